@@ -1,0 +1,102 @@
+package metering
+
+import (
+	"fmt"
+	"iter"
+	"time"
+)
+
+// Period is the length of a curve's intervals, in minutes.
+type Period int
+
+// Daily is the period of daily values: a local day, however long it is.
+const Daily Period = 1440
+
+// Duration is the period's nominal length.
+func (p Period) Duration() time.Duration { return time.Duration(p) * time.Minute }
+
+// IsCurve reports whether p is a period that load curves have.
+func (p Period) IsCurve() bool { return p == 5 || p == 15 || p == 30 || p == 60 }
+
+// Floor gives the last interval end at or before t, in t's zone.
+func (p Period) Floor(t time.Time) time.Time {
+	if p == Daily {
+		return DateOf(t).Start(t.Location())
+	}
+	return t.Truncate(p.Duration())
+}
+
+// Add gives the end that lies n intervals after end.
+func (p Period) Add(end time.Time, n int) time.Time {
+	if p == Daily {
+		return DateOf(end).AddDays(n).Start(end.Location())
+	}
+	return end.Add(time.Duration(n) * p.Duration())
+}
+
+// Align narrows r to the start of its first interval and the end of its last.
+func (p Period) Align(r Range) Range { return Range{From: p.Floor(r.From), To: p.Floor(r.To)} }
+
+// Intervals yields the span of each interval that ends in r.
+func (p Period) Intervals(r Range) iter.Seq[Range] {
+	return func(yield func(Range) bool) {
+		for start := p.Floor(r.From); ; {
+			end := p.Add(start, 1)
+			if end.After(r.To) || !yield(Range{From: start, To: end}) {
+				return
+			}
+			start = end
+		}
+	}
+}
+
+// Count gives the number of intervals that end in r.
+func (p Period) Count(r Range) int {
+	r = p.Align(r)
+	return max(0, int(r.To.Sub(r.From).Round(p.Duration())/p.Duration()))
+}
+
+// Missing gives the parts of r for which the sorted intervals have nothing.
+func (p Period) Missing(r Range, intervals []Interval) Ranges {
+	var missing Ranges
+	for span := range p.Intervals(r) {
+		for len(intervals) > 0 && !intervals[0].End.After(span.From) {
+			intervals = intervals[1:]
+		}
+		if len(intervals) == 0 || intervals[0].End.After(span.To) {
+			missing = missing.Add(span)
+		}
+	}
+	return missing
+}
+
+// Kind tells a period's energy from the register's reading at its end.
+type Kind string
+
+// The kinds of curve.
+const (
+	Increment Kind = "increment"
+	Absolute  Kind = "absolute"
+)
+
+// Curve names one series of intervals that a meter records.
+type Curve struct {
+	Period Period `json:"period"`
+	Kind   Kind   `json:"kind"`
+}
+
+func (c Curve) String() string {
+	if c.Period == Daily {
+		return fmt.Sprintf("daily_%s", c.Kind)
+	}
+	return fmt.Sprintf("curve_%d_%s", c.Period, c.Kind)
+}
+
+// CurveData is what one read of a curve gave.
+type CurveData struct {
+	// Intervals end in the range asked for, once each, in order, in the meter's zone.
+	Intervals []Interval
+	// Unplaced came with a time that the meter flagged as invalid, or with
+	// none. They are reported, and kept out of the curve.
+	Unplaced []Interval
+}

@@ -1,0 +1,115 @@
+// Package metering holds the product's words as types: meter, line, call,
+// command, batch and interval, the readings, and the one error type.
+//
+// The JSON tags are the REST contract and the stored form of results, so a
+// field may be added but never renamed.
+package metering
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Code names a kind of failure. Codes are stable: programs branch on them.
+type Code string
+
+// Why a command did not succeed.
+const (
+	CodeNoConnection Code = "no_connection"
+	CodeNoAnswer     Code = "no_answer"
+	CodeWrongKey     Code = "wrong_key"
+	CodeRefused      Code = "refused"
+	CodeUnsupported  Code = "unsupported"
+	CodeBadData      Code = "bad_data"
+	CodeWrongMeter   Code = "wrong_meter"
+	CodeNotVerified  Code = "not_verified"
+	CodeDeadline     Code = "deadline"
+)
+
+// Why a request was not accepted.
+const (
+	CodeInvalid      Code = "invalid"
+	CodeUnauthorized Code = "unauthorized"
+	CodeForbidden    Code = "forbidden"
+	CodeNotFound     Code = "not_found"
+	CodeConflict     Code = "conflict"
+	CodeTooLarge     Code = "too_large"
+	CodeUnavailable  Code = "unavailable"
+	CodeInternal     Code = "internal"
+)
+
+// Error says what happened and what to check.
+type Error struct {
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+	// Field is the input at fault, when one is.
+	Field string `json:"field,omitempty"`
+	// Cells are the places at fault in a file.
+	Cells []CellError `json:"-"`
+	cause error
+}
+
+// CellError is a fault in one cell of a file. Row counts from 1, as a
+// spreadsheet shows it; Column is empty when the whole row is at fault.
+type CellError struct {
+	Row     int    `json:"row"`
+	Column  string `json:"column,omitempty"`
+	Message string `json:"message"`
+}
+
+func (e *Error) Error() string { return e.Message }
+func (e *Error) Unwrap() error { return e.cause }
+
+// Errorf makes an Error. As with fmt.Errorf, %w keeps a cause.
+func Errorf(code Code, format string, args ...any) error {
+	err := fmt.Errorf(format, args...)
+	return &Error{Code: code, Message: err.Error(), cause: err}
+}
+
+// Invalid reports bad input. The message should give the fix.
+func Invalid(field, format string, args ...any) error {
+	return &Error{Code: CodeInvalid, Field: field, Message: field + ": " + fmt.Sprintf(format, args...)}
+}
+
+// CodeOf gives err's code: none for nil, and CodeInternal for a foreign error.
+func CodeOf(err error) Code {
+	if err == nil {
+		return ""
+	}
+	if known, ok := errors.AsType[*Error](err); ok {
+		return known.Code
+	}
+	return CodeInternal
+}
+
+// AsError flattens err, keeping the context that wrapping added to its text.
+func AsError(err error) *Error {
+	if err == nil {
+		return nil
+	}
+	flat := Error{Code: CodeInternal}
+	if known, ok := errors.AsType[*Error](err); ok {
+		flat = *known
+	}
+	flat.Message = err.Error()
+	return &flat
+}
+
+// IsRefusal reports whether the meter answered and declined, which leaves its
+// session usable.
+func IsRefusal(err error) bool {
+	code := CodeOf(err)
+	return code == CodeRefused || code == CodeUnsupported
+}
+
+// Refusal names a part of a reading that the meter did not give.
+type Refusal struct {
+	Part    string `json:"part"`
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+}
+
+// RefusalOf records that err kept part from being read.
+func RefusalOf(part string, err error) Refusal {
+	return Refusal{Part: part, Code: CodeOf(err), Message: err.Error()}
+}

@@ -1,0 +1,86 @@
+package metering
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// DefaultProtocol is the protocol of a meter that names none.
+const DefaultProtocol = "iec102"
+
+// Meter is one measuring point of one recorder.
+type Meter struct {
+	ID       string `json:"id"`
+	Name     string `json:"name"`
+	Protocol string `json:"protocol"`
+	// Line is the line's address, with the options set on it.
+	Line         string    `json:"line"`
+	LineID       int64     `json:"line_id,string"`
+	LinkAddress  uint16    `json:"link_address"`
+	PointAddress uint16    `json:"point_address"`
+	TimeZone     string    `json:"time_zone"`
+	CUPS         string    `json:"cups"`
+	Groups       []string  `json:"groups"`
+	InstalledOn  Date      `json:"installed_on,omitzero"`
+	CreatedAt    time.Time `json:"created_at"`
+	RemovedAt    time.Time `json:"removed_at,omitzero"`
+	// Programmable says that a write key is on record.
+	Programmable bool     `json:"programmable"`
+	Capabilities []string `json:"capabilities"`
+
+	// Serial is the number recorded at the first contact.
+	Serial string `json:"serial,omitempty"`
+	// SerialChecked is false while the meter has not given its number, or
+	// refused it at the last contact.
+	SerialChecked bool `json:"serial_checked"`
+	// SeenSerial is another number that answered here, until an admin accepts it.
+	SeenSerial string `json:"seen_serial,omitempty"`
+	Model      string `json:"model,omitempty"`
+	Firmware   string `json:"firmware,omitempty"`
+	Health
+
+	Keys Keys `json:"-"`
+	// Notes are the driver's own.
+	Notes json.RawMessage `json:"-"`
+}
+
+// Keys open a meter. Write is nil when none is on record.
+type Keys struct {
+	Read  Key
+	Write *Key
+}
+
+// Health is how reading a meter has been going.
+type Health struct {
+	LastContact     time.Time `json:"last_contact,omitzero"`
+	LastCompleteDay Date      `json:"last_complete_day,omitzero"`
+	DriftSeconds    *float64  `json:"drift_seconds,omitempty"`
+	Fault           *Error    `json:"fault,omitempty"`
+	FaultSince      time.Time `json:"fault_since,omitzero"`
+}
+
+// Zone is the meter's time zone, which was checked when it was saved.
+func (m Meter) Zone() *time.Location {
+	zone, err := LoadZone(m.TimeZone)
+	if err != nil {
+		panic(err)
+	}
+	return zone
+}
+
+// MeterInput is a meter as a user saves it. A field that is nil keeps its
+// value, or takes its default in a new meter.
+type MeterInput struct {
+	ID           string    `json:"id"`
+	Name         *string   `json:"name"`
+	Protocol     *string   `json:"protocol"`
+	Line         *string   `json:"line"`
+	LinkAddress  *uint16   `json:"link_address"`
+	PointAddress *uint16   `json:"point_address"`
+	ReadKey      *Key      `json:"read_key"`
+	WriteKey     *Key      `json:"write_key"`
+	TimeZone     *string   `json:"time_zone"`
+	CUPS         *string   `json:"cups"`
+	Groups       *[]string `json:"groups"`
+	InstalledOn  *Date     `json:"installed_on"`
+}

@@ -1,0 +1,51 @@
+package metering
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Moment is a time as a user gives it: RFC 3339, or a bare date, which means
+// local midnight at the meter and so has no instant until a meter is known.
+type Moment string
+
+// In gives the instant that m means for a meter in zone.
+func (m Moment) In(zone *time.Location) (time.Time, error) {
+	if date, err := ParseDate(string(m)); err == nil {
+		return date.Start(zone), nil
+	}
+	// An offset's plus sign arrives as a space when a URL is typed unescaped.
+	t, err := time.Parse(time.RFC3339, strings.Replace(string(m), " ", "+", 1))
+	if err != nil {
+		return t, fmt.Errorf("%q is neither a date (2026-06-01) nor a time with its offset (2026-06-01T00:15:00+02:00)", m)
+	}
+	return t.In(zone), nil
+}
+
+// Span is a range as a user gives it. Either end may be left out.
+type Span struct {
+	From Moment `json:"from,omitempty"`
+	To   Moment `json:"to,omitempty"`
+}
+
+// In resolves s for a meter in zone, taking an end that was left out from fallback.
+func (s Span) In(zone *time.Location, fallback Range) (Range, error) {
+	r := fallback.In(zone)
+	var err error
+	if s.From != "" {
+		if r.From, err = s.From.In(zone); err != nil {
+			return r, Invalid("from", "%v", err)
+		}
+	}
+	if s.To != "" {
+		if r.To, err = s.To.In(zone); err != nil {
+			return r, Invalid("to", "%v", err)
+		}
+	}
+	if r.Empty() {
+		return r, Invalid("to", "%s is not after from, %s; one whole day runs from its date to the next",
+			r.To.Format(time.RFC3339), r.From.Format(time.RFC3339))
+	}
+	return r, nil
+}

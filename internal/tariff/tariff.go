@@ -1,0 +1,95 @@
+// Package tariff tells the tariff period of an instant under a contract's
+// programming, as a meter does.
+package tariff
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// MaxPeriod is the highest tariff period; they are numbered from 1.
+const MaxPeriod = 9
+
+// Period gives the tariff period in force at an instant, which must be in the
+// meter's zone. An interval belongs to the period of its start.
+func Period(t metering.Tariff, at time.Time) (int, error) {
+	hours, err := DayType(t, at)
+	if err != nil {
+		return 0, err
+	}
+	return hours[at.Hour()], nil
+}
+
+// DayType gives the day type in force at an instant, which must be in the
+// meter's zone. The first special day that matches decides; otherwise the
+// season does. It holds all day, except that winter and summer seasons change
+// with the clock.
+func DayType(t metering.Tariff, at time.Time) (metering.DayType, error) {
+	day := calendarDayOf(at)
+	if t.SpecialDays != nil {
+		for _, special := range t.SpecialDays.Days {
+			if day.matches(special.Date) {
+				return numbered(t.SpecialDays.DayTypes, special.DayType)
+			}
+		}
+	}
+	season, err := seasonOf(t.Seasons, day, at)
+	if err != nil {
+		return metering.DayType{}, err
+	}
+	if day.weekday >= saturday || slices.ContainsFunc(t.Holidays, day.matches) {
+		return numbered(t.Seasons.DayTypes, season.HolidayDayType)
+	}
+	return numbered(t.Seasons.DayTypes, season.WorkingDayType)
+}
+
+func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.Season, error) {
+	if table == nil || len(table.Seasons) == 0 {
+		return metering.Season{}, errors.New("the contract has no seasons")
+	}
+	switch table.Mode {
+	case "winter_summer":
+		if len(table.Seasons) != 2 {
+			return metering.Season{}, fmt.Errorf("winter_summer needs 2 seasons, and the contract has %d", len(table.Seasons))
+		}
+		if at.IsDST() {
+			return table.Seasons[1], nil
+		}
+		return table.Seasons[0], nil
+	case "yearly":
+		return yearlySeason(table.Seasons, day)
+	}
+	return metering.Season{}, fmt.Errorf("the seasons' mode is %q, not yearly or winter_summer", table.Mode)
+}
+
+// yearlySeason gives the one that started last, whatever the table's order.
+func yearlySeason(seasons []metering.Season, day calendarDay) (metering.Season, error) {
+	position := func(month, day int) int { return month*100 + day }
+	var found metering.Season
+	latest := 0
+	for _, season := range seasons {
+		if start := position(season.Month, season.Day); start > latest && start <= position(day.month, day.day) {
+			found, latest = season, start
+		}
+	}
+	if latest == 0 {
+		return found, errors.New("no season starts on 1 January")
+	}
+	return found, nil
+}
+
+func numbered(types []metering.DayType, number int) (metering.DayType, error) {
+	if number < 1 || number > len(types) {
+		return metering.DayType{}, fmt.Errorf("day type %d is used, and the table has %d", number, len(types))
+	}
+	for hour, period := range &types[number-1] {
+		if period < 1 || period > MaxPeriod {
+			return metering.DayType{}, fmt.Errorf("day type %d has period %d at %02d:00; periods are 1 to %d", number, period, hour, MaxPeriod)
+		}
+	}
+	return types[number-1], nil
+}

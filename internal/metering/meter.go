@@ -1,6 +1,7 @@
 package metering
 
 import (
+	"cmp"
 	"encoding/json"
 	"time"
 )
@@ -59,14 +60,8 @@ type Health struct {
 	FaultSince      time.Time `json:"fault_since,omitzero"`
 }
 
-// Zone is the meter's time zone, which was checked when it was saved.
-func (m Meter) Zone() *time.Location {
-	zone, err := LoadZone(m.TimeZone)
-	if err != nil {
-		panic(err)
-	}
-	return zone
-}
+// Zone is the meter's time zone.
+func (m Meter) Zone() *time.Location { return MustZone(m.TimeZone) }
 
 // MeterInput is a meter as a user saves it. A field that is nil keeps its
 // value, or takes its default in a new meter.
@@ -83,4 +78,46 @@ type MeterInput struct {
 	CUPS         *string   `json:"cups"`
 	Groups       *[]string `json:"groups"`
 	InstalledOn  *Date     `json:"installed_on"`
+}
+
+// CheckNew names the first field that a new meter needs and in lacks.
+func (in MeterInput) CheckNew() error {
+	switch {
+	case in.Line == nil:
+		return Invalid("line", "a new meter needs one, such as tcp://192.0.2.7:4001")
+	case in.LinkAddress == nil:
+		return Invalid("link_address", "a new meter needs one, from 0 to 65535")
+	case in.ReadKey == nil:
+		return Invalid("read_key", "a new meter needs one")
+	}
+	return nil
+}
+
+// NewMeter gives a meter with the defaults.
+func NewMeter(id string, now time.Time) Meter {
+	return Meter{ID: id, Protocol: DefaultProtocol, PointAddress: 1, TimeZone: DefaultZone, Groups: []string{}, CreatedAt: now}
+}
+
+// Apply gives m with the fields that in sets, other than its line.
+func (m Meter) Apply(in MeterInput) Meter {
+	Overlay(&m.Name, in.Name)
+	Overlay(&m.Protocol, in.Protocol)
+	Overlay(&m.LinkAddress, in.LinkAddress)
+	Overlay(&m.PointAddress, in.PointAddress)
+	Overlay(&m.Keys.Read, in.ReadKey)
+	Overlay(&m.TimeZone, in.TimeZone)
+	Overlay(&m.CUPS, in.CUPS)
+	Overlay(&m.Groups, in.Groups)
+	Overlay(&m.InstalledOn, in.InstalledOn)
+	m.Keys.Write = cmp.Or(in.WriteKey, m.Keys.Write)
+	return m
+}
+
+// ReachedAs reports whether a session opened for m is one for other too.
+func (m Meter) ReachedAs(other Meter) bool {
+	sameWriteKey := m.Keys.Write == other.Keys.Write ||
+		m.Keys.Write != nil && other.Keys.Write != nil && *m.Keys.Write == *other.Keys.Write
+	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID &&
+		m.LinkAddress == other.LinkAddress && m.PointAddress == other.PointAddress &&
+		m.TimeZone == other.TimeZone && m.Keys.Read == other.Keys.Read && sameWriteKey
 }

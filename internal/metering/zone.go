@@ -25,3 +25,12 @@ func LoadZone(name string) (*time.Location, error) {
 	shared, _ := zones.LoadOrStore(name, zone)
 	return shared.(*time.Location), nil
 }
+
+// MustZone is LoadZone for a name that was checked before it was stored.
+func MustZone(name string) *time.Location {
+	zone, err := LoadZone(name)
+	if err != nil {
+		panic(err)
+	}
+	return zone
+}

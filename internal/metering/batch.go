@@ -1,0 +1,55 @@
+package metering
+
+import (
+	"hash/fnv"
+	"strconv"
+	"time"
+)
+
+// Batch is the commands made by sending one request to a group.
+type Batch struct {
+	ID string `json:"id"`
+	// Group, or Meter for a schedule's single meter, is who it was sent to.
+	Group string `json:"group,omitempty"`
+	Meter string `json:"meter,omitempty"`
+	// Schedule made the batch, or RetryOf is the one whose failures it repeats.
+	Schedule string `json:"schedule,omitempty"`
+	RetryOf  string `json:"retry_of,omitempty"`
+	Order
+	TimeoutSeconds int            `json:"timeout_seconds"`
+	RequestedBy    string         `json:"requested_by"`
+	CreatedAt      time.Time      `json:"created_at"`
+	NotBefore      time.Time      `json:"not_before"`
+	Window         Duration       `json:"window,omitzero"`
+	Total          int            `json:"total"`
+	Counts         map[Status]int `json:"counts"`
+	Done           bool           `json:"done"`
+
+	// LocalTo, if set, is the zone whose wall time NotBefore stands for: a
+	// meter further west waits until its own clock reads the same.
+	LocalTo string    `json:"-"`
+	AsOf    time.Time `json:"-"`
+}
+
+// CommandFor gives the batch's command for one meter. The window is spread
+// over lines, not meters, so that one call serves all the meters on a line.
+func (b Batch) CommandFor(meter string, lineID int64, zone *time.Location) Command {
+	var wait time.Duration
+	if b.LocalTo != "" {
+		home := MustZone(b.LocalTo)
+		_, homeOffset := b.NotBefore.In(home).Zone()
+		_, offset := b.NotBefore.In(zone).Zone()
+		wait = max(0, time.Duration(homeOffset-offset)*time.Second)
+	}
+	start := b.NotBefore.Add(wait)
+	if slots := uint64(time.Duration(b.Window).Milliseconds()); slots > 0 {
+		hash := fnv.New64a()
+		hash.Write([]byte(strconv.FormatInt(lineID, 10) + b.ID))
+		start = start.Add(time.Duration(hash.Sum64()%slots) * time.Millisecond)
+	}
+	return Command{
+		Meter: meter, LineID: lineID, Batch: b.ID, Order: b.Order, Status: Queued,
+		RequestedBy: b.RequestedBy, CreatedAt: b.CreatedAt, AsOf: b.AsOf.Add(wait),
+		NotBefore: start, Deadline: start.Add(time.Duration(b.TimeoutSeconds) * time.Second),
+	}
+}

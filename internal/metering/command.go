@@ -1,0 +1,88 @@
+package metering
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// Status is where a command is in its life.
+type Status string
+
+// The statuses. All but the first two are final.
+const (
+	Queued    Status = "queued"
+	Running   Status = "running"
+	Succeeded Status = "succeeded"
+	Failed    Status = "failed"
+	Expired   Status = "expired"
+	Cancelled Status = "cancelled"
+)
+
+// Ended reports whether the status is final.
+func (s Status) Ended() bool { return s != Queued && s != Running }
+
+// Request is a command as a user asks for it.
+type Request struct {
+	Type           string          `json:"type"`
+	Params         json.RawMessage `json:"params,omitempty"`
+	TimeoutSeconds int             `json:"timeout_seconds,omitempty"`
+	NotBefore      time.Time       `json:"not_before,omitzero"`
+}
+
+// Order is a request that has been checked: what commands, batches and
+// schedules have in common.
+type Order struct {
+	Type string `json:"type"`
+	// Params can be shown: any key in them is masked.
+	Params json.RawMessage `json:"params"`
+	// SecretParams are the true parameters, when they hold keys.
+	SecretParams json.RawMessage `json:"-"`
+}
+
+// Command is one thing asked of one meter, with a deadline. A scan is asked of
+// a line, and has no meter.
+type Command struct {
+	ID     string `json:"id"`
+	Meter  string `json:"meter,omitempty"`
+	LineID int64  `json:"line_id,string"`
+	Batch  string `json:"batch,omitempty"`
+	Order
+	Urgent      bool      `json:"urgent"`
+	Status      Status    `json:"status"`
+	Attempts    int       `json:"attempts"`
+	RequestedBy string    `json:"requested_by"`
+	CreatedAt   time.Time `json:"created_at"`
+	// NotBefore is when the command may start, and its time limit begins.
+	NotBefore time.Time `json:"not_before"`
+	Deadline  time.Time `json:"deadline"`
+	StartedAt time.Time `json:"started_at,omitzero"`
+	EndedAt   time.Time `json:"ended_at,omitzero"`
+	// Result grows as steps are stored, so an unfinished command may have one.
+	Result json.RawMessage `json:"result,omitempty"`
+	// Error is the cause of the last attempt's failure.
+	Error *Error `json:"error,omitempty"`
+
+	// AsOf is the moment that "yesterday" and other defaults are counted from.
+	AsOf time.Time `json:"-"`
+	// Failures counts the attempts in a row that got nowhere.
+	Failures int `json:"-"`
+}
+
+// CommandFilter picks from the history. A field that is zero matches any.
+type CommandFilter struct {
+	Meter, Batch, Type, RequestedBy string
+	Status                          Status
+	ErrorCode                       Code
+	// Created holds the moment of acceptance.
+	Created Range
+}
+
+// Attempt is the trace of one attempt at a command, or of one stretch of it
+// when it gave way to another.
+type Attempt struct {
+	Attempt int          `json:"attempt"`
+	Entries []TraceEntry `json:"entries"`
+	// Omitted counts the entries cut from the middle of a long trace.
+	Omitted int    `json:"omitted"`
+	Error   *Error `json:"error,omitempty"`
+}

@@ -1,0 +1,118 @@
+package metering
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// Readings are what one step of a command learnt. They are stored together or
+// not at all.
+type Readings struct {
+	// Contact is set when the meter answered to its key.
+	Contact   *Contact
+	Curves    []CurveReading
+	Billing   []Billing
+	Events    []Event
+	Snapshots []Snapshot
+	Clock     *Clock
+	Device    *Device
+	Settled   []Settled
+	Skips     []Skip
+	// Scanned are the addresses whose earlier discoveries these replace.
+	Scanned     []Probe
+	Discoveries []Discovery
+}
+
+// Probe is an address that a scan tried.
+type Probe struct {
+	LinkAddress, PointAddress uint16
+}
+
+// Contact is what opening a meter showed.
+type Contact struct {
+	// Serial is empty when the meter would not give it.
+	Serial string
+	// Wrong says that Serial is not the one on record.
+	Wrong bool
+	Notes json.RawMessage
+}
+
+// CurveReading is sorted intervals of one curve.
+type CurveReading struct {
+	Curve     Curve
+	Intervals []Interval
+}
+
+// SnapshotKind names a reading that describes the moment it was taken.
+type SnapshotKind string
+
+// The kinds of snapshot.
+const (
+	SnapshotIdentity      SnapshotKind = "identity"
+	SnapshotClock         SnapshotKind = "clock"
+	SnapshotInstant       SnapshotKind = "instant"
+	SnapshotConfiguration SnapshotKind = "configuration"
+	SnapshotTariff        SnapshotKind = "tariff"
+)
+
+// Snapshot is such a reading: the result of the command that took it.
+type Snapshot struct {
+	Kind   SnapshotKind    `json:"-"`
+	ReadAt time.Time       `json:"read_at"`
+	Serial string          `json:"serial,omitempty"`
+	Data   json.RawMessage `json:"data"`
+}
+
+// Settled is a stretch of one part that the meter need not be asked for again:
+// it gave all that it has.
+type Settled struct {
+	Part  string
+	Range Range
+}
+
+// Skip is a part that collection leaves alone for a time.
+type Skip struct {
+	Part  string
+	Until time.Time
+}
+
+// Revision is intervals as they were before something replaced them.
+type Revision struct {
+	Curve
+	// Reason is "value_changed", "meter_swapped" or "zone_changed".
+	Reason     string     `json:"reason"`
+	Serial     string     `json:"serial,omitempty"`
+	TimeZone   string     `json:"time_zone"`
+	ArrivedAt  time.Time  `json:"arrived_at"`
+	ReplacedAt time.Time  `json:"replaced_at"`
+	Intervals  []Interval `json:"intervals"`
+}
+
+// Provenance says where and when a stored record came from.
+type Provenance struct {
+	Serial    string    `json:"serial,omitempty"`
+	ArrivedAt time.Time `json:"arrived_at"`
+	// ReplacedAt is set once a later reading, or a corrected zone, has superseded it.
+	ReplacedAt time.Time `json:"replaced_at,omitzero"`
+}
+
+// StoredBilling is a billing period as the store has it.
+type StoredBilling struct {
+	Billing
+	Provenance
+}
+
+// StoredEvent is an event as the store has it.
+type StoredEvent struct {
+	Event
+	Provenance
+}
+
+// RecordFilter picks stored billing periods by their end, or events by their time.
+type RecordFilter struct {
+	Range Range
+	// Number is a contract or an event record; zero matches any.
+	Number int
+	// Replaced lists the superseded records instead.
+	Replaced bool
+}

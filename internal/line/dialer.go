@@ -1,0 +1,89 @@
+// Package line opens TCP, serial and modem lines, each as a byte stream with
+// deadlines.
+package line
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// Dialer makes calls, and shares this node's modems between them. It must not
+// be copied after its first use.
+type Dialer struct {
+	Rule Rule
+	// Node is this node's name. A device that names another is not used.
+	Node string
+	// Pool finds a modem pool. It is asked at every call on a modem line.
+	Pool func(ctx context.Context, id string) (metering.ModemPool, error)
+
+	modems modemBank
+}
+
+// Dial connects to l and lets its pause go by. ctx governs only the dial, and
+// every error has the code metering.CodeNoConnection.
+//
+// urgent, which may be nil, puts the call ahead of others that wait for a
+// modem. It is asked, from any goroutine, whenever a modem comes free.
+func (d *Dialer) Dial(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
+	conn, err := d.connect(ctx, l, urgent)
+	if err == nil {
+		if err = sleep(ctx, time.Duration(l.Settings.Pause)); err == nil {
+			return conn, nil
+		}
+		_ = conn.Close()
+		err = stopped("in the pause after connecting", err)
+	}
+	return nil, metering.Errorf(metering.CodeNoConnection, "no connection to %s: %w", l.Address, err)
+}
+
+func (d *Dialer) connect(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, stopped("before dialling", err)
+	}
+	if l.Address.Kind == metering.LineModem {
+		return d.dialModem(ctx, l, urgent)
+	}
+	return d.open(ctx, l)
+}
+
+// open reaches a gateway, a serial port or a modem's own port.
+func (d *Dialer) open(ctx context.Context, l metering.Line) (metering.Conn, error) {
+	if err := d.Rule.Check(l.Address); err != nil {
+		return nil, err
+	}
+	if l.Address.Kind == metering.LineTCP {
+		return d.dialTCP(ctx, l)
+	}
+	if !d.owns(l.Address) {
+		return nil, fmt.Errorf("the port is on node %q, and this is node %q; check the node's name, and that it is running", l.Address.Node, d.Node)
+	}
+	return d.openDevice(l)
+}
+
+func (d *Dialer) owns(a metering.LineAddress) bool { return a.Node == "" || a.Node == d.Node }
+
+// stopped says how far a dial had got when its context ended.
+func stopped(stage string, cause error) error { return fmt.Errorf("stopped %s: %w", stage, cause) }
+
+// ended is ctx.Err, without the lag between a deadline and its timer.
+func ended(ctx context.Context) error {
+	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return ctx.Err()
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	if d <= 0 {
+		return nil
+	}
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

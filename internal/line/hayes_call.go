@@ -1,0 +1,116 @@
+package line
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+)
+
+const (
+	abortWait  = time.Second
+	hangUpWait = 1500 * time.Millisecond
+)
+
+var (
+	// errNotConnected is the far end's fault, and errDialRefused either the
+	// number's or the modem's. Any other failure is the modem's.
+	errNotConnected = errors.New("the call did not connect")
+	errDialRefused  = errors.New("the modem refused to dial")
+)
+
+func (h *hayes) isConnect(line string) bool {
+	return longestPrefix(line, h.pool.ConnectWords...) > longestPrefix(line, h.pool.FailureWords...)
+}
+
+func (h *hayes) isDialResult(line string) bool {
+	return h.isConnect(line) || longestPrefix(line, h.pool.FailureWords...) > 0 || isError(line)
+}
+
+// dial leaves the modem online, or else on hook.
+func (h *hayes) dial(ctx context.Context, number string, wait time.Duration) error {
+	if err := h.drain(ctx); err != nil {
+		if ctx.Err() != nil {
+			return stopped("before dialling", err)
+		}
+		return err
+	}
+	result, err := h.ask(ctx, h.pool.Dial+number+"\r", wait, h.isDialResult)
+	switch {
+	case err == nil && h.isConnect(result):
+		return nil
+	case err == nil:
+		return explainResult(result)
+	case ctx.Err() != nil:
+		h.abort(context.WithoutCancel(ctx))
+		return stopped("while dialling, before the number answered", ctx.Err())
+	case errors.Is(err, errSilent):
+		h.abort(ctx)
+		return fmt.Errorf("%w: timed out after %s; check the number, the line's connect_timeout and the pool's result words", errNotConnected, wait)
+	}
+	return err
+}
+
+func explainResult(result string) error {
+	advice := "check the number and the meter's modem"
+	switch starts := func(words ...string) bool { return longestPrefix(result, words...) > 0 }; {
+	case isError(result):
+		return fmt.Errorf("%w (%s); check the number, the pool's dial command, and the modem's SIM and coverage", errDialRefused, result)
+	case starts("NO DIALTONE", "NO DIAL TONE"):
+		return fmt.Errorf("the modem answered %s; check its phone line, or its SIM and coverage", result)
+	case starts("BUSY"):
+		advice = "someone else may be calling the meter"
+	case starts("NO ANSWER"):
+		advice = "check the number, and that the meter's modem has power and answers calls"
+	case starts(noCarrier):
+		advice = "check the number, the coverage at both ends, and that both SIMs take data calls"
+	}
+	return fmt.Errorf("%w: %s; %s", errNotConnected, result, advice)
+}
+
+// abort stops a dial, which any character does, unless it has just connected.
+func (h *hayes) abort(ctx context.Context) {
+	result, err := h.ask(ctx, "\r", min(abortWait, time.Duration(h.pool.CommandTimeout)), func(line string) bool {
+		return isOnHook(line) || h.isDialResult(line)
+	})
+	if err != nil || h.isConnect(result) {
+		_ = h.hangUp(ctx) // If it fails, the next call's wake tries again.
+	}
+}
+
+// hangUp escapes from a call and ends it.
+func (h *hayes) hangUp(ctx context.Context) error {
+	// The modem times the guard by its own clock, so give it a little more.
+	guard := time.Duration(h.pool.Guard)*11/10 + commandGap
+	if err := h.stayQuiet(ctx, "", guard); err != nil {
+		return err
+	}
+	if err := h.stayQuiet(ctx, escape, guard); err != nil {
+		return err
+	}
+	return h.goOnHook(ctx)
+}
+
+// stayQuiet sends text and then nothing, and drops whatever arrives meanwhile.
+func (h *hayes) stayQuiet(ctx context.Context, text string, silence time.Duration) error {
+	err := h.within(ctx, silence, func() error {
+		if text != "" {
+			if _, err := io.WriteString(h.port, text); err != nil {
+				return err
+			}
+		}
+		_, err := io.Copy(io.Discard, h.in)
+		return cmp.Or(err, io.EOF)
+	})
+	if errors.Is(err, errSilent) {
+		return nil
+	}
+	return err
+}
+
+func (h *hayes) goOnHook(ctx context.Context) error {
+	_, err := h.ask(ctx, "ATH0\r", min(hangUpWait, time.Duration(h.pool.CommandTimeout)), isOnHook)
+	return err
+}

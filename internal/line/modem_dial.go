@@ -1,0 +1,194 @@
+package line
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// A terminal server may turn a connection away until it has cleared the last one.
+const (
+	clearingTime = 2 * time.Second
+	clearingStep = 200 * time.Millisecond
+)
+
+// ModemStates says what each of the pool's modems is doing. Those of other
+// nodes are left out.
+func (d *Dialer) ModemStates(pool metering.ModemPool) []metering.ModemState {
+	pool = withDefaults(pool)
+	states := []metering.ModemState{}
+	for _, m := range d.ownModems(pool) {
+		states = append(states, d.modems.state(pool, m))
+	}
+	return states
+}
+
+func (d *Dialer) ownModems(pool metering.ModemPool) []poolModem {
+	var modems []poolModem
+	for _, text := range pool.Modems {
+		port, err := parseModem(text)
+		if err != nil || !d.owns(port.Address) {
+			continue
+		}
+		identity := port.Address.String()
+		if port.Kind == metering.LineSerial {
+			if identity, err = filepath.EvalSymlinks(port.Address.Device); err != nil {
+				identity = port.Address.Device
+			}
+		}
+		modems = append(modems, poolModem{port: port, slot: d.modems.slot(identity)})
+	}
+	return modems
+}
+
+func (d *Dialer) findPool(ctx context.Context, id string) (metering.ModemPool, error) {
+	if d.Pool == nil {
+		return metering.ModemPool{}, fmt.Errorf("there is no modem pool %q", id)
+	}
+	pool, err := d.Pool(ctx, id)
+	switch {
+	case ctx.Err() != nil:
+		return pool, stopped("before dialling", ctx.Err())
+	case metering.CodeOf(err) == metering.CodeNotFound:
+		return pool, fmt.Errorf("there is no modem pool %q; create it, or correct the line's address", id)
+	case err == nil:
+		pool = withDefaults(pool)
+		err = checkCommands(pool)
+	}
+	if err != nil {
+		return pool, fmt.Errorf("modem pool %q: %w", id, err)
+	}
+	return pool, nil
+}
+
+// dialModem tries the pool's modems until one of them places the call.
+func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
+	if parsed, _, err := metering.ParseLine(l.Address.String()); err != nil || parsed != l.Address {
+		return nil, errors.New("the number holds something that cannot be dialled")
+	}
+	pool, err := d.findPool(ctx, l.Address.Pool)
+	if err != nil {
+		return nil, err
+	}
+	modems := d.ownModems(pool)
+	if len(modems) == 0 {
+		return nil, fmt.Errorf("pool %q has no modem on node %q; add one, or check the nodes that its modems name", pool.ID, d.Node)
+	}
+	search := modemSearch{bank: &d.modems, pool: pool, untried: modems}
+	for {
+		m, err := d.modems.take(ctx, pool, search.untried, urgent)
+		if errors.Is(err, errNoModem) {
+			return nil, fmt.Errorf("no modem of pool %q can make the call%s", pool.ID, search.faults())
+		}
+		if err != nil {
+			return nil, stopped(fmt.Sprintf("with no free modem in pool %q%s", pool.ID, search.faults()), err)
+		}
+		conn, err := d.call(ctx, m, pool, l)
+		if err == nil {
+			search.restRefusers()
+			return conn, nil
+		}
+		again := ended(ctx) == nil && search.note(m, err)
+		d.modems.release(m.slot)
+		if !again {
+			return nil, fmt.Errorf("modem %s: %w", m.port.Address, withCause(ctx, err))
+		}
+	}
+}
+
+// withCause makes sure that err wraps the context's error, if it has one.
+func withCause(ctx context.Context, err error) error {
+	if cause := ended(ctx); cause != nil && !errors.Is(err, cause) {
+		return fmt.Errorf("%w (%w)", err, cause)
+	}
+	return err
+}
+
+func (d *Dialer) call(ctx context.Context, m poolModem, pool metering.ModemPool, l metering.Line) (metering.Conn, error) {
+	modem, err := d.reach(ctx, m, pool)
+	if err != nil {
+		return nil, err
+	}
+	if err = modem.prepare(ctx, &m.slot.rejectedPIN); err == nil {
+		err = modem.dial(ctx, l.Address.Number, time.Duration(l.Settings.ConnectTimeout))
+	}
+	if err != nil {
+		_ = modem.port.Close()
+		return nil, err
+	}
+	return newModemConn(modem, l.Address, func() { d.modems.release(m.slot) }), nil
+}
+
+// reach opens a modem's port, and brings the modem to take commands.
+func (d *Dialer) reach(ctx context.Context, m poolModem, pool metering.ModemPool) (*hayes, error) {
+	for {
+		port, err := d.open(ctx, m.port)
+		if err == nil {
+			modem := newHayes(port, pool)
+			if err = modem.wake(ctx); err == nil {
+				return modem, nil
+			}
+			_ = port.Close()
+		}
+		clearing := m.port.Kind == metering.LineTCP && time.Since(m.slot.freedAt) < clearingTime
+		if !clearing || errors.Is(err, errSilent) || sleep(ctx, clearingStep) != nil {
+			return nil, err
+		}
+	}
+}
+
+// modemSearch is one call's way through a pool.
+type modemSearch struct {
+	bank    *modemBank
+	pool    metering.ModemPool
+	untried []poolModem
+	failed  []modemFailure
+}
+
+type modemFailure struct {
+	modem poolModem
+	err   error
+}
+
+// note records a failure, and reports whether another modem might do better.
+func (s *modemSearch) note(m poolModem, err error) bool {
+	if errors.Is(err, errNotConnected) {
+		s.restRefusers()
+		return false
+	}
+	if !errors.Is(err, errDialRefused) {
+		s.bank.rest(m.slot, s.pool, err)
+	}
+	s.failed = append(s.failed, modemFailure{m, err})
+	s.untried = slices.DeleteFunc(s.untried, func(other poolModem) bool { return other.slot == m.slot })
+	return true
+}
+
+// restRefusers rests the modems that refused a number which another then
+// dialled. Until then the number may be at fault, and must not rest the pool.
+func (s *modemSearch) restRefusers() {
+	for _, failure := range s.failed {
+		if errors.Is(failure.err, errDialRefused) {
+			s.bank.rest(failure.modem.slot, s.pool, failure.err)
+		}
+	}
+}
+
+func (s *modemSearch) faults() string {
+	var text strings.Builder
+	for _, failure := range s.failed {
+		fmt.Fprintf(&text, "; %s failed: %v", failure.modem.port.Address, failure.err)
+	}
+	for _, m := range s.untried {
+		if state := s.bank.state(s.pool, m); state.Fault != "" {
+			fmt.Fprintf(&text, "; %s is resting: %s", state.Address, state.Fault)
+		}
+	}
+	return text.String()
+}

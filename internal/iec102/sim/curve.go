@@ -1,0 +1,81 @@
+package sim
+
+import (
+	"iter"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// held gives the span that the meter has lived through when its clock shows now.
+func (m Meter) held(now time.Time) metering.Range {
+	return metering.Range{From: firstDate.Start(m.Zone), To: metering.Earlier(now, lastDate.Start(m.Zone).Add(-time.Minute))}
+}
+
+// intervals yields what the meter holds of a curve in r, on all eight channels.
+func (m Meter) intervals(curve metering.Curve, r metering.Range, now time.Time) iter.Seq[metering.Interval] {
+	r = r.Intersect(m.held(now))
+	if m.Depth > 0 {
+		r.From = metering.Later(r.From, now.Add(-m.Depth))
+	}
+	return func(yield func(metering.Interval) bool) {
+		if r.Empty() {
+			return
+		}
+		c := cursor{load: m.load()}
+		start := curve.Period.Floor(r.From.In(m.Zone))
+		if curve.Period == metering.Daily {
+			c.seek(r.From)
+			start = c.current.start
+		}
+		for before := c.at(start); ; {
+			end := start.Add(curve.Period.Duration())
+			if curve.Period == metering.Daily {
+				end = c.current.end
+			}
+			if end.After(r.To) {
+				return
+			}
+			after := c.at(end)
+			amounts := after
+			if curve.Kind == metering.Increment {
+				amounts = after.minus(before)
+			}
+			if !m.Holes.Contains(end) && !yield(m.interval(metering.Range{From: start, To: end}, amounts)) {
+				return
+			}
+			start, before = end, after
+		}
+	}
+}
+
+func (m Meter) interval(span metering.Range, amounts registers) metering.Interval {
+	var quality metering.Quality
+	for _, mark := range m.Marks {
+		if !mark.Range.Intersect(span).Empty() {
+			quality |= mark.Quality
+		}
+	}
+	interval := metering.Interval{End: span.To}
+	for channel, amount := range amounts {
+		interval.Set(metering.Channel(channel), metering.Value{Amount: amount, Quality: quality})
+	}
+	interval.Set(metering.Reserve7, metering.Value{Quality: metering.QualityInvalid})
+	interval.Set(metering.Reserve8, metering.Value{Quality: metering.QualityInvalid})
+	return interval
+}
+
+// onlyChannels gives an interval with the other channels left out.
+func onlyChannels(interval metering.Interval, channels []metering.Channel) metering.Interval {
+	part := metering.Interval{End: interval.End}
+	for _, channel := range channels {
+		value, _ := interval.Get(channel)
+		part.Set(channel, value)
+	}
+	return part
+}
+
+var allChannels = []metering.Channel{
+	metering.ActiveImport, metering.ActiveExport, metering.ReactiveQ1, metering.ReactiveQ2,
+	metering.ReactiveQ3, metering.ReactiveQ4, metering.Reserve7, metering.Reserve8,
+}

@@ -1,0 +1,162 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"headend/internal/iec102/ft12"
+)
+
+const (
+	defaultSplitGap = 20 * time.Millisecond
+	defaultLateBy   = 6 * time.Second
+	// moment parts stray bytes from what came before them.
+	moment = 10 * time.Millisecond
+)
+
+func (c *call) strikes(chance Chance) bool { return chance > 0 && c.random.Float64() < float64(chance) }
+
+// spoils is strikes for a fault that costs the master a try.
+func (c *call) spoils(f Faults, chance Chance) bool {
+	if c.spoilt >= max(f.Streak, 1) || !c.strikes(chance) {
+		return false
+	}
+	c.spoilt++
+	return true
+}
+
+func (c *call) past(exchanges int) bool { return exchanges > 0 && c.exchanges > exchanges }
+
+// answerBadly carries one frame to its meter and the reply back, with the line's faults.
+func (c *call) answerBadly(ctx context.Context, s *station, request ft12.Token, f Faults) error {
+	// An echo takes no time of its own: it is the request, seen as it goes out.
+	if echo := c.echo(request.Bytes, f); echo != nil {
+		c.pause(-c.wireTime(len(echo)))
+		if err := c.send(ctx, echo); err != nil {
+			return err
+		}
+	}
+	c.pause(c.line.options.Latency)
+	switch {
+	case c.past(f.BabbleAfter):
+		return c.babble(ctx)
+	case c.exchanges <= f.Rubbish:
+		return c.send(ctx, c.noise())
+	case c.spoils(f, f.LoseRequest):
+		return nil
+	}
+	reply, answered := s.receive(request.Frame, func() bool { return c.putsOff(request.Frame, f) })
+	if !answered || c.spoils(f, f.LoseReply) {
+		return nil
+	}
+	data := reply.Bytes()
+	switch {
+	case c.past(f.DropAfter) || c.strikes(f.Drop):
+		_ = c.send(ctx, data[:len(data)/2])
+		return errHungUp
+	case c.spoils(f, f.Late):
+		c.pause(cmp.Or(f.LateBy, defaultLateBy))
+	case c.spoils(f, f.Corrupt):
+		data[c.random.IntN(len(data))] ^= 1 << c.random.IntN(8)
+	case reply.ASDU != nil && c.spoils(f, f.WrongLength):
+		data[1] += byte(1 + c.random.IntN(255))
+		if c.random.IntN(2) == 0 {
+			data[2] = data[1]
+		}
+	case c.spoils(f, f.Truncate):
+		data = data[:1+c.random.IntN(len(data)-1)]
+	default:
+		c.spoilt = 0
+		if reply.Control == ft12.Ack && c.strikes(f.E5) {
+			data = []byte{ft12.SingleAck}
+		}
+	}
+	return c.deliver(ctx, c.surround(data, reply, f), f)
+}
+
+// putsOff decides whether a meter tells a new frame to wait: NACK 9 for a poll, NACK 1 for a request.
+func (c *call) putsOff(frame ft12.Frame, f Faults) bool {
+	chance := f.Busy
+	if frame.ASDU == nil {
+		if c.past(f.StallAfter) {
+			return true
+		}
+		chance = f.NotReady
+	}
+	if c.putOff < max(f.Streak, 1) && c.strikes(chance) {
+		c.putOff++
+		return true
+	}
+	c.putOff = 0
+	return false
+}
+
+func (c *call) echo(request []byte, f Faults) []byte {
+	switch {
+	case c.strikes(f.DamagedEcho):
+		return c.damaged(request)
+	case c.strikes(f.Echo):
+		return request
+	}
+	return nil
+}
+
+func (c *call) surround(data []byte, reply ft12.Frame, f Faults) (out []byte) {
+	if c.strikes(f.Noise) {
+		out = append(out, c.noise()...)
+	}
+	if c.strikes(f.Modbus) {
+		out = append(out, c.modbusAnswer()...)
+	}
+	if c.strikes(f.OtherAddress) {
+		out = c.neighbours(reply).Append(out)
+	}
+	if c.strikes(f.FalseStart) {
+		out = append(out, c.falseStart(reply.Address)...)
+	}
+	if c.strikes(f.Padding) {
+		out = append(out, slices.Repeat([]byte{0xFF}, 1+c.random.IntN(3))...)
+	}
+	out = append(out, data...)
+	if c.strikes(f.Double) {
+		out = append(out, data...)
+	}
+	if c.strikes(f.Trailing) {
+		out = append(out, c.noise()...)
+	}
+	return out
+}
+
+func (c *call) deliver(ctx context.Context, data []byte, f Faults) error {
+	if c.strikes(f.Split) {
+		for cuts := 1 + c.random.IntN(3); cuts > 0 && len(data) > 1; cuts-- {
+			n := 1 + c.random.IntN(len(data)-1)
+			if err := c.send(ctx, data[:n]); err != nil {
+				return err
+			}
+			data = data[n:]
+			c.pause(cmp.Or(f.SplitGap, defaultSplitGap))
+		}
+	}
+	if err := c.send(ctx, data); err != nil || !c.strikes(f.Between) {
+		return err
+	}
+	c.pause(moment)
+	return c.send(ctx, c.noise())
+}
+
+// babble sends noise, and hears nothing, until the call ends or the fault is lifted.
+func (c *call) babble(ctx context.Context) error {
+	for c.past(c.line.currentFaults().BabbleAfter) {
+		for len(c.received) > 0 {
+			<-c.received
+		}
+		c.free = time.Now().Add(moment)
+		if err := c.send(ctx, c.noise()); err != nil {
+			return err
+		}
+	}
+	return nil
+}

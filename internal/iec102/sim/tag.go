@@ -1,0 +1,91 @@
+package sim
+
+import (
+	"slices"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/metering"
+)
+
+// tag gives the time tag that a meter sends for t, which is in its zone.
+func (q Quirks) tag(t time.Time) asdu.Time {
+	tag := asdu.TimeOf(t)
+	if q.FillerBits {
+		tag.Weekday, tag.Wildcards, tag.Reserved = 7, 0x0F, 1
+	}
+	return tag
+}
+
+func (q Quirks) clockTag(now time.Time) asdu.Time {
+	tag := q.tag(now)
+	tag.Invalid = q.InvalidClock
+	return tag
+}
+
+// stamp gives the tag of a record. Its number decides whether it is spoilt, so
+// that the same ones are in every read.
+func (q Quirks) stamp(t time.Time, number int64) asdu.Time {
+	every := func(n int) bool { return n > 0 && number%int64(n) == 0 }
+	if every(q.ZeroStampEvery) {
+		return asdu.Time{}
+	}
+	tag := q.tag(t)
+	tag.Invalid = every(q.InvalidStampEvery)
+	return tag
+}
+
+// readTag reads a time that a master sent.
+func (q Quirks) readTag(tag asdu.Time, zone *time.Location) (time.Time, bool) {
+	switch q.SummerBit {
+	case SummerBitTrusted:
+		return tag.Instant(zone)
+	case SummerBitFirst, SummerBitSecond:
+		tag.Summer = q.SummerBit == SummerBitFirst
+	}
+	return tag.Wall(zone)
+}
+
+// readRange gives the stamps that a request's range takes in.
+func (r request) readRange(limits asdu.Range) (metering.Range, bool) {
+	q := r.meter.Quirks
+	from, fromPossible := q.readTag(limits.From, r.meter.Zone)
+	to, toPossible := q.readTag(limits.To, r.meter.Zone)
+	if !q.ExcludeStart {
+		from = from.Add(-time.Nanosecond)
+	}
+	if q.ExcludeEnd {
+		to = to.Add(-time.Nanosecond)
+	}
+	return metering.Range{From: from, To: to}, fromPossible && toPossible
+}
+
+// echo gives the request back with another cause.
+func (r request) echo(cause asdu.Cause, negative bool) asdu.ASDU {
+	echo := r.Echo(cause, negative)
+	// A list's request ends with the two tags of its range.
+	const tagSize, dayByte, dayMask = 5, 2, 0x1F
+	if end := len(echo.Body); r.meter.Quirks.ZeroWeekdays && r.Type.Pattern() == asdu.PatternList && end >= 2*tagSize {
+		echo.Body = slices.Clone(echo.Body)
+		echo.Body[end-2*tagSize+dayByte] &= dayMask
+		echo.Body[end-tagSize+dayByte] &= dayMask
+	}
+	return echo
+}
+
+// patternTag gives a holiday's or a special day's tag. A field under a wildcard still holds a possible value.
+func patternTag(p metering.DatePattern) asdu.Time {
+	var tag asdu.Time
+	field := func(value, filler int, wildcard asdu.Wildcards) uint8 {
+		if value == 0 {
+			tag.Wildcards |= wildcard
+			return uint8(filler)
+		}
+		return uint8(value % 100)
+	}
+	tag.Year = field(p.Year, 0, asdu.AnyYear)
+	tag.Month = field(p.Month, 1, asdu.AnyMonth)
+	tag.Day = field(p.Day, 1, asdu.AnyDay)
+	tag.Weekday = field(p.Weekday, 0, asdu.AnyWeekday)
+	return tag
+}

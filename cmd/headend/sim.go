@@ -39,6 +39,9 @@ type simModemFlags struct {
 }
 
 func (c *simCommand) Run(ctx context.Context, term console) error {
+	if m := c.Modem; !m.Modem && (m.ModemFail != "" || m.ModemPIN != "" || m.ModemDialTime != 0 || len(m.ModemReject) > 0) {
+		return errors.New("the modem's options need --modem")
+	}
 	meters, err := c.Meters.build(sim.Quirks(c.Quirks))
 	if err != nil {
 		return err

@@ -62,7 +62,7 @@ func (l *Line) serveCall(parent context.Context, conn io.ReadWriteCloser) error 
 	}()
 	err := c.run(ctx)
 	hangUp()
-	for range c.received { //nolint:revive // Draining lets the reader finish.
+	for range c.received { // Draining lets the reader finish.
 	}
 	for _, s := range c.stations {
 		s.dropAnswers()

@@ -100,7 +100,7 @@ func (c *caller) ask(message string) (answers []string) {
 }
 
 // answers checks a request's answers, each of which must start as given.
-func (c *caller) answers(message string, want ...string) []string {
+func (c *caller) answers(message string, want ...string) {
 	c.Helper()
 	got := c.ask(message)
 	if len(got) != len(want) {
@@ -111,7 +111,6 @@ func (c *caller) answers(message string, want ...string) []string {
 			c.Errorf("%s: answer %d is %s, want %s", message, i, got[i], want[i])
 		}
 	}
-	return got
 }
 
 // refused checks that a request comes back whole, with a cause byte.

@@ -86,3 +86,10 @@ type Attempt struct {
 	Omitted int    `json:"omitted"`
 	Error   *Error `json:"error,omitempty"`
 }
+
+// LongestWait caps the back-off, so that a command gets about a dozen tries
+// whatever its time limit.
+func (c Command) LongestWait() time.Duration {
+	const tries, shortest = 12, 250 * time.Millisecond
+	return max(shortest, c.Deadline.Sub(c.NotBefore)/tries)
+}

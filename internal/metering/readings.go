@@ -16,8 +16,8 @@ type Readings struct {
 	Snapshots []Snapshot
 	Clock     *Clock
 	Device    *Device
-	Settled   []Settled
-	Skips     []Skip
+	// Recollection, if set, replaces the meter's.
+	Recollection *Recollection
 	// Scanned are the addresses whose earlier discoveries these replace.
 	Scanned     []Probe
 	Discoveries []Discovery
@@ -63,17 +63,12 @@ type Snapshot struct {
 	Data   json.RawMessage `json:"data"`
 }
 
-// Settled is a stretch of one part that the meter need not be asked for again:
-// it gave all that it has.
-type Settled struct {
-	Part  string
-	Range Range
-}
-
-// Skip is a part that collection leaves alone for a time.
-type Skip struct {
-	Part  string
-	Until time.Time
+// Recollection is what collection need not ask a meter for, by part.
+type Recollection struct {
+	// Settled are the stretches for which the meter gave all that it has.
+	Settled map[string]Ranges `json:"settled"`
+	// SkipUntil holds parts that the meter refused, or that seldom change.
+	SkipUntil map[string]time.Time `json:"skip_until"`
 }
 
 // Revision is intervals as they were before something replaced them.

@@ -1,0 +1,135 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const selectBatches = `SELECT seq, id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
+	requested_by, created_at, not_before, as_of, window_ms, local_to, total, pending, cancelled FROM batches`
+
+// batchRow is a batch, and how far its fan-out has got.
+type batchRow struct {
+	metering.Batch
+	seq       int64
+	pending   int
+	cancelled bool
+}
+
+func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
+	var sealed []byte
+	var window int64
+	err = row.Scan(&b.seq, &b.ID, &b.Group, &b.Meter, &b.Schedule, &b.RetryOf, &b.Type, asJSON(&b.Params), &sealed, &b.TimeoutSeconds,
+		&b.RequestedBy, instant{&b.CreatedAt}, instant{&b.NotBefore}, instant{&b.AsOf}, &window, &b.LocalTo, &b.Total, &b.pending, &b.cancelled)
+	if err != nil {
+		return b, at, err
+	}
+	b.Window = metering.Duration(time.Duration(window) * time.Millisecond)
+	b.SecretParams, err = s.secrets.unseal(paramsLabel, sealed)
+	return b, position{Seq: b.seq}, err
+}
+
+// counted adds the counts. Meters that have no command yet are queued, or cancelled with the batch.
+func (c conn) counted(b batchRow) (metering.Batch, error) {
+	b.Counts = map[metering.Status]int{}
+	uncounted := b.Total
+	err := c.each(func(row scanner) error {
+		var status metering.Status
+		var count int
+		err := row.Scan(&status, &count)
+		b.Counts[status], uncounted = count, uncounted-count
+		return err
+	}, `SELECT status, COUNT(*) FROM commands WHERE batch_id = ? GROUP BY status`, b.ID)
+	if uncounted > 0 && b.cancelled {
+		b.Counts[metering.Cancelled] += uncounted
+	} else if uncounted > 0 {
+		b.Counts[metering.Queued] += uncounted
+	}
+	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
+	return b.Batch, err
+}
+
+// Batch gives one batch, with its counts as they stand.
+func (s *Store) Batch(ctx context.Context, id string) (metering.Batch, error) {
+	c := s.read(ctx)
+	row, _, err := s.scanBatch(c.row(selectBatches+` WHERE id = ?`, id))
+	if err != nil {
+		return row.Batch, orNotFound(err, "batch", id)
+	}
+	return c.counted(row)
+}
+
+// Batches lists the batches, newest first; those of one group or schedule, if it is named.
+func (s *Store) Batches(ctx context.Context, group, schedule string, paging metering.Paging) (metering.Page[metering.Batch], error) {
+	c := s.read(ctx)
+	list := listing[batchRow]{query: selectBatches, order: newestFirst("seq"), scan: s.scanBatch}
+	list.where.match("group_id", group)
+	list.where.match("schedule_id", schedule)
+	rows, err := list.page(c, paging)
+	page := metering.Page[metering.Batch]{Items: make([]metering.Batch, len(rows.Items)), Next: rows.Next}
+	for i := 0; i < len(rows.Items) && err == nil; i++ {
+		page.Items[i], err = c.counted(rows.Items[i])
+	}
+	return page, err
+}
+
+// AddBatch accepts a batch, and gives its id: that of the first, if the request is a repeat.
+func (s *Store) AddBatch(ctx context.Context, batch metering.Batch, once Once) (string, error) {
+	batch.ID = NewID()
+	return writeValue(ctx, s, func(c conn) (string, error) {
+		id, err := c.claimOnce(once, batch.ID)
+		if err != nil || id != batch.ID {
+			return id, err
+		}
+		return id, c.addBatch(batch)
+	})
+}
+
+// addBatch fixes who the batch goes to, and makes its first commands.
+func (c conn) addBatch(b metering.Batch) error {
+	query := metering.MeterQuery{Group: b.Group}
+	if b.RetryOf != "" {
+		query.Group = ""
+	}
+	targets, err := c.meterCondition(query)
+	if err != nil {
+		return err
+	}
+	targets.match("m.id", b.Meter)
+	if b.RetryOf != "" {
+		targets.add(`m.id IN (SELECT meter_id FROM commands WHERE batch_id = ? AND status IN ('failed', 'expired'))`, b.RetryOf)
+	}
+	row := batchRow{Batch: b}
+	err = c.row(`INSERT INTO batches (id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
+		requested_by, created_at, not_before, as_of, window_ms, local_to) VALUES `+marks(15)+` RETURNING seq`,
+		b.ID, b.Group, b.Meter, b.Schedule, b.RetryOf, b.Type, string(b.Params), c.secrets.seal(paramsLabel, b.SecretParams), b.TimeoutSeconds,
+		b.RequestedBy, millis(b.CreatedAt), millis(b.NotBefore), millis(b.AsOf), time.Duration(b.Window).Milliseconds(), b.LocalTo).Scan(&row.seq)
+	if err != nil {
+		return err
+	}
+	total, err := c.count(`INSERT INTO batch_targets (batch_seq, line_id, meter_id)
+		SELECT CAST(? AS BIGINT), m.line_id, m.id FROM meters m WHERE `+targets.String(), append([]any{row.seq}, targets.args...)...)
+	if err != nil {
+		return err
+	}
+	if err := c.exec(`UPDATE batches SET total = ?, pending = ? WHERE seq = ?`, total, total, row.seq); err != nil {
+		return err
+	}
+	c.touch(batchesTopic)
+	return c.fanOut(row)
+}
+
+// CancelBatch ends the batch's commands that have not ended.
+func (s *Store) CancelBatch(ctx context.Context, id string) error {
+	err := s.write(ctx, func(c conn) error {
+		return orNotFound(c.change(`UPDATE batches SET cancelled = TRUE WHERE id = ?`, id), "batch", id)
+	})
+	for cancelled := 1; err == nil && cancelled > 0; {
+		cancelled, err = writeValue(ctx, s, func(c conn) (int, error) {
+			return c.cancelCommands(`seq IN (SELECT seq FROM commands WHERE batch_id = ? AND status IN ('queued', 'running') LIMIT ?)`, id, 4*chunkSize)
+		})
+	}
+	return err
+}

@@ -1,0 +1,92 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"headend/internal/metering"
+)
+
+func millis(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return t.UnixMilli()
+}
+
+// instant scans what millis wrote.
+type instant struct{ into *time.Time }
+
+func (i instant) Scan(src any) error {
+	ms, ok := src.(int64)
+	if !ok {
+		return fmt.Errorf("an instant is stored as %T", src)
+	}
+	*i.into = time.Time{}
+	if ms != 0 {
+		*i.into = time.UnixMilli(ms).UTC()
+	}
+	return nil
+}
+
+// document scans JSON text. Empty text leaves the value alone.
+type document[T any] struct{ into *T }
+
+func asJSON[T any](into *T) document[T] { return document[T]{into} }
+
+func (d document[T]) Scan(src any) error {
+	var text sql.NullString
+	if err := text.Scan(src); err != nil || text.String == "" {
+		return err
+	}
+	return json.Unmarshal([]byte(text.String), d.into)
+}
+
+// jsonText is for our own types, which always marshal.
+func jsonText[T any](value T) string {
+	text, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return string(text)
+}
+
+// failure is an error as its two columns.
+type failure struct{ code, message string }
+
+func failureOf(err *metering.Error) failure {
+	if err == nil {
+		return failure{}
+	}
+	return failure{string(err.Code), storable(err.Message)}
+}
+
+func (f failure) asError() *metering.Error {
+	if f.code == "" {
+		return nil
+	}
+	return &metering.Error{Code: metering.Code(f.code), Message: f.message}
+}
+
+// lineAddress scans an address.
+type lineAddress struct{ into *metering.LineAddress }
+
+func (a lineAddress) Scan(src any) error {
+	var text sql.NullString
+	if err := text.Scan(src); err != nil {
+		return err
+	}
+	return a.into.UnmarshalText([]byte(text.String))
+}
+
+func wholeMillis(seconds float64) int64 { return int64(math.Round(seconds * 1000)) }
+
+// storable makes text from a meter or a modem fit for a column: PostgreSQL
+// takes neither NUL nor broken UTF-8.
+func storable(text string) string {
+	return strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+}

@@ -1,0 +1,62 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+
+	"headend/internal/metering"
+)
+
+// FanOut makes the commands that accepted batches still lack, a chunk to a
+// transaction, so that other writes get their turn. Batches take turns too.
+func (s *Store) FanOut(ctx context.Context) error {
+	for {
+		pending, err := collect(s.read(ctx), scanValue[int64], `SELECT seq FROM batches WHERE pending > 0`)
+		if err != nil || len(pending) == 0 {
+			return err
+		}
+		for _, seq := range pending {
+			err := s.write(ctx, func(c conn) error {
+				batch, _, err := s.scanBatch(c.row(selectBatches+` WHERE seq = ? AND pending > 0`+c.forUpdate("batches"), seq))
+				if err != nil {
+					return err
+				}
+				return c.fanOut(batch)
+			})
+			if err != nil && !errors.Is(err, sql.ErrNoRows) {
+				return err
+			}
+		}
+	}
+}
+
+// fanOut goes by line, so that a line's commands are due together.
+func (c conn) fanOut(batch batchRow) error {
+	var lastLine int64
+	commands, err := collect(c, func(row scanner) (metering.Command, error) {
+		var meter, zone string
+		var lineID int64
+		var gone bool
+		if err := row.Scan(&lastLine, &meter, &lineID, &zone, &gone); err != nil {
+			return metering.Command{}, err
+		}
+		command := batch.CommandFor(meter, lineID, metering.MustZone(zone))
+		if gone || batch.cancelled {
+			command.Status, command.EndedAt = metering.Cancelled, c.now()
+		}
+		return command, nil
+	}, `SELECT t.line_id, t.meter_id, COALESCE(m.line_id, t.line_id), COALESCE(m.time_zone, 'UTC'), COALESCE(m.removed_at, 1) > 0
+		FROM batch_targets t LEFT JOIN meters m ON m.id = t.meter_id WHERE t.batch_seq = ? ORDER BY t.line_id, t.meter_id LIMIT ?`, batch.seq, chunkSize)
+	if err != nil || len(commands) == 0 {
+		return err
+	}
+	err = c.exec(`DELETE FROM batch_targets WHERE batch_seq = ? AND (line_id, meter_id) <= (?, ?)`, batch.seq, lastLine, commands[len(commands)-1].Meter)
+	if err != nil {
+		return err
+	}
+	if err := c.exec(`UPDATE batches SET pending = pending - ? WHERE seq = ?`, len(commands), batch.seq); err != nil {
+		return err
+	}
+	return c.addCommands(commands)
+}

@@ -1,0 +1,96 @@
+package store
+
+import (
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"headend/internal/metering"
+)
+
+// withSubtree names a group, the first parameter, and all those below it.
+const withSubtree = `WITH RECURSIVE subtree (id) AS (
+	SELECT id FROM meter_groups WHERE id = ?
+	UNION SELECT g.id FROM meter_groups g JOIN subtree ON g.parent = subtree.id) `
+
+var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+
+// searchable drops case, accents and spaces, so that a search finds text
+// however it was typed.
+func searchable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r == ' ' || unicode.Is(unicode.Mn, r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFD.String(text))
+}
+
+// meterCondition picks from the table "meters m".
+func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
+	w := c.filterCondition(query.MeterFilter)
+	if query.Removed {
+		w.add("m.removed_at > 0")
+	} else {
+		w.add("m.removed_at = 0")
+	}
+	if query.Group == "" || query.Group == metering.AllMeters {
+		return w, nil
+	}
+	groups, err := collect(c, unplaced(scanGroup), withSubtree+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
+	if err != nil {
+		return w, err
+	}
+	if len(groups) == 0 {
+		return w, metering.Errorf(metering.CodeNotFound, "there is no group %q", query.Group)
+	}
+	member := `m.id IN (` + withSubtree + `SELECT meter_id FROM memberships WHERE group_id IN (SELECT id FROM subtree))`
+	args := []any{query.Group}
+	for _, group := range groups {
+		if group.Filter != nil {
+			filter := c.filterCondition(*group.Filter)
+			member, args = member+" OR ("+filter.String()+")", append(args, filter.args...)
+		}
+	}
+	w.add(member, args...)
+	return w, nil
+}
+
+func (c conn) filterCondition(f metering.MeterFilter) (w where) {
+	if f.Search != "" {
+		pattern := "%" + likeEscaper.Replace(searchable(f.Search)) + "%"
+		w.add(`m.search LIKE ? ESCAPE '\' OR LOWER(m.serial) LIKE ? ESCAPE '\'`, pattern, pattern)
+	}
+	w.match("m.model", f.Model)
+	w.match("m.firmware", f.Firmware)
+	if id, err := strconv.ParseInt(f.Line, 10, 64); err == nil {
+		w.add("m.line_id = ?", id)
+	} else if f.Line != "" {
+		address, _, _ := metering.ParseLine(f.Line)
+		w.add("m.line_id = (SELECT id FROM lines WHERE identity = ?)", address.Identity())
+	}
+	switch f.Fault {
+	case metering.AnyFault:
+		w.add("m.fault_code <> ''")
+	case metering.NoFault:
+		w.add("m.fault_code = ''")
+	default:
+		w.match("m.fault_code", f.Fault)
+	}
+	if f.ContactWithin != 0 {
+		w.add("m.last_contact >= ?", millis(c.now().Add(-time.Duration(f.ContactWithin))))
+	}
+	if f.NoContactFor != 0 {
+		w.add("m.last_contact < ?", millis(c.now().Add(-time.Duration(f.NoContactFor))))
+	}
+	if f.CompleteBefore != 0 {
+		w.add("m.last_complete_day < ?", int64(f.CompleteBefore))
+	}
+	if f.MinDriftSeconds != 0 {
+		w.add("ABS(m.drift_ms) >= ?", wholeMillis(f.MinDriftSeconds))
+	}
+	return w
+}

@@ -1,0 +1,62 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+)
+
+const (
+	postgresWriters  = 12
+	postgresReaders  = 8
+	deadlockDetected = "40P01"
+	deadlockTries    = 5
+)
+
+func (e *engine) openPostgres(ctx context.Context, address string) error {
+	config, err := pgxpool.ParseConfig(address)
+	if err != nil {
+		return fmt.Errorf("read the database's URL: %w", err)
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = 10 * time.Second
+	}
+	// A frozen node must not keep a line's row locked past its lease.
+	config.ConnConfig.RuntimeParams["idle_in_transaction_session_timeout"] = "10s"
+	open := func(connections int) *sql.DB {
+		db := stdlib.OpenDB(*config.ConnConfig)
+		db.SetMaxOpenConns(connections)
+		db.SetMaxIdleConns(connections)
+		e.closers = append(e.closers, db.Close)
+		return db
+	}
+	e.postgres, e.writer, e.reader = true, open(postgresWriters), open(postgresReaders)
+	if err := e.writer.PingContext(ctx); err != nil {
+		return fmt.Errorf("reach PostgreSQL: %w", err)
+	}
+	config.MaxConns = 1
+	listener, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return err
+	}
+	e.closers = append(e.closers, func() error { listener.Close(); return nil })
+	e.jobDriver = riverdatabasesql.NewWithPgxListener(e.writer, listener)
+	e.transact = e.transactPostgres
+	return nil
+}
+
+func (e *engine) transactPostgres(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
+	for try := 1; ; try++ {
+		err := inTransaction(ctx, e.writer, fn)
+		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected || try == deadlockTries {
+			return err
+		}
+	}
+}

@@ -1,0 +1,74 @@
+package store
+
+import (
+	"headend/internal/metering"
+)
+
+// saveReadings stores what a step learnt of a meter.
+func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
+	if r.Contact == nil {
+		return nil
+	}
+	if r.Contact.Wrong {
+		return c.exec(`UPDATE meters SET seen_serial = ? WHERE id = ?`, r.Contact.Serial, meter.ID)
+	}
+	if err := c.saveHealth(meter, r); err != nil {
+		return err
+	}
+	from := source{meter: meter, serial: r.Contact.Serial}
+	for _, snapshot := range r.Snapshots {
+		err := c.exec(`INSERT INTO snapshots (meter_id, kind, read_at, serial, body) VALUES (?, ?, ?, ?, ?)`,
+			meter.ID, snapshot.Kind, millis(snapshot.ReadAt), from.serial, string(snapshot.Data))
+		if err != nil {
+			return err
+		}
+	}
+	if r.Recollection != nil {
+		err := c.exec(`INSERT INTO recollections (meter_id, body) VALUES (?, ?) ON CONFLICT (meter_id) DO UPDATE SET body = excluded.body`,
+			meter.ID, jsonText(r.Recollection))
+		if err != nil {
+			return err
+		}
+	}
+	// These come last, as they hold the feed's counter until the commit.
+	for _, curve := range r.Curves {
+		if err := c.saveCurve(from, curve); err != nil {
+			return err
+		}
+	}
+	if err := c.saveBilling(from, r.Billing); err != nil {
+		return err
+	}
+	return c.saveEvents(from, r.Events)
+}
+
+func (c conn) saveHealth(meter metering.Meter, r metering.Readings) error {
+	set, args := `last_contact = ?, serial_checked = ?, notes = ?`, []any{millis(c.now()), r.Contact.Serial != "", string(r.Contact.Notes)}
+	if r.Contact.Serial != "" {
+		set += `, seen_serial = ''`
+		if meter.Serial == "" {
+			set, args = set+`, serial = ?`, append(args, r.Contact.Serial)
+		}
+	}
+	if r.Device != nil {
+		set, args = set+`, model = ?, firmware = ?`, append(args, storable(r.Device.Model), storable(r.Device.Firmware))
+	}
+	if r.Clock != nil {
+		var drift *int64
+		if r.Clock.DriftSeconds != nil {
+			drift = new(wholeMillis(*r.Clock.DriftSeconds))
+		}
+		set, args = set+`, drift_ms = ?`, append(args, drift)
+	}
+	return c.exec(`UPDATE meters SET `+set+` WHERE id = ?`, append(args, meter.ID)...)
+}
+
+// setFault records why the meters that match cannot be read, or with no fault, that they can.
+func (c conn) setFault(fault *metering.Error, condition string, args ...any) error {
+	if fault == nil {
+		return c.exec(`UPDATE meters SET fault_code = '', fault_message = '', fault_since = 0 WHERE fault_code <> '' AND `+condition, args...)
+	}
+	f := failureOf(fault)
+	return c.exec(`UPDATE meters SET fault_code = ?, fault_message = ?, fault_since = CASE WHEN fault_since = 0 THEN ? ELSE fault_since END
+		WHERE `+condition, append([]any{f.code, f.message, millis(c.now())}, args...)...)
+}

@@ -1,0 +1,85 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/gofrs/flock"
+	_ "github.com/mattn/go-sqlite3" // Registers the driver.
+	"github.com/riverqueue/river/riverdriver/riversqlite"
+)
+
+const (
+	sqliteOptions = "_busy_timeout=10000&_foreign_keys=on&_stmt_cache_size=128"
+	sqliteReaders = 8
+	ownerOnly     = 0o600
+)
+
+func (e *engine) openSQLite(ctx context.Context, path string) error {
+	if strings.Contains(path, "://") || path == "" || path == ":memory:" {
+		return errors.New("the database must be a SQLite file's path or a postgres:// URL")
+	}
+	path, err := e.claimFile(path)
+	if err != nil {
+		return err
+	}
+	open := func(options string, connections int) (*sql.DB, error) {
+		db, err := sql.Open("sqlite3", (&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options}).String())
+		if err != nil {
+			return nil, err
+		}
+		e.closers = append(e.closers, db.Close)
+		db.SetMaxOpenConns(connections)
+		db.SetMaxIdleConns(connections)
+		if err := db.PingContext(ctx); err != nil {
+			return nil, fmt.Errorf("open %s: %w", path, err)
+		}
+		return db, nil
+	}
+	if e.writer, err = open("&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-65536", 1); err != nil {
+		return err
+	}
+	if e.reader, err = open("&_query_only=on", sqliteReaders); err != nil {
+		return err
+	}
+	commits := startGroupCommit(e.writer)
+	e.closers = append(e.closers, commits.stop)
+	e.transact = commits.transact
+	e.jobDriver = riversqlite.New(e.writer)
+	return nil
+}
+
+// claimFile creates the file if need be, locks it against other processes, and
+// gives its real path.
+func (e *engine) claimFile(path string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	// Closing a descriptor drops the process's locks on a file, so an existing
+	// database is never opened here.
+	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, ownerOnly); err == nil {
+		_ = file.Close()
+	} else if !errors.Is(err, os.ErrExist) {
+		return "", fmt.Errorf("create the database: %w", err)
+	}
+	if path, err = filepath.EvalSymlinks(path); err != nil {
+		return "", err
+	}
+	lock := flock.New(path + ".lock")
+	locked, err := lock.TryLock()
+	if err != nil {
+		return "", fmt.Errorf("lock %s: %w", path, err)
+	}
+	if !locked {
+		return "", fmt.Errorf("%s is in use by another headend; stop that one, or use PostgreSQL for several nodes", path)
+	}
+	e.closers = append(e.closers, lock.Close)
+	return path, nil
+}

@@ -1,0 +1,134 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// Step is what a running command has to store.
+type Step struct {
+	// Result replaces the command's, unless it is nil.
+	Result   json.RawMessage
+	Readings metering.Readings
+	// Stop is set when the command stops running with this step.
+	Stop *Stop
+}
+
+// Stop says how a command stopped running.
+type Stop struct {
+	// Status is a final one, or Queued, with RetryAt.
+	Status  metering.Status
+	Error   *metering.Error
+	RetryAt time.Time
+	// Paused means that it gave way, so going on is not a new attempt.
+	Paused   bool
+	Failures int
+	// Fault is why the meter cannot be read; Healthy says that it can. With
+	// neither, nothing was learnt.
+	Fault   *metering.Error
+	Healthy bool
+	// LineRetryAt is set when the line itself is down; LineUp, when it connected.
+	LineRetryAt time.Time
+	LineUp      bool
+	// Trace is stored if it is set.
+	Trace *metering.Attempt
+}
+
+// SaveStep stores a step under the lease. If the command was cancelled or
+// requeued meanwhile, only its trace is stored, and saved is false.
+func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step) (saved bool, err error) {
+	var trace []byte
+	if step.Stop != nil && step.Stop.Trace != nil {
+		trace = compressTrace(*step.Stop.Trace)
+	}
+	return writeValue(ctx, s, func(c conn) (bool, error) {
+		line, err := c.heldLine(lease)
+		if err != nil {
+			return false, err
+		}
+		if err := c.addTrace(work.Command.ID, trace); err != nil {
+			return false, err
+		}
+		if err := c.updateRunning(work.Command, step); errors.Is(err, sql.ErrNoRows) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+		if step.Stop != nil {
+			if err := c.recordHealth(work, line, *step.Stop); err != nil {
+				return false, err
+			}
+		}
+		if err := c.saveDiscoveries(line.ID, step.Readings); err != nil {
+			return false, err
+		}
+		return true, c.saveReadings(work.Meter, step.Readings)
+	})
+}
+
+func (c conn) updateRunning(command metering.Command, step Step) error {
+	set, args := `result = COALESCE(NULLIF(?, ''), result)`, []any{string(step.Result)}
+	if stop := step.Stop; stop != nil {
+		c.touch(command.ID)
+		set, args = set+`, status = ?, paused = ?, failures = ?`, append(args, stop.Status, stop.Paused, stop.Failures)
+		if !stop.Paused {
+			cause := failureOf(stop.Error)
+			set, args = set+`, error_code = ?, error_message = ?`, append(args, cause.code, cause.message)
+		}
+		if stop.Status.Ended() {
+			set, args = set+`, ended_at = ?`, append(args, millis(c.now()))
+		} else if !stop.RetryAt.IsZero() {
+			set, args = set+`, due_at = ?`, append(args, millis(stop.RetryAt))
+		}
+		// Traces are for commands that were asked for one by one, or that failed.
+		if stop.Status == metering.Succeeded && !command.Urgent && command.Attempts > 1 {
+			if err := c.exec(`DELETE FROM traces WHERE command_id = ?`, command.ID); err != nil {
+				return err
+			}
+		}
+	}
+	return c.change(`UPDATE commands SET `+set+` WHERE id = ? AND status = 'running' AND line_id = ?`, append(args, command.ID, command.LineID)...)
+}
+
+func (c conn) recordHealth(work Work, line metering.Line, stop Stop) error {
+	if stop.Fault != nil || stop.Healthy && work.Meter.Fault != nil {
+		if err := c.setFault(stop.Fault, `id = ?`, work.Meter.ID); err != nil {
+			return err
+		}
+	}
+	switch {
+	case !stop.LineRetryAt.IsZero():
+		return c.recordLineDown(line, stop)
+	case stop.LineUp && line.Failures > 0:
+		if err := c.exec(`UPDATE lines SET failures = 0, retry_at = 0, fault = '' WHERE id = ?`, line.ID); err != nil {
+			return err
+		}
+		return c.exec(`UPDATE commands SET due_at = not_before
+			WHERE line_id = ? AND ended_at = 0 AND error_code = 'no_connection' AND id <> ?`, line.ID, work.Command.ID)
+	}
+	return nil
+}
+
+// recordLineDown lets one failed call answer for all the line's due commands.
+func (c conn) recordLineDown(line metering.Line, stop Stop) error {
+	cause, now := failureOf(stop.Error), millis(c.now())
+	err := c.exec(`UPDATE lines SET failures = failures + 1, retry_at = ?, fault = ? WHERE id = ?`, millis(stop.LineRetryAt), cause.message, line.ID)
+	if err != nil {
+		return err
+	}
+	err = c.setFault(stop.Error, `line_id = ? AND removed_at = 0 AND fault_code <> 'no_connection'`, line.ID)
+	if err != nil || stop.RetryAt.IsZero() {
+		return err
+	}
+	return c.exec(`UPDATE commands SET attempts = attempts + 1, failures = failures + 1, due_at = ?, error_code = ?, error_message = ?`+dueInLane,
+		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message, line.ID, true, now, now)
+}
+
+// longestSharedWait keeps a routine command's long back-off from passing to
+// the urgent ones that its failed call answered for.
+const longestSharedWait = 10 * time.Second

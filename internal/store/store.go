@@ -1,0 +1,106 @@
+// Package store keeps everything in SQLite or PostgreSQL, with one set of SQL.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+)
+
+// Config says which database to open.
+type Config struct {
+	// Database is a SQLite file's path, or a postgres:// URL.
+	Database string
+	// SecretKey encrypts meter keys. With SQLite it may be empty, and a key
+	// file beside the database is used.
+	SecretKey string
+	Now       func() time.Time
+	Log       *slog.Logger
+}
+
+// Store is an open database.
+type Store struct {
+	engine
+	secrets *secrets
+	now     func() time.Time
+	jobs    *river.Client[*sql.Tx]
+	changes signals
+}
+
+// engine is all that differs between the two databases.
+type engine struct {
+	writer, reader *sql.DB
+	jobDriver      riverdriver.Driver[*sql.Tx]
+	postgres       bool
+	// transact runs fn in a transaction, perhaps more than once.
+	transact func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
+	closers  []func() error
+}
+
+// IsPostgres reports whether database names a PostgreSQL server.
+func IsPostgres(database string) bool {
+	return strings.HasPrefix(database, "postgres://") || strings.HasPrefix(database, "postgresql://")
+}
+
+// Open opens the database, creating or migrating it as needed.
+func Open(ctx context.Context, config Config) (*Store, error) {
+	s := &Store{now: config.Now}
+	open := s.openSQLite
+	if IsPostgres(config.Database) {
+		open = s.openPostgres
+	}
+	err := open(ctx, config.Database)
+	if err == nil {
+		err = s.prepare(ctx, config)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Store) prepare(ctx context.Context, config Config) (err error) {
+	if err := s.migrate(ctx, config.Log); err != nil {
+		return fmt.Errorf("prepare the database: %w", err)
+	}
+	if err := s.unlockSecrets(ctx, config); err != nil {
+		return err
+	}
+	// This client only inserts. It announces every job, since a skipped
+	// announcement would leave an urgent command to the next poll.
+	s.jobs, err = river.NewClient(s.jobDriver, &river.Config{Logger: config.Log, FetchCooldown: river.FetchCooldownMin})
+	if err != nil || s.postgres {
+		return err
+	}
+	// The file's lock shows that whoever held these leases is gone.
+	return s.write(ctx, func(c conn) error {
+		return c.exec(`UPDATE lines SET lease_owner = '', lease_until = 0 WHERE lease_until > 0`)
+	})
+}
+
+// Close closes the database. Nothing may be using it.
+func (s *Store) Close() error {
+	var errs []error
+	for _, closeOne := range slices.Backward(s.closers) {
+		errs = append(errs, closeOne())
+	}
+	s.closers = nil
+	return errors.Join(errs...)
+}
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error {
+	var feed int64
+	return s.read(ctx).row(`SELECT value FROM counters WHERE name = 'feed'`).Scan(&feed)
+}
+
+// JobDriver is for the River client that works the wake-ups.
+func (s *Store) JobDriver() riverdriver.Driver[*sql.Tx] { return s.jobDriver }

@@ -1,0 +1,97 @@
+package inventory
+
+import (
+	"regexp"
+	"strings"
+)
+
+const (
+	delimiters = ",;\t|"
+	maxColumns = 1 << 14
+)
+
+var sepPattern = regexp.MustCompile(`^(?i)"?sep=([[:punct:]\t ])"?[,;\t ]*\n`)
+
+func readCSV(text string) ([]record, error) {
+	candidates := delimiters
+	// Excel hides this line, so it is not counted as a row. It can outlive a
+	// change of delimiter, so it is only the first guess.
+	if sep := sepPattern.FindStringSubmatch(text); sep != nil {
+		text, candidates = text[len(sep[0]):], sep[1]+delimiters
+	}
+	delimiter, best := candidates[0], 0
+	for _, candidate := range []byte(candidates) {
+		if known := len(findHeader(splitCSV(text, candidate, headerSearchRows)).columns); known > best {
+			delimiter, best = candidate, known
+		}
+	}
+	records := splitCSV(text, delimiter, maxRows+1)
+	if len(records) > maxRows {
+		return nil, errTooManyRows
+	}
+	return records, nil
+}
+
+// splitCSV gives the first rows that are not empty. It stands in for
+// encoding/csv, which either refuses the quotes that people type, or lets an
+// open one swallow the rows after it.
+func splitCSV(text string, delimiter byte, most int) []record {
+	var records []record
+	var cells []cell
+	for number := 1; text != "" && len(records) < most; number++ {
+		r := record{number: number}
+		cells = cells[:0]
+		for more := true; more; r.width++ {
+			value, rest, closed := cutField(text, delimiter)
+			if !closed {
+				r.fault = "a quotation mark is opened and not closed; close it or remove it"
+			}
+			if trim(value) != "" && len(cells) <= maxColumns {
+				cells = append(cells, cell{text: value, column: int32(min(r.width, maxColumns))})
+			}
+			more = rest != "" && rest[0] == delimiter
+			text = rest[min(1, len(rest)):]
+		}
+		if len(cells) > 0 {
+			r.cells = append(r.cells, cells...)
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+// cutField gives the first field of text, and the rest from its delimiter or line end.
+func cutField(text string, delimiter byte) (value, rest string, closed bool) {
+	padding := " "
+	if delimiter == ' ' {
+		padding = ""
+	}
+	end := 0
+	for end < len(text) && text[end] != delimiter && text[end] != '\n' {
+		end++
+	}
+	quoted, opens := strings.CutPrefix(strings.TrimLeft(text, padding), `"`)
+	if !opens {
+		return text[:end], text[end:], true
+	}
+	if at := closingQuote(quoted); at >= 0 {
+		rest = strings.TrimLeft(quoted[at+1:], padding)
+		if rest == "" || rest[0] == delimiter || rest[0] == '\n' {
+			return strings.ReplaceAll(quoted[:at], `""`, `"`), rest, true
+		}
+	}
+	// The quotes may be part of the text, as in: "El Pino" bakery.
+	return text[:end], text[end:], strings.Count(text[:end], `"`)%2 == 0
+}
+
+func closingQuote(text string) int {
+	for at := 0; ; at += len(`""`) {
+		next := strings.IndexByte(text[at:], '"')
+		if next < 0 {
+			return -1
+		}
+		if at += next; !strings.HasPrefix(text[at:], `""`) {
+			return at
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package inventory
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	byteOrderMark = "\ufeff"
+	dosEndOfFile  = "\x1a"
+)
+
+var (
+	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+	// Accents from UTF-8, DOS or old Mac text look like this as Windows-1252.
+	garbledPattern = regexp.MustCompile(`\x{FFFD}|Ã[\x{A0}-\x{BF}‘“‰š]|[A-Za-z][¢¤¥‚‡]|[a-z][¡£Ž][a-z]`)
+)
+
+// decodeText gives a text file as UTF-8 with LF line ends.
+func decodeText(data []byte) (string, error) {
+	text := string(data)
+	wide := wideEncoding(data)
+	legacy := wide == nil && !utf8.Valid(data)
+	var err error
+	switch {
+	case wide != nil:
+		text, err = wide.NewDecoder().String(text)
+	case legacy:
+		text, err = charmap.Windows1252.NewDecoder().String(strings.TrimPrefix(text, byteOrderMark))
+	}
+	text = lineEnds.Replace(strings.TrimRight(strings.TrimLeft(text, byteOrderMark), dosEndOfFile+"\x00"))
+	if err != nil || strings.ContainsRune(text, 0) {
+		return "", errors.New("this is neither a CSV file nor an .xlsx workbook; save it as one of them")
+	}
+	if wide != nil && strings.HasSuffix(text, "\ufffd") {
+		return "", errors.New("the file ends in the middle of a character; save and send it again")
+	}
+	if legacy {
+		if at := garbledPattern.FindStringIndex(text); at != nil {
+			return "", fmt.Errorf("line %d has accents in a mixed or unknown encoding; save the file as CSV UTF-8, or as .xlsx", 1+strings.Count(text[:at[0]], "\n"))
+		}
+	}
+	return text, nil
+}
+
+// wideEncoding recognises UTF-16 and UTF-32, and otherwise gives nil.
+func wideEncoding(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	// With no mark, the zero half of each Latin letter gives UTF-16 away.
+	sample := data[:min(len(data), 512)]
+	var zeros [2]int
+	for i, b := range sample {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[1] > len(sample)/4:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case zeros[0] > len(sample)/4:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+package inventory
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+const (
+	headerSearchRows = 100
+	maxHeadingLength = 100
+)
+
+var (
+	fieldByHeading = indexHeadings()
+	remarkPattern  = regexp.MustCompile(`\(.*\)|\[.*\]`)
+	fillerWords    = []string{"de", "del", "la", "el", "optional", "opcional", "required", "obligatorio"}
+)
+
+// header is the row of headings, and the fields that it names.
+type header struct {
+	record
+	// index is its place among the file's records.
+	index   int
+	fields  map[int32]*field
+	columns map[*field]int32
+	hasKeys bool
+}
+
+func indexHeadings() map[string]*field {
+	index := map[string]*field{}
+	for _, f := range fields {
+		for heading := range strings.SplitSeq(f.name+","+f.aliases, ",") {
+			index[fold(heading)] = f
+		}
+	}
+	return index
+}
+
+// fold drops a heading's case, accents, punctuation and filler words.
+func fold(heading string) string {
+	letters := strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Mn, r):
+			return -1
+		case unicode.IsLetter(r), unicode.IsDigit(r):
+			return unicode.ToLower(r)
+		}
+		return ' '
+	}, norm.NFKD.String(heading))
+	return strings.Join(slices.DeleteFunc(strings.Fields(letters), func(word string) bool { return slices.Contains(fillerWords, word) }), "")
+}
+
+func fieldOf(heading string) *field {
+	if len(heading) > maxHeadingLength {
+		return nil
+	}
+	if f := fieldByHeading[fold(heading)]; f != nil {
+		return f
+	}
+	// A remark on a key may say which key it is.
+	if f := fieldByHeading[fold(remarkPattern.ReplaceAllString(heading, ""))]; f != nil && !f.secret {
+		return f
+	}
+	return nil
+}
+
+// findHeader picks the early row that names the most fields, and so passes
+// over any title.
+func findHeader(records []record) header {
+	var best header
+	for i, r := range records[:min(len(records), headerSearchRows)] {
+		h := header{record: r, index: i, fields: map[int32]*field{}, columns: map[*field]int32{}}
+		for _, c := range r.cells {
+			if f := fieldOf(c.text); f != nil {
+				h.hasKeys = h.hasKeys || f.secret
+				// A field's own name beats an alias: "Contador" beside "id" is something else.
+				if column, taken := h.columns[f]; !taken || (isOwnName(c.text, f) && !isOwnName(r.at(column).text, f)) {
+					h.columns[f] = c.column
+				}
+			}
+		}
+		for f, column := range h.columns {
+			h.fields[column] = f
+		}
+		if len(h.columns) > len(best.columns) {
+			best = h
+		}
+	}
+	return best
+}
+
+func isOwnName(heading string, f *field) bool { return fold(heading) == fold(f.name) }
+
+func (h header) has(f *field) bool {
+	_, found := h.columns[f]
+	return found
+}
+
+func (h header) check() error {
+	switch {
+	case len(h.columns) == 0:
+		return errors.New("no row of headings was found; above the meters, put id, line, link_address and read_key, each in a cell of its own")
+	case !h.has(idField):
+		return fmt.Errorf("the headings in row %d have no id; add a column of that name, with an id for each meter", h.number)
+	}
+	return nil
+}
+
+func (h header) heading(column int32) string {
+	return strings.Join(strings.Fields(bare(h.at(column).text)), " ")
+}
+
+// isRepeatedBy recognises the headings of a second file that was pasted on.
+func (h header) isRepeatedBy(r record) bool {
+	return len(h.cells) > 1 && slices.EqualFunc(h.cells, r.cells, func(a, b cell) bool { return a.column == b.column && trim(a.text) == trim(b.text) })
+}
+
+// describe records what each heading was taken for.
+func (f *File) describe(h header) {
+	f.headings = map[string]string{}
+	for known, column := range h.columns {
+		f.headings[known.name] = h.heading(column)
+	}
+	for _, c := range h.cells {
+		if h.fields[c.column] != nil {
+			continue
+		}
+		heading := h.heading(c.column)
+		named := fieldOf(c.text)
+		if named != nil && (named != idField || isOwnName(heading, named) == isOwnName(f.Heading(named.name), named)) {
+			f.reject(h.number, heading, fmt.Sprintf("columns %s and %s both give %s; remove or rename one", columnName(h.columns[named]), columnName(c.column), named.name))
+		} else if meant := h.mistyped(heading); meant != nil {
+			f.reject(h.number, heading, fmt.Sprintf("this heading is unknown, but close to %s; correct it, or give it a clearly different name to have the column ignored", meant.name))
+		} else {
+			f.Ignored = append(f.Ignored, heading)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package inventory
+
+import (
+	"errors"
+	"slices"
+)
+
+var errTooManyRows = errors.New("the file has more than 1,048,576 rows; split it")
+
+// record is a row that is not empty, from either format.
+type record struct {
+	number int
+	// cells are in order, and leave out the empty ones.
+	cells []cell
+	// width is how many cells a CSV row spelt out, and 0 in a sheet.
+	width int
+	// fault is why the row's cells cannot be told apart.
+	fault string
+}
+
+type cell struct {
+	text   string
+	column int32
+	kind   cellKind
+	// digits is the length that a number is padded to with zeros.
+	digits uint8
+	// from1904 says that the workbook counts its days from 1904.
+	from1904 bool
+}
+
+type cellKind uint8
+
+const (
+	// untyped is any cell of a CSV file.
+	untyped cellKind = iota
+	textCell
+	numberCell
+	// dressedNumber is a number shown as something else, such as a date.
+	dressedNumber
+	failedFormula
+)
+
+func (c cell) isNumber() bool { return c.kind == numberCell || c.kind == dressedNumber }
+
+func (r record) at(column int32) cell {
+	if i, found := slices.BinarySearchFunc(r.cells, column, byColumn); found {
+		return r.cells[i]
+	}
+	return cell{column: column}
+}
+
+func byColumn(c cell, column int32) int { return int(c.column - column) }
+
+// columnName gives a column's letters, counting from 0 for A.
+func columnName(column int32) string {
+	const letters = 26
+	name := ""
+	for ; column >= 0; column = column/letters - 1 {
+		name = string('A'+column%letters) + name
+	}
+	return name
+}

@@ -13,6 +13,8 @@ const (
 var sepPattern = regexp.MustCompile(`^(?i)"?sep=([[:punct:]\t ])"?[,;\t ]*\n`)
 
 func readCSV(text string) ([]record, error) {
+	// A table pasted from a chat or a wiki keeps its closing fence.
+	text = strings.TrimSuffix(strings.TrimRight(text, "\n"), "\n```")
 	candidates := delimiters
 	// Excel hides this line, so it is not counted as a row. It can outlive a
 	// change of delimiter, so it is only the first guess.

@@ -21,8 +21,8 @@ const (
 
 var (
 	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-	// Accents from UTF-8, DOS or old Mac text look like this as Windows-1252.
-	garbledPattern = regexp.MustCompile(`\x{FFFD}|Ã[\x{A0}-\x{BF}‘“‰š]|[A-Za-z][¢¤¥‚‡]|[a-z][¡£Ž][a-z]`)
+	// UTF-8, DOS, old Mac and non-Latin text look like this as Windows-1252.
+	garbledPattern = regexp.MustCompile(`\x{FFFD}|Ã[\x{A0}-\x{BF}‘“‰š]|[A-Za-z][¢¤¥‚‡]|[a-z][¡£Ž][a-z]|[\x{A1}-\x{FF}]{4}`)
 )
 
 // decodeText gives a text file as UTF-8 with LF line ends.
@@ -46,7 +46,7 @@ func decodeText(data []byte) (string, error) {
 	}
 	if legacy {
 		if at := garbledPattern.FindStringIndex(text); at != nil {
-			return "", fmt.Errorf("line %d has accents in a mixed or unknown encoding; save the file as CSV UTF-8, or as .xlsx", 1+strings.Count(text[:at[0]], "\n"))
+			return "", fmt.Errorf("line %d has letters in a mixed or unknown encoding; save the file as CSV UTF-8, or as .xlsx", 1+strings.Count(text[:at[0]], "\n"))
 		}
 	}
 	return text, nil

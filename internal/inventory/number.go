@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // A spreadsheet keeps 15 digits of a number.
@@ -25,7 +27,7 @@ var (
 	errLostDigits = errors.New("may have lost digits in the spreadsheet; format the column as text, and type it again in full")
 )
 
-func isNumeral(text string) bool { return numeralPattern.MatchString(text) }
+func isNumeral(text string) bool { return numeralPattern.MatchString(width.Narrow.String(text)) }
 
 // isReformattedNumber recognises 1.23457E+11 and 7000.0, which nobody types as an id.
 func isReformattedNumber(text string) bool { return reformattedPattern.MatchString(text) }
@@ -49,7 +51,7 @@ func readWhole(c cell, most uint64) (uint64, error) {
 
 // plainDigits respells a whole number, and leaves anything else as it is.
 func plainDigits(c cell) (string, error) {
-	text := strings.TrimPrefix(bare(c.text), "+")
+	text := strings.TrimPrefix(width.Narrow.String(bare(c.text)), "+")
 	if strings.Trim(text, "0123456789") == "" {
 		return text, nil
 	}

@@ -89,6 +89,7 @@ func TestFilesAsOfficesSaveThemGiveTheSameMeter(t *testing.T) {
 		"pipes and CR":       {with(",", "|", "\n", "\r"), 2},
 		"sep line":           {"sep=^\r\n" + with(",", "^"), 2},
 		"title and gaps":     {"Contadores, 2026\n\nContador;x\n" + with(",", ";", "groups\n", "groups\n;;;\n\n") + ";;\n\x1a", 7},
+		"fenced":             {"```csv\n" + sample + "```\n", 3},
 		"two-line title":     {"\"Meters\nnorth\"\n" + sample, 3},
 		"empty columns":      {"," + with(",", ",,", "groups\n", "groups,\n,", "south\n", "south,\n"), 2},
 		"padding and quotes": {with(",Peña €,", `, "Peña €" ,`, "7000", "\u00a07000.0 ", "007", `="007"`), 2},
@@ -111,7 +112,7 @@ func TestEmptyCellKeepsOrClearsByColumn(t *testing.T) {
 func TestNumbersAreReadOnlyWhenTheyAreCertain(t *testing.T) {
 	for text, want := range map[string]metering.Key{
 		"0": 0, "007": 7, "+7": 7, "7000.000": 7000, "7,00": 7, "7 000": 7000, "7.000,0": 7000, "1,234,567": 1234567,
-		"1.234.567": 1234567, "1,2345678E+07": 12345678, "7.0000E+03": 7000, "0xFF": 255,
+		"1.234.567": 1234567, "1,2345678E+07": 12345678, "7.0000E+03": 7000, "0xFF": 255, "７０": 70,
 	} {
 		wantRows(t, read(t, "id;key\na;"+text), Row{2, metering.MeterInput{ID: "a", ReadKey: &want}})
 	}
@@ -149,6 +150,7 @@ func TestEveryBadCellIsReportedAndItsRowKept(t *testing.T) {
 	if file.Heading("read_key") != "Clave" || file.Heading("cups") != "cups" {
 		t.Errorf("headings are %v", file.headings)
 	}
+	wantErrors(t, read(t, "id,line\ntotal,tcp://192.0.2.7:1\nTotal,\n"), "3//totals")
 	wantErrors(t, read(t, "a,tcp://192.0.2.7:1\nid,line\n"), "1//above the headings")
 }
 
@@ -182,6 +184,7 @@ func TestUnusableFileIsRefused(t *testing.T) {
 		"<html><table>":                 "HTML",
 		"\x89PNG\r\n\x1a\n\x00\x01abcd": "neither",
 		"PK\x03\x04cut short":           "damaged",
+		"id,name\na,\xb5\xcb\xbc\xf8":   "encoding",
 		"id,name\na,Pe\xa4a":            "line 2",
 		"id,name\na,Peña\nb,Pe\xf1a":    "encoding",
 	} {

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 const maxQuoted = 40
@@ -13,8 +14,9 @@ const maxQuoted = 40
 var (
 	errFailedFormula = errors.New("is a formula that failed or was never worked out; put its value in the cell")
 
-	linePattern = regexp.MustCompile(`(?i)^\s*(tcp|serial|modem)://`)
-	datePattern = regexp.MustCompile(`^[0-9]{1,4}[-/. ]+([0-9]{1,2}|\pL+)[-/. ]+[0-9]{1,4}$`)
+	linePattern  = regexp.MustCompile(`(?i)^\s*(tcp|serial|modem)://`)
+	totalPattern = regexp.MustCompile(`(?i)^\s*(sub)?total(s|es)?:?\s*$`)
+	datePattern  = regexp.MustCompile(`^[0-9]{1,4}[-/. ]+([0-9]{1,2}|\pL+)[-/. ]+[0-9]{1,4}$`)
 )
 
 func isLineAddress(text string) bool { return linePattern.MatchString(text) }
@@ -25,6 +27,9 @@ func (f *File) add(h header, r record) {
 	defer func() { f.Rows = append(f.Rows, row) }()
 	if last := r.cells[len(r.cells)-1].column; r.fault == "" && last > h.cells[len(h.cells)-1].column {
 		r.fault = fmt.Sprintf("column %s has a value and no heading; give it one, or check for cells that have shifted, as text with the delimiter in it does unless it is in quotes", columnName(last))
+	}
+	if h.isTotal(r) {
+		r.fault = "this looks like a row of totals; remove it, or give its line if it is a meter"
 	}
 	if r.fault != "" {
 		f.reject(r.number, "", r.fault)
@@ -56,6 +61,10 @@ func (f *File) add(h header, r record) {
 	}
 }
 
+func (h header) isTotal(r record) bool {
+	return totalPattern.MatchString(r.at(h.columns[idField]).text) && h.has(lineField) && !isLineAddress(r.at(h.columns[lineField]).text)
+}
+
 // ignoreUnheaded reports the columns to the left of the last heading that have none.
 func (f *File) ignoreUnheaded(h header, r record) {
 	for _, c := range r.cells {
@@ -83,7 +92,7 @@ func (h header) subject(r record, c cell) string {
 }
 
 func (h header) couldBeKey(r record, text string) bool {
-	if !strings.ContainsAny(text, "0123456789") || datePattern.MatchString(text) {
+	if !strings.ContainsFunc(text, unicode.IsDigit) || datePattern.MatchString(text) {
 		return false
 	}
 	// No key is accepted in these forms, so in a row that is in order they are not one.

@@ -68,7 +68,7 @@ func TestFormattedCellsOnALaterSheetGiveTheSameMeter(t *testing.T) {
 	book := newBook(t)
 	book.row("Groups", "A1", "id", "name")
 	book.row("Groups", "A2", "north", "North")
-	book.row("Data", "A1", "Inventario")
+	book.row("Data", "A1", "Contadores del norte")
 	book.row("Data", "B3", "ID", "Nombre", "Línea", "Dirección\nde enlace", "Clave", "Grupos")
 	book.row("Data", "B5", 7, "Peña €", "tcp://192.0.2.7:4001", 7000, 4294967295.0, "north\nsouth")
 	book.format("B5", "000")

@@ -1,0 +1,79 @@
+package command
+
+import (
+	"context"
+	"encoding/json"
+
+	"headend/internal/metering"
+)
+
+// Dialogue is the meter that is open on a line, if any is. It lets one
+// session serve several commands in a row.
+type Dialogue struct {
+	Wire metering.Wire
+
+	session  metering.Session
+	meter    metering.Meter
+	access   Access
+	identity metering.Identity
+	// identityRefusal is why the meter has no identity to show.
+	identityRefusal error
+}
+
+// open makes the meter the open one, and checks its serial number. It gives
+// the contact, even when that is with the wrong meter.
+func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter metering.Meter, access Access) (*metering.Contact, error) {
+	if d.session == nil || d.access != access || !d.meter.ReachedAs(meter) {
+		if err := d.Close(ctx); err != nil {
+			return nil, err
+		}
+		target := metering.Target{LinkAddress: meter.LinkAddress, PointAddress: meter.PointAddress, Key: meter.Keys.Read, Zone: meter.Zone()}
+		if access == Writes {
+			target.Key = *meter.Keys.Write
+		}
+		if err := d.identify(ctx, driver, target, meter.Notes); err != nil {
+			return nil, err
+		}
+		d.meter, d.access = meter, access
+	}
+	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes}
+	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {
+		_ = d.Close(ctx)
+		return contact, metering.Errorf(metering.CodeWrongMeter,
+			"serial number %s answered at link address %d on %s, where %s is on record, so nothing was read; check the line and the link address, or if the meter was replaced, have an admin accept the swap",
+			contact.Serial, meter.LinkAddress, d.Wire.Address, meter.Serial)
+	}
+	return contact, nil
+}
+
+// identify opens a session, and asks who has answered.
+func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage) error {
+	session, err := driver.Open(ctx, d.Wire, target, notes)
+	if err != nil {
+		return err
+	}
+	var identity metering.Identity
+	if reader, able := session.(metering.IdentityReader); able {
+		if identity, err = reader.ReadIdentity(ctx); err != nil && !metering.IsRefusal(err) {
+			return err
+		}
+	}
+	d.session, d.meter, d.identity, d.identityRefusal = session, metering.Meter{}, identity, err
+	return nil
+}
+
+// Close ends the open session, if there is one. It fails only if the line
+// broke: a meter that ignores the close takes the next opening all the same.
+func (d *Dialogue) Close(ctx context.Context) error {
+	session := d.session
+	if d.drop(); session == nil {
+		return nil
+	}
+	if err := session.Close(ctx); metering.CodeOf(err) == metering.CodeNoConnection {
+		return err
+	}
+	return nil
+}
+
+// drop forgets a session that a failure has left in an unknown state.
+func (d *Dialogue) drop() { d.session = nil }

@@ -1,0 +1,66 @@
+package command
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const defaultEventDays = 31
+
+// EventParams are those of read_events.
+type EventParams struct {
+	// Record is one log to read, in place of all.
+	Record int `json:"record,omitempty"`
+	metering.Span
+}
+
+// EventResult is the result of read_events. Events are in order of time, and
+// then in the meter's.
+type EventResult struct {
+	metering.Range
+	Events []metering.Event `json:"events"`
+	Parts
+}
+
+func (p EventParams) check(zone *time.Location, asOf time.Time) error {
+	if p.Record < 0 || p.Record > math.MaxUint8 {
+		return metering.Invalid("record", "use a log's number, such as 52, or leave it out for all")
+	}
+	_, err := resolve(p.Span, zone, asOf, defaultEventDays)
+	return err
+}
+
+func eventPart(record int) string { return fmt.Sprintf("events_%d", record) }
+
+func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult) (err error) {
+	if result.Events == nil {
+		result.Events = []metering.Event{}
+		if result.Range, err = resolve(p.Span, r.Meter.Zone(), r.now(), defaultEventDays); err != nil {
+			return err
+		}
+	}
+	reader := session[metering.EventReader](r)
+	records := reader.EventRecords()
+	if p.Record != 0 {
+		records = []int{p.Record}
+	}
+	for _, record := range records {
+		err := result.ask(ctx, r, eventPart(record), func() error {
+			events, err := reader.ReadEvents(ctx, record, result.In(r.Meter.Zone()))
+			if err == nil {
+				result.Events, r.learnt().Events = append(result.Events, events...), events
+				slices.SortStableFunc(result.Events, func(a, b metering.Event) int { return a.Time.Compare(b.Time) })
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return result.allRefused()
+}

@@ -1,0 +1,66 @@
+package command
+
+import (
+	"context"
+	"slices"
+
+	"headend/internal/metering"
+)
+
+// Parts tracks a command that asks for several things, one to a step.
+type Parts struct {
+	// Read names the parts that the meter has given.
+	Read    []string           `json:"read"`
+	Refused []metering.Refusal `json:"refused"`
+}
+
+func (p *Parts) begin() {
+	if p.Read == nil {
+		*p = Parts{Read: []string{}, Refused: []metering.Refusal{}}
+	}
+}
+
+func (p *Parts) refused(name string) bool {
+	return slices.ContainsFunc(p.Refused, func(refusal metering.Refusal) bool { return refusal.Part == name })
+}
+
+func (p *Parts) dealtWith(name string) bool { return slices.Contains(p.Read, name) || p.refused(name) }
+
+// ask reads one part, unless an earlier attempt has. A refusal is noted, and is no error.
+func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error) error {
+	if p.begin(); p.dealtWith(name) {
+		return nil
+	}
+	if err := r.step(ctx); err != nil {
+		return err
+	}
+	switch err := read(); {
+	case err == nil:
+		p.Read = append(p.Read, name)
+	case metering.IsRefusal(err):
+		p.Refused = append(p.Refused, metering.RefusalOf(name, err))
+	default:
+		return err
+	}
+	r.learnt()
+	return nil
+}
+
+// allRefused fails a command that got no part at all.
+func (p *Parts) allRefused() error {
+	if len(p.Read) > 0 || len(p.Refused) == 0 {
+		return nil
+	}
+	return &metering.Error{Code: p.Refused[0].Code, Message: p.Refused[0].Message}
+}
+
+// contracts gives the one contract asked for, or all of them for zero.
+func contracts(asked int) ([]int, error) {
+	switch {
+	case asked == 0:
+		return []int{1, 2, 3}, nil
+	case asked < 0 || asked > metering.Contracts:
+		return nil, metering.Invalid("contract", "use 1, 2 or 3, or leave it out for all three")
+	}
+	return []int{asked}, nil
+}

@@ -1,0 +1,171 @@
+package command
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// stepTime is about how long an urgent command may be kept waiting by another.
+const stepTime = 20 * time.Second
+
+// ErrGiveWay is what a checkpoint returns to stop a command between steps. Run
+// again, the command goes on from its result.
+var ErrGiveWay = errors.New("gave way to an urgent command")
+
+// Archive is what collection and scans need to know of the store.
+type Archive interface {
+	Gaps(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range) (metering.Ranges, error)
+	Recollection(ctx context.Context, meterID string) (metering.Recollection, error)
+	MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error)
+	MetersWithSerial(ctx context.Context, serial string) ([]metering.Meter, error)
+}
+
+// Policy is the operator's choices for collection.
+type Policy struct {
+	// CollectDays is how far back a new meter's history is fetched.
+	CollectDays int
+	// CorrectDriftUpTo is the largest drift that collection corrects; zero corrects none.
+	CorrectDriftUpTo time.Duration
+}
+
+// Progress is what a command has learnt since its last checkpoint.
+type Progress struct {
+	// Result is the whole result so far, or nil if it has not changed.
+	Result   json.RawMessage
+	Readings metering.Readings
+}
+
+// Run is one attempt at a command.
+type Run struct {
+	Type     Type
+	Command  metering.Command
+	Meter    metering.Meter
+	Driver   metering.Driver
+	Dialogue *Dialogue
+	Archive  Archive
+	Policy   Policy
+	// Checkpoint stores a step before the next begins. An error stops the command.
+	Checkpoint func(context.Context, Progress) error
+
+	result  func() json.RawMessage
+	contact *metering.Contact
+	pending metering.Readings
+	// unsaved is set while there is something for a checkpoint; advanced, once there has been.
+	unsaved, advanced bool
+}
+
+// Outcome is how an attempt ended.
+type Outcome struct {
+	Progress
+	Err error
+	// Advanced says that the attempt got further than the last, even if it failed.
+	Advanced bool
+	// Unreadable says that Err would keep the meter from being collected, and
+	// Readable that nothing does. Neither is set if the attempt did not show.
+	Unreadable, Readable bool
+}
+
+// Execute runs the command until it ends, fails or gives way.
+func (r *Run) Execute(ctx context.Context) Outcome {
+	var err error
+	if r.Type.Access != WholeLine {
+		err = r.open(ctx, r.Type.Access)
+	}
+	opened := err == nil
+	if opened {
+		err = r.Type.run(ctx, r)
+	}
+	r.unsaved = r.unsaved || err == nil
+	outcome := Outcome{Progress: r.take(), Err: err, Advanced: r.advanced}
+	if err != nil && !metering.IsRefusal(err) && !errors.Is(err, ErrGiveWay) {
+		r.Dialogue.drop()
+	}
+	switch metering.CodeOf(err) {
+	case metering.CodeNoConnection, metering.CodeNoAnswer, metering.CodeBadData, metering.CodeWrongMeter:
+		outcome.Unreadable = true
+	case metering.CodeWrongKey:
+		outcome.Unreadable = r.Type.Access == Reads
+	case metering.CodeRefused, metering.CodeUnsupported:
+		outcome.Unreadable = !opened || r.Type.Name == Collect
+	case "":
+		outcome.Readable = r.Type.Access == Reads
+	}
+	return outcome
+}
+
+// Resumed reports whether an earlier attempt may already have reached the meter.
+func (r *Run) Resumed() bool { return !r.Command.StartedAt.IsZero() }
+
+func (r *Run) open(ctx context.Context, access Access) error {
+	contact, err := r.Dialogue.open(ctx, r.Driver, r.Meter, access)
+	if contact != nil && contact.Wrong && r.unsaved {
+		// What the right meter gave is stored as its own first.
+		if err := r.Checkpoint(ctx, r.take()); err != nil {
+			return err
+		}
+	}
+	if contact != nil {
+		r.contact = contact
+	}
+	if err == nil && r.Meter.Serial == "" {
+		r.Meter.Serial = contact.Serial
+	}
+	return err
+}
+
+// reopen starts a new session with the same meter.
+func (r *Run) reopen(ctx context.Context, access Access) error {
+	r.keepNotes()
+	if err := r.Dialogue.Close(ctx); err != nil {
+		return err
+	}
+	return r.open(ctx, access)
+}
+
+func (r *Run) keepNotes() {
+	if r.Dialogue.session != nil && r.contact != nil {
+		r.Meter.Notes = r.Dialogue.session.Notes()
+		r.contact.Notes = r.Meter.Notes
+	}
+}
+
+// learnt gives the readings to add to, and notes that the command has advanced.
+func (r *Run) learnt() *metering.Readings {
+	r.unsaved, r.advanced = true, true
+	return &r.pending
+}
+
+// step stores the step before, if there was one. The last step is stored with
+// the command's end, so a short command costs one commit.
+func (r *Run) step(ctx context.Context) error {
+	if !r.unsaved {
+		return nil
+	}
+	return r.Checkpoint(ctx, r.take())
+}
+
+func (r *Run) take() Progress {
+	r.keepNotes()
+	progress := Progress{Readings: r.pending}
+	progress.Readings.Contact = r.contact
+	if r.unsaved && r.result != nil {
+		progress.Result = r.result()
+	}
+	r.pending, r.unsaved = metering.Readings{}, false
+	return progress
+}
+
+func (r *Run) now() time.Time { return r.Dialogue.Wire.Now().In(r.Meter.Zone()) }
+
+// session gives the open session, as the interface that its type was declared with.
+func session[S any](r *Run) S { return r.Dialogue.session.(S) }
+
+// optional gives the open session as an interface that it may lack.
+func optional[S any](r *Run) (S, bool) {
+	able, ok := r.Dialogue.session.(S)
+	return able, ok
+}

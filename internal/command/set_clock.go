@@ -1,0 +1,69 @@
+package command
+
+import (
+	"context"
+	"math"
+
+	"headend/internal/metering"
+)
+
+// clockTolerance is in seconds. Many meters show whole ones, and take a moment to apply a setting.
+const clockTolerance = 2.0
+
+type clockKeeper interface {
+	metering.ClockReader
+	metering.ClockSetter
+}
+
+// ClockChange is the result of set_clock.
+type ClockChange struct {
+	Before *metering.Clock `json:"before,omitempty"`
+	After  *metering.Clock `json:"after,omitempty"`
+}
+
+// driftWithin allows for what the line's delay may have added.
+func driftWithin(clock metering.Clock, seconds float64) bool {
+	return clock.DriftSeconds != nil && !clock.TimeInvalid && math.Abs(*clock.DriftSeconds) <= seconds+clock.UncertaintySeconds
+}
+
+func setClock(ctx context.Context, r *Run, _ noParams, result *ClockChange) error {
+	before, err := session[clockKeeper](r).ReadClock(ctx)
+	if err != nil {
+		return err
+	}
+	if result.Before == nil {
+		result.Before = &before
+	}
+	if r.Resumed() && driftWithin(before, clockTolerance) {
+		result.After, r.learnt().Clock = &before, &before
+		return nil
+	}
+	return r.changeClock(ctx, Writes, result)
+}
+
+// changeClock sets the clock in the open session, and reads it back in a new
+// one, since a meter may apply a setting only at the close.
+func (r *Run) changeClock(ctx context.Context, readBack Access, result *ClockChange) error {
+	// The clock as it was is worth keeping even if the rest fails, but is no progress.
+	r.unsaved = true
+	if err := session[clockKeeper](r).SetClock(ctx); err != nil {
+		return err
+	}
+	if err := r.reopen(ctx, readBack); err != nil {
+		return err
+	}
+	after, err := session[clockKeeper](r).ReadClock(ctx)
+	if err != nil {
+		return err
+	}
+	result.After, r.learnt().Clock = &after, &after
+	// The setting took about as long to arrive as the reading did to come back.
+	if driftWithin(after, clockTolerance+after.UncertaintySeconds) {
+		return nil
+	}
+	if after.DriftSeconds == nil || after.TimeInvalid {
+		return metering.Errorf(metering.CodeNotVerified, "the meter confirmed the new time, but still marks its clock as invalid; check its battery")
+	}
+	return metering.Errorf(metering.CodeNotVerified,
+		"the meter confirmed the new time, but its clock is still %+.1f s out; check its time zone, and whether it limits how far it can be set", *after.DriftSeconds)
+}

@@ -1,0 +1,45 @@
+package command
+
+import (
+	"context"
+
+	"headend/internal/metering"
+)
+
+// snapshot keeps the command's result as the meter's latest of a kind.
+func (r *Run) snapshot(kind metering.SnapshotKind) *metering.Readings {
+	readings := r.learnt()
+	readings.Snapshots = append(readings.Snapshots, metering.Snapshot{Kind: kind, ReadAt: r.now(), Data: r.result()})
+	return readings
+}
+
+// readIdentity has nothing to ask: opening the meter has done it.
+func readIdentity(_ context.Context, r *Run, _ noParams, result *metering.Identity) error {
+	if err := r.Dialogue.identityRefusal; err != nil {
+		return err
+	}
+	*result = r.Dialogue.identity
+	r.snapshot(metering.SnapshotIdentity)
+	return nil
+}
+
+func readClock(ctx context.Context, r *Run, _ noParams, result *metering.Clock) (err error) {
+	if *result, err = session[metering.ClockReader](r).ReadClock(ctx); err == nil {
+		r.snapshot(metering.SnapshotClock).Clock = result
+	}
+	return err
+}
+
+func readInstant(ctx context.Context, r *Run, _ noParams, result *metering.Instant) (err error) {
+	if *result, err = session[metering.InstantReader](r).ReadInstant(ctx); err == nil {
+		r.snapshot(metering.SnapshotInstant)
+	}
+	return err
+}
+
+func readConfiguration(ctx context.Context, r *Run, _ noParams, result *metering.Configuration) (err error) {
+	if *result, err = session[metering.ConfigurationReader](r).ReadConfiguration(ctx); err == nil {
+		r.snapshot(metering.SnapshotConfiguration).Device = result.Device
+	}
+	return err
+}

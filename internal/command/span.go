@@ -1,0 +1,37 @@
+package command
+
+import (
+	"time"
+
+	"headend/internal/metering"
+)
+
+const (
+	day = 24 * time.Hour
+	// longestRangeDays is five years, which is more than any meter holds.
+	longestRangeDays = 1830
+	// Meters count years in two digits.
+	firstYear, lastYear = 2000, 2098
+)
+
+// resolve gives the range that span means. With no to it runs until now, and
+// with no from it covers the given number of days.
+func resolve(span metering.Span, zone *time.Location, now time.Time, days int) (metering.Range, error) {
+	fallback := metering.Range{To: now.In(zone).Truncate(time.Second)}
+	if to, err := span.To.In(zone); err == nil {
+		fallback.To = to
+	}
+	fallback.From = metering.DateOf(fallback.To).AddDays(-days).Start(zone)
+	r, err := span.In(zone, fallback)
+	switch {
+	case err != nil:
+		return r, err
+	case r.From.Year() < firstYear:
+		return r, metering.Invalid("from", "meters know no year before %d", firstYear)
+	case r.To.Year() > lastYear:
+		return r, metering.Invalid("to", "meters know no year after %d", lastYear)
+	case r.To.Sub(r.From) > longestRangeDays*day+time.Hour:
+		return r, metering.Invalid("from", "one command reads at most %d days; split the range", longestRangeDays)
+	}
+	return r, nil
+}

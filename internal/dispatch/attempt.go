@@ -1,0 +1,161 @@
+package dispatch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime/debug"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// Why an attempt's context ends.
+var (
+	errDeadline    = errors.New("the command's deadline passed")
+	errCallTooLong = errors.New("the call reached its maximum length")
+	errWithdrawn   = errors.New("the command was cancelled or requeued")
+)
+
+// attempt is one turn of one command in a call.
+type attempt struct {
+	*call
+	store.Work
+	driver metering.Driver
+	// heardBefore is what the call had received when the attempt began.
+	heardBefore int
+	dialled     bool
+}
+
+// attempt runs a claimed command, and stores how it stopped. An error means
+// that the store failed, or the lease was lost.
+func (c *call) attempt(ctx context.Context, work store.Work) error {
+	a := attempt{call: c, Work: work, driver: c.Drivers[cmp.Or(work.Meter.Protocol, metering.DefaultProtocol)], dialled: c.conn == nil}
+	if c.trace = (trace{}); c.record != nil {
+		a.heardBefore = c.record.BytesReceived
+	}
+	outcome, interruption := a.execute(ctx)
+	stop := a.judge(outcome, interruption)
+	if stop.Error != nil && c.record != nil {
+		c.record.Error = stop.Error
+	}
+	if work.Command.Urgent || stop.Error != nil {
+		stop.Trace = a.explain(stop.Error)
+	}
+	a.report(stop)
+	_, err := c.Store.SaveStep(context.WithoutCancel(ctx), c.hold.Lease, work, store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop})
+	return err
+}
+
+// execute also gives what cut the attempt short, if anything did.
+func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interruption error) {
+	defer func() {
+		// One meter's surprise must not be retried until the deadline, nor stop the rest.
+		if failure := recover(); failure != nil {
+			a.Log.Error("command panicked", "command", a.Command.ID, "panic", failure, "stack", string(debug.Stack()))
+			a.broken, outcome = true, command.Outcome{Err: &metering.Error{Code: metering.CodeInternal, Message: "the server failed; its log has the details"}}
+		}
+	}()
+	kind, err := command.Lookup(a.Command.Type)
+	if err == nil {
+		err = kind.Allows(a.driver, a.Meter)
+	}
+	if err != nil {
+		return command.Outcome{Err: metering.Errorf(metering.CodeUnsupported, "%s", err.Error())}, nil
+	}
+	ctx, stopWatching := a.watch(ctx)
+	defer stopWatching()
+	ctx, cancel := context.WithTimeoutCause(ctx, a.Command.Deadline.Sub(a.Now()), errDeadline)
+	defer cancel()
+	if err := a.connect(ctx, a.Work); err != nil {
+		a.broken = true
+		return command.Outcome{Err: err, Unreadable: true}, context.Cause(ctx)
+	}
+	ctx, cancel = context.WithDeadlineCause(ctx, a.hangUpAt, errCallTooLong)
+	defer cancel()
+	run := command.Run{
+		Type: kind, Command: a.Command, Meter: a.Meter, Driver: a.driver, Dialogue: &a.dialogue,
+		Archive: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint,
+	}
+	outcome = run.Execute(ctx)
+	if outcome.Err != nil {
+		interruption = context.Cause(ctx)
+	}
+	if !errors.Is(outcome.Err, command.ErrGiveWay) {
+		a.closeUnlessWanted(ctx)
+	}
+	// After an interruption a reply may be on its way, and the meter may still be talking.
+	a.broken = a.broken || ctx.Err() != nil || metering.CodeOf(outcome.Err) == metering.CodeNoConnection
+	return outcome, interruption
+}
+
+// closeUnlessWanted ends the meter's session, unless its next command can use it.
+func (a *attempt) closeUnlessWanted(ctx context.Context) {
+	if more, _ := a.Store.MoreDueForMeter(ctx, a.Command); !more && a.dialogue.Close(ctx) != nil {
+		a.broken = true
+	}
+}
+
+// watch gives a context that ends when the command is cancelled or requeued.
+func (a *attempt) watch(ctx context.Context) (_ context.Context, stop func()) {
+	ctx, withdraw := context.WithCancelCause(ctx)
+	changed, unwatch := a.Store.WatchCommand(a.Command.ID)
+	// Routine commands are many, and each of their steps checks anyway.
+	every := pollEvery
+	if !a.Command.Urgent {
+		every *= 10
+	}
+	go func() {
+		ticker := time.NewTicker(every)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-changed:
+			case <-ticker.C:
+			case <-ctx.Done():
+				return
+			}
+			if running, err := a.Store.StillRunning(ctx, a.Command); err == nil && !running {
+				withdraw(errWithdrawn)
+			}
+		}
+	}()
+	return ctx, func() { unwatch(); withdraw(nil) }
+}
+
+// checkpoint stores a step, and looks for something more urgent.
+func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
+	ctx = context.WithoutCancel(ctx)
+	saved, err := a.Store.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings})
+	if err != nil {
+		return err
+	}
+	if !saved {
+		return command.ErrGiveWay
+	}
+	overtaken, err := a.Store.Overtaken(ctx, a.Command)
+	if overtaken {
+		return command.ErrGiveWay
+	}
+	return err
+}
+
+func (a *attempt) explain(cause *metering.Error) *metering.Attempt {
+	explained := &metering.Attempt{Attempt: a.Command.Attempts, Entries: []metering.TraceEntry{}, Omitted: a.trace.omitted, Error: cause}
+	if traffic := a.trace.traffic(); len(traffic) > 0 {
+		explained.Entries = a.driver.Explain(traffic, metering.MustZone(cmp.Or(a.Meter.TimeZone, metering.DefaultZone)))
+	}
+	return explained
+}
+
+func (a *attempt) report(stop store.Stop) {
+	log := a.Log.Debug
+	if stop.Status == metering.Failed || stop.Status == metering.Expired {
+		log = a.Log.Info
+	}
+	cause := cmp.Or(stop.Error, &metering.Error{})
+	log("command stopped", "command", a.Command.ID, "type", a.Command.Type, "meter", a.Command.Meter,
+		"status", stop.Status, "attempt", a.Command.Attempts, "code", cause.Code, "error", cause.Message)
+}

@@ -1,0 +1,128 @@
+package dispatch
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// pollEvery is how soon a holder notices what another node has committed.
+const pollEvery = 500 * time.Millisecond
+
+// call is one connection on a held line, serving the commands that are due there.
+type call struct {
+	*Dispatcher
+	hold         *hold
+	urgentWorker bool
+
+	line     metering.Line
+	conn     metering.Conn
+	dialogue command.Dialogue
+	// record is nil until a dial is tried.
+	record *metering.Call
+	began  time.Time
+	// hangUpAt is the end of the call's maximum length; lingerUntil, of its wait for more.
+	hangUpAt, lingerUntil time.Time
+	trace                 trace
+	// broken says that the connection is no good for another command.
+	broken bool
+}
+
+func (c *call) run(ctx context.Context) error {
+	woken, stop := c.Store.WatchLine(c.hold.LineID)
+	defer stop()
+	for !c.broken && ctx.Err() == nil && (c.conn == nil || time.Now().Before(c.hangUpAt)) {
+		// An urgent worker hands routine work back, unless that would mean dialling again.
+		routine := !c.urgentWorker || c.conn != nil && c.line.Kind == metering.LineModem
+		work, found, err := c.Store.Claim(ctx, c.hold.Lease, routine)
+		if err != nil {
+			return err
+		}
+		if !found {
+			if c.linger(ctx, woken) {
+				continue
+			}
+			return nil
+		}
+		c.line = work.Line
+		if err := c.attempt(ctx, work); err != nil {
+			return err
+		}
+		if work.Command.Urgent {
+			c.lingerUntil = time.Now().Add(time.Duration(c.line.Settings.Linger))
+		}
+	}
+	return nil
+}
+
+// linger waits a moment on an idle call, and reports whether to look for work again.
+func (c *call) linger(ctx context.Context, woken <-chan struct{}) bool {
+	wait := time.Until(metering.Earlier(c.lingerUntil, c.hangUpAt))
+	if c.conn == nil || wait <= 0 || c.dialogue.Close(ctx) != nil {
+		return false
+	}
+	select {
+	case <-woken:
+	case <-time.After(min(wait, pollEvery)):
+	case <-ctx.Done():
+	}
+	return true
+}
+
+// connect dials, unless the call is already up.
+func (c *call) connect(ctx context.Context, work store.Work) error {
+	if c.conn == nil {
+		c.began, c.record = time.Now(), &metering.Call{LineID: c.line.ID, Node: c.Node, StartedAt: c.Now()}
+		conn, err := c.Dialer.Dial(ctx, c.line, func() bool {
+			if work.Command.Urgent {
+				return true
+			}
+			waiting, _ := c.Store.Overtaken(ctx, work.Command)
+			return waiting
+		})
+		if err != nil {
+			return err
+		}
+		c.conn, c.hangUpAt = conn, time.Now().Add(time.Duration(c.line.Settings.MaxCall))
+	}
+	c.dialogue.Wire = metering.Wire{
+		Conn: leasedConn{c.conn, c.hold}, Address: c.line.Address, Now: c.Now, Tap: c.observe,
+		Timeout: time.Duration(c.line.Settings.Timeout), Retries: c.line.Settings.Retries,
+	}
+	c.record.Commands++
+	return nil
+}
+
+func (c *call) observe(traffic metering.Traffic) {
+	c.trace.add(traffic)
+	if traffic.Direction != metering.Sent {
+		c.record.BytesReceived += len(traffic.Bytes)
+		return
+	}
+	c.record.BytesSent += len(traffic.Bytes)
+	c.record.Exchanges++
+	if traffic.Repeat {
+		c.record.Retries++
+	}
+}
+
+// end hangs up, and only then lets the line go.
+func (c *call) end(ctx context.Context) {
+	if c.conn != nil {
+		if !c.broken {
+			closing, cancel := context.WithTimeout(ctx, time.Duration(c.line.Settings.Timeout))
+			_ = c.dialogue.Close(closing)
+			cancel()
+		}
+		_ = c.conn.Close()
+	}
+	if c.record != nil {
+		c.record.DurationSeconds = time.Since(c.began).Seconds()
+	}
+	if err := c.leases.free(ctx, c.hold, c.record); err != nil {
+		c.Log.Error("cannot free a line; its lease will lapse", "line", c.hold.LineID, "error", err)
+	}
+}

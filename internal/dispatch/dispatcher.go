@@ -1,0 +1,135 @@
+// Package dispatch decides who gets which line when: leases, priority,
+// deadlines, retries and schedules. The commands table is the truth; a job
+// only says that a line is worth looking at.
+package dispatch
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// The defaults of Config's limits.
+const (
+	DefaultMaxCalls       = 4000
+	DefaultMaxUrgentCalls = 500
+)
+
+// Dialer opens lines. Urgent tells a dial that is waiting for a modem whether to go first.
+type Dialer interface {
+	Dial(ctx context.Context, line metering.Line, urgent func() bool) (metering.Conn, error)
+}
+
+// Config is what a dispatcher works with.
+type Config struct {
+	Store   *store.Store
+	Dialer  Dialer
+	Drivers map[string]metering.Driver
+	Policy  command.Policy
+	// Node names this process, for the lines that only it can reach.
+	Node string
+	// MaxCalls and MaxUrgentCalls limit the simultaneous calls made for routine
+	// and for urgent work. They are apart so that neither can crowd out the other.
+	MaxCalls, MaxUrgentCalls int
+	// Pace shortens every interval of its own that the dispatcher keeps to
+	// this fraction, for tests. Zero is 1.
+	Pace float64
+	Now  func() time.Time
+	Log  *slog.Logger
+}
+
+// Dispatcher runs the commands that are due.
+type Dispatcher struct {
+	Config
+	leases *leaseKeeper
+	// slots hold the limits, which span this node's queues and the shared ones.
+	routineSlots, urgentSlots chan struct{}
+}
+
+// New makes a dispatcher.
+func New(config Config) *Dispatcher {
+	config.Pace = cmp.Or(config.Pace, 1)
+	config.MaxCalls = cmp.Or(config.MaxCalls, DefaultMaxCalls)
+	config.MaxUrgentCalls = cmp.Or(config.MaxUrgentCalls, DefaultMaxUrgentCalls)
+	return &Dispatcher{
+		Config:       config,
+		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}},
+		routineSlots: make(chan struct{}, config.MaxCalls),
+		urgentSlots:  make(chan struct{}, config.MaxUrgentCalls),
+	}
+}
+
+// Run works until ctx ends. It then hangs up, and requeues what was running.
+func (d *Dispatcher) Run(ctx context.Context) error {
+	workers := river.NewWorkers()
+	river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.Wakeup]) error {
+		return d.serve(ctx, job.Args)
+	}))
+	queues := map[string]river.QueueConfig{}
+	for _, node := range []string{"", d.Node} {
+		queues[store.Queue(true, node)] = river.QueueConfig{MaxWorkers: d.MaxUrgentCalls, FetchCooldown: 2 * time.Millisecond}
+		queues[store.Queue(false, node)] = river.QueueConfig{MaxWorkers: d.MaxCalls, FetchCooldown: 10 * time.Millisecond}
+	}
+	jobs, err := river.NewClient(d.Store.JobDriver(), &river.Config{
+		Workers: workers, Queues: queues, Logger: d.Log,
+		FetchCooldown: 2 * time.Millisecond, FetchPollInterval: 200 * time.Millisecond,
+		// Calls have limits of their own; this only lets River tidy away a dead node's jobs.
+		JobTimeout: 25 * time.Hour, CompletedJobRetentionPeriod: time.Minute,
+	})
+	if err != nil {
+		return fmt.Errorf("set up the job queues: %w", err)
+	}
+	// Leases are renewed, and jobs completed, until the last call has hung up.
+	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	defer stop()
+	if err := jobs.Start(lasting); err != nil {
+		return fmt.Errorf("start the job queues: %w", err)
+	}
+	chores.Go(func() { d.repeat(lasting, chore{"renew leases", renewEvery, d.leases.renew, nil}) })
+	chores.Go(func() { d.sweep(ctx) })
+	<-ctx.Done()
+	return jobs.Stop(lasting)
+}
+
+// serve takes the line, unless it is held, and makes one call on it.
+func (d *Dispatcher) serve(ctx context.Context, wakeup store.Wakeup) error {
+	slots := d.routineSlots
+	if wakeup.Urgent {
+		slots = d.urgentSlots
+	}
+	select {
+	case slots <- struct{}{}:
+		defer func() { <-slots }()
+	case <-ctx.Done():
+		return nil
+	}
+	held, err := d.leases.take(ctx, wakeup)
+	if held == nil {
+		if ctx.Err() != nil {
+			return nil
+		}
+		return err
+	}
+	c := &call{Dispatcher: d, hold: held, urgentWorker: wakeup.Urgent}
+	defer c.end(context.WithoutCancel(ctx))
+	if err := c.run(held.ctx); err != nil && held.ctx.Err() == nil {
+		d.Log.Error("call abandoned", "line", wakeup.LineID, "error", err)
+	}
+	return nil
+}
+
+func (d *Dispatcher) paced(interval time.Duration) time.Duration {
+	return time.Duration(float64(interval) * d.Pace)
+}

@@ -1,0 +1,114 @@
+package dispatch
+
+import (
+	"errors"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+const (
+	// The first wait after a failure, which then doubles. A dialled call costs money.
+	firstUrgentWait  = 500 * time.Millisecond
+	firstRoutineWait = 2 * time.Second
+	firstDialledWait = 30 * time.Second
+	longestLineWait  = 30 * time.Minute
+	// triesAtBadData is how often a meter may send the same nonsense before that is final.
+	triesAtBadData = 4
+)
+
+// judge decides what follows an attempt.
+func (a *attempt) judge(outcome command.Outcome, interruption error) store.Stop {
+	stop := store.Stop{Error: metering.AsError(outcome.Err), Failures: a.Command.Failures, Healthy: outcome.Readable}
+	if outcome.Advanced {
+		stop.Failures = 0
+	}
+	code := metering.CodeOf(outcome.Err)
+	heard := a.record != nil && a.record.BytesReceived > a.heardBefore
+	lineFailed := code == metering.CodeNoConnection && !heard
+	stop.LineUp = a.conn != nil && !lineFailed
+	switch {
+	case outcome.Err == nil:
+		stop.Status = metering.Succeeded
+		return stop
+	case errors.Is(outcome.Err, command.ErrGiveWay):
+		return a.pause(stop)
+	case errors.Is(interruption, errDeadline):
+		stop.Status, stop.Error = metering.Expired, a.causeAtDeadline(outcome)
+	case errors.Is(interruption, errCallTooLong) && !outcome.Advanced && a.dialled:
+		stop.Error = metering.AsError(metering.Errorf(metering.CodeNoAnswer,
+			"the call on %s reached its limit of %s with nothing read; check the meter, or raise the line's max_call", a.line.Address, a.line.Settings.MaxCall))
+		stop = a.retry(stop)
+	case interruption != nil || lineFailed && !a.dialled:
+		// None of this command's doing: a shutdown, or a call that ended under it.
+		return a.pause(stop)
+	case lineFailed:
+		stop = a.retryLine(stop)
+	case a.mayPass(code, stop.Failures):
+		stop = a.retry(stop)
+	default:
+		stop.Status = metering.Failed
+	}
+	if outcome.Unreadable && stop.Error.Code != metering.CodeDeadline {
+		stop.Fault = stop.Error
+	}
+	return stop
+}
+
+// mayPass reports whether a failure is worth another attempt.
+func (a *attempt) mayPass(code metering.Code, failures int) bool {
+	return code == metering.CodeNoConnection || code == metering.CodeNoAnswer ||
+		(code == metering.CodeBadData || code == metering.CodeInternal) && failures+1 < triesAtBadData
+}
+
+// pause requeues a command that has not failed. An urgent one goes behind those that are waiting.
+func (a *attempt) pause(stop store.Stop) store.Stop {
+	stop.Status, stop.Paused, stop.Error = metering.Queued, true, nil
+	if a.Command.Urgent {
+		stop.RetryAt = a.Now()
+	}
+	return stop
+}
+
+func (a *attempt) retry(stop store.Stop) store.Stop {
+	stop.Status, stop.RetryAt = metering.Queued, a.Now().Add(a.backOff(a.Command.Urgent, stop.Failures, a.Command.LongestWait()))
+	stop.Failures++
+	return stop
+}
+
+// retryLine backs the whole line off. Its routine work waits for the line, so needs no wait of its own.
+func (a *attempt) retryLine(stop store.Stop) store.Stop {
+	stop = a.retry(stop)
+	stop.LineRetryAt = a.Now().Add(a.backOff(false, a.line.Failures, longestLineWait))
+	if !a.Command.Urgent {
+		stop.RetryAt = a.Now()
+	}
+	return stop
+}
+
+func (a *attempt) backOff(urgent bool, failures int, longest time.Duration) time.Duration {
+	const mostDoublings = 20
+	first := firstRoutineWait
+	if urgent {
+		first = firstUrgentWait
+	} else if a.line.Kind == metering.LineModem {
+		first = firstDialledWait
+	}
+	return min(a.paced(first)<<min(failures, mostDoublings), longest)
+}
+
+// causeAtDeadline prefers what this attempt had found, then what the last one did.
+func (a *attempt) causeAtDeadline(outcome command.Outcome) *metering.Error {
+	switch code := metering.CodeOf(outcome.Err); {
+	case code != metering.CodeInternal && code != metering.CodeDeadline:
+		return metering.AsError(outcome.Err)
+	case a.Command.Error != nil && !outcome.Advanced:
+		return a.Command.Error
+	case outcome.Advanced:
+		return &metering.Error{Code: metering.CodeDeadline, Message: "the deadline passed while the meter was still answering; what had arrived is stored, so ask for the rest, or allow more time"}
+	default:
+		return &metering.Error{Code: metering.CodeDeadline, Message: "the deadline passed while waiting for the meter; allow more time, or check the line"}
+	}
+}

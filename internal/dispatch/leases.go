@@ -1,0 +1,113 @@
+package dispatch
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// A dead node's work resumes within leaseLength and one sweep. A holder that
+// cannot renew stops hangUpTime before its lease lapses.
+const (
+	leaseLength = 16 * time.Second
+	renewEvery  = 2 * time.Second
+	hangUpTime  = 4 * time.Second
+)
+
+// leaseKeeper renews all this process's leases in one transaction.
+type leaseKeeper struct {
+	store *store.Store
+	owner string
+
+	mu   sync.Mutex
+	held map[store.Lease]*hold
+}
+
+// hold is a lease as its holder sees it: its context ends when the line may no longer be used.
+type hold struct {
+	store.Lease
+	ctx       context.Context
+	lose      context.CancelCauseFunc
+	watchdog  *time.Timer
+	safeUntil atomic.Pointer[time.Time]
+}
+
+// take gives nil if the line is held, or has no such work.
+func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, error) {
+	asked := time.Now()
+	lease, taken, err := k.store.TakeLease(ctx, wakeup, k.owner, leaseLength)
+	if !taken {
+		return nil, err
+	}
+	h := &hold{Lease: lease}
+	h.ctx, h.lose = context.WithCancelCause(ctx)
+	h.watchdog = time.AfterFunc(leaseLength, func() { h.lose(store.ErrLeaseLost) })
+	h.extend(asked)
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.held[lease] = h
+	return h, nil
+}
+
+// extend counts from when the store was asked, which is before it began counting.
+func (h *hold) extend(asked time.Time) {
+	until := asked.Add(leaseLength - hangUpTime)
+	h.safeUntil.Store(&until)
+	h.watchdog.Reset(time.Until(until))
+}
+
+func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) error {
+	k.mu.Lock()
+	delete(k.held, h.Lease)
+	k.mu.Unlock()
+	h.watchdog.Stop()
+	h.lose(nil)
+	return k.store.FreeLease(ctx, h.Lease, call)
+}
+
+func (k *leaseKeeper) renew(ctx context.Context) error {
+	k.mu.Lock()
+	unrenewed := make(map[store.Lease]*hold, len(k.held))
+	lines := make([]int64, 0, len(k.held))
+	for lease, h := range k.held {
+		unrenewed[lease], lines = h, append(lines, lease.LineID)
+	}
+	k.mu.Unlock()
+	if len(lines) == 0 {
+		return nil
+	}
+	asked := time.Now()
+	renewed, err := k.store.RenewLeases(ctx, k.owner, lines, leaseLength)
+	if err != nil {
+		return err
+	}
+	for _, lease := range renewed {
+		if h := unrenewed[lease]; h != nil {
+			h.extend(asked)
+			delete(unrenewed, lease)
+		}
+	}
+	for _, h := range unrenewed {
+		h.lose(store.ErrLeaseLost)
+	}
+	return nil
+}
+
+// leasedConn sends nothing once the lease is in doubt. The watchdog alone
+// would not do: a process that thaws may write before any timer has fired.
+type leasedConn struct {
+	metering.Conn
+	hold *hold
+}
+
+func (c leasedConn) Write(data []byte) (int, error) {
+	if time.Now().After(*c.hold.safeUntil.Load()) {
+		c.hold.lose(store.ErrLeaseLost)
+		return 0, store.ErrLeaseLost
+	}
+	return c.Conn.Write(data)
+}

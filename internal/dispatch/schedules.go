@@ -1,0 +1,49 @@
+package dispatch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/schedule"
+	"headend/internal/store"
+)
+
+func (d *Dispatcher) fireSchedules(ctx context.Context) error {
+	due, err := d.Store.DueSchedules(ctx)
+	for _, s := range due {
+		if failure := d.fire(ctx, s); failure != nil {
+			err = errors.Join(err, fmt.Errorf("schedule %s: %w", s.ID, failure))
+		}
+	}
+	return err
+}
+
+// fire counts the next run from now, so one run makes up for all that were missed.
+func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) {
+	now := d.Now()
+	var firing store.Firing
+	if firing.Next, err = schedule.Next(s.ScheduleInput, now); err != nil {
+		return err
+	}
+	batch := metering.Batch{
+		Group: s.Group, Meter: s.Meter, Schedule: s.ID,
+		Order:          metering.Order{Type: s.Command.Type, Params: s.Command.Params, SecretParams: s.SecretParams},
+		TimeoutSeconds: s.Command.TimeoutSeconds, RequestedBy: "schedule " + s.ID,
+		CreatedAt: now, NotBefore: now, AsOf: now, Window: s.Window,
+	}
+	if s.FollowMeterZone {
+		batch.LocalTo = s.TimeZone
+	}
+	if s.Line == "" {
+		firing.Batch = &batch
+		return d.Store.FireSchedule(ctx, s, firing)
+	}
+	firing.Line, firing.Command = &store.LineInput{}, batch.CommandFor("", 0, time.UTC)
+	if firing.Line.Address, firing.Line.Options, err = metering.ParseLine(s.Line); err != nil {
+		return err
+	}
+	return d.Store.FireSchedule(ctx, s, firing)
+}

@@ -1,0 +1,54 @@
+package dispatch
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+// chore is work that every node repeats on its own ticker, so that none of it
+// waits for a leader to be elected after a crash.
+type chore struct {
+	name  string
+	every time.Duration
+	do    func(context.Context) error
+	// sooner, if set, brings the next turn forward.
+	sooner <-chan struct{}
+}
+
+func (d *Dispatcher) sweep(ctx context.Context) {
+	batches, stop := d.Store.WatchBatches()
+	defer stop()
+	var running sync.WaitGroup
+	for _, c := range []chore{
+		{"expire commands", 200 * time.Millisecond, d.Store.ExpireCommands, nil},
+		{"wake lines", 100 * time.Millisecond, d.Store.WakeDueLines, nil},
+		{"wake abandoned lines", 2 * time.Second, d.Store.WakeAbandonedLines, nil},
+		{"fan out batches", time.Second, d.Store.FanOut, batches},
+		{"fire schedules", 500 * time.Millisecond, d.fireSchedules, nil},
+		{"prune", time.Hour, d.Store.Prune, nil},
+	} {
+		c.every = d.paced(c.every)
+		running.Go(func() { d.repeat(ctx, c) })
+	}
+	running.Wait()
+}
+
+// repeat logs a failure once, not at every turn for as long as it lasts.
+func (d *Dispatcher) repeat(ctx context.Context, c chore) {
+	ticker := time.NewTicker(c.every)
+	defer ticker.Stop()
+	for failing := false; ; {
+		err := c.do(ctx)
+		if err != nil && !failing && ctx.Err() == nil {
+			d.Log.Error("cannot "+c.name, "error", err)
+		}
+		failing = err != nil
+		select {
+		case <-ticker.C:
+		case <-c.sooner:
+		case <-ctx.Done():
+			return
+		}
+	}
+}

@@ -1,0 +1,80 @@
+// Package schedule works out when a schedule fires.
+package schedule
+
+import (
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+
+	"headend/internal/metering"
+)
+
+const everyHour = 1<<24 - 1
+
+// Next gives the schedule's first run after the given time, or zero if it has no more.
+//
+// A wall time that a clock change skips fires at the change, and one that it
+// repeats fires the first time. A schedule for every hour follows real time.
+func Next(s metering.ScheduleInput, after time.Time) (time.Time, error) {
+	if s.Cron == "" {
+		if s.At.After(after) {
+			return s.At, nil
+		}
+		return time.Time{}, nil
+	}
+	zone, err := metering.LoadZone(s.TimeZone)
+	if err != nil {
+		return time.Time{}, metering.Invalid("time_zone", "%v", err)
+	}
+	spec, err := parse(s.Cron)
+	if err != nil {
+		return time.Time{}, err
+	}
+	if spec.Hour&everyHour == everyHour {
+		spec.Location = zone
+		return spec.Next(after), nil
+	}
+	spec.Location = time.UTC
+	for wall := spec.Next(wallTime(after.In(zone))); !wall.IsZero(); wall = spec.Next(wall) {
+		if run := firstInstant(wall, zone); run.After(after) {
+			return run, nil
+		}
+	}
+	return time.Time{}, nil
+}
+
+func parse(text string) (*cron.SpecSchedule, error) {
+	const form = "give minute, hour, day of month, month and day of week, as in 10 0 * * *"
+	if strings.Contains(text, "=") {
+		return nil, metering.Invalid("cron", "give the zone as time_zone; %s", form)
+	}
+	parsed, err := cron.ParseStandard(strings.TrimSpace(text))
+	if err != nil {
+		return nil, metering.Invalid("cron", "%v; %s", err, form)
+	}
+	spec, byCalendar := parsed.(*cron.SpecSchedule)
+	if !byCalendar {
+		return nil, metering.Invalid("cron", "@every would drift with each restart; %s", form)
+	}
+	return spec, nil
+}
+
+// wallTime gives what a clock reads at t, as a time in UTC, where no hour is skipped or repeated.
+func wallTime(t time.Time) time.Time {
+	_, offset := t.Zone()
+	return t.UTC().Add(time.Duration(offset) * time.Second)
+}
+
+// firstInstant gives the moment at which clocks in zone first read wall, or later.
+func firstInstant(wall time.Time, zone *time.Location) time.Time {
+	// This is in force before any change that could concern wall.
+	before := wall.Add(-24 * time.Hour).In(zone)
+	_, offset := before.Zone()
+	run := wall.Add(-time.Duration(offset) * time.Second).In(zone)
+	if wallTime(run).Equal(wall) {
+		return run
+	}
+	_, change := before.ZoneBounds()
+	return metering.Later(change, run.Add(wall.Sub(wallTime(run))))
+}

@@ -63,3 +63,6 @@ func (c Control) Meaning() string {
 }
 
 func (c Control) carriesData() bool { return c.Function() == SendData || c.Function() == UserData }
+
+// Known reports whether the standard has the function.
+func (c Control) Known() bool { return functionNames[c.Function()] != "" }

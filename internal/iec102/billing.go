@@ -1,0 +1,100 @@
+package iec102
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/reading"
+	"headend/internal/metering"
+)
+
+// billingLead reaches back past a monthly period's start, which may be what a meter selects by.
+const billingLead = 35 * 24 * time.Hour
+
+func contractRecord(contract int, latent bool) (asdu.Record, error) {
+	if contract < 1 || contract > metering.Contracts {
+		return asdu.RecordNone, metering.Errorf(metering.CodeUnsupported, "meters have no contract %d; they are numbered 1 to %d", contract, metering.Contracts)
+	}
+	return asdu.ContractRecord(contract, latent), nil
+}
+
+func (s *session) ReadRunningBilling(ctx context.Context, contract int) ([]metering.Billing, error) {
+	record, err := contractRecord(contract, false)
+	if err != nil {
+		return nil, err
+	}
+	asking := request{kind: asdu.TypeReadRunningBilling, record: record}
+	answers, err := s.readList(ctx, asking)
+	if unlessEmpty(err) != nil {
+		return nil, err
+	}
+	billings, err := gatherBilling(answers, s.target.Zone)
+	return billings, s.badData(asking, err)
+}
+
+func (s *session) ReadClosedBilling(ctx context.Context, contract int, r metering.Range) ([]metering.Billing, error) {
+	record, err := contractRecord(contract, false)
+	if err != nil {
+		return nil, err
+	}
+	var body asdu.Range
+	asking := request{kind: asdu.TypeReadClosedBilling, record: record, body: &body}
+	answers, err := s.readAround(ctx, asking, &body, r, billingLead)
+	if err != nil {
+		return nil, err
+	}
+	billings, err := gatherBilling(answers, s.target.Zone)
+	billings = slices.DeleteFunc(billings, func(b metering.Billing) bool { return !b.End.IsZero() && !r.Contains(b.End) })
+	slices.SortStableFunc(billings, func(a, b metering.Billing) int { return a.End.Compare(b.End) })
+	return billings, s.badData(asking, err)
+}
+
+// gatherBilling joins the records, each of one tariff period, into billing periods.
+func gatherBilling(answers []asdu.ASDU, zone *time.Location) ([]metering.Billing, error) {
+	var billings []metering.Billing
+	var records asdu.Billing
+	for _, answer := range answers {
+		if err := answer.DecodeInto(&records); err != nil {
+			return nil, err
+		}
+		for _, record := range records {
+			share, err := reading.Billing(record, answer.Header, zone)
+			if err == nil {
+				billings, err = joinBilling(billings, share)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return billings, nil
+}
+
+func joinBilling(billings []metering.Billing, share metering.Billing) ([]metering.Billing, error) {
+	period := share.Periods[0]
+	for i := range slices.Backward(billings) {
+		billing := &billings[i]
+		// A running period ends now, and now moves on between its records.
+		if !billing.Start.Equal(share.Start) || share.Closed && !billing.End.Equal(share.End) {
+			continue
+		}
+		at, found := slices.BinarySearchFunc(billing.Periods, period, func(a, b metering.BillingPeriod) int { return a.TariffPeriod - b.TariffPeriod })
+		switch {
+		case !found:
+			billing.Periods = slices.Insert(billing.Periods, at, period)
+			billing.TimeInvalid = billing.TimeInvalid || share.TimeInvalid
+			return billings, nil
+		case billing.Periods[at] == period:
+			return billings, nil
+		case share.Closed && !share.End.After(share.Start):
+			// Closes with no date, or in one minute, differ only by their order.
+			return append(billings, share), nil
+		}
+		return nil, fmt.Errorf("tariff period %d came twice, with different figures, for the billing period that ends %s",
+			period.TariffPeriod, share.End.Format(time.RFC3339))
+	}
+	return append(billings, share), nil
+}

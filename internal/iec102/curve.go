@@ -1,0 +1,141 @@
+package iec102
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/ft12"
+	"headend/internal/metering"
+)
+
+func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r metering.Range) (metering.CurveData, error) {
+	if curve.Kind != metering.Increment && curve.Kind != metering.Absolute || curve.Period != metering.Daily && !curve.Period.IsCurve() {
+		return metering.CurveData{}, metering.Errorf(metering.CodeUnsupported,
+			"meters record no %s; ask for increments or absolute values of 5, 15, 30 or 60 minutes, or of a day", curve)
+	}
+	r = curve.Period.Align(metering.Range{From: s.nameable(r.From), To: s.nameable(r.To)})
+	if r.Empty() {
+		return metering.CurveData{}, nil
+	}
+	record, err := s.findRecord(ctx, curve.Period)
+	if err != nil {
+		return metering.CurveData{}, err
+	}
+	got, err := s.fetch(ctx, curve, record, r)
+	if s.needsPeriods(got, err) {
+		if err := s.askPeriods(ctx); err != nil {
+			return metering.CurveData{}, err
+		}
+		if right, _ := s.recordOf(curve.Period); right != record {
+			return s.ReadCurve(ctx, curve, r)
+		}
+	}
+	if err != nil {
+		return s.salvage(got), err
+	}
+	if err := s.checkPeriod(ctx, got); err != nil {
+		return metering.CurveData{}, err
+	}
+	if len(got.intervals) > 0 {
+		s.notes.Curves[curve.String()] = curveNotes{Way: got.way.name, Worked: true}
+	}
+	return got.data(), nil
+}
+
+// salvage gives what can be trusted of a read that broke off.
+func (s *session) salvage(got *harvest) metering.CurveData {
+	sure := got.curve.Period == metering.Daily || got.stamps.prove() || s.periodsTold || s.proven[got.record]
+	if got.spoilt || !sure || got.stamps.offGrid > 0 || got.stamps.allCoarser() && !got.stamps.prove() {
+		return metering.CurveData{}
+	}
+	data := got.data()
+	if missing := got.missing(); len(missing) > 0 && (got.shaky || got.unordered) {
+		data.Intervals = data.Intervals[:got.curve.Period.Count(metering.Range{From: got.want.From, To: missing[0].From})]
+	}
+	return data
+}
+
+// fetch reads a range from one record, whatever its period turns out to be.
+func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*harvest, error) {
+	began := time.Now()
+	got, err := s.fetchByAnyWay(ctx, curve, record, r)
+	if causeOf(err) == asdu.CausePeriodUnavailable && len(got.intervals) == 0 {
+		err = s.fetchHeldParts(ctx, got)
+	}
+	if err != nil && !isEmpty(err) {
+		return got, err
+	}
+	if err := s.fetchGaps(ctx, got); err != nil {
+		return got, err
+	}
+	// A short read is mostly overhead, and says little of the pace.
+	if count := len(got.intervals); count >= 4*got.way.intervalsPerFrame() {
+		if s.pace == nil {
+			s.pace = map[metering.Curve]time.Duration{}
+		}
+		s.pace[curve] = time.Since(began) / time.Duration(count)
+	}
+	return got, nil
+}
+
+// fetchSpan makes one request, and adds its answers to the harvest.
+func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) error {
+	r, before := got.request(span), s.link.Stats()
+	answers, err := s.ask(ctx, r)
+	after := s.link.Stats()
+	got.shaky = after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
+	if fault := got.addAnswers(answers); fault != nil {
+		got.spoilt = true
+		return s.badData(r, fault)
+	}
+	return err
+}
+
+// generousSpan covers r on any meter. They differ on whether a range includes
+// its ends, so ask from the first period's start to a minute past the last one's end.
+func (s *session) generousSpan(r metering.Range) asdu.Range {
+	return s.span(r.From, r.To.Add(time.Minute))
+}
+
+// fetchGaps asks again for what is missing, for as long as the link may be to blame.
+func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
+	for readings := 1; got.shaky; readings++ {
+		missing, had := got.missing(), len(got.intervals)
+		if len(missing) == 0 || got.stamps.offGrid > 1 {
+			return nil
+		}
+		gaps := metering.Range{From: missing[0].From, To: missing[len(missing)-1].To}
+		if readings > mostReadings {
+			return s.badData(got.request(s.generousSpan(gaps)), errUnsteady)
+		}
+		unplaced := got.unplaced
+		got.unplaced = nil
+		err := s.fetchSpan(ctx, got, s.generousSpan(gaps))
+		if len(got.unplaced) < len(unplaced) {
+			got.unplaced = unplaced
+		}
+		if err != nil && !isEmpty(err) {
+			got.shaky = true
+			return err
+		}
+		if len(got.intervals) == had {
+			break
+		}
+	}
+	return nil
+}
+
+func (s *session) IntervalsIn(d time.Duration, curve metering.Curve) int {
+	const overheadFrames, fastest = 3, 10 * time.Microsecond
+	var link ft12.Stats
+	if s.link != nil {
+		link = s.link.Stats()
+	}
+	pace, measured := s.pace[curve]
+	if !measured {
+		way := s.waysFor(curve)[0]
+		pace = (link.RoundTrip + link.PerByte*time.Duration(way.frameSize())) / time.Duration(way.intervalsPerFrame())
+	}
+	return max(1, int((d-overheadFrames*link.RoundTrip)/max(pace, fastest)))
+}

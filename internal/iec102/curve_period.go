@@ -1,0 +1,177 @@
+package iec102
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/reading"
+	"headend/internal/metering"
+)
+
+// shortestPeriod is the grid that the stamps of every curve lie on.
+const shortestPeriod = 5 * time.Minute
+
+// stamps is the evidence that a read gives of its curve's period.
+type stamps struct {
+	period          metering.Period
+	onGrid, offGrid int
+	// finer counts the stamps off the grid that a shorter period would explain.
+	finer int
+	// odd counts the stamps on the grid that no longer period would explain.
+	odd int
+	// neighbours is set once two stamps have been one period apart.
+	neighbours bool
+	last       time.Time
+}
+
+// add reports whether a stamp lies on the period's grid.
+func (s *stamps) add(end time.Time) bool {
+	if !s.period.Floor(end).Equal(end) {
+		s.offGrid++
+		if end.Truncate(shortestPeriod).Equal(end) {
+			s.finer++
+		}
+		return false
+	}
+	if end.Equal(s.last) {
+		return true
+	}
+	s.onGrid++
+	if longer := longerPeriod(s.period); longer == 0 || !longer.Floor(end).Equal(end) {
+		s.odd++
+	}
+	s.neighbours = s.neighbours || end.Sub(s.last).Abs() == s.period.Duration()
+	s.last = end
+	return true
+}
+
+func longerPeriod(period metering.Period) metering.Period {
+	switch period {
+	case 5:
+		return 15
+	case 15, 30:
+		return 2 * period
+	}
+	return 0
+}
+
+func (s stamps) none() bool  { return s.onGrid+s.offGrid == 0 }
+func (s stamps) prove() bool { return s.offGrid == 0 && s.neighbours }
+
+// allCoarser reports whether several stamps came, and a longer period explains them all.
+func (s stamps) allCoarser() bool { return s.onGrid > 1 && s.odd == 0 }
+
+// contradict reports what not even the meter's word can outweigh. A lone stamp
+// off the grid may be a power cut's, and two far apart may have a gap between them.
+func (s stamps) contradict() bool {
+	return s.finer > 1 || s.finer > 0 && s.finer >= s.onGrid || s.allCoarser() && s.onGrid > 2
+}
+
+func (s *session) recordOf(period metering.Period) (asdu.Record, bool) {
+	if period == metering.Daily {
+		return asdu.RecordDaily, true
+	}
+	at := slices.Index(s.notes.Periods, period)
+	if at < 0 {
+		return asdu.RecordNone, false
+	}
+	return asdu.RecordCurve1 + asdu.Record(at), true
+}
+
+// findRecord gives the record that holds a period, asking the meter if none is known to.
+func (s *session) findRecord(ctx context.Context, period metering.Period) (asdu.Record, error) {
+	if _, known := s.recordOf(period); !known {
+		if err := s.askPeriods(ctx); err != nil {
+			return asdu.RecordNone, err
+		}
+	}
+	if record, known := s.recordOf(period); known {
+		return record, nil
+	}
+	if !s.periodsTold {
+		return asdu.RecordNone, metering.Errorf(metering.CodeUnsupported,
+			"%s will not say which periods it records, and a curve of %d minutes is not among those assumed: %s", s.meter(), period, s.periodList())
+	}
+	return asdu.RecordNone, metering.Errorf(metering.CodeUnsupported,
+		"%s records no curve of %d minutes; it has %s", s.meter(), period, s.periodList())
+}
+
+func (s *session) periodList() string {
+	var names []string
+	for _, period := range s.notes.Periods {
+		if period != 0 {
+			names = append(names, fmt.Sprint(period))
+		}
+	}
+	if len(names) == 0 {
+		return "none"
+	}
+	return strings.Join(names, " and ") + " minutes"
+}
+
+// needsPeriods reports whether a read has left its record's period in doubt.
+func (s *session) needsPeriods(got *harvest, err error) bool {
+	switch {
+	case got.curve.Period == metering.Daily || s.periodsAsked:
+		return false
+	case err != nil:
+		return metering.IsRefusal(err)
+	case got.stamps.none() && len(got.unplaced) == 0:
+		return !s.notes.PeriodsAsked && !s.notes.Curves[got.curve.String()].Worked
+	}
+	return !got.stamps.prove() && (!s.proven[got.record] || got.stamps.offGrid > 0 || got.stamps.allCoarser())
+}
+
+// askPeriods asks once in a session. A meter that will not say is no error.
+func (s *session) askPeriods(ctx context.Context) error {
+	if s.periodsAsked {
+		return nil
+	}
+	_, err := s.ReadDevice(ctx)
+	if !s.periodsTold && (err == nil || isPartial(err)) {
+		var group asdu.Recorder
+		err = s.readObjects(ctx, asdu.TypeReadRecorder, asdu.RecordNone, asdu.Objects{asdu.ObjectCurveMinutes}, &group)
+		s.learnPeriods(reading.Recorder(group).CurvePeriods)
+	}
+	if err != nil && !isPartial(err) {
+		return err
+	}
+	s.periodsAsked, s.notes.PeriodsAsked = true, true
+	return nil
+}
+
+// learnPeriods takes the meter's word, unless that names no curve at all.
+func (s *session) learnPeriods(periods []metering.Period) {
+	if !slices.ContainsFunc(periods, func(p metering.Period) bool { return p != 0 }) {
+		return
+	}
+	s.notes.Periods = slices.Clone(periods)
+	s.periodsAsked, s.periodsTold, s.notes.PeriodsAsked = true, true, true
+}
+
+// checkPeriod refuses values that may be another period's.
+func (s *session) checkPeriod(ctx context.Context, got *harvest) error {
+	seen, vouched := got.stamps, s.periodsTold || got.curve.Period == metering.Daily
+	switch {
+	case seen.prove():
+		s.proven.add(got.record)
+		return nil
+	case seen.contradict() || !vouched && seen.offGrid > 0:
+	case vouched || len(got.intervals) == 0 || s.proven[got.record] && !seen.allCoarser():
+		return nil
+	default:
+		// Too few stamps came to tell, and the meter will not say: look at those around them.
+		around := metering.Range{From: got.want.From.Add(-2 * time.Hour), To: got.want.To.Add(time.Hour)}
+		sample, err := s.fetch(ctx, got.curve, got.record, around)
+		if err != nil || sample.stamps.prove() || sample.stamps.offGrid == 0 && seen.odd > 0 {
+			return err
+		}
+	}
+	return metering.Errorf(metering.CodeBadData,
+		"the stamps that %s gave for %s do not show a period of %d minutes, so its values were not taken; check the meter's curve periods, and whether they were changed since these dates",
+		s.meter(), got.record.Meaning(), got.curve.Period)
+}

@@ -1,0 +1,102 @@
+package iec102
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/ft12"
+	"headend/internal/metering"
+)
+
+// way is one form of request for a curve: a block, or channels 1 to last.
+type way struct {
+	// name is stored in notes.
+	name        string
+	block, last asdu.Object
+	// narrow ways are tried only on a meter that lacks some channel.
+	narrow bool
+}
+
+// ways are in order of preference.
+var ways = []way{
+	{name: "block_10", block: asdu.BlockEnergy},
+	{name: "block_9", block: asdu.BlockAll},
+	{name: "totals_1_8", last: asdu.LastChannel},
+	{name: "totals_1_6", last: asdu.LastEnergyChannel, narrow: true},
+	{name: "block_11", block: asdu.BlockConsumption, narrow: true},
+	{name: "totals_1_2", last: asdu.FirstChannel + 1, narrow: true},
+	{name: "totals_1", last: asdu.FirstChannel, narrow: true},
+}
+
+func (w way) request(kind metering.Kind, record asdu.Record, span asdu.Range) request {
+	increments, absolute := asdu.TypeReadIncrementTotals, asdu.TypeReadAbsoluteTotals
+	var body asdu.Body = &asdu.TotalsRange{First: asdu.FirstChannel, Last: w.last, Range: span}
+	if w.block != 0 {
+		increments, absolute = asdu.TypeReadIncrementBlocks, asdu.TypeReadAbsoluteBlocks
+		body = &asdu.BlocksRange{Block: w.block, Range: span}
+	}
+	if kind == metering.Absolute {
+		return request{kind: absolute, record: record, body: body}
+	}
+	return request{kind: increments, record: record, body: body}
+}
+
+func (w way) intervalsPerFrame() int {
+	if w.block == 0 {
+		return 1
+	}
+	return w.block.BlocksPerFrame()
+}
+
+// frameSize is roughly that of each answer.
+func (w way) frameSize() int {
+	const framing, perChannel = 20, 6
+	if w.block == 0 {
+		return framing + perChannel*int(w.last)
+	}
+	return ft12.MaxSize - framing
+}
+
+// waysFor puts the way that last worked for a curve before the others.
+func (s *session) waysFor(curve metering.Curve) []way {
+	name := s.notes.Curves[curve.String()].Way
+	at := slices.IndexFunc(ways, func(w way) bool { return w.name == name })
+	if at <= 0 {
+		return ways
+	}
+	remembered := ways[at]
+	remembered.narrow = false
+	return slices.Concat([]way{remembered}, ways[:at], ways[at+1:])
+}
+
+// fetchByAnyWay tries each way until the meter takes one, and remembers that.
+func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (got *harvest, err error) {
+	known, span := s.notes.Curves[curve.String()], s.generousSpan(r)
+	var lacksChannels, ignoresBlocks bool
+	for _, w := range s.waysFor(curve) {
+		if w.narrow && !lacksChannels || w.block != 0 && ignoresBlocks {
+			continue
+		}
+		got = &harvest{curve: curve, record: record, way: w, want: r, stamps: stamps{period: curve.Period}}
+		trusted := known.Worked && known.Way == w.name
+		if trusted {
+			s.worked.add(got.request(span).subject())
+		}
+		err = s.fetchSpan(ctx, got, span)
+		switch {
+		case err == nil || isEmpty(err) || len(got.intervals) > 0 && !metering.IsRefusal(err):
+			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: known.Worked}
+			return got, err
+		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && w.block != 0 && !s.worked[got.request(span).subject()]:
+			// Block reads are optional, and a meter may ignore what it does not know.
+			ignoresBlocks = true
+		case !metering.IsRefusal(err):
+			return got, err
+		case w.block == 0:
+			lacksChannels = lacksChannels || causeOf(err) == asdu.CauseObjectUnavailable
+		}
+	}
+	return got, err
+}

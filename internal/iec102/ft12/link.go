@@ -1,0 +1,152 @@
+package ft12
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// The pause after a poll that found no data doubles from one to the other.
+const (
+	firstPause   = 20 * time.Millisecond
+	longestPause = time.Second
+)
+
+// Ways in which a meter answers and yet gives nothing.
+var (
+	ErrNotAccepted = errors.New("the meter did not accept the frame")
+	ErrStalled     = errors.New("the meter had no answer ready in time")
+)
+
+// Filter gives the reason why an ASDU cannot be the one awaited, or "" if it can.
+type Filter func(asdu []byte) string
+
+// Answer is an ASDU that a poll brought. Its bytes last until the link's next call.
+type Answer struct {
+	ASDU []byte
+	// Stale marks one that the filter refused, or that came before, but that
+	// the meter really gave to this poll.
+	Stale bool
+}
+
+// Stats are a link's running figures.
+type Stats struct {
+	// Repeats counts frames sent again, and EmptyPolls answers of "no data".
+	Repeats, EmptyPolls int
+	// Doubts counts the times that link and meter may have been out of step, so
+	// that an answer could have been lost without a trace.
+	Doubts int
+	// RoundTrip is the quickest exchange, and PerByte what each further byte of a reply took.
+	RoundTrip, PerByte time.Duration
+}
+
+// Link is the master's side of the link to one address. It is for one goroutine.
+//
+// Replies carry no sequence number. Taking a late or doubled one for the answer
+// to a later poll would flip FCB early, and the true answer could then be lost
+// unnoticed. So copies are dropped, and where a copy cannot be told by its bytes
+// a status request, whose answer can, flushes the line.
+type Link struct {
+	port
+	address uint16
+	fcb     Control
+	stats   Stats
+
+	recent recentFrames
+	// owed is how many more copies of the last reply its repeats may bring.
+	owed int
+	// doubles is set once the line has brought a reply that nobody was waiting for.
+	doubles bool
+	// backlog is set while the meter hands out answers to some older request.
+	backlog bool
+	// fullAcks and singleNoData are what the meter has shown of its use of E5.
+	fullAcks, singleNoData bool
+	// keyRequest says that the last request, or its answer, holds a key.
+	keyRequest bool
+
+	slowest      time.Duration
+	longestReply int
+}
+
+// NewLink makes a link. Nothing is sent until Start.
+func NewLink(wire metering.Wire, address uint16) *Link {
+	return &Link{port: port{wire: wire}, address: address}
+}
+
+// Stats gives the figures so far.
+func (l *Link) Stats() Stats { return l.stats }
+
+// Start asks for the link's status and resets it.
+func (l *Link) Start(ctx context.Context) error { return l.start(ctx, false) }
+
+// Restart is Start with the second status request that some meters may expect.
+func (l *Link) Restart(ctx context.Context) error { return l.start(ctx, true) }
+
+func (l *Link) start(ctx context.Context, confirm bool) error {
+	defer l.watch(ctx)()
+	for _, function := range []Control{RequestStatus, ResetLink} {
+		if _, err := l.exchange(ctx, &exchange{function: function}); err != nil {
+			return err
+		}
+	}
+	l.fcb = FCB
+	if !confirm && !l.copiesMayFollow() {
+		return nil
+	}
+	_, err := l.exchange(ctx, &exchange{function: RequestStatus})
+	return err
+}
+
+// Send hands the meter a request. Build is called for each try, so that a
+// request that holds the time is never stale. With holdsKey, noise is marked as
+// secret until the answer to a later request has come.
+func (l *Link) Send(ctx context.Context, build func() []byte, holdsKey bool) error {
+	defer l.watch(ctx)()
+	l.keyRequest, l.backlog = holdsKey, false
+	l.secret, l.used = l.secret || holdsKey, true
+	_, err := l.exchange(ctx, &exchange{function: SendData, build: build})
+	l.recent.clear()
+	return err
+}
+
+// Await polls until the meter gives an ASDU, or fails with ErrStalled at giveUp.
+func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answer, error) {
+	defer l.watch(ctx)()
+	for pause := firstPause; time.Now().Before(giveUp); pause = min(2*pause, longestPause) {
+		got, err := l.exchange(ctx, &exchange{function: PollClass2, filter: filter})
+		if err == nil && got.function != UserData {
+			l.stats.EmptyPolls++
+			got, err = l.rest(ctx, filter, pause)
+		}
+		if err != nil {
+			return Answer{}, err
+		}
+		if got.function == UserData {
+			l.recent.add(got.hash)
+			l.secret = l.keyRequest || l.secret && got.stale
+			return Answer{ASDU: got.asdu, Stale: got.stale}, nil
+		}
+	}
+	return Answer{}, ErrStalled
+}
+
+// rest follows "no data". That reply may have been a copy of an earlier one,
+// so data that comes now is the poll's true answer.
+func (l *Link) rest(ctx context.Context, filter Filter, pause time.Duration) (reply, error) {
+	got, heard, err := l.listen(ctx, &exchange{filter: filter}, pause)
+	if err != nil || heard || !l.copiesMayFollow() {
+		return got, err
+	}
+	return l.exchange(ctx, &exchange{function: RequestStatus, filter: filter})
+}
+
+func (l *Link) copiesMayFollow() bool { return l.owed > 0 || l.doubles }
+
+// Release shows the tap what was received and never looked at.
+func (l *Link) Release() {
+	l.scanner.Flush()
+	l.drain(&exchange{})
+	l.tapNoise()
+}

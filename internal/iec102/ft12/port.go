@@ -1,0 +1,121 @@
+package ft12
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// port moves a link's bytes, under deadlines and a context, and shows them to the tap.
+type port struct {
+	wire    metering.Wire
+	scanner Scanner
+	in, out [MaxSize]byte
+	// armed is the deadline that the line has now, if that is known.
+	armed time.Time
+	// broken is an error that came with the last bytes read.
+	broken error
+
+	// noise gathers a run of it, so that the tap sees it whole.
+	noise []byte
+	// secret is set while a key may be on the line, and used once any request has been.
+	secret, used bool
+}
+
+// watch makes the end of ctx interrupt a read or a write, until stop is called.
+func (p *port) watch(ctx context.Context) (stop func()) {
+	p.armed = time.Time{}
+	if ctx.Done() == nil {
+		return func() {}
+	}
+	interrupted := make(chan struct{})
+	cancel := context.AfterFunc(ctx, func() {
+		_ = p.wire.Conn.SetDeadline(time.Now())
+		close(interrupted)
+	})
+	return func() {
+		// The line's next user must not meet this deadline.
+		if !cancel() {
+			<-interrupted
+		}
+	}
+}
+
+// arm sets the deadline. It looks at ctx afterwards, having perhaps undone watch's work.
+func (p *port) arm(ctx context.Context, deadline time.Time) error {
+	p.armed = deadline
+	// A line that refuses is closed, and may still have bytes to read; the read or write will tell.
+	_ = p.wire.Conn.SetDeadline(deadline)
+	return ctx.Err()
+}
+
+// write sends a frame. One that the line does not take in time counts as lost.
+func (p *port) write(ctx context.Context, frame Frame, repeat bool) error {
+	if err := p.arm(ctx, time.Now().Add(p.wire.Timeout)); err != nil {
+		return err
+	}
+	data := frame.Append(p.out[:0])
+	p.tapNoise()
+	p.tap(metering.Traffic{Direction: metering.Sent, Bytes: data, Repeat: repeat})
+	if _, err := p.wire.Conn.Write(data); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+		return lineError(ctx, err)
+	}
+	return nil
+}
+
+// read feeds the scanner, and gives zero once the deadline has passed.
+func (p *port) read(ctx context.Context, deadline time.Time) (int, error) {
+	for ctx.Err() == nil && p.broken == nil && time.Now().Before(deadline) {
+		// An earlier deadline will do: if it passes, the loop sets the real one.
+		if p.armed.IsZero() || p.armed.After(deadline) {
+			if err := p.arm(ctx, deadline); err != nil {
+				return 0, err
+			}
+		}
+		n, err := p.wire.Conn.Read(p.in[:])
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			p.armed = time.Time{}
+		} else {
+			p.broken = err
+		}
+		if n > 0 {
+			p.scanner.Feed(p.in[:n])
+			return n, nil
+		}
+	}
+	if p.broken != nil {
+		return 0, lineError(ctx, p.broken)
+	}
+	return 0, ctx.Err()
+}
+
+func lineError(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return &LineError{Cause: err}
+}
+
+func (p *port) tap(traffic metering.Traffic) {
+	if p.wire.Tap != nil {
+		traffic.At, traffic.Bytes = time.Now(), slices.Clone(traffic.Bytes)
+		p.wire.Tap(traffic)
+	}
+}
+
+func (p *port) tapNoise() {
+	if len(p.noise) == 0 {
+		return
+	}
+	traffic := metering.Traffic{Direction: metering.Noise, Bytes: p.noise}
+	// At first, the end of a frame may be left from the line's previous session.
+	if !p.secret && (p.used || !slices.Contains(p.noise, End)) {
+		traffic.Remark = RemarkStray
+	}
+	p.tap(traffic)
+	p.noise = p.noise[:0]
+}

@@ -1,0 +1,42 @@
+package reading
+
+import (
+	"fmt"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/metering"
+)
+
+// Interval gives one period of a curve. It is not placed if its stamp is
+// flagged, empty or impossible. Reserve channels that are not in use are left out.
+func Interval(totals []asdu.Total, end asdu.Time, zone *time.Location) (interval metering.Interval, placed bool) {
+	for _, total := range totals {
+		value := metering.Value{Amount: int64(total.Value), Quality: metering.Quality(total.Quality)}
+		unused := total.Channel > asdu.LastEnergyChannel && value == metering.Value{Quality: metering.QualityInvalid}
+		if isChannel(total.Channel) && !unused {
+			interval.Set(metering.Channel(total.Channel-asdu.FirstChannel), value)
+		}
+	}
+	interval.End, placed = end.Instant(zone)
+	return interval, placed && !end.Invalid
+}
+
+// CheckChannels refuses totals whose addresses are not distinct channels.
+func CheckChannels(totals []asdu.Total) error {
+	var seen [asdu.LastChannel + 1]bool
+	for _, total := range totals {
+		if !isChannel(total.Channel) {
+			return fmt.Errorf("object %d is not a channel from 1 to 8", total.Channel)
+		}
+		if seen[total.Channel] {
+			return fmt.Errorf("channel %d comes twice in one period", total.Channel)
+		}
+		seen[total.Channel] = true
+	}
+	return nil
+}
+
+func isChannel(object asdu.Object) bool {
+	return object >= asdu.FirstChannel && object <= asdu.LastChannel
+}

@@ -1,0 +1,115 @@
+package iec102
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/ft12"
+	"headend/internal/metering"
+)
+
+// session is one open measuring point.
+type session struct {
+	wire   metering.Wire
+	target metering.Target
+	link   *ft12.Link
+	notes  notes
+
+	// opened is set once the meter has accepted the key.
+	opened     bool
+	lastAnswer time.Time
+	// worked holds what the meter has served, for which cause 14 is unexpected.
+	worked set[subject]
+	// earlier identifies the last few requests, whose echoes may still come.
+	earlier []echo
+	// otherPoint is another measuring point that has answered, if one has.
+	otherPoint *uint16
+
+	// periodsAsked is set once this session has asked for the curves' periods,
+	// and periodsTold if the meter gave them.
+	periodsAsked, periodsTold bool
+	// proven holds the curves whose period this session's stamps have shown.
+	proven set[asdu.Record]
+	// pace is how long an interval of each curve took to read.
+	pace map[metering.Curve]time.Duration
+
+	// bodies and answers are reused by each request.
+	bodies  []byte
+	answers []asdu.ASDU
+}
+
+var _ interface {
+	metering.Session
+	metering.IdentityReader
+	metering.ClockReader
+	metering.ClockSetter
+	metering.CurveReader
+	metering.BillingReader
+	metering.EventReader
+	metering.InstantReader
+	metering.ConfigurationReader
+	metering.TariffReader
+} = (*session)(nil)
+
+type set[T comparable] map[T]bool
+
+func (s *set[T]) add(item T) {
+	if *s == nil {
+		*s = set[T]{}
+	}
+	(*s)[item] = true
+}
+
+func (s *session) open(ctx context.Context) error {
+	if err := s.link.Start(ctx); err != nil {
+		return s.failure(err, s.loginRequest())
+	}
+	err := s.login(ctx)
+	_, silent := errors.AsType[*ft12.SilenceError](err)
+	if ctx.Err() == nil && (silent || errors.Is(err, ft12.ErrStalled) || errors.Is(err, ft12.ErrNotAccepted)) {
+		err = s.restart(ctx)
+	}
+	return s.failure(err, s.loginRequest())
+}
+
+func (s *session) loginRequest() request {
+	return request{kind: asdu.TypeOpenSession, body: &asdu.Login{Key: s.target.Key}}
+}
+
+func (s *session) login(ctx context.Context) error {
+	_, err := s.transact(ctx, s.loginRequest())
+	s.opened = s.opened || err == nil
+	return err
+}
+
+// restart starts the link afresh. Nobody knows whether a session survives that,
+// so it opens one too. A meter that accepts no frame may be busy, and gets a few goes.
+func (s *session) restart(ctx context.Context) (err error) {
+	for attempt := range mostRestarts {
+		if attempt > 0 {
+			select {
+			case <-ctx.Done():
+				return ctx.Err()
+			case <-time.After(time.Duration(attempt) * s.wire.Timeout / 4):
+			}
+		}
+		if err = s.link.Restart(ctx); err == nil {
+			err = s.login(ctx)
+		}
+		if !errors.Is(err, ft12.ErrNotAccepted) {
+			break
+		}
+	}
+	return err
+}
+
+// Close ends the session. It is never recovered by reopening, since that would
+// hide the loss of what the session had programmed.
+func (s *session) Close(ctx context.Context) error {
+	defer s.link.Release()
+	closing := request{kind: asdu.TypeCloseSession}
+	_, err := s.transact(ctx, closing)
+	return s.failure(err, closing)
+}

@@ -1,0 +1,174 @@
+package iec102
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/ft12"
+)
+
+// Why an ASDU was ignored, in a trace.
+const (
+	remarkMalformed    = "too short for an ASDU"
+	remarkOtherPoint   = "another measuring point"
+	remarkOtherRequest = "answers another request"
+)
+
+var errEndless = errors.New("the list of answers does not end")
+
+// transaction is one request on its way to being answered.
+type transaction struct {
+	*session
+	request
+	sent      asdu.ASDU
+	confirmed bool
+}
+
+// patience is how long a meter may answer polls without giving anything new.
+func (s *session) patience() time.Duration { return max(30*time.Second, 6*s.wire.Timeout) }
+
+// transact makes a request once. Its errors are the link's, a *refusal or errEndless.
+func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) {
+	t := &transaction{session: s, request: r}
+	s.forgetAnswers()
+	if err := s.link.Send(ctx, t.encode, r.kind.HoldsKey() || r.kind.Answer().HoldsKey()); err != nil {
+		return nil, err
+	}
+	defer s.remember(t.sent)
+	filter := t.filter
+	for progress := time.Now(); len(s.answers) <= mostAnswers+r.extra; {
+		answer, err := s.link.Await(ctx, filter, progress.Add(s.patience()))
+		if err != nil {
+			return t.confirmedAnswers(), t.stalledIf(ctx, err, progress)
+		}
+		s.lastAnswer = time.Now()
+		if !answer.Stale {
+			progress = s.lastAnswer
+		}
+		message, err := asdu.Parse(answer.ASDU)
+		if err != nil || answer.Stale && t.mismatch(message) != "" {
+			continue
+		}
+		if done, err := t.take(message); done {
+			return t.confirmedAnswers(), err
+		}
+	}
+	return nil, errEndless
+}
+
+func (t *transaction) encode() []byte {
+	if t.refresh != nil {
+		t.refresh()
+	}
+	t.sent = asdu.Request(t.kind, t.target.PointAddress, t.record, t.body)
+	return t.sent.Bytes()
+}
+
+// stalledIf blames the meter for a wait that the context ended, once it has been a long one.
+func (t *transaction) stalledIf(ctx context.Context, err error, progress time.Time) error {
+	_, silent := errors.AsType[*ft12.SilenceError](err)
+	if ctx.Err() != nil && !silent && time.Since(progress) >= t.wire.Timeout {
+		return fmt.Errorf("%w: %w", ft12.ErrStalled, ctx.Err())
+	}
+	return err
+}
+
+// filter tells the link which messages to wait past. A list's data or end that
+// comes before its confirmation is probably left from an earlier list.
+func (t *transaction) filter(data []byte) string {
+	message, err := asdu.Parse(data)
+	if err != nil {
+		return remarkMalformed
+	}
+	if remark := t.mismatch(message); remark != "" {
+		return remark
+	}
+	early := message.Type != t.kind || message.Cause == asdu.CauseTermination
+	if t.kind.Pattern() == asdu.PatternList && !t.confirmed && early && len(t.answers) == 0 {
+		return remarkOtherRequest
+	}
+	return ""
+}
+
+// mismatch says why a message cannot belong to this request, if it cannot.
+func (t *transaction) mismatch(message asdu.ASDU) string {
+	isEcho := message.Type == t.kind
+	if message.Point != t.target.PointAddress && (!isEcho || message.Cause != asdu.CauseUnknownAddress || t.opened) {
+		t.otherPoint = new(message.Point)
+		return remarkOtherPoint
+	}
+	var belongs bool
+	switch {
+	case t.record != asdu.RecordNone && message.Record != t.record && (!isEcho || message.Record != asdu.RecordNone):
+	case isEcho:
+		belongs = t.echoBelongs(message)
+	case message.Type == t.kind.Answer() && message.Type != 0:
+		objects, grouped := t.body.(*asdu.Objects)
+		belongs = !grouped || len(message.Body) == 0 || slices.Contains(*objects, asdu.Object(message.Body[0]))
+	}
+	if !belongs {
+		return remarkOtherRequest
+	}
+	return ""
+}
+
+// echoBelongs goes by the echoed range or objects. Meters alter what they echo,
+// so only the echo of an earlier request is turned away.
+func (t *transaction) echoBelongs(message asdu.ASDU) bool {
+	pattern := t.kind.Pattern()
+	switch {
+	case message.Cause == t.sent.Cause && !message.Negative:
+		return false
+	case pattern == asdu.PatternCommand:
+		return message.Cause != asdu.CauseTermination
+	case pattern == asdu.PatternRead && !isRefusal(message):
+		return false
+	case len(message.Body) == 0:
+		return true
+	}
+	heard := echoOf(message)
+	if heard == echoOf(t.sent) {
+		return true
+	}
+	// With no confirmation, only the range can show that a termination is this list's.
+	unproven := message.Cause == asdu.CauseTermination && !t.confirmed
+	return !unproven && !slices.Contains(t.earlier, heard)
+}
+
+// take acts on a message that belongs to the request, and reports whether it was the last.
+func (t *transaction) take(message asdu.ASDU) (bool, error) {
+	switch {
+	case isRefusal(message):
+		return true, &refusal{cause: message.Cause}
+	case message.Type != t.kind:
+		start := len(t.bodies)
+		t.bodies = append(t.bodies, message.Body...)
+		message.Body = t.bodies[start:]
+		t.answers = append(t.answers, message)
+	case message.Cause == asdu.CauseConfirmation && !t.confirmed:
+		// What came before the confirmation was another list's.
+		t.forgetAnswers()
+	}
+	t.worked.add(t.subject())
+	done := t.kind.Pattern() != asdu.PatternList || message.Type == t.kind && message.Cause == asdu.CauseTermination
+	t.confirmed = t.confirmed || done || message.Type == t.kind
+	return done, nil
+}
+
+func isRefusal(message asdu.ASDU) bool {
+	return message.Negative || message.Cause > asdu.CauseTermination ||
+		message.Cause == asdu.CauseDeactivation || message.Cause == asdu.CauseDeactivated
+}
+
+func (t *transaction) confirmedAnswers() []asdu.ASDU {
+	if !t.confirmed {
+		return nil
+	}
+	return t.answers
+}
+
+func (s *session) forgetAnswers() { s.bodies, s.answers = s.bodies[:0], s.answers[:0] }

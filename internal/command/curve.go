@@ -74,8 +74,8 @@ func (p DailyParams) plan(zone *time.Location, asOf time.Time) (CurveResult, err
 }
 
 func planCurve(curve metering.Curve, span metering.Span, zone *time.Location, asOf time.Time, days int) (CurveResult, error) {
-	if curve.Kind != metering.Increment && curve.Kind != metering.Absolute {
-		return CurveResult{}, metering.Invalid("kind", "%q is not a kind of curve; use increment or absolute", curve.Kind)
+	if err := curve.Kind.Check(); err != nil {
+		return CurveResult{}, err
 	}
 	if span == (metering.Span{}) {
 		asOf = metering.Daily.Floor(asOf.In(zone))

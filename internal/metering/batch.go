@@ -25,7 +25,7 @@ type Batch struct {
 	Counts         map[Status]int `json:"counts"`
 	Done           bool           `json:"done"`
 
-	// LocalTo, if set, is the zone whose wall time NotBefore stands for: a
+	// LocalTo, if set, is the zone whose wall time AsOf stands for: a
 	// meter further west waits until its own clock reads the same.
 	LocalTo string    `json:"-"`
 	AsOf    time.Time `json:"-"`
@@ -37,11 +37,11 @@ func (b Batch) CommandFor(meter string, lineID int64, zone *time.Location) Comma
 	var wait time.Duration
 	if b.LocalTo != "" {
 		home := MustZone(b.LocalTo)
-		_, homeOffset := b.NotBefore.In(home).Zone()
-		_, offset := b.NotBefore.In(zone).Zone()
+		_, homeOffset := b.AsOf.In(home).Zone()
+		_, offset := b.AsOf.In(zone).Zone()
 		wait = max(0, time.Duration(homeOffset-offset)*time.Second)
 	}
-	start := b.NotBefore.Add(wait)
+	start := Later(b.NotBefore, b.AsOf.Add(wait))
 	if slots := uint64(time.Duration(b.Window).Milliseconds()); slots > 0 {
 		hash := fnv.New64a()
 		hash.Write([]byte(strconv.FormatInt(lineID, 10) + b.ID))

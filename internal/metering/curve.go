@@ -2,7 +2,6 @@ package metering
 
 import (
 	"fmt"
-	"iter"
 	"time"
 )
 
@@ -37,19 +36,6 @@ func (p Period) Add(end time.Time, n int) time.Time {
 // Align narrows r to the start of its first interval and the end of its last.
 func (p Period) Align(r Range) Range { return Range{From: p.Floor(r.From), To: p.Floor(r.To)} }
 
-// Intervals yields the span of each interval that ends in r.
-func (p Period) Intervals(r Range) iter.Seq[Range] {
-	return func(yield func(Range) bool) {
-		for start := p.Floor(r.From); ; {
-			end := p.Add(start, 1)
-			if end.After(r.To) || !yield(Range{From: start, To: end}) {
-				return
-			}
-			start = end
-		}
-	}
-}
-
 // Count gives the number of intervals that end in r.
 func (p Period) Count(r Range) int {
 	r = p.Align(r)
@@ -59,15 +45,14 @@ func (p Period) Count(r Range) int {
 // Missing gives the parts of r for which the sorted intervals have nothing.
 func (p Period) Missing(r Range, intervals []Interval) Ranges {
 	var missing Ranges
-	for span := range p.Intervals(r) {
-		for len(intervals) > 0 && !intervals[0].End.After(span.From) {
-			intervals = intervals[1:]
-		}
-		if len(intervals) == 0 || intervals[0].End.After(span.To) {
-			missing = missing.Add(span)
+	rest := p.Align(r)
+	for _, interval := range intervals {
+		if rest.Contains(interval.End) {
+			start := p.Floor(interval.End.In(r.From.Location()).Add(-time.Nanosecond))
+			missing, rest.From = missing.Add(Range{From: rest.From, To: start}), p.Add(start, 1)
 		}
 	}
-	return missing
+	return missing.Add(rest)
 }
 
 // Kind tells a period's energy from the register's reading at its end.
@@ -78,6 +63,14 @@ const (
 	Increment Kind = "increment"
 	Absolute  Kind = "absolute"
 )
+
+// Check refuses anything but the two kinds.
+func (k Kind) Check() error {
+	if k != Increment && k != Absolute {
+		return Invalid("kind", "%q is not a kind of curve; use increment or absolute", k)
+	}
+	return nil
+}
 
 // Curve names one series of intervals that a meter records.
 type Curve struct {

@@ -80,17 +80,18 @@ type MeterInput struct {
 	InstalledOn  *Date     `json:"installed_on"`
 }
 
-// CheckNew names the first field that a new meter needs and in lacks.
-func (in MeterInput) CheckNew() error {
-	switch {
-	case in.Line == nil:
-		return Invalid("line", "a new meter needs one, such as tcp://192.0.2.7:4001")
-	case in.LinkAddress == nil:
-		return Invalid("link_address", "a new meter needs one, from 0 to 65535")
-	case in.ReadKey == nil:
-		return Invalid("read_key", "a new meter needs one")
+// Lacks gives an error for each field that a new meter needs and in does not have.
+func (in MeterInput) Lacks() (problems []error) {
+	if in.Line == nil {
+		problems = append(problems, Invalid("line", "a new meter needs one, such as tcp://192.0.2.7:4001"))
 	}
-	return nil
+	if in.LinkAddress == nil {
+		problems = append(problems, Invalid("link_address", "a new meter needs one, from 0 to 65535"))
+	}
+	if in.ReadKey == nil {
+		problems = append(problems, Invalid("read_key", "a new meter needs one"))
+	}
+	return problems
 }
 
 // NewMeter gives a meter with the defaults.

@@ -111,3 +111,10 @@ type RecordFilter struct {
 	// Replaced lists the superseded records instead.
 	Replaced bool
 }
+
+// Withdrawn is the days of a curve that were taken out of use. With no curve,
+// it is those of billing and events.
+type Withdrawn struct {
+	Curve       Curve
+	First, Last Date
+}

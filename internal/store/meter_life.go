@@ -72,18 +72,11 @@ func (s *Store) Recollection(ctx context.Context, meterID string) (r metering.Re
 	return r, err
 }
 
-// Withdrawn is the days of a curve that were taken out of use. With no curve,
-// it is those of billing and events.
-type Withdrawn struct {
-	Curve       metering.Curve
-	First, Last metering.Date
-}
-
 // withdrawReadings turns all of a meter's timed readings into revisions: read
 // in the wrong zone, every one of their instants is wrong.
-func (c conn) withdrawReadings(id string) ([]Withdrawn, error) {
+func (c conn) withdrawReadings(id string) ([]metering.Withdrawn, error) {
 	const millisPerDay = "86400000"
-	withdrawn, err := collect(c, func(row scanner) (w Withdrawn, err error) {
+	withdrawn, err := collect(c, func(row scanner) (w metering.Withdrawn, err error) {
 		err = row.Scan(&w.Curve.Period, &w.Curve.Kind, &w.First, &w.Last)
 		return w, err
 	}, `SELECT period, kind, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? GROUP BY period, kind

@@ -22,7 +22,7 @@ type MeterSave struct {
 	DryRun bool
 	// Reread gives the commands that replace readings which a corrected time
 	// zone has withdrawn.
-	Reread func(metering.Meter, []Withdrawn) []metering.Command
+	Reread func(metering.Meter, []metering.Withdrawn) []metering.Command
 }
 
 // SaveCounts says what a save did.
@@ -137,8 +137,8 @@ func (s *meterSaver) lockMeters(changes []MeterChange) (map[string]metering.Mete
 
 func (s *meterSaver) apply(change MeterChange, meter metering.Meter, found bool) (metering.Meter, error) {
 	if !found || !meter.RemovedAt.IsZero() {
-		if err := change.CheckNew(); err != nil {
-			return meter, err
+		if problems := change.Lacks(); len(problems) > 0 {
+			return meter, problems[0]
 		}
 		fresh := metering.NewMeter(change.ID, s.now())
 		if found {

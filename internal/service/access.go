@@ -1,0 +1,90 @@
+package service
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+
+	"headend/internal/metering"
+)
+
+const (
+	// environmentActor is who the history names for HEADEND_ADMIN_TOKEN.
+	environmentActor = "admin"
+	firstTokenName   = "first-admin"
+	tokenPrefix      = "he_"
+)
+
+// A token has 130 random bits, so a fast hash is enough.
+func hashToken(secret string) []byte {
+	hash := sha256.Sum256([]byte(secret))
+	return hash[:]
+}
+
+// NewSecret makes a token's secret.
+func NewSecret() string { return tokenPrefix + rand.Text() }
+
+// Authenticate gives the service to the holder of a token.
+func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, error) {
+	hash := hashToken(secret)
+	if s.AdminToken != "" && subtle.ConstantTimeCompare(hash, hashToken(s.AdminToken)) == 1 {
+		return s.As(metering.Actor{Name: environmentActor, Role: metering.Admin}), nil
+	}
+	token, err := s.Store.TokenByHash(ctx, hash)
+	if metering.CodeOf(err) == metering.CodeNotFound {
+		err = metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one")
+	}
+	if err != nil {
+		return Caller{}, err
+	}
+	return s.As(metering.Actor{Name: token.Name, Role: token.Role}), nil
+}
+
+// FirstToken makes an admin token if there is no way in and never was a stored
+// one. It gives the secret, or nothing if none was made.
+func (s *Service) FirstToken(ctx context.Context) (string, error) {
+	tokens, err := s.Store.Tokens(ctx, metering.Paging{Limit: 1})
+	if err != nil || s.AdminToken != "" || len(tokens.Items) > 0 {
+		return "", err
+	}
+	token, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).AddToken(ctx, firstTokenName, metering.Admin)
+	if metering.CodeOf(err) == metering.CodeConflict {
+		// Another node got there first.
+		return "", nil
+	}
+	return token.Secret, err
+}
+
+// AddToken makes a token. Its secret is given this once.
+func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (metering.Token, error) {
+	if err := c.need(metering.Admin, "making a token"); err != nil {
+		return metering.Token{}, err
+	}
+	switch err := field("name", metering.CheckID(name)); {
+	case err != nil:
+		return metering.Token{}, err
+	case name == environmentActor:
+		return metering.Token{}, metering.Invalid("name", "%q stands for HEADEND_ADMIN_TOKEN in the history; choose another", name)
+	case !role.Includes(metering.Viewer):
+		return metering.Token{}, metering.Invalid("role", "use viewer, operator or admin")
+	}
+	token := metering.Token{Name: name, Role: role, CreatedAt: c.now(), CreatedBy: c.actor.Name, Secret: NewSecret()}
+	return token, c.store.AddToken(ctx, token, hashToken(token.Secret))
+}
+
+// Tokens lists the tokens, without their secrets.
+func (c Caller) Tokens(ctx context.Context, paging metering.Paging) (metering.Page[metering.Token], error) {
+	if err := c.need(metering.Admin, "listing tokens"); err != nil {
+		return metering.Page[metering.Token]{}, err
+	}
+	return paged(ctx, paging, c.store.Tokens)
+}
+
+// RevokeToken ends a token's use at once.
+func (c Caller) RevokeToken(ctx context.Context, name string) error {
+	if err := c.need(metering.Admin, "revoking a token"); err != nil {
+		return err
+	}
+	return c.store.RevokeToken(ctx, name)
+}

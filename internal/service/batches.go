@@ -1,0 +1,101 @@
+package service
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+const longestWindow = 7 * 24 * time.Hour
+
+// BatchRequest is a request for a group.
+type BatchRequest struct {
+	metering.Request
+	// Window is the time over which the lines are started.
+	Window metering.Duration `json:"window"`
+}
+
+func checkWindow(window metering.Duration) error {
+	if window < 0 || time.Duration(window) > longestWindow {
+		return metering.Invalid("window", "give from 0s to %s", longestWindow)
+	}
+	return nil
+}
+
+// SendToGroup makes one routine command for each meter that is in the group now.
+func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRequest, idempotencyKey string) (metering.Batch, error) {
+	a, err := c.accept(request.Request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
+	if err == nil {
+		err = checkWindow(request.Window)
+	}
+	if err != nil {
+		return metering.Batch{}, err
+	}
+	once, err := c.once(idempotencyKey, "group "+groupID+" "+request.Window.String(), request.Request, a)
+	if err != nil {
+		return metering.Batch{}, err
+	}
+	return c.addBatch(ctx, once, metering.Batch{
+		Group: groupID, Order: a.Order, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name,
+		CreatedAt: a.now, NotBefore: a.start, AsOf: a.start, Window: request.Window,
+	})
+}
+
+func (c Caller) addBatch(ctx context.Context, once store.Once, batch metering.Batch) (metering.Batch, error) {
+	id, err := c.store.AddBatch(ctx, batch, once)
+	if err != nil {
+		return batch, err
+	}
+	return c.store.Batch(ctx, id)
+}
+
+// Batch gives one batch, with its counts as they stand.
+func (c Caller) Batch(ctx context.Context, id string) (metering.Batch, error) {
+	return c.store.Batch(ctx, id)
+}
+
+// Batches lists the batches, newest first; those of one group or schedule, if it is named.
+func (c Caller) Batches(ctx context.Context, group, schedule string, paging metering.Paging) (metering.Page[metering.Batch], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Batch], error) {
+		return c.store.Batches(ctx, group, schedule, paging)
+	})
+}
+
+// CancelBatch ends the batch's commands that have not ended.
+func (c Caller) CancelBatch(ctx context.Context, id string) (metering.Batch, error) {
+	batch, err := c.store.Batch(ctx, id)
+	if err == nil {
+		err = c.needRoleOf(batch.Type, "cancelling")
+	}
+	if err == nil {
+		// Half a cancellation would be worse than either, so it outlasts the caller.
+		err = c.store.CancelBatch(context.WithoutCancel(ctx), id)
+	}
+	if err != nil {
+		return batch, err
+	}
+	return c.store.Batch(ctx, id)
+}
+
+// RetryBatch makes a new batch for the meters whose commands have failed or
+// expired. "Yesterday" still means what it did for the first.
+func (c Caller) RetryBatch(ctx context.Context, id, idempotencyKey string) (metering.Batch, error) {
+	batch, err := c.store.Batch(ctx, id)
+	if err == nil {
+		err = c.needRoleOf(batch.Type, "retrying")
+	}
+	if err == nil {
+		err = field("Idempotency-Key", metering.CheckName(idempotencyKey))
+	}
+	if err != nil {
+		return batch, err
+	}
+	if batch.Counts[metering.Failed]+batch.Counts[metering.Expired] == 0 {
+		return batch, metering.Errorf(metering.CodeConflict, "no command of batch %s has failed or expired", id)
+	}
+	batch.RetryOf, batch.Schedule, batch.Window, batch.RequestedBy = id, "", 0, c.actor.Name
+	batch.CreatedAt, batch.NotBefore = c.now(), c.now()
+	return c.addBatch(ctx, store.Once{Actor: c.actor.Name, Key: idempotencyKey, Request: []byte("retry " + id)}, batch)
+}

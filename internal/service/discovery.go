@@ -1,0 +1,95 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+)
+
+// Scan queues a search for meters on a line, which need not be on record. It
+// is routine work, so on-demand reads overtake it.
+func (c Caller) Scan(ctx context.Context, address string, request metering.Request, idempotencyKey string) (metering.Command, error) {
+	request.Type = command.Scan
+	a, err := c.accept(request, true, time.UTC, routineTimeout)
+	if err != nil {
+		return metering.Command{}, err
+	}
+	line, err := c.checkLine(address)
+	if err != nil {
+		return metering.Command{}, field("line", err)
+	}
+	once, err := c.once(idempotencyKey, "line "+address, request, a)
+	if err != nil {
+		return metering.Command{}, err
+	}
+	id, err := c.store.AddCommand(ctx, c.commandOf(a), &line, once)
+	if err != nil {
+		return metering.Command{}, err
+	}
+	return c.store.Command(ctx, id)
+}
+
+// Discoveries lists what scans have found that is not as on record.
+func (c Caller) Discoveries(ctx context.Context, finding metering.Finding, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+		return c.store.Discoveries(ctx, finding, paging)
+	})
+}
+
+// DismissDiscovery drops a discovery, until a scan finds the same again.
+func (c Caller) DismissDiscovery(ctx context.Context, id int64) error {
+	if err := c.need(metering.Admin, "dismissing a discovery"); err != nil {
+		return err
+	}
+	return c.store.DeleteDiscovery(ctx, id)
+}
+
+// Adopt brings the record into line with a discovery: it adds a new meter,
+// moves one, or accepts a swap. In gives the meter's other fields.
+func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (metering.Meter, error) {
+	if err := c.need(metering.Admin, "adopting a meter"); err != nil {
+		return metering.Meter{}, err
+	}
+	d, err := c.store.Discovery(ctx, id)
+	if err == nil {
+		in.ID, err = c.adoptiveID(ctx, d, in)
+	}
+	if err != nil {
+		return metering.Meter{}, err
+	}
+	in.Line, in.LinkAddress, in.PointAddress, in.ReadKey = new(d.Line.String()), &d.LinkAddress, &d.PointAddress, cmp.Or(in.ReadKey, d.Key)
+	change, problems := c.checkMeter(in)
+	if len(problems) > 0 {
+		return metering.Meter{}, problems[0]
+	}
+	if err := c.store.AdoptDiscovery(ctx, d, c.meterSave(change)); err != nil {
+		return metering.Meter{}, err
+	}
+	return c.Meter(ctx, in.ID)
+}
+
+// adoptiveID gives the id of the meter that a discovery is to become.
+func (c Caller) adoptiveID(ctx context.Context, d metering.Discovery, in metering.MeterInput) (string, error) {
+	switch {
+	case d.Finding == metering.FoundSilent:
+		return "", metering.Errorf(metering.CodeConflict, "meter %q did not answer, so there is nothing to adopt; scan the line that it may have moved to", d.Meter)
+	case d.Finding == metering.FoundLocked && in.ReadKey == nil:
+		return "", metering.Invalid("read_key", "this meter took none of the scan's keys; give its key")
+	case d.Meter != "" && in.ID != "" && in.ID != d.Meter:
+		return "", metering.Invalid("id", "this discovery is about meter %q; leave id out", d.Meter)
+	case d.Meter != "":
+		return d.Meter, nil
+	}
+	id := cmp.Or(in.ID, d.Serial)
+	if err := metering.CheckID(id); err != nil {
+		return "", field("id", err)
+	}
+	_, err := c.store.Meter(ctx, id)
+	if metering.CodeOf(err) == metering.CodeNotFound {
+		return id, nil
+	}
+	return "", cmp.Or(err, metering.Errorf(metering.CodeConflict, "there is already a meter %q; give the new one another id", id))
+}

@@ -1,0 +1,57 @@
+package service
+
+import (
+	"cmp"
+	"context"
+
+	"headend/internal/metering"
+)
+
+// Group gives one group, with its meters counted.
+func (c Caller) Group(ctx context.Context, id string) (metering.Group, error) {
+	return c.store.Group(ctx, id)
+}
+
+// Groups lists the groups.
+func (c Caller) Groups(ctx context.Context, paging metering.Paging) (metering.Page[metering.Group], error) {
+	return paged(ctx, paging, c.store.Groups)
+}
+
+// SaveGroup adds or replaces a group.
+func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved metering.Group, created bool, err error) {
+	if err := cmp.Or(c.mayChangeGroup(group.ID), checkGroup(group)); err != nil {
+		return saved, false, err
+	}
+	if created, err = c.store.SaveGroup(ctx, group); err != nil {
+		return saved, false, err
+	}
+	saved, err = c.store.Group(ctx, group.ID)
+	return saved, created, err
+}
+
+func checkGroup(group metering.Group) error {
+	err := cmp.Or(field("id", metering.CheckID(group.ID)), field("name", metering.CheckName(group.Name)), field("parent", metering.CheckName(group.Parent)))
+	if err != nil || group.Filter == nil {
+		return err
+	}
+	if *group.Filter == (metering.MeterFilter{}) {
+		return metering.Invalid("filter", "an empty filter would match every meter; give it a field, or leave it out")
+	}
+	return metering.Within("filter", checkFilter(*group.Filter))
+}
+
+// DeleteGroup removes a group. Its meters stay.
+func (c Caller) DeleteGroup(ctx context.Context, id string) error {
+	if err := c.mayChangeGroup(id); err != nil {
+		return err
+	}
+	return c.store.DeleteGroup(ctx, id)
+}
+
+func (c Caller) mayChangeGroup(id string) error {
+	err := c.need(metering.Admin, "changing a group")
+	if err == nil && id == metering.AllMeters {
+		err = metering.Errorf(metering.CodeConflict, "the group %q always holds every meter, and cannot be changed", id)
+	}
+	return err
+}

@@ -1,0 +1,63 @@
+package service
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+const mostGroupsOfAMeter = 100
+
+// checkMeter gives the input in its plain form, and everything that is wrong with it.
+func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, problems []error) {
+	check := func(name string, err error) {
+		if err != nil {
+			problems = append(problems, field(name, err))
+		}
+	}
+	check("id", metering.CheckID(in.ID))
+	if in.Name != nil {
+		check("name", metering.CheckName(*in.Name))
+	}
+	if in.Protocol != nil && c.service.Drivers[*in.Protocol] == nil {
+		known := strings.Join(slices.Sorted(maps.Keys(c.service.Drivers)), " or ")
+		problems = append(problems, metering.Invalid("protocol", "%q is not a protocol; use %s", *in.Protocol, known))
+	}
+	if in.Line != nil {
+		line, err := c.checkLine(*in.Line)
+		if check("line", err); err == nil {
+			change.Line = &line
+		}
+	}
+	if in.TimeZone != nil {
+		_, err := metering.LoadZone(*in.TimeZone)
+		check("time_zone", err)
+	}
+	if in.CUPS != nil && *in.CUPS != "" {
+		cups, err := metering.ParseCUPS(*in.CUPS)
+		check("cups", err)
+		in.CUPS = &cups
+	}
+	if in.Groups != nil {
+		groups := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(*in.Groups))), func(id string) bool { return id == metering.AllMeters })
+		for _, id := range groups {
+			check("groups", metering.CheckID(id))
+		}
+		if len(groups) > mostGroupsOfAMeter {
+			problems = append(problems, metering.Invalid("groups", "a meter can name at most %d; nest them instead", mostGroupsOfAMeter))
+		}
+		in.Groups = &groups
+	}
+	change.MeterInput = in
+	return change, problems
+}
+
+func (c Caller) checkLine(text string) (line store.LineInput, err error) {
+	if line.Address, line.Options, err = metering.ParseLine(text); err != nil {
+		return line, err
+	}
+	return line, c.service.Dialer.Rule.Check(line.Address)
+}

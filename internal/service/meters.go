@@ -1,0 +1,111 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+func (c Caller) withCapabilities(meter metering.Meter) metering.Meter {
+	meter.Capabilities = command.Capabilities(c.service.Drivers[meter.Protocol], meter)
+	return meter
+}
+
+// Meter gives one meter that is in service.
+func (c Caller) Meter(ctx context.Context, id string) (metering.Meter, error) {
+	meter, err := c.store.Meter(ctx, id)
+	if err == nil && !meter.RemovedAt.IsZero() {
+		err = metering.Errorf(metering.CodeNotFound, "meter %q was deleted; its readings are kept, and saving it again brings it back", id)
+	}
+	return c.withCapabilities(meter), err
+}
+
+// Meters lists the meters that match.
+func (c Caller) Meters(ctx context.Context, query metering.MeterQuery, paging metering.Paging) (metering.Page[metering.Meter], error) {
+	if err := checkFilter(query.MeterFilter); err != nil {
+		return metering.Page[metering.Meter]{}, err
+	}
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Meter], error) {
+		page, err := c.store.Meters(ctx, query, paging)
+		for i, meter := range page.Items {
+			page.Items[i] = c.withCapabilities(meter)
+		}
+		return page, err
+	})
+}
+
+var faults = []metering.Code{
+	"", metering.AnyFault, metering.NoFault, metering.CodeNoConnection, metering.CodeNoAnswer, metering.CodeWrongKey,
+	metering.CodeRefused, metering.CodeUnsupported, metering.CodeBadData, metering.CodeWrongMeter,
+}
+
+func checkFilter(f metering.MeterFilter) error {
+	if _, err := strconv.ParseInt(f.Line, 10, 64); err != nil && f.Line != "" {
+		if _, _, err := metering.ParseLine(f.Line); err != nil {
+			return field("line", err)
+		}
+	}
+	if !slices.Contains(faults, metering.Code(f.Fault)) {
+		return metering.Invalid("fault", "use any, none, or an error code such as no_answer")
+	}
+	return cmp.Or(field("q", metering.CheckName(f.Search)), field("model", metering.CheckName(f.Model)), field("firmware", metering.CheckName(f.Firmware)))
+}
+
+// SaveMeter adds a meter, or changes the fields that are given.
+func (c Caller) SaveMeter(ctx context.Context, in metering.MeterInput) (meter metering.Meter, created bool, err error) {
+	if err := c.need(metering.Admin, "saving a meter"); err != nil {
+		return meter, false, err
+	}
+	change, problems := c.checkMeter(in)
+	if len(problems) > 0 {
+		return meter, false, problems[0]
+	}
+	counts, err := c.store.SaveMeters(ctx, c.meterSave(change))
+	if err != nil {
+		return meter, false, err
+	}
+	meter, err = c.Meter(ctx, in.ID)
+	return meter, counts.Created > 0, err
+}
+
+func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {
+	return store.MeterSave{Changes: changes, Reread: c.reread}
+}
+
+// reread gives the commands that fetch again what a corrected zone has withdrawn.
+func (c Caller) reread(meter metering.Meter, withdrawn []metering.Withdrawn) []metering.Command {
+	now := c.now()
+	var commands []metering.Command
+	for _, order := range command.Rereading(withdrawn, metering.DateOf(now)) {
+		commands = append(commands, metering.Command{
+			Meter: meter.ID, LineID: meter.LineID, Order: order, Status: metering.Queued, RequestedBy: c.actor.Name,
+			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(routineTimeout * time.Second),
+		})
+	}
+	return commands
+}
+
+// DeleteMeter takes a meter out of service. Its readings are kept, unless purge is set.
+func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) error {
+	if err := c.need(metering.Admin, "deleting a meter"); err != nil {
+		return err
+	}
+	return c.store.DeleteMeter(ctx, id, purge)
+}
+
+// AcceptSwap takes the other serial number that has answered for a meter as its own.
+func (c Caller) AcceptSwap(ctx context.Context, id, serial string) (metering.Meter, error) {
+	if err := c.need(metering.Admin, "accepting a swap"); err != nil {
+		return metering.Meter{}, err
+	}
+	if err := c.store.AcceptSwap(ctx, id, serial); err != nil {
+		return metering.Meter{}, err
+	}
+	return c.Meter(ctx, id)
+}

@@ -1,0 +1,115 @@
+package service
+
+import (
+	"cmp"
+	"context"
+
+	"headend/internal/metering"
+)
+
+const (
+	defaultIntervalPage = 5_000
+	largestIntervalPage = 100_000
+)
+
+// Intervals gives a page of a stored curve. Like all readings, it outlives its meter's deletion.
+func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Curve, span metering.Span, paging metering.Paging) (page metering.IntervalPage, err error) {
+	if !curve.Period.IsCurve() && curve.Period != metering.Daily {
+		return page, metering.Invalid("period", "use 5, 15, 30 or 60 minutes")
+	}
+	if paging, err = checkPaging(paging, defaultIntervalPage, largestIntervalPage); err != nil {
+		return page, err
+	}
+	meter, r, err := c.meterAndRange(ctx, meterID, span)
+	if err == nil {
+		err = curve.Kind.Check()
+	}
+	if err == nil {
+		page.Page, r, err = c.store.Intervals(ctx, meter, curve, r, paging)
+	}
+	if err != nil {
+		return page, err
+	}
+	page.Missing = metering.Ranges{}
+	// An open start is where the data starts, and nothing is missing before it is due.
+	if span.From == "" && paging.Cursor == "" {
+		if len(page.Items) == 0 {
+			return page, nil
+		}
+		r.From = page.Items[0].End
+	}
+	r.To = metering.Earlier(r.To, c.now().In(meter.Zone()))
+	page.Missing = append(page.Missing, curve.Period.Missing(r, page.Items)...)
+	return page, nil
+}
+
+func (c Caller) meterAndRange(ctx context.Context, meterID string, span metering.Span) (metering.Meter, metering.Range, error) {
+	meter, err := c.store.Meter(ctx, meterID)
+	if err != nil {
+		return meter, metering.Range{}, err
+	}
+	r, err := rangeOf(span, meter.Zone())
+	return meter, r, err
+}
+
+// ofMeter pages through one kind of a meter's readings in a range.
+func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering.Span, paging metering.Paging,
+	list func(metering.Meter, metering.Range, metering.Paging) (metering.Page[T], error),
+) (metering.Page[T], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[T], error) {
+		meter, r, err := c.meterAndRange(ctx, meterID, span)
+		if err != nil {
+			return metering.Page[T]{}, err
+		}
+		return list(meter, r, paging)
+	})
+}
+
+// Revisions lists what a meter's stored intervals once were.
+func (c Caller) Revisions(ctx context.Context, meterID string, span metering.Span, paging metering.Paging) (metering.Page[metering.Revision], error) {
+	return ofMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
+		return c.store.Revisions(ctx, meter, r, paging)
+	})
+}
+
+// RecordQuery picks billing periods or events.
+type RecordQuery struct {
+	Span metering.Span
+	// Number is a contract or an event record; zero matches any.
+	Number   int
+	Replaced bool
+}
+
+func (q RecordQuery) in(r metering.Range) metering.RecordFilter {
+	return metering.RecordFilter{Range: r, Number: q.Number, Replaced: q.Replaced}
+}
+
+// Billing lists a meter's stored billing periods.
+func (c Caller) Billing(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
+	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
+		return c.store.Billing(ctx, meterID, query.in(r), paging)
+	})
+}
+
+// Events lists a meter's stored events.
+func (c Caller) Events(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
+	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
+		return c.store.Events(ctx, meterID, query.in(r), paging)
+	})
+}
+
+// Snapshots lists a meter's snapshots of one kind, newest first.
+func (c Caller) Snapshots(ctx context.Context, meterID string, kind metering.SnapshotKind, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
+	return ofMeter(ctx, c, meterID, metering.Span{}, paging, func(_ metering.Meter, _ metering.Range, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
+		return c.store.Snapshots(ctx, meterID, kind, paging)
+	})
+}
+
+// LatestSnapshot gives the last snapshot of one kind.
+func (c Caller) LatestSnapshot(ctx context.Context, meterID string, kind metering.SnapshotKind) (metering.Snapshot, error) {
+	page, err := c.Snapshots(ctx, meterID, kind, metering.Paging{Limit: 1})
+	if len(page.Items) == 0 {
+		return metering.Snapshot{}, cmp.Or(err, metering.Errorf(metering.CodeNotFound, "nothing of that kind is stored for meter %q; send it read_%s first", meterID, kind))
+	}
+	return page.Items[0], err
+}

@@ -1,0 +1,145 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/schedule"
+)
+
+// SeedSchedules gives a new database its nightly collection.
+func (s *Service) SeedSchedules(ctx context.Context) error {
+	nightly, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).checkSchedule(ctx, "nightly", metering.ScheduleInput{
+		// Ten minutes let a meter whose clock is behind close its day.
+		Cron: "10 0 * * *", FollowMeterZone: true, Window: metering.Duration(30 * time.Minute),
+		Group: metering.AllMeters, Command: metering.Request{Type: command.Collect},
+	})
+	if err != nil {
+		return err
+	}
+	return s.Store.SeedSchedule(ctx, nightly)
+}
+
+// Schedule gives one schedule.
+func (c Caller) Schedule(ctx context.Context, id string) (metering.Schedule, error) {
+	return c.store.Schedule(ctx, id)
+}
+
+// Schedules lists the schedules.
+func (c Caller) Schedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.Schedule], error) {
+	return paged(ctx, paging, c.store.Schedules)
+}
+
+// SaveSchedule adds or replaces a schedule. It takes the role that its command does.
+func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.ScheduleInput) (saved metering.Schedule, created bool, err error) {
+	if saved, err = c.checkSchedule(ctx, id, in); err != nil {
+		return saved, false, err
+	}
+	err = c.mayChangeSchedule(ctx, id)
+	if created = metering.CodeOf(err) == metering.CodeNotFound; err != nil && !created {
+		return saved, false, err
+	}
+	if err := c.store.SaveSchedule(ctx, saved); err != nil {
+		return saved, false, err
+	}
+	saved, err = c.store.Schedule(ctx, id)
+	return saved, created, err
+}
+
+// DeleteSchedule removes a schedule. The batches that it made go on.
+func (c Caller) DeleteSchedule(ctx context.Context, id string) error {
+	if err := c.mayChangeSchedule(ctx, id); err != nil {
+		return err
+	}
+	return c.store.DeleteSchedule(ctx, id)
+}
+
+func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
+	existing, err := c.store.Schedule(ctx, id)
+	if err != nil {
+		return err
+	}
+	return c.needRoleOf(existing.Command.Type, "changing a schedule of")
+}
+
+func (c Caller) checkSchedule(ctx context.Context, id string, in metering.ScheduleInput) (s metering.Schedule, err error) {
+	in.TimeZone = cmp.Or(in.TimeZone, metering.DefaultZone)
+	zone, zoneErr := metering.LoadZone(in.TimeZone)
+	err = cmp.Or(c.need(metering.Operator, "saving a schedule"), field("id", metering.CheckID(id)), field("time_zone", zoneErr), checkWindow(in.Window))
+	if err != nil {
+		return s, err
+	}
+	next, err := c.firstRun(in)
+	if err != nil {
+		return s, err
+	}
+	request := in.Command
+	request.NotBefore = next
+	a, err := c.accept(request, in.Line != "", zone, routineTimeout)
+	if err != nil {
+		return s, metering.Within("command", err)
+	}
+	if err := c.checkScheduleTarget(ctx, in, a.kind); err != nil {
+		return s, err
+	}
+	in.Command = metering.Request{Type: a.Type, Params: a.Params, TimeoutSeconds: a.timeoutSeconds}
+	if in.Paused {
+		next = time.Time{}
+	}
+	return metering.Schedule{ID: id, ScheduleInput: in, SavedBy: c.actor.Name, NextRun: next, SecretParams: a.SecretParams}, nil
+}
+
+func (c Caller) firstRun(in metering.ScheduleInput) (time.Time, error) {
+	if (in.Cron == "") == in.At.IsZero() {
+		return time.Time{}, metering.Invalid("cron", "give either cron, to repeat, or at, to run once")
+	}
+	if !in.Command.NotBefore.IsZero() {
+		return time.Time{}, metering.Invalid("command.not_before", "the schedule says when; leave this out")
+	}
+	next, err := schedule.Next(in, c.now())
+	switch {
+	case err != nil || !next.IsZero():
+		return next, err
+	case in.Cron != "":
+		return next, metering.Invalid("cron", "%q matches no date in the next five years", in.Cron)
+	default:
+		return next, metering.Invalid("at", "that time has passed")
+	}
+}
+
+func (c Caller) checkScheduleTarget(ctx context.Context, in metering.ScheduleInput, kind command.Type) error {
+	switch only := in.Meter + in.Group + in.Line; {
+	case only == "":
+	case only == in.Line:
+		_, err := c.checkLine(in.Line)
+		return field("line", err)
+	case only == in.Group:
+		return blame("group", cmp.Or(field("group", metering.CheckID(in.Group)), c.groupExists(ctx, in.Group)))
+	case only == in.Meter:
+		if err := field("meter", metering.CheckID(in.Meter)); err != nil {
+			return err
+		}
+		meter, err := c.Meter(ctx, in.Meter)
+		if err != nil {
+			return blame("meter", err)
+		}
+		return kind.Allows(c.service.Drivers[meter.Protocol], meter)
+	}
+	return metering.Invalid("group", `give one of meter, group and line; the group "all" is every meter`)
+}
+
+func (c Caller) groupExists(ctx context.Context, id string) error {
+	_, err := c.store.Meters(ctx, metering.MeterQuery{Group: id}, metering.Paging{Limit: 1})
+	return err
+}
+
+// blame turns "not found" into bad input, for a thing that a field refers to.
+func blame(name string, err error) error {
+	if metering.CodeOf(err) == metering.CodeNotFound {
+		return field(name, err)
+	}
+	return err
+}

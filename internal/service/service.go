@@ -1,0 +1,94 @@
+// Package service is what a user can do. Validation and permission happen
+// here, once, for every front end.
+package service
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/line"
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// Page sizes, for lists other than intervals.
+const (
+	defaultPage = 100
+	largestPage = 10_000
+)
+
+// Service is the product, before anyone has signed in.
+type Service struct {
+	Store   *store.Store
+	Drivers map[string]metering.Driver
+	// Dialer has the rule for addresses, and knows what the modems are doing.
+	Dialer *line.Dialer
+	// AdminToken, if set, is accepted with the admin role.
+	AdminToken string
+	Now        func() time.Time
+}
+
+// Caller is the product as one actor may use it.
+type Caller struct {
+	service *Service
+	store   *store.Store
+	actor   metering.Actor
+}
+
+// As gives the service to an actor who has been authenticated.
+func (s *Service) As(actor metering.Actor) Caller {
+	return Caller{service: s, store: s.Store, actor: actor}
+}
+
+// Ready reports whether requests can be served.
+func (s *Service) Ready(ctx context.Context) error {
+	if err := s.Store.Ping(ctx); err != nil {
+		return metering.Errorf(metering.CodeUnavailable, "the database does not answer")
+	}
+	return nil
+}
+
+// need is for whatever is beyond a viewer: every caller may read what is stored.
+func (c Caller) need(role metering.Role, toDo string) error {
+	if !c.actor.Role.Includes(role) {
+		return metering.Errorf(metering.CodeForbidden, "%s takes the %s role, and %q has the %s role", toDo, role, c.actor.Name, c.actor.Role)
+	}
+	return nil
+}
+
+// now is as precise as the store, so that what is accepted reads back the same.
+func (c Caller) now() time.Time { return c.service.Now().UTC().Truncate(time.Millisecond) }
+
+func checkPaging(paging metering.Paging, usual, largest int) (metering.Paging, error) {
+	if paging.Limit == 0 {
+		paging.Limit = usual
+	}
+	if paging.Limit < 1 || paging.Limit > largest {
+		return paging, metering.Invalid("limit", "ask for 1 to %d items, and follow next for more", largest)
+	}
+	return paging, nil
+}
+
+// paged runs a list once its paging has been checked.
+func paged[T any](ctx context.Context, paging metering.Paging, list func(context.Context, metering.Paging) (metering.Page[T], error)) (metering.Page[T], error) {
+	paging, err := checkPaging(paging, defaultPage, largestPage)
+	if err != nil {
+		return metering.Page[T]{}, err
+	}
+	return list(ctx, paging)
+}
+
+// field blames a check's failure on a field.
+func field(name string, err error) error {
+	if err != nil {
+		return metering.Invalid(name, "%v", err)
+	}
+	return nil
+}
+
+// rangeOf resolves a filter's range, whose ends are open when left out.
+func rangeOf(span metering.Span, zone *time.Location) (metering.Range, error) {
+	always := metering.Range{From: time.Date(1971, 1, 1, 0, 0, 0, 0, time.UTC), To: time.Date(2200, 1, 1, 0, 0, 0, 0, time.UTC)}
+	r, err := span.In(zone, always)
+	return r.Intersect(always).In(zone), err
+}

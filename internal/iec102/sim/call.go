@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
 )
 
@@ -38,14 +39,21 @@ type call struct {
 	free time.Time
 
 	random *rand.Rand
-	// spoilt and putOff count exchanges in a row without a sound answer, and without progress.
-	spoilt, putOff int
+	// lastFrame is the one before this, to tell a repeat by.
+	lastFrame []byte
+	// spoilt counts the exchanges in a row without a sound answer.
+	spoilt int
+	// putOff counts how often in a row each type of request, or a poll (0), was told to wait.
+	putOff map[asdu.Type]int
 }
 
 func (l *Line) serveCall(parent context.Context, conn io.ReadWriteCloser) error {
 	hangUp := sync.OnceFunc(func() { _ = conn.Close() })
 	defer hangUp()
-	c := &call{line: l, conn: conn, started: time.Now(), stations: map[uint16]*station{}, received: make(chan []byte, 64)}
+	c := &call{
+		line: l, conn: conn, started: time.Now(), received: make(chan []byte, 64),
+		stations: map[uint16]*station{}, putOff: map[asdu.Type]int{},
+	}
 	if c.number = l.admit(parent); c.number == 0 {
 		return nil
 	}

@@ -11,8 +11,7 @@ type Faults struct {
 	// Seed and the call's number decide where the faults strike.
 	Seed uint64
 	// Streak is how many tries of one frame in a row may be left without a sound
-	// answer, and how many polls in a row may be told to wait; 0 means 1. While
-	// it is no more than a master's retries, every read can succeed.
+	// answer, and how many in a row may be told to wait; 0 means 1.
 	Streak int
 
 	// These add bytes around a sound reply.
@@ -30,7 +29,7 @@ type Faults struct {
 	// Split sends a reply in pieces, SplitGap apart; 0 means 20 ms.
 	Split    Chance
 	SplitGap time.Duration
-	// Late holds a reply back for LateBy; 0 means 6 s.
+	// Late holds the reply to a frame's first try back for LateBy; 0 means 6 s.
 	Late   Chance
 	LateBy time.Duration
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
 )
 
@@ -31,6 +32,8 @@ func (c *call) past(exchanges int) bool { return exchanges > 0 && c.exchanges > 
 
 // answerBadly carries one frame to its meter and the reply back, with the line's faults.
 func (c *call) answerBadly(ctx context.Context, s *station, request ft12.Token, f Faults) error {
+	repeated := slices.Equal(request.Bytes, c.lastFrame)
+	c.lastFrame = append(c.lastFrame[:0], request.Bytes...)
 	// An echo takes no time of its own: it is the request, seen as it goes out.
 	if echo := c.echo(request.Bytes, f); echo != nil {
 		c.pause(-c.wireTime(len(echo)))
@@ -56,7 +59,8 @@ func (c *call) answerBadly(ctx context.Context, s *station, request ft12.Token, 
 	case c.past(f.DropAfter) || c.strikes(f.Drop):
 		_ = c.send(ctx, data[:len(data)/2])
 		return errHungUp
-	case c.spoils(f, f.Late):
+	// Repeats queue behind a late reply, so their delays would add up without bound.
+	case !repeated && c.spoils(f, f.Late):
 		c.pause(cmp.Or(f.LateBy, defaultLateBy))
 	case c.spoils(f, f.Corrupt):
 		data[c.random.IntN(len(data))] ^= 1 << c.random.IntN(8)
@@ -78,18 +82,17 @@ func (c *call) answerBadly(ctx context.Context, s *station, request ft12.Token, 
 
 // putsOff decides whether a meter tells a new frame to wait: NACK 9 for a poll, NACK 1 for a request.
 func (c *call) putsOff(frame ft12.Frame, f Faults) bool {
-	chance := f.Busy
-	if frame.ASDU == nil {
-		if c.past(f.StallAfter) {
-			return true
-		}
-		chance = f.NotReady
-	}
-	if c.putOff < max(f.Streak, 1) && c.strikes(chance) {
-		c.putOff++
+	kind, chance := asdu.Type(0), f.NotReady
+	if len(frame.ASDU) > 0 {
+		kind, chance = asdu.Type(frame.ASDU[0]), f.Busy
+	} else if c.past(f.StallAfter) {
 		return true
 	}
-	c.putOff = 0
+	if c.putOff[kind] < max(f.Streak, 1) && c.strikes(chance) {
+		c.putOff[kind]++
+		return true
+	}
+	delete(c.putOff, kind)
 	return false
 }
 

@@ -34,7 +34,7 @@ func (c *decodeCommand) Run(_ context.Context, term console) error {
 	}
 	frames := explain.Log(text, zone)
 	if len(frames) == 0 {
-		return errors.New("found no frame; give bytes as pairs of hex digits, as in: headend decode 10 49 01 00 4A 16")
+		return errors.New("found no frame; check for an odd number of digits or a stray letter, and give bytes as in: headend decode 10 49 01 00 4A 16")
 	}
 	var bad []explain.Frame
 	for _, frame := range frames {

@@ -84,7 +84,7 @@ func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) 
 	r, before := got.request(span), s.link.Stats()
 	answers, err := s.ask(ctx, r)
 	after := s.link.Stats()
-	got.shaky = after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
+	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
 	if fault := got.addAnswers(answers); fault != nil {
 		got.spoilt = true
 		return s.badData(r, fault)
@@ -110,7 +110,7 @@ func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 			return s.badData(got.request(s.generousSpan(gaps)), errUnsteady)
 		}
 		unplaced := got.unplaced
-		got.unplaced = nil
+		got.unplaced, got.shaky = nil, false
 		err := s.fetchSpan(ctx, got, s.generousSpan(gaps))
 		if len(got.unplaced) < len(unplaced) {
 			got.unplaced = unplaced

@@ -167,7 +167,8 @@ func (s *session) checkPeriod(ctx context.Context, got *harvest) error {
 		// Too few stamps came to tell, and the meter will not say: look at those around them.
 		around := metering.Range{From: got.want.From.Add(-2 * time.Hour), To: got.want.To.Add(time.Hour)}
 		sample, err := s.fetch(ctx, got.curve, got.record, around)
-		if err != nil || sample.stamps.prove() || sample.stamps.offGrid == 0 && seen.odd > 0 {
+		alone := sample.stamps.onGrid+sample.stamps.offGrid == 1 && seen.onGrid == 1
+		if err != nil || sample.stamps.prove() || alone && seen.odd > 0 {
 			return err
 		}
 	}

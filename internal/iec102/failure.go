@@ -64,7 +64,7 @@ func (s *session) failure(err error, r request) error {
 		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w, though it answered every poll; it may be busy or ignore this request, so try later and check the point address",
 			s.meter(), r, err)
 	case errors.Is(err, ft12.ErrNotAccepted):
-		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w (NACK), even after restarting the link; check whether another master is using the meter",
+		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w (NACK); it may be busy, so check whether another master is using the meter",
 			s.meter(), r, err)
 	case errors.Is(err, errEndless):
 		return s.badData(r, err)

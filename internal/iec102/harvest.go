@@ -20,7 +20,7 @@ type harvest struct {
 	// intervals end in want, once each, in order.
 	intervals, unplaced []metering.Interval
 	stamps              stamps
-	// shaky is set if the link may have lost an answer to the last request.
+	// shaky is set if the link may have lost an answer.
 	shaky bool
 	// unordered is set if the meter did not send oldest first.
 	unordered bool

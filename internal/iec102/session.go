@@ -111,5 +111,10 @@ func (s *session) Close(ctx context.Context) error {
 	defer s.link.Release()
 	closing := request{kind: asdu.TypeCloseSession}
 	_, err := s.transact(ctx, closing)
+	for restarts := 0; errors.Is(err, ft12.ErrNotAccepted) && restarts < mostRestarts; restarts++ {
+		if err = s.link.Restart(ctx); err == nil {
+			_, err = s.transact(ctx, closing)
+		}
+	}
 	return s.failure(err, closing)
 }

@@ -6,7 +6,7 @@ const (
 	ObjectLastTariffPeriod Object = 29
 )
 
-// QualityMega, in a billing quality, means MWh and Mvarh in place of kWh and kvarh.
+// QualityMega is the bit of a billing quality that means MWh and Mvarh in place of kWh and kvarh.
 const QualityMega = 0x01
 
 // BillingEnergy is a register at the period's end, and its rise in the period.

@@ -16,7 +16,7 @@ const (
 
 // The master's functions. They include PRM, so none equals a meter's.
 const (
-	ResetLink     = PRM | 0
+	ResetLink     = PRM
 	SendData      = PRM | 3
 	RequestStatus = PRM | 9
 	PollClass1    = PRM | 10

@@ -50,10 +50,10 @@ func TestDecodeWritesOneJSONObjectForEachFrame(t *testing.T) {
 func TestDecodeFailsOnBadInputAndSaysWhy(t *testing.T) {
 	for want, args := range map[string][]string{
 		"bad frame at byte 30: the checksum is 85, but the bytes add up to 84": {strings.Replace(decodeSample, "84 16", "85 16", 1)},
-		"bad frames: 1 of 2":        {decodeSample, "68 0A"},
-		"found no frame":            {"hello"},
-		"an odd number of digits":   {"104901004A1"},
-		`"Mars" is not a time zone`: {"--zone", "Mars", decodeSample},
+		"bad frames: 1 of 2":             {decodeSample, "68 0A"},
+		"found no frame":                 {"hello"},
+		"byte 5: the frame is cut short": {"104901004A1"},
+		`"Mars" is not a time zone`:      {"--zone", "Mars", decodeSample},
 	} {
 		if _, err := runDecode(t, "", args...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

@@ -43,6 +43,8 @@ type Time struct {
 	Raw     string `json:"raw,omitempty"`
 	Summer  bool   `json:"summer"`
 	Invalid bool   `json:"invalid"`
+	// SummerWrong is set when the summer bit contradicts the date.
+	SummerWrong bool `json:"summer_wrong,omitempty"`
 }
 
 // Ports are the port settings in a write.
@@ -63,10 +65,19 @@ type Access struct {
 func timeOf(tag asdu.Time, zone *time.Location) *Time {
 	out := &Time{Summer: tag.Summer}
 	out.Time, out.Invalid = reading.Programmed(tag, zone)
+	out.SummerWrong = !out.Time.IsZero() && out.Time.IsDST() != tag.Summer
 	if out.Time.IsZero() && !tag.IsZero() {
 		out.Raw = tag.String()
 	}
 	return out
+}
+
+// withOwnOffset gives a meter's time with the offset that its summer bit claims,
+// which is the instant that the master takes.
+func withOwnOffset(tag asdu.Time, zone *time.Location) time.Time {
+	wall, _ := tag.Reading()
+	instant, _ := tag.Instant(zone)
+	return instant.In(time.FixedZone("", int(wall.Sub(instant)/time.Second)))
 }
 
 func (c *Content) setRange(r asdu.Range, zone *time.Location) {
@@ -101,8 +112,8 @@ func contentOf(message asdu.ASDU, zone *time.Location) (c Content, err error) {
 		c.setRange(*body, zone)
 	case *asdu.Clock:
 		c.Clock = timeOf(body.Time, zone)
-		if message.Type == asdu.TypeClock {
-			c.Clock.Time, _ = body.Time.Instant(zone)
+		if message.Type == asdu.TypeClock && c.Clock.SummerWrong {
+			c.Clock.Time = withOwnOffset(body.Time, zone)
 		}
 	default:
 		c.setSettings(body, message.Record, zone)

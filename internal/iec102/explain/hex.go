@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"regexp"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
 )
 
@@ -19,7 +21,9 @@ var (
 	// A dump's line starts with an offset, and may end with its bytes as text.
 	dumpPattern  = regexp.MustCompile(`^\s*(?:0x)?(?:0[[:xdigit:]]{2,6}0:\s+|0[[:xdigit:]]{2,6}0\s{2,})((?:[[:xdigit:]]{2,4} {1,2})*[[:xdigit:]]{2,4})(?:\s{2,}\S.*|\s*)$`)
 	bytesPattern = regexp.MustCompile(`\bb'(?:[^'\\]|\\.)*'|\bb"(?:[^"\\]|\\.)*"`)
-	separators   = strings.NewReplacer(`\x`, " 0x", "0x", " 0x", "0X", " 0x")
+	// A long word that starts as a frame does is one, even with a digit lost or a letter astray.
+	mistypedPattern = regexp.MustCompile(`^(?:10|68)(?:[[:xdigit:]]{2}){4,}`)
+	separators      = strings.NewReplacer(`\x`, " 0x", "0x", " 0x", "0X", " 0x")
 )
 
 // readLog finds the bytes among a log's timestamps, labels and comments.
@@ -31,6 +35,9 @@ func readLog(text string) *stream {
 	for line := range strings.SplitSeq(strings.TrimRightFunc(text, unicode.IsSpace), "\n") {
 		s.starts = append(s.starts, len(s.data))
 		data := lineBytes(line, owed)
+		if head, _, masked := strings.Cut(line, maskedLogin); masked {
+			data = completeLogin(lineBytes(head, owed))
+		}
 		s.data = append(s.data, data...)
 		if owed > 0 && !startsFrame(data) {
 			if owed >= len(data) {
@@ -42,6 +49,21 @@ func readLog(text string) *stream {
 		owed = lacking(data)
 	}
 	return s
+}
+
+// maskedLogin is how a trace ends a frame that opens a session.
+const maskedLogin = "** ** ** ** ** 16"
+
+// completeLogin gives a masked login a key of zero, so that a trace can be pasted.
+func completeLogin(head []byte) []byte {
+	if len(head) != bodyOffset || !hasHead(head) || asdu.Type(head[ft12.ASDUOffset]) != asdu.TypeOpenSession {
+		return head
+	}
+	const control, address = 4, 5
+	return ft12.Frame{
+		Control: ft12.Control(head[control]), Address: binary.LittleEndian.Uint16(head[address:]),
+		ASDU: append(head[ft12.ASDUOffset:], make([]byte, keySize)...),
+	}.Bytes()
 }
 
 // lacking gives how many bytes would complete the frame that data ends in.
@@ -139,6 +161,9 @@ func hexRuns(line string) (runs []run, labelled bool) {
 		if data, err := hex.DecodeString(strings.Trim(digits, "|")); err == nil && len(data) > 0 {
 			current = append(current, data)
 			continue
+		}
+		if data, _ := hex.DecodeString(mistypedPattern.FindString(digits)); len(data) > 0 {
+			current = append(current, data)
 		}
 		labelled = labelled || word != ""
 		if current != nil {

@@ -65,6 +65,28 @@ func TestEachBadFrameGetsItsOwnVerdict(t *testing.T) {
 	}
 }
 
+func TestMistypedLineIsReportedAndNotSkipped(t *testing.T) {
+	for _, line := range []string{"104902004B1", "6809096873020067000501O000E216"} {
+		if frames := explain.Log(status+"\n"+line, madrid); len(frames) != 2 || frames[1].Valid {
+			t.Errorf("%s gives %v", line, frames)
+		}
+	}
+}
+
+func TestMaskedLoginFromATraceDecodes(t *testing.T) {
+	const login = "68 0D 0D 68 73 02 00 B7 01 06 01 00 00 ** ** ** ** ** 16"
+	if frames := explain.Log("sent "+login, madrid); len(frames) != 1 || !frames[0].Valid || frames[0].Hex != login {
+		t.Errorf("got %v", frames)
+	}
+}
+
+func TestClockWithAWrongSummerBitShowsItsOwnOffset(t *testing.T) {
+	frames := explain.Log("68 10 10 68 08 01 00 48 01 05 01 00 00 00 00 00 0C 01 06 1A 85 16", madrid)
+	if got := fmt.Sprint(frames); !strings.Contains(got, "clock 2026-06-01T12:00:00+01:00 (the summer bit disagrees") {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestKeysAreMaskedWholeDamagedOrCut(t *testing.T) {
 	const key = metering.Key(0xA7A6A5A4)
 	for kind, body := range map[asdu.Type]asdu.Body{

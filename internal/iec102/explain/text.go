@@ -69,7 +69,7 @@ func (t Time) String() string {
 		return t.Raw + " (not a date)"
 	case !t.Time.IsZero():
 		text = t.Time.Format(time.RFC3339Nano)
-		if t.Summer != t.Time.IsDST() {
+		if t.SummerWrong {
 			text += " (the summer bit disagrees with the date)"
 		}
 	}

@@ -18,7 +18,7 @@ linters:
           deny:
             - pkg: headend/
         only-cmd-knows-the-protocol:
-          files: ["**/*.go", "!**/cmd/headend/**", "!**/internal/iec102/**", "!$test"]
+          files: ["**/*.go", "!**/cmd/headend/**", "!**/internal/iec102/**", "!**/servertest/**", "!$test"]
           deny:
             - pkg: headend/internal/iec102
               desc: go through metering.Driver
@@ -30,7 +30,7 @@ linters:
             - pkg: headend/internal/dispatch
             - pkg: headend/internal/line
         requests-flow-one-way:
-          files: ["**/internal/**", "!**/internal/service/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/service/**", "!**/internal/server/**", "!$test"]
           deny:
             - pkg: headend/api
             - pkg: headend/internal/service

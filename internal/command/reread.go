@@ -5,12 +5,12 @@ import "headend/internal/metering"
 // Rereading gives the orders that fetch withdrawn readings again: a collect,
 // and a read for each curve that collection does not cover.
 func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.Order {
-	oldest := today.AddDays(2 - longestRangeDays)
+	oldest := today.AddDays(2 - LongestRangeDays)
 	moment := func(d metering.Date) metering.Moment { return metering.Moment(d.String()) }
 	var orders []metering.Order
 	first := today.AddDays(-1)
 	for _, w := range withdrawn {
-		from := max(w.First, w.Last.AddDays(1-longestRangeDays))
+		from := max(w.First, w.Last.AddDays(1-LongestRangeDays))
 		span := metering.Span{From: moment(from), To: moment(w.Last.AddDays(1))}
 		switch collected := (w.Curve.Period == metering.Daily) == (w.Curve.Kind == metering.Absolute); {
 		case w.Curve.Period == 0 || collected && w.First >= oldest:

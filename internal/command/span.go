@@ -8,8 +8,8 @@ import (
 
 const (
 	day = 24 * time.Hour
-	// longestRangeDays is five years, which is more than any meter holds.
-	longestRangeDays = 1830
+	// LongestRangeDays is five years, which is more than any meter holds.
+	LongestRangeDays = 1830
 	// Meters count years in two digits.
 	firstYear, lastYear = 2000, 2098
 )
@@ -30,8 +30,8 @@ func resolve(span metering.Span, zone *time.Location, now time.Time, days int) (
 		return r, metering.Invalid("from", "meters know no year before %d", firstYear)
 	case r.To.Year() > lastYear:
 		return r, metering.Invalid("to", "meters know no year after %d", lastYear)
-	case r.To.Sub(r.From) > longestRangeDays*day+time.Hour:
-		return r, metering.Invalid("from", "one command reads at most %d days; split the range", longestRangeDays)
+	case r.To.Sub(r.From) > LongestRangeDays*day+time.Hour:
+		return r, metering.Invalid("from", "one command reads at most %d days; split the range", LongestRangeDays)
 	}
 	return r, nil
 }

@@ -81,7 +81,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		queues[store.Queue(false, node)] = river.QueueConfig{MaxWorkers: d.MaxCalls, FetchCooldown: 10 * time.Millisecond}
 	}
 	jobs, err := river.NewClient(d.Store.JobDriver(), &river.Config{
-		Workers: workers, Queues: queues, Logger: d.Log,
+		Workers: workers, Queues: queues, Logger: store.JobLog(d.Log),
 		FetchCooldown: 2 * time.Millisecond, FetchPollInterval: 200 * time.Millisecond,
 		// Calls have limits of their own; this only lets River tidy away a dead node's jobs.
 		JobTimeout: 25 * time.Hour, CompletedJobRetentionPeriod: time.Minute,

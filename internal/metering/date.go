@@ -32,9 +32,13 @@ func ParseDate(text string) (Date, error) {
 // AddDays gives the date n days later.
 func (d Date) AddDays(n int) Date { return d + Date(n) }
 
-// Start gives the day's local midnight.
+// Start gives the day's local midnight, or where clocks skip that, the jump.
 func (d Date) Start(zone *time.Location) time.Time {
-	return time.Date(1970, time.January, 1+int(d), 0, 0, 0, 0, zone)
+	start := time.Date(1970, time.January, 1+int(d), 0, 0, 0, 0, zone)
+	if DateOf(start) < d {
+		_, start = start.ZoneBounds()
+	}
+	return start
 }
 
 // Range holds the ends of the day's intervals.

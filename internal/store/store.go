@@ -68,7 +68,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 }
 
 func (s *Store) prepare(ctx context.Context, config Config) (err error) {
-	if err := s.migrate(ctx, config.Log); err != nil {
+	if err := s.migrate(ctx, JobLog(config.Log)); err != nil {
 		return fmt.Errorf("prepare the database: %w", err)
 	}
 	if err := s.unlockSecrets(ctx, config); err != nil {
@@ -76,7 +76,7 @@ func (s *Store) prepare(ctx context.Context, config Config) (err error) {
 	}
 	// This client only inserts. It announces every job, since a skipped
 	// announcement would leave an urgent command to the next poll.
-	s.jobs, err = river.NewClient(s.jobDriver, &river.Config{Logger: config.Log, FetchCooldown: river.FetchCooldownMin})
+	s.jobs, err = river.NewClient(s.jobDriver, &river.Config{Logger: JobLog(config.Log), FetchCooldown: river.FetchCooldownMin})
 	if err != nil || s.postgres {
 		return err
 	}

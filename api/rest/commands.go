@@ -1,0 +1,56 @@
+package rest
+
+import (
+	"net/http"
+
+	"headend/internal/metering"
+)
+
+func (s *server) SendCommand(w http.ResponseWriter, r *http.Request, id string, p SendCommandParams) {
+	if in, ok := decode[metering.Request](s, w, r); ok {
+		command, err := caller(r).Send(r.Context(), id, in, p.IdempotencyKey)
+		s.accepted(w, r, command, p.Wait, err)
+	}
+}
+
+// accepted answers for a new command. A wait that a shutdown cuts short gets 202, as if there had been none.
+func (s *server) accepted(w http.ResponseWriter, r *http.Request, command metering.Command, wait bool, err error) {
+	if err == nil {
+		w.Header().Set("Location", Prefix+"/commands/"+command.ID)
+		if wait {
+			command, err = caller(r).Await(r.Context(), command.ID)
+		}
+	}
+	status := http.StatusAccepted
+	if wait && command.Status.Ended() {
+		status = http.StatusOK
+	}
+	answer(s, w, r, status, command, err)
+}
+
+func (s *server) GetCommand(w http.ResponseWriter, r *http.Request, id string, p GetCommandParams) {
+	get := caller(r).Command
+	if p.Wait {
+		get = caller(r).Await
+	}
+	command, err := get(r.Context(), id)
+	answer(s, w, r, http.StatusOK, command, err)
+}
+
+func (s *server) ListCommands(w http.ResponseWriter, r *http.Request, p ListCommandsParams) {
+	filter := metering.CommandFilter{
+		Meter: p.Meter, Batch: p.Batch, Type: p.Type, RequestedBy: p.RequestedBy, Status: metering.Status(p.Status), ErrorCode: metering.Code(p.ErrorCode),
+	}
+	page, err := caller(r).Commands(r.Context(), filter, span(p.From, p.To), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) CancelCommand(w http.ResponseWriter, r *http.Request, id string) {
+	command, err := caller(r).Cancel(r.Context(), id)
+	answer(s, w, r, http.StatusOK, command, err)
+}
+
+func (s *server) GetTrace(w http.ResponseWriter, r *http.Request, id string) {
+	trace, err := caller(r).Trace(r.Context(), id)
+	answer(s, w, r, http.StatusOK, trace, err)
+}

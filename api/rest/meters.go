@@ -1,0 +1,56 @@
+package rest
+
+import (
+	"cmp"
+	"net/http"
+
+	"headend/internal/metering"
+)
+
+func (s *server) ListMeters(w http.ResponseWriter, r *http.Request, p ListMetersParams) {
+	query := metering.MeterQuery{Group: p.Group, Removed: p.Removed, Sort: p.Sort, MeterFilter: metering.MeterFilter{
+		Search: p.Q, Model: p.Model, Firmware: p.Firmware, Line: p.Line, Fault: p.Fault, MinDriftSeconds: p.MinDriftSeconds,
+	}}
+	err := cmp.Or(
+		parameter("contact_within", p.ContactWithin, &query.ContactWithin),
+		parameter("no_contact_for", p.NoContactFor, &query.NoContactFor),
+		parameter("complete_before", p.CompleteBefore, &query.CompleteBefore),
+	)
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	page, err := caller(r).Meters(r.Context(), query, paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) GetMeter(w http.ResponseWriter, r *http.Request, id string) {
+	meter, err := caller(r).Meter(r.Context(), id)
+	answer(s, w, r, http.StatusOK, meter, err)
+}
+
+func (s *server) SaveMeter(w http.ResponseWriter, r *http.Request, id string) {
+	if in, ok := decode[metering.MeterInput](s, w, r); ok {
+		if err := sameID(&in.ID, id); err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		meter, created, err := caller(r).SaveMeter(r.Context(), in)
+		answer(s, w, r, savedStatus(created), meter, err)
+	}
+}
+
+func (s *server) DeleteMeter(w http.ResponseWriter, r *http.Request, id string, p DeleteMeterParams) {
+	s.done(w, r, caller(r).DeleteMeter(r.Context(), id, p.Purge))
+}
+
+type swapAcceptance struct {
+	Serial string `json:"serial"`
+}
+
+func (s *server) AcceptSwap(w http.ResponseWriter, r *http.Request, id string) {
+	if in, ok := decode[swapAcceptance](s, w, r); ok {
+		meter, err := caller(r).AcceptSwap(r.Context(), id, in.Serial)
+		answer(s, w, r, http.StatusOK, meter, err)
+	}
+}

@@ -1,0 +1,68 @@
+package rest
+
+import (
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+
+	"headend/internal/metering"
+)
+
+// problem is an error as RFC 9457 has it.
+type problem struct {
+	Type   string               `json:"type"`
+	Title  string               `json:"title"`
+	Status int                  `json:"status"`
+	Code   metering.Code        `json:"code"`
+	Detail string               `json:"detail"`
+	Field  string               `json:"field,omitempty"`
+	Errors []metering.CellError `json:"errors,omitempty"`
+}
+
+var statuses = map[metering.Code]int{
+	metering.CodeInvalid:      http.StatusBadRequest,
+	metering.CodeUnauthorized: http.StatusUnauthorized,
+	metering.CodeForbidden:    http.StatusForbidden,
+	metering.CodeNotFound:     http.StatusNotFound,
+	metering.CodeConflict:     http.StatusConflict,
+	metering.CodeTooLarge:     http.StatusRequestEntityTooLarge,
+	metering.CodeUnsupported:  http.StatusUnprocessableEntity,
+	metering.CodeUnavailable:  http.StatusServiceUnavailable,
+}
+
+func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
+	failure := metering.AsError(err)
+	status, expected := statuses[failure.Code]
+	if !expected {
+		if r.Context().Err() == nil {
+			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
+		}
+		status, failure = http.StatusInternalServerError, &metering.Error{Code: metering.CodeInternal, Message: "the server failed; its log has the details"}
+	}
+	if status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", `Bearer realm="headend"`)
+	}
+	writeProblem(w, status, failure)
+}
+
+func writeProblem(w http.ResponseWriter, status int, failure *metering.Error) {
+	writeJSON(w, status, "application/problem+json", problem{
+		Type: "about:blank", Title: http.StatusText(status), Status: status,
+		Code: failure.Code, Detail: failure.Message, Field: failure.Field, Errors: failure.Cells,
+	})
+}
+
+func (s *server) wrongMethod(w http.ResponseWriter, r *http.Request) {
+	allowed := []string{http.MethodGet}
+	routes := chi.RouteContext(r.Context()).Routes
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
+		if item := s.spec.Paths.Value(strings.TrimPrefix(routes.Find(chi.NewRouteContext(), method, r.URL.Path), Prefix)); item != nil {
+			allowed = slices.Sorted(maps.Keys(item.Operations()))
+		}
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	writeProblem(w, http.StatusMethodNotAllowed, &metering.Error{Code: metering.CodeInvalid, Message: "this route takes " + strings.Join(allowed, " or ")})
+}

@@ -1,0 +1,73 @@
+package rest
+
+import (
+	"cmp"
+	"net/http"
+
+	"headend/internal/metering"
+	"headend/internal/service"
+)
+
+const defaultPeriod = 15
+
+func (s *server) ListIntervals(w http.ResponseWriter, r *http.Request, id string, p ListIntervalsParams) {
+	curve := metering.Curve{Period: metering.Period(p.Period), Kind: cmp.Or(metering.Kind(p.Kind), metering.Increment)}
+	if !r.URL.Query().Has("period") {
+		curve.Period = defaultPeriod
+	}
+	page, err := caller(r).Intervals(r.Context(), id, curve, span(p.From, p.To), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) ListDailyValues(w http.ResponseWriter, r *http.Request, id string, p ListDailyValuesParams) {
+	curve := metering.Curve{Period: metering.Daily, Kind: cmp.Or(metering.Kind(p.Kind), metering.Absolute)}
+	page, err := caller(r).Intervals(r.Context(), id, curve, span(p.From, p.To), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) ListRevisions(w http.ResponseWriter, r *http.Request, id string, p ListRevisionsParams) {
+	page, err := caller(r).Revisions(r.Context(), id, span(p.From, p.To), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) ListBilling(w http.ResponseWriter, r *http.Request, id string, p ListBillingParams) {
+	query := service.RecordQuery{Span: span(p.From, p.To), Number: p.Contract, Replaced: p.Replaced}
+	page, err := caller(r).Billing(r.Context(), id, query, paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) ListEvents(w http.ResponseWriter, r *http.Request, id string, p ListEventsParams) {
+	query := service.RecordQuery{Span: span(p.From, p.To), Number: p.Record, Replaced: p.Replaced}
+	page, err := caller(r).Events(r.Context(), id, query, paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) ListSnapshots(w http.ResponseWriter, r *http.Request, id string, p ListSnapshotsParams) {
+	page, err := caller(r).Snapshots(r.Context(), id, metering.SnapshotKind(p.Kind), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) latest(w http.ResponseWriter, r *http.Request, id string, kind metering.SnapshotKind) {
+	snapshot, err := caller(r).LatestSnapshot(r.Context(), id, kind)
+	answer(s, w, r, http.StatusOK, snapshot, err)
+}
+
+func (s *server) GetIdentity(w http.ResponseWriter, r *http.Request, id string) {
+	s.latest(w, r, id, metering.SnapshotIdentity)
+}
+
+func (s *server) GetClock(w http.ResponseWriter, r *http.Request, id string) {
+	s.latest(w, r, id, metering.SnapshotClock)
+}
+
+func (s *server) GetInstant(w http.ResponseWriter, r *http.Request, id string) {
+	s.latest(w, r, id, metering.SnapshotInstant)
+}
+
+func (s *server) GetConfiguration(w http.ResponseWriter, r *http.Request, id string) {
+	s.latest(w, r, id, metering.SnapshotConfiguration)
+}
+
+func (s *server) GetTariff(w http.ResponseWriter, r *http.Request, id string) {
+	s.latest(w, r, id, metering.SnapshotTariff)
+}

@@ -1,0 +1,106 @@
+// Package rest turns REST requests into service calls. openapi.yaml is the
+// source: the routes are generated from it, and requests are checked against it.
+package rest
+
+import (
+	"context"
+	_ "embed"
+	"encoding"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/go-chi/chi/v5"
+
+	"headend/internal/metering"
+	"headend/internal/service"
+)
+
+//go:generate go run github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen@v2.9.0 -config codegen.yaml openapi.yaml
+
+// Prefix is where the routes are.
+const Prefix = "/api/v1"
+
+// Spec is openapi.yaml.
+//
+//go:embed openapi.yaml
+var Spec []byte
+
+type server struct {
+	service *service.Service
+	spec    *openapi3.T
+	log     *slog.Logger
+}
+
+// Mount adds the API, its description and the health checks to a router.
+func Mount(root chi.Router, svc *service.Service, log *slog.Logger) error {
+	spec, err := openapi3.NewLoader().LoadFromData(Spec)
+	if err != nil {
+		return fmt.Errorf("load openapi.yaml: %w", err)
+	}
+	s := &server{service: svc, spec: spec, log: log}
+	root.NotFound(func(w http.ResponseWriter, r *http.Request) {
+		s.fail(w, r, metering.Errorf(metering.CodeNotFound, "there is no such route; /openapi.yaml lists them, under %s", Prefix))
+	})
+	root.MethodNotAllowed(s.wrongMethod)
+	root.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	root.Get("/readyz", s.ready)
+	root.Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/yaml")
+		_, _ = w.Write(Spec)
+	})
+	root.Route(Prefix, func(api chi.Router) {
+		api.Use(s.authenticate)
+		HandlerWithOptions(s, ChiServerOptions{BaseRouter: api, Middlewares: []MiddlewareFunc{s.validate}, ErrorHandlerFunc: s.badParameter})
+	})
+	return nil
+}
+
+func (s *server) ready(w http.ResponseWriter, r *http.Request) {
+	if err := s.service.Ready(r.Context()); err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
+
+type callerKey struct{}
+
+func (s *server) authenticate(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		if !strings.EqualFold(scheme, "Bearer") {
+			s.fail(w, r, metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN"))
+			return
+		}
+		who, err := s.service.Authenticate(r.Context(), strings.TrimSpace(token))
+		if err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), callerKey{}, who)))
+	})
+}
+
+func caller(r *http.Request) service.Caller { return r.Context().Value(callerKey{}).(service.Caller) }
+
+func paging(limit int, cursor string) metering.Paging {
+	return metering.Paging{Limit: limit, Cursor: cursor}
+}
+
+func span(from, to string) metering.Span {
+	return metering.Span{From: metering.Moment(from), To: metering.Moment(to)}
+}
+
+// parameter reads a query parameter that has a type of ours, if it was given.
+func parameter(name, text string, into encoding.TextUnmarshaler) error {
+	if text == "" {
+		return nil
+	}
+	if err := into.UnmarshalText([]byte(text)); err != nil {
+		return metering.Invalid(name, "%v", err)
+	}
+	return nil
+}

@@ -1,0 +1,183 @@
+package rest
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/openapi3filter"
+	"github.com/getkin/kin-openapi/routers"
+	"github.com/go-chi/chi/v5"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"headend/internal/metering"
+)
+
+const (
+	mebibyte    = 1 << 20
+	largestJSON = 1 * mebibyte
+	largestFile = 64 * mebibyte
+)
+
+// validate holds a request to openapi.yaml.
+func (s *server) validate(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if err := s.check(w, r); err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+func (s *server) check(w http.ResponseWriter, r *http.Request) error {
+	matched := chi.RouteContext(r.Context())
+	path := strings.TrimPrefix(matched.RoutePattern(), Prefix)
+	item := s.spec.Paths.Value(path)
+	route := &routers.Route{Spec: s.spec, Path: path, PathItem: item, Method: r.Method, Operation: item.GetOperation(r.Method)}
+	if err := checkURL(r, route.Operation); err != nil {
+		return err
+	}
+	takesJSON := route.Operation.RequestBody != nil && route.Operation.RequestBody.Value.Content["application/json"] != nil
+	if takesJSON {
+		if err := plainJSON(w, r); err != nil {
+			return err
+		}
+	}
+	return explainMismatch(openapi3filter.ValidateRequest(r.Context(), &openapi3filter.RequestValidationInput{
+		Request: r, Route: route, PathParams: map[string]string{"id": matched.URLParam("id")},
+		Options: &openapi3filter.Options{
+			AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true, ExcludeRequestBody: !takesJSON,
+			// What a GET gave can be sent back.
+			ExcludeReadOnlyValidations: true,
+		},
+	}))
+}
+
+// checkURL refuses what is not text. It also refuses a parameter that a change
+// does not have, since ignoring a mistyped dry_run would do harm.
+func checkURL(r *http.Request, operation *openapi3.Operation) error {
+	isText := func(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil || !isText(r.URL.Path) {
+		return metering.Errorf(metering.CodeInvalid, "the URL is not escaped UTF-8 text")
+	}
+	for name, values := range query {
+		if !isText(name + strings.Join(values, "")) {
+			return metering.Errorf(metering.CodeInvalid, "the query is not UTF-8 text")
+		}
+		if r.Method != http.MethodGet && operation.Parameters.GetByInAndName(openapi3.ParameterInQuery, name) == nil {
+			return metering.Invalid(name, "this route has no such parameter; check its spelling against /openapi.yaml")
+		}
+	}
+	return nil
+}
+
+func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
+	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", limit/mebibyte)
+	} else if err != nil {
+		return nil, metering.Errorf(metering.CodeInvalid, "the body did not arrive whole: %w", err)
+	}
+	return data, nil
+}
+
+// plainJSON leaves the body as UTF-8 JSON, whatever mark an editor put on it
+// and whatever type the client called it.
+func plainJSON(w http.ResponseWriter, r *http.Request) error {
+	data, err := readBody(w, r, largestJSON)
+	if err != nil {
+		return err
+	}
+	data, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), data)
+	if err != nil || !utf8.Valid(data) {
+		return metering.Errorf(metering.CodeInvalid, "the body is not UTF-8; save it as UTF-8")
+	}
+	if data = bytes.TrimSpace(data); len(data) > 0 {
+		if broken, is := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); is {
+			return metering.Errorf(metering.CodeInvalid, "the body is not JSON: at byte %d, %v", broken.Offset, broken)
+		}
+	}
+	r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(data)), int64(len(data))
+	r.Header.Set("Content-Type", "application/json")
+	return nil
+}
+
+// explainMismatch words a validation error itself: the library's text quotes
+// the body, which may hold keys.
+func explainMismatch(err error) error {
+	mismatch, is := errors.AsType[*openapi3filter.RequestError](err)
+	if !is {
+		return err
+	}
+	var path []string
+	if mismatch.Parameter != nil {
+		path = append(path, mismatch.Parameter.Name)
+	}
+	reason := "it is missing, or cannot be read; see /openapi.yaml"
+	for cause := mismatch.Err; ; {
+		schema, is := errors.AsType[*openapi3.SchemaError](cause)
+		if !is {
+			break
+		}
+		if pointer := schema.JSONPointer(); len(pointer) > 0 && (mismatch.Parameter != nil || len(path) == 0) {
+			path = append(path, pointer...)
+		}
+		var field string
+		if field, reason = schemaReason(schema); field != "" {
+			path = append(path, field)
+		}
+		cause = schema.Origin
+	}
+	if len(path) == 0 {
+		return metering.Errorf(metering.CodeInvalid, "the body must be a JSON object: %s", reason)
+	}
+	return metering.Invalid(strings.Join(path, "."), "%s", reason)
+}
+
+// schemaReason also gives the field, when it is one that the object should not have.
+func schemaReason(e *openapi3.SchemaError) (field, reason string) {
+	if object, is := e.Value.(map[string]any); is && e.SchemaField == "properties" {
+		for _, name := range slices.Sorted(maps.Keys(object)) {
+			if e.Schema.Properties[name] == nil {
+				return name, "there is no such field; check its spelling against /openapi.yaml"
+			}
+		}
+	}
+	switch {
+	case e.SchemaField == "required":
+		return "", "this field is required"
+	case e.Schema.Format == "date-time":
+		return "", "give an RFC 3339 time with its offset, such as 2026-06-01T00:15:00+02:00"
+	case e.Schema.Format == "date":
+		return "", "give a date, such as 2026-06-01"
+	case e.Schema.Pattern != "":
+		return "", "give a duration with its unit, such as 500ms, 2s or 24h"
+	case e.Schema.Min != nil && e.Schema.Max != nil:
+		bounds, _ := json.Marshal([]float64{*e.Schema.Min, *e.Schema.Max})
+		return "", "give a number from " + strings.Replace(strings.Trim(string(bounds), "[]"), ",", " to ", 1) + ", without quotes"
+	}
+	return "", e.Reason
+}
+
+func (s *server) badParameter(w http.ResponseWriter, r *http.Request, err error) {
+	if missing, is := errors.AsType[*RequiredParamError](err); is {
+		err = metering.Invalid(missing.ParamName, "this parameter is required")
+	} else if wrong, is := errors.AsType[*InvalidParamFormatError](err); is {
+		err = metering.Invalid(wrong.ParamName, "give it once, in the form that /openapi.yaml shows (%v)", wrong.Err)
+	} else {
+		err = metering.Errorf(metering.CodeInvalid, "%w", err)
+	}
+	s.fail(w, r, err)
+}

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"headend/internal/metering"
+	"headend/internal/server"
+	"headend/internal/service"
+)
+
+const demoAddress = "127.0.0.1:8102"
+
+type demoCommand struct {
+	Listen string `placeholder:"ADDR" help:"Where to serve HTTP (default: 127.0.0.1:8102, or a free port if that is taken)."`
+	serverFlags
+}
+
+const demoWelcome = `headend is listening on %[1]s with %[3]d simulated meters. Ctrl-C stops it and discards its data.
+
+Read yesterday's quarter-hours from a meter:
+
+  curl -H %[2]s '%[1]s/api/v1/meters/shop-01/commands?wait=true' -d '{"type":"read_curve","params":{"period":15,"from":"%[4]s","to":"%[5]s"}}'
+
+See what is now stored:
+
+  curl -H %[2]s '%[1]s/api/v1/meters/shop-01/intervals?period=15&from=%[4]s&to=%[5]s'
+
+Collect the whole fleet, and see which meters fail and why:
+
+  curl -H %[2]s '%[1]s/api/v1/groups/all/commands' -d '{"type":"collect","timeout_seconds":120}'
+  curl -H %[2]s '%[1]s/api/v1/meters?fault=any'
+
+The API is described at %[1]s/openapi.yaml
+`
+
+func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
+	folder, err := os.MkdirTemp("", "headend-demo-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(folder)
+	config, err := c.config(term, filepath.Join(folder, "demo.db"))
+	if err != nil {
+		return err
+	}
+	config.AdminToken = cmp.Or(config.AdminToken, service.NewSecret())
+	node, err := server.Open(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, node.Close()) }()
+	listener, err := c.listen()
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+
+	ctx, stop := context.WithCancel(ctx)
+	running, ctx := errgroup.WithContext(ctx)
+	defer func() { stop(); _ = running.Wait() }()
+	meters, err := startDemoFleet(ctx, running, node.Service.As(metering.Actor{Name: "demo", Role: metering.Admin}))
+	if err != nil {
+		return err
+	}
+	running.Go(func() error { return node.Serve(ctx, listener) })
+	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
+	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), meters, today.AddDays(-1), today)
+	return running.Wait()
+}
+
+func (c *demoCommand) listen() (net.Listener, error) {
+	listener, err := net.Listen("tcp", cmp.Or(c.Listen, demoAddress))
+	if err != nil && c.Listen == "" {
+		return net.Listen("tcp", "127.0.0.1:0")
+	}
+	return listener, err
+}
+
+// authorization gives the header as a shell word.
+func authorization(token string) string {
+	return "'Authorization: Bearer " + strings.ReplaceAll(token, "'", `'\''`) + "'"
+}

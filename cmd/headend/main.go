@@ -1,0 +1,53 @@
+// Command headend reads electricity meters over IEC 60870-5-102.
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"headend/internal/iec102"
+	"headend/internal/metering"
+)
+
+// drivers are the protocols, by the name that a meter gives.
+var drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}
+
+type commandLine struct {
+	Demo   demoCommand   `cmd:"" help:"Run a server and a simulated fleet, ready to try."`
+	Serve  serveCommand  `cmd:"" help:"Run the server."`
+	Sim    simCommand    `cmd:"" help:"Simulate meters on one line."`
+	Decode decodeCommand `cmd:"" help:"Explain a frame or a pasted log."`
+}
+
+// console is where a subcommand reads and writes.
+type console struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+	parser := newParser(ctx, console{in: os.Stdin, out: os.Stdout, err: os.Stderr})
+	parsed, err := parser.Parse(os.Args[1:])
+	parser.FatalIfErrorf(err)
+	parser.FatalIfErrorf(parsed.Run())
+}
+
+func newParser(ctx context.Context, term console) *kong.Kong {
+	return kong.Must(&commandLine{},
+		kong.Name("headend"),
+		kong.Description("Reads electricity meters over IEC 60870-5-102 (REE profile)."),
+		kong.DefaultEnvars("HEADEND"),
+		kong.Writers(term.out, term.err),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(term),
+		kong.ShortUsageOnError(),
+	)
+}

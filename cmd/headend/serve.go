@@ -1,0 +1,82 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/server"
+)
+
+// River runs no more workers than this on one queue.
+const mostCalls = 10_000
+
+type serveCommand struct {
+	Listen string `default:"127.0.0.1:8102" placeholder:"ADDR" help:"Where to serve HTTP; port 0 picks a free one (default: ${default})."`
+	DB     string `name:"db" default:"headend.db" placeholder:"PATH|URL" help:"A SQLite file, or a postgres:// URL (default: ${default})."`
+	serverFlags
+}
+
+// serverFlags are those that the demo shares.
+type serverFlags struct {
+	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
+	AllowLines        []string      `placeholder:"NETWORK|DEVICE" help:"Allow only these networks, addresses and devices as lines."`
+	MaxCalls          int           `default:"4000" help:"The most simultaneous calls for routine work."`
+	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
+	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
+	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
+	LogLevel          slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error."`
+}
+
+func (f serverFlags) config(term console, database string) (server.Config, error) {
+	switch {
+	case f.Node != "" && metering.CheckID(f.Node) != nil:
+		return server.Config{}, fmt.Errorf("--node: %w", metering.CheckID(f.Node))
+	case min(f.MaxCalls, f.MaxUrgentCalls) < 1 || max(f.MaxCalls, f.MaxUrgentCalls) > mostCalls:
+		return server.Config{}, fmt.Errorf("--max-calls and --max-urgent-calls must be from 1 to %d", mostCalls)
+	case f.CollectDays < 1 || f.CollectDays > command.LongestRangeDays:
+		return server.Config{}, fmt.Errorf("--collect-days must be from 1 to %d", command.LongestRangeDays)
+	case f.CorrectClockDrift < 0:
+		return server.Config{}, errors.New("--correct-clock-drift cannot be negative")
+	}
+	return server.Config{
+		// Secrets have no flags, since other users of a machine can see those.
+		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"),
+		Database: database, Node: f.Node, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
+		Policy:  command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
+		Drivers: drivers, Now: time.Now, Log: slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: f.LogLevel})),
+	}, nil
+}
+
+func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
+	config, err := c.config(term, c.DB)
+	if err != nil {
+		return err
+	}
+	node, err := server.Open(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, node.Close()) }()
+	listener, err := net.Listen("tcp", c.Listen)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	defer listener.Close()
+	token, err := node.Service.FirstToken(ctx)
+	if err != nil {
+		return err
+	}
+	if token != "" {
+		fmt.Fprintf(term.out, "No token was configured, so here is an admin token. It is shown only this once:\n\n    %s\n\n", token)
+	}
+	fmt.Fprintf(term.out, "listening on http://%s\n", listener.Addr())
+	return node.Serve(ctx, listener)
+}

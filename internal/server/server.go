@@ -1,0 +1,102 @@
+// Package server puts the store, the dispatcher and the front ends together.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+	"golang.org/x/sync/errgroup"
+
+	"headend/api/rest"
+	"headend/internal/command"
+	"headend/internal/dispatch"
+	"headend/internal/line"
+	"headend/internal/metering"
+	"headend/internal/service"
+	"headend/internal/store"
+)
+
+const shutdownGrace = 10 * time.Second
+
+// Config is all that a node is told.
+type Config struct {
+	Database, SecretKey, AdminToken, Node string
+	// AllowLines limits lines to these networks and devices.
+	AllowLines               []string
+	MaxCalls, MaxUrgentCalls int
+	Policy                   command.Policy
+	Drivers                  map[string]metering.Driver
+	// Pace is the dispatcher's, for tests.
+	Pace float64
+	Now  func() time.Time
+	Log  *slog.Logger
+}
+
+// Server is one node.
+type Server struct {
+	Service    *service.Service
+	dispatcher *dispatch.Dispatcher
+	routes     chi.Router
+	log        *slog.Logger
+}
+
+// Open prepares a node, without starting any work.
+func Open(ctx context.Context, config Config) (*Server, error) {
+	rule, err := line.ParseRule(config.AllowLines)
+	if err != nil {
+		return nil, fmt.Errorf("--allow-lines: %w", err)
+	}
+	db, err := store.Open(ctx, store.Config{Database: config.Database, SecretKey: config.SecretKey, Now: config.Now, Log: config.Log})
+	if err != nil {
+		return nil, err
+	}
+	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool}
+	s := &Server{
+		Service: &service.Service{Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, Now: config.Now},
+		dispatcher: dispatch.New(dispatch.Config{
+			Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node,
+			MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
+		}),
+		routes: chi.NewRouter(),
+		log:    config.Log,
+	}
+	if err := errors.Join(s.Service.SeedSchedules(ctx), rest.Mount(s.routes, s.Service, config.Log)); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return s, nil
+}
+
+// Serve works and answers until ctx ends, and then stops cleanly.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	group, ctx := errgroup.WithContext(ctx)
+	web := &http.Server{
+		Handler: s.routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		// Requests that are waiting for a command end when the server does.
+		BaseContext: func(net.Listener) context.Context { return ctx },
+	}
+	group.Go(func() error { return s.dispatcher.Run(ctx) })
+	group.Go(func() error {
+		if err := web.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			return err
+		}
+		return nil
+	})
+	group.Go(func() error {
+		<-ctx.Done()
+		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+		defer cancel()
+		_ = web.Shutdown(grace)
+		return web.Close()
+	})
+	return group.Wait()
+}
+
+// Close closes the database, once Serve has returned.
+func (s *Server) Close() error { return s.Service.Store.Close() }

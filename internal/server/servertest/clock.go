@@ -1,0 +1,47 @@
+package servertest
+
+import (
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+// patience only bounds a test that has already gone wrong.
+const patience = 90 * time.Second
+
+// Clock is a fake clock that runs at the real pace, and can jump.
+type Clock struct{ offset atomic.Int64 }
+
+// NewClock gives a clock that reads an RFC 3339 time.
+func NewClock(reading string) *Clock {
+	c := &Clock{}
+	c.Set(Time(reading))
+	return c
+}
+
+// Now reads the clock.
+func (c *Clock) Now() time.Time { return time.Now().Round(0).Add(time.Duration(c.offset.Load())) }
+
+// Set makes the clock jump.
+func (c *Clock) Set(t time.Time) { c.offset.Store(int64(time.Until(t))) }
+
+// Time reads an RFC 3339 time that a test has written out.
+func Time(text string) time.Time {
+	t, err := time.Parse(time.RFC3339, text)
+	if err != nil {
+		panic(err)
+	}
+	return t
+}
+
+// Eventually waits for a condition.
+func Eventually(tb testing.TB, what string, holds func() bool) {
+	tb.Helper()
+	poll := time.NewTicker(20 * time.Millisecond)
+	defer poll.Stop()
+	for began := time.Now(); !holds(); <-poll.C {
+		if time.Since(began) > patience {
+			tb.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}

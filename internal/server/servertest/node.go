@@ -1,0 +1,118 @@
+// Package servertest runs whole nodes and simulated gateways on loopback, and
+// uses them as a client would. Every REST reply is held to openapi.yaml.
+package servertest
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net"
+	"sync"
+	"testing"
+	"time"
+
+	"headend/internal/iec102"
+	"headend/internal/metering"
+	"headend/internal/server"
+	"headend/internal/service"
+	"headend/internal/store/storetest"
+)
+
+// AdminToken is the token that a node's own Client uses.
+const AdminToken = "admin-token-for-tests"
+
+// Node is a running server, with an admin's client.
+type Node struct {
+	Client
+	// Admin calls the service directly.
+	Admin  service.Caller
+	Config server.Config
+	// Stop shuts the node down cleanly. It is called anyway when the test ends.
+	Stop func()
+	log  *logBuffer
+}
+
+// Start runs a node. What config leaves out is set up for a quick test: a new
+// SQLite file, short waits, and two days of history.
+func Start(tb testing.TB, config server.Config) *Node {
+	tb.Helper()
+	log := &logBuffer{}
+	if config.Database == "" {
+		config.Database = storetest.SQLite(tb)
+	}
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	config.SecretKey, config.AdminToken = storetest.SecretKey, AdminToken
+	config.Pace, config.Policy.CollectDays = cmp.Or(config.Pace, 0.1), cmp.Or(config.Policy.CollectDays, 2)
+	config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}
+	config.Log = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelInfo}))
+	node, err := server.Open(tb.Context(), config)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	listener := listen(tb, "127.0.0.1:0")
+	stop := background(tb, func(ctx context.Context) error { return cmp.Or(node.Serve(ctx, listener), node.Close()) })
+	n := &Node{
+		Client: NewClient(tb, "http://"+listener.Addr().String(), AdminToken), Config: config, log: log,
+		Admin: node.Service.As(metering.Actor{Name: "admin", Role: metering.Admin}),
+	}
+	n.Stop = func() { n.http.CloseIdleConnections(); stop() }
+	tb.Cleanup(func() {
+		if n.Stop(); tb.Failed() {
+			tb.Logf("the node's log:\n%s", log)
+		}
+	})
+	return n
+}
+
+// Restart stops the node, and starts another on the same database.
+func (n *Node) Restart() *Node {
+	n.Stop()
+	return Start(n.tb, n.Config)
+}
+
+// Log gives what the node has logged.
+func (n *Node) Log() string { return n.log.String() }
+
+func listen(tb testing.TB, address string) net.Listener {
+	tb.Helper()
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return listener
+}
+
+// background runs serve until stop is called, or the test ends.
+func background(tb testing.TB, serve func(context.Context) error) (stop func()) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(tb.Context()))
+	stopped := make(chan error, 1)
+	go func() { stopped <- serve(ctx) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-stopped; err != nil {
+			tb.Errorf("stopping: %v", err)
+		}
+	})
+	tb.Cleanup(stop)
+	return stop
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text []byte
+}
+
+func (b *logBuffer) Write(data []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.text = append(b.text, data...)
+	return len(data), nil
+}
+
+func (b *logBuffer) String() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return string(b.text)
+}

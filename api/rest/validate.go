@@ -54,8 +54,12 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
+	pathParams := map[string]string{}
+	for i, name := range matched.URLParams.Keys {
+		pathParams[name] = matched.URLParams.Values[i]
+	}
 	return explainMismatch(openapi3filter.ValidateRequest(r.Context(), &openapi3filter.RequestValidationInput{
-		Request: r, Route: route, PathParams: map[string]string{"id": matched.URLParam("id")},
+		Request: r, Route: route, PathParams: pathParams,
 		Options: &openapi3filter.Options{
 			AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true, ExcludeRequestBody: !takesJSON,
 			// What a GET gave can be sent back.

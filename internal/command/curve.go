@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -128,6 +129,12 @@ func offset(t time.Time) int {
 	return seconds
 }
 
+// addUnplaced drops repeats: neighbouring steps are both sent the interval between them.
 func addUnplaced(kept, more []metering.Interval) []metering.Interval {
-	return append(kept, more[:min(len(more), mostUnplaced-len(kept))]...)
+	for _, interval := range more {
+		if len(kept) < mostUnplaced && (interval.End.IsZero() || !slices.ContainsFunc(kept, interval.Equal)) {
+			kept = append(kept, interval)
+		}
+	}
+	return kept
 }

@@ -42,6 +42,9 @@ var router = sync.OnceValue(func() routers.Router {
 })
 
 func conforms(request *http.Request, reply Reply) error {
+	// The spec's server is relative, so matches only a URL with no host.
+	request = request.Clone(request.Context())
+	request.URL.Scheme, request.URL.Host = "", ""
 	route, params, err := router().FindRoute(request)
 	if err != nil {
 		if reply.Status == http.StatusNotFound || reply.Status == http.StatusMethodNotAllowed {

@@ -1,0 +1,126 @@
+package report
+
+import (
+	"context"
+	"slices"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// Series is one meter's stored days of one curve.
+type Series struct {
+	Subject
+	Period metering.Period
+	days   []store.StoredDay
+}
+
+// CurveChoice says which of each meter's curves to fetch.
+type CurveChoice struct {
+	// Curve may have no period, which leaves that to each meter's own curves.
+	metering.Curve
+	// Every takes all of those; otherwise it is the one nearest to quarter-hours.
+	Every bool
+	// OnlyGaps skips the intervals of complete days, so that only Missing works.
+	OnlyGaps bool
+}
+
+var (
+	// assumedPeriods are those of a meter that has not said otherwise.
+	assumedPeriods   = []metering.Period{15, 60}
+	preferredPeriods = []metering.Period{15, 5, 30, 60}
+)
+
+// CheckPeriod refuses a period that no load curve has, other than none.
+func CheckPeriod(period metering.Period) error {
+	if period != 0 && !period.IsCurve() {
+		return metering.Invalid("period", "use 5, 15, 30 or 60 minutes, or leave it out")
+	}
+	return nil
+}
+
+func (c CurveChoice) among(stored []metering.Period) []metering.Period {
+	switch {
+	case c.Period != 0:
+		return []metering.Period{c.Period}
+	case len(stored) == 0:
+		stored = assumedPeriods
+	}
+	if c.Every {
+		return stored
+	}
+	best := slices.IndexFunc(preferredPeriods, func(p metering.Period) bool { return slices.Contains(stored, p) })
+	return preferredPeriods[best : best+1]
+}
+
+// Series fetches the subjects' curves, in their order.
+func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveChoice) (all []Series, err error) {
+	var stored map[string][]metering.Period
+	if choice.Period == 0 {
+		if stored, err = r.Store.StoredPeriods(ctx, subjects.Meters(), choice.Kind); err != nil {
+			return nil, err
+		}
+	}
+	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps, First: metering.DateOf(subjects[0].Due.From)}
+	byPeriod := map[metering.Period][]metering.Meter{}
+	for _, s := range subjects {
+		query.First, query.Last = min(query.First, metering.DateOf(s.Due.From)), max(query.Last, metering.DayOf(s.Due.To))
+		for _, period := range choice.among(stored[s.ID]) {
+			all, byPeriod[period] = append(all, Series{Subject: s, Period: period}), append(byPeriod[period], s.Meter)
+		}
+	}
+	for period, meters := range byPeriod {
+		query.Curve.Period = period
+		days, err := r.Store.StoredDays(ctx, meters, query)
+		if err != nil {
+			return nil, err
+		}
+		for i := range all {
+			if all[i].Period == period {
+				all[i].days = days[all[i].ID]
+			}
+		}
+	}
+	return all, nil
+}
+
+// Days visits each stored day's due intervals as reports show them, with
+// reverse wiring undone, and gives the due intervals that are not stored.
+func (s Series) Days(visit func(metering.Date, []metering.Interval) error) (missing metering.Ranges, err error) {
+	zone := s.Zone()
+	var held metering.Ranges
+	for _, day := range s.days {
+		parts := metering.Ranges{day.Day.Range(zone)}
+		if !day.Elided() {
+			intervals, err := day.Intervals(zone)
+			if err != nil {
+				return nil, err
+			}
+			parts = parts.Without(s.Period.Missing(parts[0], intervals))
+			if intervals = s.shown(intervals); len(intervals) > 0 {
+				if err := visit(day.Day, intervals); err != nil {
+					return nil, err
+				}
+			}
+		}
+		for _, part := range parts {
+			held = held.Add(part)
+		}
+	}
+	return metering.Ranges{s.Period.Align(s.Due)}.Without(held), nil
+}
+
+func (s Series) shown(intervals []metering.Interval) []metering.Interval {
+	for len(intervals) > 0 && !intervals[0].End.After(s.Due.From) {
+		intervals = intervals[1:]
+	}
+	for len(intervals) > 0 && intervals[len(intervals)-1].End.After(s.Due.To) {
+		intervals = intervals[:len(intervals)-1]
+	}
+	return intervals
+}
+
+// Missing gives the due intervals that are not stored.
+func (s Series) Missing() (metering.Ranges, error) {
+	return s.Days(func(metering.Date, []metering.Interval) error { return nil })
+}

@@ -1,0 +1,91 @@
+package report
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// standing is what one installed meter had delivered at a moment.
+type standing struct {
+	id, name         string
+	today, installed metering.Date
+	lastComplete     metering.Date
+	// lastExcused is the last finished day that an unavailability touches.
+	lastExcused metering.Date
+	// complete counts its complete days in each of the survey's counted windows.
+	complete []int
+}
+
+func (s standing) delivered(days int) bool   { return s.lastComplete >= s.today.AddDays(-days) }
+func (s standing) unavailable(days int) bool { return s.lastExcused >= s.today.AddDays(-days) }
+func (s standing) dueDays(days int) int      { return min(days, int(s.today-s.installed)) }
+
+// survey asks for the standing of a group's meters.
+type survey struct {
+	group string
+	at    time.Time
+	// counted are the windows in which complete days are counted, which costs
+	// more than finding the last one.
+	counted []int
+}
+
+// installedAt takes a meter with no date of installation as installed on the
+// day that it was put on record, so that adding one does not rewrite the past.
+func installedAt(meter metering.Meter, at time.Time) bool {
+	zone := meter.Zone()
+	since := meter.InstalledOn
+	if since == 0 {
+		since = metering.DateOf(meter.CreatedAt.In(zone))
+	}
+	return since <= metering.DateOf(at.In(zone)) && (meter.RemovedAt.IsZero() || meter.RemovedAt.After(at))
+}
+
+func (r Reporter) standings(ctx context.Context, s survey, first string) iter.Seq2[standing, error] {
+	scope := metering.Scope{Group: s.group}
+	longest := slices.Max(append([]int{p30Days}, s.counted...))
+	excuses, err := r.loadExcuses(ctx, scope, metering.Range{From: s.at.AddDate(0, 0, -longest), To: s.at})
+	if err != nil {
+		return func(yield func(standing, error) bool) { yield(standing{}, err) }
+	}
+	return Flatten(r.Store.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]standing, error) {
+		var standings []standing
+		// Meters in different zones may be in different days.
+		byToday := map[metering.Date][]metering.Meter{}
+		for _, meter := range meters {
+			if installedAt(meter, s.at) {
+				today := metering.DateOf(s.at.In(meter.Zone()))
+				byToday[today] = append(byToday[today], meter)
+				standings = append(standings, standing{
+					id: meter.ID, name: meter.Name, today: today, installed: meter.InstalledOn,
+					lastExcused: lastExcusedDay(excuses.of(meter), today, meter.Zone()),
+				})
+			}
+		}
+		for today, meters := range byToday {
+			deliveries, err := r.Store.Deliveries(ctx, meters, today, s.at, s.counted)
+			if err != nil {
+				return nil, err
+			}
+			for i := range standings {
+				if delivered, found := deliveries[standings[i].id]; found {
+					standings[i].lastComplete, standings[i].complete = delivered.Last, delivered.Days
+				}
+			}
+		}
+		// A meter may have been purged between the two queries.
+		return slices.DeleteFunc(standings, func(s standing) bool { return s.complete == nil }), nil
+	})
+}
+
+func lastExcusedDay(excuses []excuse, today metering.Date, zone *time.Location) (last metering.Date) {
+	for _, e := range excuses {
+		if finished := e.Intersect(metering.Range{To: today.Start(zone)}); !finished.Empty() {
+			last = max(last, metering.DayOf(finished.To.In(zone)))
+		}
+	}
+	return last
+}

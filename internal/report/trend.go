@@ -1,0 +1,97 @@
+package report
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const (
+	// trendHour is when a day's indicators are taken: the night's commands,
+	// which have six hours, have ended by then even in the Canaries.
+	trendHour = 8
+	// mostTrendDaysMadeUp bounds the work after a long stop.
+	mostTrendDaysMadeUp = 31
+	groupsAtOnce        = 1000
+)
+
+func trendTime(day metering.Date) time.Time {
+	return time.Date(1970, time.January, 1+int(day), trendHour, 0, 0, 0, homeZone())
+}
+
+// KeepTrend stores every group's indicators for the days that have none yet.
+// Each is as of its own hour, so a late run, or two nodes, give the same.
+func (r Reporter) KeepTrend(ctx context.Context) error {
+	due := lastTrendDay(r.Now)
+	last, err := r.Store.LastPerformanceDay(ctx)
+	if last == 0 {
+		last = due - 1
+	}
+	for day := max(last, due-mostTrendDaysMadeUp) + 1; day <= due && err == nil; day++ {
+		err = r.keepTrendDay(ctx, day)
+	}
+	return err
+}
+
+func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
+	custom, err := r.loadFormulas(ctx)
+	if err != nil {
+		return err
+	}
+	at, fleet, standings := trendTime(day), custom.newTally(), map[string]standing{}
+	for s, err := range r.standings(ctx, survey{at: at, counted: custom.windows}, "") {
+		if err != nil {
+			return err
+		}
+		fleet.add(s)
+		standings[s.id] = s
+	}
+	var kept []metering.Performance
+	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
+		groups, err := r.Store.Groups(ctx, paging)
+		if err != nil {
+			return err
+		}
+		for _, group := range groups.Items {
+			if group.ID == metering.AllMeters {
+				continue
+			}
+			t := custom.newTally()
+			if err := r.tallyGroup(ctx, t, group.ID, standings); err != nil {
+				return err
+			}
+			kept = append(kept, t.performance(group.ID, at))
+		}
+		if paging.Cursor = groups.Next; groups.Next == "" {
+			// The fleet's comes last, as it marks the day done.
+			return r.Store.KeepPerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
+		}
+	}
+}
+
+func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, standings map[string]standing) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	members, err := r.Store.MeterIDs(ctx, metering.Scope{Group: group})
+	for _, id := range members {
+		if s, installed := standings[id]; installed {
+			t.add(s)
+		}
+	}
+	return err
+}
+
+// TrendDays gives the days whose indicators are taken within r.
+func TrendDays(r metering.Range) (first, last metering.Date) {
+	return lastTrendDay(r.From) + 1, lastTrendDay(r.To)
+}
+
+func lastTrendDay(t time.Time) metering.Date {
+	day := metering.DateOf(t.In(homeZone()))
+	if t.Before(trendTime(day)) {
+		day--
+	}
+	return day
+}

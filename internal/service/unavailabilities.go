@@ -1,0 +1,111 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// Unavailability gives one unavailability.
+func (c Caller) Unavailability(ctx context.Context, id string) (metering.Unavailability, error) {
+	return c.store.Unavailability(ctx, id)
+}
+
+// Unavailabilities lists those that overlap a range, the last posted first.
+func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.Unavailability], err error) {
+		r, err := rangeOf(span, metering.MustZone(metering.DefaultZone))
+		if err != nil {
+			return page, err
+		}
+		return c.store.Unavailabilities(ctx, r, paging)
+	})
+}
+
+// AddUnavailability records that some meters could not deliver for a time.
+func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
+	if in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{}); err != nil {
+		return u, err
+	}
+	u = metering.Unavailability{ID: store.NewID(), UnavailabilityInput: in, CreatedAt: c.now(), CreatedBy: c.actor.Name}
+	return u, c.store.SaveUnavailability(ctx, u)
+}
+
+// CorrectUnavailability replaces all that one says.
+func (c Caller) CorrectUnavailability(ctx context.Context, id string, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
+	if u, err = c.store.Unavailability(ctx, id); err != nil {
+		return u, err
+	}
+	if u.UnavailabilityInput, err = c.checkUnavailability(ctx, in, u.UnavailabilityInput); err != nil {
+		return u, err
+	}
+	u.CorrectedAt, u.CorrectedBy = c.now(), c.actor.Name
+	return u, c.store.SaveUnavailability(ctx, u)
+}
+
+// DeleteUnavailability withdraws one.
+func (c Caller) DeleteUnavailability(ctx context.Context, id string) error {
+	if err := c.need(metering.Operator, "withdrawing an unavailability"); err != nil {
+		return err
+	}
+	return c.store.DeleteUnavailability(ctx, id)
+}
+
+// checkUnavailability lets a correction keep meters and groups that have been deleted since.
+func (c Caller) checkUnavailability(ctx context.Context, in, before metering.UnavailabilityInput) (metering.UnavailabilityInput, error) {
+	if err := cmp.Or(c.need(metering.Operator, "posting an unavailability"), checkUnavailabilityForm(in)); err != nil {
+		return in, err
+	}
+	in.Meters, in.Groups, in.Lines = distinct(in.Meters), distinct(in.Groups), distinct(in.Lines)
+	known, err := c.store.KnownMeters(ctx, in.Meters)
+	if err != nil {
+		return in, err
+	}
+	for _, id := range in.Meters {
+		if !known[id] && !slices.Contains(before.Meters, id) {
+			return in, metering.Invalid("meters", "there is no meter %q", id)
+		}
+	}
+	for _, id := range in.Groups {
+		if err := c.groupExists(ctx, id); err != nil && !slices.Contains(before.Groups, id) {
+			return in, blame("groups", err)
+		}
+	}
+	for i, name := range in.Lines {
+		id, err := c.store.LineNamed(ctx, name)
+		if err != nil {
+			return in, blame("lines", err)
+		}
+		in.Lines[i] = strconv.FormatInt(id, 10)
+	}
+	in.Lines = distinct(in.Lines)
+	return in, nil
+}
+
+func checkUnavailabilityForm(in metering.UnavailabilityInput) error {
+	switch {
+	case len(in.Meters)+len(in.Groups)+len(in.Lines) == 0:
+		return metering.Invalid("meters", `name some meters, groups or lines; the group "all" is every meter`)
+	case in.Reason != metering.PlannedOutage && in.Reason != metering.VoltageDrop && in.Reason != metering.CarrierFault:
+		return metering.Invalid("reason", "use planned_outage, voltage_drop or carrier_fault")
+	case in.From == "":
+		return metering.Invalid("from", "give the date or the time at which it begins")
+	}
+	_, err := in.During(metering.MustZone(metering.DefaultZone))
+	for _, id := range in.Meters {
+		err = cmp.Or(err, field("meters", metering.CheckID(id)))
+	}
+	for _, id := range in.Groups {
+		err = cmp.Or(err, field("groups", metering.CheckID(id)))
+	}
+	return cmp.Or(err, field("comment", metering.CheckName(in.Comment)))
+}
+
+// distinct gives a sorted copy without repeats, which is never nil.
+func distinct(names []string) []string {
+	return append([]string{}, slices.Compact(slices.Sorted(slices.Values(names)))...)
+}

@@ -1,0 +1,98 @@
+package store
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"headend/internal/metering"
+)
+
+// meterRun is how many meters one query of a walk takes. Each query works out
+// a group's members afresh, so they are few.
+const meterRun = 10_000
+
+// scopeCondition picks from the table "meters m", deleted meters too.
+func (c conn) scopeCondition(scope metering.Scope) (w where, err error) {
+	w.match("m.id", scope.Meter)
+	if scope.Group == "" || scope.Group == metering.AllMeters {
+		return w, nil
+	}
+	live, err := c.meterCondition(metering.MeterQuery{Group: scope.Group})
+	if err != nil {
+		return w, err
+	}
+	removed, err := c.meterCondition(metering.MeterQuery{Group: scope.Group, Removed: true})
+	w.add(live.String()+" OR "+removed.String(), slices.Concat(live.args, removed.args)...)
+	return w, err
+}
+
+// WalkMeters yields a scope's meters by id, from first on, at most size at a
+// time. They include deleted ones, and have only the fields that reports use.
+// No connection is held between queries.
+func (s *Store) WalkMeters(ctx context.Context, scope metering.Scope, first string, size int) iter.Seq2[[]metering.Meter, error] {
+	return func(yield func([]metering.Meter, error) bool) {
+		c := s.read(ctx)
+		w, err := c.scopeCondition(scope)
+		for beyond := "m.id >= ?"; err == nil; beyond = "m.id > ?" {
+			var meters []metering.Meter
+			meters, err = collect(c, scanReportMeter, selectReportMeters+` WHERE `+beyond+` AND `+w.String()+` ORDER BY m.id LIMIT ?`,
+				slices.Concat([]any{first}, w.args, []any{meterRun})...)
+			if err != nil {
+				break
+			}
+			for chunk := range slices.Chunk(meters, min(max(size, 1), chunkSize)) {
+				if err = ctx.Err(); err != nil {
+					yield(nil, err)
+					return
+				}
+				if !yield(chunk, nil) {
+					return
+				}
+			}
+			if len(meters) < meterRun {
+				return
+			}
+			first = meters[meterRun-1].ID
+		}
+		yield(nil, err)
+	}
+}
+
+const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at FROM meters m`
+
+func scanReportMeter(row scanner) (m metering.Meter, err error) {
+	err = row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt})
+	return m, err
+}
+
+// MeterIDs gives the ids of a scope's meters, deleted ones too.
+func (s *Store) MeterIDs(ctx context.Context, scope metering.Scope) ([]string, error) {
+	c := s.read(ctx)
+	w, err := c.scopeCondition(scope)
+	if err != nil {
+		return nil, err
+	}
+	return collect(c, scanValue[string], `SELECT m.id FROM meters m WHERE `+w.String(), w.args...)
+}
+
+// ofMeters asks for the rows of some meters, of which there is at least one.
+func ofMeters(column string, meters []metering.Meter) (w where) {
+	ids := make([]any, len(meters))
+	for i := range meters {
+		ids[i] = meters[i].ID
+	}
+	w.add(column+" IN "+marks(len(ids)), ids...)
+	return w
+}
+
+// byMeter gathers rows under their meter's id, which scan gives.
+func byMeter[T any](c conn, scan func(scanner) (string, T, error), query string, args ...any) (map[string][]T, error) {
+	found := map[string][]T{}
+	err := c.each(func(row scanner) error {
+		id, item, err := scan(row)
+		found[id] = append(found[id], item)
+		return err
+	}, query, args...)
+	return found, err
+}

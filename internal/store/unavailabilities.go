@@ -1,0 +1,75 @@
+package store
+
+import (
+	"context"
+	"strconv"
+
+	"headend/internal/metering"
+)
+
+const selectUnavailabilities = `SELECT body FROM unavailabilities`
+
+func scanUnavailability(row scanner) (u metering.Unavailability, at position, err error) {
+	err = row.Scan(asJSON(&u))
+	return u, position{ID: u.ID}, err
+}
+
+// Unavailability gives one unavailability.
+func (s *Store) Unavailability(ctx context.Context, id string) (metering.Unavailability, error) {
+	u, _, err := scanUnavailability(s.read(ctx).row(selectUnavailabilities+` WHERE id = ?`, id))
+	return u, orNotFound(err, "unavailability", id)
+}
+
+func overlapping(r metering.Range) (w where) {
+	w.add("ends_at > ? AND starts_at < ?", millis(r.From), millis(r.To))
+	return w
+}
+
+// Unavailabilities lists those that overlap r, the last posted first.
+func (s *Store) Unavailabilities(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
+	list := listing[metering.Unavailability]{query: selectUnavailabilities, where: overlapping(r), order: byID("id"), scan: scanUnavailability}
+	list.order.descending = true
+	return list.page(s.read(ctx), paging)
+}
+
+// UnavailabilitiesDuring gives all those that overlap r, as they were posted.
+func (s *Store) UnavailabilitiesDuring(ctx context.Context, r metering.Range) ([]metering.Unavailability, error) {
+	w := overlapping(r)
+	return collect(s.read(ctx), unplaced(scanUnavailability), selectUnavailabilities+` WHERE `+w.String()+` ORDER BY id`, w.args...)
+}
+
+// SaveUnavailability adds one, or if it has been corrected, replaces it.
+func (s *Store) SaveUnavailability(ctx context.Context, u metering.Unavailability) error {
+	during, err := u.During(metering.MustZone(metering.DefaultZone))
+	if err != nil {
+		return err
+	}
+	statement := `INSERT INTO unavailabilities (starts_at, ends_at, body, id) VALUES (?, ?, ?, ?)`
+	if !u.CorrectedAt.IsZero() {
+		statement = `UPDATE unavailabilities SET starts_at = ?, ends_at = ?, body = ? WHERE id = ?`
+	}
+	return s.write(ctx, func(c conn) error {
+		return orNotFound(c.change(statement, millis(during.From), millis(during.To), jsonText(u), u.ID), "unavailability", u.ID)
+	})
+}
+
+// DeleteUnavailability withdraws one.
+func (s *Store) DeleteUnavailability(ctx context.Context, id string) error {
+	return s.write(ctx, func(c conn) error {
+		return orNotFound(c.change(`DELETE FROM unavailabilities WHERE id = ?`, id), "unavailability", id)
+	})
+}
+
+// LineNamed gives the id of the line with an id or an address.
+func (s *Store) LineNamed(ctx context.Context, name string) (id int64, err error) {
+	query, key := `SELECT id FROM lines WHERE id = ?`, any(nil)
+	if key, err = strconv.ParseInt(name, 10, 64); err != nil {
+		address, _, err := metering.ParseLine(name)
+		if err != nil {
+			return 0, metering.Errorf(metering.CodeNotFound, "%w", err)
+		}
+		query, key = `SELECT id FROM lines WHERE identity = ?`, address.Identity()
+	}
+	err = s.read(ctx).row(query, key).Scan(&id)
+	return id, orNotFound(err, "line", name)
+}

@@ -746,7 +746,7 @@ components:
       properties:
         type: {$ref: "#/components/schemas/CommandType"}
         params: {$ref: "#/components/schemas/Params"}
-        timeout_seconds: {type: integer, nullable: true, description: "From not_before or from now: 120 by default, and at most seven days."}
+        timeout_seconds: {type: integer, minimum: 1, maximum: 604800, nullable: true, description: "From not_before or from now: 120 by default, and at most seven days."}
         not_before: {type: string, format: date-time, nullable: true}
     BatchRequest:
       type: object
@@ -755,7 +755,7 @@ components:
       properties:
         type: {$ref: "#/components/schemas/CommandType"}
         params: {$ref: "#/components/schemas/Params"}
-        timeout_seconds: {type: integer, nullable: true, description: "From not_before or from now: six hours by default, and at most seven days."}
+        timeout_seconds: {type: integer, minimum: 1, maximum: 604800, nullable: true, description: "From not_before or from now: six hours by default, and at most seven days."}
         not_before: {type: string, format: date-time, nullable: true}
         window: {allOf: [{$ref: "#/components/schemas/Duration"}], description: "The time over which the lines are started."}
     ScanRequest:
@@ -765,7 +765,7 @@ components:
       properties:
         line: {type: string, description: "A line's address, which need not be on record."}
         params: {$ref: "#/components/schemas/ScanParams"}
-        timeout_seconds: {type: integer, nullable: true, description: "From not_before or from now: six hours by default, and at most seven days."}
+        timeout_seconds: {type: integer, minimum: 1, maximum: 604800, nullable: true, description: "From not_before or from now: six hours by default, and at most seven days."}
         not_before: {type: string, format: date-time, nullable: true}
     Command:
       type: object
@@ -884,7 +884,7 @@ components:
       properties:
         type: {$ref: "#/components/schemas/CommandType"}
         params: {$ref: "#/components/schemas/Params"}
-        timeout_seconds: {type: integer, description: "Six hours by default."}
+        timeout_seconds: {type: integer, minimum: 1, maximum: 604800, description: "Six hours by default."}
     Line:
       type: object
       additionalProperties: false

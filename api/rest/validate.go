@@ -135,8 +135,9 @@ func explainMismatch(err error) error {
 		if !is {
 			break
 		}
-		if pointer := schema.JSONPointer(); len(pointer) > 0 && (mismatch.Parameter != nil || len(path) == 0) {
-			path = append(path, pointer...)
+		// An inner error's pointer starts from the top too.
+		if pointer := schema.JSONPointer(); len(pointer) > 0 {
+			path = pointer
 		}
 		var field string
 		if field, reason = schemaReason(schema); field != "" {

@@ -3,6 +3,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"strings"
@@ -128,7 +129,7 @@ func define[S any, P parameters, R any](name string, role metering.Role, access 
 			if _, secret := parameters(params).(secretParameters); secret {
 				order.SecretParams = raw
 			}
-			return order, params.check(zone, asOf)
+			return order, cmp.Or(params.check(zone, asOf), checkBlanks(raw, order.Params))
 		},
 		run: func(ctx context.Context, r *Run) error {
 			var params P

@@ -5,8 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 )
+
+// embeddedName matches the Go names that the decoder puts in a path.
+var embeddedName = regexp.MustCompile(`\b[A-Z]\w*\.`)
 
 // DecodeJSON reads what a user sent, refusing fields that into does not have.
 func DecodeJSON[T any](data []byte, into *T) error {
@@ -26,7 +30,7 @@ func ExplainJSON(err error) error {
 		if wrong.Field == "" {
 			return Errorf(CodeInvalid, "expected a JSON object, not a JSON %s", found)
 		}
-		return Invalid(wrong.Field, "this %s does not fit; the field takes %s", found, describeKind(wrong.Type.Kind().String()))
+		return Invalid(embeddedName.ReplaceAllString(wrong.Field, ""), "this %s does not fit; the field takes %s", found, describeKind(wrong.Type.Kind().String()))
 	}
 	if field, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
 		return Invalid(strings.Trim(field, `"`), "there is no such field; check its spelling against /openapi.yaml")

@@ -1,0 +1,56 @@
+package server_test
+
+import (
+	"fmt"
+	"testing"
+
+	"headend/internal/iec102/sim"
+	"headend/internal/metering"
+	"headend/internal/server"
+	"headend/internal/server/servertest"
+	"headend/internal/service"
+	"headend/internal/store/storetest"
+)
+
+func importCounts(c servertest.Client, query, file string) []int {
+	report := servertest.Decode[service.ImportReport](c.Must(200, "POST /imports/meters"+query, file))
+	return []int{report.Created, report.Updated, report.Unchanged}
+}
+
+func TestImportedMetersCanBeReadAndTheirExportImportsUnchanged(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		s := newSite(t, server.Config{Database: database}, sim.Options{})
+		gateway := servertest.StartGateway(t, sim.Options{}, servertest.Meters(2)...)
+		file := fmt.Sprintf("Inventario 2026\r\n\r\nID;Nombre;L\xednea;Direcci\xf3n de enlace;Clave de lectura;CUPS;Grupos\r\n"+
+			"a;=Panader\xeda;%[1]s?timeout=3s;1.0;1;ES 9999 0000 0000 0001 DS;north, shops\r\nb;;%[1]s;2;1;;\r\n", gateway.Address)
+		wantEqual(t, "dry run", importCounts(s.Client, "?dry_run=true", file), []int{2, 0, 0})
+		wantEqual(t, "meters, lines and groups after a dry run",
+			[]int{len(ids(s.Client, "")), len(servertest.All[metering.Line](s.Client, "/lines?")), len(servertest.All[metering.Group](s.Client, "/groups?"))}, []int{0, 0, 1})
+		wantEqual(t, "import", importCounts(s.Client, "", file), []int{2, 0, 0})
+		a := s.meter("a")
+		wantEqual(t, "meter a", append([]string{a.Name, a.CUPS}, a.Groups...), []string{"=Panadería", "ES9999000000000001DS", "north", "shops"})
+		for _, format := range []string{"csv", "xlsx"} {
+			wantEqual(t, format+" sent back", importCounts(s.Client, "", string(s.Must(200, "GET /exports/meters?format="+format, "").Body)), []int{0, 0, 2})
+		}
+		wantEqual(t, "a file of names alone", importCounts(s.Client, "", "id,name\nb,Taller\n"), []int{0, 1, 0})
+		wantEqual(t, "reads", s.AwaitBatch(s.SendBatch("all", `{"type": "read_identity"}`).ID).Counts, map[metering.Status]int{metering.Succeeded: 2})
+	})
+}
+
+func TestImportWithErrorsSavesNothingAndListsEachCell(t *testing.T) {
+	t.Parallel()
+	n := servertest.Start(t, server.Config{})
+	problem := servertest.Decode[servertest.Problem](n.Must(400, "POST /imports/meters", `id,line,link_address,read_key,cups,time_zone
+good,tcp://127.0.0.1:4001?timeout=2s,1,1,,
+bad-two,tcp://127.0.0.1:4001,70000,1,ES9999000000000001SD,
+good,tcp://127.0.0.1:4001,3,1,,Madrid
+bare,,,,,
+clash,tcp://127.0.0.1:4001?timeout=9s,5,1,,
+`))
+	var got []string
+	for _, cell := range problem.Errors {
+		got = append(got, fmt.Sprint(cell.Row, " ", cell.Column))
+	}
+	wantEqual(t, "cells", got, []string{"3 link_address", "3 cups", "4 time_zone", "4 id", "5 line", "5 link_address", "5 read_key", "6 line"})
+	wantEqual(t, "meters", ids(n.Client, ""), nil)
+}

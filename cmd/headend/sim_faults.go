@@ -54,6 +54,7 @@ type simQuirkFlags struct {
 	NoLatent          bool    `help:"Refuse latent contracts."`
 	RefuseTypes       []uint8 `placeholder:"TYPE" help:"Refuse these ASDU types with cause 14."`
 	RefuseObjects     []uint8 `placeholder:"OBJECT" help:"Refuse grouped reads that name one of these objects."`
+	ForgetWrites      bool    `help:"Confirm programming, and keep none of it."`
 	PlainRefusals     bool    `help:"Leave P/N clear on refusals."`
 	EmptyCause        uint8   `placeholder:"CAUSE" help:"Answer an empty range with 13, 18, or 10 for an empty list."`
 

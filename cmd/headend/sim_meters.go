@@ -25,6 +25,8 @@ type simMeterFlags struct {
 	ClockOffset time.Duration `help:"How far ahead the clocks are; write --clock-offset=-90s for behind."`
 	ClockDrift  time.Duration `help:"How much the clocks gain in a day."`
 	Silent      []uint16      `placeholder:"LINK" help:"Link addresses that never answer."`
+
+	SpecialWriteMode bool `help:"Let curve periods and ratios be programmed."`
 }
 
 // mostSimulated bounds memory; more meters than this need more lines.
@@ -69,6 +71,7 @@ func (f simMeterFlags) template() (sim.Meter, error) {
 	meter := sim.Meter{
 		ReadKey: metering.Key(f.ReadKey), WriteKey: metering.Key(f.WriteKey), Profile: sim.Profile(f.Profile),
 		ClockOffset: f.ClockOffset, ClockDrift: f.ClockDrift, Depth: time.Duration(f.DepthDays) * 24 * time.Hour,
+		SpecialWriteMode: f.SpecialWriteMode,
 	}
 	var err error
 	if meter.Zone, err = metering.LoadZone(f.TimeZone); err != nil {

@@ -110,11 +110,18 @@ func (s *session) restart(ctx context.Context) (err error) {
 func (s *session) Close(ctx context.Context) error {
 	defer s.link.Release()
 	closing := request{kind: asdu.TypeCloseSession}
-	_, err := s.transact(ctx, closing)
+	_, err := s.insist(ctx, closing)
+	return s.failure(err, closing)
+}
+
+// insist makes a request that a new session would spoil. If the meter does not
+// accept the frame, only the link is restarted.
+func (s *session) insist(ctx context.Context, r request) (restarted bool, err error) {
+	_, err = s.transact(ctx, r)
 	for restarts := 0; errors.Is(err, ft12.ErrNotAccepted) && restarts < mostRestarts; restarts++ {
-		if err = s.link.Restart(ctx); err == nil {
-			_, err = s.transact(ctx, closing)
+		if restarted, err = true, s.link.Restart(ctx); err == nil {
+			_, err = s.transact(ctx, r)
 		}
 	}
-	return s.failure(err, closing)
+	return restarted, err
 }

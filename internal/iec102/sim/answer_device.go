@@ -22,6 +22,9 @@ func (r request) clock() answers { return r.give(&asdu.Clock{Time: r.meter.Quirk
 
 // clockChanges gives this year's, each as the clock reads just before it jumps.
 func (r request) clockChanges() answers {
+	if programmed := r.meter.settings.clockChanges; programmed != nil {
+		return r.give(programmed)
+	}
 	var changes asdu.ClockChanges
 	at := time.Date(r.now.Year(), time.January, 1, 0, 0, 0, 0, r.meter.Zone)
 	for range 2 {

@@ -139,12 +139,14 @@ func (r request) events() answers {
 }
 
 func (r request) billing() answers {
-	contract, found := r.contract()
-	if !found || contract.Latent {
+	number, latent := r.Record.Contract()
+	_, inUse := r.contract()
+	// A contract that was erased keeps its closed periods.
+	if number == 0 || latent || !inUse && (r.Type == asdu.TypeReadRunningBilling || r.meter.histories[number-1].earlier == nil) {
 		return r.refuse(asdu.CauseUnknownRecord)
 	}
 	var billings iter.Seq[metering.Billing]
-	if ledger := r.meter.ledger(contract); r.Type == asdu.TypeReadRunningBilling {
+	if ledger := r.meter.ledger(number); r.Type == asdu.TypeReadRunningBilling {
 		billings = slices.Values([]metering.Billing{ledger.running(r.meter.held(r.now).To)})
 	} else {
 		var want asdu.Range

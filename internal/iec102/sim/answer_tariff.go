@@ -1,11 +1,12 @@
 package sim
 
 import (
+	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
 	"headend/internal/iec102/asdu"
+	"headend/internal/iec102/writing"
 	"headend/internal/metering"
 	"headend/internal/tariff"
 )
@@ -24,7 +25,9 @@ func (r request) tariff() answers {
 	if !found {
 		return r.refuse(asdu.CauseUnknownRecord)
 	}
-	group := asdu.Tariff{ClosingDay: new(closingDay(contract.ClosingDay))}
+	// A latent contract that was given no closing day will keep the active one's.
+	active, _ := r.meter.contract(contract.Contract, false)
+	group := asdu.Tariff{ClosingDay: new(writing.ClosingDay(cmp.Or(contract.ClosingDay, active.ClosingDay)))}
 	if contract.Latent {
 		group.Activation = new(r.dateTag(contract.Activation))
 	} else {
@@ -33,12 +36,15 @@ func (r request) tariff() answers {
 	// A table is given only when asked for alone.
 	switch {
 	case slices.Equal(r.Body, []byte{byte(asdu.ObjectSeasons)}):
-		group.Seasons = r.seasons(contract.Seasons)
+		if contract.Seasons == nil {
+			return r.refuse(asdu.CauseNoData)
+		}
+		group.Seasons = r.seasons(*contract.Seasons)
 	case slices.Equal(r.Body, []byte{byte(asdu.ObjectSpecialDays)}):
 		if contract.SpecialDays == nil || len(contract.SpecialDays.Days) == 0 {
 			return r.refuse(asdu.CauseNoData)
 		}
-		group.SpecialDays = specialDays(contract.SpecialDays)
+		group.SpecialDays = writing.SpecialDays(*contract.SpecialDays)
 	}
 	return r.giveObjects(&group)
 }
@@ -51,11 +57,7 @@ func (r request) powers() answers {
 	if contract.Powers == nil || len(contract.Powers.Periods) == 0 {
 		return r.refuse(asdu.CauseNoData)
 	}
-	powers := asdu.Powers{Time: r.dateTag(contract.Powers.Time)}
-	for _, p := range contract.Powers.Periods {
-		powers.Powers = append(powers.Powers, asdu.ContractedPower{Object: asdu.ObjectBillingTotal + asdu.Object(p.TariffPeriod), Value: uint32(p.Raw)})
-	}
-	return r.give(&powers)
+	return r.give(writing.Powers(*contract.Powers, r.dateTag(contract.Powers.Time)))
 }
 
 func (r request) holidays() answers {
@@ -66,11 +68,7 @@ func (r request) holidays() answers {
 	if len(contract.Holidays) == 0 {
 		return r.refuse(asdu.CauseNoData)
 	}
-	var holidays asdu.Holidays
-	for _, date := range contract.Holidays {
-		holidays = append(holidays, patternTag(date))
-	}
-	return r.give(&holidays)
+	return r.give(writing.Holidays(contract.Holidays))
 }
 
 // dateTag gives all zeros for no date.
@@ -93,47 +91,11 @@ func (r request) currentPeriods() *asdu.CurrentPeriods {
 	return current
 }
 
-func (r request) seasons(from *metering.Seasons) *asdu.Seasons {
-	table := &asdu.Seasons{Direction: asdu.DirectionImport, Mode: asdu.ModeYearly, DayTypes: dayTypes(from.DayTypes), Activation: r.dateTag(from.Activation)}
-	if from.Direction == "export" {
-		table.Direction = asdu.DirectionExport
-	}
-	if from.Mode == "winter_summer" {
-		table.Mode = asdu.ModeWinterSummer
-	}
-	for _, s := range from.Seasons {
-		start := time.Date(1999, time.Month(max(s.Month, 1)), max(s.Day, 1), 0, 0, 0, 0, time.UTC)
-		table.Seasons = append(table.Seasons, asdu.Season{
-			Start: r.meter.Quirks.tag(start), WorkingDayType: uint8(s.WorkingDayType), HolidayDayType: uint8(s.HolidayDayType),
-		})
+func (r request) seasons(from metering.Seasons) *asdu.Seasons {
+	table := writing.Seasons(from, r.dateTag(from.Activation))
+	for i, season := range table.Seasons {
+		start, _ := season.Start.Reading()
+		table.Seasons[i].Start = r.meter.Quirks.tag(start)
 	}
 	return table
-}
-
-func specialDays(from *metering.SpecialDays) *asdu.SpecialDays {
-	table := &asdu.SpecialDays{DayTypes: dayTypes(from.DayTypes)}
-	for _, day := range from.Days {
-		table.Days = append(table.Days, asdu.SpecialDay{Date: patternTag(day.Date), DayType: uint8(day.DayType)})
-	}
-	return table
-}
-
-func dayTypes(from []metering.DayType) []asdu.DayType {
-	types := make([]asdu.DayType, len(from))
-	for i, hours := range from {
-		for hour, period := range hours {
-			types[i][hour] = uint8(period)
-		}
-	}
-	return types
-}
-
-func closingDay(text string) uint8 {
-	if text == "last" {
-		return asdu.ClosingLastDay
-	}
-	if day, err := strconv.Atoi(text); err == nil {
-		return uint8(day)
-	}
-	return asdu.ClosingNever
 }

@@ -1,9 +1,7 @@
 package sim
 
 import (
-	"iter"
 	"slices"
-	"strconv"
 	"time"
 
 	"headend/internal/iec102/asdu"
@@ -24,55 +22,80 @@ func (b *byPeriod) add(period int, r registers, sign int64) {
 // ledger bills one contract.
 type ledger struct {
 	cursor
-	contract metering.Tariff
-	inMWh    bool
-	// periods are the total, 0, and the tariff periods that the contract uses.
-	periods []int
-	// active, inductive and capacitive follow the contract's direction.
-	active, inductive, capacitive metering.Channel
+	history
+	number int
+	// present is the programming that follows the history's.
+	present metering.Tariff
+	inMWh   bool
 }
 
-func (m Meter) ledger(contract metering.Tariff) *ledger {
-	l := &ledger{cursor: cursor{load: m.load()}, contract: contract, inMWh: m.Quirks.BillingInMWh, periods: []int{0}}
-	l.active, l.inductive, l.capacitive = metering.ActiveImport, metering.ReactiveQ1, metering.ReactiveQ4
-	if contract.Seasons.Direction == "export" {
-		l.active, l.inductive, l.capacitive = metering.ActiveExport, metering.ReactiveQ3, metering.ReactiveQ2
+func (p *point) ledger(number int) *ledger {
+	present, _ := p.contract(number, false)
+	return &ledger{cursor: cursor{load: p.load()}, history: p.histories[number-1], number: number, present: present, inMWh: p.Quirks.BillingInMWh}
+}
+
+// contractAt gives the programming in force from an instant on.
+func (l *ledger) contractAt(t time.Time) *metering.Tariff {
+	for i := range l.earlier {
+		if t.Before(l.earlier[i].until) {
+			return &l.earlier[i].contract
+		}
 	}
-	types := contract.Seasons.DayTypes
-	if contract.SpecialDays != nil {
-		types = slices.Concat(types, contract.SpecialDays.DayTypes)
+	return &l.present
+}
+
+// periods gives the total, 0, and the tariff periods of the programmings from one instant to another.
+func (l *ledger) periods(from, to time.Time) []int {
+	contracts, periods := []*metering.Tariff{l.contractAt(from)}, []int{0}
+	for _, era := range l.earlier {
+		if era.until.After(from) && era.until.Before(to) {
+			contracts = append(contracts, l.contractAt(era.until))
+		}
+	}
+	var types []metering.DayType
+	for _, contract := range contracts {
+		if contract.Seasons != nil {
+			types = append(types, contract.Seasons.DayTypes...)
+		}
+		if contract.SpecialDays != nil {
+			types = append(types, contract.SpecialDays.DayTypes...)
+		}
 	}
 	for period := 1; period <= tariff.MaxPeriod; period++ {
 		if slices.ContainsFunc(types, func(d metering.DayType) bool { return slices.Contains(d[:], period) }) {
-			l.periods = append(l.periods, period)
+			periods = append(periods, period)
 		}
 	}
-	return l
+	return periods
 }
 
-// walk visits a day's energy up to a slot, in steps of so many slots.
-func (l *ledger) walk(day *loadDay, until, step int, visit func(period, endSlot int, energy registers)) {
-	regular := day.slots == slotsPerDay && day.start.Hour() == 0
+// walk visits a day's energy from one slot to another, in steps of so many slots.
+func (l *ledger) walk(day *loadDay, from, until, step int, visit func(period, endSlot int, energy registers)) {
+	contract := l.contractAt(day.start)
+	regular := day.slots == slotsPerDay && day.start.Hour() == 0 && contract == l.contractAt(day.end)
 	if !regular {
 		step = slotsPerQuarter
 	}
-	hours, _ := tariff.DayType(l.contract, day.start)
-	before := day.reading(0)
-	for slot := 0; slot < until; slot += step {
+	hours, _ := tariff.DayType(*contract, day.start)
+	before := day.reading(from)
+	for slot := from; slot < until; slot += step {
 		period := hours[slot/slotsPerHour%24]
 		if !regular {
-			period, _ = tariff.Period(l.contract, day.timeOf(slot))
+			contract = l.contractAt(day.timeOf(slot))
+			period, _ = tariff.Period(*contract, day.timeOf(slot))
 		}
 		end := min(slot+step, until)
 		after := day.reading(end)
-		visit(max(period, 1), end, after.minus(before))
+		if contract.InUse {
+			visit(max(period, 1), end, after.minus(before))
+		}
 		before = after
 	}
 }
 
 func (l *ledger) addDay(to *byPeriod, date metering.Date, sign int64) {
 	day := l.day(date)
-	l.walk(&day, day.slots, slotsPerHour, func(period, _ int, energy registers) { to.add(period, energy, sign) })
+	l.walk(&day, 0, day.slots, slotsPerHour, func(period, _ int, energy registers) { to.add(period, energy, sign) })
 }
 
 // anchor is the date on which the registers are shared out among the tariff
@@ -80,16 +103,36 @@ func (l *ledger) addDay(to *byPeriod, date metering.Date, sign int64) {
 // counting from the meter's first day.
 const anchor metering.Date = 20454 // 2026-01-01
 
-// opening gives each period's registers at the start of a date.
-func (l *ledger) opening(date metering.Date) (absolute byPeriod) {
+// opening gives each period's registers at an instant.
+func (l *ledger) opening(at time.Time) byPeriod {
+	l.seek(at)
+	last := l.current
+	// Up to the first change they are those of a meter that was never programmed.
+	original, date := ledger{cursor: l.cursor, present: *l.contractAt(time.Time{})}, last.date
+	if len(l.earlier) > 0 {
+		date = min(date, metering.DateOf(l.earlier[0].until.In(l.zone))-1)
+	}
+	absolute := original.unchangedOpening(date)
+	for ; date < last.date; date++ {
+		l.addDay(&absolute, date, 1)
+	}
+	l.walk(&last, 0, int(at.Sub(last.start)/slotLength), slotsPerQuarter, func(period, _ int, energy registers) { absolute.add(period, energy, 1) })
+	return absolute
+}
+
+func (l *ledger) unchangedOpening(date metering.Date) (absolute byPeriod) {
+	if !l.present.InUse {
+		return absolute
+	}
+	periods := l.periods(time.Time{}, time.Time{})
 	var sample byPeriod
 	for day := anchor - 364; day < anchor; day += 4 {
 		l.addDay(&sample, day, 1)
 	}
 	absolute[0] = l.at(anchor.Start(l.zone))
 	for channel, total := range absolute[0] {
-		left, largest := total, l.periods[1]
-		for _, period := range l.periods[1:] {
+		left, largest := total, periods[1]
+		for _, period := range periods[1:] {
 			absolute[period][channel] = total * sample[period][channel] / max(sample[0][channel], 1)
 			left -= absolute[period][channel]
 			if sample[period][channel] > sample[largest][channel] {
@@ -107,29 +150,33 @@ func (l *ledger) opening(date metering.Date) (absolute byPeriod) {
 	return absolute
 }
 
-// bill gives the figures from the start of a date until end, and moves absolute there.
-func (l *ledger) bill(from metering.Date, end time.Time, absolute *byPeriod) metering.Billing {
+// bill gives the figures from start until end, and moves absolute there.
+func (l *ledger) bill(start, end time.Time, absolute *byPeriod) metering.Billing {
+	contract := l.contractAt(metering.Later(start, end.Add(-time.Nanosecond)))
+	active, inductive, capacitive := metering.ActiveImport, metering.ReactiveQ1, metering.ReactiveQ4
+	if contract.Seasons != nil && contract.Seasons.Direction == "export" {
+		active, inductive, capacitive = metering.ActiveExport, metering.ReactiveQ3, metering.ReactiveQ2
+	}
 	var energy byPeriod
 	var demand [tariff.MaxPeriod + 1]metering.MaxDemand
-	start := from.Start(l.zone)
-	for date := from; date < lastDate; date++ {
+	for date := metering.DateOf(start); date < lastDate; date++ {
 		day := l.day(date)
 		if !day.start.Before(end) {
 			break
 		}
-		l.walk(&day, min(day.slots, int(end.Sub(day.start)/slotLength)), slotsPerQuarter, func(period, endSlot int, r registers) {
+		l.walk(&day, max(0, int(start.Sub(day.start)/slotLength)), min(day.slots, int(end.Sub(day.start)/slotLength)), slotsPerQuarter, func(period, endSlot int, r registers) {
 			energy.add(period, r, 1)
 			absolute.add(period, r, 1)
 			for _, p := range [...]int{0, period} {
-				if kW := 4 * r[l.active]; kW > demand[p].Value && endSlot%slotsPerQuarter == 0 {
+				if kW := 4 * r[active]; kW > demand[p].Value && endSlot%slotsPerQuarter == 0 {
 					demand[p] = metering.MaxDemand{Value: kW, Time: day.timeOf(endSlot)}
 				}
 			}
 		})
 	}
-	billing := metering.Billing{Contract: l.contract.Contract, Start: start, End: end}
+	billing := metering.Billing{Contract: l.number, Start: start, End: end}
 	unused := metering.BillingValue{Quality: metering.QualityInvalid}
-	for _, p := range l.periods {
+	for _, p := range l.periods(start, end) {
 		if demand[p].Time.IsZero() {
 			demand[p].Time = start
 		}
@@ -137,8 +184,8 @@ func (l *ledger) bill(from metering.Date, end time.Time, absolute *byPeriod) met
 			return l.energy(absolute[p][channel], energy[p][channel])
 		}
 		billing.Periods = append(billing.Periods, metering.BillingPeriod{
-			TariffPeriod: p, Active: of(l.active), Inductive: of(l.inductive), Capacitive: of(l.capacitive),
-			Reserve7: unused, Reserve8: unused, MaxDemand: demand[p], Excess: l.excess(p, demand[p].Value),
+			TariffPeriod: p, Active: of(active), Inductive: of(inductive), Capacitive: of(capacitive),
+			Reserve7: unused, Reserve8: unused, MaxDemand: demand[p], Excess: excess(contract, p, demand[p].Value),
 		})
 	}
 	return billing
@@ -156,59 +203,13 @@ func (l *ledger) energy(absolute, increment int64) metering.BillingEnergy {
 }
 
 // excess is the demand above the contracted power, and unused where there is none.
-func (l *ledger) excess(period int, demand int64) metering.BillingValue {
-	if l.contract.Powers != nil {
-		for _, power := range l.contract.Powers.Periods {
+func excess(contract *metering.Tariff, period int, demand int64) metering.BillingValue {
+	if contract.Powers != nil {
+		for _, power := range contract.Powers.Periods {
 			if power.TariffPeriod == period {
 				return metering.BillingValue{Value: max(0, demand-power.Raw)}
 			}
 		}
 	}
 	return metering.BillingValue{Quality: metering.QualityInvalid}
-}
-
-// closes reports whether billing closes as a date starts.
-func (l *ledger) closes(date metering.Date) bool {
-	if l.contract.ClosingDay == "last" {
-		return date.AddDays(1).Start(time.UTC).Day() == 1
-	}
-	return l.contract.ClosingDay == strconv.Itoa(date.Start(time.UTC).Day())
-}
-
-// openedOn gives the first date of the billing period that a date is in.
-func (l *ledger) openedOn(date metering.Date) metering.Date {
-	for date > firstDate && !l.closes(date) {
-		date--
-	}
-	return date
-}
-
-// running gives the period in progress, up to the last whole five minutes.
-func (l *ledger) running(now time.Time) metering.Billing {
-	l.seek(now)
-	from := l.openedOn(l.current.date)
-	absolute := l.opening(from)
-	return l.bill(from, now.Truncate(slotLength), &absolute)
-}
-
-// closed yields the periods that ended in r.
-func (l *ledger) closed(r metering.Range) iter.Seq[metering.Billing] {
-	return func(yield func(metering.Billing) bool) {
-		var absolute *byPeriod
-		for date := metering.DateOf(r.From.In(l.zone)); !date.Start(l.zone).After(r.To); date++ {
-			end := date.Start(l.zone)
-			if !l.closes(date) || !r.Contains(end) {
-				continue
-			}
-			from := l.openedOn(date - 1)
-			if absolute == nil {
-				absolute = new(l.opening(from))
-			}
-			billing := l.bill(from, end, absolute)
-			billing.Closed = true
-			if !yield(billing) {
-				return
-			}
-		}
-	}
 }

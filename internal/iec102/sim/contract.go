@@ -10,12 +10,15 @@ import (
 	"headend/internal/tariff"
 )
 
+// latentYear is when the profile's latent contract takes over.
+const latentYear = 2040
+
 // tariffs gives the contracts in use. The profile's are made when asked for, to keep a meter small.
 func (m Meter) tariffs() []metering.Tariff {
 	if m.Tariffs != nil {
 		return m.Tariffs
 	}
-	since, activation := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone), time.Date(2040, time.January, 1, 0, 0, 0, 0, m.Zone)
+	since, activation := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone), time.Date(latentYear, time.January, 1, 0, 0, 0, 0, m.Zone)
 	seasons := func(table metering.Seasons, from time.Time) *metering.Seasons {
 		table.Activation = from
 		return &table
@@ -47,6 +50,7 @@ func (m Meter) tariffs() []metering.Tariff {
 func (m Meter) contract(number int, latent bool) (metering.Tariff, bool) {
 	for _, t := range m.tariffs() {
 		if t.Contract == number && t.Latent == latent {
+			t.InUse = true
 			return t, true
 		}
 	}
@@ -96,8 +100,11 @@ func checkTariff(t metering.Tariff) error {
 	if t.Contract < 1 || t.Contract > metering.Contracts {
 		return errors.New("contracts are numbered 1 to 3")
 	}
-	if day, _ := strconv.Atoi(t.ClosingDay); (day < 1 || day > 28) && t.ClosingDay != "last" && t.ClosingDay != "none" {
+	if day, _ := strconv.Atoi(t.ClosingDay); (day < 1 || day > 28) && t.ClosingDay != "last" && t.ClosingDay != "none" && t.ClosingDay != "" {
 		return fmt.Errorf("the closing day is %q; use 1 to 28, last or none", t.ClosingDay)
+	}
+	if t.Seasons == nil && t.Latent {
+		return nil
 	}
 	if t.Seasons == nil {
 		return errors.New("it has no seasons")

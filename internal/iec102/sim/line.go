@@ -94,13 +94,19 @@ func NewLine(options Options, meters ...Meter) (*Line, error) {
 }
 
 // Put adds a meter, or replaces the one at its link address and point. A
-// session with that one ends if the serial number changes.
+// session with that one ends if the serial number changes; otherwise what was
+// programmed is kept.
 func (l *Line) Put(meter Meter) error {
 	if err := meter.check(); err != nil {
 		return fmt.Errorf("meter at link address %d, point %d: %w", meter.Link, meter.Point, err)
 	}
 	added := &point{Meter: meter, clockSince: l.options.Now(), settings: sites[meter.Profile].settings}
-	l.change(meter.Link, meter.Point, func(*point) *point { return added })
+	l.change(meter.Link, meter.Point, func(old *point) *point {
+		if old != nil && old.Serial == added.Serial && old.Profile == added.Profile {
+			added.settings, added.histories = old.settings, old.histories
+		}
+		return added
+	})
 	return nil
 }
 
@@ -177,11 +183,10 @@ func (l *Line) ClosedBilling(link, pointAddress uint16, contract int, r metering
 	if p == nil {
 		return nil
 	}
-	programming, inUse := p.contract(contract, false)
-	if !inUse {
+	if contract < 1 || contract > metering.Contracts {
 		return nil
 	}
-	return slices.Collect(p.ledger(programming).closed(r.Intersect(p.held(p.clock(l.options.Now())))))
+	return slices.Collect(p.ledger(contract).closed(r.Intersect(p.held(p.clock(l.options.Now())))))
 }
 
 // Events gives a meter's events of one record in r, without names or descriptions.
@@ -193,9 +198,17 @@ func (l *Line) Events(link, pointAddress uint16, record int, r metering.Range) [
 	return p.events(record, r, p.clock(l.options.Now()))
 }
 
+// pointsAt first lets latent contracts take over.
 func (l *Line) pointsAt(link uint16) []*point {
+	now := l.options.Now()
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	for i, p := range l.links[link] {
+		if activated := p.activated(p.clock(now)); activated != p {
+			l.links[link] = slices.Clone(l.links[link])
+			l.links[link][i] = activated
+		}
+	}
 	return l.links[link]
 }
 

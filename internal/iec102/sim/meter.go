@@ -36,6 +36,8 @@ type Meter struct {
 
 	// Tariffs are the contracts in use, active and latent; nil gives the profile's.
 	Tariffs []metering.Tariff
+	// SpecialWriteMode lets curve periods and ratios be programmed.
+	SpecialWriteMode bool
 	// Silent makes the meter ignore every frame.
 	Silent bool
 	Quirks Quirks

@@ -15,6 +15,7 @@ type point struct {
 	// clockSince is when the clock was ClockOffset ahead.
 	clockSince time.Time
 	settings   *settings
+	histories  [metering.Contracts]history
 }
 
 // settings are what remote programming can change, besides the addresses, keys,
@@ -24,6 +25,8 @@ type settings struct {
 	outputs asdu.Outputs
 	// recorder lacks the curves' periods.
 	recorder asdu.Recorder
+	// clockChanges are nil until they are programmed.
+	clockChanges *asdu.ClockChanges
 }
 
 func factorySettings(ratios asdu.Ratios) *settings {

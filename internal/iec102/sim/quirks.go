@@ -19,6 +19,8 @@ type Quirks struct {
 	// RefuseObjects get any grouped read (150, 153, 156, 162) that names one
 	// refused with cause 17.
 	RefuseObjects []uint8
+	// ForgetWrites confirms programming, and keeps none of it.
+	ForgetWrites bool
 	// PlainRefusals leaves P/N clear on causes 13 to 18.
 	PlainRefusals bool
 	// EmptyCause answers an empty range: 13, 18, or 10 for a list with nothing

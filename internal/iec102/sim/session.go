@@ -14,6 +14,8 @@ type session struct {
 	serial   uint32
 	writable bool
 	lastUsed time.Time
+	// staged are the changes that only a close will make.
+	staged []change
 }
 
 // answers are what a request's polls get, in turn.
@@ -26,6 +28,9 @@ type request struct {
 	asdu.ASDU
 	meter    *point
 	writable bool
+	// line and link are where the meter is.
+	line *Line
+	link uint16
 	// points is how many the recorder has.
 	points int
 	// now is the time by the meter's clock.
@@ -57,7 +62,7 @@ var handlers = map[asdu.Type]func(request) answers{
 
 func (s *station) answer(message asdu.ASDU) answers {
 	open := s.resume()
-	r := request{ASDU: message, meter: s.line.find(s.link, message.Point)}
+	r := request{ASDU: message, line: s.line, link: s.link, meter: s.line.find(s.link, message.Point)}
 	if r.meter == nil || r.meter.Silent {
 		// The recorder answers, in the manner of its other points.
 		r.meter = &point{}
@@ -79,8 +84,11 @@ func (s *station) answer(message asdu.ASDU) answers {
 	case open.Point != r.Point:
 		return r.refuse(asdu.CauseUnknownAddress)
 	case r.Type == asdu.TypeCloseSession:
-		s.session = nil
+		s.line.commit(s.link, r.Point, s.session.staged)
+		s.session, s.leaving = nil, len(s.line.pointsAt(s.link)) == 0
 		return only(r.confirmation())
+	case writers[r.Type] != nil && s.session.writable:
+		return s.stage(r)
 	case r.Type == asdu.TypeSetClock && s.session.writable:
 		return s.setClock(r)
 	case handlers[r.Type] == nil:

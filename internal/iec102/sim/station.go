@@ -26,15 +26,18 @@ type station struct {
 	stop    func()
 
 	session *session
+	// leaving is set while a recorder that has changed its link address still owes the close's confirmation.
+	leaving bool
 }
 
 // receive gives the reply to a frame, if there is a meter to give one. busy is
 // asked before a new request or poll is acted on.
 func (s *station) receive(frame ft12.Frame, busy func() bool) (ft12.Frame, bool) {
-	if !slices.ContainsFunc(s.line.pointsAt(s.link), func(p *point) bool { return !p.Silent }) {
+	function := frame.Control.Function()
+	s.leaving = s.leaving && (function == ft12.PollClass2 || function == ft12.SendData && s.isRepeat(frame))
+	if !s.leaving && !slices.ContainsFunc(s.line.pointsAt(s.link), func(p *point) bool { return !p.Silent }) {
 		return ft12.Frame{}, false
 	}
-	function := frame.Control.Function()
 	switch {
 	case function == ft12.RequestStatus:
 		return s.reply(ft12.LinkStatus), true

@@ -72,20 +72,3 @@ func (r request) echo(cause asdu.Cause, negative bool) asdu.ASDU {
 	}
 	return echo
 }
-
-// patternTag gives a holiday's or a special day's tag. A field under a wildcard still holds a possible value.
-func patternTag(p metering.DatePattern) asdu.Time {
-	var tag asdu.Time
-	field := func(value, filler int, wildcard asdu.Wildcards) uint8 {
-		if value == 0 {
-			tag.Wildcards |= wildcard
-			return uint8(filler)
-		}
-		return uint8(value % 100)
-	}
-	tag.Year = field(p.Year, 0, asdu.AnyYear)
-	tag.Month = field(p.Month, 1, asdu.AnyMonth)
-	tag.Day = field(p.Day, 1, asdu.AnyDay)
-	tag.Weekday = field(p.Weekday, 0, asdu.AnyWeekday)
-	return tag
-}

@@ -1,0 +1,95 @@
+package settings
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/tariff"
+)
+
+var effects = map[string]string{
+	LinkAddress:       "this moves every measuring point of the recorder to the new link address; their records follow, and other masters must be told",
+	PointAddress:      "the meter's record follows the new point address; other masters must be told",
+	ReadKey:           "the meter's record takes the new read key; other masters must be told",
+	WriteKey:          "the meter's record takes the new write key; other masters must be told",
+	"battery_percent": "the meter will count its battery as new, which cannot be reverted",
+	"curve_periods":   "this needs the meter's special write mode; the meter may discard the curves that it holds, so collect them first",
+	"ratios":          "this needs the meter's special write mode, and rescales all the energy that it measures from now on",
+	"port_1":          "if the line reaches the meter through port 1, contact is lost until its gateway or modem is set to match",
+	"port_2":          "if the line reaches the meter through port 2, contact is lost until its gateway or modem is set to match",
+	"optical_port":    "if the line reaches the meter through its optical port, contact is lost until the line is set to match",
+}
+
+// Effects says what else happens when a meter that holds present takes the changes that lead to wanted.
+func Effects(present, wanted metering.SettingValues, changes []metering.SettingChange, now time.Time) []string {
+	said := []string{}
+	for _, change := range changes {
+		if effect := effects[change.Setting]; effect != "" {
+			said = append(said, effect)
+		}
+	}
+	changing := Pick(wanted, changes)
+	if slices.ContainsFunc(changing.CurvePeriods, func(p metering.Period) bool { return p != 0 && !p.IsCurve() }) {
+		said = append(said, "only curves of 5, 15, 30 and 60 minutes can be collected")
+	}
+	for _, asked := range wanted.Contracts {
+		was, _ := contractLike(present.Contracts, asked)
+		if change, found := contractLike(changing.Contracts, asked); found {
+			said = append(said, contractEffects(was, change, asked.Activation.In(now.Location()))...)
+		}
+		if day, differs := strayHoliday(was, asked, now); differs {
+			said = append(said, fmt.Sprintf("%s keeps a table of holidays with days that the template does not have, first %s", title(asked), day))
+		}
+	}
+	return said
+}
+
+func contractEffects(was, change contract, activation time.Time) (said []string) {
+	say := func(format string) {
+		said = append(said, fmt.Sprintf(format, title(contract{Contract: change.Contract})))
+	}
+	switch {
+	case change.Erase && change.Latent:
+		say("this drops the change that was waiting for %s")
+	case change.Erase:
+		say("this stops billing on %s, and erases its seasons, special days, holidays and powers; its closed periods are kept")
+	case change.Latent:
+		say("at " + activation.Format(time.RFC3339) + " the meter closes %s's billing period, and switches it to all its latent programming")
+	case !inUse(was):
+		say("this starts billing on %s")
+	case change.Seasons != nil || change.Powers != nil:
+		say("this closes %s's billing period, unless one was closed within the meter's min_minutes_between_closes")
+	case change.SpecialDays != nil:
+		say("this may close %s's billing period")
+	}
+	if change.Seasons != nil && was.Seasons != nil && change.Seasons.Direction != was.Seasons.Direction {
+		say("%s will bill " + change.Seasons.Direction + "ed energy, and no longer " + was.Seasons.Direction + "ed")
+	}
+	return said
+}
+
+// strayHoliday finds a day on which a table of holidays that stays in the meter overrides a template.
+func strayHoliday(was, asked contract, now time.Time) (metering.Date, bool) {
+	if asked.Template == "" || asked.Holidays != nil || len(was.Holidays) == 0 {
+		return 0, false
+	}
+	template := metering.Calendar{Seasons: asked.Seasons, SpecialDays: asked.SpecialDays}.Tariff()
+	meter, from := template, metering.Later(now, asked.Activation).In(now.Location())
+	meter.Holidays = was.Holidays
+	for hour := range tariff.Differences(meter, template, metering.Range{From: from, To: from.AddDate(1, 0, 0)}) {
+		return metering.DateOf(hour.Start), true
+	}
+	return 0, false
+}
+
+// Obstacle says why a meter that holds present cannot take the changes, if it cannot.
+func Obstacle(present, changing metering.SettingValues) error {
+	for _, change := range changing.Contracts {
+		if was, _ := contractLike(present.Contracts, change); !change.Latent && !inUse(was) && change.Seasons == nil {
+			return metering.Errorf(metering.CodeRefused, "%s is not in use, and only seasons can start it; give seasons or a template too", title(change))
+		}
+	}
+	return nil
+}

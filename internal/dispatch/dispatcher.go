@@ -16,6 +16,7 @@ import (
 
 	"headend/internal/command"
 	"headend/internal/metering"
+	"headend/internal/notify"
 	"headend/internal/store"
 )
 
@@ -24,6 +25,8 @@ const (
 	DefaultMaxCalls       = 4000
 	DefaultMaxUrgentCalls = 500
 )
+
+const mostDestinationsAtOnce = 100
 
 // Dialer opens lines. Urgent tells a dial that is waiting for a modem whether to go first.
 type Dialer interface {
@@ -36,6 +39,8 @@ type Config struct {
 	Dialer  Dialer
 	Drivers map[string]metering.Driver
 	Policy  command.Policy
+	// Courier delivers notifications, on the same job engine. With none, they stay queued.
+	Courier *notify.Courier
 	// Node names this process, for the lines that only it can reach.
 	Node string
 	// MaxCalls and MaxUrgentCalls limit the simultaneous calls made for routine
@@ -80,6 +85,13 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		queues[store.Queue(true, node)] = river.QueueConfig{MaxWorkers: d.MaxUrgentCalls, FetchCooldown: 2 * time.Millisecond}
 		queues[store.Queue(false, node)] = river.QueueConfig{MaxWorkers: d.MaxCalls, FetchCooldown: 10 * time.Millisecond}
 	}
+	if d.Courier != nil {
+		river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.DeliveryJob]) error {
+			return d.Courier.Work(ctx, job.Args)
+		}))
+		queues[store.DeliveryQueue] = river.QueueConfig{MaxWorkers: mostDestinationsAtOnce}
+		defer d.Courier.Close()
+	}
 	jobs, err := river.NewClient(d.Store.JobDriver(), &river.Config{
 		Workers: workers, Queues: queues, Logger: store.JobLog(d.Log),
 		FetchCooldown: 2 * time.Millisecond, FetchPollInterval: 200 * time.Millisecond,
@@ -99,6 +111,13 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	}
 	chores.Go(func() { d.repeat(lasting, chore{"renew leases", renewEvery, d.leases.renew, nil}) })
 	chores.Go(func() { d.sweep(ctx) })
+	if d.Courier != nil {
+		queued, unwatch := d.Store.WatchDeliveries()
+		defer unwatch()
+		chores.Go(func() {
+			d.repeat(ctx, chore{"wake destinations", d.paced(500 * time.Millisecond), d.Courier.Wake, queued})
+		})
+	}
 	<-ctx.Done()
 	return jobs.Stop(lasting)
 }

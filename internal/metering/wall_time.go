@@ -1,0 +1,34 @@
+package metering
+
+import (
+	"fmt"
+	"time"
+)
+
+// LocalMark follows a Moment that has no offset on purpose: it is what the
+// meter's own clock shows. Unmarked, a missing offset is taken for a slip.
+const LocalMark = " local"
+
+const wallLayout = "2006-01-02T15:04:05"
+
+// wallTimeIn gives the one instant at which zone's clocks show what wall shows
+// in UTC. Around a change of clocks there may be two, or none.
+func wallTimeIn(wall time.Time, zone *time.Location) (time.Time, error) {
+	const day = secondsPerDay * time.Second
+	var found []time.Time
+	for _, near := range []time.Time{wall.Add(-day), wall.Add(day)} {
+		_, offset := near.In(zone).Zone()
+		t := wall.Add(-time.Duration(offset) * time.Second).In(zone)
+		if _, inForce := t.Zone(); inForce == offset {
+			found = append(found, t)
+		}
+	}
+	switch {
+	case len(found) == 0:
+		return time.Time{}, fmt.Errorf("%s does not exist in %s, where the clocks skip it; give the time with its offset", wall.Format(wallLayout), zone)
+	case !found[0].Equal(found[len(found)-1]):
+		return time.Time{}, fmt.Errorf("%s is ambiguous in %s, where the clocks show it twice; add its offset, %s or %s",
+			wall.Format(wallLayout), zone, found[0].Format("-07:00"), found[1].Format("-07:00"))
+	}
+	return found[0], nil
+}

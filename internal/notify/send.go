@@ -1,0 +1,116 @@
+package notify
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+const (
+	answerTimeout = 15 * time.Second
+	// mostDrained is how much of an answer is read so that its connection can be used again.
+	mostDrained = 64 << 10
+)
+
+// newClient uses no proxy, since the address that it checks would then be the proxy's.
+func newClient() *http.Client {
+	dialer := &net.Dialer{Control: func(_, address string, _ syscall.RawConn) error { return checkResolved(address) }}
+	return &http.Client{
+		Timeout:       answerTimeout,
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Transport: &http.Transport{
+			DialContext: dialer.DialContext, MaxIdleConnsPerHost: atOnce, IdleConnTimeout: time.Minute, TLSHandshakeTimeout: answerTimeout,
+		},
+	}
+}
+
+// send makes one attempt.
+func (c *Courier) send(ctx context.Context, to store.Endpoint, n metering.Notification) metering.DeliveryAttempt {
+	began := time.Now()
+	attempt := metering.DeliveryAttempt{At: c.Now().UTC().Truncate(time.Millisecond)}
+	var err error
+	if attempt.HTTPStatus, err = c.post(ctx, to, n); err != nil {
+		attempt.Error = explain(err)
+	}
+	attempt.DurationSeconds = time.Since(began).Round(time.Millisecond).Seconds()
+	return attempt
+}
+
+func (c *Courier) post(ctx context.Context, to store.Endpoint, n metering.Notification) (status int, err error) {
+	request, err := c.request(ctx, to, n)
+	if err != nil {
+		return 0, err
+	}
+	response, err := c.client.Do(request)
+	if err != nil {
+		return 0, err
+	}
+	defer response.Body.Close()
+	_, _ = io.CopyN(io.Discard, response.Body, mostDrained)
+	switch status = response.StatusCode; {
+	case status >= http.StatusBadRequest:
+		err = fmt.Errorf("the destination answered %d %s", status, http.StatusText(status))
+	case status >= http.StatusMultipleChoices || status < http.StatusOK:
+		err = fmt.Errorf("the destination answered %d, and redirects are not followed; save its final address as the url", status)
+	}
+	return status, err
+}
+
+func (c *Courier) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
+	header := http.Header{"User-Agent": {"headend"}, "Content-Type": {"application/json"}}
+	body, err := json.Marshal(n)
+	if to.Format == metering.NotifyAsSOAP {
+		body, err = c.AsSOAP(n, header)
+	}
+	if err != nil {
+		return nil, err
+	}
+	signer, err := webhooks.NewWebhook(to.Secret)
+	if err != nil {
+		return nil, err
+	}
+	now := c.Now()
+	signature, err := signer.Sign(n.ID, now, body)
+	if err != nil {
+		return nil, err
+	}
+	header.Set(webhooks.HeaderWebhookID, n.ID)
+	header.Set(webhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	header.Set(webhooks.HeaderWebhookSignature, signature)
+	if to.Authorization != "" {
+		header.Set("Authorization", to.Authorization)
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, to.URL, bytes.NewReader(body))
+	if err == nil {
+		request.Header = header
+	}
+	return request, err
+}
+
+// explain leaves out the URL, whose query may hold a token.
+func explain(err error) string {
+	const longest = 300
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		if failure.Timeout() {
+			return fmt.Sprintf("no answer within %s; a destination should answer first, and do its work afterwards", answerTimeout)
+		}
+		err = failure.Err
+	}
+	text := err.Error()
+	return strings.ToValidUTF8(text[:min(len(text), longest)], "")
+}

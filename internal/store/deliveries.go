@@ -1,0 +1,72 @@
+package store
+
+import (
+	"context"
+
+	"headend/internal/metering"
+)
+
+const (
+	selectDeliveries = `SELECT seq, id, destination_id, status, attempts, failures, queued_at, due_at, log, body FROM deliveries`
+	replayDeliveries = `UPDATE deliveries SET status = 'pending', failures = 0, queued_at = ?, due_at = ? WHERE `
+)
+
+func scanDelivery(row scanner) (d metering.NotificationDelivery, at position, err error) {
+	err = row.Scan(&at.Seq, &d.ID, &d.Destination, &d.Status, &d.Attempts, &d.Failures, instant{&d.QueuedAt}, instant{&d.NextAttempt},
+		asJSON(&d.Log), asJSON(&d.Notification))
+	return d, at, err
+}
+
+func deliveryCondition(filter metering.DeliveryFilter, created metering.Range) (w where) {
+	w.match("destination_id", filter.Destination)
+	w.match("meter_id", filter.Meter)
+	w.match("status", string(filter.Status))
+	w.match("type", string(filter.Type))
+	w.within("created_at", created)
+	return w
+}
+
+// Delivery gives one delivery.
+func (s *Store) Delivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
+	delivery, _, err := scanDelivery(s.read(ctx).row(selectDeliveries+` WHERE id = ?`, id))
+	return delivery, orNotFound(err, "delivery", id)
+}
+
+// DeliveryLog lists the deliveries, newest first. Created stands for the filter's span.
+func (s *Store) DeliveryLog(ctx context.Context, filter metering.DeliveryFilter, created metering.Range, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
+	list := listing[metering.NotificationDelivery]{query: selectDeliveries, where: deliveryCondition(filter, created), order: newestFirst("seq"), scan: scanDelivery}
+	return list.page(s.read(ctx), paging)
+}
+
+// ReplayDelivery makes a delivery due now, however it stood.
+func (s *Store) ReplayDelivery(ctx context.Context, id string) error {
+	return s.write(ctx, func(c conn) error {
+		c.touch(deliveriesTopic)
+		return orNotFound(c.change(replayDeliveries+`id = ?`, millis(c.now()), millis(c.now()), id), "delivery", id)
+	})
+}
+
+// ReplayDeliveries makes those that match due now, a chunk to a transaction, and counts them.
+func (s *Store) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter, created metering.Range) (replayed int, err error) {
+	list := listing[int64]{
+		query: `SELECT seq FROM deliveries`, where: deliveryCondition(filter, created), order: bySeq("seq"),
+		scan: func(row scanner) (int64, position, error) {
+			seq, err := scanValue[int64](row)
+			return seq, position{Seq: seq}, err
+		},
+	}
+	for paging := (metering.Paging{Limit: chunkSize}); ; {
+		page, err := list.page(s.read(ctx), paging)
+		if err != nil || len(page.Items) == 0 {
+			return replayed, err
+		}
+		err = s.write(ctx, func(c conn) error {
+			c.touch(deliveriesTopic)
+			now := millis(c.now())
+			return c.exec(replayDeliveries+`seq IN `+marks(len(page.Items)), append([]any{now, now}, arguments(page.Items)...)...)
+		})
+		if replayed, paging.Cursor = replayed+len(page.Items), page.Next; err != nil || page.Next == "" {
+			return replayed, err
+		}
+	}
+}

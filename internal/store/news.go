@@ -1,0 +1,155 @@
+package store
+
+import (
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// news is what a transaction has done that a destination may want to hear of.
+// Noting it costs no SQL; announce acts on it before the commit.
+type news struct {
+	// commands and batches may have ended.
+	commands, batches []string
+	// meter has answered, and the rest is what it gave that the store lacked.
+	meter   string
+	curves  []metering.CurveStretch
+	billing []metering.BillingMark
+	events  []metering.Event
+}
+
+func (n *news) noteDay(row curveDay, fresh []metering.Interval, meter metering.Meter) {
+	first, last := fresh[0].End.In(meter.Zone()), fresh[len(fresh)-1].End.In(meter.Zone())
+	stretch := metering.CurveStretch{Curve: row.curve, Range: metering.Range{From: row.curve.Period.Add(first, -1), To: last}}
+	if i := len(n.curves) - 1; i >= 0 && n.curves[i].Curve == stretch.Curve && n.curves[i].To.Equal(stretch.From) {
+		n.curves[i].To = stretch.To
+		return
+	}
+	n.curves = append(n.curves, stretch)
+}
+
+// audience is the destinations of each topic.
+type audience map[metering.Topic][]string
+
+func (a audience) watchesSilence() bool {
+	return len(a[metering.MeterSilent])+len(a[metering.MeterBack]) > 0
+}
+
+func (c conn) audience() (audience, error) {
+	a := audience{}
+	return a, c.each(func(row scanner) error {
+		var id string
+		var topics []metering.Topic
+		err := row.Scan(&id, asJSON(&topics))
+		for _, topic := range topics {
+			a[topic] = append(a[topic], id)
+		}
+		return err
+	}, `SELECT id, topics FROM destinations`)
+}
+
+// announcement turns one transaction's news into deliveries.
+type announcement struct {
+	conn
+	audience audience
+	rows     [][]any
+}
+
+// announce queues the notifications of the transaction that causes them. With
+// no destination, it makes one query of an empty table.
+func (c conn) announce(n *news) (err error) {
+	if n.meter == "" && len(n.commands)+len(n.batches) == 0 {
+		return nil
+	}
+	a := announcement{conn: c}
+	if a.audience, err = c.audience(); err != nil || len(a.audience) == 0 {
+		return err
+	}
+	for _, part := range []func(*news) error{a.readings, a.commands, a.batches} {
+		if err := part(n); err != nil {
+			return err
+		}
+	}
+	if len(a.rows) > 0 {
+		c.touch(deliveriesTopic)
+	}
+	return c.insertAll(`INSERT INTO deliveries (id, destination_id, type, meter_id, created_at, queued_at, due_at, body)`, a.rows, "")
+}
+
+func (a *announcement) tell(topic metering.Topic, data metering.NotificationData) {
+	now := millis(a.now())
+	for _, destination := range a.audience[topic] {
+		notification := metering.Notification{ID: NewID(), Type: topic, Timestamp: time.UnixMilli(now).UTC(), Data: data}
+		a.rows = append(a.rows, []any{notification.ID, destination, string(topic), data.Meter, now, now, now, jsonText(notification)})
+	}
+}
+
+func (a *announcement) readings(n *news) error {
+	if n.meter == "" {
+		return nil
+	}
+	if err := a.noteAnswer(n.meter); err != nil {
+		return err
+	}
+	if len(n.curves)+len(n.billing) > 0 {
+		a.tell(metering.NewData, metering.NotificationData{Meter: n.meter, Curves: n.curves, Billing: n.billing})
+	}
+	for _, event := range n.events {
+		a.tell(metering.MeterEvent, metering.NotificationData{Meter: n.meter, Event: &event})
+	}
+	return nil
+}
+
+func (a *announcement) commands(n *news) error {
+	if len(a.audience[metering.CommandEnded])+len(a.audience[metering.BatchEnded]) == 0 && !a.audience.watchesSilence() {
+		return nil
+	}
+	for ids := range slices.Chunk(n.commands, chunkSize) {
+		commands, err := collect(a.conn, unplaced(a.scanCommand), selectCommands+` WHERE id IN `+marks(len(ids))+` ORDER BY seq`, arguments(ids)...)
+		if err != nil {
+			return err
+		}
+		for _, command := range commands {
+			if !command.Status.Ended() {
+				continue
+			}
+			a.tell(metering.CommandEnded, metering.NotificationData{Meter: command.Meter, Command: &command})
+			if command.Batch != "" && !slices.Contains(n.batches, command.Batch) {
+				n.batches = append(n.batches, command.Batch)
+			}
+			if err := a.noteSilence(command); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (a *announcement) batches(n *news) error {
+	if len(n.batches) == 0 || len(a.audience[metering.BatchEnded]) == 0 {
+		return nil
+	}
+	// Two transactions that end a batch's last commands would each see the
+	// other's as unfinished. They take turns, by the lock that writers take last.
+	if a.postgres {
+		if err := a.exec(`SELECT 1 FROM counters WHERE name = 'feed'` + a.forUpdate("counters")); err != nil {
+			return err
+		}
+	}
+	for _, id := range n.batches {
+		ended, err := collect(a.conn, unplaced(a.scanBatch), selectBatches+` WHERE id = ? AND pending = 0
+			AND NOT EXISTS (SELECT 1 FROM commands WHERE batch_id = ? AND status IN ('queued', 'running'))`, id, id)
+		if err != nil {
+			return err
+		}
+		for _, row := range ended {
+			batch, err := a.counted(row)
+			if err != nil {
+				return err
+			}
+			a.tell(metering.BatchEnded, metering.NotificationData{Batch: &batch})
+		}
+	}
+	return nil
+}

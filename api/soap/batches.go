@@ -1,0 +1,78 @@
+package soap
+
+import (
+	"headend/api/soap/schema"
+	"headend/internal/metering"
+	"headend/internal/service"
+)
+
+type counts struct{ Queued, Running, Succeeded, Failed, Expired, Cancelled int }
+
+func countsOf(n map[metering.Status]int) counts {
+	return counts{n[metering.Queued], n[metering.Running], n[metering.Succeeded], n[metering.Failed], n[metering.Expired], n[metering.Cancelled]}
+}
+
+var batchTypes = []schema.Declaration{
+	schema.Record[metering.Batch]("Batch", "The commands made by sending one request to a group.", `
+		id
+		groupId=Group
+		meterId=Meter        For a schedule's single meter.
+		scheduleId=Schedule
+		retryOf              The batch whose failures it repeats.
+		type:CommandType
+		params:Params
+		timeoutSeconds
+		requestedBy
+		createdAt
+		notBefore
+		window
+		total
+		counts
+		done`),
+	schema.Via("Counts", "How many of a batch's commands have each status.", countsOf),
+	schema.Part[service.BatchRequest](`
+		type:CommandType
+		params:Params
+		timeoutSeconds  From each command's start: six hours by default, and at most seven days.
+		notBefore       When to start, if not now.
+		window?         The time over which the lines are started, such as 30m.`),
+	pageOf[metering.Batch]("batch"),
+}
+
+type ofBatch struct{ BatchID string }
+
+type groupCommand struct {
+	ofGroup
+	service.BatchRequest
+	once
+}
+
+type batchQuery struct {
+	GroupID    string `xsd:"?"`
+	ScheduleID string `xsd:"?"`
+	paging
+}
+
+type batchRetry struct {
+	ofBatch
+	once
+}
+
+var batchOperations = []operation{
+	define("SendBatch", "Sends a command of any type to every meter of a group, now or later, and gives the batch with its id (operator; admin to write).",
+		func(c call, in groupCommand) (metering.Batch, error) {
+			return c.SendToGroup(c.ctx, in.GroupID, in.BatchRequest, c.key(in.once))
+		}),
+	define("GetBatch", "Gives a batch, with its counts. ListCommands gives its commands.", func(c call, in ofBatch) (metering.Batch, error) {
+		return c.Batch(c.ctx, in.BatchID)
+	}),
+	define("ListBatches", "Lists the batches, newest first.", func(c call, in batchQuery) (metering.Page[metering.Batch], error) {
+		return c.Batches(c.ctx, in.GroupID, in.ScheduleID, in.page())
+	}),
+	define("CancelBatch", "Ends the batch's commands that have not ended.", func(c call, in ofBatch) (metering.Batch, error) {
+		return c.CancelBatch(c.ctx, in.BatchID)
+	}),
+	define("RetryBatch", "Makes a new batch for the meters whose commands failed or expired.", func(c call, in batchRetry) (metering.Batch, error) {
+		return c.RetryBatch(c.ctx, in.BatchID, c.key(in.once))
+	}),
+}

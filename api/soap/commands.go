@@ -1,0 +1,133 @@
+package soap
+
+import (
+	"headend/api/soap/schema"
+	"headend/internal/command"
+	"headend/internal/metering"
+)
+
+var commandTypes = []schema.Declaration{
+	schema.Enum("CommandType", "What a command does. A scan is sent to a line, and every other type to meters.", commandTypeNames()...),
+	schema.Enum("Status", "Where a command is in its life. All but the first two are final.",
+		metering.Queued, metering.Running, metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled),
+	schema.Record[params]("Params", "A command's parameters. Each names the types that take it.", ""),
+	schema.Record[result]("Result", "A command's result: the one element that belongs to its type.", ""),
+	schema.Record[metering.Request]("CommandRequest", "A command as it is asked for.", `
+		type:CommandType
+		params:Params
+		timeoutSeconds  From notBefore or from now: by default 120 for one meter, and six hours otherwise. At most seven days.
+		notBefore       When to start, if not now.`),
+	schema.Computed(schema.Record[metering.Command]("Command", "One thing asked of one meter, with a deadline.", `
+		id
+		meterId=Meter
+		lineId
+		batchId=Batch
+		type:CommandType
+		params:Params
+		urgent
+		status
+		attempts
+		requestedBy
+		createdAt
+		notBefore
+		deadline
+		startedAt
+		endedAt
+		result  It grows as steps are stored, so a command that did not succeed may have one.
+		error   The cause of the last attempt's failure.`), "result", resultOf),
+	schema.Record[command.CollectResult]("CollectResult", "What a collection asked for and got.", `
+		from
+		to
+		curve
+		billingPeriods   How many the meter sent, some of which the store may have had.
+		events           Likewise.
+		clock
+		clockCorrection
+		read             A part that the meter gave.
+		refused
+		skipped          A part that was not asked for, having been refused or read lately.`),
+	schema.Record[command.ScanResult]("ScanResult", "What a scan has found so far.", `
+		total    Link addresses to try.
+		scanned
+		found`),
+	schema.Record[metering.Discovery]("Discovery", "An address that a scan has something to say about.", `
+		id
+		line
+		linkAddress
+		pointAddress
+		finding        known, new, moved, swapped, silent or locked.
+		serial
+		meterId=Meter  The meter on record that this is about.
+		seenAt`),
+	pageOf[metering.Command]("command"),
+}
+
+type waiting struct {
+	Wait bool `xsd:"?" doc:"Answer once the command has ended, however it ended."`
+}
+
+type ofCommand struct{ CommandID string }
+
+type meterCommand struct {
+	ofMeter
+	metering.Request
+	waiting
+	once
+}
+
+type lineScan struct {
+	Line string `doc:"A line's address, which need not be on record."`
+	metering.Request
+	waiting
+	once
+}
+
+type commandQuery struct {
+	MeterID     string          `xsd:"?"`
+	BatchID     string          `xsd:"?"`
+	Type        commandType     `xsd:"?"`
+	Status      metering.Status `xsd:"?"`
+	ErrorCode   metering.Code   `xsd:"?"`
+	RequestedBy string          `xsd:"?"`
+	metering.Span
+	paging
+}
+
+var commandOperations = []operation{
+	define("SendCommand", "Sends a command of any type to one meter, now or later, and gives it with its id (operator; admin to write).",
+		func(c call, in meterCommand) (metering.Command, error) {
+			sent, err := c.Send(c.ctx, in.MeterID, in.Request, c.key(in.once))
+			return c.awaitIf(in.waiting, sent, err)
+		}),
+	define("ScanLine", "Sends a command of the type scan to a line (admin).", func(c call, in lineScan) (metering.Command, error) {
+		if in.Type != command.Scan {
+			return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
+		}
+		sent, err := c.Scan(c.ctx, in.Line, in.Request, c.key(in.once))
+		return c.awaitIf(in.waiting, sent, err)
+	}),
+	define("GetCommand", "Gives a command's status and result.", func(c call, in struct {
+		ofCommand
+		waiting
+	},
+	) (metering.Command, error) {
+		found, err := c.Command(c.ctx, in.CommandID)
+		return c.awaitIf(in.waiting, found, err)
+	}),
+	define("CancelCommand", "Ends a command at once. It takes the role that the command did.", func(c call, in ofCommand) (metering.Command, error) {
+		return c.Cancel(c.ctx, in.CommandID)
+	}),
+	define("ListCommands", "Lists the history, newest first. The range holds the moment of acceptance.",
+		func(c call, in commandQuery) (metering.Page[metering.Command], error) {
+			return c.Commands(c.ctx, metering.CommandFilter{
+				Meter: in.MeterID, Batch: in.BatchID, Type: string(in.Type), RequestedBy: in.RequestedBy, Status: in.Status, ErrorCode: in.ErrorCode,
+			}, in.Span, in.page())
+		}),
+}
+
+func (c call) awaitIf(asked waiting, found metering.Command, err error) (metering.Command, error) {
+	if err != nil || !asked.Wait {
+		return found, err
+	}
+	return c.Await(c.ctx, found.ID)
+}

@@ -1,0 +1,137 @@
+package soap
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+	"time"
+
+	"headend/api/soap/schema"
+	"headend/internal/metering"
+)
+
+const (
+	largestBody = 1 << 20
+	bodyTimeout = 30 * time.Second
+	envelopeEnd = "</soap:Body></soap:Envelope>\n"
+)
+
+// version is SOAP 1.1 or 1.2.
+type version struct{ namespace, contentType string }
+
+var (
+	soap11 = version{"http://schemas.xmlsoap.org/soap/envelope/", "text/xml; charset=utf-8"}
+	soap12 = version{"http://www.w3.org/2003/05/soap-envelope", "application/soap+xml; charset=utf-8"}
+)
+
+// open begins an envelope, up to the content of its body.
+func (v version) open(headers string) []byte {
+	if headers != "" {
+		headers = "<soap:Header>" + headers + "</soap:Header>"
+	}
+	return []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<soap:Envelope xmlns:soap="` + v.namespace + `">` + headers + "<soap:Body>")
+}
+
+// request is a message that was received, as far as it could be read.
+type request struct {
+	version version
+	content *schema.Node
+	token   string
+	// tokenInEnvelope says that HTTP had no part in authentication.
+	tokenInEnvelope bool
+	messageID       string
+	// relatesTo is the WS-Addressing id, which the reply must name.
+	relatesTo string
+}
+
+// A browser that has been given a Basic password would send it for any site's form.
+var otherSites = http.NewCrossOriginProtection()
+
+// readRequest goes by the body alone for the operation, so SOAPAction may be anything.
+func readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
+	in := request{version: soap11, token: tokenOf(r), messageID: r.Header.Get("Idempotency-Key")}
+	contentType := r.Header.Get("Content-Type")
+	if strings.HasPrefix(strings.ToLower(contentType), "application/soap+xml") {
+		in.version = soap12
+	}
+	if otherSites.Check(r) != nil {
+		return in, metering.Errorf(metering.CodeForbidden, "a page of another site may not call this service from a browser")
+	}
+	body, err := readBody(w, r)
+	if err == nil {
+		body, err = asUTF8(body, contentType)
+	}
+	if err != nil {
+		return in, err
+	}
+	envelope, err := parse(body)
+	if err == nil {
+		err = in.unwrap(envelope)
+	}
+	return in, err
+}
+
+func tokenOf(r *http.Request) string {
+	if _, password, basic := r.BasicAuth(); basic {
+		return password
+	}
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(token)
+	}
+	return ""
+}
+
+func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	tooLarge := metering.Errorf(metering.CodeTooLarge, "the request is larger than %d bytes", largestBody)
+	if r.ContentLength > largestBody {
+		return nil, tooLarge
+	}
+	connection := http.NewResponseController(w)
+	_ = connection.SetReadDeadline(time.Now().Add(bodyTimeout))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, largestBody))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, tooLarge
+	} else if err != nil {
+		return nil, invalid("the request did not arrive whole within %s", bodyTimeout)
+	}
+	// A deadline left in force would end the wait for a meter.
+	_ = connection.SetReadDeadline(time.Time{})
+	return body, nil
+}
+
+func (r *request) unwrap(envelope *schema.Node) error {
+	switch name := envelope.Name; {
+	case name.Local != "Envelope":
+		return invalid("the document is a %s, not a SOAP Envelope; put it in the Body of one", name.Local)
+	case name.Space == soap11.namespace:
+		r.version = soap11
+	case name.Space == soap12.namespace:
+		r.version = soap12
+	default:
+		return fault{code: versionMismatch, error: invalid("the Envelope is in the namespace %q; use %s for SOAP 1.1, or %s for SOAP 1.2",
+			name.Space, soap11.namespace, soap12.namespace)}
+	}
+	var contents []*schema.Node
+	var err error
+	for _, part := range envelope.Children {
+		switch part.Name.Local {
+		case "Header":
+			err = cmp.Or(err, r.readHeaders(part.Children))
+		case "Body":
+			contents = append(contents, part.Children...)
+		default:
+			err = cmp.Or(err, invalid("the Envelope holds a %s, and takes only a Header and a Body", part.Name.Local))
+		}
+	}
+	if len(contents) != 1 {
+		return cmp.Or(err, invalid("the Body holds %d elements; it takes one, named after the operation", len(contents)))
+	}
+	r.content = contents[0]
+	return err
+}
+
+func invalid(format string, args ...any) error {
+	return metering.Errorf(metering.CodeInvalid, format, args...)
+}

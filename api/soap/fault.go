@@ -1,0 +1,106 @@
+package soap
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"regexp"
+	"strings"
+
+	"headend/internal/metering"
+)
+
+// faultCode is a fault's code in SOAP 1.1 and in SOAP 1.2.
+type faultCode struct{ in11, in12 string }
+
+var (
+	senderFault     = faultCode{"Client", "Sender"}
+	receiverFault   = faultCode{"Server", "Receiver"}
+	mustUnderstand  = faultCode{"MustUnderstand", "MustUnderstand"}
+	versionMismatch = faultCode{"VersionMismatch", "VersionMismatch"}
+)
+
+// fault is an error with what SOAP adds to it.
+type fault struct {
+	error
+	code faultCode
+	// header was not understood.
+	header xml.Name
+	// command was waited for, and did not succeed.
+	command metering.Command
+}
+
+func (f fault) Unwrap() error { return f.error }
+
+type faultDetail struct {
+	Code      metering.Code   `doc:"As in REST. Why a request was not accepted: invalid, unsupported, unauthorized, forbidden, not_found, conflict, too_large, unavailable or internal. Why a read did not succeed: no_connection, no_answer, wrong_key, refused, unsupported, bad_data, wrong_meter or deadline."`
+	Message   string          `doc:"What happened, and what to check."`
+	Field     string          `xsd:"?" doc:"The element at fault."`
+	CommandID string          `xsd:"?" doc:"The command of a read that did not succeed."`
+	Status    metering.Status `xsd:"?" doc:"That command's status."`
+}
+
+func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err error) {
+	f, special := errors.AsType[fault](err)
+	failure := inOurWords(metering.AsError(err))
+	switch {
+	case special:
+	case failure.Code == metering.CodeInternal:
+		if r.Context().Err() == nil {
+			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
+		}
+		f.code, failure.Message = receiverFault, "the server failed; its log has the details"
+	case failure.Code == metering.CodeUnavailable:
+		f.code = receiverFault
+	default:
+		f.code = senderFault
+	}
+	status := http.StatusInternalServerError
+	switch {
+	case failure.Code == metering.CodeUnauthorized && !in.tokenInEnvelope:
+		// Many clients send a Basic password only when they are challenged.
+		w.Header().Set("WWW-Authenticate", `Basic realm="headend"`)
+		status = http.StatusUnauthorized
+	case failure.Code == metering.CodeTooLarge:
+		status = http.StatusRequestEntityTooLarge
+	case f.code == senderFault && in.version == soap12:
+		status = http.StatusBadRequest
+	}
+	send(w, status, in.version.contentType, f.envelope(in, failure))
+}
+
+func (f fault) envelope(in request, failure *metering.Error) []byte {
+	// Nothing in a faultDetail can fail to be written.
+	detail, _ := contract().fault.Append(nil, reflect.ValueOf(faultDetail{
+		Code: failure.Code, Message: failure.Message, Field: failure.Field, CommandID: f.command.ID, Status: f.command.Status,
+	}))
+	const action = addressingNamespace + "/soap/fault"
+	if in.version == soap11 {
+		return fmt.Appendf(in.openReply(action), `<soap:Fault><faultcode>soap:%s</faultcode><faultstring>%s</faultstring><detail>%s</detail></soap:Fault>%s`,
+			f.code.in11, escaped(failure.Message), detail, envelopeEnd)
+	}
+	var notUnderstood string
+	if f.header.Space != "" {
+		notUnderstood = fmt.Sprintf(`<soap:NotUnderstood xmlns:h="%s" qname="h:%s"/>`, escaped(f.header.Space), escaped(f.header.Local))
+	}
+	return fmt.Appendf(in.openReply(action, notUnderstood), `<soap:Fault><soap:Code><soap:Value>soap:%s</soap:Value></soap:Code>`+
+		`<soap:Reason><soap:Text xml:lang="en">%s</soap:Text></soap:Reason><soap:Detail>%s</soap:Detail></soap:Fault>%s`,
+		f.code.in12, escaped(failure.Message), detail, envelopeEnd)
+}
+
+var (
+	wordBreak = regexp.MustCompile(`_.`)
+	restWords = strings.NewReplacer("Idempotency-Key", "messageId", "check its spelling against /openapi.yaml", "this type of command does not take it")
+)
+
+// inOurWords spells the field that the service blames as its element is spelt.
+func inOurWords(failure *metering.Error) *metering.Error {
+	element := wordBreak.ReplaceAllStringFunc(failure.Field, func(s string) string { return strings.ToUpper(s[1:]) })
+	if rest, named := strings.CutPrefix(failure.Message, failure.Field+":"); named && !strings.Contains(rest, "no such element") {
+		failure.Field, failure.Message = element, element+":"+rest
+	}
+	failure.Field, failure.Message = restWords.Replace(failure.Field), restWords.Replace(failure.Message)
+	return failure
+}

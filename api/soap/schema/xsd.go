@@ -1,0 +1,120 @@
+package schema
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// XSD gives the xsd:schema of the roots, and of the types that they use in
+// alphabetical order. It declares its own prefixes, so it can stand alone.
+func (s *Schema) XSD(roots []Root) string {
+	d := &document{used: map[string]*xmlType{}}
+	d.open(`<xsd:schema xmlns:xsd="http://www.w3.org/2001/XMLSchema" xmlns:tns="%s" targetNamespace="%[1]s" elementFormDefault="qualified">`, s.namespace)
+	for _, root := range roots {
+		d.open(`<xsd:element name="%s">`, root.Name)
+		d.open(`<xsd:complexType>`)
+		d.sequence(root.content)
+		d.close("complexType", "element")
+		d.collect(root.content)
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.used)) {
+		d.namedType(d.used[name])
+	}
+	d.close("schema")
+	return d.String()
+}
+
+type document struct {
+	strings.Builder
+	depth int
+	used  map[string]*xmlType
+}
+
+func (d *document) collect(t *xmlType) {
+	for _, e := range t.elements {
+		switch known := d.used[e.of.name]; {
+		case e.of.builtIn:
+		case known == nil:
+			d.used[e.of.name] = e.of
+			d.collect(e.of)
+		case known.goType != e.of.goType || known.item != "" && known.elements[0].of != e.of.elements[0].of:
+			panic("schema: two types are named " + e.of.name)
+		}
+	}
+}
+
+func (d *document) namedType(t *xmlType) {
+	if t.scalar == nil {
+		d.open(`<xsd:complexType name="%s">`, t.name)
+		d.documentation(t.doc)
+		d.sequence(t)
+		d.close("complexType")
+		return
+	}
+	d.open(`<xsd:simpleType name="%s">`, t.name)
+	d.documentation(t.doc)
+	d.open(`<xsd:restriction base="xsd:%s">`, t.scalar.base)
+	for _, value := range t.values {
+		d.line(`<xsd:enumeration value="%s"/>`, value)
+	}
+	d.close("restriction", "simpleType")
+}
+
+func (d *document) sequence(t *xmlType) {
+	d.open(`<xsd:sequence>`)
+	for _, e := range t.elements {
+		if e.doc == "" {
+			d.line(`<xsd:element %s/>`, e.attributes())
+			continue
+		}
+		d.open(`<xsd:element %s>`, e.attributes())
+		d.documentation(e.doc)
+		d.close("element")
+	}
+	d.close("sequence")
+}
+
+func (e element) attributes() string {
+	prefix := "tns"
+	if e.of.builtIn {
+		prefix = "xsd"
+	}
+	text := fmt.Sprintf(`name="%s" type="%s:%s"`, e.name, prefix, e.of.name)
+	if e.optional || e.repeating {
+		text += ` minOccurs="0"`
+	}
+	if e.repeating {
+		text += ` maxOccurs="unbounded"`
+	}
+	if e.nillable {
+		text += ` nillable="true"`
+	}
+	return text
+}
+
+// Prose escapes documentation, leaving its quotes readable.
+var Prose = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace
+
+func (d *document) documentation(doc string) {
+	if doc != "" {
+		d.line(`<xsd:annotation><xsd:documentation>%s</xsd:documentation></xsd:annotation>`, Prose(doc))
+	}
+}
+
+func (d *document) line(format string, args ...any) {
+	fmt.Fprintf(d, strings.Repeat("  ", d.depth)+format+"\n", args...)
+}
+
+func (d *document) open(format string, args ...any) {
+	d.line(format, args...)
+	d.depth++
+}
+
+func (d *document) close(names ...string) {
+	for _, name := range names {
+		d.depth--
+		d.line("</xsd:%s>", name)
+	}
+}

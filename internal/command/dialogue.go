@@ -75,5 +75,12 @@ func (d *Dialogue) Close(ctx context.Context) error {
 	return nil
 }
 
+// commit ends the open session, and fails unless the meter confirmed that.
+func (d *Dialogue) commit(ctx context.Context) error {
+	session := d.session
+	d.drop()
+	return session.Close(ctx)
+}
+
 // drop forgets a session that a failure has left in an unknown state.
 func (d *Dialogue) drop() { d.session = nil }

@@ -37,6 +37,8 @@ type Progress struct {
 	// Result is the whole result so far, or nil if it has not changed.
 	Result   json.RawMessage
 	Readings metering.Readings
+	// MidWrite says that the command cannot give way to another here.
+	MidWrite bool
 }
 
 // Run is one attempt at a command.
@@ -44,18 +46,25 @@ type Run struct {
 	Type     Type
 	Command  metering.Command
 	Meter    metering.Meter
+	Fallback metering.Fallback
 	Driver   metering.Driver
 	Dialogue *Dialogue
 	Archive  Archive
 	Policy   Policy
 	// Checkpoint stores a step before the next begins. An error stops the command.
 	Checkpoint func(context.Context, Progress) error
+	// Lasting is the attempt's context, except that neither a cancellation nor
+	// a time limit ends it: it sees a write through once that cannot be undone.
+	Lasting context.Context
 
 	result  func() json.RawMessage
 	contact *metering.Contact
 	pending metering.Readings
 	// unsaved is set while there is something for a checkpoint; advanced, once there has been.
 	unsaved, advanced bool
+	// expectsFallback is set once the fallback is likelier to open the meter than its record.
+	expectsFallback bool
+	abandoned       bool
 }
 
 // Outcome is how an attempt ended.
@@ -67,6 +76,8 @@ type Outcome struct {
 	// Unreadable says that Err would keep the meter from being collected, and
 	// Readable that nothing does. Neither is set if the attempt did not show.
 	Unreadable, Readable bool
+	// HangUp says that a write was abandoned, and that the call must end before anything closes its session.
+	HangUp bool
 }
 
 // Execute runs the command until it ends, fails or gives way.
@@ -80,7 +91,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 		err = r.Type.run(ctx, r)
 	}
 	r.unsaved = r.unsaved || err == nil
-	outcome := Outcome{Progress: r.take(), Err: err, Advanced: r.advanced}
+	outcome := Outcome{Progress: r.take(), Err: err, Advanced: r.advanced, HangUp: r.abandoned}
 	if err != nil && !metering.IsRefusal(err) && !errors.Is(err, ErrGiveWay) {
 		r.Dialogue.drop()
 	}
@@ -101,7 +112,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 func (r *Run) Resumed() bool { return !r.Command.StartedAt.IsZero() }
 
 func (r *Run) open(ctx context.Context, access Access) error {
-	contact, err := r.Dialogue.open(ctx, r.Driver, r.Meter, access)
+	contact, err := r.reach(ctx, access)
 	if contact != nil && contact.Wrong && r.unsaved {
 		// What the right meter gave is stored as its own first.
 		if err := r.Checkpoint(ctx, r.take()); err != nil {
@@ -146,6 +157,19 @@ func (r *Run) step(ctx context.Context) error {
 		return nil
 	}
 	return r.Checkpoint(ctx, r.take())
+}
+
+// secure stores the command's progress in the middle of a write.
+func (r *Run) secure(ctx context.Context) error {
+	progress := r.take()
+	progress.MidWrite = true
+	return r.Checkpoint(ctx, progress)
+}
+
+// abandon leaves a session without the close that would commit its writes.
+func (r *Run) abandon() {
+	r.Dialogue.drop()
+	r.abandoned = true
 }
 
 func (r *Run) take() Progress {

@@ -45,7 +45,11 @@ func (c *call) attempt(ctx context.Context, work store.Work) error {
 		stop.Trace = a.explain(stop.Error)
 	}
 	a.report(stop)
-	_, err := c.Store.SaveStep(context.WithoutCancel(ctx), c.hold.Lease, work, store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop})
+	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
+	saved, err := c.Store.SaveStep(ctx, c.hold.Lease, work, step)
+	if err == nil && !saved && step.Result != nil && work.Command.Type == command.Program {
+		return c.Store.AmendWrite(ctx, c.hold.Lease, work.Command, step)
+	}
 	return err
 }
 
@@ -65,6 +69,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	if err != nil {
 		return command.Outcome{Err: metering.Errorf(metering.CodeUnsupported, "%s", err.Error())}, nil
 	}
+	lasting := ctx
 	ctx, stopWatching := a.watch(ctx)
 	defer stopWatching()
 	ctx, cancel := context.WithTimeoutCause(ctx, a.Command.Deadline.Sub(a.Now()), errDeadline)
@@ -76,8 +81,8 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	ctx, cancel = context.WithDeadlineCause(ctx, a.hangUpAt, errCallTooLong)
 	defer cancel()
 	run := command.Run{
-		Type: kind, Command: a.Command, Meter: a.Meter, Driver: a.driver, Dialogue: &a.dialogue,
-		Archive: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint,
+		Type: kind, Command: a.Command, Meter: a.Meter, Fallback: a.Fallback, Driver: a.driver, Dialogue: &a.dialogue,
+		Archive: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint, Lasting: lasting,
 	}
 	outcome = run.Execute(ctx)
 	if outcome.Err != nil {
@@ -87,7 +92,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 		a.closeUnlessWanted(ctx)
 	}
 	// After an interruption a reply may be on its way, and the meter may still be talking.
-	a.broken = a.broken || ctx.Err() != nil || metering.CodeOf(outcome.Err) == metering.CodeNoConnection
+	a.broken = a.broken || outcome.HangUp || ctx.Err() != nil || metering.CodeOf(outcome.Err) == metering.CodeNoConnection
 	return outcome, interruption
 }
 
@@ -134,6 +139,9 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 	}
 	if !saved {
 		return command.ErrGiveWay
+	}
+	if progress.MidWrite {
+		return nil
 	}
 	overtaken, err := a.Store.Overtaken(ctx, a.Command)
 	if overtaken {

@@ -24,6 +24,8 @@ type Batch struct {
 	Total          int            `json:"total"`
 	Counts         map[Status]int `json:"counts"`
 	Done           bool           `json:"done"`
+	// Rollout is set when the batch programs meters.
+	Rollout *Rollout `json:"rollout,omitempty"`
 
 	// LocalTo, if set, is the zone whose wall time AsOf stands for: a
 	// meter further west waits until its own clock reads the same.

@@ -26,6 +26,8 @@ type AccessUpdate struct {
 	Proven Credentials
 	// Fallback replaces the meter's.
 	Fallback Fallback
+	// MovesRecorder gives the fallback's link address to the recorder's other points too.
+	MovesRecorder bool
 	// Replaced, if set, are the keys that this command is about to replace.
 	Replaced *Keys
 }

@@ -18,6 +18,8 @@ type Readings struct {
 	Device    *Device
 	// Recollection, if set, replaces the meter's.
 	Recollection *Recollection
+	// Access is set when the meter's addresses or keys are changing.
+	Access *AccessUpdate
 	// Scanned are the addresses whose earlier discoveries these replace.
 	Scanned     []Probe
 	Discoveries []Discovery

@@ -10,16 +10,16 @@ import (
 )
 
 var effects = map[string]string{
-	LinkAddress:       "this moves every measuring point of the recorder to the new link address; their records follow, and other masters must be told",
-	PointAddress:      "the meter's record follows the new point address; other masters must be told",
-	ReadKey:           "the meter's record takes the new read key; other masters must be told",
-	WriteKey:          "the meter's record takes the new write key; other masters must be told",
-	"battery_percent": "the meter will count its battery as new, which cannot be reverted",
-	"curve_periods":   "this needs the meter's special write mode; the meter may discard the curves that it holds, so collect them first",
-	"ratios":          "this needs the meter's special write mode, and rescales all the energy that it measures from now on",
-	"port_1":          "if the line reaches the meter through port 1, contact is lost until its gateway or modem is set to match",
-	"port_2":          "if the line reaches the meter through port 2, contact is lost until its gateway or modem is set to match",
-	"optical_port":    "if the line reaches the meter through its optical port, contact is lost until the line is set to match",
+	LinkAddress:     "this moves every measuring point of the recorder to the new link address; their records follow, and other masters must be told",
+	PointAddress:    "the meter's record follows the new point address; other masters must be told",
+	ReadKey:         "the meter's record takes the new read key; other masters must be told",
+	WriteKey:        "the meter's record takes the new write key; other masters must be told",
+	Battery:         "the meter will count its battery as new, which cannot be reverted",
+	"curve_periods": "this needs the meter's special write mode; the meter may discard the curves that it holds, so collect them first",
+	"ratios":        "this needs the meter's special write mode, and rescales all the energy that it measures from now on",
+	"port_1":        "if the line reaches the meter through port 1, contact is lost until its gateway or modem is set to match",
+	"port_2":        "if the line reaches the meter through port 2, contact is lost until its gateway or modem is set to match",
+	"optical_port":  "if the line reaches the meter through its optical port, contact is lost until the line is set to match",
 }
 
 // Effects says what else happens when a meter that holds present takes the changes that lead to wanted.

@@ -21,6 +21,7 @@ const (
 	PointAddress = "point_address"
 	ReadKey      = "read_key"
 	WriteKey     = "write_key"
+	Battery      = "battery_percent"
 
 	fullBattery = "100"
 )
@@ -46,7 +47,7 @@ func items(v values) []item {
 	if v.ResetBattery {
 		battery = fullBattery
 	}
-	l.add("battery_percent", battery, func(to *values) { to.ResetBattery = v.ResetBattery })
+	l.add(Battery, battery, func(to *values) { to.ResetBattery = v.ResetBattery })
 	l.add("automatic_clock_change", plain(v.AutomaticClockChange), func(to *values) { to.AutomaticClockChange = v.AutomaticClockChange })
 	l.add("min_minutes_between_closes", plain(v.MinMinutesBetweenCloses), func(to *values) { to.MinMinutesBetweenCloses = v.MinMinutesBetweenCloses })
 	l.add("curve_periods", joined(v.CurvePeriods, periodText), func(to *values) { to.CurvePeriods = v.CurvePeriods })

@@ -8,7 +8,7 @@ import (
 )
 
 const selectBatches = `SELECT seq, id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
-	requested_by, created_at, not_before, as_of, window_ms, local_to, total, pending, cancelled FROM batches`
+	requested_by, created_at, not_before, as_of, window_ms, local_to, total, pending, cancelled, rollout FROM batches`
 
 // batchRow is a batch, and how far its fan-out has got.
 type batchRow struct {
@@ -16,13 +16,15 @@ type batchRow struct {
 	seq       int64
 	pending   int
 	cancelled bool
+	rollout   *rolloutRow
 }
 
 func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
 	var sealed []byte
 	var window int64
 	err = row.Scan(&b.seq, &b.ID, &b.Group, &b.Meter, &b.Schedule, &b.RetryOf, &b.Type, asJSON(&b.Params), &sealed, &b.TimeoutSeconds,
-		&b.RequestedBy, instant{&b.CreatedAt}, instant{&b.NotBefore}, instant{&b.AsOf}, &window, &b.LocalTo, &b.Total, &b.pending, &b.cancelled)
+		&b.RequestedBy, instant{&b.CreatedAt}, instant{&b.NotBefore}, instant{&b.AsOf}, &window, &b.LocalTo, &b.Total, &b.pending, &b.cancelled,
+		asJSON(&b.rollout))
 	if err != nil {
 		return b, at, err
 	}
@@ -48,6 +50,7 @@ func (c conn) counted(b batchRow) (metering.Batch, error) {
 		b.Counts[metering.Queued] += uncounted
 	}
 	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
+	b.Rollout = b.shown()
 	return b.Batch, err
 }
 
@@ -101,11 +104,12 @@ func (c conn) addBatch(b metering.Batch) error {
 	if b.RetryOf != "" {
 		targets.add(`m.id IN (SELECT meter_id FROM commands WHERE batch_id = ? AND status IN ('failed', 'expired'))`, b.RetryOf)
 	}
-	row := batchRow{Batch: b}
+	row := batchRow{Batch: b, rollout: newRollout(b)}
 	err = c.row(`INSERT INTO batches (id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
-		requested_by, created_at, not_before, as_of, window_ms, local_to) VALUES `+marks(15)+` RETURNING seq`,
+		requested_by, created_at, not_before, as_of, window_ms, local_to, rollout) VALUES `+marks(16)+` RETURNING seq`,
 		b.ID, b.Group, b.Meter, b.Schedule, b.RetryOf, b.Type, string(b.Params), c.secrets.seal(paramsLabel, b.SecretParams), b.TimeoutSeconds,
-		b.RequestedBy, millis(b.CreatedAt), millis(b.NotBefore), millis(b.AsOf), time.Duration(b.Window).Milliseconds(), b.LocalTo).Scan(&row.seq)
+		b.RequestedBy, millis(b.CreatedAt), millis(b.NotBefore), millis(b.AsOf), time.Duration(b.Window).Milliseconds(), b.LocalTo,
+		row.rollout.text()).Scan(&row.seq)
 	if err != nil {
 		return err
 	}
@@ -117,6 +121,7 @@ func (c conn) addBatch(b metering.Batch) error {
 	if err := c.exec(`UPDATE batches SET total = ?, pending = ? WHERE seq = ?`, total, total, row.seq); err != nil {
 		return err
 	}
+	row.Total, row.pending = total, total
 	c.touch(batchesTopic)
 	return c.fanOut(row)
 }
@@ -124,6 +129,7 @@ func (c conn) addBatch(b metering.Batch) error {
 // CancelBatch ends the batch's commands that have not ended.
 func (s *Store) CancelBatch(ctx context.Context, id string) error {
 	err := s.write(ctx, func(c conn) error {
+		c.touch(batchesTopic)
 		return orNotFound(c.change(`UPDATE batches SET cancelled = TRUE WHERE id = ?`, id), "batch", id)
 	})
 	for cancelled := 1; err == nil && cancelled > 0; {

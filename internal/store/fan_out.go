@@ -12,7 +12,7 @@ import (
 // transaction, so that other writes get their turn. Batches take turns too.
 func (s *Store) FanOut(ctx context.Context) error {
 	for {
-		pending, err := collect(s.read(ctx), scanValue[int64], `SELECT seq FROM batches WHERE pending > 0`)
+		pending, err := s.read(ctx).dueBatches()
 		if err != nil || len(pending) == 0 {
 			return err
 		}
@@ -31,8 +31,23 @@ func (s *Store) FanOut(ctx context.Context) error {
 	}
 }
 
+func (c conn) dueBatches() (due []int64, err error) {
+	pending, err := collect(c, unplaced(c.scanBatch), selectBatches+` WHERE pending > 0`)
+	for i := 0; i < len(pending) && err == nil; i++ {
+		var isDue bool
+		if isDue, err = c.isDue(pending[i]); isDue {
+			due = append(due, pending[i].seq)
+		}
+	}
+	return due, err
+}
+
 // fanOut goes by line, so that a line's commands are due together.
 func (c conn) fanOut(batch batchRow) error {
+	room, err := c.admit(batch)
+	if err != nil || room == 0 {
+		return err
+	}
 	var lastLine int64
 	commands, err := collect(c, func(row scanner) (metering.Command, error) {
 		var meter, zone string
@@ -42,12 +57,16 @@ func (c conn) fanOut(batch batchRow) error {
 			return metering.Command{}, err
 		}
 		command := batch.CommandFor(meter, lineID, metering.MustZone(zone))
+		// A later stage has the whole time limit too.
+		if late := c.now().Sub(command.NotBefore); batch.rollout != nil && late > 0 {
+			command.NotBefore, command.Deadline = command.NotBefore.Add(late), command.Deadline.Add(late)
+		}
 		if gone || batch.cancelled {
 			command.Status, command.EndedAt = metering.Cancelled, c.now()
 		}
 		return command, nil
 	}, `SELECT t.line_id, t.meter_id, COALESCE(m.line_id, t.line_id), COALESCE(m.time_zone, 'UTC'), COALESCE(m.removed_at, 1) > 0
-		FROM batch_targets t LEFT JOIN meters m ON m.id = t.meter_id WHERE t.batch_seq = ? ORDER BY t.line_id, t.meter_id LIMIT ?`, batch.seq, chunkSize)
+		FROM batch_targets t LEFT JOIN meters m ON m.id = t.meter_id WHERE t.batch_seq = ? ORDER BY t.line_id, t.meter_id LIMIT ?`, batch.seq, room)
 	if err != nil || len(commands) == 0 {
 		return err
 	}

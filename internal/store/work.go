@@ -10,9 +10,10 @@ import (
 
 // Work is a command that a line's holder has claimed. A scan has no Meter.
 type Work struct {
-	Command metering.Command
-	Meter   metering.Meter
-	Line    metering.Line
+	Command  metering.Command
+	Meter    metering.Meter
+	Fallback metering.Fallback
+	Line     metering.Line
 }
 
 // dueInLane takes a line, a priority and the time, twice.
@@ -54,7 +55,7 @@ func (c conn) nextDue(lineID int64, urgent bool) (metering.Command, error) {
 // start runs the command, unless its meter was deleted or moved just as it was queued.
 func (c conn) start(work *Work) (started bool, err error) {
 	command := &work.Command
-	if work.Meter = (metering.Meter{}); command.Meter != "" {
+	if work.Meter, work.Fallback = (metering.Meter{}), (metering.Fallback{}); command.Meter != "" {
 		work.Meter, err = c.bareMeter(command.Meter)
 		switch {
 		case metering.CodeOf(err) == metering.CodeNotFound || !work.Meter.RemovedAt.IsZero():
@@ -64,6 +65,9 @@ func (c conn) start(work *Work) (started bool, err error) {
 			return false, err
 		case work.Meter.LineID != command.LineID:
 			return false, c.restartCommands(work.Meter)
+		}
+		if work.Fallback, err = c.fallback(command.Meter); err != nil {
+			return false, err
 		}
 	}
 	command.Status = metering.Running

@@ -1,0 +1,76 @@
+package command
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/settings"
+)
+
+// TemplateFinder gives the named template, or blames the field "template".
+type TemplateFinder func(id string) (metering.TariffTemplate, error)
+
+func (ProgramParams) holdsKeys() {}
+
+func (p ProgramParams) check(zone *time.Location, asOf time.Time) error {
+	return metering.Within("settings", settings.Check(p.Settings, zone, asOf))
+}
+
+// ParseProgramParams reads them as a user sent them, and copies in the templates that they name.
+func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramParams, err error) {
+	err = metering.DecodeJSON(raw, &p)
+	if _, badTime := errors.AsType[*time.ParseError](err); badTime {
+		return p, metering.Invalid("settings", "activation, to_summer and to_winter take a time with its offset, such as 2027-01-01T00:00:00+01:00")
+	}
+	for i := 0; err == nil && i < len(p.Settings.Contracts); i++ {
+		c := &p.Settings.Contracts[i]
+		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}
+		err = metering.Within(fmt.Sprintf("settings.contracts.%d", i), fillCalendar(&calendar, c.Template, c.Direction, find))
+		c.Seasons, c.SpecialDays = calendar.Seasons, calendar.SpecialDays
+	}
+	return p, err
+}
+
+// fillCalendar copies a template, so that editing it later changes no command that has been accepted.
+func fillCalendar(calendar *metering.Calendar, id, direction string, find TemplateFinder) error {
+	if id == "" {
+		return nil
+	}
+	template, err := find(id)
+	if err != nil {
+		return err
+	}
+	if direction != "" && direction != "import" && direction != "export" {
+		return metering.Invalid("direction", "use import or export")
+	}
+	copied := metering.Calendar{
+		Seasons: new(*template.Seasons),
+		// A template with no special days wants the meter to have none.
+		SpecialDays: cmp.Or(template.SpecialDays, &metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}}),
+	}
+	copied.Seasons.Direction = cmp.Or(direction, copied.Seasons.Direction)
+	// The parameters of an earlier command may be sent again.
+	if *calendar != (metering.Calendar{}) && !reflect.DeepEqual(*calendar, copied) {
+		return metering.Invalid("template", "give either a template or seasons and special days; to vary a template, save one of your own")
+	}
+	*calendar = copied
+	return nil
+}
+
+// Request gives a request for program. Unlike the parameters' own JSON, it holds their keys.
+func (p ProgramParams) Request() metering.Request {
+	type plainSettings struct {
+		metering.SettingValues
+		ReadKey  *uint32 `json:"read_key,omitempty"`
+		WriteKey *uint32 `json:"write_key,omitempty"`
+	}
+	return metering.Request{Type: Program, Params: marshal(struct {
+		ProgramParams
+		Settings plainSettings `json:"settings"`
+	}{p, plainSettings{p.Settings.SettingValues, (*uint32)(p.Settings.ReadKey), (*uint32)(p.Settings.WriteKey)}})}
+}

@@ -20,6 +20,7 @@ var drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver
 type commandLine struct {
 	Demo   demoCommand   `cmd:"" help:"Run a server and a simulated fleet, ready to try."`
 	Serve  serveCommand  `cmd:"" help:"Run the server."`
+	Read   readCommand   `cmd:"" help:"Read one meter, with no server and no database."`
 	Sim    simCommand    `cmd:"" help:"Simulate meters on one line."`
 	Decode decodeCommand `cmd:"" help:"Explain a frame or a pasted log."`
 }

@@ -48,7 +48,7 @@ func (c *call) run(ctx context.Context) error {
 			return nil
 		}
 		c.line = work.Line
-		if err := c.attempt(ctx, work); err != nil {
+		if err := c.attempt(store.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
 			return err
 		}
 		if work.Command.Urgent {
@@ -88,10 +88,7 @@ func (c *call) connect(ctx context.Context, work store.Work) error {
 		}
 		c.conn, c.hangUpAt = conn, time.Now().Add(time.Duration(c.line.Settings.MaxCall))
 	}
-	c.dialogue.Wire = metering.Wire{
-		Conn: leasedConn{c.conn, c.hold}, Address: c.line.Address, Now: c.Now, Tap: c.observe,
-		Timeout: time.Duration(c.line.Settings.Timeout), Retries: c.line.Settings.Retries,
-	}
+	c.dialogue.Wire = c.line.Wire(leasedConn{c.conn, c.hold}, c.Now, c.observe)
 	c.record.Commands++
 	return nil
 }

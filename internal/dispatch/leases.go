@@ -30,6 +30,8 @@ type leaseKeeper struct {
 // hold is a lease as its holder sees it: its context ends when the line may no longer be used.
 type hold struct {
 	store.Lease
+	// urgent is the priority of the worker that holds it.
+	urgent    bool
 	ctx       context.Context
 	lose      context.CancelCauseFunc
 	watchdog  *time.Timer
@@ -38,35 +40,36 @@ type hold struct {
 
 // take gives nil if the line is held, or has no such work.
 func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, error) {
-	asked := time.Now()
-	lease, taken, err := k.store.TakeLease(ctx, wakeup, k.owner, leaseLength)
-	if !taken {
+	ctx = store.WithUrgency(ctx, wakeup.Urgent)
+	lease, since, err := k.store.TakeLease(ctx, wakeup, k.owner, leaseLength)
+	if since.IsZero() {
 		return nil, err
 	}
-	h := &hold{Lease: lease}
+	h := &hold{Lease: lease, urgent: wakeup.Urgent}
 	h.ctx, h.lose = context.WithCancelCause(ctx)
 	h.watchdog = time.AfterFunc(leaseLength, func() { h.lose(store.ErrLeaseLost) })
-	h.extend(asked)
+	h.extend(since)
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.held[lease] = h
 	return h, nil
 }
 
-// extend counts from when the store was asked, which is before it began counting.
-func (h *hold) extend(asked time.Time) {
-	until := asked.Add(leaseLength - hangUpTime)
+// extend counts from a moment no later than the one that the store counted from.
+func (h *hold) extend(since time.Time) {
+	until := since.Add(leaseLength - hangUpTime)
 	h.safeUntil.Store(&until)
 	h.watchdog.Reset(time.Until(until))
 }
 
 func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) error {
+	err := k.store.FreeLease(store.WithUrgency(ctx, h.urgent), h.Lease, call)
 	k.mu.Lock()
 	delete(k.held, h.Lease)
 	k.mu.Unlock()
 	h.watchdog.Stop()
 	h.lose(nil)
-	return k.store.FreeLease(ctx, h.Lease, call)
+	return err
 }
 
 func (k *leaseKeeper) renew(ctx context.Context) error {

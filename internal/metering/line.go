@@ -77,3 +77,8 @@ func Overlay[T any](field, given *T) {
 		*field = *given
 	}
 }
+
+// Wire gives a connection to the line the line's settings.
+func (l Line) Wire(conn Conn, now func() time.Time, tap Tap) Wire {
+	return Wire{Conn: conn, Address: l.Address, Timeout: time.Duration(l.Settings.Timeout), Retries: l.Settings.Retries, Now: now, Tap: tap}
+}

@@ -43,8 +43,13 @@ func (s *Store) read(ctx context.Context) conn {
 
 // write runs fn in a transaction. It may run more than once.
 func (s *Store) write(ctx context.Context, fn func(conn) error) error {
+	done, err := s.takeTurn(ctx)
+	if err != nil {
+		return err
+	}
+	defer done()
 	var touched []string
-	err := s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
+	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
 		touched = nil
 		return fn(conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched})
 	})

@@ -19,10 +19,12 @@ type Lease struct {
 var ErrLeaseLost = errors.New("the line's lease was lost")
 
 // TakeLease takes the line that a wake-up names, unless it is held, or the
-// work has been done meanwhile.
-func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length time.Duration) (lease Lease, taken bool, err error) {
+// work has been done meanwhile. Since is the real time from which the lease
+// runs, or zero if it was not taken.
+func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length time.Duration) (lease Lease, since time.Time, err error) {
 	lease.LineID = w.LineID
 	err = s.write(ctx, func(c conn) error {
+		since = time.Now()
 		now := s.now()
 		err := c.row(`UPDATE lines SET lease_owner = ?, lease_epoch = lease_epoch + 1, lease_until = ? WHERE id = ? AND lease_until <= ?
 			AND EXISTS (SELECT 1 FROM wakeups WHERE line_id = lines.id AND urgent = ? AND job_id IS NOT NULL) RETURNING lease_epoch`,
@@ -34,9 +36,11 @@ func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length ti
 		return c.exec(`UPDATE commands SET status = 'queued' WHERE line_id = ? AND ended_at = 0 AND status = 'running'`, w.LineID)
 	})
 	if errors.Is(err, sql.ErrNoRows) {
-		return lease, false, nil
+		return lease, time.Time{}, nil
+	} else if err != nil {
+		return lease, time.Time{}, err
 	}
-	return lease, err == nil, err
+	return lease, since, nil
 }
 
 // RenewLeases extends the owner's leases on those lines, and gives the ones that it still has.

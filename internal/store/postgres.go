@@ -48,7 +48,7 @@ func (e *engine) openPostgres(ctx context.Context, address string) error {
 	}
 	e.closers = append(e.closers, func() error { listener.Close(); return nil })
 	e.jobDriver = riverdatabasesql.NewWithPgxListener(e.writer, listener)
-	e.transact = e.transactPostgres
+	e.transact, e.routineTurns = e.transactPostgres, make(chan struct{}, routineWritesOnPostgres)
 	return nil
 }
 

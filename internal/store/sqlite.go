@@ -50,7 +50,7 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 	}
 	commits := startGroupCommit(e.writer)
 	e.closers = append(e.closers, commits.stop)
-	e.transact = commits.transact
+	e.transact, e.routineTurns = commits.transact, make(chan struct{}, routineWritesOnSQLite)
 	e.jobDriver = riversqlite.New(e.writer)
 	return nil
 }

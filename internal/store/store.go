@@ -41,8 +41,9 @@ type engine struct {
 	jobDriver      riverdriver.Driver[*sql.Tx]
 	postgres       bool
 	// transact runs fn in a transaction, perhaps more than once.
-	transact func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
-	closers  []func() error
+	transact     func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
+	routineTurns chan struct{}
+	closers      []func() error
 }
 
 // IsPostgres reports whether database names a PostgreSQL server.

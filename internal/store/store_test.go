@@ -71,9 +71,9 @@ func (s *testStore) deliver() int {
 }
 
 func (s *testStore) take(owner string) (Lease, bool) {
-	lease, taken, err := s.TakeLease(s.t.Context(), Wakeup{LineID: 1, Urgent: true}, owner, testLease)
+	lease, since, err := s.TakeLease(s.t.Context(), Wakeup{LineID: 1, Urgent: true}, owner, testLease)
 	s.check(err)
-	return lease, taken
+	return lease, !since.IsZero()
 }
 
 func (s *testStore) finishNext(lease Lease) bool {

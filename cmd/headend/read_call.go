@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"headend/internal/command"
+	"headend/internal/line"
+	"headend/internal/metering"
+)
+
+// reading is one command, run with no server: its steps are kept in memory.
+type reading struct {
+	term   console
+	trace  bool
+	dialer *line.Dialer
+	line   metering.Line
+	meter  metering.Meter
+	kind   command.Type
+
+	command   metering.Command
+	intervals []metering.Interval
+	bar       *progressbar.ProgressBar
+}
+
+// read calls again for as long as each call gets further than the last.
+func (r *reading) read(ctx context.Context) error {
+	file, isFile := r.term.err.(*os.File)
+	r.bar = progressbar.NewOptions(-1,
+		progressbar.OptionSetWriter(r.term.err), progressbar.OptionSetDescription("reading"), progressbar.OptionClearOnFinish(),
+		progressbar.OptionSetVisibility(isFile && term.IsTerminal(int(file.Fd())) && !r.trace))
+	defer func() { _ = r.bar.Finish() }()
+	for {
+		outcome := r.call(ctx)
+		code := metering.CodeOf(outcome.Err)
+		if !outcome.Advanced || ctx.Err() != nil || code != metering.CodeNoConnection && code != metering.CodeNoAnswer {
+			return outcome.Err
+		}
+	}
+}
+
+func (r *reading) call(ctx context.Context) command.Outcome {
+	conn, err := r.dialer.Dial(ctx, r.line, nil)
+	if err != nil {
+		return command.Outcome{Err: err}
+	}
+	defer conn.Close()
+	run := command.Run{
+		Type: r.kind, Command: r.command, Meter: r.meter, Driver: drivers[r.meter.Protocol],
+		Dialogue:   &command.Dialogue{Wire: r.line.Wire(conn, time.Now, r.show)},
+		Checkpoint: func(_ context.Context, progress command.Progress) error { r.keep(progress); return nil },
+	}
+	outcome := run.Execute(ctx)
+	r.keep(outcome.Progress)
+	_ = run.Dialogue.Close(ctx)
+	return outcome
+}
+
+func (r *reading) keep(progress command.Progress) {
+	if contact := progress.Readings.Contact; contact != nil && !contact.Wrong {
+		r.meter.Serial, r.meter.Notes = contact.Serial, contact.Notes
+	}
+	for _, curve := range progress.Readings.Curves {
+		r.intervals = append(r.intervals, curve.Intervals...)
+	}
+	if progress.Result != nil {
+		r.command.Result = progress.Result
+	}
+	if result, isCurve := command.CurveResultOf(r.command); isCurve && result.Expected > 0 {
+		r.bar.ChangeMax(result.Expected)
+		_ = r.bar.Set(result.Period.Count(metering.Range{From: result.From, To: result.ReadTo}.In(r.meter.Zone())))
+	}
+}
+
+func (r *reading) show(traffic metering.Traffic) {
+	if !r.trace {
+		return
+	}
+	for _, entry := range drivers[r.meter.Protocol].Explain([]metering.Traffic{traffic}, r.meter.Zone()) {
+		fmt.Fprintf(r.term.err, "%s %-8s %s\n%21s %s\n", entry.At.Format("15:04:05.000"), entry.Direction, entry.Hex, "", entry.Text)
+	}
+}

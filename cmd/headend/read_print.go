@@ -1,0 +1,69 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/printout"
+)
+
+// printable is the fields of any read's result that need more than a list of values.
+type printable struct {
+	Billing []metering.Billing `json:"billing"`
+	Events  []metering.Event   `json:"events"`
+	Refused []metering.Refusal `json:"refused"`
+}
+
+// print puts the data on standard output, and what is lacking on standard error.
+func (r *reading) print(format string) error {
+	result := r.command.Result
+	var parts printable
+	if err := json.Unmarshal(result, &parts); err != nil {
+		return err
+	}
+	table, err := printout.Fields(result)
+	switch curve, isCurve := command.CurveResultOf(r.command); {
+	case isCurve:
+		curve.Intervals = append([]metering.Interval{}, r.intervals...)
+		table = printout.Intervals(r.intervals)
+		result, err = json.Marshal(curve)
+		defer r.warnOfGaps(curve)
+	case parts.Billing != nil:
+		table = printout.Billing(parts.Billing)
+	case parts.Events != nil:
+		table = printout.Events(parts.Events)
+	}
+	defer r.warnOfRefusals(parts.Refused)
+	switch {
+	case err != nil:
+		return err
+	case format == "csv":
+		return table.WriteCSV(r.term.out)
+	case format == "table":
+		return table.WriteText(r.term.out)
+	}
+	encoder := json.NewEncoder(r.term.out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}
+
+func (r *reading) warnOfGaps(curve command.CurveResult) {
+	for _, gap := range curve.Missing {
+		fmt.Fprintf(r.term.err, "missing: the meter gave nothing from %s to %s\n", gap.From.Format(time.RFC3339), gap.To.Format(time.RFC3339))
+	}
+	if len(curve.Unplaced) > 0 {
+		fmt.Fprintf(r.term.err, "%d intervals came with an invalid time; --format json shows them as unplaced\n", len(curve.Unplaced))
+	}
+	if curve.ReadTo.Before(curve.To) {
+		fmt.Fprintf(r.term.err, "not read: from %s on\n", curve.ReadTo.Format(time.RFC3339))
+	}
+}
+
+func (r *reading) warnOfRefusals(refused []metering.Refusal) {
+	for _, refusal := range refused {
+		fmt.Fprintf(r.term.err, "not given, %s: %s\n", refusal.Part, refusal.Message)
+	}
+}

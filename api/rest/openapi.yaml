@@ -569,6 +569,100 @@ paths:
             text/csv: {schema: {type: string}}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
         default: {$ref: "#/components/responses/Problem"}
+  /changes:
+    get:
+      operationId: listChanges
+      tags: [readings]
+      summary: Get all data stored, revised or withdrawn since a cursor
+      description: Keep cursor with the data, and pass it to the next call. A page has next while more is waiting.
+      parameters:
+        - {name: cursor, in: query, schema: {type: string}, description: "The last one given. With none the feed starts at the beginning, and with the word now, at the end."}
+        - $ref: "#/components/parameters/limit"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ChangePage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /destinations:
+    get:
+      operationId: listDestinations
+      tags: [notifications]
+      summary: List the destinations of notifications (admin)
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/DestinationPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /destinations/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getDestination
+      tags: [notifications]
+      summary: Get a destination (admin)
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Destination"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: saveDestination
+      tags: [notifications]
+      summary: Add or replace a destination (admin)
+      description: It is sent a Notification, by POST, for each happening of its topics from now on.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Destination"}}}}
+      responses:
+        "200": {description: "Replaced", content: {application/json: {schema: {$ref: "#/components/schemas/Destination"}}}}
+        "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/Destination"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteDestination
+      tags: [notifications]
+      summary: Delete a destination, with its deliveries (admin)
+      responses:
+        "204": {description: "Done"}
+        default: {$ref: "#/components/responses/Problem"}
+  /destinations/{id}/replay:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: replayDeliveries
+      tags: [notifications]
+      summary: Send again those of a destination's notifications that match (admin)
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/ReplayRequest"}}}}
+      responses:
+        "202": {description: "Accepted", content: {application/json: {schema: {$ref: "#/components/schemas/Replay"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /deliveries:
+    get:
+      operationId: listDeliveries
+      tags: [notifications]
+      summary: List the delivery log, newest first (admin)
+      parameters:
+        - {name: destination, in: query, schema: {type: string}}
+        - {name: meter, in: query, schema: {type: string}}
+        - {name: status, in: query, schema: {type: string}, description: "pending, delivered or failed."}
+        - {name: type, in: query, schema: {type: string}, description: "A topic."}
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/NotificationDeliveryPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /deliveries/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getDelivery
+      tags: [notifications]
+      summary: Get a delivery, with its attempts (admin)
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/NotificationDelivery"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /deliveries/{id}/replay:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: replayDelivery
+      tags: [notifications]
+      summary: Send a notification again, under the same id (admin)
+      responses:
+        "202": {description: "Accepted", content: {application/json: {schema: {$ref: "#/components/schemas/NotificationDelivery"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /tokens:
     get:
       operationId: listTokens
@@ -624,7 +718,7 @@ components:
 
   schemas:
     Duration: {type: string, pattern: "^(0|([0-9]+([.][0-9]+)?(ms|s|m|h))+)$", example: 2s}
-    Moment: {type: string, description: "An RFC 3339 time, or a date for local midnight at the meter.", example: "2026-06-01"}
+    Moment: {type: string, description: "An RFC 3339 time, or a date for local midnight at the meter. One that SOAP took with no offset reads 2026-06-01T08:00:00 local.", example: "2026-06-01"}
     Status: {type: string, enum: [queued, running, succeeded, failed, expired, cancelled]}
     Kind: {type: string, enum: [increment, absolute], description: "A period's energy, or the register at its end."}
     Finding: {type: string, enum: [known, new, moved, swapped, silent, locked]}
@@ -972,6 +1066,136 @@ components:
         updated: {type: integer}
         unchanged: {type: integer}
         ignored_columns: {type: array, items: {type: string}}
+    Change:
+      type: object
+      description: >
+        It replaces any earlier one with the same meter, type and key. readings_withdrawn and meter_purged void all
+        that the feed has given of the meter.
+      required: [type, meter, at]
+      properties:
+        type: {type: string, enum: [curve_day, billing, event, readings_withdrawn, meter_purged]}
+        meter: {type: string}
+        key: {type: string}
+        at: {type: string, format: date-time, description: "When it was stored."}
+        serial: {type: string, description: "That of the equipment that gave the data."}
+        curve_day: {$ref: "#/components/schemas/CurveDay"}
+        billing: {$ref: "#/components/schemas/Billing"}
+        event: {$ref: "#/components/schemas/Event"}
+    CurveDay:
+      type: object
+      description: All that is stored of one local day of a curve.
+      required: [period, kind, day, complete, intervals]
+      properties:
+        period: {type: integer, description: "Minutes; 1440 for daily values."}
+        kind: {$ref: "#/components/schemas/Kind"}
+        day: {type: string, format: date}
+        complete: {type: boolean}
+        intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}}
+    ChangePage:
+      type: object
+      required: [items, cursor]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Change"}}
+        next: {type: string, description: "The same as cursor, when more is waiting now."}
+        cursor: {type: string, description: "Where to go on from."}
+    Topic: {type: string, enum: [command_ended, batch_ended, new_data, meter_event, meter_silent, meter_back]}
+    Destination:
+      type: object
+      additionalProperties: false
+      required: [url, topics, has_authorization, pending, saved_by, saved_at]
+      properties:
+        id: {type: string}
+        url: {type: string}
+        format: {type: string, enum: [json, soap], description: "json by default."}
+        topics: {type: array, items: {$ref: "#/components/schemas/Topic"}}
+        secret: {type: string, description: "whsec_ and base64. If left out it is kept; for a new destination it is made, and given this once."}
+        authorization: {type: string, writeOnly: true, nullable: true, description: "The Authorization header to send. If left out it is kept; empty takes it away."}
+        has_authorization: {type: boolean, readOnly: true}
+        pending: {type: integer, readOnly: true, description: "Deliveries that are still to be made."}
+        saved_by: {type: string, readOnly: true}
+        saved_at: {type: string, format: date-time, readOnly: true}
+    DestinationPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Destination"}}
+        next: {type: string}
+    Notification:
+      type: object
+      required: [id, type, timestamp, data]
+      properties:
+        id: {type: string, description: "The same at every attempt, and in the header webhook-id."}
+        type: {$ref: "#/components/schemas/Topic"}
+        timestamp: {type: string, format: date-time, description: "When it happened."}
+        data: {$ref: "#/components/schemas/NotificationData"}
+    NotificationData:
+      type: object
+      description: The fields that the topic needs.
+      properties:
+        meter: {type: string}
+        command: {$ref: "#/components/schemas/Command"}
+        batch: {$ref: "#/components/schemas/Batch"}
+        curves: {type: array, items: {$ref: "#/components/schemas/CurveStretch"}, description: "Where intervals are new or revised."}
+        billing: {type: array, items: {$ref: "#/components/schemas/BillingMark"}, description: "Billing periods that are new or revised."}
+        event: {$ref: "#/components/schemas/Event"}
+        error: {allOf: [{$ref: "#/components/schemas/Error"}], description: "Why the meter is silent."}
+        last_contact: {type: string, format: date-time}
+        silent_since: {type: string, format: date-time}
+    CurveStretch:
+      type: object
+      required: [period, kind, from, to]
+      properties:
+        period: {type: integer}
+        kind: {$ref: "#/components/schemas/Kind"}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+    BillingMark:
+      type: object
+      required: [contract, closed]
+      properties:
+        contract: {type: integer}
+        closed: {type: boolean}
+        end: {type: string, format: date-time}
+    NotificationDelivery:
+      type: object
+      required: [id, destination, status, attempts, log, notification]
+      properties:
+        id: {type: string}
+        destination: {type: string}
+        status: {type: string, enum: [pending, delivered, failed]}
+        attempts: {type: integer}
+        next_attempt: {type: string, format: date-time}
+        log: {type: array, items: {$ref: "#/components/schemas/DeliveryAttempt"}, description: "The last ten attempts, oldest first."}
+        notification: {$ref: "#/components/schemas/Notification"}
+    DeliveryAttempt:
+      type: object
+      required: [at, duration_seconds]
+      properties:
+        at: {type: string, format: date-time}
+        duration_seconds: {type: number}
+        http_status: {type: integer}
+        error: {type: string, description: "Absent if it succeeded."}
+    NotificationDeliveryPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/NotificationDelivery"}}
+        next: {type: string}
+    ReplayRequest:
+      type: object
+      description: With no field, every delivery in the log.
+      additionalProperties: false
+      properties:
+        status: {type: string, enum: [pending, delivered, failed]}
+        type: {$ref: "#/components/schemas/Topic"}
+        meter: {type: string}
+        from: {$ref: "#/components/schemas/Moment"}
+        to: {$ref: "#/components/schemas/Moment"}
+    Replay:
+      type: object
+      required: [replayed]
+      properties:
+        replayed: {type: integer}
     Token:
       type: object
       additionalProperties: false

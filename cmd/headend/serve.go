@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"regexp"
 	"time"
 
 	"headend/internal/command"
@@ -18,6 +19,8 @@ import (
 // River runs no more workers than this on one queue.
 const mostCalls = 10_000
 
+var publicURLPattern = regexp.MustCompile(`^https?://[^\s/?#@]+(/[^\s?#]*)?$`)
+
 type serveCommand struct {
 	Listen string `default:"127.0.0.1:8102" placeholder:"ADDR" help:"Where to serve HTTP; port 0 picks a free one (default: ${default})."`
 	DB     string `name:"db" default:"headend.db" placeholder:"PATH|URL" help:"A SQLite file, or a postgres:// URL (default: ${default})."`
@@ -27,6 +30,7 @@ type serveCommand struct {
 // serverFlags are those that the demo shares.
 type serverFlags struct {
 	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
+	PublicURL         string        `name:"public-url" placeholder:"URL" help:"Where clients reach this server through a proxy, for the address in the WSDL."`
 	AllowLines        []string      `placeholder:"NETWORK|DEVICE" help:"Allow only these networks, addresses and devices as lines."`
 	MaxCalls          int           `default:"4000" help:"The most simultaneous calls for routine work."`
 	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
@@ -39,6 +43,8 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	switch {
 	case f.Node != "" && metering.CheckID(f.Node) != nil:
 		return server.Config{}, fmt.Errorf("--node: %w", metering.CheckID(f.Node))
+	case f.PublicURL != "" && !publicURLPattern.MatchString(f.PublicURL):
+		return server.Config{}, errors.New("--public-url must be an http or https URL with no user or query, such as https://meters.example/headend")
 	case min(f.MaxCalls, f.MaxUrgentCalls) < 1 || max(f.MaxCalls, f.MaxUrgentCalls) > mostCalls:
 		return server.Config{}, fmt.Errorf("--max-calls and --max-urgent-calls must be from 1 to %d", mostCalls)
 	case f.CollectDays < 1 || f.CollectDays > command.LongestRangeDays:
@@ -49,7 +55,7 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	return server.Config{
 		// Secrets have no flags, since other users of a machine can see those.
 		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"),
-		Database: database, Node: f.Node, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
+		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
 		Policy:  command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
 		Drivers: drivers, Now: time.Now, Log: slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: f.LogLevel})),
 	}, nil

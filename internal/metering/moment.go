@@ -15,6 +15,9 @@ func (m Moment) In(zone *time.Location) (time.Time, error) {
 	if date, err := ParseDate(string(m)); err == nil {
 		return date.Start(zone), nil
 	}
+	if wall, err := time.Parse(wallLayout+LocalMark, string(m)); err == nil {
+		return wallTimeIn(wall, zone)
+	}
 	// An offset's plus sign arrives as a space when a URL is typed unescaped.
 	t, err := time.Parse(time.RFC3339, strings.Replace(string(m), " ", "+", 1))
 	if err != nil {

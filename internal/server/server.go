@@ -14,10 +14,12 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"headend/api/rest"
+	"headend/api/soap"
 	"headend/internal/command"
 	"headend/internal/dispatch"
 	"headend/internal/line"
 	"headend/internal/metering"
+	"headend/internal/notify"
 	"headend/internal/service"
 	"headend/internal/store"
 )
@@ -27,6 +29,8 @@ const shutdownGrace = 10 * time.Second
 // Config is all that a node is told.
 type Config struct {
 	Database, SecretKey, AdminToken, Node string
+	// PublicURL is where clients reach the node, if a request does not show that.
+	PublicURL string
 	// AllowLines limits lines to these networks and devices.
 	AllowLines               []string
 	MaxCalls, MaxUrgentCalls int
@@ -62,6 +66,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		dispatcher: dispatch.New(dispatch.Config{
 			Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node,
 			MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
+			Courier: notify.New(notify.Config{Store: db, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
 		}),
 		routes: chi.NewRouter(),
 		log:    config.Log,
@@ -69,6 +74,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	if err := errors.Join(s.Service.SeedSchedules(ctx), rest.Mount(s.routes, s.Service, config.Log)); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
+	soap.Mount(s.routes, s.Service, config.PublicURL, config.Log)
 	return s, nil
 }
 

@@ -118,6 +118,10 @@ func (c conn) addBatch(b metering.Batch) error {
 	if err != nil {
 		return err
 	}
+	if total == 0 {
+		// It has ended, with no command to say so.
+		c.news.batches = append(c.news.batches, b.ID)
+	}
 	if err := c.exec(`UPDATE batches SET total = ?, pending = ? WHERE seq = ?`, total, total, row.seq); err != nil {
 		return err
 	}

@@ -28,9 +28,10 @@ type conn struct {
 	*Store
 	ctx context.Context
 	db  querier
-	// tx and touched are set inside a write.
+	// tx, touched and news are set inside a write.
 	tx      *sql.Tx
 	touched *[]string
+	news    *news
 }
 
 func (s *Store) read(ctx context.Context) conn {
@@ -51,7 +52,11 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 	var touched []string
 	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
 		touched = nil
-		return fn(conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched})
+		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, news: &news{}}
+		if err := fn(c); err != nil {
+			return err
+		}
+		return c.announce(c.news)
 	})
 	if err == nil {
 		s.changes.raise(touched)

@@ -25,8 +25,10 @@ func (s *Store) DeleteMeter(ctx context.Context, id string, purge bool) error {
 				return err
 			}
 		}
-		_, err = c.cancelCommands(`meter_id = ?`, id)
-		return err
+		if _, err := c.cancelCommands(`meter_id = ?`, id); err != nil || !purge {
+			return err
+		}
+		return c.noteWithdrawal(id, metering.MeterPurged)
 	})
 }
 
@@ -101,5 +103,8 @@ func (c conn) withdrawReadings(id string) ([]metering.Withdrawn, error) {
 	if err := c.exec(`DELETE FROM curve_days WHERE meter_id = ?`, id); err != nil {
 		return nil, err
 	}
-	return withdrawn, c.exec(`UPDATE meters SET last_complete_day = 0, drift_ms = NULL WHERE id = ?`, id)
+	if err := c.exec(`UPDATE meters SET last_complete_day = 0, drift_ms = NULL WHERE id = ?`, id); err != nil {
+		return nil, err
+	}
+	return withdrawn, c.noteWithdrawal(id, metering.ReadingsWithdrawn)
 }

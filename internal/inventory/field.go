@@ -50,9 +50,9 @@ var (
 		clear: func(m *metering.MeterInput) { m.Groups = &[]string{} },
 	}
 
-	fields = []*field{idField, nameField, lineField, readKeyField, groupsField, {
+	fields = append([]*field{idField, nameField, lineField, readKeyField, groupsField, {
 		name: "protocol", aliases: "protocolo",
-		set: func(m *metering.MeterInput, c cell) error { return store(&m.Protocol, c, readProtocol) },
+		set: func(m *metering.MeterInput, c cell) error { return store(&m.Protocol, c, readLowerCase) },
 	}, {
 		name: "link_address", aliases: "link, link addr, dirección enlace, dir enlace, enlace",
 		set: func(m *metering.MeterInput, c cell) error { return store(&m.LinkAddress, c, readAddress) },
@@ -76,7 +76,7 @@ var (
 		name: "installed_on", aliases: "installed, installation date, install date, fecha instalación, fecha alta, instalado",
 		set:   func(m *metering.MeterInput, c cell) error { return store(&m.InstalledOn, c, readDate) },
 		clear: func(m *metering.MeterInput) { m.InstalledOn = new(metering.Date) },
-	}}
+	}}, siteFields...)
 )
 
 func store[T any](to **T, c cell, read func(cell) (T, error)) error {
@@ -112,7 +112,7 @@ func readCode(c cell) (string, error) {
 	return text, nil
 }
 
-func readProtocol(c cell) (string, error) {
+func readLowerCase(c cell) (string, error) {
 	text, err := readCode(c)
 	return strings.ToLower(text), err
 }

@@ -45,6 +45,10 @@ var exportColumns = []exportColumn{
 		}
 		return m.InstalledOn.String()
 	}},
+	{heading: "boundary", width: 26, text: func(m metering.Meter) string { return m.Boundary }},
+	{heading: "side", width: 14, text: func(m metering.Meter) string { return m.Side }},
+	{heading: "reverse_wired", width: 14, text: writeWiring},
+	{heading: "contracted_kw", width: 24, text: writePowers},
 }
 
 // Write writes meters without their keys, in a form that Read gives back

@@ -25,6 +25,7 @@ type Meter struct {
 	InstalledOn  Date      `json:"installed_on,omitzero"`
 	CreatedAt    time.Time `json:"created_at"`
 	RemovedAt    time.Time `json:"removed_at,omitzero"`
+	Site
 	// Programmable says that a write key is on record.
 	Programmable bool     `json:"programmable"`
 	Capabilities []string `json:"capabilities"`
@@ -78,6 +79,11 @@ type MeterInput struct {
 	CUPS         *string   `json:"cups"`
 	Groups       *[]string `json:"groups"`
 	InstalledOn  *Date     `json:"installed_on"`
+
+	Boundary     *string    `json:"boundary"`
+	Side         *string    `json:"side"`
+	ReverseWired *bool      `json:"reverse_wired"`
+	ContractedKW *[]float64 `json:"contracted_kw"`
 }
 
 // Lacks gives an error for each field that a new meter needs and in does not have.
@@ -110,6 +116,12 @@ func (m Meter) Apply(in MeterInput) Meter {
 	Overlay(&m.CUPS, in.CUPS)
 	Overlay(&m.Groups, in.Groups)
 	Overlay(&m.InstalledOn, in.InstalledOn)
+	if in.Boundary != nil && *in.Boundary != m.Boundary {
+		m.Boundary, m.Side = *in.Boundary, ""
+	}
+	Overlay(&m.Side, in.Side)
+	Overlay(&m.ReverseWired, in.ReverseWired)
+	Overlay(&m.ContractedKW, in.ContractedKW)
 	m.Keys.Write = cmp.Or(in.WriteKey, m.Keys.Write)
 	return m
 }

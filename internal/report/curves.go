@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"headend/internal/metering"
@@ -61,10 +62,10 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 			return nil, err
 		}
 	}
-	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps, First: metering.DateOf(subjects[0].Due.From)}
+	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps}
+	query.First, query.Last = subjects.Days()
 	byPeriod := map[metering.Period][]metering.Meter{}
 	for _, s := range subjects {
-		query.First, query.Last = min(query.First, metering.DateOf(s.Due.From)), max(query.Last, metering.DayOf(s.Due.To))
 		for _, period := range choice.among(stored[s.ID]) {
 			all, byPeriod[period] = append(all, Series{Subject: s, Period: period}), append(byPeriod[period], s.Meter)
 		}
@@ -82,6 +83,11 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 		}
 	}
 	return all, nil
+}
+
+// AllSeries yields the curves of a selection's meters, from first on.
+func (r Reporter) AllSeries(ctx context.Context, s Selection, first string, choice CurveChoice) iter.Seq2[Series, error] {
+	return Flatten(r.Walk(ctx, s, first), func(subjects Subjects) ([]Series, error) { return r.Series(ctx, subjects, choice) })
 }
 
 // Days visits each stored day's due intervals as reports show them, with
@@ -116,6 +122,9 @@ func (s Series) shown(intervals []metering.Interval) []metering.Interval {
 	}
 	for len(intervals) > 0 && intervals[len(intervals)-1].End.After(s.Due.To) {
 		intervals = intervals[:len(intervals)-1]
+	}
+	for i := 0; s.ReverseWired && i < len(intervals); i++ {
+		intervals[i] = intervals[i].Reversed()
 	}
 	return intervals
 }

@@ -32,6 +32,8 @@ type Reporter struct {
 type Selection struct {
 	metering.Scope
 	metering.Span
+	// Day, if set, narrows the range to one local day of each meter.
+	Day metering.Date
 }
 
 func homeZone() *time.Location { return metering.MustZone(metering.DefaultZone) }
@@ -102,6 +104,15 @@ func (b Subjects) Due() metering.Range {
 	return all
 }
 
+// Days gives the first and the last local day that any subject's range touches.
+func (b Subjects) Days() (first, last metering.Date) {
+	first = metering.DateOf(b[0].Due.From)
+	for i := range b {
+		first, last = min(first, metering.DateOf(b[i].Due.From)), max(last, metering.DayOf(b[i].Due.To))
+	}
+	return first, last
+}
+
 // Walk yields the selection's meters from which anything is due, by id, from first on.
 func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2[Subjects, error] {
 	return func(yield func(Subjects, error) bool) {
@@ -110,8 +121,12 @@ func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2
 			yield(nil, err)
 			return
 		}
+		days := max(1, metering.Daily.Count(asked))
+		if s.Day != 0 {
+			days = 1
+		}
 		inZone := map[string]metering.Range{}
-		for meters, err := range r.Store.WalkMeters(ctx, s.Scope, first, daysAtOnce/max(1, metering.Daily.Count(asked))) {
+		for meters, err := range r.Store.WalkMeters(ctx, s.Scope, first, daysAtOnce/days) {
 			if err != nil {
 				yield(nil, err)
 				return
@@ -120,8 +135,7 @@ func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2
 			for _, meter := range meters {
 				during, known := inZone[meter.TimeZone]
 				if !known {
-					// The span has been checked, so at worst it is empty in this zone.
-					during, _ = r.Range(s.Span, meter.Zone())
+					during = r.rangeIn(s, meter.Zone())
 					inZone[meter.TimeZone] = during
 				}
 				if due := r.due(meter, during); !due.Empty() {
@@ -133,6 +147,15 @@ func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2
 			}
 		}
 	}
+}
+
+// rangeIn is for a selection that has been checked, so at worst is empty in this zone.
+func (r Reporter) rangeIn(s Selection, zone *time.Location) metering.Range {
+	during, _ := r.Range(s.Span, zone)
+	if s.Day != 0 {
+		return during.Intersect(s.Day.Range(zone))
+	}
+	return during
 }
 
 func (r Reporter) due(meter metering.Meter, during metering.Range) metering.Range {

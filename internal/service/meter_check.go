@@ -51,8 +51,24 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		}
 		in.Groups = &groups
 	}
+	if err := checkSite(in); err != nil {
+		problems = append(problems, err)
+	}
 	change.MeterInput = in
 	return change, problems
+}
+
+// checkSite leaves a boundary or a side that comes alone to the store, which has the other.
+func checkSite(in metering.MeterInput) error {
+	site := metering.Meter{}.Apply(in).Site
+	if in.Boundary == nil {
+		site.Side = ""
+	}
+	err := site.CheckSite()
+	if problem := metering.AsError(err); problem != nil && problem.Field == "side" && in.Side == nil {
+		return metering.Site{ContractedKW: site.ContractedKW}.CheckSite()
+	}
+	return err
 }
 
 func (c Caller) checkLine(text string) (line store.LineInput, err error) {

@@ -152,12 +152,16 @@ func (s *meterSaver) apply(change MeterChange, meter metering.Meter, found bool)
 		meter.LineID = s.lineIDs[change.Line.Address.Identity()]
 	}
 	meter.RemovedAt = time.Time{}
+	if problem := metering.AsError(meter.CheckSite()); problem != nil {
+		problem.Message += " (meter " + meter.ID + ")"
+		return meter, problem
+	}
 	return meter, nil
 }
 
 func sameRecord(a, b metering.Meter) bool {
 	return a.ReachedAs(b) && a.Name == b.Name && a.CUPS == b.CUPS && a.InstalledOn == b.InstalledOn &&
-		a.RemovedAt.Equal(b.RemovedAt) && slices.Equal(a.Groups, b.Groups)
+		a.RemovedAt.Equal(b.RemovedAt) && slices.Equal(a.Groups, b.Groups) && a.SameSite(b.Site)
 }
 
 func (s *meterSaver) writeMeters(meters []metering.Meter) error {
@@ -172,6 +176,7 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		rows = append(rows, []any{
 			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress), s.secrets.sealKeys(keysLabel(m.ID), m.Keys),
 			m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS), int64(m.InstalledOn), millis(m.CreatedAt),
+			m.Boundary, m.Side, m.ReverseWired, powersText(m.ContractedKW),
 		})
 		for _, group := range m.Groups {
 			memberships = append(memberships, []any{m.ID, group})
@@ -181,10 +186,11 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		}
 	}
 	err := s.insertAll(`INSERT INTO meters (id, name, protocol, line_id, link_address, point_address, sealed_keys,
-		time_zone, cups, search, installed_on, created_at)`, rows, `ON CONFLICT (id) DO UPDATE SET
+		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw)`, rows, `ON CONFLICT (id) DO UPDATE SET
 		name = excluded.name, protocol = excluded.protocol, line_id = excluded.line_id, link_address = excluded.link_address,
 		point_address = excluded.point_address, sealed_keys = excluded.sealed_keys, time_zone = excluded.time_zone,
-		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0`)
+		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0,
+		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw`)
 	if err != nil {
 		return err
 	}
@@ -195,6 +201,13 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		return err
 	}
 	return s.insertAll(`INSERT INTO memberships (meter_id, group_id)`, memberships, `ON CONFLICT DO NOTHING`)
+}
+
+func powersText(kw []float64) string {
+	if len(kw) == 0 {
+		return ""
+	}
+	return jsonText(kw)
 }
 
 // followUp deals with what was learnt, read or queued under the old record.

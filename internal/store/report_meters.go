@@ -59,10 +59,12 @@ func (s *Store) WalkMeters(ctx context.Context, scope metering.Scope, first stri
 	}
 }
 
-const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at FROM meters m`
+const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at,
+	m.boundary, m.side, m.reverse_wired, m.contracted_kw FROM meters m`
 
 func scanReportMeter(row scanner) (m metering.Meter, err error) {
-	err = row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt})
+	err = row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt},
+		&m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW))
 	return m, err
 }
 

@@ -1,0 +1,130 @@
+package export
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+
+	"headend/internal/metering"
+	"headend/internal/report"
+	"headend/internal/simel"
+)
+
+// Why intervals are left out, besides the reasons of package simel.
+const (
+	Missing = "missing"
+	NoCUPS  = "no_cups"
+)
+
+// mostNamed is how many meters an Omitted names.
+const mostNamed = 20
+
+// Omission is a run of intervals that a file leaves out.
+type Omission struct {
+	Meter  string          `json:"meter"`
+	Period metering.Period `json:"period"`
+	metering.Range
+	Intervals int    `json:"intervals"`
+	Reason    string `json:"reason"`
+}
+
+// Omitted sums up a file's omissions.
+type Omitted struct {
+	Intervals, MetersWithoutCUPS int
+	// WithoutCUPS names the first few of those.
+	WithoutCUPS []string
+}
+
+// survey is what has to be known of a file before its first byte is sent.
+type survey struct {
+	Omitted
+	// days are those on which a market file has rows.
+	days map[metering.Date]bool
+}
+
+func (r Request) curve() report.CurveChoice {
+	curve := metering.Curve{Period: r.Period, Kind: cmp.Or(r.Kind, metering.Increment)}
+	if layout, isMarket := simel.LayoutOf(r.Format); isMarket {
+		curve.Period = layout.Period
+	}
+	return report.CurveChoice{Curve: curve}
+}
+
+func (e Exporter) survey(ctx context.Context, request Request) (survey, error) {
+	found := survey{days: map[metering.Date]bool{}}
+	for omission, err := range e.omissions(ctx, request, "", found.days) {
+		if err != nil {
+			return found, err
+		}
+		if found.Intervals += omission.Intervals; omission.Reason == NoCUPS {
+			if found.MetersWithoutCUPS++; len(found.WithoutCUPS) < mostNamed {
+				found.WithoutCUPS = append(found.WithoutCUPS, omission.Meter)
+			}
+		}
+	}
+	return found, nil
+}
+
+// Omissions gives what the request's file would leave out.
+func (e Exporter) Omissions(ctx context.Context, request Request) (report.Rows[Omission], error) {
+	// The codes only name the file.
+	request.Sender, request.Receiver = "0000", "0000"
+	request, _, err := e.check(ctx, request)
+	if err == nil && !request.holdsCurves() {
+		err = metering.Invalid("data", "only a file of curves leaves anything out")
+	}
+	return report.Rows[Omission]{
+		From: func(first string) iter.Seq2[Omission, error] {
+			return e.omissions(ctx, request, first, map[metering.Date]bool{})
+		},
+		MeterOf: func(o Omission) string { return o.Meter },
+	}, err
+}
+
+// omissions notes in days those on which a market file has rows.
+func (e Exporter) omissions(ctx context.Context, request Request, first string, days map[metering.Date]bool) iter.Seq2[Omission, error] {
+	layout, isMarket := simel.LayoutOf(request.Format)
+	choice := request.curve()
+	choice.OnlyGaps = !isMarket
+	return report.Flatten(e.AllSeries(ctx, request.selection(), first, choice), func(s report.Series) ([]Omission, error) {
+		left := omissionList{series: s}
+		if isMarket && s.CUPS == "" {
+			left.add(s.Period.Align(s.Due), NoCUPS)
+			return left.found, nil
+		}
+		missing, err := s.Days(func(day metering.Date, intervals []metering.Interval) error {
+			if isMarket && left.addUnfit(layout, intervals) < len(intervals) {
+				days[day] = true
+			}
+			return nil
+		})
+		for _, gap := range missing {
+			left.add(gap, Missing)
+		}
+		slices.SortStableFunc(left.found, func(a, b Omission) int { return a.From.Compare(b.From) })
+		return left.found, err
+	})
+}
+
+type omissionList struct {
+	series report.Series
+	found  []Omission
+}
+
+func (l *omissionList) addUnfit(layout simel.Layout, intervals []metering.Interval) (unfit int) {
+	for i := range intervals {
+		if reason := layout.Unfit(&intervals[i]); reason != "" {
+			l.add(metering.Range{From: layout.Period.Add(intervals[i].End, -1), To: intervals[i].End}, reason)
+			unfit++
+		}
+	}
+	return unfit
+}
+
+func (l *omissionList) add(r metering.Range, reason string) {
+	if last := len(l.found) - 1; last >= 0 && l.found[last].Reason == reason && l.found[last].To.Equal(r.From) {
+		r.From, l.found = l.found[last].From, l.found[:last]
+	}
+	l.found = append(l.found, Omission{Meter: l.series.ID, Period: l.series.Period, Range: r, Intervals: l.series.Period.Count(r), Reason: reason})
+}

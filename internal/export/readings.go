@@ -1,0 +1,123 @@
+package export
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"headend/internal/metering"
+	"headend/internal/report"
+	"headend/internal/sheet"
+	"headend/internal/simel"
+)
+
+// awkward is whatever some file system or header would not take in a name.
+var awkward = regexp.MustCompile(`[^A-Za-z0-9_.-]`)
+
+// tableFile gives some rows as a file, named after its table and any more words.
+func tableFile[Row any](table sheet.Table[Row], options sheet.Options, rows iter.Seq2[Row, error], words ...string) File {
+	name := awkward.ReplaceAllString(strings.Join(append([]string{table.Name}, words...), "_"), "_")
+	return File{
+		Name: name + "." + options.Format, ContentType: options.ContentType(),
+		Write: func(w io.Writer) error { return table.Write(w, options, rows) },
+	}
+}
+
+func (e Exporter) spreadsheet(ctx context.Context, request Request, during metering.Range) File {
+	first, last := metering.DateOf(during.From), metering.DayOf(during.To)
+	words := []string{cmp.Or(request.Meter, request.Group, metering.AllMeters), simel.Compact(first)}
+	if last != first {
+		words = append(words, simel.Compact(last))
+	}
+	switch request.Data {
+	case Billing:
+		return tableFile(billingTable, request.sheet(), e.billingRows(ctx, request), words...)
+	case Events:
+		return tableFile(eventTable, request.sheet(), e.eventRows(ctx, request), words...)
+	}
+	if request.Period != 0 {
+		words = append(words, strconv.Itoa(int(request.Period))+"min")
+	}
+	if request.Kind == metering.Absolute {
+		words = append(words, string(request.Kind))
+	}
+	return tableFile(curveTable(), request.sheet(), e.curveRows(ctx, request), words...)
+}
+
+var errUnwanted = errors.New("no more rows are wanted")
+
+func (e Exporter) curveRows(ctx context.Context, request Request) iter.Seq2[curveRow, error] {
+	return func(yield func(curveRow, error) bool) {
+		for series, err := range e.AllSeries(ctx, request.selection(), "", request.curve()) {
+			if err == nil {
+				_, err = series.Days(func(_ metering.Date, intervals []metering.Interval) error {
+					for i := range intervals {
+						if !yield(curveRow{&series, &intervals[i]}, nil) {
+							return errUnwanted
+						}
+					}
+					return nil
+				})
+			}
+			if err != nil {
+				if !errors.Is(err, errUnwanted) {
+					yield(curveRow{}, err)
+				}
+				return
+			}
+		}
+	}
+}
+
+func (e Exporter) eventRows(ctx context.Context, request Request) iter.Seq2[eventRow, error] {
+	return report.Flatten(e.Walk(ctx, request.selection(), ""), func(subjects report.Subjects) (rows []eventRow, err error) {
+		logs, err := e.Store.EventsOf(ctx, subjects.Meters(), subjects.Due())
+		for i := range subjects {
+			for _, event := range logs[subjects[i].ID] {
+				if event.Time.IsZero() || subjects[i].Due.Contains(event.Time) {
+					rows = append(rows, eventRow{&subjects[i], event})
+				}
+			}
+		}
+		return rows, err
+	})
+}
+
+func (e Exporter) billingRows(ctx context.Context, request Request) iter.Seq2[billingRow, error] {
+	return report.Flatten(e.Walk(ctx, request.selection(), ""), func(subjects report.Subjects) (rows []billingRow, err error) {
+		stored, err := e.Store.BillingOf(ctx, subjects.Meters(), subjects.Due())
+		for i := range subjects {
+			for _, billing := range stored[subjects[i].ID] {
+				if !billing.End.IsZero() && !subjects[i].Due.Contains(billing.End) {
+					continue
+				}
+				direction, err := e.direction(ctx, subjects[i].Meter, billing.Contract)
+				if err != nil {
+					return nil, err
+				}
+				for _, period := range billing.Periods {
+					rows = append(rows, billingRow{&subjects[i], &billing, direction, period})
+				}
+			}
+		}
+		return rows, err
+	})
+}
+
+// direction gives the flow that a contract bills, with reverse wiring undone,
+// or nothing if the contract has not been read.
+func (e Exporter) direction(ctx context.Context, meter metering.Meter, contract int) (string, error) {
+	tariff, err := e.Store.TariffInForce(ctx, meter.ID, contract)
+	switch {
+	case tariff == nil:
+		return "", err
+	case meter.ReverseWired:
+		return map[string]string{"import": "export", "export": "import"}[tariff.Seasons.Direction], err
+	}
+	return tariff.Seasons.Direction, err
+}

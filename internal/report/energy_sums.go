@@ -1,0 +1,166 @@
+package report
+
+import (
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/tariff"
+	"headend/internal/validation"
+)
+
+// demandPeriod is the time over which demand is averaged.
+const demandPeriod metering.Period = 15
+
+// EnergyTotal is one hour, day, month or tariff period. A channel with no
+// usable value in it is nil, which is not zero.
+type EnergyTotal struct {
+	metering.Range
+	TariffPeriod int    `json:"tariff_period,omitempty"`
+	ActiveImport *int64 `json:"active_import,omitempty"`
+	ActiveExport *int64 `json:"active_export,omitempty"`
+	ReactiveQ1   *int64 `json:"reactive_q1,omitempty"`
+	ReactiveQ2   *int64 `json:"reactive_q2,omitempty"`
+	ReactiveQ3   *int64 `json:"reactive_q3,omitempty"`
+	ReactiveQ4   *int64 `json:"reactive_q4,omitempty"`
+	// MaxDemand is of import, and MaxExport of export, by all the meters together.
+	MaxDemand Peak `json:"max_demand,omitzero"`
+	MaxExport Peak `json:"max_export,omitzero"`
+	// Intervals are stored, and Missing are not. Invalid ones are stored, with a
+	// value that the total leaves out.
+	Intervals int `json:"intervals"`
+	Missing   int `json:"missing_intervals"`
+	Invalid   int `json:"invalid_intervals"`
+}
+
+// Peak is the highest mean power of a quarter-hour, and when the first such ended.
+type Peak struct {
+	KW int64     `json:"kw"`
+	At time.Time `json:"at"`
+}
+
+type bucket struct {
+	EnergyTotal
+	sums    [metering.Reserve7]int64
+	present [metering.Reserve7]bool
+	// power holds the kW of import and of export, by the end of each quarter-hour.
+	power [2]map[int64]int64
+}
+
+// energySums puts each interval in the bucket of its start, by its own meter's calendar.
+type energySums struct {
+	by      string
+	tariff  *metering.Tariff
+	buckets map[int64]*bucket
+}
+
+func (e *energySums) key(start time.Time) (int64, error) {
+	switch e.by {
+	case ByHour:
+		return start.Truncate(time.Hour).Unix(), nil
+	case ByDay:
+		return int64(metering.DateOf(start)), nil
+	case ByMonth:
+		return int64(metering.DateOf(start).AddDays(1 - start.Day())), nil
+	}
+	period, err := tariff.Period(*e.tariff, start)
+	return int64(period), err
+}
+
+func (e *energySums) bucketOf(s Series, end time.Time) (*bucket, error) {
+	key, err := e.key(s.Period.Add(end, -1))
+	if err != nil {
+		return nil, metering.Invalid("tariff", "the calendar of meter %q cannot be used: %v", s.ID, err)
+	}
+	b := e.buckets[key]
+	if b == nil {
+		b = &bucket{power: [2]map[int64]int64{{}, {}}}
+		e.buckets[key] = b
+	}
+	return b, nil
+}
+
+func (e *energySums) add(s Series) error {
+	missing, err := s.Days(func(_ metering.Date, intervals []metering.Interval) error {
+		for i := range intervals {
+			b, err := e.bucketOf(s, intervals[i].End)
+			if err != nil {
+				return err
+			}
+			b.add(&intervals[i], s.Period)
+		}
+		return nil
+	})
+	for _, gap := range missing {
+		for end := s.Period.Add(gap.From, 1); !end.After(gap.To); end = s.Period.Add(end, 1) {
+			b, err := e.bucketOf(s, end)
+			if err != nil {
+				return err
+			}
+			b.Missing++
+		}
+	}
+	return err
+}
+
+func (b *bucket) add(interval *metering.Interval, period metering.Period) {
+	invalid := false
+	for channel := range metering.Reserve7 {
+		value, sent := interval.Get(channel)
+		if !sent {
+			continue
+		}
+		if validation.JudgeValue(value, period) == validation.Invalid {
+			invalid = true
+			continue
+		}
+		b.sums[channel], b.present[channel] = b.sums[channel]+value.Amount, true
+		if channel <= metering.ActiveExport {
+			// A longer interval gives its mean power to each of its quarter-hours.
+			kw := value.Amount * int64(60/max(period, demandPeriod))
+			for start := demandPeriod.Floor(period.Add(interval.End, -1)); start.Before(interval.End); {
+				start = demandPeriod.Add(start, 1)
+				b.power[channel][start.Unix()] += kw
+			}
+		}
+	}
+	if b.Intervals++; invalid {
+		b.Invalid++
+	}
+}
+
+// total gives a bucket's figures, with its times in the zone of the report's range.
+func (e *energySums) total(key int64, during metering.Range) EnergyTotal {
+	b, zone := e.buckets[key], during.From.Location()
+	total := b.EnergyTotal
+	switch e.by {
+	case ByHour:
+		total.Range = metering.Range{From: time.Unix(key, 0), To: time.Unix(key, 0).Add(time.Hour)}.In(zone)
+	case ByDay:
+		total.Range = metering.Date(key).Range(zone)
+	case ByMonth:
+		total.From = metering.Date(key).Start(zone)
+		total.To = total.From.AddDate(0, 1, 0)
+	default:
+		total.Range, total.TariffPeriod = during, int(key)
+	}
+	// A part of a day or a month does not pass for the whole.
+	if part := total.Intersect(during); !part.Empty() {
+		total.Range = part
+	}
+	for channel, into := range []**int64{&total.ActiveImport, &total.ActiveExport, &total.ReactiveQ1, &total.ReactiveQ2, &total.ReactiveQ3, &total.ReactiveQ4} {
+		if b.present[channel] {
+			*into = &b.sums[channel]
+		}
+	}
+	total.MaxDemand, total.MaxExport = peakOf(b.power[metering.ActiveImport], zone), peakOf(b.power[metering.ActiveExport], zone)
+	return total
+}
+
+func peakOf(power map[int64]int64, zone *time.Location) (peak Peak) {
+	for end, kw := range power {
+		if peak.At.IsZero() || kw > peak.KW || kw == peak.KW && end < peak.At.Unix() {
+			peak = Peak{KW: kw, At: time.Unix(end, 0).In(zone)}
+		}
+	}
+	return peak
+}

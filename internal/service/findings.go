@@ -1,0 +1,57 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"headend/internal/metering"
+	"headend/internal/report"
+)
+
+var validationRules = []metering.Rule{
+	"", metering.RuleInvalidQuality, metering.RuleDoubtfulQuality, metering.RuleNegativeValue, metering.RuleImpossibleValue,
+	metering.RuleExcessDemand, metering.RuleValueChanged, metering.RuleQuartersMismatch, metering.RuleClosureMismatch,
+}
+
+// Finding gives one finding of validation.
+func (c Caller) Finding(ctx context.Context, id int64) (metering.ValidationFinding, error) {
+	return c.store.Finding(ctx, id)
+}
+
+// Findings lists what validation has found in a range, the last found first.
+func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, span metering.Span, paging metering.Paging) (metering.Page[metering.ValidationFinding], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.ValidationFinding], err error) {
+		if !slices.Contains(validationRules, filter.Rule) {
+			return page, metering.Invalid("rule", "%q is not a rule; /openapi.yaml lists them", filter.Rule)
+		}
+		usual, err := c.reporter().Check(ctx, report.Selection{Scope: filter.Scope})
+		if err != nil {
+			return page, err
+		}
+		r, err := rangeOf(span, usual.From.Location())
+		if err != nil {
+			return page, err
+		}
+		return c.store.Findings(ctx, filter, r, paging)
+	})
+}
+
+// AcceptFinding records that a person has looked at a finding, and why it can stand.
+func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (finding metering.ValidationFinding, err error) {
+	if err := cmp.Or(c.need(metering.Operator, "accepting a finding"), field("comment", metering.CheckName(comment))); err != nil {
+		return finding, err
+	}
+	if strings.TrimSpace(comment) == "" {
+		return finding, metering.Invalid("comment", "say why the finding can stand")
+	}
+	wasOpen, err := c.store.AcceptFinding(ctx, id, c.actor.Name, comment, c.now())
+	if err != nil {
+		return finding, err
+	}
+	if finding, err = c.store.Finding(ctx, id); err == nil && !wasOpen {
+		err = metering.Errorf(metering.CodeConflict, "finding %d is %s already", id, finding.Status)
+	}
+	return finding, err
+}

@@ -1,0 +1,98 @@
+package simel
+
+import (
+	"strconv"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// Why an interval cannot be a row.
+const (
+	NegativeValue  = "negative_value"
+	ChannelMissing = "channel_missing"
+	OffTheClock    = "off_the_clock"
+)
+
+const (
+	incremental       = "11"
+	firmMethod        = "1;"
+	provisionalMethod = "4;"
+	mostStamps        = 50_000
+)
+
+// Unfit says why the layout cannot hold an interval, or nothing if it can.
+func (l Layout) Unfit(interval *metering.Interval) string {
+	if interval.End.Unix()%(int64(l.Period)*60) != 0 {
+		return OffTheClock
+	}
+	for channel := range metering.Channel(metering.ChannelCount) {
+		switch value, sent := interval.Get(channel); {
+		case value.Amount < 0:
+			return NegativeValue
+		// With no quality beside it, a zero would pass for a measurement.
+		case !sent && !l.qualities && channel < metering.Reserve7:
+			return ChannelMissing
+		}
+	}
+	return ""
+}
+
+// Encoder writes rows. It remembers time stamps, which every meter repeats.
+type Encoder struct {
+	Layout
+	stamps map[stampKey]string
+}
+
+type stampKey struct {
+	second int64
+	zone   *time.Location
+}
+
+// AppendRow adds the row of an interval that is not Unfit, and is in its
+// meter's zone. One that lacks a measured channel is never firm.
+func (e *Encoder) AppendRow(out []byte, point string, interval *metering.Interval, firm bool) []byte {
+	out = append(append(out, point...), e.stampOf(interval.End)...)
+	for channel := range metering.Channel(metering.ChannelCount) {
+		value, sent := interval.Get(channel)
+		if !sent {
+			value.Quality, firm = metering.QualityInvalid, firm && channel >= metering.Reserve7
+		}
+		if !e.qualities && channel >= metering.Reserve7 && value.Quality&metering.QualityInvalid != 0 {
+			value.Amount = 0
+		}
+		if out = strconv.AppendInt(out, value.Amount, 10); e.decimals {
+			out = append(out, ".000"...)
+		}
+		if out = append(out, ';'); e.qualities {
+			out = append(strconv.AppendInt(out, int64(value.Quality), 10), ';')
+		}
+	}
+	method, firmness := provisionalMethod, "0;"
+	if firm {
+		method, firmness = firmMethod, "1;"
+	}
+	if out = append(out, method...); e.firmness {
+		out = append(out, firmness...)
+	}
+	return append(out, '\n')
+}
+
+// stampOf gives the fields from the measure's type to the summer flag.
+func (e *Encoder) stampOf(end time.Time) string {
+	key := stampKey{end.Unix(), end.Location()}
+	stamp, known := e.stamps[key]
+	if known {
+		return stamp
+	}
+	if e.stamps == nil || len(e.stamps) == mostStamps {
+		e.stamps = map[stampKey]string{}
+	}
+	summer := "0"
+	if end.IsDST() {
+		summer = "1"
+	}
+	stamp = ";" + incremental + ";" + end.Format(e.stamp) + ";" + summer + ";"
+	e.stamps[key] = stamp
+	return stamp
+}

@@ -1,0 +1,103 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// FileVersion gives the version of a new market file of some name: the one
+// wanted, or else the next.
+func (s *Store) FileVersion(ctx context.Context, name string, wanted *int) (int, error) {
+	return writeValue(ctx, s, func(c conn) (version int, err error) {
+		if wanted != nil {
+			return *wanted, c.exec(`INSERT INTO file_versions (name, version) VALUES (?, ?)
+				ON CONFLICT (name) DO UPDATE SET version = excluded.version WHERE file_versions.version < excluded.version`, name, *wanted)
+		}
+		err = c.row(`INSERT INTO file_versions (name, version) VALUES (?, 0)
+			ON CONFLICT (name) DO UPDATE SET version = file_versions.version + 1 RETURNING version`, name).Scan(&version)
+		return version, err
+	})
+}
+
+const (
+	exportScheduleColumns = `id, definition, saved_by, next_run, progress, pending_file`
+	selectExportSchedules = `SELECT ` + exportScheduleColumns + ` FROM export_schedules`
+	exportIsDue           = `next_run > 0 AND next_run <= ? AND claimed_until <= ?`
+)
+
+func scanExportSchedule(row scanner) (v metering.ExportSchedule, at position, err error) {
+	err = row.Scan(&v.ID, asJSON(&v.ExportScheduleInput), &v.SavedBy, instant{&v.NextRun}, asJSON(&v.ExportProgress), &v.PendingFile)
+	return v, position{ID: v.ID}, err
+}
+
+// ExportSchedule gives one export schedule.
+func (s *Store) ExportSchedule(ctx context.Context, id string) (metering.ExportSchedule, error) {
+	schedule, _, err := scanExportSchedule(s.read(ctx).row(selectExportSchedules+` WHERE id = ?`, id))
+	return schedule, orNotFound(err, "export schedule", id)
+}
+
+// ExportSchedules lists the export schedules by id.
+func (s *Store) ExportSchedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.ExportSchedule], error) {
+	return listing[metering.ExportSchedule]{query: selectExportSchedules, order: byID("id"), scan: scanExportSchedule}.page(s.read(ctx), paging)
+}
+
+// SaveExportSchedule adds or replaces one. Its progress is taken only when it is new.
+func (s *Store) SaveExportSchedule(ctx context.Context, v metering.ExportSchedule) error {
+	return s.write(ctx, func(c conn) error {
+		return c.exec(`INSERT INTO export_schedules (id, definition, saved_by, next_run, progress) VALUES (?, ?, ?, ?, ?)
+			ON CONFLICT (id) DO UPDATE SET definition = excluded.definition, saved_by = excluded.saved_by, next_run = excluded.next_run,
+			pending_file = CASE WHEN export_schedules.definition = excluded.definition THEN export_schedules.pending_file ELSE '' END`,
+			v.ID, jsonText(v.ExportScheduleInput), v.SavedBy, millis(v.NextRun), jsonText(v.ExportProgress))
+	})
+}
+
+// DeleteExportSchedule removes one. Its files stay.
+func (s *Store) DeleteExportSchedule(ctx context.Context, id string) error {
+	return s.write(ctx, func(c conn) error {
+		return orNotFound(c.change(`DELETE FROM export_schedules WHERE id = ?`, id), "export schedule", id)
+	})
+}
+
+// ExportClaim is one node's hold on an export schedule.
+type ExportClaim struct {
+	metering.ExportSchedule
+	token string
+}
+
+// ClaimDueExport holds a schedule that is due until some time. With none due, it gives nil.
+func (s *Store) ClaimDueExport(ctx context.Context, until time.Time) (*ExportClaim, error) {
+	now := millis(s.now())
+	due, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM export_schedules WHERE `+exportIsDue+` ORDER BY next_run LIMIT 1`, now, now)
+	if err != nil || len(due) == 0 {
+		return nil, err
+	}
+	claim := ExportClaim{token: NewID()}
+	claim.ExportSchedule, err = writeValue(ctx, s, func(c conn) (metering.ExportSchedule, error) {
+		return unplaced(scanExportSchedule)(c.row(`UPDATE export_schedules SET claim = ?, claimed_until = ? WHERE id = ? AND `+exportIsDue+
+			` RETURNING `+exportScheduleColumns, claim.token, millis(until), due[0], now, now))
+	})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return &claim, err
+}
+
+// SaveExportProgress stores how far a claim has got, and holds it until some
+// time, or with none, lets it go. Next replaces the run that was claimed, unless
+// the schedule has been saved meanwhile.
+func (s *Store) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time) error {
+	return s.write(ctx, func(c conn) error {
+		err := c.change(`UPDATE export_schedules SET progress = ?, pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
+			next_run = CASE WHEN next_run = ? THEN ? ELSE next_run END WHERE id = ? AND claim = ?`,
+			jsonText(claim.ExportProgress), jsonText(claim.ExportScheduleInput), claim.PendingFile, millis(until),
+			millis(claim.NextRun), millis(next), claim.ID, claim.token)
+		if errors.Is(err, sql.ErrNoRows) {
+			return metering.Errorf(metering.CodeConflict, "export schedule %q was deleted, or taken over by another node", claim.ID)
+		}
+		return err
+	})
+}

@@ -1,0 +1,101 @@
+package store
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/validation"
+)
+
+const selectFindings = `SELECT f.id, f.meter_id, m.time_zone, f.rule, f.cause, f.period, f.kind, f.contract, f.starts_at, f.ends_at, f.message,
+	f.found_at, f.resolved_at, f.accepted_at, f.accepted_by, f.comment FROM findings f JOIN meters m ON m.id = f.meter_id`
+
+var findingStates = map[string]string{
+	metering.FindingOpen:     "f.resolved_at = 0 AND f.accepted_at = 0",
+	metering.FindingAccepted: "f.resolved_at = 0 AND f.accepted_at > 0",
+	metering.FindingResolved: "f.resolved_at > 0",
+}
+
+func scanFinding(row scanner) (f metering.ValidationFinding, at position, err error) {
+	var zone string
+	err = row.Scan(&f.ID, &f.Meter, &zone, &f.Rule, &f.Cause, &f.Period, &f.Kind, &f.Contract, instant{&f.From}, instant{&f.To}, &f.Message,
+		instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt}, &f.AcceptedBy, &f.Comment)
+	if err != nil {
+		return f, at, err
+	}
+	switch f.Range = f.In(metering.MustZone(zone)); {
+	case !f.ResolvedAt.IsZero():
+		f.Status = metering.FindingResolved
+	case !f.AcceptedAt.IsZero():
+		f.Status = metering.FindingAccepted
+	default:
+		f.Status = metering.FindingOpen
+	}
+	return f, position{Seq: f.ID}, nil
+}
+
+// reconcileFindings makes the findings of a day or a closure match its faults.
+func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fault) error {
+	standing, err := collect(c, unplaced(scanFinding), selectFindings+` WHERE f.meter_id = ? AND f.subject = ? AND f.resolved_at = 0`, meterID, subject)
+	if err != nil {
+		return err
+	}
+	fresh, resolved := validation.Reconcile(standing, faults)
+	for _, id := range resolved {
+		if err := c.exec(`UPDATE findings SET resolved_at = ? WHERE id = ?`, millis(c.now()), id); err != nil {
+			return err
+		}
+	}
+	rows := make([][]any, len(fresh))
+	for i, f := range fresh {
+		rows[i] = []any{meterID, subject, f.Rule, f.Cause, f.Period, f.Kind, f.Contract, millis(f.From), millis(f.To), f.Message, millis(c.now())}
+	}
+	return c.insertAll(`INSERT INTO findings (meter_id, subject, rule, cause, period, kind, contract, starts_at, ends_at, message, found_at)`, rows, "")
+}
+
+// Finding gives one finding of validation.
+func (s *Store) Finding(ctx context.Context, id int64) (metering.ValidationFinding, error) {
+	finding, _, err := scanFinding(s.read(ctx).row(selectFindings+` WHERE f.id = ?`, id))
+	return finding, orNotFound(err, "finding", strconv.FormatInt(id, 10))
+}
+
+// Findings lists those that match and overlap r, the last found first.
+func (s *Store) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.ValidationFinding], err error) {
+	c := s.read(ctx)
+	list := listing[metering.ValidationFinding]{query: selectFindings, order: newestFirst("f.id"), scan: scanFinding}
+	if list.where, err = c.scopeCondition(filter.Scope); err != nil {
+		return page, err
+	}
+	if state, known := findingStates[filter.Status]; known {
+		list.where.add(state)
+	} else if filter.Status != "" {
+		return page, metering.Invalid("status", "use open, accepted or resolved")
+	}
+	list.where.match("f.rule", string(filter.Rule))
+	list.where.add("f.ends_at > ? AND f.starts_at < ?", millis(r.From), millis(r.To))
+	return list.page(c, paging)
+}
+
+// AcceptFinding records who accepted an open finding, and reports whether it was open.
+func (s *Store) AcceptFinding(ctx context.Context, id int64, by, comment string, at time.Time) (bool, error) {
+	changed, err := writeValue(ctx, s, func(c conn) (int, error) {
+		return c.count(`UPDATE findings SET accepted_at = ?, accepted_by = ?, comment = ? WHERE id = ? AND accepted_at = 0 AND resolved_at = 0`,
+			millis(at), by, comment, id)
+	})
+	return changed > 0, err
+}
+
+// AcceptedDoubts gives each meter's stretches of a curve of energy, on the days
+// from first to last, whose doubtful quality has been accepted.
+func (s *Store) AcceptedDoubts(ctx context.Context, meters []metering.Meter, period metering.Period, first, last metering.Date) (map[string][]metering.Range, error) {
+	w := ofMeters("f.meter_id", meters)
+	w.add("f.subject BETWEEN ? AND ?", first.String(), last.String())
+	w.add("f.rule = ? AND f.period = ? AND f.kind = ?", metering.RuleDoubtfulQuality, period, metering.Increment)
+	w.add(findingStates[metering.FindingAccepted])
+	return byMeter(s.read(ctx), func(row scanner) (id string, r metering.Range, err error) {
+		err = row.Scan(&id, instant{&r.From}, instant{&r.To})
+		return id, r, err
+	}, `SELECT f.meter_id, f.starts_at, f.ends_at FROM findings f WHERE `+w.String(), w.args...)
+}

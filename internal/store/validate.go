@@ -1,0 +1,159 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/validation"
+)
+
+// longestClosure is how long after some intervals a closure that holds them is looked for.
+const longestClosure = 93 * 24 * time.Hour
+
+var loadCurvePeriods = []metering.Period{15, 30, 60, 5}
+
+// validateReadings checks the days and closures that some readings, already
+// stored, are part of.
+func (c conn) validateReadings(meter metering.Meter, r metering.Readings) error {
+	var days []metering.Date
+	var energy metering.Ranges
+	zone := meter.Zone()
+	for _, reading := range r.Curves {
+		var day metering.Range
+		for _, interval := range reading.Intervals {
+			if day.Contains(interval.End) {
+				continue
+			}
+			date := metering.DayOf(interval.End.In(zone))
+			day, days = date.Range(zone), append(days, date)
+			if reading.Curve.Kind == metering.Increment && reading.Curve.Period.IsCurve() {
+				energy = energy.Add(day)
+			}
+		}
+	}
+	slices.Sort(days)
+	for _, day := range slices.Compact(days) {
+		if err := c.validateDay(meter, day); err != nil {
+			return err
+		}
+	}
+	closures, err := c.closuresOver(meter, energy)
+	if err != nil {
+		return err
+	}
+	for _, closure := range append(closures, r.Billing...) {
+		if err := c.validateClosure(meter, closure); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c conn) validateDay(meter metering.Meter, date metering.Date) (err error) {
+	day, zone := validation.Day{Site: meter.Site}, meter.Zone()
+	scan := func(row scanner) (change validation.Change, err error) {
+		var packed []byte
+		if err = row.Scan(&change.ID, &change.Curve.Period, &change.Curve.Kind, &packed); err == nil {
+			change.Intervals, err = unpack(packed, zone)
+		}
+		return change, err
+	}
+	// The lists let the primary key find the day. Its rows have no ID, unlike its revisions.
+	stored, err := collect(c, scan, `SELECT 0, period, kind, packed FROM curve_days
+		WHERE meter_id = ? AND period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute') AND day = ?
+		UNION ALL SELECT seq, period, kind, packed FROM curve_revisions WHERE meter_id = ? AND day = ? AND reason = 'value_changed' AND time_zone = ?`,
+		meter.ID, int64(date), meter.ID, int64(date), meter.TimeZone)
+	if err != nil {
+		return err
+	}
+	for _, row := range stored {
+		if row.ID == 0 {
+			day.Curves = append(day.Curves, row.CurveReading)
+		} else {
+			day.Changes = append(day.Changes, row)
+		}
+	}
+	if len(meter.ContractedKW) > 0 {
+		if day.DemandPeriod, err = c.demandPeriod(meter); err != nil {
+			return err
+		}
+	}
+	if len(meter.ContractedKW) > 1 {
+		if day.Tariff, err = c.tariffInForce(meter.ID, 1); err != nil {
+			return err
+		}
+	}
+	return c.reconcileFindings(meter.ID, date.String(), day.Faults())
+}
+
+// demandPeriod is a quarter of an hour, or for a meter with no such curve, its next longer one.
+func (c conn) demandPeriod(meter metering.Meter) (period metering.Period, err error) {
+	err = c.row(`SELECT COALESCE((SELECT period FROM curve_days WHERE meter_id = ? AND period IN (15, 30, 60) AND kind = 'increment'
+		ORDER BY period LIMIT 1), 15)`, meter.ID).Scan(&period)
+	return period, err
+}
+
+func (c conn) closuresOver(meter metering.Meter, energy metering.Ranges) ([]metering.Billing, error) {
+	if len(energy) == 0 {
+		return nil, nil
+	}
+	from, to := energy[0].From, energy[len(energy)-1].To
+	later, err := collect(c, scanBilling, `SELECT body FROM billing WHERE meter_id = ? AND at > ? AND at <= ? AND replaced_at = 0`,
+		meter.ID, millis(from), millis(to.Add(longestClosure)))
+	return slices.DeleteFunc(later, func(b metering.Billing) bool { return !b.Start.Before(to) }), err
+}
+
+func scanBilling(row scanner) (b metering.Billing, err error) {
+	err = row.Scan(asJSON(&b))
+	return b, err
+}
+
+func (c conn) validateClosure(meter metering.Meter, billing metering.Billing) (err error) {
+	if !billing.Closed || billing.TimeInvalid || billing.Start.IsZero() || !billing.End.After(billing.Start) {
+		return nil
+	}
+	closure := validation.Closure{Billing: billing, Site: meter.Site}
+	closure.Earlier, err = collect(c, scanBilling, `SELECT body FROM billing WHERE meter_id = ? AND at = ? AND number = ? AND replaced_at > 0 ORDER BY seq`,
+		meter.ID, millis(billing.End), billing.Contract)
+	if err != nil {
+		return err
+	}
+	closure.Earlier = slices.DeleteFunc(closure.Earlier, func(b metering.Billing) bool { return !b.Start.Equal(billing.Start) })
+	tariff, err := c.tariffInForce(meter.ID, billing.Contract)
+	if err != nil {
+		return err
+	}
+	if tariff != nil {
+		closure.Direction = tariff.Seasons.Direction
+	}
+	if closure.Curves, err = c.curvesThroughout(meter, metering.Range{From: billing.Start, To: billing.End}.In(meter.Zone())); err != nil {
+		return err
+	}
+	return c.reconcileFindings(meter.ID, fmt.Sprintf("%d %d %d", billing.Contract, millis(billing.Start), millis(billing.End)), closure.Faults())
+}
+
+// curvesThroughout gives the curves of energy that have something on every day of r.
+func (c conn) curvesThroughout(meter metering.Meter, r metering.Range) (curves []metering.CurveReading, err error) {
+	for _, period := range loadCurvePeriods {
+		query := DayQuery{Curve: metering.Curve{Period: period, Kind: metering.Increment}, First: metering.DateOf(r.From), Last: metering.DayOf(r.To)}
+		stored, err := c.storedDays([]metering.Meter{meter}, query)
+		if err != nil {
+			return nil, err
+		}
+		if len(stored[meter.ID]) <= int(query.Last-query.First) {
+			continue
+		}
+		reading := metering.CurveReading{Curve: query.Curve, Intervals: make([]metering.Interval, 0, period.Count(r))}
+		for _, day := range stored[meter.ID] {
+			intervals, err := day.Intervals(meter.Zone())
+			if err != nil {
+				return nil, err
+			}
+			reading.Intervals = append(reading.Intervals, intervals...)
+		}
+		curves = append(curves, reading)
+	}
+	return curves, nil
+}

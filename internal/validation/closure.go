@@ -1,0 +1,129 @@
+package validation
+
+import (
+	"slices"
+	"strconv"
+
+	"headend/internal/metering"
+)
+
+// inMega is the quality bit of billed energy that the meter sent in MWh.
+const inMega metering.Quality = 0x01
+
+// Closure is a closed billing period, with what is stored of its time.
+type Closure struct {
+	metering.Billing
+	Site metering.Site
+	// Direction is the contract's, "import" or "export", if it is known.
+	Direction string
+	// Curves are curves of energy, each with the days that the closure touches.
+	Curves []metering.CurveReading
+	// Earlier are the closure's former readings, oldest first.
+	Earlier []metering.Billing
+}
+
+// Faults gives the closure's faults.
+func (c Closure) Faults() []Fault {
+	faults := slices.Concat(c.flagFaults(), c.changeFaults())
+	for _, reading := range c.Curves {
+		if f, faulty := c.sumFault(reading); faulty {
+			f.Period, f.Kind = reading.Curve.Period, reading.Curve.Kind
+			faults = append(faults, f)
+		}
+	}
+	for i := range faults {
+		faults[i].Contract, faults[i].Range = c.Contract, metering.Range{From: c.Start, To: c.End}
+	}
+	return faults
+}
+
+func (c Closure) flagFaults() (faults []Fault) {
+	var quality metering.Quality
+	for _, p := range c.Periods {
+		quality |= p.Active.Quality | p.Inductive.Quality | p.Capacitive.Quality
+		if f, faulty := c.demandFault(p); faulty {
+			f.Cause, f.Message = "P"+strconv.Itoa(p.TariffPeriod)+" "+f.Cause, "in tariff period "+strconv.Itoa(p.TariffPeriod)+", "+f.Message
+			faults = append(faults, f)
+		}
+	}
+	if f, faulty := qualityFault(quality); faulty {
+		faults = append(faults, f)
+	}
+	return faults
+}
+
+// demandFault falls back on the meter's own count of excess, which needs no unit.
+func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
+	switch {
+	case p.TariffPeriod == 0:
+	case c.Contract == 1 && len(c.Site.ContractedKW) > 0:
+		limit := contracted(c.Site, p.TariffPeriod)
+		drawn := c.Direction == "" || (c.Direction == "import") == (c.Site.Drawn() == metering.ActiveImport)
+		return excessFault(p.MaxDemand.Value, limit), drawn && float64(p.MaxDemand.Value) > limit && judgeQuality(p.MaxDemand.Quality) != Invalid
+	case p.Excess.Value > 0 && judgeQuality(p.Excess.Quality) != Invalid:
+		return newFault(metering.RuleExcessDemand, "", 0, "the meter counted an excess of %d over its contracted power, with a maximum demand of %d kW",
+			p.Excess.Value, p.MaxDemand.Value), true
+	}
+	return Fault{}, false
+}
+
+func (c Closure) changeFaults() (faults []Fault) {
+	for i, earlier := range c.Earlier {
+		was, _ := totalOf(earlier)
+		is, _ := totalOf(c.Billing)
+		faults = append(faults, newFault(metering.RuleValueChanged, strconv.Itoa(i), 0,
+			"the closure's figures changed between two reads; its active energy was %d kWh, and is %d kWh", was.Increment, is.Increment))
+	}
+	return faults
+}
+
+func totalOf(b metering.Billing) (active metering.BillingEnergy, found bool) {
+	i := slices.IndexFunc(b.Periods, func(p metering.BillingPeriod) bool { return p.TariffPeriod == 0 })
+	if i < 0 {
+		return active, false
+	}
+	return b.Periods[i].Active, true
+}
+
+// sumFault waits for a curve that covers the closure. An interval that a closure
+// cuts in two may belong to either side.
+func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
+	period, span := reading.Curve.Period, metering.Range{From: c.Start, To: c.End}
+	outer := period.Align(metering.Range{From: c.Start, To: c.End.Add(period.Duration() - 1)})
+	touched := slices.DeleteFunc(slices.Clone(reading.Intervals), func(i metering.Interval) bool { return !outer.Contains(i.End) })
+	total, found := totalOf(c.Billing)
+	if !found || judgeQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
+		return Fault{}, false
+	}
+	inside := slices.DeleteFunc(slices.Clone(touched), func(i metering.Interval) bool {
+		return i.End.After(span.To) || period.Add(i.End, -1).Before(span.From)
+	})
+	// The curve's sum, and each tariff period's register, may be one unit out.
+	tolerance := int64(len(c.Periods))
+	if total.Quality&inMega != 0 {
+		tolerance *= 1000
+	}
+	var nearest Fault
+	for _, channel := range c.channels() {
+		least, _ := sumOf(inside, channel, period)
+		most, sound := sumOf(touched, channel, period)
+		off := max(least-total.Increment, total.Increment-most)
+		if !sound || off <= tolerance {
+			return Fault{}, false
+		}
+		if nearest.size == 0 || off < nearest.size {
+			nearest = newFault(metering.RuleClosureMismatch, "", off, "the closure has %d kWh, and %s adds up to %d kWh in the curve", total.Increment, channel, most)
+		}
+	}
+	return nearest, true
+}
+
+func (c Closure) channels() []metering.Channel {
+	switch c.Direction {
+	case "import":
+		return []metering.Channel{metering.ActiveImport}
+	case "export":
+		return []metering.Channel{metering.ActiveExport}
+	}
+	return []metering.Channel{metering.ActiveImport, metering.ActiveExport}
+}

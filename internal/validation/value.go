@@ -1,0 +1,91 @@
+// Package validation finds what is wrong with readings. It changes none of
+// them, and estimates nothing.
+package validation
+
+import (
+	"strings"
+
+	"headend/internal/metering"
+)
+
+// reviewBits are those that operating procedure 10.5 wants looked into. A
+// small correction of the clock is not among them.
+const reviewBits = metering.QualityClockStepped | metering.QualityOverflow | metering.QualityParametersChanged |
+	metering.QualityIntrusion | metering.QualityIncomplete
+
+// ceilingKW is more than any one metering point carries.
+const ceilingKW = 2_000_000
+
+// Verdict is what an interval's own values say of it.
+type Verdict int
+
+// The verdicts, from best to worst.
+const (
+	Valid Verdict = iota
+	// Doubtful needs a person to look at it.
+	Doubtful
+	Invalid
+)
+
+// Judge gives the worst verdict on the measured channels of an interval of energy.
+func Judge(interval *metering.Interval, period metering.Period) (worst Verdict) {
+	for channel := range metering.Reserve7 {
+		if value, sent := interval.Get(channel); sent {
+			worst = max(worst, JudgeValue(value, period))
+		}
+	}
+	return worst
+}
+
+// JudgeValue gives the verdict on one period's energy.
+func JudgeValue(value metering.Value, period metering.Period) Verdict {
+	if value.Amount < 0 || beyondCeiling(value.Amount, period) {
+		return Invalid
+	}
+	return judgeQuality(value.Quality)
+}
+
+func judgeQuality(quality metering.Quality) Verdict {
+	switch {
+	case quality&metering.QualityInvalid != 0:
+		return Invalid
+	case quality&reviewBits != 0:
+		return Doubtful
+	}
+	return Valid
+}
+
+func beyondCeiling(amount int64, period metering.Period) bool {
+	return amount*60 > ceilingKW*int64(period)
+}
+
+var qualityWords = []struct {
+	bit   metering.Quality
+	words string
+}{
+	{metering.QualityInvalid, "invalid (IV)"},
+	{metering.QualityClockStepped, "clock stepped (CA)"},
+	{metering.QualityOverflow, "overflow (CY)"},
+	{metering.QualityParametersChanged, "parameters changed (MP)"},
+	{metering.QualityIntrusion, "intrusion (INT)"},
+	{metering.QualityIncomplete, "incomplete through loss of power (AL)"},
+}
+
+// qualityFault gives the fault that some quality bits are, if they are one.
+func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
+	verdict := judgeQuality(quality)
+	if verdict == Valid {
+		return f, false
+	}
+	var words []string
+	for _, q := range qualityWords {
+		if quality&q.bit != 0 {
+			words = append(words, q.words)
+		}
+	}
+	f.Rule, f.Cause = metering.RuleDoubtfulQuality, strings.Join(words, ", ")
+	if f.Message = "the meter flagged: " + f.Cause; verdict == Invalid {
+		f.Rule = metering.RuleInvalidQuality
+	}
+	return f, true
+}

@@ -85,7 +85,9 @@ func (c conn) addCommands(commands []metering.Command) error {
 			k.ID, k.Meter, k.LineID, k.Batch, k.Type, string(k.Params), c.secrets.seal(paramsLabel, k.SecretParams), k.Urgent, string(k.Status),
 			k.RequestedBy, millis(k.CreatedAt), millis(k.NotBefore), millis(k.AsOf), millis(k.Deadline), millis(k.NotBefore), millis(k.EndedAt),
 		})
-		if !k.Status.Ended() {
+		if k.Status.Ended() {
+			c.news.commands = append(c.news.commands, k.ID)
+		} else {
 			due.add(lane{k.LineID, k.Urgent}, k.NotBefore)
 		}
 	}
@@ -114,6 +116,7 @@ func (c conn) cancelCommands(condition string, args ...any) (int, error) {
 func (c conn) interrupt(update string, args ...any) (int, error) {
 	ids, err := collect(c, scanValue[string], update+` RETURNING id`, args...)
 	c.touch(ids...)
+	c.news.commands = append(c.news.commands, ids...)
 	return len(ids), err
 }
 

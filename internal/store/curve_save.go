@@ -54,6 +54,7 @@ func (c conn) saveDay(from source, row curveDay, fresh []metering.Interval) erro
 	if !changed {
 		return nil
 	}
+	c.news.noteDay(row, fresh, meter)
 	reason := "value_changed"
 	if row.serial != "" && from.serial != "" && row.serial != from.serial {
 		// A row has one serial number, so the old meter's share is kept whole.

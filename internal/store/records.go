@@ -28,8 +28,12 @@ func (c conn) saveBilling(from source, periods []metering.Billing) error {
 		if b.Closed {
 			row.identity = numbered(closures, fmt.Sprintf("%d %d %d", b.Contract, millis(b.Start), millis(b.End)))
 		}
-		if err := c.saveRecord("billing", from, row); err != nil {
+		changed, err := c.saveRecord("billing", from, row)
+		if err != nil {
 			return err
+		}
+		if changed {
+			c.news.billing = append(c.news.billing, metering.BillingMark{Contract: b.Contract, Closed: b.Closed, End: b.End})
 		}
 	}
 	return nil
@@ -39,8 +43,12 @@ func (c conn) saveEvents(from source, events []metering.Event) error {
 	twins := map[string]int{}
 	for _, e := range events {
 		identity := numbered(twins, fmt.Sprintf("%d %d %d %d %d", e.Record, millis(e.Time), e.SPA, e.SPQ, e.SPI))
-		if err := c.saveRecord("events", from, record{number: e.Record, at: e.Time, identity: identity, body: jsonText(e)}); err != nil {
+		changed, err := c.saveRecord("events", from, record{number: e.Record, at: e.Time, identity: identity, body: jsonText(e)})
+		if err != nil {
 			return err
+		}
+		if changed {
+			c.news.events = append(c.news.events, e)
 		}
 	}
 	return nil
@@ -52,28 +60,28 @@ func numbered(seen map[string]int, identity string) string {
 	return fmt.Sprintf("%s #%d", identity, seen[identity])
 }
 
-func (c conn) saveRecord(table string, from source, row record) error {
+func (c conn) saveRecord(table string, from source, row record) (changed bool, err error) {
 	var seq int64
 	var body string
-	err := c.row(`SELECT seq, body FROM `+table+` WHERE meter_id = ? AND identity = ? AND replaced_at = 0`, from.meter.ID, row.identity).Scan(&seq, &body)
+	err = c.row(`SELECT seq, body FROM `+table+` WHERE meter_id = ? AND identity = ? AND replaced_at = 0`, from.meter.ID, row.identity).Scan(&seq, &body)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		err = nil
 	case err != nil || body == row.body:
-		return err
+		return false, err
 	case row.fleeting:
 		err = c.exec(`DELETE FROM `+table+` WHERE seq = ?`, seq)
 	default:
 		err = c.exec(`UPDATE `+table+` SET replaced_at = ? WHERE seq = ?`, millis(c.now()), seq)
 	}
 	if err != nil {
-		return err
+		return false, err
 	}
 	feed, err := c.advance("feed")
 	if err != nil {
-		return err
+		return false, err
 	}
-	return c.exec(`INSERT INTO `+table+` (meter_id, number, at, identity, serial, arrived_at, feed, body) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+	return true, c.exec(`INSERT INTO `+table+` (meter_id, number, at, identity, serial, arrived_at, feed, body) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
 		from.meter.ID, row.number, millis(row.at), row.identity, from.serial, millis(c.now()), feed, row.body)
 }
 

@@ -60,12 +60,18 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 			return false, err
 		}
 		if step.Stop != nil {
+			if step.Stop.Status.Ended() {
+				c.news.commands = append(c.news.commands, work.Command.ID)
+			}
 			if err := c.recordHealth(work, line, *step.Stop); err != nil {
 				return false, err
 			}
 		}
 		if err := c.saveDiscoveries(line.ID, step.Readings); err != nil {
 			return false, err
+		}
+		if contact := step.Readings.Contact; contact != nil && !contact.Wrong {
+			c.news.meter = work.Meter.ID
 		}
 		return true, c.saveReadings(work.Meter, step.Readings)
 	})

@@ -9,13 +9,10 @@ import (
 	"mime/multipart"
 	"net/http"
 
+	"headend/internal/export"
 	"headend/internal/metering"
+	"headend/internal/sheet"
 )
-
-var fileTypes = map[string]string{
-	"csv":  "text/csv; charset=utf-8",
-	"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 func (s *server) ImportMeters(w http.ResponseWriter, r *http.Request, p ImportMetersParams) {
 	file, err := uploadedFile(w, r)
@@ -48,15 +45,5 @@ func uploadedFile(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 func (s *server) ExportMeters(w http.ResponseWriter, r *http.Request, p ExportMetersParams) {
 	format := cmp.Or(p.Format, "csv")
 	write, err := caller(r).ExportMeters(r.Context(), format, p.Group)
-	if err != nil {
-		s.fail(w, r, err)
-		return
-	}
-	w.Header().Set("Content-Type", fileTypes[format])
-	w.Header().Set("Content-Disposition", `attachment; filename="meters.`+format+`"`)
-	if err := write(w); err != nil {
-		s.log.Error("export failed", "error", err)
-		// Breaking the connection keeps half a file from passing for a whole one.
-		panic(http.ErrAbortHandler)
-	}
+	s.sendFile(w, r, export.File{Name: "meters." + format, ContentType: sheet.Options{Format: format}.ContentType(), Write: write}, err)
 }

@@ -540,6 +540,406 @@ paths:
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /reports/performance:
+    get:
+      operationId: getPerformance
+      tags: [reports]
+      summary: Get P24, P96, P30 and the users' own indicators
+      parameters:
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/at"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Performance"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/performance/meters:
+    get:
+      operationId: listPerformanceMeters
+      tags: [reports]
+      summary: List the meters behind a term of an indicator
+      parameters:
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/at"
+        - {name: indicator, in: query, schema: {type: string}, description: "p24 (the default), p96, p30, or the id of a user's own."}
+        - {name: term, in: query, schema: {type: string}, description: "ni (the default), n, npf, np, available, n_full, or missing for those that were available and did not deliver."}
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/MeterPerformancePage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/performance/history:
+    get:
+      operationId: listPerformanceHistory
+      tags: [reports]
+      summary: List the indicators as of 08:00 in Europe/Madrid each day, oldest first
+      parameters:
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/PerformancePage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/gaps:
+    get:
+      operationId: listGaps
+      tags: [reports]
+      summary: List the missing intervals, merged into ranges, each justified or not
+      description: >
+        With no from, the range has 30 days; with no to either, they are the last 30 that have finished.
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - {name: period, in: query, schema: {type: integer}, description: "One curve only. By default, each that a meter has ever delivered."}
+        - {name: justified, in: query, schema: {type: boolean}, description: "Only the gaps that are, or that are not."}
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/GapPage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/power-quality:
+    get:
+      operationId: listPowerQuality
+      tags: [reports]
+      summary: List each meter's counts and durations of interruptions
+      description: >
+        With no from, the range has 30 days; with no to either, they are the last 30 that have finished.
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/PowerQualityPage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/interruptions:
+    get:
+      operationId: listInterruptions
+      tags: [reports]
+      summary: List the losses of supply and of phases in the meters' logs
+      description: >
+        With no from, the range has 30 days; with no to either, they are the last 30 that have finished.
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/InterruptionPage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/lines:
+    get:
+      operationId: listLineUsage
+      tags: [reports]
+      summary: List each line's calls, minutes, bytes and failures
+      description: >
+        from and to bound the start of a call; by default, this month so far. A bare date is midnight in Europe/Madrid.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/LineUsagePage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /reports/energy:
+    get:
+      operationId: getEnergy
+      tags: [reports]
+      summary: Add up energy by hour, day, month or tariff period
+      description: >
+        With no from, the range has 30 days; with no to either, they are the last 30 that have finished.
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - {name: by, in: query, schema: {type: string}, description: "hour, day (the default), month or tariff_period."}
+        - {name: period, in: query, schema: {type: integer}, description: "Minutes: 5, 15, 30 or 60. By default, each meter's curve that is nearest to 15."}
+        - {name: tariff, in: query, schema: {type: string}, description: "A tariff template's id. By default, each meter's own calendar, as read_tariff last gave it."}
+        - {name: contract, in: query, schema: {type: integer}, description: "Whose calendar that is: 1 (the default), 2 or 3."}
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Energy"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /indicators:
+    get:
+      operationId: listIndicators
+      tags: [reports]
+      summary: List indicators
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/IndicatorPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /indicators/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getIndicator
+      tags: [reports]
+      summary: Get an indicator
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Indicator"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: saveIndicator
+      tags: [reports]
+      summary: Add or replace an indicator (operator)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Indicator"}}}}
+      responses:
+        "200": {description: "Changed", content: {application/json: {schema: {$ref: "#/components/schemas/Indicator"}}}}
+        "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/Indicator"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteIndicator
+      tags: [reports]
+      summary: Delete an indicator (operator)
+      responses:
+        "204": {description: "Done"}
+        default: {$ref: "#/components/responses/Problem"}
+  /unavailabilities:
+    get:
+      operationId: listUnavailabilities
+      tags: [reports]
+      summary: List the unavailabilities that overlap a range, the last posted first
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/UnavailabilityPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: addUnavailability
+      tags: [reports]
+      summary: Record that some meters could not deliver for a time (operator)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
+      responses:
+        "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /unavailabilities/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getUnavailability
+      tags: [reports]
+      summary: Get an unavailability
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: correctUnavailability
+      tags: [reports]
+      summary: Replace all that an unavailability says (operator)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteUnavailability
+      tags: [reports]
+      summary: Withdraw an unavailability (operator)
+      responses:
+        "204": {description: "Done"}
+        default: {$ref: "#/components/responses/Problem"}
+  /findings:
+    get:
+      operationId: listFindings
+      tags: [validation]
+      summary: List what validation has found, the last found first
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - {name: rule, in: query, schema: {$ref: "#/components/schemas/ValidationRule"}, description: "One rule only."}
+        - {name: status, in: query, schema: {type: string}, description: "open, accepted or resolved."}
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/reportFormat"
+        - $ref: "#/components/parameters/locale"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ValidationFindingPage"}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /findings/{id}:
+    parameters: [{$ref: "#/components/parameters/number"}]
+    get:
+      operationId: getFinding
+      tags: [validation]
+      summary: Get a finding
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ValidationFinding"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /findings/{id}/accept:
+    parameters: [{$ref: "#/components/parameters/number"}]
+    post:
+      operationId: acceptFinding
+      tags: [validation]
+      summary: Accept an open finding, with a comment (operator)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/FindingAcceptance"}}}}
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ValidationFinding"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /exports/{format}:
+    parameters: [{$ref: "#/components/parameters/exportFormat"}]
+    get:
+      operationId: exportReadings
+      tags: [exports]
+      summary: Download a market file, or curves, billing or events as a spreadsheet
+      description: >
+        With no range, curves are those of yesterday. Several days of p1, p2, f1 or f1qh come as a zip with a file
+        for each day that has rows.
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - {name: sender, in: query, schema: {type: string}, description: "A market file needs its sender's code, such as 0031."}
+        - {name: receiver, in: query, schema: {type: string}, description: "p1d and p2d need their receiver's code."}
+        - {name: version, in: query, schema: {type: integer}, description: "A market file's version. By default, the next for its name."}
+        - {name: compress, in: query, schema: {type: string}, description: "bz2, or nothing for a plain file."}
+        - {name: data, in: query, schema: {type: string}, description: "For csv and xlsx: curves (the default), billing or events."}
+        - {name: period, in: query, schema: {type: integer}, description: "Minutes: 5, 15, 30 or 60. By default, each meter's curve that is nearest to 15."}
+        - {name: kind, in: query, schema: {type: string}, description: "For csv and xlsx: increment (the default) or absolute."}
+        - $ref: "#/components/parameters/locale"
+      responses:
+        "200":
+          description: The file, named in Content-Disposition
+          headers:
+            Headend-Omitted-Intervals: {schema: {type: integer}, description: "In a file of curves: how many intervals it leaves out."}
+            Headend-Omitted-Meters: {schema: {type: integer}, description: "How many meters it leaves out for having no CUPS."}
+            Headend-Meters-Without-Cups: {schema: {type: string}, description: "The first 20 of their ids, percent-encoded, with commas between."}
+            Link: {schema: {type: string}, description: "The list of all that is left out, if anything is."}
+          content:
+            text/plain: {schema: {type: string}}
+            text/csv: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+            application/x-bzip2: {schema: {type: string, format: binary}}
+            application/zip: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /exports/{format}/omissions:
+    parameters: [{$ref: "#/components/parameters/exportFormat"}]
+    get:
+      operationId: listOmissions
+      tags: [exports]
+      summary: List the intervals that such a file leaves out, and why
+      parameters:
+        - $ref: "#/components/parameters/meter"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - {name: period, in: query, schema: {type: integer}, description: "Minutes: 5, 15, 30 or 60. By default, each meter's curve that is nearest to 15."}
+        - {name: kind, in: query, schema: {type: string}, description: "For csv and xlsx: increment (the default) or absolute."}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/OmissionPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /export-schedules:
+    get:
+      operationId: listExportSchedules
+      tags: [exports]
+      summary: List export schedules
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedulePage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /export-schedules/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getExportSchedule
+      tags: [exports]
+      summary: Get an export schedule
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: saveExportSchedule
+      tags: [exports]
+      summary: Add or replace an export schedule (admin)
+      description: >
+        It writes each finished day's file once, in a folder within the server's --export-dir.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
+      responses:
+        "200": {description: "Changed", content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
+        "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteExportSchedule
+      tags: [exports]
+      summary: Delete an export schedule (admin)
+      responses:
+        "204": {description: "Done"}
+        default: {$ref: "#/components/responses/Problem"}
   /imports/meters:
     post:
       operationId: importMeters
@@ -704,6 +1104,12 @@ components:
     cursor: {name: cursor, in: query, schema: {type: string}, description: "The previous page's next."}
     from: {name: from, in: query, schema: {type: string}, description: "A date or an RFC 3339 time, excluded."}
     to: {name: to, in: query, schema: {type: string}, description: "A date or an RFC 3339 time, included."}
+    meter: {name: meter, in: query, schema: {type: string}, description: "One meter. With neither this nor group, the fleet."}
+    group: {name: group, in: query, schema: {type: string}, description: "The members of this group and of those below it."}
+    at: {name: at, in: query, schema: {type: string}, description: "As of this RFC 3339 time, or this date's midnight in Europe/Madrid. By default, now."}
+    reportFormat: {name: format, in: query, schema: {type: string}, description: "json (the default), or csv or xlsx for the whole report as a file."}
+    exportFormat: {name: format, in: path, required: true, schema: {type: string}, description: "p1, p1d, p2, p2d, f1, f1qh, csv or xlsx."}
+    locale: {name: locale, in: query, schema: {type: string}, description: "es writes CSV for Spanish Excel: semicolons, decimal commas and dd/mm/yyyy."}
     wait: {name: wait, in: query, schema: {type: boolean}, description: "Answer once the command has ended."}
     idempotencyKey:
       name: Idempotency-Key
@@ -813,6 +1219,10 @@ components:
         cups: {type: string, nullable: true}
         groups: {type: array, items: {type: string}, nullable: true}
         installed_on: {type: string, nullable: true, description: "A date before which nothing is collected; empty for none."}
+        boundary: {type: string, nullable: true, description: "customer, generation, auxiliary, generation_check, distribution_transmission, distribution_distribution or international; empty for none."}
+        side: {type: string, nullable: true, description: "By boundary: customer or network; distribution or transmission; distributor_1 or distributor_2; spain or abroad."}
+        reverse_wired: {type: boolean, nullable: true, description: "Reports and files swap import with export, Q1 with Q3 and Q2 with Q4. Stored readings stay raw."}
+        contracted_kw: {type: array, items: {type: number}, nullable: true, description: "What demand is checked against: one power, or one for each tariff period of contract I."}
         line_id: {type: string, readOnly: true}
         created_at: {type: string, format: date-time, readOnly: true}
         removed_at: {type: string, format: date-time, readOnly: true}
@@ -1057,6 +1467,242 @@ components:
         serial: {type: string}
         meter: {type: string, description: "The meter on record that this is about."}
         seen_at: {type: string, format: date-time}
+    Performance:
+      type: object
+      required: [group, at, installed, p24, p96, p30, custom]
+      properties:
+        group: {type: string}
+        at: {type: string, format: date-time}
+        installed: {type: integer}
+        p24: {$ref: "#/components/schemas/DeliveryIndicator"}
+        p96: {$ref: "#/components/schemas/DeliveryIndicator"}
+        p30: {$ref: "#/components/schemas/DeliveryIndicator"}
+        custom: {type: array, items: {$ref: "#/components/schemas/IndicatorValue"}}
+    DeliveryIndicator:
+      type: object
+      required: [days, "n", ni, npf, np, available]
+      properties:
+        percent: {type: number, description: "100 * n / available; absent when no meter is available."}
+        days: {type: integer, description: "The window, in finished local days."}
+        "n": {type: integer, description: "Meters with a complete day in it."}
+        ni: {type: integer, description: "Meters installed."}
+        npf: {type: integer, description: "Those with an unavailability that overlaps it."}
+        np: {type: integer, description: "Those among them that delivered all the same."}
+        available: {type: integer, description: "ni - npf + np."}
+    Indicator:
+      type: object
+      additionalProperties: false
+      required: [days, formula]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        days: {type: integer, description: "The window, from 1 to 366 finished days."}
+        formula: {type: string, description: "Arithmetic over the counts of IndicatorValue, such as 100 * complete_days / due_days."}
+    IndicatorValue:
+      type: object
+      required: [id, name, formula, days, "n", ni, npf, np, available, n_full, complete_days, due_days]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        formula: {type: string}
+        value: {type: number, description: "Absent when the formula gives no number, as in a division by zero."}
+        days: {type: integer, description: "The window, in finished local days."}
+        "n": {type: integer, description: "Meters with a complete day in it."}
+        ni: {type: integer, description: "Meters installed."}
+        npf: {type: integer, description: "Those with an unavailability that overlaps it."}
+        np: {type: integer, description: "Those among them that delivered all the same."}
+        available: {type: integer, description: "ni - npf + np."}
+        n_full: {type: integer, description: "Meters that delivered every day that was due from them."}
+        complete_days: {type: integer, description: "Summed over the meters."}
+        due_days: {type: integer, description: "The window's days since each meter's installed_on, summed."}
+    MeterPerformance:
+      type: object
+      required: [meter, name, delivered, unavailable, complete_days, due_days]
+      properties:
+        meter: {type: string}
+        name: {type: string}
+        delivered: {type: boolean}
+        unavailable: {type: boolean}
+        complete_days: {type: integer}
+        due_days: {type: integer}
+        last_complete_day: {type: string, format: date}
+    Unavailability:
+      type: object
+      additionalProperties: false
+      required: [id, from, reason, created_at, created_by]
+      properties:
+        id: {type: string, readOnly: true}
+        meters: {type: array, items: {type: string}, nullable: true, description: "Give at least one meter, group or line."}
+        groups: {type: array, items: {type: string}, nullable: true}
+        lines: {type: array, items: {type: string}, nullable: true, description: "By address or id; kept by id."}
+        from: {$ref: "#/components/schemas/Moment"}
+        to: {type: string, nullable: true, description: "A date or a time, as from; left out while the end is not known."}
+        reason: {type: string, enum: [planned_outage, voltage_drop, carrier_fault]}
+        comment: {type: string, nullable: true}
+        created_at: {type: string, format: date-time, readOnly: true}
+        created_by: {type: string, readOnly: true}
+        corrected_at: {type: string, format: date-time, readOnly: true}
+        corrected_by: {type: string, readOnly: true}
+    Gap:
+      type: object
+      required: [meter, period, from, to, intervals, justified]
+      properties:
+        meter: {type: string}
+        period: {type: integer}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        intervals: {type: integer}
+        justified: {type: boolean}
+        reason: {type: string, enum: [planned_outage, voltage_drop, carrier_fault, supply_failure]}
+        unavailability: {type: string, description: "The id of the one that justifies it."}
+    Interruption:
+      type: object
+      description: An end that the log lacks, or gives with an invalid time, is absent, and so then is the duration.
+      required: [meter, kind]
+      properties:
+        meter: {type: string}
+        kind: {type: string, enum: [supply, phase]}
+        phase: {type: integer}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        duration_seconds: {type: number}
+    PowerQuality:
+      type: object
+      required: [meter, supply, phases, undated_events]
+      properties:
+        meter: {type: string}
+        supply: {$ref: "#/components/schemas/Losses"}
+        phases: {$ref: "#/components/schemas/Losses"}
+        undated_events: {type: integer, description: "Events of these kinds with no time to be paired by."}
+    Losses:
+      type: object
+      required: [count, seconds, longest_seconds, unknown_duration]
+      properties:
+        count: {type: integer}
+        seconds: {type: number, description: "Within the range."}
+        longest_seconds: {type: number}
+        unknown_duration: {type: integer, description: "How many of them add nothing to seconds."}
+    LineUsage:
+      type: object
+      required: [line_id, address, kind, calls, failures, not_connected, minutes, started_minutes, bytes_sent, bytes_received]
+      properties:
+        line_id: {type: string}
+        address: {type: string}
+        kind: {type: string, enum: [tcp, serial, modem]}
+        calls: {type: integer}
+        failures: {type: integer, description: "Calls that had any error."}
+        not_connected: {type: integer, description: "Those among them that ended with no_connection."}
+        minutes: {type: number}
+        started_minutes: {type: integer, description: "Each call that carried bytes, rounded up to whole minutes."}
+        bytes_sent: {type: integer, format: int64}
+        bytes_received: {type: integer, format: int64}
+    Energy:
+      type: object
+      required: [by, meters, items]
+      properties:
+        meter: {type: string}
+        group: {type: string}
+        by: {type: string, enum: [hour, day, month, tariff_period]}
+        meters: {type: integer, description: "How many had anything due in the range."}
+        directions: {allOf: [{$ref: "#/components/schemas/Directions"}], description: "Given when every meter states the same."}
+        items: {type: array, items: {$ref: "#/components/schemas/EnergyTotal"}}
+    Directions:
+      type: object
+      description: Who delivered energy to whom, in words.
+      required: [active_import, active_export]
+      properties:
+        active_import: {type: string}
+        active_export: {type: string}
+    EnergyTotal:
+      type: object
+      description: kWh and kvarh, with reverse wiring undone. A channel with no usable value is left out.
+      required: [from, to, intervals, missing_intervals, invalid_intervals]
+      properties:
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        tariff_period: {type: integer}
+        active_import: {type: integer, format: int64}
+        active_export: {type: integer, format: int64}
+        reactive_q1: {type: integer, format: int64}
+        reactive_q2: {type: integer, format: int64}
+        reactive_q3: {type: integer, format: int64}
+        reactive_q4: {type: integer, format: int64}
+        max_demand: {allOf: [{$ref: "#/components/schemas/Peak"}], description: "Of import, by all the meters together."}
+        max_export: {$ref: "#/components/schemas/Peak"}
+        intervals: {type: integer, description: "Those that are stored."}
+        missing_intervals: {type: integer}
+        invalid_intervals: {type: integer, description: "Stored, with a value that the total leaves out."}
+    Peak:
+      type: object
+      required: [kw, at]
+      properties:
+        kw: {type: integer, format: int64}
+        at: {type: string, format: date-time, description: "The end of the first quarter-hour with that mean power."}
+    ValidationRule:
+      type: string
+      enum: [invalid_quality, doubtful_quality, negative_value, impossible_value, excess_demand, value_changed, quarters_mismatch, closure_mismatch]
+    ValidationFinding:
+      type: object
+      required: [id, meter, rule, from, to, message, status, found_at]
+      properties:
+        id: {type: string}
+        meter: {type: string}
+        rule: {$ref: "#/components/schemas/ValidationRule"}
+        period: {type: integer, description: "With kind, the curve that it is about."}
+        kind: {$ref: "#/components/schemas/Kind"}
+        contract: {type: integer, description: "Set when it is about a billing closure."}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        message: {type: string}
+        status: {type: string, enum: [open, accepted, resolved], description: "A resolved one no longer holds for the stored data."}
+        found_at: {type: string, format: date-time}
+        resolved_at: {type: string, format: date-time}
+        accepted_at: {type: string, format: date-time}
+        accepted_by: {type: string}
+        comment: {type: string}
+    FindingAcceptance:
+      type: object
+      additionalProperties: false
+      required: [comment]
+      properties:
+        comment: {type: string, description: "Why it can stand, in up to 200 characters."}
+    Omission:
+      type: object
+      required: [meter, period, from, to, intervals, reason]
+      properties:
+        meter: {type: string}
+        period: {type: integer}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        intervals: {type: integer}
+        reason: {type: string, enum: [missing, no_cups, negative_value, channel_missing, off_the_clock]}
+    ExportSchedule:
+      type: object
+      additionalProperties: false
+      required: [format, saved_by]
+      properties:
+        id: {type: string, readOnly: true}
+        format: {type: string, description: "This and the next nine are as in exportReadings."}
+        meter: {type: string}
+        group: {type: string}
+        sender: {type: string}
+        receiver: {type: string}
+        compress: {type: string}
+        data: {type: string}
+        period: {type: integer}
+        kind: {type: string}
+        locale: {type: string}
+        folder: {type: string, description: "A path within the server's --export-dir; empty for that directory itself."}
+        cron: {type: string, description: "0 8 * * * by default."}
+        time_zone: {type: string, description: "Europe/Madrid by default."}
+        paused: {type: boolean}
+        saved_by: {type: string, readOnly: true}
+        next_run: {type: string, format: date-time, readOnly: true}
+        last_run: {type: string, format: date-time, readOnly: true}
+        next_day: {type: string, format: date, readOnly: true, description: "The first day whose file is still to be written."}
+        last_file: {type: string, readOnly: true}
+        last_omitted_intervals: {type: integer, readOnly: true, description: "They are listed in the folder's omissions folder."}
+        error: {allOf: [{$ref: "#/components/schemas/Error"}], readOnly: true, description: "Why the last run stopped. It is tried again after ten minutes."}
     ImportReport:
       type: object
       required: [dry_run, created, updated, unchanged, ignored_columns]
@@ -1735,6 +2381,72 @@ components:
       required: [items]
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Token"}}
+        next: {type: string}
+    PerformancePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Performance"}}
+        next: {type: string}
+    MeterPerformancePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/MeterPerformance"}}
+        next: {type: string}
+    IndicatorPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Indicator"}}
+        next: {type: string}
+    UnavailabilityPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Unavailability"}}
+        next: {type: string}
+    GapPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Gap"}}
+        next: {type: string}
+    InterruptionPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Interruption"}}
+        next: {type: string}
+    PowerQualityPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/PowerQuality"}}
+        next: {type: string}
+    LineUsagePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/LineUsage"}}
+        next: {type: string}
+    ValidationFindingPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/ValidationFinding"}}
+        next: {type: string}
+    OmissionPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Omission"}}
+        next: {type: string}
+    ExportSchedulePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/ExportSchedule"}}
         next: {type: string}
     RevisionPage:
       type: object

@@ -36,6 +36,7 @@ type serverFlags struct {
 	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
 	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
+	ExportDir         string        `placeholder:"DIR" type:"existingdir" help:"The directory within which export schedules write their files."`
 	LogLevel          slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error."`
 }
 
@@ -56,8 +57,9 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 		// Secrets have no flags, since other users of a machine can see those.
 		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"),
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
-		Policy:  command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
-		Drivers: drivers, Now: time.Now, Log: slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: f.LogLevel})),
+		ExportDirectory: f.ExportDir,
+		Policy:          command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
+		Drivers:         drivers, Now: time.Now, Log: slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: f.LogLevel})),
 	}, nil
 }
 

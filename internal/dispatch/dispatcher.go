@@ -46,6 +46,8 @@ type Config struct {
 	// MaxCalls and MaxUrgentCalls limit the simultaneous calls made for routine
 	// and for urgent work. They are apart so that neither can crowd out the other.
 	MaxCalls, MaxUrgentCalls int
+	// Errands are repeated beside the dispatcher's own chores.
+	Errands []Errand
 	// Pace shortens every interval of its own that the dispatcher keeps to
 	// this fraction, for tests. Zero is 1.
 	Pace float64

@@ -16,6 +16,13 @@ type chore struct {
 	sooner <-chan struct{}
 }
 
+// Errand is a chore that belongs to another part of the product.
+type Errand struct {
+	Name  string
+	Every time.Duration
+	Do    func(context.Context) error
+}
+
 func (d *Dispatcher) sweep(ctx context.Context) {
 	batches, stop := d.Store.WatchBatches()
 	defer stop()
@@ -30,6 +37,9 @@ func (d *Dispatcher) sweep(ctx context.Context) {
 	} {
 		c.every = d.paced(c.every)
 		running.Go(func() { d.repeat(ctx, c) })
+	}
+	for _, e := range d.Errands {
+		running.Go(func() { d.repeat(ctx, chore{e.Name, d.paced(e.Every), e.Do, nil}) })
 	}
 	running.Wait()
 }

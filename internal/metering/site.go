@@ -12,7 +12,7 @@ type Site struct {
 	Boundary string `json:"boundary,omitempty"`
 	Side     string `json:"side,omitempty"`
 	// ReverseWired says that the meter records each flow as its opposite.
-	ReverseWired bool `json:"reverse_wired,omitempty"`
+	ReverseWired bool `json:"reverse_wired"`
 	// ContractedKW is one power for all hours, or one for each tariff period of contract I.
 	ContractedKW []float64 `json:"contracted_kw,omitempty"`
 }

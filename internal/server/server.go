@@ -31,6 +31,8 @@ type Config struct {
 	Database, SecretKey, AdminToken, Node string
 	// PublicURL is where clients reach the node, if a request does not show that.
 	PublicURL string
+	// ExportDirectory, if set, is where export schedules may write.
+	ExportDirectory string
 	// AllowLines limits lines to these networks and devices.
 	AllowLines               []string
 	MaxCalls, MaxUrgentCalls int
@@ -70,6 +72,11 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		}),
 		routes: chi.NewRouter(),
 		log:    config.Log,
+	}
+	s.Service.ExportDirectory = config.ExportDirectory
+	s.dispatcher.Errands = []dispatch.Errand{
+		{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
+		{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 	}
 	if err := errors.Join(s.Service.SeedSchedules(ctx), rest.Mount(s.routes, s.Service, config.Log)); err != nil {
 		return nil, errors.Join(err, db.Close())

@@ -21,6 +21,8 @@ const (
 type Service struct {
 	Store   *store.Store
 	Drivers map[string]metering.Driver
+	// ExportDirectory, if set, is where export schedules may write.
+	ExportDirectory string
 	// Dialer has the rule for addresses, and knows what the modems are doing.
 	Dialer *line.Dialer
 	// AdminToken, if set, is accepted with the admin role.

@@ -39,6 +39,9 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 	if err := c.saveBilling(from, r.Billing); err != nil {
 		return err
 	}
+	if err := c.validateReadings(meter, r); err != nil {
+		return err
+	}
 	return c.saveEvents(from, r.Events)
 }
 

@@ -106,9 +106,11 @@ func TestFirstStartShowsATokenOnce(t *testing.T) {
 	second.client(t, token).Must(200, "GET /tokens", "")
 }
 
+const metersOnALine = 3
+
 func TestBatchAndCommandSurviveSIGKILL(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
-		const lines, metersOnALine, readBlocks = 3, 3, 190
+		const lines, readBlocks = 3, 190
 		env := []string{"HEADEND_ADMIN_TOKEN=token", "HEADEND_SECRET_KEY=" + storetest.SecretKey}
 		serve := func() process {
 			return startProcess(t, "listening", env, "serve", "--listen", "127.0.0.1:0", "--db", database)
@@ -148,17 +150,22 @@ func TestBatchAndCommandSurviveSIGKILL(t *testing.T) {
 		if counts := client.AwaitBatch(batch.ID).Counts; counts[metering.Succeeded] != lines*metersOnALine {
 			t.Errorf("counts: %v", counts)
 		}
-		days := metering.Range{From: servertest.Time("2025-10-25T00:00:00+02:00"), To: servertest.Time("2025-10-28T00:00:00+01:00")}
 		for i, gateway := range gateways {
-			for link := uint16(1); link <= metersOnALine; link++ {
-				got := servertest.All[metering.Interval](client, fmt.Sprintf("/meters/%d-%d/intervals?period=15", i, link))
-				if len(got) != 3*96+4 || !cmp.Equal(got, gateway.Intervals(link, 1, metering.Curve{Period: 15, Kind: metering.Increment}, days)) {
-					t.Errorf("meter %d-%d: its %d intervals are not the meter's", i, link, len(got))
-				}
-			}
-			if callers := gateway.Stats().MostCallers; callers != 1 {
-				t.Errorf("line %d had %d callers at once", i, callers)
-			}
+			wantLineCollected(t, client, i, gateway)
 		}
 	})
+}
+
+func wantLineCollected(t *testing.T, client servertest.Client, number int, gateway *servertest.Gateway) {
+	t.Helper()
+	days := metering.Range{From: servertest.Time("2025-10-25T00:00:00+02:00"), To: servertest.Time("2025-10-28T00:00:00+01:00")}
+	for link := uint16(1); link <= metersOnALine; link++ {
+		got := servertest.All[metering.Interval](client, fmt.Sprintf("/meters/%d-%d/intervals?period=15", number, link))
+		if len(got) != 3*96+4 || !cmp.Equal(got, gateway.Intervals(link, 1, metering.Curve{Period: 15, Kind: metering.Increment}, days)) {
+			t.Errorf("meter %d-%d: its %d intervals are not the meter's", number, link, len(got))
+		}
+	}
+	if callers := gateway.Stats().MostCallers; callers != 1 {
+		t.Errorf("line %d had %d callers at once", number, callers)
+	}
 }

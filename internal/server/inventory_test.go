@@ -21,7 +21,7 @@ func TestImportedMetersCanBeReadAndTheirExportImportsUnchanged(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		s := newSite(t, server.Config{Database: database}, sim.Options{})
 		gateway := servertest.StartGateway(t, sim.Options{}, servertest.Meters(2)...)
-		file := fmt.Sprintf("Inventario 2026\r\n\r\nID;Nombre;L\xednea;Direcci\xf3n de enlace;Clave de lectura;CUPS;Grupos\r\n"+
+		file := fmt.Sprintf("Contadores 2026\r\n\r\nID;Nombre;L\xednea;Direcci\xf3n de enlace;Clave de lectura;CUPS;Grupos\r\n"+
 			"a;=Panader\xeda;%[1]s?timeout=3s;1.0;1;ES 9999 0000 0000 0001 DS;north, shops\r\nb;;%[1]s;2;1;;\r\n", gateway.Address)
 		wantEqual(t, "dry run", importCounts(s.Client, "?dry_run=true", file), []int{2, 0, 0})
 		wantEqual(t, "meters, lines and groups after a dry run",

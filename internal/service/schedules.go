@@ -111,14 +111,15 @@ func (c Caller) firstRun(in metering.ScheduleInput) (time.Time, error) {
 }
 
 func (c Caller) checkScheduleTarget(ctx context.Context, in metering.ScheduleInput, kind command.Type) error {
-	switch only := in.Meter + in.Group + in.Line; {
-	case only == "":
-	case only == in.Line:
+	// Joined, the three equal one of them only if the other two are empty.
+	switch in.Meter + in.Group + in.Line {
+	case "":
+	case in.Line:
 		_, err := c.checkLine(in.Line)
 		return field("line", err)
-	case only == in.Group:
+	case in.Group:
 		return blame("group", cmp.Or(field("group", metering.CheckID(in.Group)), c.groupExists(ctx, in.Group)))
-	case only == in.Meter:
+	case in.Meter:
 		if err := field("meter", metering.CheckID(in.Meter)); err != nil {
 			return err
 		}

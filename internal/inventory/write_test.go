@@ -46,6 +46,11 @@ func awkwardMeters() []metering.Meter {
 		"1e5", "7000.0", "#N/A", "_x0041_", "_x005F_", "<&>", "😀", "＝", "name", "\ufffd",
 	}
 	ids := []string{"007", "1e5", "1E+05", "7000.0", "7.000", "id", "a@b", "ñu", "\u212b", "12345678901234567890", "2024-01-02", "a_x0041_"}
+	sites := []metering.Site{
+		{ContractedKW: []float64{}},
+		{Boundary: "customer", Side: "network", ReverseWired: true, ContractedKW: []float64{15.001}},
+		{Boundary: "generation", ContractedKW: []float64{17.5, 1500, 1.125}},
+	}
 	random := rand.New(rand.NewPCG(1, 2))
 	meters := make([]metering.Meter, 1500)
 	for i := range meters {
@@ -57,6 +62,7 @@ func awkwardMeters() []metering.Meter {
 		for range random.IntN(3) {
 			m.Groups = append(m.Groups, ids[random.IntN(len(ids))])
 		}
+		m.Site = sites[i%len(sites)]
 		meters[i] = m
 	}
 	meters[0].Name, meters[0].CUPS = "", ""
@@ -70,6 +76,7 @@ func TestExportReadsBackUnchangedAndWithoutKeys(t *testing.T) {
 		want = append(want, Row{i + 2, metering.MeterInput{
 			ID: m.ID, Name: &m.Name, Protocol: &m.Protocol, Line: &m.Line, LinkAddress: &m.LinkAddress, PointAddress: &m.PointAddress,
 			TimeZone: &m.TimeZone, CUPS: &m.CUPS, Groups: &m.Groups, InstalledOn: &m.InstalledOn,
+			Boundary: &m.Boundary, Side: &m.Side, ReverseWired: &m.ReverseWired, ContractedKW: &m.ContractedKW,
 		}})
 	}
 	for _, format := range []Format{CSV, XLSX} {

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -52,7 +54,16 @@ func compile(indicator metering.Indicator) (formula, error) {
 		return f, fmt.Errorf("%s is not arithmetic, a condition or one of %s", other, strings.Join(formulaFunctions, ", "))
 	}
 	f.program, err = expr.Compile(f.Formula, expr.Env(metering.IndicatorCounts{}), expr.AsFloat64())
+	if err == nil && ast.Find(f.program.Node(), hasTruthForABranch) != nil {
+		err = errors.New("a branch of ? : is a condition")
+	}
 	return f, err
+}
+
+// hasTruthForABranch finds what the compiler lets pass as a value of any type.
+func hasTruthForABranch(node ast.Node) bool {
+	choice, is := node.(*ast.ConditionalNode)
+	return is && (choice.Exp1.Type().Kind() == reflect.Bool || choice.Exp2.Type().Kind() == reflect.Bool)
 }
 
 // isArithmetic leaves out text, lists and loops, so a formula always ends at once.

@@ -28,7 +28,14 @@ var batchTypes = []schema.Declaration{
 		window
 		total
 		counts
-		done`),
+		done
+		rollout              Set when the batch programs meters.`),
+	schema.Record[metering.Rollout]("Rollout", "How a batch that programs meters is let out in stages.", `
+		first
+		maxFailurePercent
+		stage    first, rest, halted, finished or cancelled.
+		waiting  Meters that have not been started.
+		reason   Why it is halted.`),
 	schema.Via("Counts", "How many of a batch's commands have each status.", countsOf),
 	schema.Part[service.BatchRequest](`
 		type:CommandType

@@ -92,7 +92,7 @@ func (f fault) envelope(in request, failure *metering.Error) []byte {
 
 var (
 	wordBreak = regexp.MustCompile(`_.`)
-	restWords = strings.NewReplacer("Idempotency-Key", "messageId", "check its spelling against /openapi.yaml", "this type of command does not take it")
+	restWords = strings.NewReplacer("Idempotency-Key", "messageId", "there is no such field; check its spelling against /openapi.yaml", "this type of command does not take it")
 )
 
 // inOurWords spells the field that the service blames as its element is spelt.

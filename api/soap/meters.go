@@ -20,6 +20,10 @@ var meterTypes = []schema.Declaration{
 		installedOn              Nothing before this date is collected.
 		createdAt
 		removedAt
+		boundary
+		side
+		reverseWired
+		contractedKw/kw
 		programmable             A write key is on record.
 		capability=Capabilities  A type of command that it can take.
 		serial                   Recorded at the first contact.
@@ -44,7 +48,11 @@ var meterTypes = []schema.Declaration{
 		timeZone      Europe/Madrid by default. Correcting it withdraws the stored readings, and has them read again.
 		cups
 		groups/group  Replaces the meter's groups. Those that do not exist are made.
-		installedOn   An empty element takes the date away.`),
+		installedOn   An empty element takes the date away.
+		boundary      The kind of boundary that it measures, such as customer or generation, which says what import and export mean.
+		side          The side of that boundary which it is on.
+		reverseWired  It records each flow as its opposite.
+		contractedKw/kw  One power for all hours, or one for each tariff period.`),
 	schema.Record[metering.MeterFilter]("MeterFilter", "Picks the meters that match all that is given.", `
 		search           Part of an id, a name, a CUPS or a serial number.
 		model

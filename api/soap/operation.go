@@ -52,9 +52,9 @@ type definitions struct {
 
 var contract = sync.OnceValue(func() definitions {
 	s := schema.New(namespace, meterTypes, groupTypes, commandTypes, batchTypes, scheduleTypes, curveTypes, recordTypes, instantTypes,
-		configurationTypes, tariffTypes, programTypes, feedTypes, notificationTypes, reportTypes, unavailabilityTypes)
+		configurationTypes, tariffTypes, programTypes, templateTypes, feedTypes, notificationTypes, reportTypes, unavailabilityTypes)
 	d := definitions{schema: s, operations: slices.Concat(meterOperations, groupOperations, readOperations, commandOperations, batchOperations,
-		scheduleOperations, storedOperations, feedOperations, notificationOperations, reportOperations, unavailabilityOperations)}
+		scheduleOperations, templateOperations, storedOperations, feedOperations, notificationOperations, reportOperations, unavailabilityOperations)}
 	for i := range d.operations {
 		op := &d.operations[i]
 		op.input, op.output = s.Root(op.name, op.request), s.Root(op.name+"Response", op.response)

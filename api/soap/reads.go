@@ -3,6 +3,7 @@ package soap
 import (
 	"encoding/json"
 	"fmt"
+	"strings"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -45,7 +46,7 @@ func read[Params, Result any](name, commandType, what string) operation {
 			sent, err = c.Await(c.ctx, sent.ID)
 		}
 		if err != nil {
-			return out, err
+			return out, outsideParams(err)
 		}
 		if sent.Status != metering.Succeeded {
 			return out, faultOf(sent)
@@ -54,6 +55,13 @@ func read[Params, Result any](name, commandType, what string) operation {
 		err = json.Unmarshal(sent.Result, &out.Result)
 		return out, err
 	})
+}
+
+// outsideParams names a read's element, which stands by itself where a command has params.
+func outsideParams(err error) error {
+	failure := metering.AsError(err)
+	failure.Field, failure.Message = strings.TrimPrefix(failure.Field, "params."), strings.TrimPrefix(failure.Message, "params.")
+	return failure
 }
 
 func faultOf(c metering.Command) fault {

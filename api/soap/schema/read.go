@@ -85,9 +85,12 @@ func readContent(t *xmlType, node *Node, path string, zone Zone) (json.RawMessag
 }
 
 func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessage, error) {
-	members := map[string]json.RawMessage{}
+	objects := map[string]map[string]json.RawMessage{"": {}}
 	for i, e := range t.elements {
-		switch {
+		if objects[e.holder] == nil {
+			objects[e.holder] = map[string]json.RawMessage{}
+		}
+		switch members := objects[e.holder]; {
 		case len(found[i]) > 0 && e.repeating:
 			members[e.key], _ = json.Marshal(found[i])
 		case len(found[i]) > 0:
@@ -96,7 +99,12 @@ func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessag
 			return nil, metering.Invalid(below(path, e.name), "this element is needed, and is missing or empty")
 		}
 	}
-	return json.Marshal(members)
+	outer := objects[""]
+	delete(objects, "")
+	for holder, members := range objects {
+		outer[holder], _ = json.Marshal(members)
+	}
+	return json.Marshal(outer)
 }
 
 // isNeeded spares numbers and booleans, since generated clients leave out zero and false.

@@ -29,9 +29,10 @@ type xmlType struct {
 type element struct {
 	name, doc string
 	of        *xmlType
-	// index finds the field in its struct, and key in its JSON.
-	index []int
-	key   string
+	// index finds the field in its struct, and key in its JSON: in the object
+	// named holder, if its struct is embedded by a tag.
+	index       []int
+	holder, key string
 	// compute, if set, is given the struct that index finds.
 	compute                                 *conversion
 	optional, omitZero, nillable, repeating bool
@@ -132,6 +133,9 @@ func (s *Schema) taggedElements(goType reflect.Type) (elements []element) {
 		}
 		for _, inner := range s.typeOf(field.Type).elements {
 			inner.index = append([]int{i}, inner.index...)
+			if !field.Anonymous {
+				inner.holder = field.Name
+			}
 			elements = append(elements, inner)
 		}
 	}

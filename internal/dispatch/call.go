@@ -49,6 +49,7 @@ func (c *call) run(ctx context.Context) error {
 		}
 		c.line = work.Line
 		if err := c.attempt(store.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
+			c.unstored(context.WithoutCancel(ctx), work)
 			return err
 		}
 		if work.Command.Urgent {
@@ -56,6 +57,20 @@ func (c *call) run(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// unstored counts an attempt whose readings the store would not take as a
+// failure. Otherwise the meter would be read again at once, and for ever.
+func (c *call) unstored(ctx context.Context, work store.Work) {
+	stop := store.Stop{
+		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
+		Error: &metering.Error{Code: metering.CodeInternal, Message: "what was read could not be stored; the server's log has the details"},
+	}
+	if stop.Failures >= triesAtBadData {
+		stop.Status = metering.Failed
+	}
+	// If this fails too, the database or the lease is gone, and no new call can start.
+	_, _ = c.Store.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop})
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.

@@ -1,6 +1,8 @@
 package server_test
 
 import (
+	"database/sql"
+	"errors"
 	"strings"
 	"testing"
 
@@ -128,4 +130,22 @@ func TestCallsAreRecordedAndTracedWithKeysMasked(t *testing.T) {
 		wantEqual(t, "the call's counts", []int{calls[0].BytesSent, calls[0].BytesReceived, calls[0].Exchanges}, []int{stats.BytesIn, stats.BytesOut, stats.Exchanges})
 		wantEqual(t, "outcome", calls[0].Outcome, "ok")
 	})
+}
+
+func TestReadingsThatCannotBeStoredFailTheCommandLoudly(t *testing.T) {
+	s := plainSite(t, 1)
+	s.Stop()
+	db, err := sql.Open("sqlite3", s.Config.Database)
+	if err == nil {
+		_, err = db.Exec(`CREATE TRIGGER broken BEFORE INSERT ON curve_days BEGIN SELECT RAISE(ABORT, 'no room'); END`)
+	}
+	if err := errors.Join(err, db.Close()); err != nil {
+		t.Fatal(err)
+	}
+	s.Node = s.Restart()
+	done := s.Run("m1", `{"type": "read_curve", "timeout_seconds": 60}`)
+	wantEnd(t, done, metering.Failed, metering.CodeInternal)
+	if calls := s.gateway.Stats().Calls; calls != 4 || !strings.Contains(s.Log(), "no room") {
+		t.Errorf("%d calls, and the log says: %s", calls, s.Log())
+	}
 }

@@ -280,6 +280,22 @@ paths:
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Command"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /commands/{id}/revert:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: revertCommand
+      tags: [commands]
+      summary: Take back what a program command changed (admin)
+      description: >
+        Queues a program command that gives those settings their earlier values, keys included.
+      parameters:
+        - $ref: "#/components/parameters/wait"
+        - $ref: "#/components/parameters/idempotencyKey"
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/RevertRequest"}}}}
+      responses:
+        "200": {description: "Ended", content: {application/json: {schema: {$ref: "#/components/schemas/Command"}}}}
+        "202": {description: "Accepted", content: {application/json: {schema: {$ref: "#/components/schemas/Command"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /commands/{id}/trace:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
@@ -288,6 +304,53 @@ paths:
       summary: Get a command's frames, in hex and in words
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/TracePage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /tariff-templates:
+    get:
+      operationId: listTariffTemplates
+      tags: [tariffs]
+      summary: List tariff templates, built in and saved
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/TariffTemplatePage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /tariff-templates/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getTariffTemplate
+      tags: [tariffs]
+      summary: Get a tariff template
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/TariffTemplate"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: saveTariffTemplate
+      tags: [tariffs]
+      summary: Add or replace a tariff template (admin)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TariffTemplate"}}}}
+      responses:
+        "200": {description: "Changed", content: {application/json: {schema: {$ref: "#/components/schemas/TariffTemplate"}}}}
+        "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/TariffTemplate"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteTariffTemplate
+      tags: [tariffs]
+      summary: Delete a saved tariff template (admin)
+      responses:
+        "204": {description: "Done"}
+        default: {$ref: "#/components/responses/Problem"}
+  /tariff-templates/{id}/period:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getTariffPeriod
+      tags: [tariffs]
+      summary: Get a template's tariff period at an instant
+      parameters:
+        - {name: at, in: query, schema: {type: string}, description: "An RFC 3339 time, or a date for midnight in the template's zone; now by default."}
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/TariffPeriodAt"}}}}
         default: {$ref: "#/components/responses/Problem"}
   /groups:
     get:
@@ -365,6 +428,15 @@ paths:
       operationId: cancelBatch
       tags: [batches]
       summary: Cancel a batch's unfinished commands
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Batch"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /batches/{id}/resume:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: resumeBatch
+      tags: [batches]
+      summary: Let a halted rollout go on (admin)
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Batch"}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -1142,6 +1214,8 @@ components:
         - read_tariff
         - collect
         - set_clock
+        - program
+        - audit_tariff
         - scan
     Params:
       type: object
@@ -1162,6 +1236,8 @@ components:
         | read_tariff | TariffParams | TariffResult |
         | collect | CollectParams | CollectResult |
         | set_clock | | ClockChange |
+        | program | ProgramParams | ProgramResult |
+        | audit_tariff | AuditParams | AuditResult |
         | scan | ScanParams | ScanResult |
     Problem:
       type: object
@@ -1262,6 +1338,7 @@ components:
         timeout_seconds: {type: integer, minimum: 1, maximum: 604800, nullable: true, description: "From not_before or from now: six hours by default, and at most seven days."}
         not_before: {type: string, format: date-time, nullable: true}
         window: {allOf: [{$ref: "#/components/schemas/Duration"}], description: "The time over which the lines are started."}
+        rollout: {allOf: [{$ref: "#/components/schemas/RolloutOptions"}], nullable: true, description: "For program, which goes in stages whether or not this is given."}
     ScanRequest:
       type: object
       additionalProperties: false
@@ -1349,7 +1426,23 @@ components:
         window: {$ref: "#/components/schemas/Duration"}
         total: {type: integer}
         counts: {$ref: "#/components/schemas/Counts"}
-        done: {type: boolean}
+        done: {type: boolean, description: "False while a rollout is halted."}
+        rollout: {$ref: "#/components/schemas/Rollout"}
+    RolloutOptions:
+      type: object
+      additionalProperties: false
+      properties:
+        first: {type: integer, description: "How many meters go before the rest; 3 by default."}
+        max_failure_percent: {type: integer, description: "It halts when more than this share of the meters started have failed or expired; 10 by default."}
+    Rollout:
+      type: object
+      required: [first, max_failure_percent, stage, waiting]
+      properties:
+        first: {type: integer}
+        max_failure_percent: {type: integer}
+        stage: {type: string, enum: [first, rest, halted, finished, cancelled]}
+        waiting: {type: integer, description: "Meters that have not been started. They are counted as queued."}
+        reason: {type: string, description: "Why it is halted."}
     Counts:
       type: object
       description: A status with no commands is left out.
@@ -1987,6 +2080,162 @@ components:
       properties:
         before: {$ref: "#/components/schemas/Clock"}
         after: {$ref: "#/components/schemas/Clock"}
+    ProgramParams:
+      type: object
+      additionalProperties: false
+      required: [settings]
+      properties:
+        settings: {$ref: "#/components/schemas/Settings"}
+        dry_run: {type: boolean, description: "Read the meter, and report what would change."}
+        reverts: {type: string, description: "The command whose change this one takes back."}
+    Settings:
+      type: object
+      description: >
+        A setting that is left out is kept. Those marked unconfirmed need a server that runs with
+        --allow-unconfirmed-writes. Those marked read only are ignored, so that what was read can be sent back.
+      additionalProperties: false
+      properties:
+        link_address: {type: integer, minimum: 0, maximum: 65535, description: "Shared by the recorder's points. Not for a group."}
+        point_address: {type: integer, minimum: 0, maximum: 65535}
+        read_key: {type: integer, format: int64, minimum: 0, maximum: 4294967295, writeOnly: true, description: "Shown as ******** in a command's params."}
+        write_key: {type: integer, format: int64, minimum: 0, maximum: 4294967295, writeOnly: true, description: "Shown as ******** in a command's params."}
+        reset_battery: {type: boolean, description: "Tell the meter that it has a new battery."}
+        automatic_clock_change: {type: boolean}
+        min_minutes_between_closes: {type: integer, description: "1 to 255."}
+        curve_periods: {type: array, items: {type: integer}, description: "The minutes of curves 1 and 2; 0 turns one off. Needs the meter's special write mode."}
+        ratios: {allOf: [{$ref: "#/components/schemas/Ratios"}], description: "In steps of 0.1. Needs the meter's special write mode."}
+        clock_source: {type: string, enum: [mains, quartz]}
+        program_label: {type: string, description: "Up to 25 Latin-1 characters."}
+        push_button_close: {type: boolean}
+        outputs: {type: array, items: {$ref: "#/components/schemas/Output"}, description: "Pins that are not listed are kept."}
+        contracts: {type: array, items: {$ref: "#/components/schemas/ContractSettings"}}
+        port_1: {allOf: [{$ref: "#/components/schemas/PortSettings"}], description: "Unconfirmed."}
+        port_2: {allOf: [{$ref: "#/components/schemas/PortSettings"}], description: "Unconfirmed."}
+        optical_port: {allOf: [{$ref: "#/components/schemas/PortSettings"}], description: "Unconfirmed."}
+        clock_changes: {allOf: [{$ref: "#/components/schemas/ClockChangeSettings"}], description: "Unconfirmed."}
+        battery_percent: {type: integer, readOnly: true}
+        critical_alarm: {type: boolean, readOnly: true}
+        non_critical_alarm: {type: boolean, readOnly: true}
+        phase_failure: {type: array, items: {type: boolean}, readOnly: true}
+    ContractSettings:
+      type: object
+      additionalProperties: false
+      required: [contract]
+      properties:
+        contract: {type: integer, description: "1, 2 or 3."}
+        latent: {type: boolean}
+        activation: {type: string, format: date-time, description: "When a latent contract takes over: on the hour, and still to come."}
+        erase: {type: boolean, description: "Delete the contract's tables, and take it out of use."}
+        template: {type: string, description: "A template's id. Its seasons and special days are copied in when the command is accepted."}
+        direction: {type: string, enum: [import, export], description: "In place of the template's own."}
+        seasons: {$ref: "#/components/schemas/Seasons"}
+        special_days: {allOf: [{$ref: "#/components/schemas/SpecialDays"}], description: "No days erases the table."}
+        closing_day: {type: string, description: "1 to 28, last or none."}
+        holidays: {type: array, items: {$ref: "#/components/schemas/DatePattern"}, description: "Unconfirmed. An empty list erases the table."}
+        powers: {allOf: [{$ref: "#/components/schemas/ContractedPowers"}], description: "Unconfirmed. No periods erases the table."}
+        in_use: {type: boolean, readOnly: true}
+        current_period: {type: integer, readOnly: true}
+        time_invalid: {type: boolean, readOnly: true}
+        refused: {type: array, items: {$ref: "#/components/schemas/Refusal"}, readOnly: true}
+    PortSettings:
+      type: object
+      description: A write needs baud and format.
+      additionalProperties: false
+      properties:
+        baud: {type: integer}
+        format: {type: string, example: "8E1"}
+        start_mode: {type: integer, description: "For port 1. Left out, it and start_string are kept."}
+        start_string: {type: string, description: "For port 1: up to 20 ASCII characters."}
+        speed_code: {type: integer, readOnly: true}
+        format_code: {type: integer, readOnly: true}
+    ClockChangeSettings:
+      type: object
+      description: A write needs both instants.
+      additionalProperties: false
+      properties:
+        to_summer: {type: string, format: date-time}
+        to_winter: {type: string, format: date-time}
+        time_invalid: {type: boolean, readOnly: true}
+    ProgramResult:
+      type: object
+      required: [state, changes, side_effects]
+      properties:
+        state: {type: string, enum: [not_written, unchanged, in_doubt, committed, verified, not_verified], description: "What is known of the write, however the command ended."}
+        changes: {type: array, items: {$ref: "#/components/schemas/SettingChange"}, description: "From what the meter held to what was asked for."}
+        side_effects: {type: array, items: {type: string}}
+        before: {$ref: "#/components/schemas/Settings"}
+        after: {$ref: "#/components/schemas/Settings"}
+        mismatches: {type: array, items: {$ref: "#/components/schemas/SettingChange"}, description: "From what was read back to what was asked for."}
+    SettingChange:
+      type: object
+      required: [setting, from, to]
+      properties:
+        setting: {type: string, example: contract_1_latent.seasons}
+        from: {type: string, description: "In words; empty if the meter has none. A key is masked."}
+        to: {type: string}
+    RevertRequest:
+      type: object
+      additionalProperties: false
+      properties:
+        dry_run: {type: boolean}
+        timeout_seconds: {type: integer, description: "120 by default."}
+    AuditParams:
+      type: object
+      description: With no range, a year from today, or from a latent contract's activation.
+      additionalProperties: false
+      properties:
+        template: {type: string, description: "A template's id. Its tables are copied in when the command is accepted, and may be given in its place."}
+        seasons: {$ref: "#/components/schemas/Seasons"}
+        special_days: {$ref: "#/components/schemas/SpecialDays"}
+        contract: {type: integer, description: "1 by default."}
+        latent: {type: boolean}
+        from: {$ref: "#/components/schemas/Moment"}
+        to: {$ref: "#/components/schemas/Moment"}
+    AuditResult:
+      type: object
+      required: [matches, in_use, from, to, hours, hours_differing, differences, refused]
+      properties:
+        matches: {type: boolean, description: "Every hour has the same period in both."}
+        in_use: {type: boolean}
+        direction: {type: string, description: "The meter's, which is not compared."}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        hours: {type: integer}
+        hours_differing: {type: integer}
+        differences: {type: array, items: {$ref: "#/components/schemas/HourDifference"}, description: "The first 48."}
+        refused: {type: array, items: {$ref: "#/components/schemas/Refusal"}, description: "Tables that the meter does not serve, which were taken as empty."}
+    HourDifference:
+      type: object
+      required: [start, meter_period, template_period]
+      properties:
+        start: {type: string, format: date-time}
+        meter_period: {type: integer, description: "0 where the meter's tables give none."}
+        template_period: {type: integer}
+    TariffTemplate:
+      type: object
+      additionalProperties: false
+      required: [seasons, built_in]
+      properties:
+        id: {type: string, readOnly: true}
+        name: {type: string}
+        time_zone: {type: string, description: "For looking up an instant's period; Europe/Madrid by default. A meter goes by its own."}
+        seasons: {$ref: "#/components/schemas/Seasons"}
+        special_days: {$ref: "#/components/schemas/SpecialDays"}
+        built_in: {type: boolean, readOnly: true}
+        saved_by: {type: string, readOnly: true}
+        saved_at: {type: string, format: date-time, readOnly: true}
+    TariffTemplatePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/TariffTemplate"}}
+        next: {type: string}
+    TariffPeriodAt:
+      type: object
+      required: [at, tariff_period]
+      properties:
+        at: {type: string, format: date-time}
+        tariff_period: {type: integer}
     BillingResult:
       type: object
       required: [from, to, billing, read, refused]
@@ -2244,6 +2493,7 @@ components:
         refused: {type: array, items: {$ref: "#/components/schemas/Refusal"}}
     Seasons:
       type: object
+      additionalProperties: false
       required: [direction, mode, seasons, day_types]
       properties:
         direction: {type: string, description: "import or export."}
@@ -2253,6 +2503,7 @@ components:
         activation: {type: string, format: date-time}
     Season:
       type: object
+      additionalProperties: false
       required: [working_day_type, holiday_day_type]
       properties:
         month: {type: integer}
@@ -2261,12 +2512,14 @@ components:
         holiday_day_type: {type: integer}
     SpecialDays:
       type: object
+      additionalProperties: false
       required: [days, day_types]
       properties:
         days: {type: array, items: {$ref: "#/components/schemas/SpecialDay"}}
         day_types: {type: array, items: {type: array, items: {type: integer}}, description: "For each day type, from 1, the tariff period of each of its 24 hours."}
     SpecialDay:
       type: object
+      additionalProperties: false
       required: [date, day_type]
       properties:
         date: {$ref: "#/components/schemas/DatePattern"}
@@ -2274,6 +2527,7 @@ components:
     DatePattern:
       type: object
       description: A field that is left out matches any. Weekday 1 is Monday.
+      additionalProperties: false
       properties:
         year: {type: integer}
         month: {type: integer}

@@ -156,6 +156,15 @@ type GetCommandParams struct {
 	Wait Wait `form:"wait,omitempty" json:"wait,omitempty"`
 }
 
+// RevertCommandParams defines parameters for RevertCommand.
+type RevertCommandParams struct {
+	// Wait Answer once the command has ended.
+	Wait Wait `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// IdempotencyKey For seven days, a repeat by the same token gives what the first request made.
+	IdempotencyKey IdempotencyKey `json:"Idempotency-Key,omitempty"`
+}
+
 // ListDeliveriesParams defines parameters for ListDeliveries.
 type ListDeliveriesParams struct {
 	Destination string `form:"destination,omitempty" json:"destination,omitempty"`
@@ -758,6 +767,21 @@ type ListSchedulesParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// ListTariffTemplatesParams defines parameters for ListTariffTemplates.
+type ListTariffTemplatesParams struct {
+	// Limit Items in a page, up to 10,000.
+	Limit Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Cursor The previous page's next.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// GetTariffPeriodParams defines parameters for GetTariffPeriod.
+type GetTariffPeriodParams struct {
+	// At An RFC 3339 time, or a date for midnight in the template's zone; now by default.
+	At string `form:"at,omitempty" json:"at,omitempty"`
+}
+
 // ListTokensParams defines parameters for ListTokens.
 type ListTokensParams struct {
 	// Limit Items in a page, up to 10,000.
@@ -793,6 +817,9 @@ type ServerInterface interface {
 	// CancelBatch Cancel a batch's unfinished commands
 	// (POST /batches/{id}/cancel)
 	CancelBatch(w http.ResponseWriter, r *http.Request, id Id)
+	// ResumeBatch Let a halted rollout go on (admin)
+	// (POST /batches/{id}/resume)
+	ResumeBatch(w http.ResponseWriter, r *http.Request, id Id)
 	// RetryBatch Make a new batch for the meters whose commands failed or expired
 	// (POST /batches/{id}/retry)
 	RetryBatch(w http.ResponseWriter, r *http.Request, id Id, params RetryBatchParams)
@@ -811,6 +838,9 @@ type ServerInterface interface {
 	// CancelCommand Cancel a command
 	// (POST /commands/{id}/cancel)
 	CancelCommand(w http.ResponseWriter, r *http.Request, id Id)
+	// RevertCommand Take back what a program command changed (admin)
+	// (POST /commands/{id}/revert)
+	RevertCommand(w http.ResponseWriter, r *http.Request, id Id, params RevertCommandParams)
 	// GetTrace Get a command's frames, in hex and in words
 	// (GET /commands/{id}/trace)
 	GetTrace(w http.ResponseWriter, r *http.Request, id Id)
@@ -1018,6 +1048,21 @@ type ServerInterface interface {
 	// SaveSchedule Add or replace a schedule (the role of its command)
 	// (PUT /schedules/{id})
 	SaveSchedule(w http.ResponseWriter, r *http.Request, id Id)
+	// ListTariffTemplates List tariff templates, built in and saved
+	// (GET /tariff-templates)
+	ListTariffTemplates(w http.ResponseWriter, r *http.Request, params ListTariffTemplatesParams)
+	// DeleteTariffTemplate Delete a saved tariff template (admin)
+	// (DELETE /tariff-templates/{id})
+	DeleteTariffTemplate(w http.ResponseWriter, r *http.Request, id Id)
+	// GetTariffTemplate Get a tariff template
+	// (GET /tariff-templates/{id})
+	GetTariffTemplate(w http.ResponseWriter, r *http.Request, id Id)
+	// SaveTariffTemplate Add or replace a tariff template (admin)
+	// (PUT /tariff-templates/{id})
+	SaveTariffTemplate(w http.ResponseWriter, r *http.Request, id Id)
+	// GetTariffPeriod Get a template's tariff period at an instant
+	// (GET /tariff-templates/{id}/period)
+	GetTariffPeriod(w http.ResponseWriter, r *http.Request, id Id, params GetTariffPeriodParams)
 	// ListTokens List tokens (admin)
 	// (GET /tokens)
 	ListTokens(w http.ResponseWriter, r *http.Request, params ListTokensParams)
@@ -1065,6 +1110,12 @@ func (_ Unimplemented) CancelBatch(w http.ResponseWriter, r *http.Request, id Id
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// ResumeBatch Let a halted rollout go on (admin)
+// (POST /batches/{id}/resume)
+func (_ Unimplemented) ResumeBatch(w http.ResponseWriter, r *http.Request, id Id) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // RetryBatch Make a new batch for the meters whose commands failed or expired
 // (POST /batches/{id}/retry)
 func (_ Unimplemented) RetryBatch(w http.ResponseWriter, r *http.Request, id Id, params RetryBatchParams) {
@@ -1098,6 +1149,12 @@ func (_ Unimplemented) GetCommand(w http.ResponseWriter, r *http.Request, id Id,
 // CancelCommand Cancel a command
 // (POST /commands/{id}/cancel)
 func (_ Unimplemented) CancelCommand(w http.ResponseWriter, r *http.Request, id Id) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// RevertCommand Take back what a program command changed (admin)
+// (POST /commands/{id}/revert)
+func (_ Unimplemented) RevertCommand(w http.ResponseWriter, r *http.Request, id Id, params RevertCommandParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -1515,6 +1572,36 @@ func (_ Unimplemented) SaveSchedule(w http.ResponseWriter, r *http.Request, id I
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// ListTariffTemplates List tariff templates, built in and saved
+// (GET /tariff-templates)
+func (_ Unimplemented) ListTariffTemplates(w http.ResponseWriter, r *http.Request, params ListTariffTemplatesParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// DeleteTariffTemplate Delete a saved tariff template (admin)
+// (DELETE /tariff-templates/{id})
+func (_ Unimplemented) DeleteTariffTemplate(w http.ResponseWriter, r *http.Request, id Id) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetTariffTemplate Get a tariff template
+// (GET /tariff-templates/{id})
+func (_ Unimplemented) GetTariffTemplate(w http.ResponseWriter, r *http.Request, id Id) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// SaveTariffTemplate Add or replace a tariff template (admin)
+// (PUT /tariff-templates/{id})
+func (_ Unimplemented) SaveTariffTemplate(w http.ResponseWriter, r *http.Request, id Id) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetTariffPeriod Get a template's tariff period at an instant
+// (GET /tariff-templates/{id}/period)
+func (_ Unimplemented) GetTariffPeriod(w http.ResponseWriter, r *http.Request, id Id, params GetTariffPeriodParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // ListTokens List tokens (admin)
 // (GET /tokens)
 func (_ Unimplemented) ListTokens(w http.ResponseWriter, r *http.Request, params ListTokensParams) {
@@ -1687,6 +1774,32 @@ func (siw *ServerInterfaceWrapper) CancelBatch(w http.ResponseWriter, r *http.Re
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.CancelBatch(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ResumeBatch operation middleware
+func (siw *ServerInterfaceWrapper) ResumeBatch(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ResumeBatch(w, r, id)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -2086,6 +2199,69 @@ func (siw *ServerInterfaceWrapper) CancelCommand(w http.ResponseWriter, r *http.
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.CancelCommand(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// RevertCommand operation middleware
+func (siw *ServerInterfaceWrapper) RevertCommand(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params RevertCommandParams
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	headers := r.Header
+
+	// ------------- Optional header parameter "Idempotency-Key" -------------
+	if valueList, found := headers[http.CanonicalHeaderKey("Idempotency-Key")]; found {
+		var IdempotencyKey IdempotencyKey
+		n := len(valueList)
+		if n != 1 {
+			siw.ErrorHandlerFunc(w, r, &TooManyValuesForParamError{ParamName: "Idempotency-Key", Count: n})
+			return
+		}
+
+		err = runtime.BindStyledParameterWithOptions("simple", "Idempotency-Key", valueList[0], &IdempotencyKey, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""})
+		if err != nil {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "Idempotency-Key", Err: err})
+			return
+		}
+
+		params.IdempotencyKey = IdempotencyKey
+
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.RevertCommand(w, r, id, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -6011,6 +6187,172 @@ func (siw *ServerInterfaceWrapper) SaveSchedule(w http.ResponseWriter, r *http.R
 	handler.ServeHTTP(w, r)
 }
 
+// ListTariffTemplates operation middleware
+func (siw *ServerInterfaceWrapper) ListTariffTemplates(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListTariffTemplatesParams
+
+	// ------------- Optional query parameter "limit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "limit", r.URL.Query(), &params.Limit, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "limit"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "limit", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", r.URL.Query(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "cursor"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "cursor", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListTariffTemplates(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// DeleteTariffTemplate operation middleware
+func (siw *ServerInterfaceWrapper) DeleteTariffTemplate(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.DeleteTariffTemplate(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetTariffTemplate operation middleware
+func (siw *ServerInterfaceWrapper) GetTariffTemplate(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetTariffTemplate(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// SaveTariffTemplate operation middleware
+func (siw *ServerInterfaceWrapper) SaveTariffTemplate(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.SaveTariffTemplate(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetTariffPeriod operation middleware
+func (siw *ServerInterfaceWrapper) GetTariffPeriod(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetTariffPeriodParams
+
+	// ------------- Optional query parameter "at" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "at", r.URL.Query(), &params.At, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "at"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "at", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetTariffPeriod(w, r, id, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ListTokens operation middleware
 func (siw *ServerInterfaceWrapper) ListTokens(w http.ResponseWriter, r *http.Request) {
 
@@ -6385,6 +6727,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 		r.Post(options.BaseURL+"/batches/{id}/cancel", wrapper.CancelBatch)
 	})
 	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/batches/{id}/resume", wrapper.ResumeBatch)
+	})
+	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/batches/{id}/retry", wrapper.RetryBatch)
 	})
 	r.Group(func(r chi.Router) {
@@ -6401,6 +6746,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/commands/{id}/cancel", wrapper.CancelCommand)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/commands/{id}/revert", wrapper.RevertCommand)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/commands/{id}/trace", wrapper.GetTrace)
@@ -6608,6 +6956,21 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Put(options.BaseURL+"/schedules/{id}", wrapper.SaveSchedule)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/tariff-templates", wrapper.ListTariffTemplates)
+	})
+	r.Group(func(r chi.Router) {
+		r.Delete(options.BaseURL+"/tariff-templates/{id}", wrapper.DeleteTariffTemplate)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/tariff-templates/{id}", wrapper.GetTariffTemplate)
+	})
+	r.Group(func(r chi.Router) {
+		r.Put(options.BaseURL+"/tariff-templates/{id}", wrapper.SaveTariffTemplate)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/tariff-templates/{id}/period", wrapper.GetTariffPeriod)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/tokens", wrapper.ListTokens)

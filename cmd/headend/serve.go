@@ -38,6 +38,8 @@ type serverFlags struct {
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
 	ExportDir         string        `placeholder:"DIR" type:"existingdir" help:"The directory within which export schedules write their files."`
 	LogLevel          slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error."`
+
+	AllowUnconfirmedWrites bool `help:"Let ports, contracted powers, holidays and clock-change dates be programmed. No specification gives their layouts."`
 }
 
 func (f serverFlags) config(term console, database string) (server.Config, error) {
@@ -56,6 +58,8 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	return server.Config{
 		// Secrets have no flags, since other users of a machine can see those.
 		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"),
+		AllowUnconfirmedWrites: f.AllowUnconfirmedWrites,
+
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
 		ExportDirectory: f.ExportDir,
 		Policy:          command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},

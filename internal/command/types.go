@@ -43,6 +43,8 @@ var types = []Type{
 	define[metering.TariffReader]("read_tariff", metering.Operator, Reads, readTariff),
 	define[metering.CurveReader](Collect, metering.Operator, Reads, collect),
 	define[clockKeeper]("set_clock", metering.Admin, Writes, setClock),
+	define[metering.Programmer](Program, metering.Admin, Writes, program),
+	define[metering.TariffReader](AuditTariff, metering.Operator, Reads, auditTariff),
 	define[metering.IdentityReader](Scan, metering.Admin, WholeLine, scan),
 }
 

@@ -38,6 +38,8 @@ type Config struct {
 	MaxCalls, MaxUrgentCalls int
 	Policy                   command.Policy
 	Drivers                  map[string]metering.Driver
+	// AllowUnconfirmedWrites is the service's.
+	AllowUnconfirmedWrites bool
 	// Pace is the dispatcher's, for tests.
 	Pace float64
 	Now  func() time.Time
@@ -78,6 +80,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
 		{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 	}
+	s.Service.AllowUnconfirmedWrites = config.AllowUnconfirmedWrites
 	if err := errors.Join(s.Service.SeedSchedules(ctx), rest.Mount(s.routes, s.Service, config.Log)); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

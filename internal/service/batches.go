@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"headend/internal/metering"
@@ -15,6 +16,8 @@ type BatchRequest struct {
 	metering.Request
 	// Window is the time over which the lines are started.
 	Window metering.Duration `json:"window"`
+	// Rollout is for program, which goes in stages whether or not this is given.
+	Rollout *metering.RolloutOptions `json:"rollout,omitempty"`
 }
 
 func checkWindow(window metering.Duration) error {
@@ -26,6 +29,9 @@ func checkWindow(window metering.Duration) error {
 
 // SendToGroup makes one routine command for each meter that is in the group now.
 func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRequest, idempotencyKey string) (metering.Batch, error) {
+	if err := c.prepare(ctx, &request.Request, true); err != nil {
+		return metering.Batch{}, err
+	}
 	a, err := c.accept(request.Request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
 	if err == nil {
 		err = checkWindow(request.Window)
@@ -33,13 +39,21 @@ func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRe
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	once, err := c.once(idempotencyKey, "group "+groupID+" "+request.Window.String(), request.Request, a)
+	rollout, err := checkRollout(request.Rollout, a.Order)
+	if err != nil {
+		return metering.Batch{}, err
+	}
+	target := "group " + groupID + " " + request.Window.String()
+	if rollout != nil {
+		target += fmt.Sprintf(" %d %d", rollout.First, rollout.MaxFailurePercent)
+	}
+	once, err := c.once(idempotencyKey, target, request.Request, a)
 	if err != nil {
 		return metering.Batch{}, err
 	}
 	return c.addBatch(ctx, once, metering.Batch{
 		Group: groupID, Order: a.Order, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name,
-		CreatedAt: a.now, NotBefore: a.start, AsOf: a.start, Window: request.Window,
+		CreatedAt: a.now, NotBefore: a.start, AsOf: a.start, Window: request.Window, Rollout: rollout,
 	})
 }
 

@@ -24,6 +24,9 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 	if err != nil {
 		return metering.Command{}, err
 	}
+	if err := c.prepare(ctx, &request, false); err != nil {
+		return metering.Command{}, err
+	}
 	a, err := c.accept(request, false, meter.Zone(), urgentTimeout)
 	if err == nil {
 		err = a.kind.Allows(c.service.Drivers[meter.Protocol], meter)

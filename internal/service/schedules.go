@@ -78,6 +78,9 @@ func (c Caller) checkSchedule(ctx context.Context, id string, in metering.Schedu
 	}
 	request := in.Command
 	request.NotBefore = next
+	if err := c.prepare(ctx, &request, in.Group != ""); err != nil {
+		return s, metering.Within("command", err)
+	}
 	a, err := c.accept(request, in.Line != "", zone, routineTimeout)
 	if err != nil {
 		return s, metering.Within("command", err)

@@ -25,6 +25,8 @@ type Service struct {
 	ExportDirectory string
 	// Dialer has the rule for addresses, and knows what the modems are doing.
 	Dialer *line.Dialer
+	// AllowUnconfirmedWrites lets settings be programmed whose layout no specification gives.
+	AllowUnconfirmedWrites bool
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
 	Now        func() time.Time

@@ -67,6 +67,9 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 				return false, err
 			}
 		}
+		if err := c.saveAccess(work.Command, step.Readings.Access); err != nil {
+			return false, err
+		}
 		if err := c.saveDiscoveries(line.ID, step.Readings); err != nil {
 			return false, err
 		}

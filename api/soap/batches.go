@@ -42,7 +42,11 @@ var batchTypes = []schema.Declaration{
 		params:Params
 		timeoutSeconds  From each command's start: six hours by default, and at most seven days.
 		notBefore       When to start, if not now.
-		window?         The time over which the lines are started, such as 30m.`),
+		window?         The time over which the lines are started, such as 30m.
+		rollout         For program, which goes in stages whether or not this is given.`),
+	schema.Record[metering.RolloutOptions]("RolloutOptions", "How a group is to be programmed.", `
+		first              How many meters go before the rest.
+		maxFailurePercent  The share of the meters started that may fail or expire before the rollout halts.`),
 	pageOf[metering.Batch]("batch"),
 }
 
@@ -78,6 +82,9 @@ var batchOperations = []operation{
 	}),
 	define("CancelBatch", "Ends the batch's commands that have not ended.", func(c call, in ofBatch) (metering.Batch, error) {
 		return c.CancelBatch(c.ctx, in.BatchID)
+	}),
+	define("ResumeBatch", "Lets a halted rollout go on (admin).", func(c call, in ofBatch) (metering.Batch, error) {
+		return c.ResumeBatch(c.ctx, in.BatchID)
 	}),
 	define("RetryBatch", "Makes a new batch for the meters whose commands failed or expired.", func(c call, in batchRetry) (metering.Batch, error) {
 		return c.RetryBatch(c.ctx, in.BatchID, c.key(in.once))

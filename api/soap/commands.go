@@ -4,6 +4,7 @@ import (
 	"headend/api/soap/schema"
 	"headend/internal/command"
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 var commandTypes = []schema.Declaration{
@@ -59,6 +60,7 @@ var commandTypes = []schema.Declaration{
 		serial
 		meterId=Meter  The meter on record that this is about.
 		seenAt`),
+	schema.Part[service.RevertRequest]("dryRun?\ntimeoutSeconds?"),
 	pageOf[metering.Command]("command"),
 }
 
@@ -78,6 +80,18 @@ type meterCommand struct {
 type lineScan struct {
 	Line string `doc:"A line's address, which need not be on record."`
 	metering.Request
+	waiting
+	once
+}
+
+type awaitedCommand struct {
+	ofCommand
+	waiting
+}
+
+type reversal struct {
+	ofCommand
+	service.RevertRequest
 	waiting
 	once
 }
@@ -106,17 +120,18 @@ var commandOperations = []operation{
 		sent, err := c.Scan(c.ctx, in.Line, in.Request, c.key(in.once))
 		return c.awaitIf(in.waiting, sent, err)
 	}),
-	define("GetCommand", "Gives a command's status and result.", func(c call, in struct {
-		ofCommand
-		waiting
-	},
-	) (metering.Command, error) {
+	define("GetCommand", "Gives a command's status and result.", func(c call, in awaitedCommand) (metering.Command, error) {
 		found, err := c.Command(c.ctx, in.CommandID)
 		return c.awaitIf(in.waiting, found, err)
 	}),
 	define("CancelCommand", "Ends a command at once. It takes the role that the command did.", func(c call, in ofCommand) (metering.Command, error) {
 		return c.Cancel(c.ctx, in.CommandID)
 	}),
+	define("RevertCommand", "Sends a program command that gives the settings which another one changed their earlier values (admin).",
+		func(c call, in reversal) (metering.Command, error) {
+			sent, err := c.Revert(c.ctx, in.CommandID, in.RevertRequest, c.key(in.once))
+			return c.awaitIf(in.waiting, sent, err)
+		}),
 	define("ListCommands", "Lists the history, newest first. The range holds the moment of acceptance.",
 		func(c call, in commandQuery) (metering.Page[metering.Command], error) {
 			return c.Commands(c.ctx, metering.CommandFilter{

@@ -73,36 +73,39 @@ var meterTypes = []schema.Declaration{
 
 type ofMeter struct{ MeterID string }
 
+type meterQuery struct {
+	GroupID string `xsd:"?" doc:"Members of this group and of those below it."`
+	metering.MeterFilter
+	Removed bool   `xsd:"?" doc:"List the deleted meters instead."`
+	Sort    string `xsd:"?" doc:"id, name, last_contact, last_complete_day, drift or fault; put - first for descending order."`
+	paging
+}
+
+type meterDeletion struct {
+	ofMeter
+	Purge bool `xsd:"?" doc:"Destroy its readings too."`
+}
+
+type swapAcceptance struct {
+	ofMeter
+	Serial string `xsd:"?" doc:"If given, it must be the seenSerial."`
+}
+
 var meterOperations = []operation{
 	define("GetMeter", "Gives a meter, with its health.", func(c call, in ofMeter) (metering.Meter, error) {
 		return c.Meter(c.ctx, in.MeterID)
 	}),
-	define("ListMeters", "Lists, searches and sorts meters.", func(c call, in struct {
-		GroupID string `xsd:"?" doc:"Members of this group and of those below it."`
-		metering.MeterFilter
-		Removed bool   `xsd:"?" doc:"List the deleted meters instead."`
-		Sort    string `xsd:"?" doc:"id, name, last_contact, last_complete_day, drift or fault; put - first for descending order."`
-		paging
-	},
-	) (metering.Page[metering.Meter], error) {
+	define("ListMeters", "Lists, searches and sorts meters.", func(c call, in meterQuery) (metering.Page[metering.Meter], error) {
 		return c.Meters(c.ctx, metering.MeterQuery{MeterFilter: in.MeterFilter, Group: in.GroupID, Removed: in.Removed, Sort: in.Sort}, in.page())
 	}),
 	define("SaveMeter", "Adds or changes a meter (admin). A new one needs line, linkAddress and readKey. An element that is left out or nil is kept.",
 		func(c call, in metering.MeterInput) (saved[metering.Meter], error) {
 			return save(c.SaveMeter(c.ctx, in))
 		}),
-	define("DeleteMeter", "Takes a meter out of service, keeping its readings (admin).", func(c call, in struct {
-		ofMeter
-		Purge bool `xsd:"?" doc:"Destroy its readings too."`
-	},
-	) (nothing, error) {
+	define("DeleteMeter", "Takes a meter out of service, keeping its readings (admin).", func(c call, in meterDeletion) (nothing, error) {
 		return nothing{}, c.DeleteMeter(c.ctx, in.MeterID, in.Purge)
 	}),
-	define("AcceptSwap", "Accepts seenSerial as the meter's serial number (admin).", func(c call, in struct {
-		ofMeter
-		Serial string `xsd:"?" doc:"If given, it must be the seenSerial."`
-	},
-	) (metering.Meter, error) {
+	define("AcceptSwap", "Accepts seenSerial as the meter's serial number (admin).", func(c call, in swapAcceptance) (metering.Meter, error) {
 		return c.AcceptSwap(c.ctx, in.MeterID, in.Serial)
 	}),
 }

@@ -36,6 +36,9 @@ func describeOmissions(header http.Header, omitted export.Omitted, format string
 		header.Set("Headend-Omitted-Meters", strconv.Itoa(omitted.MetersWithoutCUPS))
 		header.Set("Headend-Meters-Without-Cups", strings.Join(ids, ", "))
 	}
+	if len(omitted.SharedCUPS) > 0 {
+		header.Set("Headend-Shared-Cups", strings.Join(omitted.SharedCUPS, ", "))
+	}
 	if omitted.Intervals > 0 {
 		query := url.Values{}
 		for _, name := range []string{"meter", "group", "from", "to", "period", "kind"} {

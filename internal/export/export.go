@@ -107,7 +107,7 @@ func (e Exporter) File(ctx context.Context, request Request) (file File, err err
 	if err != nil {
 		return file, err
 	}
-	var found survey
+	var found *survey
 	if request.holdsCurves() {
 		if found, err = e.survey(ctx, request); err != nil {
 			return file, err

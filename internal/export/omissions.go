@@ -34,6 +34,9 @@ type Omitted struct {
 	Intervals, MetersWithoutCUPS int
 	// WithoutCUPS names the first few of those.
 	WithoutCUPS []string
+	// SharedCUPS are the first few that two meters have for the same time.
+	// Their rows are not left out, since either could be the right one.
+	SharedCUPS []string
 }
 
 // survey is what has to be known of a file before its first byte is sent.
@@ -41,6 +44,21 @@ type survey struct {
 	Omitted
 	// days are those on which a market file has rows.
 	days map[metering.Date]bool
+	// points hold the time that each CUPS has been given to some meter for.
+	points map[string]metering.Ranges
+}
+
+func newSurvey() *survey {
+	return &survey{days: map[metering.Date]bool{}, points: map[string]metering.Ranges{}}
+}
+
+func (s *survey) notePoint(series report.Series) {
+	point, due := simel.PointCode(series.CUPS), series.Period.Align(series.Due)
+	shared := slices.ContainsFunc(s.points[point], func(other metering.Range) bool { return !other.Intersect(due).Empty() })
+	if shared && len(s.SharedCUPS) < mostNamed && !slices.Contains(s.SharedCUPS, point) {
+		s.SharedCUPS = append(s.SharedCUPS, point)
+	}
+	s.points[point] = s.points[point].Add(due)
 }
 
 func (r Request) curve() report.CurveChoice {
@@ -51,9 +69,9 @@ func (r Request) curve() report.CurveChoice {
 	return report.CurveChoice{Curve: curve}
 }
 
-func (e Exporter) survey(ctx context.Context, request Request) (survey, error) {
-	found := survey{days: map[metering.Date]bool{}}
-	for omission, err := range e.omissions(ctx, request, "", found.days) {
+func (e Exporter) survey(ctx context.Context, request Request) (*survey, error) {
+	found := newSurvey()
+	for omission, err := range e.omissions(ctx, request, "", found) {
 		if err != nil {
 			return found, err
 		}
@@ -76,14 +94,14 @@ func (e Exporter) Omissions(ctx context.Context, request Request) (report.Rows[O
 	}
 	return report.Rows[Omission]{
 		From: func(first string) iter.Seq2[Omission, error] {
-			return e.omissions(ctx, request, first, map[metering.Date]bool{})
+			return e.omissions(ctx, request, first, newSurvey())
 		},
 		MeterOf: func(o Omission) string { return o.Meter },
 	}, err
 }
 
-// omissions notes in days those on which a market file has rows.
-func (e Exporter) omissions(ctx context.Context, request Request, first string, days map[metering.Date]bool) iter.Seq2[Omission, error] {
+// omissions also notes a market file's days and points in found.
+func (e Exporter) omissions(ctx context.Context, request Request, first string, found *survey) iter.Seq2[Omission, error] {
 	layout, isMarket := simel.LayoutOf(request.Format)
 	choice := request.curve()
 	choice.OnlyGaps = !isMarket
@@ -93,9 +111,12 @@ func (e Exporter) omissions(ctx context.Context, request Request, first string, 
 			left.add(s.Period.Align(s.Due), NoCUPS)
 			return left.found, nil
 		}
+		if isMarket {
+			found.notePoint(s)
+		}
 		missing, err := s.Days(func(day metering.Date, intervals []metering.Interval) error {
 			if isMarket && left.addUnfit(layout, intervals) < len(intervals) {
-				days[day] = true
+				found.days[day] = true
 			}
 			return nil
 		})

@@ -62,7 +62,8 @@ func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.E
 }
 
 func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (s metering.ExportSchedule, err error) {
-	if err := cmp.Or(c.need(metering.Admin, "saving an export schedule"), field("id", metering.CheckID(id))); err != nil {
+	if err := cmp.Or(c.need(metering.Admin, "saving an export schedule"), field("id", metering.CheckID(id)),
+		field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group))); err != nil {
 		return s, err
 	}
 	if in.ExportSpec, err = export.CheckSpec(in.ExportSpec); err != nil {

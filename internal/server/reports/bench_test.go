@@ -19,6 +19,12 @@ import (
 
 const fleetSize = 100_000
 
+func numberedCUPS(i int) string {
+	const letters = "TRWAGMYFPDXBNJZSQVHLCKE"
+	number := 9998_0000_0000_0000 + i
+	return fmt.Sprintf("ES%d%c%c0F", number, letters[number%529/23], letters[number%23])
+}
+
 // largeFleet reads 30 days of both curves from one simulated meter, and copies
 // them to the others a day at a time, as nights would bring them.
 func largeFleet(b *testing.B, database string) fleet {
@@ -29,7 +35,7 @@ func largeFleet(b *testing.B, database string) fleet {
 	var inventory strings.Builder
 	inventory.WriteString("id,line,link_address,read_key,cups,groups\n")
 	for i := 1; i < fleetSize; i++ {
-		fmt.Fprintf(&inventory, "n%06d,modem://none/%d,%d,1,%s,fleet\n", i, 600_000_000+i/10, 1+i%10, cups)
+		fmt.Fprintf(&inventory, "n%06d,modem://none/%d,%d,1,%s,fleet\n", i, 600_000_000+i/10, 1+i%10, numberedCUPS(i))
 	}
 	f.Must(200, "POST /imports/meters", inventory.String())
 	f.Stop()

@@ -88,6 +88,17 @@ func TestMarketFileLeavesOutAndReportsWhatItLacks(t *testing.T) {
 	})
 }
 
+func TestCUPSThatTwoMetersHaveAtOnceIsPointedOut(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, server.Config{}, servertest.Meters(2)...)
+	f.change("m1", `"cups": "`+cups+`"`)
+	f.change("m2", `"cups": "`+cups[:20]+`", "installed_on": "2026-06-09"`)
+	for span, want := range map[string]string{june8: "", "from=2026-06-08&to=2026-06-10": cups} {
+		_, reply := f.download("p1d?sender=0031&receiver=0762&" + span)
+		same(t, span, reply.Header.Get("Headend-Shared-CUPS"), want)
+	}
+}
+
 func TestSeveralDaysAreZippedAtLocalMidnightThroughBothClockChanges(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, server.Config{}, servertest.Meters(1)...)

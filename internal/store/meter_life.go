@@ -58,6 +58,9 @@ func (c conn) forgetDevice(id, newSerial string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.setFallback(id, metering.Fallback{}); err != nil {
+		return err
+	}
 	return c.forgetRecollection(id)
 }
 

@@ -27,6 +27,7 @@ func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramPara
 	if _, badTime := errors.AsType[*time.ParseError](err); badTime {
 		return p, metering.Invalid("settings", "activation, to_summer and to_winter take a time with its offset, such as 2027-01-01T00:00:00+01:00")
 	}
+	err = cmp.Or(err, checkEmptyChoices(raw))
 	for i := 0; err == nil && i < len(p.Settings.Contracts); i++ {
 		c := &p.Settings.Contracts[i]
 		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}
@@ -34,6 +35,33 @@ func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramPara
 		c.Seasons, c.SpecialDays = calendar.Seasons, calendar.SpecialDays
 	}
 	return p, err
+}
+
+// checkEmptyChoices refuses an empty text that would pass for a setting left
+// out, and so succeed without setting anything.
+func checkEmptyChoices(raw json.RawMessage) error {
+	var given struct {
+		Settings struct {
+			ClockSource *string `json:"clock_source"`
+			Contracts   []struct {
+				Template, Direction *string
+				ClosingDay          *string `json:"closing_day"`
+			}
+		}
+	}
+	_ = json.Unmarshal(raw, &given)
+	check := func(field string, text *string) error {
+		if text != nil && *text == "" {
+			return metering.Invalid("settings."+field, "it is empty; give a value, or leave it out")
+		}
+		return nil
+	}
+	err := check("clock_source", given.Settings.ClockSource)
+	for i, c := range given.Settings.Contracts {
+		at := fmt.Sprintf("contracts.%d.", i)
+		err = cmp.Or(err, check(at+"template", c.Template), check(at+"direction", c.Direction), check(at+"closing_day", c.ClosingDay))
+	}
+	return err
 }
 
 // fillCalendar copies a template, so that editing it later changes no command that has been accepted.

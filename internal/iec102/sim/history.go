@@ -26,7 +26,7 @@ type era struct {
 	until    time.Time
 }
 
-const quarterHour = slotsPerQuarter * slotLength
+const demandInterval = slotsPerQuarter * slotLength
 
 // firstDue gives the latent contract that is the first to have reached its time.
 func (m Meter) firstDue(now time.Time) (first metering.Tariff, found bool) {
@@ -77,7 +77,7 @@ func (d *draft) activateDue() {
 
 // settleBilling keeps the contracts that the draft replaces, so that past bills stay as they were.
 func (d *draft) settleBilling(old *point) {
-	at := d.now.Truncate(quarterHour)
+	at := d.now.Truncate(demandInterval)
 	for i := range d.histories {
 		h := &d.histories[i]
 		was, wasInUse := old.contract(i+1, false)

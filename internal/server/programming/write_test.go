@@ -156,8 +156,9 @@ func TestBadSettingsAreRefusedBeforeAnyCall(t *testing.T) {
 		`"critical_alarm": false`:           "",
 		`"min_minutes_between_closes": 0`:   ".min_minutes_between_closes",
 		`"min_minutes_between_closes": 256`: ".min_minutes_between_closes",
-		`"link_address": 65536`:             ".link_address",
-		`"write_key": 4294967296`:           ".write_key",
+		`"clock_source": "", "push_button_close": true`: ".clock_source",
+		`"link_address": 65536`:                         ".link_address",
+		`"write_key": 4294967296`:                       ".write_key",
 
 		`"contracts": [{"contract": 1, "template": "3.0TD"}]`:                                     ".contracts.0.template",
 		`"contracts": [{"contract": 1, "template": "3.0TD-ceuta", "special_days": {"days": []}}]`: ".contracts.0.template",

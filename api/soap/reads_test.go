@@ -103,7 +103,17 @@ func TestReadThatDoesNotSucceedIsAFaultWithItsCommandAndCause(t *testing.T) {
 	s.call("ReadClock", "meterId", "m2").want(t, 500, "faultcode", "soap:Server", "code", "wrong_key", "status", "failed")
 
 	s.gateway.Down.Store(true)
-	got := s.call("ReadInstant", "meterId", "m1", "timeoutSeconds", "2").want(t, 500, "code", "no_connection", "status", "expired")
+	go func() {
+		// Once a call has failed, the clock jumps past the 120 s.
+		for ticks := time.Tick(10 * time.Millisecond); t.Context().Err() == nil; <-ticks {
+			failing, _ := s.Admin.Commands(t.Context(), metering.CommandFilter{ErrorCode: metering.CodeNoConnection}, metering.Span{}, metering.Paging{})
+			if len(failing.Items) > 0 {
+				s.clock.Set(failing.Items[0].CreatedAt.Add(122 * time.Second))
+				return
+			}
+		}
+	}()
+	got := s.call("ReadInstant", "meterId", "m1").want(t, 500, "code", "no_connection", "status", "expired")
 	shown := servertest.Get[metering.Command](s.Client, "/commands/"+got.text("commandId"))
 	if text := got.text("faultstring"); shown.Status != metering.Expired || !strings.Contains(text, shown.ID) || !strings.Contains(text, shown.Error.Message) {
 		t.Errorf("the fault says %q of %+v", text, shown)

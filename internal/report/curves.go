@@ -117,12 +117,7 @@ func (s Series) Days(visit func(metering.Date, []metering.Interval) error) (miss
 }
 
 func (s Series) shown(intervals []metering.Interval) []metering.Interval {
-	for len(intervals) > 0 && !intervals[0].End.After(s.Due.From) {
-		intervals = intervals[1:]
-	}
-	for len(intervals) > 0 && intervals[len(intervals)-1].End.After(s.Due.To) {
-		intervals = intervals[:len(intervals)-1]
-	}
+	intervals = metering.EndingIn(intervals, s.Due)
 	for i := 0; s.ReverseWired && i < len(intervals); i++ {
 		intervals[i] = intervals[i].Reversed()
 	}

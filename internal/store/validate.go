@@ -17,29 +17,22 @@ var loadCurvePeriods = []metering.Period{15, 30, 60, 5}
 // validateReadings checks the days and closures that some readings, already
 // stored, are part of.
 func (c conn) validateReadings(meter metering.Meter, r metering.Readings) error {
-	var days []metering.Date
-	var energy metering.Ranges
-	zone := meter.Zone()
-	for _, reading := range r.Curves {
-		var day metering.Range
-		for _, interval := range reading.Intervals {
-			if day.Contains(interval.End) {
-				continue
-			}
-			date := metering.DayOf(interval.End.In(zone))
-			day, days = date.Range(zone), append(days, date)
-			if reading.Curve.Kind == metering.Increment && reading.Curve.Period.IsCurve() {
-				energy = energy.Add(day)
-			}
-		}
-	}
-	slices.Sort(days)
-	for _, day := range slices.Compact(days) {
-		if err := c.validateDay(meter, day); err != nil {
+	var closed metering.Ranges
+	for _, date := range daysOf(r.Curves, meter.Zone()) {
+		day, err := c.dayToValidate(meter, date)
+		if err != nil {
 			return err
 		}
+		if faults := day.Faults(); len(faults) > 0 || day.hasFindings {
+			if err := c.reconcileFindings(meter.ID, date.String(), faults); err != nil {
+				return err
+			}
+		}
+		if day.billedSince && slices.ContainsFunc(r.Curves, isLoadCurve) {
+			closed = closed.Add(date.Range(meter.Zone()))
+		}
 	}
-	closures, err := c.closuresOver(meter, energy)
+	closures, err := c.closuresOver(meter, closed)
 	if err != nil {
 		return err
 	}
@@ -51,41 +44,67 @@ func (c conn) validateReadings(meter metering.Meter, r metering.Readings) error 
 	return nil
 }
 
-func (c conn) validateDay(meter metering.Meter, date metering.Date) (err error) {
-	day, zone := validation.Day{Site: meter.Site}, meter.Zone()
-	scan := func(row scanner) (change validation.Change, err error) {
+func isLoadCurve(reading metering.CurveReading) bool {
+	return reading.Curve.Kind == metering.Increment && reading.Curve.Period.IsCurve()
+}
+
+func daysOf(curves []metering.CurveReading, zone *time.Location) (days []metering.Date) {
+	for _, reading := range curves {
+		var day metering.Range
+		for i := range reading.Intervals {
+			if end := reading.Intervals[i].End; !day.Contains(end) {
+				date := metering.DayOf(end.In(zone))
+				day, days = date.Range(zone), append(days, date)
+			}
+		}
+	}
+	slices.Sort(days)
+	return slices.Compact(days)
+}
+
+// dayToCheck is a day to validate, and whether there is more to look at.
+type dayToCheck struct {
+	validation.Day
+	hasFindings, billedSince bool
+}
+
+// selectDayToValidate is the only query that a sound day of the night's
+// collection costs. The lists let the primary key find the day's curves.
+const selectDayToValidate = `SELECT 'curve', 0, period, kind, packed FROM curve_days
+	WHERE meter_id = ? AND period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute') AND day = ?
+	UNION ALL SELECT 'revision', seq, period, kind, packed FROM curve_revisions
+	WHERE meter_id = ? AND day = ? AND reason = 'value_changed' AND time_zone = ?
+	UNION ALL SELECT 'findings', 0, 0, '', NULL WHERE EXISTS (SELECT 1 FROM findings WHERE meter_id = ? AND subject = ?)
+	UNION ALL SELECT 'billing', 0, 0, '', NULL WHERE EXISTS (SELECT 1 FROM billing WHERE meter_id = ? AND at > ?)`
+
+func (c conn) dayToValidate(meter metering.Meter, date metering.Date) (day dayToCheck, err error) {
+	day.Site = meter.Site
+	err = c.each(func(row scanner) (err error) {
+		var what string
+		var change validation.Change
 		var packed []byte
-		if err = row.Scan(&change.ID, &change.Curve.Period, &change.Curve.Kind, &packed); err == nil {
-			change.Intervals, err = unpack(packed, zone)
+		if err = row.Scan(&what, &change.ID, &change.Curve.Period, &change.Curve.Kind, &packed); err == nil && packed != nil {
+			change.Intervals, err = unpack(packed, meter.Zone())
 		}
-		return change, err
-	}
-	// The lists let the primary key find the day. Its rows have no ID, unlike its revisions.
-	stored, err := collect(c, scan, `SELECT 0, period, kind, packed FROM curve_days
-		WHERE meter_id = ? AND period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute') AND day = ?
-		UNION ALL SELECT seq, period, kind, packed FROM curve_revisions WHERE meter_id = ? AND day = ? AND reason = 'value_changed' AND time_zone = ?`,
-		meter.ID, int64(date), meter.ID, int64(date), meter.TimeZone)
-	if err != nil {
+		switch what {
+		case "curve":
+			day.Curves = append(day.Curves, change.CurveReading)
+		case "revision":
+			day.Changes = append(day.Changes, change)
+		case "findings":
+			day.hasFindings = true
+		case "billing":
+			day.billedSince = true
+		}
 		return err
+	}, selectDayToValidate, meter.ID, int64(date), meter.ID, int64(date), meter.TimeZone, meter.ID, date.String(), meter.ID, millis(date.Start(meter.Zone())))
+	if err == nil && len(meter.ContractedKW) > 0 {
+		day.DemandPeriod, err = c.demandPeriod(meter)
 	}
-	for _, row := range stored {
-		if row.ID == 0 {
-			day.Curves = append(day.Curves, row.CurveReading)
-		} else {
-			day.Changes = append(day.Changes, row)
-		}
+	if err == nil && len(meter.ContractedKW) > 1 {
+		day.Tariff, err = c.tariffInForce(meter.ID, 1)
 	}
-	if len(meter.ContractedKW) > 0 {
-		if day.DemandPeriod, err = c.demandPeriod(meter); err != nil {
-			return err
-		}
-	}
-	if len(meter.ContractedKW) > 1 {
-		if day.Tariff, err = c.tariffInForce(meter.ID, 1); err != nil {
-			return err
-		}
-	}
-	return c.reconcileFindings(meter.ID, date.String(), day.Faults())
+	return day, err
 }
 
 // demandPeriod is a quarter of an hour, or for a meter with no such curve, its next longer one.

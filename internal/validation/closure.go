@@ -88,16 +88,14 @@ func totalOf(b metering.Billing) (active metering.BillingEnergy, found bool) {
 // sumFault waits for a curve that covers the closure. An interval that a closure
 // cuts in two may belong to either side.
 func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
-	period, span := reading.Curve.Period, metering.Range{From: c.Start, To: c.End}
+	period := reading.Curve.Period
 	outer := period.Align(metering.Range{From: c.Start, To: c.End.Add(period.Duration() - 1)})
-	touched := slices.DeleteFunc(slices.Clone(reading.Intervals), func(i metering.Interval) bool { return !outer.Contains(i.End) })
+	touched := metering.EndingIn(reading.Intervals, outer)
 	total, found := totalOf(c.Billing)
 	if !found || judgeQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
 		return Fault{}, false
 	}
-	inside := slices.DeleteFunc(slices.Clone(touched), func(i metering.Interval) bool {
-		return i.End.After(span.To) || period.Add(i.End, -1).Before(span.From)
-	})
+	inside := metering.EndingIn(touched, metering.Range{From: c.Start.Add(period.Duration() - 1), To: c.End})
 	// The curve's sum, and each tariff period's register, may be one unit out.
 	tolerance := int64(len(c.Periods))
 	if total.Quality&inMega != 0 {

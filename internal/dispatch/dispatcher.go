@@ -82,11 +82,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.Wakeup]) error {
 		return d.serve(ctx, job.Args)
 	}))
-	queues := map[string]river.QueueConfig{}
-	for _, node := range []string{"", d.Node} {
-		queues[store.Queue(true, node)] = river.QueueConfig{MaxWorkers: d.MaxUrgentCalls, FetchCooldown: 2 * time.Millisecond}
-		queues[store.Queue(false, node)] = river.QueueConfig{MaxWorkers: d.MaxCalls, FetchCooldown: 10 * time.Millisecond}
-	}
+	queues := d.lineQueues()
 	if d.Courier != nil {
 		river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.DeliveryJob]) error {
 			return d.Courier.Work(ctx, job.Args)
@@ -122,6 +118,21 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	}
 	<-ctx.Done()
 	return jobs.Stop(lasting)
+}
+
+// lineQueues lets modem lines take only half of each limit: they can wait long
+// for a modem, and would otherwise keep every other line waiting too.
+func (d *Dispatcher) lineQueues() map[string]river.QueueConfig {
+	queues := map[string]river.QueueConfig{}
+	for _, reach := range []string{"", d.Node, store.Dialled} {
+		urgent, routine := d.MaxUrgentCalls, d.MaxCalls
+		if reach == store.Dialled {
+			urgent, routine = max(1, urgent/2), max(1, routine/2)
+		}
+		queues[store.Queue(true, reach)] = river.QueueConfig{MaxWorkers: urgent, FetchCooldown: 2 * time.Millisecond}
+		queues[store.Queue(false, reach)] = river.QueueConfig{MaxWorkers: routine, FetchCooldown: 10 * time.Millisecond}
+	}
+	return queues
 }
 
 // serve takes the line, unless it is held, and makes one call on it.

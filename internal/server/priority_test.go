@@ -152,6 +152,23 @@ func TestDialledLineLingersAfterAnUrgentCommandAndThenHangsUp(t *testing.T) {
 	wantExact(t, s.Client, "b", modem, 2, quarters, june1)
 }
 
+func TestLinesWaitingForAModemDoNotStarveTheRest(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, server.Config{MaxCalls: 2}, sim.Options{}, sim.NewMeter(1))
+	gate := atSecondDay()
+	modem := servertest.StartGateway(t, sim.Options{OnExchange: gate.OnExchange, Modem: &modemsim.Modem{Guard: 30 * time.Millisecond}}, sim.NewMeter(1))
+	s.Must(201, "PUT /modem-pools/gsm", `{"modems": ["`+modem.Address+`"], "guard": "80ms"}`)
+	for i := range 3 {
+		s.AddMeter(fmt.Sprint("dialled", i), fmt.Sprintf("modem://gsm/60%d?pause=0s&timeout=10m", i), 1, `"groups": ["dialled"]`)
+	}
+	dialled := s.SendBatch("dialled", readThreeDays)
+	gate.Wait(t)
+	s.Must(200, "PUT /meters/m1", `{"groups": ["wired"]}`)
+	wantEqual(t, "wired", s.AwaitBatch(s.SendBatch("wired", readJuneFirst).ID).Counts, map[metering.Status]int{metering.Succeeded: 1})
+	gate.Open()
+	wantEqual(t, "dialled", s.AwaitBatch(dialled.ID).Counts, map[metering.Status]int{metering.Succeeded: 3})
+}
+
 func TestSerialLineOfAnotherNodeIsLeftToThatNode(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, server.Config{Node: "here"}, sim.Options{})

@@ -22,6 +22,9 @@ type Wakeup struct {
 // Kind names the job to River.
 func (Wakeup) Kind() string { return "wake_line" }
 
+// Dialled stands in a node's place for the queues of modem lines. No node can have this name.
+const Dialled = "any modem"
+
 // Queue names the queue of the wake-ups of one priority: those for any node,
 // or for lines that only the named node can reach.
 func Queue(urgent bool, node string) string {
@@ -101,8 +104,9 @@ func (c conn) launch(lines []int64) error {
 			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: Queue(w.Urgent, node), MaxAttempts: 1}})
 		}
 		return err
-	}, `SELECT w.line_id, w.urgent, l.node, l.lease_until > ? FROM wakeups w JOIN lines l ON l.id = w.line_id
-		WHERE w.job_id IS NULL AND w.due_at <= ? AND w.line_id IN `+marks(len(lines)), append([]any{now, now}, arguments(lines)...)...)
+	}, `SELECT w.line_id, w.urgent, CASE WHEN l.identity LIKE 'modem:%' THEN ? ELSE l.node END, l.lease_until > ?
+		FROM wakeups w JOIN lines l ON l.id = w.line_id
+		WHERE w.job_id IS NULL AND w.due_at <= ? AND w.line_id IN `+marks(len(lines)), append([]any{Dialled, now, now}, arguments(lines)...)...)
 	if err != nil {
 		return err
 	}

@@ -948,6 +948,7 @@ paths:
             Headend-Omitted-Intervals: {schema: {type: integer}, description: "In a file of curves: how many intervals it leaves out."}
             Headend-Omitted-Meters: {schema: {type: integer}, description: "How many meters it leaves out for having no CUPS."}
             Headend-Meters-Without-Cups: {schema: {type: string}, description: "The first 20 of their ids, percent-encoded, with commas between."}
+            Headend-Shared-Cups: {schema: {type: string}, description: "The first 20 CUPS that two meters have for the same time; both meters' rows are written."}
             Link: {schema: {type: string}, description: "The list of all that is left out, if anything is."}
           content:
             text/plain: {schema: {type: string}}

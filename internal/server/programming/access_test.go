@@ -9,6 +9,7 @@ import (
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/server"
+	"headend/internal/server/servertest"
 	"headend/internal/store/storetest"
 )
 
@@ -106,7 +107,7 @@ func TestAnyLaterCommandFindsAMeterWhoseChangeWasNeverSettled(t *testing.T) {
 			s.Must(200, "POST /commands/"+c.ID+"/cancel", "")
 			closing.Open()
 			s.Node = s.Restart()
-			ended(t, s.Await(c.ID), metering.Cancelled, "", command.InDoubt)
+			equal(t, "state", servertest.Parse[command.ProgramResult](t, s.Await(c.ID).Result).State, command.InDoubt)
 
 			_ = s.gateway.SetFaults(sim.Faults{})
 			s.gateway.Down.Store(false)

@@ -14,6 +14,12 @@ func TestSiteColumnsAreReadAsSpanishOfficesTypeThem(t *testing.T) {
 	)
 }
 
+func TestSiteIsNotTakenForAMistypedSide(t *testing.T) {
+	if file := read(t, "id,Site,Size\na,Bakery,3\n"); len(file.Errors) > 0 || len(file.Ignored) != 2 {
+		t.Errorf("errors %v, ignored %v", file.Errors, file.Ignored)
+	}
+}
+
 func TestDoubtfulPowerOrWiringIsRefused(t *testing.T) {
 	for _, cells := range []string{"maybe,1", "2,1", "no,1.500", "no,1 500", "no,15 kW", "no,-4", "no,1e3", "no,NaN"} {
 		if file := read(t, "id,reverse_wired,contracted_kw\na,"+cells+"\n"); len(file.Errors) != 1 {

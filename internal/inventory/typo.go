@@ -6,7 +6,7 @@ import (
 )
 
 // These are one slip from a heading, and mean something else.
-var otherWords = []string{"clase", "uso"}
+var otherWords = []string{"clase", "uso", "site", "size"}
 
 // mistyped gives the missing field that an unknown heading is closest to, if it is close.
 func (h header) mistyped(heading string) (meant *field) {

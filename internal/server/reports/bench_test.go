@@ -25,6 +25,16 @@ func numberedCUPS(i int) string {
 	return fmt.Sprintf("ES%d%c%c0F", number, letters[number%529/23], letters[number%23])
 }
 
+// inventoryOf gives meters that are never called: their modem pool does not exist.
+func inventoryOf(size int) string {
+	var file strings.Builder
+	file.WriteString("id,line,link_address,read_key,cups,groups\n")
+	for i := range size {
+		fmt.Fprintf(&file, "n%06d,modem://none/%d,%d,1,%s,fleet\n", i, 600_000_000+i/10, 1+i%10, numberedCUPS(i))
+	}
+	return file.String()
+}
+
 // largeFleet reads 30 days of both curves from one simulated meter, and copies
 // them to the others a day at a time, as nights would bring them.
 func largeFleet(b *testing.B, database string) fleet {
@@ -32,12 +42,7 @@ func largeFleet(b *testing.B, database string) fleet {
 	f.change("m1", `"cups": "`+cups+`"`)
 	f.read("m1", 15, "2026-05-11", "2026-06-10")
 	f.read("m1", 60, "2026-05-11", "2026-06-10")
-	var inventory strings.Builder
-	inventory.WriteString("id,line,link_address,read_key,cups,groups\n")
-	for i := 1; i < fleetSize; i++ {
-		fmt.Fprintf(&inventory, "n%06d,modem://none/%d,%d,1,%s,fleet\n", i, 600_000_000+i/10, 1+i%10, numberedCUPS(i))
-	}
-	f.Must(200, "POST /imports/meters", inventory.String())
+	f.Must(200, "POST /imports/meters", inventoryOf(fleetSize-1))
 	f.Stop()
 	driver, source := "sqlite3", database+"?_synchronous=OFF&_journal_mode=OFF&_cache_size=-1000000"
 	if store.IsPostgres(database) {

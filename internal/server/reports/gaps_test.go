@@ -2,6 +2,7 @@ package reports_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"headend/internal/metering"
@@ -51,6 +52,18 @@ func TestGapsAreMergedAndSplitByWhatJustifiesThem(t *testing.T) {
 		same(t, "power quality", servertest.All[report.PowerQuality](f.Client, "/reports/power-quality"+around),
 			[]report.PowerQuality{{Meter: "m1", Supply: report.Losses{Count: 1, Seconds: 1800, LongestSeconds: 1800}}})
 	})
+}
+
+func TestEveryMeterOfALargeGroupIsReportedOnce(t *testing.T) {
+	t.Parallel()
+	// This is more than the store fetches with one query.
+	const size = 10_001
+	f := newFleet(t, server.Config{}, servertest.Meters(1)...)
+	f.Must(200, "POST /imports/meters", inventoryOf(size))
+	same(t, "meters installed", f.performance("group=fleet").Installed, size)
+	rows := lines(f.Must(200, "GET /reports/gaps?format=csv&group=fleet&period=60&"+june8, "").Body)
+	same(t, "distinct gaps", len(slices.Compact(rows[1:])), size)
+	same(t, "rows", len(rows), 1+size)
 }
 
 func TestBadUnavailabilityOrReportNamesItsField(t *testing.T) {

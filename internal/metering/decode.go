@@ -46,9 +46,11 @@ func describeKind(kind string) string {
 		return "a whole number from 0 to 4294967295"
 	case "int", "int64":
 		return "a whole number, with no point or quotes"
+	case "float64":
+		return "a number, without quotes"
 	case "bool":
 		return "true or false"
-	case "slice":
+	case "slice", "array":
 		return "a list"
 	case "struct":
 		return "an object"

@@ -70,18 +70,28 @@ type callerKey struct{}
 
 func (s *server) authenticate(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		if !strings.EqualFold(scheme, "Bearer") {
-			s.fail(w, r, metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN"))
-			return
-		}
-		who, err := s.service.Authenticate(r.Context(), strings.TrimSpace(token))
+		who, err := s.identify(r)
 		if err != nil {
 			s.fail(w, r, err)
 			return
 		}
 		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), callerKey{}, who)))
 	})
+}
+
+// identify takes a token, or the panel's login from one of its own pages.
+func (s *server) identify(r *http.Request) (service.Caller, error) {
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return s.service.Authenticate(r.Context(), strings.TrimSpace(token))
+	}
+	login, err := r.Cookie(metering.LoginCookie)
+	if err != nil {
+		return service.Caller{}, metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN")
+	}
+	if err := new(http.CrossOriginProtection).Check(r); err != nil {
+		return service.Caller{}, metering.Errorf(metering.CodeForbidden, "a login is not taken from another site's page; send a token")
+	}
+	return s.service.Resume(r.Context(), login.Value)
 }
 
 func caller(r *http.Request) service.Caller { return r.Context().Value(callerKey{}).(service.Caller) }

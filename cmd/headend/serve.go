@@ -57,7 +57,7 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	}
 	return server.Config{
 		// Secrets have no flags, since other users of a machine can see those.
-		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"),
+		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"), AdminPassword: os.Getenv("HEADEND_ADMIN_PASSWORD"),
 		AllowUnconfirmedWrites: f.AllowUnconfirmedWrites,
 
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,

@@ -34,6 +34,7 @@ const (
 	CodeNotFound     Code = "not_found"
 	CodeConflict     Code = "conflict"
 	CodeTooLarge     Code = "too_large"
+	CodeTooMany      Code = "too_many"
 	CodeUnavailable  Code = "unavailable"
 	CodeInternal     Code = "internal"
 )

@@ -22,13 +22,14 @@ import (
 	"headend/internal/notify"
 	"headend/internal/service"
 	"headend/internal/store"
+	"headend/web"
 )
 
 const shutdownGrace = 10 * time.Second
 
 // Config is all that a node is told.
 type Config struct {
-	Database, SecretKey, AdminToken, Node string
+	Database, SecretKey, AdminToken, AdminPassword, Node string
 	// PublicURL is where clients reach the node, if a request does not show that.
 	PublicURL string
 	// ExportDirectory, if set, is where export schedules may write.
@@ -81,7 +82,10 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 	}
 	s.Service.AllowUnconfirmedWrites = config.AllowUnconfirmedWrites
-	if err := errors.Join(s.Service.SeedSchedules(ctx), rest.Mount(s.routes, s.Service, config.Log)); err != nil {
+	if err := errors.Join(
+		s.Service.SeedSchedules(ctx), s.Service.SeedAdmin(ctx, config.AdminPassword),
+		rest.Mount(s.routes, s.Service, config.Log), web.Mount(s.routes, s.Service, config.PublicURL, config.Log),
+	); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	soap.Mount(s.routes, s.Service, config.PublicURL, config.Log)
@@ -91,7 +95,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 // Serve works and answers until ctx ends, and then stops cleanly.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	group, ctx := errgroup.WithContext(ctx)
-	web := &http.Server{
+	front := &http.Server{
 		Handler: s.routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 		// Requests that are waiting for a command end when the server does.
@@ -99,7 +103,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	group.Go(func() error { return s.dispatcher.Run(ctx) })
 	group.Go(func() error {
-		if err := web.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+		if err := front.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			return err
 		}
 		return nil
@@ -108,8 +112,8 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		<-ctx.Done()
 		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 		defer cancel()
-		_ = web.Shutdown(grace)
-		return web.Close()
+		_ = front.Shutdown(grace)
+		return front.Close()
 	})
 	return group.Wait()
 }

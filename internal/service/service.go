@@ -8,6 +8,7 @@ import (
 
 	"headend/internal/line"
 	"headend/internal/metering"
+	"headend/internal/password"
 	"headend/internal/store"
 )
 
@@ -30,6 +31,8 @@ type Service struct {
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
 	Now        func() time.Time
+
+	signIns password.Limiter
 }
 
 // Caller is the product as one actor may use it.

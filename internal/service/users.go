@@ -1,0 +1,116 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"time"
+	"unicode/utf8"
+
+	"headend/internal/metering"
+	"headend/internal/password"
+)
+
+const (
+	// LoginLength is how long a login lasts: a working day.
+	LoginLength      = 12 * time.Hour
+	shortestPassword = 10
+	longestPassword  = 200
+)
+
+// Actor is who is calling.
+func (c Caller) Actor() metering.Actor { return c.actor }
+
+// SeedAdmin gives the user "admin" that password, if one is given.
+func (s *Service) SeedAdmin(ctx context.Context, adminPassword string) error {
+	if adminPassword == "" {
+		return nil
+	}
+	admin, err := s.Store.User(ctx, environmentActor)
+	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
+		return err
+	}
+	if admin.PasswordHash == "" || !password.Matches(adminPassword, admin.PasswordHash) {
+		admin.PasswordHash = password.Hash(adminPassword)
+	}
+	admin.Name, admin.Role = environmentActor, metering.Admin
+	return s.Store.SaveUser(ctx, admin)
+}
+
+// SignIn checks a password, and gives the secret of a new login. Address is where the attempt came from.
+func (s *Service) SignIn(ctx context.Context, name, given, address string) (secret string, err error) {
+	if metering.CheckID(name) != nil {
+		name = "?"
+	}
+	if !s.signIns.Try(name, address, s.Now()) {
+		return "", metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
+	}
+	user, err := s.Store.User(ctx, name)
+	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
+		return "", err
+	}
+	if !password.Matches(given, user.PasswordHash) {
+		return "", metering.Errorf(metering.CodeUnauthorized, "the name or the password is wrong")
+	}
+	s.signIns.Succeeded(name, address)
+	secret = NewSecret()
+	return secret, s.Store.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
+}
+
+// SignOut ends a login.
+func (s *Service) SignOut(ctx context.Context, secret string) error {
+	return s.Store.DeleteLogin(ctx, hashToken(secret))
+}
+
+// Resume gives the service to the holder of a login.
+func (s *Service) Resume(ctx context.Context, secret string) (Caller, error) {
+	user, err := s.Store.UserByLogin(ctx, hashToken(secret))
+	if metering.CodeOf(err) == metering.CodeNotFound {
+		err = metering.Errorf(metering.CodeUnauthorized, "the login has ended; sign in again")
+	}
+	if err != nil {
+		return Caller{}, err
+	}
+	return s.As(metering.Actor{Name: user.Name, Role: user.Role}), nil
+}
+
+// Users lists the users.
+func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Page[metering.User], error) {
+	if err := c.need(metering.Admin, "listing users"); err != nil {
+		return metering.Page[metering.User]{}, err
+	}
+	return paged(ctx, paging, c.store.Users)
+}
+
+// SaveUser adds a user or changes one. An empty password keeps the present one.
+func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, newPassword string) error {
+	if err := cmp.Or(c.need(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
+		return err
+	}
+	user, err := c.store.User(ctx, name)
+	switch length := utf8.RuneCountInString(newPassword); {
+	case err != nil && metering.CodeOf(err) != metering.CodeNotFound:
+		return err
+	case !role.Includes(metering.Viewer):
+		return metering.Invalid("role", "use viewer, operator or admin")
+	case name == c.actor.Name && role != metering.Admin:
+		return metering.Invalid("role", "have another admin take your role away")
+	case length == 0 && err == nil:
+	case length < shortestPassword || length > longestPassword:
+		return metering.Invalid("password", "use from %d to %d characters", shortestPassword, longestPassword)
+	default:
+		user.PasswordHash = password.Hash(newPassword)
+	}
+	user.Name, user.Role = name, role
+	return c.store.SaveUser(ctx, user)
+}
+
+// DeleteUser removes a user, who is signed out at once.
+func (c Caller) DeleteUser(ctx context.Context, name string) error {
+	if err := c.need(metering.Admin, "deleting a user"); err != nil {
+		return err
+	}
+	if name == c.actor.Name {
+		return metering.Errorf(metering.CodeConflict, "have another admin delete you")
+	}
+	return c.store.DeleteUser(ctx, name)
+}

@@ -1,0 +1,66 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const selectUsers = `SELECT name, role, password, created_at FROM users`
+
+func scanUser(row scanner) (u metering.User, at position, err error) {
+	err = row.Scan(&u.Name, &u.Role, &u.PasswordHash, instant{&u.CreatedAt})
+	return u, position{ID: u.Name}, err
+}
+
+// User gives one user.
+func (s *Store) User(ctx context.Context, name string) (metering.User, error) {
+	user, _, err := scanUser(s.read(ctx).row(selectUsers+` WHERE name = ?`, name))
+	return user, orNotFound(err, "user", name)
+}
+
+// Users lists the users by name.
+func (s *Store) Users(ctx context.Context, paging metering.Paging) (metering.Page[metering.User], error) {
+	return listing[metering.User]{query: selectUsers, order: byID("name"), scan: scanUser}.page(s.read(ctx), paging)
+}
+
+// SaveUser adds or replaces a user. A new password ends the user's logins.
+func (s *Store) SaveUser(ctx context.Context, user metering.User) error {
+	return s.write(ctx, func(c conn) error {
+		err := c.exec(`DELETE FROM logins WHERE user_name IN (SELECT name FROM users WHERE name = ? AND password <> ?)`, user.Name, user.PasswordHash)
+		if err != nil {
+			return err
+		}
+		return c.exec(`INSERT INTO users (name, role, password, created_at) VALUES (?, ?, ?, ?)
+			ON CONFLICT (name) DO UPDATE SET role = excluded.role, password = excluded.password`, user.Name, user.Role, user.PasswordHash, millis(s.now()))
+	})
+}
+
+// DeleteUser removes a user, with their logins.
+func (s *Store) DeleteUser(ctx context.Context, name string) error {
+	return s.write(ctx, func(c conn) error {
+		return orNotFound(c.change(`DELETE FROM users WHERE name = ?`, name), "user", name)
+	})
+}
+
+// AddLogin stores a login by its secret's hash, and drops those that have expired.
+func (s *Store) AddLogin(ctx context.Context, hash []byte, user string, expires time.Time) error {
+	return s.write(ctx, func(c conn) error {
+		if err := c.exec(`DELETE FROM logins WHERE expires_at <= ?`, millis(s.now())); err != nil {
+			return err
+		}
+		return c.exec(`INSERT INTO logins (hash, user_name, expires_at) VALUES (?, ?, ?)`, hash, user, millis(expires))
+	})
+}
+
+// UserByLogin gives the user whose login has that hash, unless it has expired.
+func (s *Store) UserByLogin(ctx context.Context, hash []byte) (metering.User, error) {
+	user, _, err := scanUser(s.read(ctx).row(selectUsers+` JOIN logins ON user_name = name WHERE hash = ? AND expires_at > ?`, hash, millis(s.now())))
+	return user, orNotFound(err, "login", metering.MaskedKey)
+}
+
+// DeleteLogin ends a login.
+func (s *Store) DeleteLogin(ctx context.Context, hash []byte) error {
+	return s.write(ctx, func(c conn) error { return c.exec(`DELETE FROM logins WHERE hash = ?`, hash) })
+}

@@ -1,0 +1,87 @@
+package web
+
+import (
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"headend/internal/metering"
+)
+
+// form is a page's inputs, and what was wrong with them.
+type form struct {
+	values url.Values
+	Error  *metering.Error
+}
+
+// Get gives a field's value.
+func (f form) Get(name string) string { return f.values.Get(name) }
+
+// Has reports whether a field with many values has that one.
+func (f form) Has(name, value string) bool { return slices.Contains(f.values[name], value) }
+
+// field is one input, for the template "field".
+type field struct {
+	Name, Label, Value, Type, Help, Problem string
+	Required                                bool
+	Options                                 []option
+}
+
+type option struct{ Value, Label string }
+
+// Field gives a text input. It takes the error whose field is its name, or ends with it, as params.from does.
+func (f form) Field(name, label string) field {
+	input := field{Name: name, Label: label, Value: f.Get(name), Type: "text"}
+	if e := f.Error; e != nil && (e.Field == name || strings.HasSuffix(e.Field, "."+name)) {
+		input.Problem = strings.TrimPrefix(e.Message, e.Field+": ")
+	}
+	return input
+}
+
+// As makes it another type of input, or "textarea". A password is never sent back.
+func (f field) As(inputType string) field {
+	if f.Type = inputType; inputType == "password" {
+		f.Value = ""
+	}
+	return f
+}
+
+// Hint adds a line of help.
+func (f field) Hint(help string) field {
+	f.Help = help
+	return f
+}
+
+// Needed marks it as required.
+func (f field) Needed() field {
+	f.Required = true
+	return f
+}
+
+// Choose makes it a choice among values, each followed by its label.
+func (f field) Choose(valuesAndLabels ...string) field {
+	for pair := range slices.Chunk(valuesAndLabels, 2) {
+		f.Options = append(f.Options, option{pair[0], pair[len(pair)-1]})
+	}
+	return f.As("select")
+}
+
+// Among adds choices from a page's data.
+func (f field) Among(options []option) field {
+	f.Options = append(f.Options, options...)
+	return f.As("select")
+}
+
+// wholeNumber reads a field, giving nil if it is empty. Its error does not quote the text, which may be a key.
+func wholeNumber[T ~int | ~uint16 | ~uint32](v *visit, name string) (*T, error) {
+	text := v.value(name)
+	if text == "" {
+		return nil, nil
+	}
+	number, err := strconv.ParseUint(text, 10, 32)
+	if err != nil || uint64(T(number)) != number {
+		return nil, metering.Invalid(name, "%s", v.locale.T("Give a whole number within this field's range."))
+	}
+	return new(T(number)), nil
+}

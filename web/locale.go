@@ -1,0 +1,112 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+	"golang.org/x/text/number"
+
+	"headend/internal/metering"
+)
+
+const languageCookie = "headend_language"
+
+// locale is one language, with its way of writing numbers and dates.
+type locale struct {
+	Code       string
+	dateLayout string
+	printer    *message.Printer
+	// catalog has each English text's translation.
+	catalog   map[string]string
+	templates sync.Map
+}
+
+var locales = sync.OnceValue(func() map[string]*locale {
+	return map[string]*locale{
+		"en": {Code: "en", dateLayout: "2 Jan 2006", printer: message.NewPrinter(language.BritishEnglish)},
+		"es": {Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish), catalog: loadCatalog("es")},
+	}
+})
+
+// loadCatalog joins a language's files. They are embedded, and a test loads them.
+func loadCatalog(code string) map[string]string {
+	catalog := map[string]string{}
+	names, _ := fs.Glob(files, "locales/"+code+"_*.json")
+	for _, name := range names {
+		data, _ := files.ReadFile(name)
+		if err := json.Unmarshal(data, &catalog); err != nil {
+			panic(fmt.Errorf("%s: %w", name, err))
+		}
+	}
+	return catalog
+}
+
+// Spain's other languages fall back to Spanish, and the rest to English.
+var languages = language.NewMatcher([]language.Tag{language.English, language.Spanish})
+
+func localeOf(r *http.Request) *locale {
+	if chosen, err := r.Cookie(languageCookie); err == nil && locales()[chosen.Value] != nil {
+		return locales()[chosen.Value]
+	}
+	_, index := language.MatchStrings(languages, r.Header.Get("Accept-Language"))
+	return locales()[[]string{"en", "es"}[index]]
+}
+
+// T translates English text, and fills in its verbs as Sprintf does, with numbers in the language's form.
+func (l *locale) T(english string, args ...any) string {
+	text := cmp.Or(l.catalog[english], english)
+	if len(args) == 0 {
+		return text
+	}
+	return l.printer.Sprintf(text, args...)
+}
+
+// Number writes a number, or a pointer to one, with at most one decimal.
+func (l *locale) Number(value any) string {
+	if pointer, is := value.(*float64); is {
+		if pointer == nil {
+			return absent
+		}
+		value = *pointer
+	}
+	return l.printer.Sprint(number.Decimal(value, number.MaxFractionDigits(1)))
+}
+
+// absent stands for a value that there is none of.
+const absent = "–"
+
+// Date writes a day.
+func (l *locale) Date(day metering.Date) string {
+	if day == 0 {
+		return absent
+	}
+	return day.Start(time.UTC).Format(l.dateLayout)
+}
+
+// Time writes an instant to the minute, in a meter's zone, or with none in the default one.
+func (l *locale) Time(t time.Time, zone ...string) string { return l.format(t, " 15:04", zone) }
+
+// Moment is Time to the second.
+func (l *locale) Moment(t time.Time, zone ...string) string { return l.format(t, " 15:04:05", zone) }
+
+func (l *locale) format(t time.Time, clock string, zone []string) string {
+	if t.IsZero() {
+		return absent
+	}
+	return t.In(metering.MustZone(cmp.Or(cmp.Or(zone...), metering.DefaultZone))).Format(l.dateLayout + clock)
+}
+
+func (l *locale) functions() template.FuncMap {
+	return template.FuncMap{
+		"t": l.T, "number": l.Number, "date": l.Date, "time": l.Time, "moment": l.Moment, "word": l.Word, "segment": url.PathEscape,
+	}
+}

@@ -1,0 +1,52 @@
+package web
+
+import (
+	"io/fs"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+var (
+	translated = regexp.MustCompile(`(?:[{( ]t |\.T\()("(?:[^"\\]|\\.)*")`)
+	verb       = regexp.MustCompile(`%[.\d]*[a-z%]`)
+)
+
+func englishTexts(t *testing.T) map[string]bool {
+	texts := map[string]bool{}
+	for _, english := range words {
+		texts[english] = true
+	}
+	templates, _ := fs.Glob(os.DirFS("."), "templates/*.html")
+	sources, _ := fs.Glob(os.DirFS("."), "*.go")
+	for _, name := range slices.Concat(templates, sources) {
+		source, err := os.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, found := range translated.FindAllStringSubmatch(string(source), -1) {
+			if english, err := strconv.Unquote(found[1]); err == nil && !strings.HasSuffix(name, "_test.go") {
+				texts[english] = true
+			}
+		}
+	}
+	return texts
+}
+
+func TestEveryTextIsInSpanishWithTheSameVerbs(t *testing.T) {
+	for english := range englishTexts(t) {
+		spanish := locales()["es"].catalog[english]
+		if spanish == "" || !slices.Equal(verb.FindAllString(english, -1), verb.FindAllString(spanish, -1)) {
+			t.Errorf("%q: %q", english, spanish)
+		}
+	}
+}
+
+func TestNumbersFollowTheLanguage(t *testing.T) {
+	if got := locales()["es"].Number(1234567.25) + " " + locales()["en"].Number(1234567); got != "1.234.567,2 1,234,567" {
+		t.Errorf("got %s", got)
+	}
+}

@@ -1,0 +1,86 @@
+// Package web is the operators' panel: pages rendered on the server, with
+// everything that they need embedded. It holds no rules; it calls the service.
+package web
+
+import (
+	"embed"
+	"log/slog"
+	"net/http"
+	"net/url"
+
+	"github.com/go-chi/chi/v5"
+
+	"headend/internal/service"
+)
+
+//go:embed templates static locales
+var files embed.FS
+
+// contentPolicy allows no inline script or style, and nothing from another host.
+const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+type panel struct {
+	service *service.Service
+	log     *slog.Logger
+	// secure says that users reach the panel by HTTPS, through a proxy.
+	secure bool
+}
+
+// handler answers a visit, or gives the error to show instead.
+type handler func(*visit) error
+
+// routes adds pages that need a signed-in user.
+type routes struct {
+	panel  *panel
+	router chi.Router
+}
+
+func (r routes) get(path string, h handler)  { r.router.Get(path, r.panel.serve(signedIn(h))) }
+func (r routes) post(path string, h handler) { r.router.Post(path, r.panel.serve(signedIn(h))) }
+
+// Mount adds the panel to a router. PublicURL is where users reach it, if that is through a proxy.
+func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Logger) error {
+	p := &panel{service: svc, log: log}
+	crossOrigin := http.NewCrossOriginProtection()
+	if public, err := url.Parse(publicURL); err == nil && public.Host != "" {
+		p.secure = public.Scheme == "https"
+		if err := crossOrigin.AddTrustedOrigin(public.Scheme + "://" + public.Host); err != nil {
+			return err
+		}
+	}
+	root.Group(func(router chi.Router) {
+		router.Use(crossOrigin.Handler, protect)
+		router.Get("/static/*", http.FileServerFS(files).ServeHTTP)
+		router.Get("/login", p.serve(showLogin))
+		router.Post("/login", p.serve(signIn))
+		router.Post("/logout", p.serve(signOut))
+		router.Post("/preferences", p.serve(savePreferences))
+		fleetRoutes(routes{p, router})
+		officeRoutes(routes{p, router})
+	})
+	return nil
+}
+
+func protect(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", contentPolicy)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Referrer-Policy", "same-origin")
+		next.ServeHTTP(w, r)
+	})
+}
+
+func (p *panel) serve(h handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		v := &visit{panel: p, w: w, r: r, ctx: r.Context(), locale: localeOf(r)}
+		w.Header().Set("Cache-Control", "no-store")
+		err := v.parse()
+		if err == nil {
+			err = h(v)
+		}
+		if err != nil {
+			v.fail(err)
+		}
+	}
+}

@@ -1,0 +1,139 @@
+package web
+
+import (
+	"bytes"
+	"html/template"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+
+	"headend/internal/metering"
+)
+
+// none is the data of a page that needs none.
+type none struct{}
+
+// page is what a template is given. Data is the page's own.
+type page struct {
+	Data     any
+	Form     form
+	User     metering.Actor
+	Language string
+	Notice   string
+	// Here is the address to come back to.
+	Here string
+	url  *url.URL
+}
+
+// Can reports whether to offer what takes that role. The service enforces it.
+func (p page) Can(role metering.Role) bool { return p.User.Role.Includes(role) }
+
+// In reports whether the page lies under any of the paths.
+func (p page) In(paths ...string) bool {
+	for _, path := range paths {
+		if p.url.Path == path || strings.HasPrefix(p.url.Path, path+"/") {
+			return true
+		}
+	}
+	return false
+}
+
+// With gives this page's address with query parameters replaced, or removed
+// when empty. It goes back to the first page of a list, unless cursor is among them.
+func (p page) With(namesAndValues ...string) string {
+	query := p.url.Query()
+	query.Del("cursor")
+	for i := 0; i+1 < len(namesAndValues); i += 2 {
+		if query.Set(namesAndValues[i], namesAndValues[i+1]); namesAndValues[i+1] == "" {
+			query.Del(namesAndValues[i])
+		}
+	}
+	return (&url.URL{Path: p.url.Path, RawQuery: query.Encode()}).String()
+}
+
+// Pager gives the links under a list whose page has that next.
+func (p page) Pager(next string) (links struct{ First, Next string }) {
+	if p.url.Query().Has("cursor") {
+		links.First = p.With()
+	}
+	if next != "" {
+		links.Next = p.With("cursor", next)
+	}
+	return links
+}
+
+// here is the page to come back to: after a post, the one that the form was on.
+func (v *visit) here() string {
+	if v.r.Method == http.MethodGet {
+		return v.r.URL.RequestURI()
+	}
+	if from, err := url.Parse(v.r.Referer()); err == nil {
+		return localPath(from.RequestURI())
+	}
+	return "/"
+}
+
+// render shows templates/NAME.html. Its form holds what was sent.
+func (v *visit) render(name string, data any) error {
+	return v.write(http.StatusOK, name, data, form{values: v.r.Form})
+}
+
+// renderWith shows a page whose form starts from the given values.
+func (v *visit) renderWith(name string, data any, values url.Values) error {
+	return v.write(http.StatusOK, name, data, form{values: values})
+}
+
+var statuses = map[metering.Code]int{
+	metering.CodeInvalid: http.StatusBadRequest, metering.CodeUnauthorized: http.StatusUnauthorized, metering.CodeForbidden: http.StatusForbidden,
+	metering.CodeNotFound: http.StatusNotFound, metering.CodeConflict: http.StatusConflict, metering.CodeTooLarge: http.StatusRequestEntityTooLarge,
+	metering.CodeUnsupported: http.StatusUnprocessableEntity, metering.CodeTooMany: http.StatusTooManyRequests,
+}
+
+// renderFailure shows a form again as it was typed, with the error at its field.
+func (v *visit) renderFailure(name string, data any, err error) error {
+	failure := metering.AsError(err)
+	status, expected := statuses[failure.Code]
+	if !expected {
+		return err
+	}
+	return v.write(status, name, data, form{values: v.r.Form, Error: failure})
+}
+
+func (v *visit) fail(err error) {
+	if v.renderFailure("error", none{}, err) == nil {
+		return
+	}
+	if v.ctx.Err() == nil {
+		v.log.Error("page failed", "method", v.r.Method, "path", v.r.URL.Path, "error", err)
+	}
+	failure := &metering.Error{Code: metering.CodeInternal, Message: "the server's log has the details"}
+	if v.write(http.StatusInternalServerError, "error", none{}, form{Error: failure}) != nil {
+		http.Error(v.w, failure.Message, http.StatusInternalServerError)
+	}
+}
+
+// write renders in full before it sends, so that a failure is not half a page.
+func (v *visit) write(status int, name string, data any, f form) error {
+	t, err := v.locale.template(name)
+	if err != nil {
+		return err
+	}
+	var body bytes.Buffer
+	err = t.Execute(&body, page{Data: data, Form: f, User: v.caller.Actor(), Language: v.locale.Code, Notice: v.takeNotice(), Here: v.here(), url: v.r.URL})
+	if err != nil {
+		return err
+	}
+	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.w.WriteHeader(status)
+	_, _ = body.WriteTo(v.w)
+	return nil
+}
+
+// template gives a page with the layout and the parts, whose names start with "part_".
+func (l *locale) template(name string) (*template.Template, error) {
+	parse, _ := l.templates.LoadOrStore(name, sync.OnceValues(func() (*template.Template, error) {
+		return template.New("layout.html").Funcs(l.functions()).ParseFS(files, "templates/layout.html", "templates/part_*.html", "templates/"+name+".html")
+	}))
+	return parse.(func() (*template.Template, error))()
+}

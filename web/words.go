@@ -1,0 +1,32 @@
+package web
+
+import "fmt"
+
+// words are the API's own names, as people say them.
+var words = map[string]string{
+	"queued": "Queued", "running": "Running", "succeeded": "Succeeded", "failed": "Failed", "expired": "Expired", "cancelled": "Cancelled",
+
+	"no_connection": "No connection", "no_answer": "No answer", "wrong_key": "Wrong key", "refused": "Refused", "unsupported": "Not supported",
+	"bad_data": "Bad data", "wrong_meter": "Wrong meter", "not_verified": "Not verified", "deadline": "Out of time",
+
+	"invalid": "Something needs correcting", "unauthorized": "The name or the password is wrong", "forbidden": "Your role does not allow this",
+	"not_found": "Not found", "conflict": "This cannot be done now", "too_large": "Too large", "too_many": "Too many attempts: wait a few minutes",
+	"internal": "The server failed",
+
+	"viewer": "Viewer", "operator": "Operator", "admin": "Admin",
+
+	"read_curve": "Read load curve", "read_identity": "Read identity", "read_clock": "Read clock", "read_instant": "Read instant values",
+	"read_daily": "Read daily values", "read_billing": "Read billing", "read_events": "Read events", "read_configuration": "Read configuration",
+	"read_tariff": "Read tariff", "collect": "Collect", "set_clock": "Set clock", "scan": "Scan line", "program": "Program", "audit_tariff": "Audit tariff",
+
+	"active_import": "Active import", "active_export": "Active export",
+	"reactive_q1": "Reactive Q1", "reactive_q2": "Reactive Q2", "reactive_q3": "Reactive Q3", "reactive_q4": "Reactive Q4",
+}
+
+// Word gives a status, an error code, a role, a type of command or a channel in the user's language.
+func (l *locale) Word(name any) string {
+	if english, known := words[fmt.Sprint(name)]; known {
+		return l.T(english)
+	}
+	return fmt.Sprint(name)
+}

@@ -58,6 +58,7 @@ func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Lo
 		router.Post("/preferences", p.serve(savePreferences))
 		fleetRoutes(routes{p, router})
 		officeRoutes(routes{p, router})
+		adminRoutes(routes{p, router})
 	})
 	return nil
 }

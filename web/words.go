@@ -21,6 +21,16 @@ var words = map[string]string{
 
 	"active_import": "Active import", "active_export": "Active export",
 	"reactive_q1": "Reactive Q1", "reactive_q2": "Reactive Q2", "reactive_q3": "Reactive Q3", "reactive_q4": "Reactive Q4",
+
+	"saved": "Saved", "added": "Added", "deleted": "Deleted", "revoked": "Revoked", "replayed": "Sent again",
+	"accepted": "Accepted", "resumed": "Resumed", "adopted": "Adopted", "imported": "Imported",
+	"meter": "Meter", "line": "Line", "group": "Group", "batch": "Batch", "command": "Command", "schedule": "Schedule",
+	"token": "Token", "user": "User", "swap": "Meter swap", "inventory": "Inventory", "destination": "Destination",
+	"delivery": "Delivery", "discovery": "Discovery", "export_schedule": "Export schedule", "finding": "Finding",
+	"indicator": "Indicator", "modem_pool": "Modem pool", "tariff_template": "Tariff template", "unavailability": "Unavailability",
+	"pending": "Pending", "delivered": "Delivered", "free": "Free", "busy": "Busy", "resting": "Resting",
+	"command_ended": "Command ended", "batch_ended": "Batch ended", "new_data": "New data",
+	"meter_event": "Meter event", "meter_silent": "Meter silent", "meter_back": "Meter back",
 }
 
 // Word gives a status, an error code, a role, a type of command or a channel in the user's language.

@@ -57,7 +57,8 @@ func (s *Service) FirstToken(ctx context.Context) (string, error) {
 }
 
 // AddToken makes a token. Its secret is given this once.
-func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (metering.Token, error) {
+func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (_ metering.Token, err error) {
+	defer c.note(ctx, &err, "added", "token", name, string(role))
 	if err := c.need(metering.Admin, "making a token"); err != nil {
 		return metering.Token{}, err
 	}
@@ -82,7 +83,8 @@ func (c Caller) Tokens(ctx context.Context, paging metering.Paging) (metering.Pa
 }
 
 // RevokeToken ends a token's use at once.
-func (c Caller) RevokeToken(ctx context.Context, name string) error {
+func (c Caller) RevokeToken(ctx context.Context, name string) (err error) {
+	defer c.note(ctx, &err, "revoked", "token", name)
 	if err := c.need(metering.Admin, "revoking a token"); err != nil {
 		return err
 	}

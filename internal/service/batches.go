@@ -78,7 +78,8 @@ func (c Caller) Batches(ctx context.Context, group, schedule string, paging mete
 }
 
 // CancelBatch ends the batch's commands that have not ended.
-func (c Caller) CancelBatch(ctx context.Context, id string) (metering.Batch, error) {
+func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
+	defer c.note(ctx, &err, "cancelled", "batch", id)
 	batch, err := c.store.Batch(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(batch.Type, "cancelling")

@@ -107,7 +107,8 @@ func (c Caller) Commands(ctx context.Context, filter metering.CommandFilter, spa
 }
 
 // Cancel ends a command at once. Steps that it has stored stay stored.
-func (c Caller) Cancel(ctx context.Context, id string) (metering.Command, error) {
+func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err error) {
+	defer c.note(ctx, &err, "cancelled", "command", id)
 	found, err := c.store.Command(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(found.Type, "cancelling")

@@ -42,8 +42,9 @@ func (c Caller) Deliveries(ctx context.Context, filter metering.DeliveryFilter, 
 }
 
 // ReplayDelivery sends a notification again, under the same id.
-func (c Caller) ReplayDelivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
-	err := c.mayNotify()
+func (c Caller) ReplayDelivery(ctx context.Context, id string) (_ metering.NotificationDelivery, err error) {
+	defer c.note(ctx, &err, "replayed", "delivery", id)
+	err = c.mayNotify()
 	if err == nil {
 		err = c.store.ReplayDelivery(ctx, id)
 	}
@@ -55,6 +56,7 @@ func (c Caller) ReplayDelivery(ctx context.Context, id string) (metering.Notific
 
 // ReplayDeliveries sends again those of one destination that match.
 func (c Caller) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter) (replay metering.Replay, err error) {
+	defer c.note(ctx, &err, "replayed", "destination", filter.Destination)
 	created, err := c.checkDeliveryFilter(filter)
 	if err == nil {
 		_, err = c.store.Destination(ctx, filter.Destination)

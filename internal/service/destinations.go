@@ -29,6 +29,7 @@ func (c Caller) Destinations(ctx context.Context, paging metering.Paging) (meter
 
 // SaveDestination adds or replaces a destination. If a secret is made for it, that is given this once.
 func (c Caller) SaveDestination(ctx context.Context, in metering.DestinationInput) (saved metering.Destination, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "destination", in.ID)
 	in.Format, in.Topics = cmp.Or(in.Format, metering.NotifyAsJSON), slices.Compact(slices.Sorted(slices.Values(in.Topics)))
 	if err := cmp.Or(c.mayNotify(), checkDestination(in)); err != nil {
 		return saved, false, err
@@ -63,7 +64,8 @@ func checkDestination(in metering.DestinationInput) error {
 func isNoTopic(topic metering.Topic) bool { return !slices.Contains(metering.Topics(), topic) }
 
 // DeleteDestination removes a destination, with its deliveries.
-func (c Caller) DeleteDestination(ctx context.Context, id string) error {
+func (c Caller) DeleteDestination(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "destination", id)
 	if err := c.mayNotify(); err != nil {
 		return err
 	}

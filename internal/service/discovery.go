@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
+	"strconv"
 	"time"
 
 	"headend/internal/command"
@@ -40,7 +41,8 @@ func (c Caller) Discoveries(ctx context.Context, finding metering.Finding, pagin
 }
 
 // DismissDiscovery drops a discovery, until a scan finds the same again.
-func (c Caller) DismissDiscovery(ctx context.Context, id int64) error {
+func (c Caller) DismissDiscovery(ctx context.Context, id int64) (err error) {
+	defer c.note(ctx, &err, "deleted", "discovery", strconv.FormatInt(id, 10))
 	if err := c.need(metering.Admin, "dismissing a discovery"); err != nil {
 		return err
 	}
@@ -49,7 +51,8 @@ func (c Caller) DismissDiscovery(ctx context.Context, id int64) error {
 
 // Adopt brings the record into line with a discovery: it adds a new meter,
 // moves one, or accepts a swap. In gives the meter's other fields.
-func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (metering.Meter, error) {
+func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (adopted metering.Meter, err error) {
+	defer func() { c.note(ctx, &err, "adopted", "meter", adopted.ID) }()
 	if err := c.need(metering.Admin, "adopting a meter"); err != nil {
 		return metering.Meter{}, err
 	}

@@ -47,6 +47,7 @@ func (c Caller) ExportSchedules(ctx context.Context, paging metering.Paging) (me
 // SaveExportSchedule adds or replaces an export schedule. A new one starts with
 // the day before its first run; a changed one goes on from where it was.
 func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (saved metering.ExportSchedule, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "export_schedule", id)
 	if saved, err = c.checkExportSchedule(ctx, id, in); err != nil {
 		return saved, false, err
 	}
@@ -91,7 +92,8 @@ func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.
 }
 
 // DeleteExportSchedule removes an export schedule. Its files stay.
-func (c Caller) DeleteExportSchedule(ctx context.Context, id string) error {
+func (c Caller) DeleteExportSchedule(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "export_schedule", id)
 	if err := c.need(metering.Admin, "deleting an export schedule"); err != nil {
 		return err
 	}

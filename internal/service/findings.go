@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"headend/internal/metering"
@@ -40,6 +41,7 @@ func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, spa
 
 // AcceptFinding records that a person has looked at a finding, and why it can stand.
 func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (finding metering.ValidationFinding, err error) {
+	defer c.note(ctx, &err, "accepted", "finding", strconv.FormatInt(id, 10), comment)
 	if err := cmp.Or(c.need(metering.Operator, "accepting a finding"), field("comment", metering.CheckName(comment))); err != nil {
 		return finding, err
 	}

@@ -19,6 +19,7 @@ func (c Caller) Groups(ctx context.Context, paging metering.Paging) (metering.Pa
 
 // SaveGroup adds or replaces a group.
 func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved metering.Group, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "group", group.ID, given(group)...)
 	if err := cmp.Or(c.mayChangeGroup(group.ID), checkGroup(group)); err != nil {
 		return saved, false, err
 	}
@@ -41,7 +42,8 @@ func checkGroup(group metering.Group) error {
 }
 
 // DeleteGroup removes a group. Its meters stay.
-func (c Caller) DeleteGroup(ctx context.Context, id string) error {
+func (c Caller) DeleteGroup(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "group", id)
 	if err := c.mayChangeGroup(id); err != nil {
 		return err
 	}

@@ -28,7 +28,12 @@ type ImportReport struct {
 }
 
 // ImportMeters saves every meter in a CSV or xlsx file, or none.
-func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (ImportReport, error) {
+func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (report ImportReport, err error) {
+	defer func() {
+		if !dryRun {
+			c.note(ctx, &err, "imported", "inventory", "", given(report)...)
+		}
+	}()
 	if err := c.need(metering.Admin, "importing meters"); err != nil {
 		return ImportReport{}, err
 	}

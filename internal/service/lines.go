@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"strconv"
 
 	"headend/internal/line"
 	"headend/internal/metering"
@@ -32,7 +33,8 @@ func (c Caller) Lines(ctx context.Context, paging metering.Paging) (metering.Pag
 }
 
 // SaveLine changes a line, for all its meters.
-func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (metering.Line, error) {
+func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ metering.Line, err error) {
+	defer c.note(ctx, &err, "saved", "line", strconv.FormatInt(id, 10), given(change)...)
 	if err := c.need(metering.Admin, "changing a line"); err != nil {
 		return metering.Line{}, err
 	}
@@ -96,6 +98,7 @@ func (c Caller) ModemPools(ctx context.Context, paging metering.Paging) (meterin
 
 // SaveModemPool adds or replaces a pool.
 func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (saved Pool, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "modem_pool", pool.ID)
 	if err := c.need(metering.Admin, "saving a modem pool"); err != nil {
 		return saved, false, err
 	}
@@ -107,7 +110,8 @@ func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (sav
 }
 
 // DeleteModemPool removes a pool that no meter is dialled through.
-func (c Caller) DeleteModemPool(ctx context.Context, id string) error {
+func (c Caller) DeleteModemPool(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "modem_pool", id)
 	if err := c.need(metering.Admin, "deleting a modem pool"); err != nil {
 		return err
 	}

@@ -59,6 +59,7 @@ func checkFilter(f metering.MeterFilter) error {
 
 // SaveMeter adds a meter, or changes the fields that are given.
 func (c Caller) SaveMeter(ctx context.Context, in metering.MeterInput) (meter metering.Meter, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "meter", in.ID, given(in)...)
 	if err := c.need(metering.Admin, "saving a meter"); err != nil {
 		return meter, false, err
 	}
@@ -92,7 +93,8 @@ func (c Caller) reread(meter metering.Meter, withdrawn []metering.Withdrawn) []m
 }
 
 // DeleteMeter takes a meter out of service. Its readings are kept, unless purge is set.
-func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) error {
+func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) (err error) {
+	defer c.note(ctx, &err, "deleted", "meter", id, "purge "+strconv.FormatBool(purge))
 	if err := c.need(metering.Admin, "deleting a meter"); err != nil {
 		return err
 	}
@@ -100,7 +102,8 @@ func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) error {
 }
 
 // AcceptSwap takes the other serial number that has answered for a meter as its own.
-func (c Caller) AcceptSwap(ctx context.Context, id, serial string) (metering.Meter, error) {
+func (c Caller) AcceptSwap(ctx context.Context, id, serial string) (_ metering.Meter, err error) {
+	defer c.note(ctx, &err, "accepted", "swap", id)
 	if err := c.need(metering.Admin, "accepting a swap"); err != nil {
 		return metering.Meter{}, err
 	}

@@ -120,8 +120,9 @@ func (c Caller) undoOf(ctx context.Context, original metering.Command) (undo met
 }
 
 // ResumeBatch lets a halted rollout go on.
-func (c Caller) ResumeBatch(ctx context.Context, id string) (metering.Batch, error) {
-	err := c.needRoleOf(command.Program, "resuming")
+func (c Caller) ResumeBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
+	defer c.note(ctx, &err, "resumed", "batch", id)
+	err = c.needRoleOf(command.Program, "resuming")
 	if err == nil {
 		err = c.store.ResumeBatch(ctx, id)
 	}

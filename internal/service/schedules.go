@@ -35,6 +35,7 @@ func (c Caller) Schedules(ctx context.Context, paging metering.Paging) (metering
 
 // SaveSchedule adds or replaces a schedule. It takes the role that its command does.
 func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.ScheduleInput) (saved metering.Schedule, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "schedule", id, in.Command.Type)
 	if saved, err = c.checkSchedule(ctx, id, in); err != nil {
 		return saved, false, err
 	}
@@ -50,7 +51,8 @@ func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.Schedul
 }
 
 // DeleteSchedule removes a schedule. The batches that it made go on.
-func (c Caller) DeleteSchedule(ctx context.Context, id string) error {
+func (c Caller) DeleteSchedule(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "schedule", id)
 	if err := c.mayChangeSchedule(ctx, id); err != nil {
 		return err
 	}

@@ -28,6 +28,7 @@ func (c Caller) TariffTemplates(ctx context.Context, paging metering.Paging) (me
 
 // SaveTariffTemplate adds or replaces a template of the user's own.
 func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.TariffTemplate) (saved metering.TariffTemplate, created bool, err error) {
+	defer c.note(ctx, &err, "saved", "tariff_template", template.ID)
 	template.TimeZone = cmp.Or(template.TimeZone, metering.DefaultZone)
 	_, zoneErr := metering.LoadZone(template.TimeZone)
 	err = cmp.Or(c.mayChangeTemplate(template.ID), field("id", metering.CheckID(template.ID)), field("name", metering.CheckName(template.Name)),
@@ -48,7 +49,8 @@ func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.Tariff
 }
 
 // DeleteTariffTemplate removes a template of the user's own.
-func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) error {
+func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "tariff_template", id)
 	if err := c.mayChangeTemplate(id); err != nil {
 		return err
 	}

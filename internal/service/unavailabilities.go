@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -27,16 +28,35 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 }
 
 // AddUnavailability records that some meters could not deliver for a time.
-func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
-	if in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{}); err != nil {
+func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput) (metering.Unavailability, error) {
+	return c.AddUnavailabilityOnce(ctx, in, "")
+}
+
+// AddUnavailabilityOnce is AddUnavailability, but a repeat with the same
+// idempotency key gives the first one, as it now stands.
+func (c Caller) AddUnavailabilityOnce(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
+	defer func() { c.note(ctx, &err, "added", "unavailability", u.ID) }()
+	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
+	if err = cmp.Or(err, field("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
 		return u, err
 	}
-	u = metering.Unavailability{ID: store.NewID(), UnavailabilityInput: in, CreatedAt: c.now(), CreatedBy: c.actor.Name}
+	id, repeat, err := c.store.ClaimID(ctx, store.Once{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
+	if err != nil {
+		return u, err
+	}
+	if repeat {
+		// The first request may have been cut short after it claimed the id.
+		if u, err = c.store.Unavailability(ctx, id); metering.CodeOf(err) != metering.CodeNotFound {
+			return u, err
+		}
+	}
+	u = metering.Unavailability{ID: id, UnavailabilityInput: in, CreatedAt: c.now(), CreatedBy: c.actor.Name}
 	return u, c.store.SaveUnavailability(ctx, u)
 }
 
 // CorrectUnavailability replaces all that one says.
 func (c Caller) CorrectUnavailability(ctx context.Context, id string, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
+	defer c.note(ctx, &err, "saved", "unavailability", id)
 	if u, err = c.store.Unavailability(ctx, id); err != nil {
 		return u, err
 	}
@@ -48,7 +68,8 @@ func (c Caller) CorrectUnavailability(ctx context.Context, id string, in meterin
 }
 
 // DeleteUnavailability withdraws one.
-func (c Caller) DeleteUnavailability(ctx context.Context, id string) error {
+func (c Caller) DeleteUnavailability(ctx context.Context, id string) (err error) {
+	defer c.note(ctx, &err, "deleted", "unavailability", id)
 	if err := c.need(metering.Operator, "withdrawing an unavailability"); err != nil {
 		return err
 	}

@@ -82,7 +82,8 @@ func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Pag
 }
 
 // SaveUser adds a user or changes one. An empty password keeps the present one.
-func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, newPassword string) error {
+func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, newPassword string) (err error) {
+	defer c.note(ctx, &err, "saved", "user", name, string(role))
 	if err := cmp.Or(c.need(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
 		return err
 	}
@@ -105,7 +106,8 @@ func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, n
 }
 
 // DeleteUser removes a user, who is signed out at once.
-func (c Caller) DeleteUser(ctx context.Context, name string) error {
+func (c Caller) DeleteUser(ctx context.Context, name string) (err error) {
+	defer c.note(ctx, &err, "deleted", "user", name)
 	if err := c.need(metering.Admin, "deleting a user"); err != nil {
 		return err
 	}

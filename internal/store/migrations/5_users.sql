@@ -11,3 +11,14 @@ CREATE TABLE logins (
     user_name  {id} NOT NULL REFERENCES users ON DELETE CASCADE,
     expires_at BIGINT NOT NULL
 );
+
+CREATE TABLE edits (
+    seq     {serial},
+    at      BIGINT NOT NULL,
+    actor   {id} NOT NULL,
+    action  TEXT NOT NULL,
+    thing   TEXT NOT NULL,
+    subject {id} NOT NULL,
+    detail  TEXT NOT NULL
+);
+CREATE INDEX edits_by_subject ON edits (subject, seq);

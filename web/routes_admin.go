@@ -1,0 +1,45 @@
+package web
+
+import (
+	"context"
+
+	"headend/internal/metering"
+	"headend/internal/service"
+)
+
+// adminRoutes are the pages for administration, and the API's reference.
+func adminRoutes(r routes) {
+	r.get("/admin/users", listUsers)
+	r.post("/admin/users", saveUser)
+	r.post("/admin/users/{id}/delete", removeThenShow("/admin/users", service.Caller.DeleteUser))
+	r.get("/admin/tokens", func(v *visit) error { return showTokens(v, metering.Token{}, nil) })
+	r.post("/admin/tokens", addToken)
+	r.post("/admin/tokens/{id}/delete", removeThenShow("/admin/tokens", service.Caller.RevokeToken))
+	r.get("/admin/modems", listPools)
+	r.post("/admin/modems", savePool)
+	r.post("/admin/modems/{id}/delete", removeThenShow("/admin/modems", service.Caller.DeleteModemPool))
+	r.get("/admin/notifications", listDestinations)
+	r.post("/admin/notifications", saveDestination)
+	r.post("/admin/notifications/{id}/delete", removeThenShow("/admin/notifications", service.Caller.DeleteDestination))
+	r.get("/admin/deliveries", listDeliveries)
+	r.post("/admin/deliveries/{id}/replay", replayDelivery)
+	r.get("/admin/log", listEdits)
+	r.get("/reference", showReference)
+}
+
+func removeThenShow(list string, remove func(service.Caller, context.Context, string) error) handler {
+	return func(v *visit) error {
+		if err := remove(v.caller, v.ctx, v.param("id")); err != nil {
+			return err
+		}
+		return v.redirect(list, v.locale.T("%s is no longer in use.", v.param("id")))
+	}
+}
+
+// renderOutcome shows a page after its form was sent, with the form's error if it had one.
+func (v *visit) renderOutcome(name string, data any, failure error) error {
+	if failure != nil {
+		return v.renderFailure(name, data, failure)
+	}
+	return v.renderWith(name, data, nil)
+}

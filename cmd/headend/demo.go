@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"net"
 	"os"
@@ -33,12 +34,13 @@ See what is now stored:
 
   curl -H %[2]s '%[1]s/api/v1/meters/shop-01/intervals?period=15&from=%[4]s&to=%[5]s'
 
-Collect the whole fleet, and see which meters fail and why:
+A month of history is being collected, and a few meters fail. See which, and why, in the panel:
 
-  curl -H %[2]s '%[1]s/api/v1/groups/all/commands' -d '{"type":"collect","timeout_seconds":120}'
-  curl -H %[2]s '%[1]s/api/v1/meters?fault=any'
+  %[1]s/login
+  user: admin
+  password: %[6]s
 
-The API is described at %[1]s/openapi.yaml
+SOAP is described at %[1]s/soap?wsdl and REST at %[1]s/openapi.yaml
 `
 
 func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
@@ -52,6 +54,11 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 		return err
 	}
 	config.AdminToken = cmp.Or(config.AdminToken, service.NewSecret())
+	password := "the one in HEADEND_ADMIN_PASSWORD"
+	if config.AdminPassword == "" {
+		password = strings.ToLower(rand.Text()[:12])
+		config.AdminPassword = password
+	}
 	node, err := server.Open(ctx, config)
 	if err != nil {
 		return err
@@ -66,13 +73,16 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 	ctx, stop := context.WithCancel(ctx)
 	running, ctx := errgroup.WithContext(ctx)
 	defer func() { stop(); _ = running.Wait() }()
-	meters, err := startDemoFleet(ctx, running, node.Service.As(metering.Actor{Name: "demo", Role: metering.Admin}))
+	fleet, err := startDemoFleet(ctx, running, node.Service)
 	if err != nil {
 		return err
 	}
 	running.Go(func() error { return node.Serve(ctx, listener) })
+	if err := fleet.collect(ctx); err != nil {
+		return err
+	}
 	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
-	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), meters, today.AddDays(-1), today)
+	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), fleet.count, today.AddDays(-1), today, password)
 	return running.Wait()
 }
 

@@ -26,10 +26,17 @@ func ParseCUPS(text string) (string, error) {
 		return "", fmt.Errorf("%q is not a CUPS: ES, 16 digits, 2 control letters, and optionally a digit and a letter", text)
 	}
 	number, _ := strconv.ParseUint(parts[1], 10, 64)
-	const base = uint64(len(cupsLetters))
-	rest := number % (base * base)
-	if control := string([]byte{cupsLetters[rest/base], cupsLetters[rest%base]}); control != parts[2] {
+	if control := controlLetters(number); control != parts[2] {
 		return "", fmt.Errorf("%s has control letters %s, but its digits give %s; check the code for a typing mistake", cups, parts[2], control)
 	}
 	return cups, nil
+}
+
+// MakeCUPS gives the code with those 16 digits, and no suffix.
+func MakeCUPS(number uint64) string { return fmt.Sprintf("ES%016d%s", number, controlLetters(number)) }
+
+func controlLetters(number uint64) string {
+	const base = uint64(len(cupsLetters))
+	rest := number % (base * base)
+	return string([]byte{cupsLetters[rest/base], cupsLetters[rest%base]})
 }

@@ -1,0 +1,113 @@
+package web
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/settings"
+)
+
+// programResult is what the template "program-result" shows.
+type programResult struct {
+	Command             metering.Command
+	State               command.WriteState
+	DryRun              bool
+	Reverts             string
+	Changes, Mismatches []settingDifference
+	SideEffects         []string
+	Calendars           []calendarDifference
+}
+
+// settingDifference is a change, with its setting's name in parts that can be translated.
+type settingDifference struct {
+	metering.SettingChange
+	// Number is a contract's or an output's.
+	Number int
+	Latent bool
+	// Word names the setting.
+	Word string
+	// Table says that the values are long, and are better seen in a grid.
+	Table bool
+}
+
+// calendarDifference is a contract's changed tables, before and after.
+type calendarDifference struct {
+	Contract int
+	Latent   bool
+	Template string
+	From, To *tariffGrid
+}
+
+// programResultOf gives nil for a command of another type, or one that has no result yet.
+func programResultOf(c metering.Command) *programResult {
+	var result command.ProgramResult
+	if c.Type != command.Program || json.Unmarshal(c.Result, &result) != nil || result.State == "" {
+		return nil
+	}
+	asked := programAskedBy(c.Order)
+	shown := &programResult{
+		Command: c, State: result.State, DryRun: asked.DryRun, Reverts: asked.Reverts, SideEffects: result.SideEffects,
+		Changes: settingDifferences(result.Changes), Mismatches: settingDifferences(result.Mismatches),
+	}
+	if result.Before == nil {
+		return shown
+	}
+	held := settings.Pick(*result.Before, result.Changes).Contracts
+	for _, wanted := range settings.Pick(asked.Settings, result.Changes).Contracts {
+		difference := calendarDifference{Contract: wanted.Contract, Latent: wanted.Latent, To: contractGrid(wanted)}
+		difference.From = contractGrid(sameContract(held, wanted))
+		difference.Template = sameContract(asked.Settings.Contracts, wanted).Template
+		if difference.To != nil {
+			shown.Calendars = append(shown.Calendars, difference)
+		}
+	}
+	return shown
+}
+
+// Revertible reports whether the command has ended, and may have changed the meter.
+func (r programResult) Revertible() bool {
+	return r.Command.Status.Ended() && r.State != command.NotWritten && r.State != command.Unchanged
+}
+
+// programAsked is a program's parameters without its keys, which are masked.
+type programAsked struct {
+	Settings metering.SettingValues `json:"settings"`
+	DryRun   bool                   `json:"dry_run"`
+	Reverts  string                 `json:"reverts"`
+}
+
+func programAskedBy(order metering.Order) (asked programAsked) {
+	// They were checked when the order was accepted.
+	_ = json.Unmarshal(order.Params, &asked)
+	return asked
+}
+
+func sameContract(among []metering.ContractSettings, like metering.ContractSettings) metering.ContractSettings {
+	for _, c := range among {
+		if c.Contract == like.Contract && c.Latent == like.Latent {
+			return c
+		}
+	}
+	return metering.ContractSettings{}
+}
+
+func contractGrid(c metering.ContractSettings) *tariffGrid {
+	return tariffGridOf(metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays})
+}
+
+func settingDifferences(changes []metering.SettingChange) (differences []settingDifference) {
+	for _, change := range changes {
+		d := settingDifference{SettingChange: change, Word: change.Setting}
+		if _, err := fmt.Sscanf(change.Setting, "output_%d", &d.Number); err == nil {
+			d.Word = "output"
+		} else if _, err := fmt.Sscanf(change.Setting, "contract_%d", &d.Number); err == nil {
+			_, d.Word, _ = strings.Cut(change.Setting, ".")
+			d.Latent, d.Table = strings.Contains(change.Setting, "_latent"), d.Word == "seasons" || d.Word == "special_days"
+		}
+		differences = append(differences, d)
+	}
+	return differences
+}

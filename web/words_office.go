@@ -19,10 +19,6 @@ func init() {
 
 		"planned_outage": "Planned outage", "voltage_drop": "Voltage drop", "carrier_fault": "Carrier fault", "supply_failure": "Supply failure",
 
-		"invalid_quality": "Invalid quality", "doubtful_quality": "Doubtful quality", "negative_value": "Negative value",
-		"impossible_value": "Impossible value", "excess_demand": "Excess demand", "value_changed": "Value changed",
-		"quarters_mismatch": "Quarters differ from their hour", "closure_mismatch": "Curve differs from its closure",
-
 		"missing": "Missing", "no_cups": "No CUPS", "channel_missing": "A channel was not read", "off_the_clock": "Off the clock",
 	})
 }

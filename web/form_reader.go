@@ -1,0 +1,189 @@
+package web
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// wallMinutes is how an input of type datetime-local writes a time.
+const wallMinutes = "2006-01-02T15:04"
+
+// formReader reads a long form, and keeps the first fault.
+type formReader struct {
+	*visit
+	err error
+}
+
+func (f *formReader) blame(name, problem string) {
+	f.err = cmp.Or(f.err, metering.Invalid(name, "%s", problem))
+}
+
+func optionalWhole[T ~int | ~uint16 | ~uint32](f *formReader, name string) *T {
+	number, err := wholeNumber[T](f.visit, name)
+	f.err = cmp.Or(f.err, err)
+	return number
+}
+
+// whole gives zero for an empty field.
+func (f *formReader) whole(name string) (number int) {
+	metering.Overlay(&number, optionalWhole[int](f, name))
+	return number
+}
+
+// decimal takes a point or a comma, and gives zero for an empty field.
+func (f *formReader) decimal(name string) float64 {
+	number, err := strconv.ParseFloat(strings.Replace(cmp.Or(f.value(name), "0"), ",", ".", 1), 64)
+	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+		f.blame(name, f.locale.T("Give a number, with no separator of thousands."))
+		return 0
+	}
+	return number
+}
+
+func (f *formReader) ticked(name string) bool { return f.value(name) == "true" }
+
+// yesOrNo gives nil for an empty field.
+func (f *formReader) yesOrNo(name string) *bool {
+	if f.value(name) == "" {
+		return nil
+	}
+	return new(f.ticked(name))
+}
+
+func (f *formReader) duration(name string) (length metering.Duration) {
+	if text := f.value(name); text != "" && length.UnmarshalText([]byte(text)) != nil {
+		f.blame(name, f.locale.T("Give a length of time with its unit, such as 30m or 48h."))
+	}
+	return length
+}
+
+// seconds reads a duration as a time limit.
+func (f *formReader) seconds(name string) int {
+	return int(math.Ceil(time.Duration(f.duration(name)).Seconds()))
+}
+
+func (f *formReader) date(name string) (day metering.Date) {
+	if day.UnmarshalText([]byte(f.value(name))) != nil {
+		f.blame(name, f.locale.T("Give a date such as 2026-06-01."))
+	}
+	return day
+}
+
+// days reads the fields from and to, which are a first and a last day, as people give them.
+func (f *formReader) days() (span metering.Span) {
+	first, last := f.date("from"), f.date("to")
+	if first != 0 {
+		span.From = metering.Moment(first.String())
+	}
+	if last != 0 {
+		span.To = metering.Moment(last.AddDays(1).String())
+	}
+	if last != 0 && last < first {
+		f.blame("to", f.locale.T("The last day cannot come before the first."))
+	}
+	return span
+}
+
+// zone reads the field time_zone.
+func (f *formReader) zone() *time.Location {
+	zone, err := metering.LoadZone(cmp.Or(f.value("time_zone"), metering.DefaultZone))
+	if err != nil {
+		f.blame("time_zone", err.Error())
+		return time.UTC
+	}
+	return zone
+}
+
+// instant reads a wall time, and refuses one that a change of clocks skips or repeats.
+func (f *formReader) instant(name string, zone *time.Location) time.Time {
+	return f.wallTime(name, f.value(name), zone)
+}
+
+func (f *formReader) wallTime(name, text string, zone *time.Location) time.Time {
+	if text == "" {
+		return time.Time{}
+	}
+	if _, err := time.Parse(wallMinutes, text); err != nil {
+		f.blame(name, f.locale.T("Give a date and a time, such as 2027-01-01T00:00."))
+	}
+	at, err := metering.Moment(text + ":00" + metering.LocalMark).In(zone)
+	if err != nil {
+		f.blame(name, err.Error())
+	}
+	return at
+}
+
+// names reads a list with spaces, commas or line breaks between its entries.
+func (f *formReader) names(name string) []string {
+	return strings.Fields(strings.ReplaceAll(f.value(name), ",", " "))
+}
+
+func (f *formReader) anyGiven(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return f.value(name) != "" })
+}
+
+// rows gives the prefix, such as "outputs.0.", of each row of inputs that is
+// in use. It moves those rows up, so that an error's index points at its row.
+func (f *formReader) rows(table string, most int, columns ...string) (prefixes []string) {
+	for row := range most {
+		from, to := fmt.Sprintf("%s.%d.", table, row), fmt.Sprintf("%s.%d.", table, len(prefixes))
+		if !slices.ContainsFunc(columns, func(column string) bool { return f.anyGiven(from + column) }) {
+			continue
+		}
+		for _, column := range columns {
+			text := f.value(from + column)
+			f.r.Form.Del(from + column)
+			f.r.Form.Set(to+column, text)
+		}
+		prefixes = append(prefixes, to)
+	}
+	return prefixes
+}
+
+// formStart is the values that a form opens with. Zeros are left empty.
+type formStart url.Values
+
+func (s formStart) text(name, text string) { url.Values(s).Set(name, text) }
+
+func (s formStart) whole(name string, number int) {
+	if number != 0 {
+		s.text(name, strconv.Itoa(number))
+	}
+}
+
+func (s formStart) tick(name string, on bool) {
+	if on {
+		s.text(name, "true")
+	}
+}
+
+func (s formStart) duration(name string, length metering.Duration) {
+	if length != 0 {
+		s.text(name, briefDuration(length))
+	}
+}
+
+// briefDuration writes 48h for 48h0m0s.
+func briefDuration(length metering.Duration) string {
+	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(length.String())
+}
+
+// FillsAny reports whether a field that starts with any of the prefixes has a value or the error.
+func (f form) FillsAny(prefixes ...string) bool {
+	for name := range f.values {
+		for _, prefix := range prefixes {
+			if strings.HasPrefix(name, prefix) && (f.Get(name) != "" || f.Field(name, "").Problem != "") {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,61 @@
+package web
+
+import (
+	"cmp"
+	"net/url"
+
+	"headend/internal/metering"
+	"headend/internal/service"
+)
+
+type groupPage struct {
+	metering.Group
+	Members int
+	Rules   []option
+	Below   groupTree
+	Batches []metering.Batch
+	orderChoices
+}
+
+func showGroup(v *visit) error { return showGroupWith(v, nil) }
+
+func showGroupWith(v *visit, failure error) error {
+	group, err := v.caller.Group(v.ctx, v.param("id"))
+	if err != nil {
+		return err
+	}
+	below, treeErr := groupTreeBelow(v, group.ID)
+	choices, choicesErr := orderChoicesOf(v, false)
+	batches, err := v.caller.Batches(v.ctx, group.ID, "", metering.Paging{Limit: recentShown / 2})
+	if err := cmp.Or(treeErr, choicesErr, err); err != nil {
+		return err
+	}
+	data := groupPage{Group: group, Members: *group.Meters, Below: below, Batches: batches.Items, orderChoices: choices}
+	start := groupFormOf(group)
+	for _, input := range groupFilterInputs(v.locale) {
+		if text := url.Values(start).Get(input.Value); text != "" {
+			data.Rules = append(data.Rules, option{Value: text, Label: input.Label})
+		}
+	}
+	return v.renderChecked("group", data, failure)
+}
+
+func sendToWholeGroup(v *visit) error {
+	f := formReader{visit: v}
+	request := service.BatchRequest{Request: f.order(), Window: f.duration("window")}
+	if request.NotBefore = f.instant("not_before", metering.MustZone(metering.DefaultZone)); f.err != nil {
+		return showGroupWith(v, f.err)
+	}
+	batch, err := v.caller.SendToGroup(v.ctx, v.param("id"), request, "")
+	if err != nil {
+		return showGroupWith(v, err)
+	}
+	return v.redirect("/batches/"+url.PathEscape(batch.ID), "")
+}
+
+func deleteGroup(v *visit) error {
+	if err := v.caller.DeleteGroup(v.ctx, v.param("id")); err != nil {
+		return showGroupWith(v, err)
+	}
+	return v.redirect("/groups", v.locale.T("The group was deleted. Its meters stay."))
+}

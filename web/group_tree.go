@@ -1,0 +1,76 @@
+package web
+
+import (
+	"slices"
+	"strings"
+
+	"headend/internal/metering"
+)
+
+const (
+	// branchesShown is how many groups a tree opens, beyond its first level.
+	branchesShown = 400
+	groupsAtOnce  = 5000
+)
+
+// groupBranch is a group and those below it. Hidden counts the children that its own page has.
+type groupBranch struct {
+	metering.Group
+	Children []groupBranch
+	Hidden   int
+}
+
+// groupTree is one page of the groups below a parent, each with its branches.
+type groupTree struct {
+	Branches []groupBranch
+	Next     string
+}
+
+// groupTreeBelow counts no meters, which would take a scan for each group.
+func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
+	children := map[string][]metering.Group{}
+	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
+		found, err := v.caller.Groups(v.ctx, paging)
+		if err != nil {
+			return tree, err
+		}
+		for _, group := range found.Items {
+			if group.ID != metering.AllMeters {
+				children[group.Parent] = append(children[group.Parent], group)
+			}
+		}
+		if paging.Cursor = found.Next; found.Next == "" {
+			break
+		}
+	}
+	top := children[parent]
+	if parent == metering.AllMeters {
+		top = append(top, children[""]...)
+	}
+	slices.SortFunc(top, func(a, b metering.Group) int { return strings.Compare(a.ID, b.ID) })
+	after := v.value("cursor")
+	if top = slices.DeleteFunc(top, func(g metering.Group) bool { return g.ID <= after }); len(top) > pageSize {
+		top, tree.Next = top[:pageSize], top[pageSize-1].ID
+	}
+	room := branchesShown
+	var grow func([]metering.Group) []groupBranch
+	grow = func(groups []metering.Group) (branches []groupBranch) {
+		for _, group := range groups {
+			below := children[group.ID]
+			shown := min(len(below), pageSize, room)
+			room -= shown
+			branches = append(branches, groupBranch{Group: group, Children: grow(below[:shown]), Hidden: len(below) - shown})
+		}
+		return branches
+	}
+	tree.Branches = grow(top)
+	return tree, nil
+}
+
+func showGroupTree(v *visit) error {
+	tree, err := groupTreeBelow(v, metering.AllMeters)
+	if err != nil {
+		return err
+	}
+	return v.render("groups", tree)
+}

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"net/url"
 
 	"headend/internal/export"
@@ -58,10 +59,11 @@ func (p *exportPage) check(v *visit) error {
 		request.Version = optionalWhole[int](&f, "version")
 		query.Set("version", v.value("version"))
 	}
-	if f.err != nil {
-		return f.err
+	// Listing omissions takes no codes, so it would not notice a bad one.
+	_, err := export.CheckSpec(request.ExportSpec)
+	if err := cmp.Or(f.err, err); err != nil {
+		return err
 	}
-	var err error
 	if p.Omissions, err = v.caller.Omissions(v.ctx, request, v.paging()); err != nil {
 		return err
 	}

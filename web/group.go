@@ -34,6 +34,9 @@ func showGroupWith(v *visit, failure error) error {
 	start := groupFormOf(group)
 	for _, input := range groupFilterInputs(v.locale) {
 		if text := url.Values(start).Get(input.Value); text != "" {
+			if input.Value == "fault" {
+				text = v.locale.faultRule(text)
+			}
 			data.Rules = append(data.Rules, option{Value: text, Label: input.Label})
 		}
 	}
@@ -58,4 +61,14 @@ func deleteGroup(v *visit) error {
 		return showGroupWith(v, err)
 	}
 	return v.redirect("/groups", v.locale.T("The group was deleted. Its meters stay."))
+}
+
+func (l *locale) faultRule(fault string) string {
+	switch fault {
+	case metering.AnyFault:
+		return l.T("With any fault")
+	case metering.NoFault:
+		return l.T("With no fault")
+	}
+	return l.Word(fault)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+	"time"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -31,7 +32,14 @@ type settingDifference struct {
 	Word string
 	// Table says that the values are long, and are better seen in a grid.
 	Table bool
+	// Activations stand for an activation's two values, whose texts are in UTC.
+	Activations []activationTime
 }
+
+// activationTime keeps the offset that the meter or the user gave it.
+type activationTime struct{ time.Time }
+
+func (a activationTime) Day() metering.Date { return metering.DateOf(a.Time) }
 
 // calendarDifference is a contract's changed tables, before and after.
 type calendarDifference struct {
@@ -50,7 +58,7 @@ func programResultOf(c metering.Command) *programResult {
 	asked := programAskedBy(c.Order)
 	shown := &programResult{
 		Command: c, State: result.State, DryRun: asked.DryRun, Reverts: asked.Reverts, SideEffects: result.SideEffects,
-		Changes: settingDifferences(result.Changes), Mismatches: settingDifferences(result.Mismatches),
+		Changes: settingDifferences(result.Changes, result.Before, asked.Settings), Mismatches: settingDifferences(result.Mismatches, result.After, asked.Settings),
 	}
 	if result.Before == nil {
 		return shown
@@ -98,7 +106,7 @@ func contractGrid(c metering.ContractSettings) *tariffGrid {
 	return tariffGridOf(metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays})
 }
 
-func settingDifferences(changes []metering.SettingChange) (differences []settingDifference) {
+func settingDifferences(changes []metering.SettingChange, held *metering.SettingValues, wanted metering.SettingValues) (differences []settingDifference) {
 	for _, change := range changes {
 		d := settingDifference{SettingChange: change, Word: change.Setting}
 		if _, err := fmt.Sscanf(change.Setting, "output_%d", &d.Number); err == nil {
@@ -106,6 +114,9 @@ func settingDifferences(changes []metering.SettingChange) (differences []setting
 		} else if _, err := fmt.Sscanf(change.Setting, "contract_%d", &d.Number); err == nil {
 			_, d.Word, _ = strings.Cut(change.Setting, ".")
 			d.Latent, d.Table = strings.Contains(change.Setting, "_latent"), d.Word == "seasons" || d.Word == "special_days"
+		}
+		if like := (metering.ContractSettings{Contract: d.Number, Latent: d.Latent}); d.Word == "activation" && held != nil {
+			d.Activations = []activationTime{{sameContract(held.Contracts, like).Activation}, {sameContract(wanted.Contracts, like).Activation}}
 		}
 		differences = append(differences, d)
 	}

@@ -127,7 +127,7 @@ func TestTheProgrammingFormPointsAtItsFault(t *testing.T) {
 	admin.post("/program?meter=m1").want(400, "at least one setting")
 	admin.get("/program").want(200, "Choose one meter or a group")
 	admin.get("/program?meter=nobody").want(404, `value="nobody"`)
-	dryRun(node, admin, "template", "3.0TD-peninsula", "latent", "true", "activation", "2090-01-01T00:00").want(200, "2089-12-31T23:00:00Z")
+	dryRun(node, admin, "template", "3.0TD-peninsula", "latent", "true", "activation", "2090-01-01T00:00").want(200, "1 Jan 2090 00:00 +01:00")
 }
 
 func TestAGroupIsComparedAndThenRolledOut(t *testing.T) {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/url"
 	"slices"
+	"strings"
+	"time"
 
 	"headend/internal/metering"
 	"headend/internal/report"
@@ -12,9 +14,9 @@ import (
 
 type indicatorsPage struct {
 	Groups idList
-	// Ran is false after an error.
-	Ran                         bool
-	Standard, Custom            []metering.IndicatorValue
+	metering.Performance
+	// Ran is false when there is nothing to show. Kept says that the indicators are the morning's.
+	Ran, Kept                   bool
 	Trend                       []metering.Performance
 	Downloads, HistoryDownloads reportDownloads
 	query                       service.PerformanceQuery
@@ -42,22 +44,34 @@ func (p *indicatorsPage) fill(v *visit) (err error) {
 	if p.Groups, err = v.groupIDs(); err != nil {
 		return err
 	}
-	found, err := v.caller.Performance(v.ctx, p.query)
+	end := v.officeToday() + 1
+	span := metering.Span{From: metering.Moment((end - usualReportDays).String()), To: metering.Moment(end.String())}
+	history, err := v.caller.PerformanceHistory(v.ctx, p.query.Group, span, metering.Paging{Limit: pageSize})
 	if err != nil {
 		return err
 	}
-	standard := func(id, name string, d metering.Delivery) metering.IndicatorValue {
-		return metering.IndicatorValue{ID: id, Name: name, Value: d.Percent, IndicatorCounts: metering.IndicatorCounts{Terms: d.Terms}}
+	p.Trend = history.Items
+	slices.Reverse(p.Trend)
+	if p.Kept, err = v.holdsBack("at"); err != nil || p.Kept && len(p.Trend) == 0 {
+		return err
 	}
-	p.Standard = []metering.IndicatorValue{standard("p24", "P24", found.P24), standard("p96", "P96", found.P96), standard("p30", "P30", found.P30)}
-	end := metering.DateOf(found.At) + 1
-	span := metering.Span{From: metering.Moment((end - usualReportDays).String()), To: metering.Moment(end.String())}
-	history, err := v.caller.PerformanceHistory(v.ctx, p.query.Group, span, metering.Paging{Limit: pageSize})
-	slices.Reverse(history.Items)
-	p.Ran, p.Custom, p.Trend = err == nil, found.Custom, history.Items
-	p.Downloads = v.reportDownloads("/reports/performance", v.selectionQuery(report.Selection{}, "group", "at"))
-	p.HistoryDownloads = v.reportDownloads("/reports/performance/history", v.selectionQuery(report.Selection{}, "group"))
-	return err
+	if p.Kept {
+		p.Performance, p.query.At = p.Trend[0], metering.Moment(p.Trend[0].At.Format(time.RFC3339))
+	} else if p.Performance, err = v.caller.Performance(v.ctx, p.query); err != nil {
+		return err
+	}
+	p.Ran = true
+	p.Downloads = v.reportDownloads("/reports/performance", url.Values{"group": {p.query.Group}, "at": {string(p.query.At)}})
+	p.HistoryDownloads = v.reportDownloads("/reports/performance/history", url.Values{"group": {p.query.Group}})
+	return nil
+}
+
+// Standard gives P24, P96 and P30 in the shape of the users' own.
+func (p indicatorsPage) Standard() []metering.IndicatorValue {
+	standard := func(id string, d metering.Delivery) metering.IndicatorValue {
+		return metering.IndicatorValue{ID: id, Name: strings.ToUpper(id), Value: d.Percent, IndicatorCounts: metering.IndicatorCounts{Terms: d.Terms}}
+	}
+	return []metering.IndicatorValue{standard("p24", p.P24), standard("p96", p.P96), standard("p30", p.P30)}
 }
 
 var deliveryReport = reportSpec[report.MeterPerformance]{

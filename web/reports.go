@@ -67,6 +67,16 @@ func (v *visit) startDays(first, last metering.Date) {
 	}
 }
 
+// holdsBack reports whether the page is about many meters, and was reached by
+// a link. Its own form always sends the named field.
+func (v *visit) holdsBack(formField string) (bool, error) {
+	if v.r.URL.Query().Has(formField) || v.value("meter") != "" {
+		return false, nil
+	}
+	some, err := v.caller.Meters(v.ctx, metering.MeterQuery{Group: v.value("group")}, metering.Paging{Limit: smallFleet})
+	return some.Next != "", err
+}
+
 // reportSpec is one report: its template, its route in the API, and how to make a page of it.
 type reportSpec[Row any] struct {
 	template, route string
@@ -83,10 +93,7 @@ func (s reportSpec[Row]) run(v *visit) (data reportPage[Row], err error) {
 	}
 	if s.walksFleet {
 		v.startDays(v.officeToday()-usualReportDays, v.officeToday()-1)
-	}
-	if s.walksFleet && v.r.URL.RawQuery == "" {
-		some, err := v.caller.Meters(v.ctx, metering.MeterQuery{}, metering.Paging{Limit: smallFleet})
-		if err != nil || some.Next != "" {
+		if held, err := v.holdsBack("from"); held || err != nil {
 			return data, err
 		}
 	}

@@ -62,6 +62,22 @@ func TestEveryReportShowsItsRowsAndDownloads(t *testing.T) {
 	viewer.get("/reports/energy?meter=nobody").want(404, `value="nobody"`)
 }
 
+func TestALargeFleetsReportWaitsToBeAskedFor(t *testing.T) {
+	node, admin := startOffice(t, server.Config{})
+	inventory := "id,line,link_address,read_key\n"
+	for link := 1; link <= 200; link++ {
+		inventory += fmt.Sprintf("x%d,tcp://127.0.0.1:9,%d,1\n", link, link)
+	}
+	if _, err := node.Admin.ImportMeters(t.Context(), []byte(inventory), false); err != nil {
+		t.Fatal(err)
+	}
+	admin.get("/reports/gaps").want(200, "press Show").omits("/api/v1/")
+	admin.get("/reports").want(200, "Press Show")
+	for _, address := range []string{"/reports/gaps?from=&to=", "/reports/gaps?group=north", "/reports?at="} {
+		admin.get(address).want(200, "/api/v1/").omits("ress Show")
+	}
+}
+
 func TestAFindingIsAcceptedWithAReason(t *testing.T) {
 	node, admin, _ := startWithADayRead(t)
 	address := fmt.Sprint("/reports/findings/", servertest.Get[metering.Page[metering.ValidationFinding]](node.Client, "/findings").Items[0].ID)

@@ -10,6 +10,8 @@ import (
 
 // tariffGrid is a calendar as rows of 24 periods, for the template "tariff-grid".
 type tariffGrid struct {
+	// Direction is import or export, or empty with no seasons.
+	Direction        string
 	Working, Weekend []tariffRow
 	Special          []specialRow
 }
@@ -36,6 +38,7 @@ func tariffGridOf(calendar metering.Calendar) *tariffGrid {
 	}
 	var grid tariffGrid
 	if table := calendar.Seasons; table != nil {
+		grid.Direction = table.Direction
 		grid.Working = seasonRows(*table, func(s metering.Season) int { return s.WorkingDayType })
 		grid.Weekend = seasonRows(*table, func(s metering.Season) int { return s.HolidayDayType })
 		if rows := grid.Weekend; len(rows) > 0 && !slices.ContainsFunc(rows, func(r tariffRow) bool { return r.Periods != rows[0].Periods }) {

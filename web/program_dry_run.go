@@ -81,7 +81,8 @@ func (p *groupDryRunPage) add(c metering.Command) {
 		return
 	}
 	at := slices.IndexFunc(p.Outcomes, func(o sharedOutcome) bool {
-		return slices.Equal(o.Result.Changes, result.Changes) && slices.Equal(o.Result.SideEffects, result.SideEffects)
+		return slices.EqualFunc(o.Result.Changes, result.Changes, func(a, b settingDifference) bool { return a.SettingChange == b.SettingChange }) &&
+			slices.Equal(o.Result.SideEffects, result.SideEffects)
 	})
 	if at < 0 {
 		at, p.Outcomes = len(p.Outcomes), append(p.Outcomes, sharedOutcome{Result: result})

@@ -64,12 +64,17 @@ func (p *exportPage) check(v *visit) error {
 	if err := cmp.Or(f.err, err); err != nil {
 		return err
 	}
-	if p.Omissions, err = v.caller.Omissions(v.ctx, request, v.paging()); err != nil {
+	if p.Curves = request.Data == "" || request.Data == export.Curves; p.Curves {
+		p.Omissions, err = v.caller.Omissions(v.ctx, request, v.paging())
+	} else {
+		// A spreadsheet takes up no version, and nothing is read until it is written.
+		_, err = v.caller.Export(v.ctx, request)
+	}
+	if err != nil {
 		return err
 	}
 	query.Set("from", string(request.From))
 	query.Set("to", string(request.To))
-	p.Curves = request.Data == "" || request.Data == export.Curves
 	p.Download = apiLink("/exports/"+url.PathEscape(request.Format), query)
 	return nil
 }

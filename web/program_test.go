@@ -143,6 +143,26 @@ func TestAGroupIsComparedAndThenRolledOut(t *testing.T) {
 	admin.get("/program?group=north").want(200, "Finished")
 }
 
+func TestAHaltedRolloutSaysWhyAndIsResumed(t *testing.T) {
+	node, admin := startOffice(t, server.Config{})
+	for _, id := range []string{"m1", "m2"} {
+		node.Must(200, "PUT /meters/"+id, `{"write_key": 99}`)
+	}
+	batch := node.SendBatch("north", `{"type": "program", "params": {"settings": {"clock_source": "quartz"}}, "rollout": {"first": 1}}`)
+	servertest.Eventually(t, "the rollout halts", func() bool {
+		batch = servertest.Get[metering.Batch](node.Client, "/batches/"+batch.ID)
+		return batch.Rollout.Stage == metering.RolloutHalted
+	})
+	resume := "/program/batches/" + batch.ID + "/resume"
+	admin.get("/batches/"+batch.ID).want(200, "Halted", batch.Rollout.Reason)
+	admin.get("/program?group=north").want(200, "Halted", resume)
+	signedIn(t, node, metering.Operator).post(resume).want(403)
+	admin.post(resume).want(200, "The rollout goes on")
+	if failed := node.AwaitBatch(batch.ID).Counts[metering.Failed]; failed != 2 {
+		t.Errorf("%d meters were tried", failed)
+	}
+}
+
 func TestADryRunThatFailedCannotBeConfirmed(t *testing.T) {
 	node, admin := startOffice(t, server.Config{})
 	node.Must(200, "PUT /meters/m1", `{"write_key": 99}`)

@@ -12,6 +12,7 @@ func officeRoutes(r routes) {
 	r.get("/program/batches/{id}", showGroupDryRun)
 	r.post("/program/batches/{id}", confirmGroupDryRun)
 	r.post("/program/batches/{id}/stop", stopGroupDryRun)
+	r.post("/program/batches/{id}/resume", resumeRollout)
 
 	r.get("/tariffs", listTariffs)
 	r.get("/tariffs/{id}", showTariff)

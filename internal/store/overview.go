@@ -1,0 +1,88 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"headend/internal/metering"
+)
+
+// CountMeters counts the meters in service, up to a limit.
+func (s *Store) CountMeters(ctx context.Context, limit int) (int, error) {
+	return scanValue[int](s.read(ctx).row(`SELECT COUNT(*) FROM (SELECT 1 FROM meters WHERE removed_at = 0 LIMIT ?) AS counted`, limit))
+}
+
+// FaultGroups gives the failing meters by cause, the commonest first, with a few of each.
+func (s *Store) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup, error) {
+	c, ids := s.read(ctx), map[metering.Code][]string{}
+	err := c.each(func(row scanner) error {
+		var code, id string
+		err := row.Scan(&code, &id)
+		ids[metering.Code(code)] = append(ids[metering.Code(code)], id)
+		return err
+	}, `SELECT fault_code, id FROM meters WHERE fault_code <> '' AND removed_at = 0`)
+	if err != nil {
+		return nil, err
+	}
+	var groups []metering.FaultGroup
+	for _, code := range slices.Sorted(maps.Keys(ids)) {
+		slices.Sort(ids[code])
+		first := ids[code][:min(few, len(ids[code]))]
+		meters, err := collect(c, s.scanMeter, selectMeters+` WHERE m.id IN `+marks(len(first))+` ORDER BY m.id`, arguments(first)...)
+		if err != nil {
+			return nil, err
+		}
+		groups = append(groups, metering.FaultGroup{Code: code, Count: len(ids[code]), First: meters})
+	}
+	slices.SortStableFunc(groups, func(a, b metering.FaultGroup) int { return cmp.Compare(b.Count, a.Count) })
+	return groups, nil
+}
+
+// Workload counts the unfinished commands, and gives a few that are running. It reads none of the history.
+func (s *Store) Workload(ctx context.Context, few int) (w metering.Workload, err error) {
+	c := s.read(ctx)
+	err = c.row(`SELECT COUNT(CASE WHEN status = 'queued' THEN 1 END), COUNT(CASE WHEN status = 'running' THEN 1 END)
+		FROM commands WHERE ended_at = 0`).Scan(&w.Queued, &w.Running)
+	if err == nil && w.Running > 0 {
+		w.First, err = collect(c, unplaced(s.scanCommand), selectCommands+` WHERE ended_at = 0 AND status = 'running' ORDER BY deadline LIMIT ?`, few)
+	}
+	return w, err
+}
+
+// LastCollection gives the newest batch of collect that a schedule made, or failing that, that anyone sent to a group.
+func (s *Store) LastCollection(ctx context.Context, collectType string) (metering.Batch, error) {
+	id, err := scanValue[string](s.read(ctx).row(`SELECT id FROM batches WHERE type = ? AND group_id <> '' AND retry_of = ''
+		ORDER BY schedule_id <> '' DESC, seq DESC LIMIT 1`, collectType))
+	if err != nil {
+		return metering.Batch{}, orNotFound(err, "batch of", collectType)
+	}
+	return s.Batch(ctx, id)
+}
+
+// CurveExtents gives the load curves that are stored for a meter, the finest first.
+func (s *Store) CurveExtents(ctx context.Context, meterID string) ([]metering.CurveExtent, error) {
+	return collect(s.read(ctx), func(row scanner) (e metering.CurveExtent, err error) {
+		err = row.Scan(&e.Period, &e.First, &e.Last)
+		return e, err
+	}, `SELECT period, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND kind = ? AND period <> ? GROUP BY period ORDER BY period`,
+		meterID, metering.Increment, metering.Daily)
+}
+
+// MeterZones gives the time zone of each of the meters that is on record.
+func (s *Store) MeterZones(ctx context.Context, ids []string) (map[string]string, error) {
+	zones := map[string]string{}
+	for chunk := range slices.Chunk(ids, chunkSize) {
+		err := s.read(ctx).each(func(row scanner) error {
+			var id, zone string
+			err := row.Scan(&id, &zone)
+			zones[id] = zone
+			return err
+		}, `SELECT id, time_zone FROM meters WHERE id IN `+marks(len(chunk)), arguments(chunk)...)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return zones, nil
+}

@@ -1,0 +1,84 @@
+package web
+
+import "headend/internal/metering"
+
+// batchesOnAPage is small, since each batch's commands are counted.
+const batchesOnAPage = 10
+
+// batchProgress is a batch, with its counts in the order of a command's life.
+type batchProgress struct{ metering.Batch }
+
+type statusCount struct {
+	Status metering.Status
+	Count  int
+}
+
+// Statuses leaves out those that no command has.
+func (b batchProgress) Statuses() (counts []statusCount) {
+	for _, status := range []metering.Status{metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled, metering.Running, metering.Queued} {
+		if b.Counts[status] > 0 {
+			counts = append(counts, statusCount{status, b.Counts[status]})
+		}
+	}
+	return counts
+}
+
+// Ended counts the commands that have.
+func (b batchProgress) Ended() int {
+	return b.Total - b.Counts[metering.Queued] - b.Counts[metering.Running]
+}
+
+// Failures counts what a retry would repeat.
+func (b batchProgress) Failures() int { return b.Counts[metering.Failed] + b.Counts[metering.Expired] }
+
+type batchesPage struct {
+	metering.Page[batchProgress]
+	Live bool
+}
+
+func showBatches(v *visit) error {
+	found, err := v.caller.Batches(v.ctx, v.value("group"), v.value("schedule"), metering.Paging{Limit: batchesOnAPage, Cursor: v.value("cursor")})
+	if err != nil {
+		return err
+	}
+	var data batchesPage
+	for _, batch := range found.Items {
+		data.Items, data.Live = append(data.Items, batchProgress{batch}), data.Live || !batch.Done
+	}
+	data.Next = found.Next
+	return v.render("batches", data)
+}
+
+type batchPage struct {
+	Batch batchProgress
+	commandsPage
+	MayAsk bool
+}
+
+func showBatch(v *visit) error {
+	batch, err := v.caller.Batch(v.ctx, v.param("id"))
+	if err != nil {
+		return err
+	}
+	commands, err := listCommands(v, batch.ID)
+	if err != nil {
+		return err
+	}
+	return v.render("batch", batchPage{batchProgress{batch}, commands, v.mayAsk(batch.Type)})
+}
+
+func cancelBatch(v *visit) error {
+	batch, err := v.caller.CancelBatch(v.ctx, v.param("id"))
+	if err != nil {
+		return err
+	}
+	return v.redirect("/batches/"+batch.ID, v.locale.T("Cancelled. What was already read is kept."))
+}
+
+func retryBatch(v *visit) error {
+	batch, err := v.caller.RetryBatch(v.ctx, v.param("id"), "")
+	if err != nil {
+		return err
+	}
+	return v.redirect("/batches/"+batch.ID, "")
+}

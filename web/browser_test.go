@@ -1,0 +1,159 @@
+package web_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"headend/internal/iec102/sim"
+	"headend/internal/server"
+	"headend/internal/server/servertest"
+)
+
+// browser is headless Chromium, used as a person would: by what the page says.
+type browser struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+// startBrowser fails the test if any page writes an error to the console.
+func startBrowser(t *testing.T) browser {
+	t.Helper()
+	path, err := exec.LookPath("chromium")
+	if err != nil {
+		t.Skip("Chromium is absent: put chromium on the PATH")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 1000),
+		chromedp.WSURLReadTimeout(2*time.Minute), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("accept-lang", "en"))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	ctx, giveUp := context.WithTimeout(context.WithoutCancel(t.Context()), 5*time.Minute)
+	ctx, stopChromium := chromedp.NewExecAllocator(ctx, options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	console := chromedp.Console(ctx)
+	var listening sync.WaitGroup
+	listening.Go(func() {
+		for message, err := range console {
+			if err != nil {
+				return
+			}
+			if message.IsException() || message.Type == "error" {
+				t.Errorf("the console says: %s", message)
+			}
+		}
+	})
+	t.Cleanup(func() { closeTab(); stopChromium(); giveUp(); listening.Wait() })
+	return browser{t, ctx}
+}
+
+func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.t.Fatal(err)
+	}
+}
+
+func (b browser) fill(name, text string) {
+	b.t.Helper()
+	b.do(chromedp.SendKeys(chromedp.CSS(fmt.Sprintf("main [name=%q]", name)), text))
+}
+
+// press clicks the first link or button that says label, and waits for the page that follows.
+func (b browser) press(label string) {
+	b.t.Helper()
+	target := fmt.Sprintf(`(//a[normalize-space()=%[1]q] | //button[normalize-space()=%[1]q])[1]`, label)
+	ctx, cancel := context.WithTimeout(b.ctx, time.Minute)
+	defer cancel()
+	if _, err := chromedp.RunResponse(ctx, chromedp.Click(chromedp.Search(target))); err != nil {
+		b.t.Fatalf("pressing %q: %v, on a page that says:\n%s", label, err, b.text())
+	}
+}
+
+func (b browser) text() string {
+	// It fails while one page is giving way to the next.
+	text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
+	return text
+}
+
+// see waits until the page says each text, with no reloading.
+func (b browser) see(texts ...string) {
+	b.t.Helper()
+	defer func() {
+		if b.t.Failed() {
+			b.t.Logf("the page says:\n%s", b.text())
+		}
+	}()
+	for _, text := range texts {
+		servertest.Eventually(b.t, "the page says "+text, func() bool { return strings.Contains(b.text(), text) })
+	}
+}
+
+func TestOperatorsMorningInChromium(t *testing.T) {
+	t.Parallel()
+	node := startNode(t, server.Config{})
+	gateway := servertest.StartGateway(t, sim.Options{}, servertest.Meters(3)...)
+	node.Must(204, "DELETE /schedules/nightly", "")
+	node.Must(201, "PUT /meters/locked", `{"line": "`+gateway.Address+`", "link_address": 2, "read_key": 99}`)
+	node.Run("locked", `{"type": "collect"}`)
+	b := startBrowser(t)
+
+	b.do(chromedp.Navigate(node.URL))
+	b.fill("username", "admin")
+	b.fill("password", adminPassword)
+	b.press("Sign in")
+
+	// The cause of a failure is on the first page, and its frames are two clicks away.
+	b.see("Wrong key")
+	b.press("locked")
+	b.see("rejected the key")
+	b.press("WHY")
+	b.see("183", "** ** ** **")
+
+	b.press("Meters")
+	b.press("Add a meter")
+	for name, text := range map[string]string{"id": "bakery", "name": "<i>Bakery</i>", "line": gateway.Address, "link_address": "1", "read_key": "1", "write_key": "2"} {
+		b.fill(name, text)
+	}
+	b.press("Save")
+	b.see("<i>Bakery</i>")
+	b.press("Read now")
+	b.see("Succeeded")
+	b.do(chromedp.Navigate(node.URL+"/meters/bakery"), chromedp.WaitVisible(chromedp.CSS("main svg")))
+
+	file := filepath.Join(t.TempDir(), "meters.csv")
+	if err := os.WriteFile(file, []byte("id;name;line;link_address;read_key\nsolar;Roof;"+gateway.Address+";3;1\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	b.press("Meters")
+	b.press("Import")
+	b.do(chromedp.SetUploadFiles(chromedp.CSS(`input[type="file"]`), []string{file}))
+	b.press("Preview")
+	b.see("Roof")
+	node.Must(404, "GET /meters/solar", "")
+	b.press("IMPORT")
+	node.Must(200, "GET /meters/solar", "")
+
+	b.press("bakery")
+	b.press("Program")
+	b.do(chromedp.SetValue(chromedp.CSS(`[name="template"]`), "2.0TD-peninsula"))
+	b.press("DRYRUN")
+	b.see("closes")
+	const audit = `{"type": "audit_tariff", "params": {"template": "2.0TD-peninsula"}}`
+	if servertest.Result[struct{ Matches bool }](node.Client, "bakery", audit).Matches {
+		t.Error("the tariff was programmed before it was confirmed")
+	}
+	b.press("CONFIRM")
+	b.see("Succeeded")
+	if !servertest.Result[struct{ Matches bool }](node.Client, "bakery", audit).Matches {
+		t.Error("the meter does not hold the tariff")
+	}
+}

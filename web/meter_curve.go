@@ -1,0 +1,125 @@
+package web
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"headend/internal/metering"
+)
+
+type curvePage struct {
+	meterHead
+	Stored []metering.CurveExtent
+	curveWindow
+	Period   metering.Period
+	Reactive bool
+	Today    metering.Date
+	Plot     curvePlot
+	Months   []calendarMonth
+}
+
+// curveWindow is the days that the chart shows: Day itself, the week that ends on it, or its month.
+type curveWindow struct {
+	View                              string
+	Day, First, Last, Previous, Later metering.Date
+}
+
+func monthStart(day metering.Date, monthsLater int) metering.Date {
+	year, month, _ := day.Start(time.UTC).Date()
+	return metering.DateOf(time.Date(year, month+time.Month(monthsLater), 1, 0, 0, 0, 0, time.UTC))
+}
+
+func curveWindowOf(view string, day metering.Date) curveWindow {
+	switch view {
+	case "week":
+		return curveWindow{view, day, day - 6, day, day - 7, day + 7}
+	case "month":
+		return curveWindow{view, day, monthStart(day, 0), monthStart(day, 1) - 1, monthStart(day, -1), monthStart(day, 1)}
+	}
+	return curveWindow{"day", day, day, day, day - 1, day + 1}
+}
+
+// End is the day after the last.
+func (w curveWindow) End() metering.Date { return w.Last + 1 }
+
+// chosenCurve is the one asked for, or else the one with the latest data: the finest of those, or for a month the coarsest.
+func chosenCurve(stored []metering.CurveExtent, period, view string) metering.CurveExtent {
+	chosen := stored[0]
+	for _, extent := range stored {
+		if strconv.Itoa(int(extent.Period)) == period {
+			return extent
+		}
+		if extent.Last > chosen.Last || extent.Last == chosen.Last && view == "month" {
+			chosen = extent
+		}
+	}
+	return chosen
+}
+
+func showMeterCurve(v *visit, head meterHead) (err error) {
+	now := v.service.Now().In(head.Meter.Zone())
+	data := curvePage{meterHead: head, Reactive: v.value("energy") == "reactive", Today: metering.DateOf(now)}
+	if data.Stored, err = v.caller.CurveExtents(v.ctx, head.Meter.ID); err != nil {
+		return err
+	}
+	if len(data.Stored) == 0 {
+		return v.render("meter_curve", data)
+	}
+	curve := chosenCurve(data.Stored, v.value("period"), v.value("view"))
+	var day metering.Date
+	if err := day.UnmarshalText([]byte(v.value("day"))); err != nil {
+		return metering.Invalid("day", "%v", err)
+	}
+	day = min(cmp.Or(day, curve.Last), max(data.Today, curve.Last))
+	data.Period, data.curveWindow = curve.Period, curveWindowOf(v.value("view"), day)
+
+	// The calendar's months hold any window.
+	first, end := monthStart(day, 1-calendarMonths), monthStart(day, 1)
+	span := metering.Span{From: metering.Moment(first.String()), To: metering.Moment(end.String())}
+	const intervalsInAMonth = 31*24*12 + 12
+	stored, err := v.caller.Intervals(v.ctx, head.Meter.ID, metering.Curve{Period: curve.Period, Kind: metering.Increment}, span,
+		metering.Paging{Limit: calendarMonths * intervalsInAMonth})
+	if err != nil {
+		return err
+	}
+	channels := []metering.Channel{metering.ActiveImport, metering.ActiveExport}
+	if data.Reactive {
+		channels = []metering.Channel{metering.ReactiveQ1, metering.ReactiveQ2, metering.ReactiveQ3, metering.ReactiveQ4}
+	}
+	held := heldCurve{period: curve.Period, intervals: stored.Items, now: now}
+	held.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))
+	data.Plot, data.Months = held.plot(v.locale, data.curveWindow, channels), held.calendar(v.locale, first)
+	return v.render("meter_curve", data)
+}
+
+// heldCurve is a stretch of stored intervals, and what was due.
+type heldCurve struct {
+	period    metering.Period
+	intervals []metering.Interval
+	dueFrom   metering.Date
+	// now is in the meter's zone.
+	now time.Time
+}
+
+func (c heldCurve) at(end time.Time) (interval metering.Interval, stored bool) {
+	i, stored := slices.BinarySearchFunc(c.intervals, end, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
+	if stored {
+		interval = c.intervals[i]
+	}
+	return interval, stored
+}
+
+// ends gives the end of every interval of some days, stored or not.
+func (c heldCurve) ends(first, last metering.Date) (ends []time.Time) {
+	zone := c.now.Location()
+	for end, stop := c.period.Add(first.Start(zone), 1), (last + 1).Start(zone); !end.After(stop); end = c.period.Add(end, 1) {
+		ends = append(ends, end)
+	}
+	return ends
+}
+
+func (c heldCurve) isDue(end time.Time) bool {
+	return !end.After(c.now) && metering.DayOf(end) >= c.dueFrom
+}

@@ -1,0 +1,134 @@
+package web
+
+import (
+	"cmp"
+	"net/url"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"headend/internal/metering"
+)
+
+// testSeconds lets a modem connect.
+const testSeconds = 120
+
+type meterFormPage struct {
+	// Meter is nil for a new one.
+	Meter *metering.Meter
+}
+
+func meterPath(id string) string { return "/meters/" + url.PathEscape(id) }
+
+func showNewMeter(v *visit) error {
+	if err := v.offerTo(metering.Admin); err != nil {
+		return err
+	}
+	return v.renderWith("meter_form", meterFormPage{}, url.Values{"line": {v.value("line")}, "point_address": {"1"}, "time_zone": {metering.DefaultZone}})
+}
+
+func addMeter(v *visit) error {
+	id := v.value("id")
+	// Saving would change the other meter without a word.
+	_, err := v.caller.Meter(v.ctx, id)
+	if err == nil {
+		err = metering.Invalid("id", "%s", v.locale.T("There is already a meter with this id."))
+	}
+	if metering.CodeOf(err) != metering.CodeNotFound {
+		return v.renderFailure("meter_form", meterFormPage{}, cmp.Or(v.offerTo(metering.Admin), err))
+	}
+	return saveMeterForm(v, id, meterFormPage{})
+}
+
+func showMeterForm(v *visit) error {
+	m, err := v.caller.Meter(v.ctx, v.param("id"))
+	if err = cmp.Or(v.offerTo(metering.Admin), err); err != nil {
+		return err
+	}
+	var powers []string
+	for _, kw := range m.ContractedKW {
+		powers = append(powers, strconv.FormatFloat(kw, 'f', -1, 64))
+	}
+	values := url.Values{
+		"name": {m.Name}, "line": {m.Line}, "link_address": {strconv.Itoa(int(m.LinkAddress))}, "point_address": {strconv.Itoa(int(m.PointAddress))},
+		"time_zone": {m.TimeZone}, "cups": {m.CUPS}, "groups": {strings.Join(m.Groups, ", ")},
+		"boundary": {m.Boundary}, "side": {m.Side}, "contracted_kw": {strings.Join(powers, " ")},
+	}
+	if m.InstalledOn != 0 {
+		values.Set("installed_on", m.InstalledOn.String())
+	}
+	if m.ReverseWired {
+		values.Set("reverse_wired", "true")
+	}
+	return v.renderWith("meter_form", meterFormPage{&m}, values)
+}
+
+func changeMeter(v *visit) error {
+	meter, err := v.caller.Meter(v.ctx, v.param("id"))
+	if err != nil {
+		return err
+	}
+	return saveMeterForm(v, meter.ID, meterFormPage{&meter})
+}
+
+func saveMeterForm(v *visit, id string, data meterFormPage) error {
+	in, err := meterInputOf(v, id)
+	if err == nil {
+		_, _, err = v.caller.SaveMeter(v.ctx, in)
+	}
+	if err != nil {
+		return v.renderFailure("meter_form", data, err)
+	}
+	next := meterPath(id)
+	if v.value("test") != "" {
+		request := metering.Request{Type: "read_identity", TimeoutSeconds: testSeconds}
+		if !strings.HasPrefix(v.value("line"), string(metering.LineModem)) {
+			request.TimeoutSeconds /= 4
+		}
+		sent, err := v.caller.Send(v.ctx, id, request, "")
+		if err != nil {
+			return err
+		}
+		next += "?command=" + sent.ID
+	}
+	return v.redirect(next, v.locale.T("The meter is saved."))
+}
+
+func listedIn(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
+}
+
+func meterInputOf(v *visit, id string) (metering.MeterInput, error) {
+	in := metering.MeterInput{
+		ID: id, Name: new(v.value("name")), Line: new(v.value("line")), CUPS: new(v.value("cups")), Groups: new(listedIn(v.value("groups"))),
+		Boundary: new(v.value("boundary")), Side: new(v.value("side")), ReverseWired: new(v.value("reverse_wired") != ""),
+		InstalledOn: new(metering.Date), ContractedKW: &[]float64{},
+	}
+	if zone := v.value("time_zone"); zone != "" {
+		in.TimeZone = &zone
+	}
+	if err := in.InstalledOn.UnmarshalText([]byte(v.value("installed_on"))); err != nil {
+		return in, metering.Invalid("installed_on", "%v", err)
+	}
+	for _, text := range strings.Fields(v.value("contracted_kw")) {
+		// A comma may be a decimal mark, a thousands mark or a separator, so it is not guessed at.
+		kw, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return in, metering.Invalid("contracted_kw", "%s", v.locale.T("Put spaces between the powers, and a point before decimals: 120 150.5"))
+		}
+		*in.ContractedKW = append(*in.ContractedKW, kw)
+	}
+	var problems [4]error
+	in.LinkAddress, problems[0] = wholeNumber[uint16](v, "link_address")
+	in.PointAddress, problems[1] = wholeNumber[uint16](v, "point_address")
+	in.ReadKey, problems[2] = wholeNumber[metering.Key](v, "read_key")
+	in.WriteKey, problems[3] = wholeNumber[metering.Key](v, "write_key")
+	return in, cmp.Or(problems[:]...)
+}
+
+func deleteMeter(v *visit) error {
+	if err := v.caller.DeleteMeter(v.ctx, v.param("id"), false); err != nil {
+		return err
+	}
+	return v.redirect("/meters", v.locale.T("Meters taken out of service: %d. Their readings are kept.", 1))
+}

@@ -1,0 +1,80 @@
+package web
+
+import (
+	"headend/internal/command"
+	"headend/internal/metering"
+	"headend/internal/service"
+	"headend/web/chart"
+)
+
+// retrySeconds is how long a batch has when someone is waiting for it.
+const retrySeconds = 3600
+
+type overviewPage struct {
+	service.Overview
+	Figures []overviewFigure
+	Latest  metering.Performance
+	Last    *batchProgress
+}
+
+// overviewFigure is one indicator, with its trend.
+type overviewFigure struct {
+	Name, Meaning string
+	metering.Delivery
+	Line, Area string
+	// Change is in points, since the earliest day of the trend.
+	Change *float64
+	Since  metering.Date
+}
+
+func showOverview(v *visit) error {
+	overview, err := v.caller.Overview(v.ctx)
+	if err != nil {
+		return err
+	}
+	data := overviewPage{Overview: overview}
+	if kept := overview.Indicators; len(kept) > 0 {
+		data.Latest = kept[len(kept)-1]
+		data.Figures = []overviewFigure{
+			figureOf("P24", v.locale.T("Delivered yesterday"), kept, func(p metering.Performance) metering.Delivery { return p.P24 }),
+			figureOf("P96", v.locale.T("Delivered in the last 4 days"), kept, func(p metering.Performance) metering.Delivery { return p.P96 }),
+			figureOf("P30", v.locale.T("Delivered in the last 30 days"), kept, func(p metering.Performance) metering.Delivery { return p.P30 }),
+		}
+	}
+	if overview.Collection != nil {
+		data.Last = &batchProgress{*overview.Collection}
+	}
+	return v.render("overview", data)
+}
+
+func figureOf(name, meaning string, kept []metering.Performance, pick func(metering.Performance) metering.Delivery) overviewFigure {
+	dayOf := func(p metering.Performance) metering.Date {
+		return metering.DateOf(p.At.In(metering.MustZone(metering.DefaultZone)))
+	}
+	first, last := dayOf(kept[0]), kept[len(kept)-1]
+	figure := overviewFigure{Name: name, Meaning: meaning, Delivery: pick(last)}
+	days := make([]chart.Point, dayOf(last)-first+1)
+	for _, p := range kept {
+		percent := pick(p).Percent
+		if percent == nil {
+			continue
+		}
+		days[dayOf(p)-first] = chart.Point{Amount: *percent, Known: true}
+		if figure.Change == nil && figure.Percent != nil && dayOf(p) < dayOf(last) {
+			figure.Change, figure.Since = new(*figure.Percent-*percent), dayOf(p)
+		}
+	}
+	figure.Line, figure.Area = chart.Steps(days, 100)
+	return figure
+}
+
+// Points is Change, for a sentence.
+func (f overviewFigure) Points() float64 { return *f.Change }
+
+func retryFailing(v *visit) error {
+	batch, err := v.caller.SendToFailing(v.ctx, metering.Code(v.value("fault")), metering.Request{Type: command.Collect, TimeoutSeconds: retrySeconds})
+	if err != nil {
+		return err
+	}
+	return v.redirect("/batches/"+batch.ID, "")
+}

@@ -164,6 +164,9 @@ func (a *attempt) report(stop store.Stop) {
 		log = a.Log.Info
 	}
 	cause := cmp.Or(stop.Error, &metering.Error{})
+	if stop.Status == metering.Queued && stop.Error != nil {
+		a.Observer.Retrying(a.Command, cause.Code)
+	}
 	log("command stopped", "command", a.Command.ID, "type", a.Command.Type, "meter", a.Command.Meter,
 		"status", stop.Status, "attempt", a.Command.Attempts, "code", cause.Code, "error", cause.Message)
 }

@@ -91,6 +91,7 @@ func (c *call) linger(ctx context.Context, woken <-chan struct{}) bool {
 func (c *call) connect(ctx context.Context, work store.Work) error {
 	if c.conn == nil {
 		c.began, c.record = time.Now(), &metering.Call{LineID: c.line.ID, Node: c.Node, StartedAt: c.Now()}
+		c.Observer.CallBegan()
 		conn, err := c.Dialer.Dial(ctx, c.line, func() bool {
 			if work.Command.Urgent {
 				return true
@@ -133,6 +134,7 @@ func (c *call) end(ctx context.Context) {
 	}
 	if c.record != nil {
 		c.record.DurationSeconds = time.Since(c.began).Seconds()
+		c.Observer.CallEnded(*c.record)
 	}
 	if err := c.leases.free(ctx, c.hold, c.record); err != nil {
 		c.Log.Error("cannot free a line; its lease will lapse", "line", c.hold.LineID, "error", err)

@@ -41,6 +41,8 @@ type Config struct {
 	Policy  command.Policy
 	// Courier delivers notifications, on the same job engine. With none, they stay queued.
 	Courier *notify.Courier
+	// Observer may be nil.
+	Observer Observer
 	// Node names this process, for the lines that only it can reach.
 	Node string
 	// MaxCalls and MaxUrgentCalls limit the simultaneous calls made for routine
@@ -68,6 +70,9 @@ func New(config Config) *Dispatcher {
 	config.Pace = cmp.Or(config.Pace, 1)
 	config.MaxCalls = cmp.Or(config.MaxCalls, DefaultMaxCalls)
 	config.MaxUrgentCalls = cmp.Or(config.MaxUrgentCalls, DefaultMaxUrgentCalls)
+	if config.Observer == nil {
+		config.Observer = unobserved{}
+	}
 	return &Dispatcher{
 		Config:       config,
 		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}},

@@ -86,7 +86,7 @@ func (c conn) addCommands(commands []metering.Command) error {
 			k.RequestedBy, millis(k.CreatedAt), millis(k.NotBefore), millis(k.AsOf), millis(k.Deadline), millis(k.NotBefore), millis(k.EndedAt),
 		})
 		if k.Status.Ended() {
-			c.news.commands = append(c.news.commands, k.ID)
+			c.news.commands = append(c.news.commands, Ending{ID: k.ID, Type: k.Type, Status: k.Status})
 		} else {
 			due.add(lane{k.LineID, k.Urgent}, k.NotBefore)
 		}
@@ -114,10 +114,19 @@ func (c conn) cancelCommands(condition string, args ...any) (int, error) {
 
 // interrupt runs an UPDATE of commands, and tells whoever runs or awaits them.
 func (c conn) interrupt(update string, args ...any) (int, error) {
-	ids, err := collect(c, scanValue[string], update+` RETURNING id`, args...)
-	c.touch(ids...)
-	c.news.commands = append(c.news.commands, ids...)
-	return len(ids), err
+	changed := 0
+	err := c.each(func(row scanner) error {
+		var e Ending
+		if err := row.Scan(&e.ID, &e.Type, &e.Status, &e.Cause); err != nil {
+			return err
+		}
+		changed++
+		if c.touch(e.ID); e.Status.Ended() {
+			c.news.commands = append(c.news.commands, e)
+		}
+		return nil
+	}, update+` RETURNING id, type, status, error_code`, args...)
+	return changed, err
 }
 
 // restartCommands queues a meter's unfinished commands afresh, on the line

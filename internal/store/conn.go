@@ -50,18 +50,25 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 	}
 	defer done()
 	var touched []string
+	var made news
 	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		touched = nil
-		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, news: &news{}}
+		touched, made = nil, news{}
+		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, news: &made}
 		if err := fn(c); err != nil {
 			return err
 		}
 		return c.announce(c.news)
 	})
-	if err == nil {
-		s.changes.raise(touched)
+	if err != nil {
+		return err
 	}
-	return err
+	s.changes.raise(touched)
+	if s.ended != nil {
+		for _, ending := range made.commands {
+			s.ended(ending)
+		}
+	}
+	return nil
 }
 
 // writeValue is write for a function with a result.

@@ -7,11 +7,19 @@ import (
 	"headend/internal/metering"
 )
 
+// Ending is how a command ended. Cause is empty if it has no error.
+type Ending struct {
+	ID, Type string
+	Status   metering.Status
+	Cause    metering.Code
+}
+
 // news is what a transaction has done that a destination may want to hear of.
 // Noting it costs no SQL; announce acts on it before the commit.
 type news struct {
-	// commands and batches may have ended.
-	commands, batches []string
+	commands []Ending
+	// batches may have ended.
+	batches []string
 	// meter has answered, and the rest is what it gave that the store lacked.
 	meter   string
 	curves  []metering.CurveStretch
@@ -105,15 +113,16 @@ func (a *announcement) commands(n *news) error {
 	if len(a.audience[metering.CommandEnded])+len(a.audience[metering.BatchEnded]) == 0 && !a.audience.watchesSilence() {
 		return nil
 	}
-	for ids := range slices.Chunk(n.commands, chunkSize) {
+	for endings := range slices.Chunk(n.commands, chunkSize) {
+		ids := make([]string, len(endings))
+		for i, ending := range endings {
+			ids[i] = ending.ID
+		}
 		commands, err := collect(a.conn, unplaced(a.scanCommand), selectCommands+` WHERE id IN `+marks(len(ids))+` ORDER BY seq`, arguments(ids)...)
 		if err != nil {
 			return err
 		}
 		for _, command := range commands {
-			if !command.Status.Ended() {
-				continue
-			}
 			a.tell(metering.CommandEnded, metering.NotificationData{Meter: command.Meter, Command: &command})
 			if command.Batch != "" && !slices.Contains(n.batches, command.Batch) {
 				n.batches = append(n.batches, command.Batch)

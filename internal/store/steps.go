@@ -61,7 +61,8 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 		}
 		if step.Stop != nil {
 			if step.Stop.Status.Ended() {
-				c.news.commands = append(c.news.commands, work.Command.ID)
+				cause := metering.Code(failureOf(step.Stop.Error).code)
+				c.news.commands = append(c.news.commands, Ending{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
 			}
 			if err := c.recordHealth(work, line, *step.Stop); err != nil {
 				return false, err

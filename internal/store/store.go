@@ -22,8 +22,10 @@ type Config struct {
 	// SecretKey encrypts meter keys. With SQLite it may be empty, and a key
 	// file beside the database is used.
 	SecretKey string
-	Now       func() time.Time
-	Log       *slog.Logger
+	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
+	Ended func(Ending)
+	Now   func() time.Time
+	Log   *slog.Logger
 }
 
 // Store is an open database.
@@ -31,6 +33,7 @@ type Store struct {
 	engine
 	secrets *secrets
 	now     func() time.Time
+	ended   func(Ending)
 	jobs    *river.Client[*sql.Tx]
 	changes signals
 }
@@ -53,7 +56,7 @@ func IsPostgres(database string) bool {
 
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	s := &Store{now: config.Now}
+	s := &Store{now: config.Now, ended: config.Ended}
 	open := s.openSQLite
 	if IsPostgres(config.Database) {
 		open = s.openPostgres

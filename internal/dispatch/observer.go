@@ -1,0 +1,18 @@
+package dispatch
+
+import "headend/internal/metering"
+
+// Observer is told what a dispatcher does, from many goroutines. It must not block.
+type Observer interface {
+	// CallBegan comes before the dial, and is followed by one CallEnded.
+	CallBegan()
+	CallEnded(call metering.Call)
+	// Retrying says that an attempt failed, and that its command was queued again.
+	Retrying(command metering.Command, cause metering.Code)
+}
+
+type unobserved struct{}
+
+func (unobserved) CallBegan()                               {}
+func (unobserved) CallEnded(metering.Call)                  {}
+func (unobserved) Retrying(metering.Command, metering.Code) {}

@@ -23,6 +23,7 @@ type commandLine struct {
 	Read   readCommand   `cmd:"" help:"Read one meter, with no server and no database."`
 	Sim    simCommand    `cmd:"" help:"Simulate meters on one line."`
 	Decode decodeCommand `cmd:"" help:"Explain a frame or a pasted log."`
+	Bench  benchCommand  `cmd:"" help:"Measure a node against a simulated fleet, on loopback."`
 }
 
 // console is where a subcommand reads and writes.

@@ -18,6 +18,8 @@ type Dialogue struct {
 	identity metering.Identity
 	// identityRefusal is why the meter has no identity to show.
 	identityRefusal error
+	// unclosed is the session opened last, if it only reads and has not been closed.
+	unclosed metering.Session
 }
 
 // open makes the meter the open one, and checks its serial number. It gives
@@ -31,7 +33,7 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter meter
 		if access == Writes {
 			target.Key = *meter.Keys.Write
 		}
-		if err := d.identify(ctx, driver, target, meter.Notes); err != nil {
+		if err := d.identify(ctx, driver, target, meter.Notes, access); err != nil {
 			return nil, err
 		}
 		d.meter, d.access = meter, access
@@ -47,10 +49,14 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter meter
 }
 
 // identify opens a session, and asks who has answered.
-func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage) error {
+func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage, access Access) error {
+	d.unclosed = nil
 	session, err := driver.Open(ctx, d.Wire, target, notes)
 	if err != nil {
 		return err
+	}
+	if access != Writes {
+		d.unclosed = session
 	}
 	var identity metering.Identity
 	if reader, able := session.(metering.IdentityReader); able {
@@ -69,10 +75,23 @@ func (d *Dialogue) Close(ctx context.Context) error {
 	if d.drop(); session == nil {
 		return nil
 	}
-	if err := session.Close(ctx); metering.CodeOf(err) == metering.CodeNoConnection {
+	err := session.Close(ctx)
+	if err == nil || ctx.Err() == nil {
+		d.unclosed = nil
+	}
+	if metering.CodeOf(err) == metering.CodeNoConnection {
 		return err
 	}
 	return nil
+}
+
+// Leave tries to end a session that was interrupted. One that may have been
+// writing is left open, since closing it would commit half a change.
+func (d *Dialogue) Leave(ctx context.Context) {
+	if leaver, able := d.unclosed.(metering.Leaver); able {
+		_ = leaver.Leave(ctx)
+	}
+	d.session, d.unclosed = nil, nil
 }
 
 // commit ends the open session, and fails unless the meter confirmed that.

@@ -59,7 +59,7 @@ func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []m
 			return got, err
 		}
 		target.Key = key
-		err := s.Dialogue.identify(ctx, s.Driver, target, nil)
+		err := s.Dialogue.identify(ctx, s.Driver, target, nil, Reads)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
 			return answer{present: true, key: &key, serial: s.Dialogue.identity.Serial}, s.Dialogue.Close(ctx)

@@ -62,6 +62,11 @@ type Session interface {
 	Close(ctx context.Context) error
 }
 
+// Leaver ends a session whose last request was cut short by its context.
+type Leaver interface {
+	Leave(ctx context.Context) error
+}
+
 // IdentityReader reads who the meter is.
 type IdentityReader interface {
 	ReadIdentity(ctx context.Context) (Identity, error)

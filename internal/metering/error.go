@@ -67,6 +67,11 @@ func Errorf(code Code, format string, args ...any) error {
 	return &Error{Code: code, Message: err.Error(), cause: err}
 }
 
+// Caused makes an Error whose cause is for the log, and stays out of its message.
+func Caused(code Code, message string, cause error) error {
+	return &Error{Code: code, Message: message, cause: cause}
+}
+
 // Invalid reports bad input. The message should give the fix.
 func Invalid(field, format string, args ...any) error {
 	return &Error{Code: CodeInvalid, Field: field, Message: field + ": " + fmt.Sprintf(format, args...)}

@@ -62,22 +62,33 @@ func (s *Store) SaveLine(ctx context.Context, id int64, in LineInput) error {
 }
 
 func (c conn) updateLine(id int64, in LineInput) error {
-	return c.change(`UPDATE lines SET identity = ?, address = ?, node = ?, options = ? WHERE id = ?`,
-		in.Address.Identity(), in.Address.String(), in.Address.Node, jsonText(in.Options), id)
+	reach, err := c.reachOf(in.Address, poolReaches{})
+	if err == nil {
+		err = c.reroute(reach, `id = ?`, id)
+	}
+	if err != nil {
+		return err
+	}
+	return c.change(`UPDATE lines SET identity = ?, address = ?, options = ? WHERE id = ?`, in.Address.Identity(), in.Address.String(), jsonText(in.Options), id)
 }
 
 // ensureLines adds the lines that are new, and lays the options given over
 // those of the rest. It gives their ids by identity, and the ids of those it altered.
 func (c conn) ensureLines(inputs []LineInput) (ids map[string]int64, altered map[int64]bool, err error) {
-	wanted := map[string]LineInput{}
+	wanted, pools := map[string]LineInput{}, poolReaches{}
 	var rows [][]any
 	for _, in := range inputs {
 		identity := in.Address.Identity()
 		earlier, seen := wanted[identity]
 		wanted[identity] = LineInput{in.Address, in.Options.Over(earlier.Options)}
-		if !seen {
-			rows = append(rows, []any{identity, in.Address.String(), in.Address.Node, jsonText(in.Options)})
+		if seen {
+			continue
 		}
+		reach, err := c.reachOf(in.Address, pools)
+		if err != nil {
+			return nil, nil, err
+		}
+		rows = append(rows, []any{identity, in.Address.String(), reach, jsonText(in.Options)})
 	}
 	if err := c.insertAll(`INSERT INTO lines (identity, address, node, options)`, rows, `ON CONFLICT DO NOTHING`); err != nil {
 		return nil, nil, err

@@ -9,6 +9,13 @@ import (
 
 const selectPools = `SELECT id, sealed FROM modem_pools`
 
+// addressStarts takes a prefix of lines' addresses, twice.
+const addressStarts = `substr(address, 1, length(CAST(? AS TEXT))) = ?`
+
+func poolPrefix(id string) string {
+	return metering.LineAddress{Kind: metering.LineModem, Pool: id}.String()
+}
+
 func (s *Store) scanPool(row scanner) (pool metering.ModemPool, at position, err error) {
 	var sealed []byte
 	if err := row.Scan(&at.ID, &sealed); err != nil {
@@ -40,20 +47,22 @@ func (s *Store) SaveModemPool(ctx context.Context, pool metering.ModemPool) (cre
 		if err != nil {
 			return false, err
 		}
-		return !found, c.exec(`INSERT INTO modem_pools (id, sealed) VALUES (?, ?)
-			ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed`, pool.ID, sealed)
+		err = c.exec(`INSERT INTO modem_pools (id, sealed) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed`, pool.ID, sealed)
+		if err != nil {
+			return false, err
+		}
+		return !found, c.reroute(poolReach(pool), addressStarts, poolPrefix(pool.ID), poolPrefix(pool.ID))
 	})
 }
 
 // DeleteModemPool removes a pool that no meter is dialled through.
 func (s *Store) DeleteModemPool(ctx context.Context, id string) error {
-	prefix := metering.LineAddress{Kind: metering.LineModem, Pool: id}.String()
 	return s.write(ctx, func(c conn) error {
 		if err := c.change(`DELETE FROM modem_pools WHERE id = ?`, id); err != nil {
 			return orNotFound(err, "modem pool", id)
 		}
 		used, err := c.exists(`SELECT 1 FROM lines l JOIN meters m ON m.line_id = l.id
-			WHERE m.removed_at = 0 AND substr(l.address, 1, length(CAST(? AS TEXT))) = ?`, prefix, prefix)
+			WHERE m.removed_at = 0 AND `+addressStarts, poolPrefix(id), poolPrefix(id))
 		if used {
 			return metering.Errorf(metering.CodeConflict, "meters are dialled through pool %q; move them to another first", id)
 		}

@@ -1,0 +1,38 @@
+package dispatch
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"headend/internal/store"
+)
+
+// joinModemQueues is the chore that has this node work the lines of each pool
+// whose modems are on its own ports, as such pools appear.
+func (d *Dispatcher) joinModemQueues(jobs *river.Client[*sql.Tx]) chore {
+	joined := map[string]bool{}
+	return chore{name: "join the modems' queues", every: d.paced(500 * time.Millisecond), do: func(ctx context.Context) error {
+		if d.Node == "" {
+			return nil
+		}
+		reaches, err := d.Store.ModemReaches(ctx, d.Node)
+		if err != nil {
+			return err
+		}
+		dialled := d.lineQueues()
+		for _, reach := range reaches {
+			for _, urgent := range []bool{true, false} {
+				if name := store.Queue(urgent, reach); !joined[name] {
+					if err := jobs.Queues().Add(name, dialled[store.Queue(urgent, store.Dialled)]); err != nil {
+						return err
+					}
+					joined[name] = true
+				}
+			}
+		}
+		return nil
+	}}
+}

@@ -1,0 +1,84 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+
+	"headend/internal/metering"
+)
+
+// A line's reach, kept in lines.node, says which nodes can call it, and so
+// names its queues. It is empty for any node, a node's name for its serial
+// port, and this prefix and some names for a pool whose modems are all theirs.
+const modemsOf = "modems of "
+
+func poolReach(pool metering.ModemPool) string {
+	var nodes []string
+	for _, modem := range pool.Modems {
+		address, _, err := metering.ParseLine(modem)
+		if err != nil || address.Node == "" {
+			return ""
+		}
+		nodes = append(nodes, address.Node)
+	}
+	slices.Sort(nodes)
+	return modemsOf + strings.Join(slices.Compact(nodes), " ")
+}
+
+// ModemReaches gives the reaches of the pools that only named nodes can dial through, node among them.
+func (s *Store) ModemReaches(ctx context.Context, node string) (reaches []string, err error) {
+	pools, err := collect(s.read(ctx), unplaced(s.scanPool), selectPools)
+	for _, pool := range pools {
+		if reach := poolReach(pool); slices.Contains(strings.Fields(strings.TrimPrefix(reach, modemsOf)), node) {
+			reaches = append(reaches, reach)
+		}
+	}
+	return reaches, err
+}
+
+// poolReaches remembers, within a transaction, the pools that have been looked up.
+type poolReaches map[string]string
+
+func (c conn) reachOf(address metering.LineAddress, known poolReaches) (string, error) {
+	if address.Kind != metering.LineModem {
+		return address.Node, nil
+	}
+	if reach, found := known[address.Pool]; found {
+		return reach, nil
+	}
+	pool, _, err := c.scanPool(c.row(selectPools+` WHERE id = ?`+c.forUpdate("modem_pools"), address.Pool))
+	if errors.Is(err, sql.ErrNoRows) {
+		known[address.Pool] = ""
+		return "", nil
+	}
+	known[address.Pool] = poolReach(pool)
+	return known[address.Pool], err
+}
+
+// reroute gives the lines that match another reach. Their wake-ups are made
+// afresh, since one in the queue of a node that is gone would wait for ever.
+func (c conn) reroute(reach, condition string, args ...any) error {
+	moved, err := collect(c, scanValue[int64], `SELECT id FROM lines WHERE node <> ? AND `+condition+` ORDER BY id`, append([]any{reach}, args...)...)
+	if err != nil {
+		return err
+	}
+	for lines := range slices.Chunk(moved, chunkSize) {
+		if err := c.lockLines(lines); err != nil {
+			return err
+		}
+		in, ids := marks(len(lines)), arguments(lines)
+		if err := c.exec(`UPDATE lines SET node = ? WHERE id IN `+in, append([]any{reach}, ids...)...); err != nil {
+			return err
+		}
+		if err := c.exec(`DELETE FROM river_job WHERE state = 'available' AND id IN (SELECT job_id FROM wakeups WHERE line_id IN `+in+`)`, ids...); err != nil {
+			return err
+		}
+		if err := c.exec(`UPDATE wakeups SET job_id = NULL WHERE line_id IN `+in, ids...); err != nil {
+			return err
+		}
+	}
+	return nil
+}

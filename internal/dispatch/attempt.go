@@ -27,6 +27,8 @@ type attempt struct {
 	// heardBefore is what the call had received when the attempt began.
 	heardBefore int
 	dialled     bool
+	// lookedAt is when it last asked whether something more urgent is waiting.
+	lookedAt time.Time
 }
 
 // attempt runs a claimed command, and stores how it stopped. An error means
@@ -140,7 +142,7 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 	if !saved {
 		return command.ErrGiveWay
 	}
-	if progress.MidWrite {
+	if progress.MidWrite || !a.mayBeOvertaken() {
 		return nil
 	}
 	overtaken, err := a.Store.Overtaken(ctx, a.Command)
@@ -148,6 +150,20 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 		return command.ErrGiveWay
 	}
 	return err
+}
+
+// mayBeOvertaken spares steps that follow each other fast a query each. Work
+// that this node queued is signalled, and another node's can wait a moment.
+func (a *attempt) mayBeOvertaken() bool {
+	select {
+	case <-a.woken:
+	default:
+		if time.Since(a.lookedAt) < a.paced(pollEvery) {
+			return false
+		}
+	}
+	a.lookedAt = time.Now()
+	return true
 }
 
 func (a *attempt) explain(cause *metering.Error) *metering.Attempt {

@@ -17,6 +17,8 @@ type call struct {
 	*Dispatcher
 	hold         *hold
 	urgentWorker bool
+	// woken signals new work on the line.
+	woken <-chan struct{}
 
 	line     metering.Line
 	conn     metering.Conn
@@ -29,10 +31,13 @@ type call struct {
 	trace                 trace
 	// broken says that the connection is no good for another command.
 	broken bool
+	// unstoredCommand is the one whose attempt the store would not take.
+	unstoredCommand string
 }
 
 func (c *call) run(ctx context.Context) error {
-	woken, stop := c.Store.WatchLine(c.hold.LineID)
+	var stop func()
+	c.woken, stop = c.Store.WatchLine(c.hold.LineID)
 	defer stop()
 	for !c.broken && ctx.Err() == nil && (c.conn == nil || time.Now().Before(c.hangUpAt)) {
 		// An urgent worker hands routine work back, unless that would mean dialling again.
@@ -42,7 +47,7 @@ func (c *call) run(ctx context.Context) error {
 			return err
 		}
 		if !found {
-			if c.linger(ctx, woken) {
+			if c.linger(ctx) {
 				continue
 			}
 			return nil
@@ -50,6 +55,7 @@ func (c *call) run(ctx context.Context) error {
 		c.line = work.Line
 		if err := c.attempt(store.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
 			c.unstored(context.WithoutCancel(ctx), work)
+			c.unstoredCommand = work.Command.ID
 			return err
 		}
 		if work.Command.Urgent {
@@ -74,13 +80,13 @@ func (c *call) unstored(ctx context.Context, work store.Work) {
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.
-func (c *call) linger(ctx context.Context, woken <-chan struct{}) bool {
+func (c *call) linger(ctx context.Context) bool {
 	wait := time.Until(metering.Earlier(c.lingerUntil, c.hangUpAt))
 	if c.conn == nil || wait <= 0 || c.dialogue.Close(ctx) != nil {
 		return false
 	}
 	select {
-	case <-woken:
+	case <-c.woken:
 	case <-time.After(min(wait, pollEvery)):
 	case <-ctx.Done():
 	}

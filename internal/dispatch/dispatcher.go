@@ -162,7 +162,7 @@ func (d *Dispatcher) serve(ctx context.Context, wakeup store.Wakeup) error {
 	c := &call{Dispatcher: d, hold: held, urgentWorker: wakeup.Urgent}
 	defer c.end(context.WithoutCancel(ctx))
 	if err := c.run(held.ctx); err != nil && held.ctx.Err() == nil {
-		d.Log.Error("call abandoned", "line", wakeup.LineID, "error", err)
+		d.Log.Error("call abandoned", "line", wakeup.LineID, "command", c.unstoredCommand, "error", err)
 	}
 	return nil
 }

@@ -82,7 +82,7 @@ func (h *harvest) addTotals(answers []asdu.ASDU) error {
 func (h *harvest) add(totals []asdu.Total, end asdu.Time) error {
 	interval, placed := reading.Interval(totals, end, h.want.From.Location())
 	switch {
-	case interval.Equal(metering.Interval{End: interval.End}):
+	case interval.Empty():
 		// With no channel there is nothing to keep, and the interval stays missing.
 	case !placed:
 		h.unplaced = append(h.unplaced, interval)

@@ -35,6 +35,7 @@ func (s *session) patience() time.Duration { return max(30*time.Second, 6*s.wire
 func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	t := &transaction{session: s, request: r}
 	s.forgetAnswers()
+	defer s.link.Watch(ctx)()
 	if err := s.link.Send(ctx, t.encode, r.kind.HoldsKey() || r.kind.Answer().HoldsKey()); err != nil {
 		return nil, err
 	}

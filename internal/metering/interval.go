@@ -53,20 +53,22 @@ type Value struct {
 // Interval is one period of a curve, named by the instant at which it ends.
 // A channel that the meter did not send is absent, which is not zero.
 type Interval struct {
-	End    time.Time
-	sent   uint8
-	values [ChannelCount]Value
+	End time.Time
+	// Apart, these take two thirds of the room that Values would.
+	amounts   [ChannelCount]int64
+	qualities [ChannelCount]Quality
+	sent      uint8
 }
 
 // Set records a channel's value.
 func (i *Interval) Set(channel Channel, value Value) {
 	i.sent |= 1 << channel
-	i.values[channel] = value
+	i.amounts[channel], i.qualities[channel] = value.Amount, value.Quality
 }
 
 // Get gives a channel's value, and whether the meter sent it.
 func (i Interval) Get(channel Channel) (Value, bool) {
-	return i.values[channel], i.sent&(1<<channel) != 0
+	return Value{i.amounts[channel], i.qualities[channel]}, i.sent&(1<<channel) != 0
 }
 
 // Values yields the channels that were sent, in order.
@@ -80,9 +82,12 @@ func (i Interval) Values() iter.Seq2[Channel, Value] {
 	}
 }
 
+// Empty reports whether no channel was sent.
+func (i Interval) Empty() bool { return i.sent == 0 }
+
 // Equal reports whether both have the same end, channels, amounts and qualities.
 func (i Interval) Equal(other Interval) bool {
-	return i.End.Equal(other.End) && i.sent == other.sent && i.values == other.values
+	return i.End.Equal(other.End) && i.sent == other.sent && i.amounts == other.amounts && i.qualities == other.qualities
 }
 
 // MarshalJSON writes the contract's form by hand, as a year is 35,040 of them.

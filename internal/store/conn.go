@@ -202,6 +202,14 @@ func (c conn) change(query string, args ...any) error {
 
 // advance moves a counter on, and holds it until the transaction ends.
 func (c conn) advance(counter string) (value int64, err error) {
-	err = c.row(`UPDATE counters SET value = value + 1 WHERE name = ? RETURNING value`, counter).Scan(&value)
+	const update = `UPDATE counters SET value = value + 1 WHERE name = ?`
+	query := update + ` RETURNING value`
+	if !c.postgres {
+		// On SQLite, RETURNING costs more than a second statement.
+		query, err = `SELECT value FROM counters WHERE name = ?`, c.exec(update, counter)
+	}
+	if err == nil {
+		err = c.row(query, counter).Scan(&value)
+	}
 	return value, err
 }

@@ -23,7 +23,8 @@ type curveDay struct {
 	intervals             []metering.Interval
 }
 
-func (c conn) saveCurve(from source, reading metering.CurveReading) error {
+// saveCurve gives the days that the reading touches, as they now stand.
+func (c conn) saveCurve(from source, reading metering.CurveReading) (days []curveDay, err error) {
 	zone := from.meter.Zone()
 	for rest := reading.Intervals; len(rest) > 0; {
 		day := metering.DayOf(rest[0].End.In(zone))
@@ -31,15 +32,16 @@ func (c conn) saveCurve(from source, reading metering.CurveReading) error {
 		for n < len(rest) && span.Contains(rest[n].End) {
 			n++
 		}
-		if err := c.saveDay(from, curveDay{curve: reading.Curve, day: day}, rest[:n]); err != nil {
-			return err
+		row := curveDay{curve: reading.Curve, day: day}
+		if err := c.saveDay(from, &row, rest[:n]); err != nil {
+			return nil, err
 		}
-		rest = rest[n:]
+		days, rest = append(days, row), rest[n:]
 	}
-	return nil
+	return days, nil
 }
 
-func (c conn) saveDay(from source, row curveDay, fresh []metering.Interval) error {
+func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval) error {
 	meter, zone := from.meter, from.meter.Zone()
 	var packed []byte
 	err := c.row(`SELECT serial, arrived_at, complete_at, packed FROM curve_days WHERE meter_id = ? AND period = ? AND kind = ? AND day = ?`,
@@ -54,7 +56,7 @@ func (c conn) saveDay(from source, row curveDay, fresh []metering.Interval) erro
 	if !changed {
 		return nil
 	}
-	c.news.noteDay(row, fresh, meter)
+	c.news.noteDay(row.curve, fresh, meter)
 	reason := "value_changed"
 	if row.serial != "" && from.serial != "" && row.serial != from.serial {
 		// A row has one serial number, so the old meter's share is kept whole.
@@ -69,7 +71,7 @@ func (c conn) saveDay(from source, row curveDay, fresh []metering.Interval) erro
 		}
 	}
 	row.serial, row.intervals = from.serial, merged
-	return c.writeDay(meter, row)
+	return c.writeDay(meter, *row)
 }
 
 func (c conn) writeDay(meter metering.Meter, row curveDay) error {

@@ -134,7 +134,7 @@ func (s *Store) ReplacedKeys(ctx context.Context, commandID string) (metering.Ke
 // expired or requeued under it, so that the history tells what the meter holds.
 func (s *Store) AmendWrite(ctx context.Context, lease Lease, command metering.Command, step Step) error {
 	return s.write(ctx, func(c conn) error {
-		if _, err := c.heldLine(lease); err != nil {
+		if err := c.checkLease(lease); err != nil {
 			return err
 		}
 		var ended bool

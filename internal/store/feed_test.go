@@ -174,7 +174,10 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 		}
 
 		rezoned := must(s.Meter(ctx, "f0"))
-		s.check(s.write(ctx, func(c conn) error { return c.saveCurve(source{meter: rezoned}, readingsOf(1, 6).Curves[0]) }))
+		s.check(s.write(ctx, func(c conn) error {
+			_, err := c.saveCurve(source{meter: rezoned}, readingsOf(1, 6).Curves[0])
+			return err
+		}))
 		want, newcomer := feedCopy{"f0 curve_day 2": "6", "f2 curve_day 1": "5", "f2 billing 1": "5", "f2 event 1": "5"}, feedCopy{}
 		held.catchUp(s, cursor, 1)
 		newcomer.catchUp(s, "", 1)

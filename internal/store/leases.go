@@ -65,13 +65,25 @@ func (s *Store) RenewLeases(ctx context.Context, owner string, lines []int64, le
 	})
 }
 
+const stillHeld = ` WHERE l.id = ? AND l.lease_epoch = ? AND l.lease_until > 0`
+
 // heldLine locks the lease's line, if the lease is still good.
 func (c conn) heldLine(lease Lease) (metering.Line, error) {
-	line, _, err := c.scanLine(c.row(selectBareLines+` WHERE l.id = ? AND l.lease_epoch = ? AND l.lease_until > 0`+c.forUpdate("l"), lease.LineID, lease.Epoch))
+	line, _, err := c.scanLine(c.row(selectBareLines+stillHeld+c.forUpdate("l"), lease.LineID, lease.Epoch))
 	if errors.Is(err, sql.ErrNoRows) {
 		err = ErrLeaseLost
 	}
 	return line, err
+}
+
+// checkLease is heldLine for a caller that does not need the line.
+func (c conn) checkLease(lease Lease) error {
+	var id int64
+	err := c.row(`SELECT id FROM lines l`+stillHeld+c.forUpdate("l"), lease.LineID, lease.Epoch).Scan(&id)
+	if errors.Is(err, sql.ErrNoRows) {
+		return ErrLeaseLost
+	}
+	return err
 }
 
 // FreeLease records the call, if one was made, and lets the line go, leaving a

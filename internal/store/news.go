@@ -27,9 +27,9 @@ type news struct {
 	events  []metering.Event
 }
 
-func (n *news) noteDay(row curveDay, fresh []metering.Interval, meter metering.Meter) {
+func (n *news) noteDay(curve metering.Curve, fresh []metering.Interval, meter metering.Meter) {
 	first, last := fresh[0].End.In(meter.Zone()), fresh[len(fresh)-1].End.In(meter.Zone())
-	stretch := metering.CurveStretch{Curve: row.curve, Range: metering.Range{From: row.curve.Period.Add(first, -1), To: last}}
+	stretch := metering.CurveStretch{Curve: curve, Range: metering.Range{From: curve.Period.Add(first, -1), To: last}}
 	if i := len(n.curves) - 1; i >= 0 && n.curves[i].Curve == stretch.Curve && n.curves[i].To.Equal(stretch.From) {
 		n.curves[i].To = stretch.To
 		return

@@ -31,15 +31,18 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 		}
 	}
 	// These come last, as they hold the feed's counter until the commit.
+	var written []curveDay
 	for _, curve := range r.Curves {
-		if err := c.saveCurve(from, curve); err != nil {
+		days, err := c.saveCurve(from, curve)
+		if err != nil {
 			return err
 		}
+		written = append(written, days...)
 	}
 	if err := c.saveBilling(from, r.Billing); err != nil {
 		return err
 	}
-	if err := c.validateReadings(meter, r); err != nil {
+	if err := c.validateReadings(meter, r, written); err != nil {
 		return err
 	}
 	return c.saveEvents(from, r.Events)

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"net/url"
@@ -11,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/gofrs/flock"
-	_ "github.com/mattn/go-sqlite3" // Registers the driver.
+	"github.com/mattn/go-sqlite3"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
 )
 
@@ -20,6 +21,20 @@ const (
 	sqliteReaders = 8
 	ownerOnly     = 0o600
 )
+
+// sqliteFile connects to a file's URL.
+type sqliteFile string
+
+func (f sqliteFile) Connect(context.Context) (driver.Conn, error) { return f.Driver().Open(string(f)) }
+
+func (sqliteFile) Driver() driver.Driver {
+	return &sqlite3.SQLiteDriver{ConnectHook: func(c *sqlite3.SQLiteConn) error {
+		// Each IN list, RETURNING and savepoint makes a temporary table, which
+		// costs many times the statement if it must be ready to spill to a file.
+		_, err := c.Exec("PRAGMA temp_store = MEMORY", nil)
+		return err
+	}}
+}
 
 func (e *engine) openSQLite(ctx context.Context, path string) error {
 	if strings.Contains(path, "://") || path == "" || path == ":memory:" {
@@ -30,10 +45,7 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 		return err
 	}
 	open := func(options string, connections int) (*sql.DB, error) {
-		db, err := sql.Open("sqlite3", (&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options}).String())
-		if err != nil {
-			return nil, err
-		}
+		db := sql.OpenDB(sqliteFile((&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options}).String()))
 		e.closers = append(e.closers, db.Close)
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)

@@ -47,8 +47,7 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 		trace = compressTrace(*step.Stop.Trace)
 	}
 	return writeValue(ctx, s, func(c conn) (bool, error) {
-		line, err := c.heldLine(lease)
-		if err != nil {
+		if err := c.checkLease(lease); err != nil {
 			return false, err
 		}
 		if err := c.addTrace(work.Command.ID, trace); err != nil {
@@ -64,14 +63,14 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 				cause := metering.Code(failureOf(step.Stop.Error).code)
 				c.news.commands = append(c.news.commands, Ending{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
 			}
-			if err := c.recordHealth(work, line, *step.Stop); err != nil {
+			if err := c.recordHealth(work, *step.Stop); err != nil {
 				return false, err
 			}
 		}
 		if err := c.saveAccess(work.Command, step.Readings.Access); err != nil {
 			return false, err
 		}
-		if err := c.saveDiscoveries(line.ID, step.Readings); err != nil {
+		if err := c.saveDiscoveries(lease.LineID, step.Readings); err != nil {
 			return false, err
 		}
 		if contact := step.Readings.Contact; contact != nil && !contact.Wrong {
@@ -105,7 +104,8 @@ func (c conn) updateRunning(command metering.Command, step Step) error {
 	return c.change(`UPDATE commands SET `+set+` WHERE id = ? AND status = 'running' AND line_id = ?`, append(args, command.ID, command.LineID)...)
 }
 
-func (c conn) recordHealth(work Work, line metering.Line, stop Stop) error {
+func (c conn) recordHealth(work Work, stop Stop) error {
+	line := work.Line
 	if stop.Fault != nil || stop.Healthy && work.Meter.Fault != nil {
 		if err := c.setFault(stop.Fault, `id = ?`, work.Meter.ID); err != nil {
 			return err

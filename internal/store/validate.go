@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"fmt"
 	"slices"
 	"time"
@@ -15,11 +16,11 @@ const longestClosure = 93 * 24 * time.Hour
 var loadCurvePeriods = []metering.Period{15, 30, 60, 5}
 
 // validateReadings checks the days and closures that some readings, already
-// stored, are part of.
-func (c conn) validateReadings(meter metering.Meter, r metering.Readings) error {
+// stored, are part of. Written are their days as they now stand.
+func (c conn) validateReadings(meter metering.Meter, r metering.Readings, written []curveDay) error {
 	var closed metering.Ranges
-	for _, date := range daysOf(r.Curves, meter.Zone()) {
-		day, err := c.dayToValidate(meter, date)
+	for _, date := range daysOf(written) {
+		day, err := c.dayToValidate(meter, date, written)
 		if err != nil {
 			return err
 		}
@@ -48,15 +49,9 @@ func isLoadCurve(reading metering.CurveReading) bool {
 	return reading.Curve.Kind == metering.Increment && reading.Curve.Period.IsCurve()
 }
 
-func daysOf(curves []metering.CurveReading, zone *time.Location) (days []metering.Date) {
-	for _, reading := range curves {
-		var day metering.Range
-		for i := range reading.Intervals {
-			if end := reading.Intervals[i].End; !day.Contains(end) {
-				date := metering.DayOf(end.In(zone))
-				day, days = date.Range(zone), append(days, date)
-			}
-		}
+func daysOf(written []curveDay) (days []metering.Date) {
+	for _, row := range written {
+		days = append(days, row.day)
 	}
 	slices.Sort(days)
 	return slices.Compact(days)
@@ -69,21 +64,31 @@ type dayToCheck struct {
 }
 
 // selectDayToValidate is the only query that a sound day of the night's
-// collection costs. The lists let the primary key find the day's curves.
-const selectDayToValidate = `SELECT 'curve', 0, period, kind, packed FROM curve_days
-	WHERE meter_id = ? AND period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute') AND day = ?
+// collection costs. Naming every curve lets the primary key find the day's.
+const selectDayToValidate = `SELECT 'curve', 0, period, kind, packed FROM (VALUES
+		(5, 'absolute'), (5, 'increment'), (15, 'absolute'), (15, 'increment'), (30, 'absolute'), (30, 'increment'),
+		(60, 'absolute'), (60, 'increment'), (1440, 'absolute'), (1440, 'increment')) AS curve
+	CROSS JOIN curve_days WHERE meter_id = ? AND period = curve.column1 AND kind = curve.column2 AND day = ?
 	UNION ALL SELECT 'revision', seq, period, kind, packed FROM curve_revisions
 	WHERE meter_id = ? AND day = ? AND reason = 'value_changed' AND time_zone = ?
 	UNION ALL SELECT 'findings', 0, 0, '', NULL WHERE EXISTS (SELECT 1 FROM findings WHERE meter_id = ? AND subject = ?)
 	UNION ALL SELECT 'billing', 0, 0, '', NULL WHERE EXISTS (SELECT 1 FROM billing WHERE meter_id = ? AND at > ?)`
 
-func (c conn) dayToValidate(meter metering.Meter, date metering.Date) (day dayToCheck, err error) {
+func (c conn) dayToValidate(meter metering.Meter, date metering.Date, written []curveDay) (day dayToCheck, err error) {
 	day.Site = meter.Site
 	err = c.each(func(row scanner) (err error) {
 		var what string
 		var change validation.Change
-		var packed []byte
-		if err = row.Scan(&what, &change.ID, &change.Curve.Period, &change.Curve.Kind, &packed); err == nil && packed != nil {
+		var packed sql.RawBytes
+		if err = row.Scan(&what, &change.ID, &change.Curve.Period, &change.Curve.Kind, &packed); err != nil {
+			return err
+		}
+		for _, known := range written {
+			if what == "curve" && known.curve == change.Curve && known.day == date {
+				change.Intervals = known.intervals
+			}
+		}
+		if change.Intervals == nil && len(packed) > 0 {
 			change.Intervals, err = unpack(packed, meter.Zone())
 		}
 		switch what {

@@ -85,7 +85,7 @@ func (l *Link) Start(ctx context.Context) error { return l.start(ctx, false) }
 func (l *Link) Restart(ctx context.Context) error { return l.start(ctx, true) }
 
 func (l *Link) start(ctx context.Context, confirm bool) error {
-	defer l.watch(ctx)()
+	defer l.Watch(ctx)()
 	for _, function := range []Control{RequestStatus, ResetLink} {
 		if _, err := l.exchange(ctx, &exchange{function: function}); err != nil {
 			return err
@@ -103,7 +103,7 @@ func (l *Link) start(ctx context.Context, confirm bool) error {
 // request that holds the time is never stale. With holdsKey, noise is marked as
 // secret until the answer to a later request has come.
 func (l *Link) Send(ctx context.Context, build func() []byte, holdsKey bool) error {
-	defer l.watch(ctx)()
+	defer l.Watch(ctx)()
 	l.keyRequest, l.backlog = holdsKey, false
 	l.secret, l.used = l.secret || holdsKey, true
 	_, err := l.exchange(ctx, &exchange{function: SendData, build: build})
@@ -113,7 +113,7 @@ func (l *Link) Send(ctx context.Context, build func() []byte, holdsKey bool) err
 
 // Await polls until the meter gives an ASDU, or fails with ErrStalled at giveUp.
 func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answer, error) {
-	defer l.watch(ctx)()
+	defer l.Watch(ctx)()
 	for pause := firstPause; time.Now().Before(giveUp); pause = min(2*pause, longestPause) {
 		got, err := l.exchange(ctx, &exchange{function: PollClass2, filter: filter})
 		if err == nil && got.function != UserData {

@@ -17,6 +17,10 @@ type port struct {
 	in, out [MaxSize]byte
 	// armed is the deadline that the line has now, if that is known.
 	armed time.Time
+	// watched is set between Watch and its stop.
+	watched bool
+	// kept is the block of memory that the tap's copies are being cut from.
+	kept []byte
 	// broken is an error that came with the last bytes read.
 	broken error
 
@@ -26,12 +30,14 @@ type port struct {
 	secret, used bool
 }
 
-// watch makes the end of ctx interrupt a read or a write, until stop is called.
-func (p *port) watch(ctx context.Context) (stop func()) {
-	p.armed = time.Time{}
-	if ctx.Done() == nil {
+// Watch makes the end of ctx interrupt a read or a write, until stop is called.
+// Each call of a link does this for itself, unless its caller has: once is
+// cheaper than once a frame. The calls must then be given the same ctx.
+func (p *port) Watch(ctx context.Context) (stop func()) {
+	if p.watched {
 		return func() {}
 	}
+	p.watched, p.armed = true, time.Time{}
 	interrupted := make(chan struct{})
 	cancel := context.AfterFunc(ctx, func() {
 		_ = p.wire.Conn.SetDeadline(time.Now())
@@ -39,13 +45,13 @@ func (p *port) watch(ctx context.Context) (stop func()) {
 	})
 	return func() {
 		// The line's next user must not meet this deadline.
-		if !cancel() {
+		if p.watched = false; !cancel() {
 			<-interrupted
 		}
 	}
 }
 
-// arm sets the deadline. It looks at ctx afterwards, having perhaps undone watch's work.
+// arm sets the deadline. It looks at ctx afterwards, having perhaps undone Watch's work.
 func (p *port) arm(ctx context.Context, deadline time.Time) error {
 	p.armed = deadline
 	// A line that refuses is closed, and may still have bytes to read; the read or write will tell.
@@ -55,7 +61,11 @@ func (p *port) arm(ctx context.Context, deadline time.Time) error {
 
 // write sends a frame. One that the line does not take in time counts as lost.
 func (p *port) write(ctx context.Context, frame Frame, repeat bool) error {
-	if err := p.arm(ctx, time.Now().Add(p.wire.Timeout)); err != nil {
+	// On a fast line, the deadline of a recent frame is near enough.
+	if left := time.Until(p.armed); left > p.wire.Timeout || left < p.wire.Timeout*7/8 {
+		_ = p.arm(ctx, time.Now().Add(p.wire.Timeout))
+	}
+	if err := ctx.Err(); err != nil {
 		return err
 	}
 	data := frame.Append(p.out[:0])
@@ -102,9 +112,20 @@ func lineError(ctx context.Context, err error) error {
 
 func (p *port) tap(traffic metering.Traffic) {
 	if p.wire.Tap != nil {
-		traffic.At, traffic.Bytes = time.Now(), slices.Clone(traffic.Bytes)
+		traffic.At, traffic.Bytes = time.Now(), p.keep(traffic.Bytes)
 		p.wire.Tap(traffic)
 	}
+}
+
+// keep copies data, with one allocation for many frames.
+func (p *port) keep(data []byte) []byte {
+	const blockSize = 2048
+	if cap(p.kept)-len(p.kept) < len(data) {
+		p.kept = make([]byte, 0, max(blockSize, len(data)))
+	}
+	start := len(p.kept)
+	p.kept = append(p.kept, data...)
+	return slices.Clip(p.kept[start:])
 }
 
 func (p *port) tapNoise() {

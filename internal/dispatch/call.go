@@ -2,6 +2,7 @@ package dispatch
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"headend/internal/command"
@@ -11,6 +12,9 @@ import (
 
 // pollEvery is how soon a holder notices what another node has committed.
 const pollEvery = 500 * time.Millisecond
+
+// leavingTime is how long a meter has to close its session when the node stops.
+const leavingTime = 5 * time.Second
 
 // call is one connection on a held line, serving the commands that are due there.
 type call struct {
@@ -29,10 +33,10 @@ type call struct {
 	// hangUpAt is the end of the call's maximum length; lingerUntil, of its wait for more.
 	hangUpAt, lingerUntil time.Time
 	trace                 trace
+	// lastCommand is for the log.
+	lastCommand string
 	// broken says that the connection is no good for another command.
 	broken bool
-	// unstoredCommand is the one whose attempt the store would not take.
-	unstoredCommand string
 }
 
 func (c *call) run(ctx context.Context) error {
@@ -52,10 +56,9 @@ func (c *call) run(ctx context.Context) error {
 			}
 			return nil
 		}
-		c.line = work.Line
+		c.line, c.lastCommand = work.Line, work.Command.ID
 		if err := c.attempt(store.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
-			c.unstored(context.WithoutCancel(ctx), work)
-			c.unstoredCommand = work.Command.ID
+			c.unstored(context.WithoutCancel(ctx), work, err)
 			return err
 		}
 		if work.Command.Urgent {
@@ -67,12 +70,15 @@ func (c *call) run(ctx context.Context) error {
 
 // unstored counts an attempt whose readings the store would not take as a
 // failure. Otherwise the meter would be read again at once, and for ever.
-func (c *call) unstored(ctx context.Context, work store.Work) {
+func (c *call) unstored(ctx context.Context, work store.Work, cause error) {
 	stop := store.Stop{
 		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
 		Error: &metering.Error{Code: metering.CodeInternal, Message: "what was read could not be stored; the server's log has the details"},
 	}
-	if stop.Failures >= triesAtBadData {
+	if outage := metering.AsError(store.NameOutage(cause)); outage.Code == metering.CodeUnavailable {
+		// An outage passes, so it is never final.
+		stop.Error, stop.RetryAt = outage, c.Now().Add(c.paced(min(work.Command.LongestWait(), time.Minute)))
+	} else if stop.Failures >= triesAtBadData {
 		stop.Status = metering.Failed
 	}
 	// If this fails too, the database or the lease is gone, and no new call can start.
@@ -134,6 +140,10 @@ func (c *call) end(ctx context.Context) {
 		if !c.broken {
 			closing, cancel := context.WithTimeout(ctx, time.Duration(c.line.Settings.Timeout))
 			_ = c.dialogue.Close(closing)
+			cancel()
+		} else if stopping := c.hold.ctx.Err() != nil && !errors.Is(context.Cause(c.hold.ctx), store.ErrLeaseLost); stopping {
+			leaving, cancel := context.WithTimeout(ctx, c.paced(leavingTime))
+			c.dialogue.Leave(leaving)
 			cancel()
 		}
 		_ = c.conn.Close()

@@ -114,6 +114,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	}
 	chores.Go(func() { d.repeat(lasting, chore{"renew leases", renewEvery, d.leases.renew, nil}) })
 	chores.Go(func() { d.sweep(ctx) })
+	chores.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
 	if d.Courier != nil {
 		queued, unwatch := d.Store.WatchDeliveries()
 		defer unwatch()
@@ -162,7 +163,7 @@ func (d *Dispatcher) serve(ctx context.Context, wakeup store.Wakeup) error {
 	c := &call{Dispatcher: d, hold: held, urgentWorker: wakeup.Urgent}
 	defer c.end(context.WithoutCancel(ctx))
 	if err := c.run(held.ctx); err != nil && held.ctx.Err() == nil {
-		d.Log.Error("call abandoned", "line", wakeup.LineID, "command", c.unstoredCommand, "error", err)
+		d.Log.Error("call abandoned", "line", wakeup.LineID, "command", c.lastCommand, "error", err)
 	}
 	return nil
 }

@@ -21,6 +21,7 @@ const (
 
 // judge decides what follows an attempt.
 func (a *attempt) judge(outcome command.Outcome, interruption error) store.Stop {
+	outcome.Err = store.NameOutage(outcome.Err)
 	stop := store.Stop{Error: metering.AsError(outcome.Err), Failures: a.Command.Failures, Healthy: outcome.Readable}
 	if outcome.Advanced {
 		stop.Failures = 0
@@ -59,7 +60,7 @@ func (a *attempt) judge(outcome command.Outcome, interruption error) store.Stop 
 
 // mayPass reports whether a failure is worth another attempt.
 func (a *attempt) mayPass(code metering.Code, failures int) bool {
-	return code == metering.CodeNoConnection || code == metering.CodeNoAnswer ||
+	return code == metering.CodeNoConnection || code == metering.CodeNoAnswer || code == metering.CodeUnavailable ||
 		(code == metering.CodeBadData || code == metering.CodeInternal) && failures+1 < triesAtBadData
 }
 

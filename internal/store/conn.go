@@ -44,6 +44,9 @@ func (s *Store) read(ctx context.Context) conn {
 
 // write runs fn in a transaction. It may run more than once.
 func (s *Store) write(ctx context.Context, fn func(conn) error) error {
+	if err := s.health.fileInPlace(); err != nil {
+		return err
+	}
 	done, err := s.takeTurn(ctx)
 	if err != nil {
 		return err
@@ -60,6 +63,7 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 		return c.announce(c.news)
 	})
 	if err != nil {
+		s.health.note(err)
 		return err
 	}
 	s.changes.raise(touched)

@@ -44,6 +44,9 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	if err := e.health.watchFile(path); err != nil {
+		return err
+	}
 	open := func(options string, connections int) (*sql.DB, error) {
 		db := sql.OpenDB(sqliteFile((&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options}).String()))
 		e.closers = append(e.closers, db.Close)

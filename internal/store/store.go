@@ -47,6 +47,7 @@ type engine struct {
 	transact     func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
 	routineTurns chan struct{}
 	closers      []func() error
+	health       health
 }
 
 // IsPostgres reports whether database names a PostgreSQL server.

@@ -104,7 +104,7 @@ func (c conn) launch(lines []int64) error {
 			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: Queue(w.Urgent, node), MaxAttempts: 1}})
 		}
 		return err
-	}, `SELECT w.line_id, w.urgent, CASE WHEN l.identity LIKE 'modem:%' THEN ? ELSE l.node END, l.lease_until > ?
+	}, `SELECT w.line_id, w.urgent, CASE WHEN l.identity LIKE 'modem:%' AND l.node = '' THEN ? ELSE l.node END, l.lease_until > ?
 		FROM wakeups w JOIN lines l ON l.id = w.line_id
 		WHERE w.job_id IS NULL AND w.due_at <= ? AND w.line_id IN `+marks(len(lines)), append([]any{Dialled, now, now}, arguments(lines)...)...)
 	if err != nil {

@@ -24,6 +24,13 @@ type commandLine struct {
 	Sim    simCommand    `cmd:"" help:"Simulate meters on one line."`
 	Decode decodeCommand `cmd:"" help:"Explain a frame or a pasted log."`
 	Bench  benchCommand  `cmd:"" help:"Measure a node against a simulated fleet, on loopback."`
+
+	Backup    backupCommand    `cmd:"" help:"Copy a SQLite database, even while it is in use."`
+	Restore   restoreCommand   `cmd:"" help:"Put a backup in a SQLite database's place."`
+	Move      moveCommand      `cmd:"" help:"Copy a SQLite database into an empty PostgreSQL one."`
+	RotateKey rotateKeyCommand `cmd:"" help:"Encrypt the database's secrets with a new key."`
+	Health    healthCommand    `cmd:"" help:"Exit with 0 if the server on this machine is ready."`
+	Version   versionCommand   `cmd:"" help:"Show the version and the commit."`
 }
 
 // console is where a subcommand reads and writes.

@@ -1,14 +1,18 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"embed"
+	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/database"
 	"github.com/riverqueue/river/rivermigrate"
 )
 
@@ -35,12 +39,9 @@ func (s *Store) migrate(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	found, known, err := provider.GetVersions(ctx)
-	if err != nil {
+	found, _, err := provider.GetVersions(ctx)
+	if err := cmp.Or(err, checkFormat(found)); err != nil {
 		return err
-	}
-	if found > known {
-		return fmt.Errorf("its format is version %d, and this headend knows only up to %d; run a newer headend", found, known)
 	}
 	if _, err := provider.Up(ctx); err != nil {
 		return err
@@ -68,30 +69,67 @@ func (s *Store) lockMigrations(ctx context.Context) (unlock func(), err error) {
 	}, nil
 }
 
+// migration is the SQL that brings a database to one version of the format.
+type migration struct {
+	version int64
+	text    string
+}
+
+var migrations = readMigrations()
+
+func readMigrations() (all []migration) {
+	files, err := migrationFiles.ReadDir("migrations")
+	for _, file := range files {
+		version, badName := goose.NumericComponent(file.Name())
+		text, unread := migrationFiles.ReadFile("migrations/" + file.Name())
+		all, err = append(all, migration{version, string(text)}), errors.Join(err, badName, unread)
+	}
+	if err != nil {
+		panic(err) // the files are compiled in
+	}
+	slices.SortFunc(all, func(a, b migration) int { return cmp.Compare(a.version, b.version) })
+	return all
+}
+
+// FormatVersion is the version of the format that this build writes.
+func FormatVersion() int64 { return migrations[len(migrations)-1].version }
+
+func checkFormat(version int64) error {
+	if version > FormatVersion() {
+		return fmt.Errorf("its format is version %d, and this headend knows only up to %d; run a newer headend", version, FormatVersion())
+	}
+	return nil
+}
+
 func (s *Store) migrationProvider() (*goose.Provider, error) {
 	dialect, types := goose.DialectSQLite3, sqliteTypes
 	if s.postgres {
 		dialect, types = goose.DialectPostgres, postgresTypes
 	}
-	files, err := migrationFiles.ReadDir("migrations")
-	if err != nil {
-		return nil, err
-	}
-	var migrations []*goose.Migration
-	for _, file := range files {
-		version, err := goose.NumericComponent(file.Name())
-		if err != nil {
-			return nil, err
-		}
-		text, err := migrationFiles.ReadFile("migrations/" + file.Name())
-		if err != nil {
-			return nil, err
-		}
+	var steps []*goose.Migration
+	for _, m := range migrations {
 		up := func(ctx context.Context, tx *sql.Tx) error {
-			_, err := tx.ExecContext(ctx, types.Replace(string(text)))
+			_, err := tx.ExecContext(ctx, types.Replace(m.text))
 			return err
 		}
-		migrations = append(migrations, goose.NewGoMigration(version, &goose.GoFunc{RunTx: up}, nil))
+		steps = append(steps, goose.NewGoMigration(m.version, &goose.GoFunc{RunTx: up}, nil))
 	}
-	return goose.NewProvider(dialect, s.writer, nil, goose.WithGoMigrations(migrations...), goose.WithDisableGlobalRegistry(true))
+	return goose.NewProvider(dialect, s.writer, nil, goose.WithGoMigrations(steps...), goose.WithDisableGlobalRegistry(true))
+}
+
+// createPostgresSchema runs every migration within one transaction of the caller's.
+func createPostgresSchema(ctx context.Context, tx *sql.Tx) error {
+	versions, err := database.NewStore(goose.DialectPostgres, goose.DefaultTablename)
+	if err == nil {
+		err = versions.CreateVersionTable(ctx, tx)
+	}
+	if err == nil {
+		err = versions.Insert(ctx, tx, database.InsertRequest{Version: 0})
+	}
+	for i := 0; i < len(migrations) && err == nil; i++ {
+		if _, err = tx.ExecContext(ctx, postgresTypes.Replace(migrations[i].text)); err == nil {
+			err = versions.Insert(ctx, tx, database.InsertRequest{Version: migrations[i].version})
+		}
+	}
+	return err
 }

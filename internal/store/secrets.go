@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"crypto/aes"
 	"crypto/cipher"
@@ -13,9 +14,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
+	"slices"
 
 	"headend/internal/metering"
 )
@@ -23,20 +22,32 @@ import (
 const (
 	minSecretKeyLength = 32
 	keySize            = 4
+	keyIDSize          = 4
+	hashKeysLabel      = "the keys of fingerprints"
+
+	// selectKeyRecord gives the hash keys, sealed. Only the right secret key opens them.
+	selectKeyRecord = `SELECT value FROM settings WHERE name = 'hash_keys'`
 )
 
-// secrets seals values with AES-256-GCM. Each is bound to a label that says
-// what it is, so that one cannot be copied over another.
+var (
+	errWrongSecretKey = errors.New("this is not the secret key that the database's meter keys are encrypted with; check HEADEND_SECRET_KEY, or the key file beside the database")
+	errKeyRotated     = errors.New("the database's secret key has been rotated; restart this node with the new HEADEND_SECRET_KEY")
+)
+
+// secrets seals values with AES-256-GCM. Each starts with its key's id, and is
+// bound to a label that says what it is, so that one cannot be copied over another.
 type secrets struct {
-	aead    cipher.AEAD
-	hashKey []byte
+	aead  cipher.AEAD
+	keyID []byte
+	// hashKeys has one key, and one more for each rotation.
+	hashKeys []byte
 }
 
 func newSecrets(secretKey string) (*secrets, error) {
 	if len(secretKey) < minSecretKeyLength {
 		return nil, fmt.Errorf("HEADEND_SECRET_KEY encrypts the meters' keys, and needs %d characters or more; make one with: openssl rand -hex 32", minSecretKeyLength)
 	}
-	derived, err := hkdf.Key(sha256.New, []byte(secretKey), nil, "headend store", 2*sha256.Size)
+	derived, err := hkdf.Key(sha256.New, []byte(secretKey), nil, "headend store", sha256.Size+keyIDSize)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +56,7 @@ func newSecrets(secretKey string) (*secrets, error) {
 		return nil, err
 	}
 	aead, err := cipher.NewGCMWithRandomNonce(block)
-	return &secrets{aead: aead, hashKey: derived[sha256.Size:]}, err
+	return &secrets{aead: aead, keyID: derived[sha256.Size:]}, err
 }
 
 // seal gives nil for nil, as unseal does.
@@ -53,12 +64,16 @@ func (s *secrets) seal(label string, plain []byte) []byte {
 	if len(plain) == 0 {
 		return nil
 	}
-	return s.aead.Seal(nil, nil, plain, []byte(label))
+	return s.aead.Seal(slices.Clone(s.keyID), nil, plain, []byte(label))
 }
 
 func (s *secrets) unseal(label string, sealed []byte) ([]byte, error) {
 	if len(sealed) == 0 {
 		return nil, nil
+	}
+	sealed, ours := bytes.CutPrefix(sealed, s.keyID)
+	if !ours {
+		return nil, fmt.Errorf("decrypt %s: %w", label, errKeyRotated)
 	}
 	plain, err := s.aead.Open(nil, nil, sealed, []byte(label))
 	if err != nil {
@@ -68,10 +83,24 @@ func (s *secrets) unseal(label string, sealed []byte) ([]byte, error) {
 }
 
 // fingerprint is keyed, since a plain hash of a 32-bit key gives the key away.
+// It is a chain, so that a rotation can extend one without knowing its data.
 func (s *secrets) fingerprint(data []byte) []byte {
-	mac := hmac.New(sha256.New, s.hashKey)
+	for key := range slices.Chunk(s.hashKeys, sha256.Size) {
+		data = keyedHash(key, data)
+	}
+	return data
+}
+
+func keyedHash(key, data []byte) []byte {
+	mac := hmac.New(sha256.New, key)
 	mac.Write(data)
 	return mac.Sum(nil)
+}
+
+func newHashKey() []byte {
+	key := make([]byte, sha256.Size)
+	rand.Read(key)
+	return key
 }
 
 func (s *secrets) sealKeys(label string, keys metering.Keys) []byte {
@@ -93,64 +122,66 @@ func (s *secrets) unsealKeys(label string, sealed []byte) (keys metering.Keys, e
 	return keys, err
 }
 
-// unlockSecrets finds the secret key, and refuses one other than the first.
+func (s *secrets) keyRecord() string { return hex.EncodeToString(s.seal(hashKeysLabel, s.hashKeys)) }
+
+func (s *secrets) openKeyRecord(record string) (hashKeys []byte, err error) {
+	sealed, err := hex.DecodeString(record)
+	if err == nil {
+		hashKeys, err = s.unseal(hashKeysLabel, sealed)
+	}
+	if err != nil || len(hashKeys) == 0 {
+		return nil, errWrongSecretKey
+	}
+	return hashKeys, nil
+}
+
+// opens reports whether a database with that key record is encrypted with secretKey.
+func opens(secretKey, record string) bool {
+	candidate, err := newSecrets(secretKey)
+	if err == nil {
+		_, err = candidate.openKeyRecord(record)
+	}
+	return err == nil
+}
+
+// unlockSecrets finds the secret key, and refuses one other than the database's.
 func (s *Store) unlockSecrets(ctx context.Context, config Config) error {
 	return s.write(ctx, func(c conn) error {
-		var recorded string
-		err := c.row(`SELECT value FROM settings WHERE name = 'secret_key_check'`).Scan(&recorded)
+		var record string
+		err := c.row(selectKeyRecord).Scan(&record)
 		if err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return err
 		}
 		secretKey := config.SecretKey
 		if secretKey == "" && !s.postgres {
-			if secretKey, err = keyFile(config.Database+".key", recorded == ""); err != nil {
+			if secretKey, err = keyFileOf(config.Database).load(record); err != nil {
 				return err
 			}
 		}
 		if s.secrets, err = newSecrets(secretKey); err != nil {
 			return err
 		}
-		check := hex.EncodeToString(s.secrets.fingerprint([]byte("check")))
-		err = c.row(`INSERT INTO settings (name, value) VALUES ('secret_key_check', ?)
-			ON CONFLICT (name) DO UPDATE SET value = settings.value RETURNING value`, check).Scan(&recorded)
-		if err == nil && recorded != check {
-			return errors.New("this is not the secret key that the database's meter keys are encrypted with; check HEADEND_SECRET_KEY, or the key file beside the database")
+		s.secrets.hashKeys = newHashKey()
+		err = c.row(`INSERT INTO settings (name, value) VALUES ('hash_keys', ?)
+			ON CONFLICT (name) DO UPDATE SET value = settings.value RETURNING value`, s.secrets.keyRecord()).Scan(&record)
+		if err == nil {
+			s.secrets.hashKeys, err = s.secrets.openKeyRecord(record)
 		}
 		return err
 	})
 }
 
-func keyFile(path string, mayCreate bool) (string, error) {
-	text, err := os.ReadFile(path)
-	switch {
-	case err == nil:
-		return strings.TrimSpace(string(text)), nil
-	case !errors.Is(err, os.ErrNotExist):
-		return "", err
-	case !mayCreate:
-		return "", fmt.Errorf("the database's meter keys are encrypted, and there is no secret key: set HEADEND_SECRET_KEY, or restore %s", path)
-	}
-	secretKey := rand.Text() + rand.Text()
-	return secretKey, writeDurably(path, secretKey+"\n")
-}
+// CheckSecretKey fails if the database does not answer, or if its key has been
+// rotated since it was opened.
+func (s *Store) CheckSecretKey(ctx context.Context) error { return s.read(ctx).checkSecretKey() }
 
-// writeDurably makes sure that the key outlives a power cut before anything is
-// encrypted with it.
-func writeDurably(path, text string) error {
-	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path))
-	if err != nil {
+func (c conn) checkSecretKey() error {
+	var record string
+	if err := c.row(selectKeyRecord).Scan(&record); err != nil {
 		return err
 	}
-	_, err = file.WriteString(text)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
+	if _, err := c.secrets.openKeyRecord(record); err != nil {
+		return errKeyRotated
 	}
-	if err := os.Rename(file.Name(), path); err != nil {
-		return err
-	}
-	folder, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return nil
 }

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"headend/internal/store"
+)
+
+type moveCommand struct {
+	sqliteFlag
+	Postgres string `required:"" placeholder:"URL" help:"The postgres:// URL of an empty database."`
+}
+
+func storeConfig(database string) store.Config {
+	return store.Config{Database: database, SecretKey: secretKey(), Now: time.Now, Log: slog.New(slog.DiscardHandler)}
+}
+
+func (c *moveCommand) Run(ctx context.Context, term console) error {
+	err := store.MoveToPostgres(ctx, storeConfig(c.DB), c.Postgres, func(table store.MovedTable) {
+		fmt.Fprintf(term.out, "%12d %s\n", table.Rows, table.Name)
+	})
+	if err != nil {
+		return err
+	}
+	key := "the same HEADEND_SECRET_KEY"
+	if secretKey() == "" {
+		key = "HEADEND_SECRET_KEY set to the text in " + c.DB + ".key"
+	}
+	fmt.Fprintf(term.out, "Every row was copied and read back. Start the nodes on PostgreSQL with %s.\n", key)
+	fmt.Fprintf(term.out, "%s is kept. Do not serve it as well, or queued commands will run twice.\n", c.DB)
+	return nil
+}

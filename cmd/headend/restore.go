@@ -1,0 +1,29 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"headend/internal/store"
+)
+
+type restoreCommand struct {
+	File string `arg:"" help:"The backup to restore."`
+	sqliteFlag
+	Replace bool `help:"If the database exists, set it aside."`
+}
+
+func (c *restoreCommand) Run(ctx context.Context, term console) error {
+	report, err := store.Restore(ctx, store.RestoreOrder{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(term.out, "Restored %s from %s (meters: %d).\n", c.DB, c.File, report.Meters)
+	if report.SetAside != "" {
+		fmt.Fprintf(term.out, "What was there is now in %s.\n", report.SetAside)
+	}
+	if !report.Summed {
+		fmt.Fprintf(term.err, "Warning: there is no %s.sha256, so only the backup's structure was checked.\n", c.File)
+	}
+	return nil
+}

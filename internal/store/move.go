@@ -1,0 +1,144 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// MovedTable is one that MoveToPostgres has copied, and read back.
+type MovedTable struct {
+	Name string
+	Rows int64
+}
+
+// MoveToPostgres copies a SQLite database into an empty PostgreSQL one, in one
+// transaction that commits only if every row reads back the same.
+func MoveToPostgres(ctx context.Context, config Config, address string, progress func(MovedTable)) (err error) {
+	if IsPostgres(config.Database) || !IsPostgres(address) {
+		return errors.New("a move is from a SQLite file to a postgres:// URL")
+	}
+	source, err := openExisting(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, source.Close()) }()
+	target := &Store{}
+	defer target.Close()
+	if err := target.openPostgres(ctx, address); err != nil {
+		return err
+	}
+	session, err := target.writer.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	tx, err := session.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	m := move{from: source.read(ctx), to: conn{Store: target, ctx: ctx, db: tx}, session: session}
+	if err := m.run(tx, progress); err != nil {
+		_ = tx.Rollback()
+		return fmt.Errorf("nothing was moved: %w", err)
+	}
+	return tx.Commit()
+}
+
+type move struct {
+	from, to conn
+	// session is the connection that to's transaction is on.
+	session *sql.Conn
+}
+
+func (m move) run(tx *sql.Tx, progress func(MovedTable)) error {
+	if err := m.claimTarget(); err != nil {
+		return err
+	}
+	if err := createPostgresSchema(m.to.ctx, tx); err != nil {
+		return err
+	}
+	tables, err := m.tables()
+	if err != nil {
+		return err
+	}
+	// The migrations put rows in some tables, and the source has those too.
+	for _, table := range slices.Backward(tables) {
+		if err := m.to.exec(`DELETE FROM ` + table.name); err != nil {
+			return err
+		}
+	}
+	for _, table := range tables {
+		rows, err := m.copyTable(table)
+		if err != nil {
+			return fmt.Errorf("table %s: %w", table.name, err)
+		}
+		progress(MovedTable{Name: table.name, Rows: rows})
+	}
+	if err := m.setSequences(); err != nil {
+		return err
+	}
+	// Jobs are not moved. They only point at work, which the first sweep finds again.
+	return m.to.exec(`UPDATE wakeups SET job_id = NULL; UPDATE destinations SET lease = '', lease_until = 0`)
+}
+
+// claimTarget makes a node that starts meanwhile wait.
+func (m move) claimTarget() error {
+	err := m.to.exec(fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0;
+		SELECT pg_advisory_xact_lock(%d)`, migrationLock))
+	if err != nil {
+		return err
+	}
+	present, err := collect(m.to, scanValue[string], `SELECT tablename FROM pg_tables WHERE schemaname = current_schema() ORDER BY 1`)
+	if err == nil && len(present) > 0 {
+		return fmt.Errorf("the PostgreSQL database is not empty: it has the table %s; give a new database or schema, on which no node has started", present[0])
+	}
+	return err
+}
+
+// tables gives the source's, each after those that it refers to.
+func (m move) tables() (ordered []table, err error) {
+	columns, err := m.from.columns()
+	if err != nil {
+		return nil, err
+	}
+	names := map[string][]string{}
+	for _, found := range columns {
+		names[found.table] = append(names[found.table], found.name)
+	}
+	var add func(name string) error
+	add = func(name string) error {
+		own, waiting := names[name]
+		if !waiting {
+			return nil
+		}
+		delete(names, name)
+		parents, err := collect(m.from, scanValue[string], `SELECT "table" FROM pragma_foreign_key_list(?)`, name)
+		for i := 0; i < len(parents) && err == nil; i++ {
+			err = add(parents[i])
+		}
+		ordered = append(ordered, table{name: name, columns: own})
+		return err
+	}
+	for i := 0; i < len(columns) && err == nil; i++ {
+		err = add(columns[i].table)
+	}
+	return ordered, err
+}
+
+// setSequences goes on from the highest number ever given, even if its row is gone.
+func (m move) setSequences() error {
+	numbered, err := collect(m.to, scanColumn, `SELECT table_name, column_name FROM information_schema.columns
+		WHERE table_schema = current_schema() AND is_identity = 'YES' AND table_name <> 'goose_db_version'`)
+	for i := 0; i < len(numbered) && err == nil; i++ {
+		var last int64
+		err = m.from.row(`SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence WHERE name = ?`, numbered[i].table).Scan(&last)
+		if err == nil {
+			err = m.to.exec(`SELECT setval(pg_get_serial_sequence(?, ?), ?, false)`, numbered[i].table, numbered[i].name, last+1)
+		}
+	}
+	return err
+}

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package store
+
+func handOver(...string) error { return nil }

@@ -1,23 +1,30 @@
 package web
 
-import "headend/internal/metering"
+import (
+	"headend/internal/metering"
+	"headend/web/chart"
+)
 
 // batchesOnAPage is small, since each batch's commands are counted.
 const batchesOnAPage = 10
 
-// batchProgress is a batch, with its counts in the order of a command's life.
+// batchProgress is a batch, with what its bar and its counts show.
 type batchProgress struct{ metering.Batch }
 
 type statusCount struct {
 	Status metering.Status
 	Count  int
+	// X and Width place it in the bar.
+	X, Width chart.Percent
 }
 
 // Statuses leaves out those that no command has.
 func (b batchProgress) Statuses() (counts []statusCount) {
-	for _, status := range []metering.Status{metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled, metering.Running, metering.Queued} {
+	var x chart.Percent
+	for _, status := range commandStatuses {
 		if b.Counts[status] > 0 {
-			counts = append(counts, statusCount{status, b.Counts[status]})
+			width := 100 * chart.Percent(b.Counts[status]) / chart.Percent(b.Total)
+			counts, x = append(counts, statusCount{status, b.Counts[status], x, width}), x+width
 		}
 	}
 	return counts

@@ -2,65 +2,51 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"strconv"
+	"time"
 
 	"headend/internal/command"
 	"headend/internal/metering"
 )
 
-// commandProgress is a command, and how far it has got against its work and its deadline.
-type commandProgress struct {
-	commandRow
-	MayAsk bool
-	// Used and Limit are seconds.
-	Used, Limit int
-	// One of these is set, once a command of its type has a result.
-	Curve    *command.CurveResult
-	Scan     *command.ScanResult
-	Collect  *command.CollectResult
-	Identity *metering.Identity
-	Clock    *metering.Clock
-}
-
-// Left is the seconds until the deadline.
-func (p commandProgress) Left() int { return p.Limit - p.Used }
-
-// Took is the seconds from its start to its end.
-func (p commandProgress) Took() float64 { return p.EndedAt.Sub(p.StartedAt).Seconds() }
-
-func resultAs[T any](c metering.Command) *T {
-	var result T
-	if json.Unmarshal(c.Result, &result) != nil {
-		return nil
-	}
-	return &result
-}
-
-func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
-	p := commandProgress{commandRow: commandRow{c, zone}, MayAsk: v.mayAsk(c.Type), Limit: int(c.Deadline.Sub(c.NotBefore).Seconds())}
-	p.Used = min(p.Limit, max(0, int(v.service.Now().Sub(c.NotBefore).Seconds())))
-	switch {
-	case c.Type == command.ReadCurve || c.Type == command.ReadDaily:
-		p.Curve = resultAs[command.CurveResult](c)
-	case c.Type == command.Scan:
-		p.Scan = resultAs[command.ScanResult](c)
-	case c.Type == command.Collect:
-		p.Collect = resultAs[command.CollectResult](c)
-	case c.Type == "read_identity" && c.Status == metering.Succeeded:
-		p.Identity = resultAs[metering.Identity](c)
-	case c.Type == "read_clock" && c.Status == metering.Succeeded:
-		p.Clock = resultAs[metering.Clock](c)
-	}
-	return p
-}
-
 type commandPage struct {
 	Command        commandProgress
 	Line           metering.Line
 	Attempts       []metering.Attempt
-	Tab            string
+	MeterLink      string
 	Params, Result string
+	Program        *programResult
+	Tariffs        []heldTariff
+}
+
+// heldTariff is a contract as it was read from a meter.
+type heldTariff struct {
+	metering.Tariff
+	Grid *tariffGrid
+}
+
+// Opens reports whether to show an attempt unfolded: the last one of a command that did not succeed.
+func (p commandPage) Opens(attempt int) bool {
+	return attempt == len(p.Attempts)-1 && p.Command.Status != metering.Succeeded
+}
+
+// Clock writes a frame's time of day.
+func (p commandPage) Clock(at time.Time) string {
+	return at.In(metering.MustZone(cmp.Or(p.Command.Zone, metering.DefaultZone))).Format("15:04:05.000")
+}
+
+func heldTariffs(c metering.Command) (held []heldTariff) {
+	if c.Type != "read_tariff" {
+		return nil
+	}
+	if result := resultAs[command.TariffResult](c); result != nil {
+		for _, tariff := range result.Contracts {
+			held = append(held, heldTariff{tariff, tariffGridOf(metering.Calendar{Seasons: tariff.Seasons, SpecialDays: tariff.SpecialDays})})
+		}
+	}
+	return held
 }
 
 func showCommand(v *visit) error {
@@ -76,12 +62,13 @@ func showCommand(v *visit) error {
 	if err != nil {
 		return err
 	}
-	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, Tab: resultTabs[c.Type], Params: indentedJSON(c.Params)}
+	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, MeterLink: meterPath(c.Meter) + resultTabs[c.Type], Params: indentedJSON(c.Params)}
+	data.Program, data.Tariffs = programResultOf(c), heldTariffs(c)
 	if data.Line, err = v.caller.Line(v.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
-	if curve := data.Command.Curve; curve != nil {
-		data.Tab = "?period=" + strconv.Itoa(int(curve.Period)) + "&day=" + metering.DayOf(curve.To).String()
+	if curve := data.Command.Curve; curve != nil && curve.Period.IsCurve() && curve.Kind == metering.Increment {
+		data.MeterLink += "?period=" + strconv.Itoa(int(curve.Period)) + "&day=" + metering.DayOf(curve.To).String()
 	} else {
 		data.Result = indentedJSON(c.Result)
 	}

@@ -5,10 +5,12 @@ import (
 	"headend/internal/metering"
 )
 
+var commandStatuses = []metering.Status{metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled, metering.Running, metering.Queued}
+
 type commandsPage struct {
-	Rows  []commandRow
-	Next  string
-	Types []option
+	Rows                    []commandRow
+	Next                    string
+	Types, Statuses, Causes []option
 	// Live says that some row may still change.
 	Live bool
 }
@@ -30,9 +32,10 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 		Meter: v.value("meter"), Batch: batch, Type: v.value("type"), RequestedBy: v.value("requested_by"),
 		Status: metering.Status(v.value("status")), ErrorCode: metering.Code(v.value("error_code")),
 	}
-	span := metering.Span{From: metering.Moment(v.value("from")), To: metering.Moment(v.value("to"))}
-	if last, err := metering.ParseDate(v.value("to")); err == nil {
-		span.To = metering.Moment(last.AddDays(1).String())
+	f := formReader{visit: v}
+	span := f.days()
+	if f.err != nil {
+		return data, f.err
 	}
 	found, err := v.caller.Commands(v.ctx, filter, span, v.paging())
 	if err != nil {
@@ -55,8 +58,7 @@ func showCommands(v *visit) error {
 	for _, kind := range command.Types() {
 		data.Types = append(data.Types, option{kind.Name, v.locale.Word(kind.Name)})
 	}
-	if err != nil {
-		return v.renderFailure("commands", data, err)
-	}
-	return v.render("commands", data)
+	data.Statuses = optionsOf(v.locale, commandStatuses...)
+	data.Causes = append(optionsOf(v.locale, meterFaults...), optionsOf(v.locale, metering.CodeNotVerified, metering.CodeDeadline)...)
+	return v.renderChecked("commands", data, err)
 }

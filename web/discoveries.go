@@ -51,7 +51,7 @@ func startScan(v *visit) error {
 
 func discoveryOf(v *visit) (metering.Discovery, error) {
 	id, err := serialID(v.param("id"))
-	if err = cmp.Or(v.offerTo(metering.Admin), err); err != nil {
+	if err != nil {
 		return metering.Discovery{}, err
 	}
 	return v.caller.Discovery(v.ctx, id)

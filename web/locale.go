@@ -81,6 +81,11 @@ func (l *locale) Number(value any) string {
 	return l.printer.Sprint(number.Decimal(value, number.MaxFractionDigits(1)))
 }
 
+// Decimals writes a measurement with at most that many decimals.
+func (l *locale) Decimals(value float64, most int) string {
+	return l.printer.Sprint(number.Decimal(value, number.MaxFractionDigits(most)))
+}
+
 // absent stands for a value that there is none of.
 const absent = "–"
 
@@ -107,6 +112,7 @@ func (l *locale) format(t time.Time, clock string, zone []string) string {
 
 func (l *locale) functions() template.FuncMap {
 	return template.FuncMap{
-		"t": l.T, "number": l.Number, "date": l.Date, "time": l.Time, "moment": l.Moment, "word": l.Word, "segment": url.PathEscape,
+		"t": l.T, "number": l.Number, "decimals": l.Decimals, "date": l.Date, "time": l.Time, "moment": l.Moment,
+		"word": l.Word, "segment": url.PathEscape,
 	}
 }

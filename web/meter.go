@@ -1,9 +1,11 @@
 package web
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/url"
 	"slices"
+	"strings"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -15,9 +17,23 @@ type meterHead struct {
 	Path  string
 	// Command is the one that the user has just sent, or else the last, if it has not ended.
 	Command *commandProgress
-	// Failure is the last command that failed, while the meter has a fault.
+	// Failure is the last command that failed as the meter is failing.
 	Failure string
+	Tabs    []meterTab
 	Reads   []option
+	// TabRead is the type of command that reads what this tab shows.
+	TabRead string
+}
+
+type meterTab struct {
+	Path, Label, Read string
+	Current           bool
+}
+
+// LineAddress leaves out the line's options.
+func (h meterHead) LineAddress() string {
+	address, _, _ := strings.Cut(h.Meter.Line, "?")
+	return address
 }
 
 // readsOffered need no parameters.
@@ -26,57 +42,77 @@ var readsOffered = []string{
 	"read_tariff", command.ReadDaily, "read_clock", "read_identity", "set_clock",
 }
 
+// readOptions offers those of readsOffered that are possible, and that the user may send.
+func (v *visit) readOptions(possible []string) []option {
+	return optionsOf(v.locale, slices.DeleteFunc(slices.Clone(readsOffered), func(name string) bool {
+		return !slices.Contains(possible, name) || !v.mayAsk(name)
+	})...)
+}
+
+func meterTabs(l *locale) []meterTab {
+	return []meterTab{
+		{Label: l.T("Load curve"), Read: command.Collect},
+		{Path: "/instant", Label: l.T("Instant values"), Read: "read_instant"},
+		{Path: "/billing", Label: l.T("Billing"), Read: "read_billing"},
+		{Path: "/events", Label: l.T("Events"), Read: "read_events"},
+		{Path: "/findings", Label: l.T("Findings")},
+		{Path: "/configuration", Label: l.T("Configuration"), Read: "read_configuration"},
+		{Path: "/downloads", Label: l.T("Downloads")},
+	}
+}
+
 // onMeter serves a tab of a meter's page.
-func onMeter(tab func(*visit, meterHead) error) handler {
+func onMeter(show func(*visit, meterHead) error) handler {
 	return func(v *visit) error {
+		// Commands are read first, so that the page has all that an ended one stored.
+		recent, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: v.param("id")}, metering.Span{}, metering.Paging{Limit: pageSize})
+		if err != nil {
+			return err
+		}
 		meter, err := v.caller.Meter(v.ctx, v.param("id"))
 		if err != nil {
 			return err
 		}
-		head := meterHead{Meter: meter, Path: meterPath(meter.ID)}
-		for _, name := range readsOffered {
-			if slices.Contains(meter.Capabilities, name) && v.mayAsk(name) {
-				head.Reads = append(head.Reads, option{name, v.locale.Word(name)})
+		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(v.locale), Reads: v.readOptions(meter.Capabilities)}
+		for i, tab := range head.Tabs {
+			if v.r.URL.Path == "/meters/"+meter.ID+tab.Path {
+				head.Tabs[i].Current, head.TabRead = true, tab.Read
 			}
-		}
-		recent, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: meter.ID}, metering.Span{}, metering.Paging{Limit: pageSize})
-		if err != nil {
-			return err
 		}
 		for i, c := range recent.Items {
 			if c.ID == v.value("command") || i == 0 && !c.Status.Ended() {
 				head.Command = new(v.progressOf(c, meter.TimeZone))
 			}
-			if head.Failure == "" && c.Error != nil && meter.Fault != nil {
+			if head.Failure == "" && c.Error != nil && meter.Fault != nil && c.Error.Code == meter.Fault.Code {
 				head.Failure = c.ID
 			}
 		}
-		return tab(v, head)
+		return show(v, head)
 	}
 }
 
 // resultTabs show what each type of command reads.
 var resultTabs = map[string]string{
-	"read_instant": "/instant", "read_billing": "/billing", "read_events": "/events", "read_configuration": "/configuration", "read_clock": "/configuration",
+	"read_instant": "/instant", "read_billing": "/billing", "read_events": "/events", "read_configuration": "/configuration",
 }
 
 func readMeterNow(v *visit) (err error) {
 	request, next := metering.Request{Type: v.value("type")}, url.Values{}
-	if request.Type == command.ReadCurve && v.value("from") != "" {
-		params := command.CurveParams{Span: metering.Span{From: metering.Moment(v.value("from")), To: metering.Moment(v.value("to"))}}
-		period, err := wholeNumber[metering.Period](v, "period")
-		if err != nil {
-			return err
-		}
-		metering.Overlay(&params.Period, period)
-		if request.Params, err = json.Marshal(params); err != nil {
-			return err
+	if request.Type == command.ReadCurve && v.value("day") != "" {
+		f := formReader{visit: v}
+		window := curveWindowOf(v.value("view"), f.date("day"))
+		params := command.CurveParams{Period: metering.Period(f.whole("period")), Span: daysSpan(window.First, window.End())}
+		if request.Params, err = json.Marshal(params); cmp.Or(f.err, err) != nil {
+			return cmp.Or(f.err, err)
 		}
 		next = url.Values{"day": {v.value("day")}, "view": {v.value("view")}, "period": {v.value("period")}}
 	}
 	sent, err := v.caller.Send(v.ctx, v.param("id"), request, "")
 	if err != nil {
 		return err
+	}
+	if sent.Type == "read_tariff" {
+		return v.redirect("/commands/"+sent.ID, "")
 	}
 	next.Set("command", sent.ID)
 	return v.redirect(meterPath(sent.Meter)+resultTabs[sent.Type]+"?"+next.Encode(), "")

@@ -26,11 +26,10 @@ type calendarDay struct {
 }
 
 func (c heldCurve) calendar(l *locale, first metering.Date) (months []calendarMonth) {
-	names := strings.Fields(l.T("January February March April May June July August September October November December"))
 	for i := range calendarMonths {
 		start := monthStart(first, i).Start(time.UTC)
 		month := calendarMonth{
-			Name: names[start.Month()-1] + " " + strconv.Itoa(start.Year()), Weekdays: strings.Fields(l.T("Mo Tu We Th Fr Sa Su")),
+			Name: l.Word("month_"+strconv.Itoa(int(start.Month()))) + " " + strconv.Itoa(start.Year()), Weekdays: strings.Fields(l.T("Mo Tu We Th Fr Sa Su")),
 			Days: make([]calendarDay, (start.Weekday()+6)%7),
 		}
 		for day := monthStart(first, i); day < monthStart(first, i+1); day++ {

@@ -44,6 +44,10 @@ func curveWindowOf(view string, day metering.Date) curveWindow {
 // End is the day after the last.
 func (w curveWindow) End() metering.Date { return w.Last + 1 }
 
+func daysSpan(first, end metering.Date) metering.Span {
+	return metering.Span{From: metering.Moment(first.String()), To: metering.Moment(end.String())}
+}
+
 // chosenCurve is the one asked for, or else the one with the latest data: the finest of those, or for a month the coarsest.
 func chosenCurve(stored []metering.CurveExtent, period, view string) metering.CurveExtent {
 	chosen := stored[0]
@@ -77,9 +81,8 @@ func showMeterCurve(v *visit, head meterHead) (err error) {
 
 	// The calendar's months hold any window.
 	first, end := monthStart(day, 1-calendarMonths), monthStart(day, 1)
-	span := metering.Span{From: metering.Moment(first.String()), To: metering.Moment(end.String())}
 	const intervalsInAMonth = 31*24*12 + 12
-	stored, err := v.caller.Intervals(v.ctx, head.Meter.ID, metering.Curve{Period: curve.Period, Kind: metering.Increment}, span,
+	stored, err := v.caller.Intervals(v.ctx, head.Meter.ID, metering.Curve{Period: curve.Period, Kind: metering.Increment}, daysSpan(first, end),
 		metering.Paging{Limit: calendarMonths * intervalsInAMonth})
 	if err != nil {
 		return err

@@ -21,9 +21,6 @@ type meterFormPage struct {
 func meterPath(id string) string { return "/meters/" + url.PathEscape(id) }
 
 func showNewMeter(v *visit) error {
-	if err := v.offerTo(metering.Admin); err != nil {
-		return err
-	}
 	return v.renderWith("meter_form", meterFormPage{}, url.Values{"line": {v.value("line")}, "point_address": {"1"}, "time_zone": {metering.DefaultZone}})
 }
 
@@ -35,14 +32,14 @@ func addMeter(v *visit) error {
 		err = metering.Invalid("id", "%s", v.locale.T("There is already a meter with this id."))
 	}
 	if metering.CodeOf(err) != metering.CodeNotFound {
-		return v.renderFailure("meter_form", meterFormPage{}, cmp.Or(v.offerTo(metering.Admin), err))
+		return v.renderFailure("meter_form", meterFormPage{}, err)
 	}
 	return saveMeterForm(v, id, meterFormPage{})
 }
 
 func showMeterForm(v *visit) error {
 	m, err := v.caller.Meter(v.ctx, v.param("id"))
-	if err = cmp.Or(v.offerTo(metering.Admin), err); err != nil {
+	if err != nil {
 		return err
 	}
 	var powers []string

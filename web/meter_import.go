@@ -36,16 +36,10 @@ type previewedFile struct {
 }
 
 func showImport(v *visit) error {
-	if err := v.offerTo(metering.Admin); err != nil {
-		return err
-	}
 	return v.render("meter_import", importPage{})
 }
 
 func (p *previewedFiles) preview(v *visit) error {
-	if err := v.offerTo(metering.Admin); err != nil {
-		return err
-	}
 	name, data, err := uploadedInventory(v)
 	if err != nil {
 		return importFailed(v, err)

@@ -1,8 +1,6 @@
 package web
 
 import (
-	"strings"
-
 	"headend/internal/metering"
 	"headend/internal/validation"
 	"headend/web/chart"
@@ -64,6 +62,9 @@ func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Chann
 		if stored {
 			highest = max(highest, p.place(l, &slot, i, &interval, c.period))
 		}
+		if slot.Summary = slot.When + slot.Summary; slot.Mark != "" {
+			slot.Summary += "\n" + l.Word(slot.Mark)
+		}
 		marks[i] = slot.Mark
 		counts[slot.Mark]++
 		p.Slots = append(p.Slots, slot)
@@ -79,7 +80,6 @@ func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Chann
 
 // place puts an interval in every series, and gives its highest value. An invalid value is told, and not drawn.
 func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.Interval, period metering.Period) (highest float64) {
-	var summary []string
 	worst := validation.Valid
 	for i := range p.Series {
 		series, text := &p.Series[i], absent
@@ -94,9 +94,9 @@ func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.
 				series.points[at], highest = chart.Point{Amount: amount, Known: true}, max(highest, amount)
 			}
 		}
-		name := l.Word(series.Channel)
-		slot.Values, summary = append(slot.Values, text), append(summary, name[strings.LastIndex(name, " ")+1:]+" "+text)
+		slot.Values = append(slot.Values, text)
+		slot.Summary += "\n" + l.Word(series.Channel) + ": " + text + " " + p.Unit
 	}
-	slot.Mark, slot.Summary = verdictMarks[worst], strings.Join(summary, " · ")+" "+p.Unit
+	slot.Mark = verdictMarks[worst]
 	return highest
 }

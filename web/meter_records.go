@@ -10,7 +10,7 @@ import (
 	"headend/internal/validation"
 )
 
-// recordsPage is a year of billing or a month of events, the latest first.
+// recordsPage is a year of billing or three months of events, the latest first.
 type recordsPage[T any] struct {
 	meterHead
 	Items []T
@@ -52,6 +52,11 @@ type billingRow struct{ metering.StoredBilling }
 func (billingRow) Mark(p metering.BillingPeriod) string {
 	quality := p.Active.Quality | p.Inductive.Quality | p.Capacitive.Quality | p.MaxDemand.Quality
 	return verdictMarks[validation.JudgeValue(metering.Value{Quality: quality}, metering.Daily)]
+}
+
+// ExcessInvalid is apart from Mark, since it says nothing of the energies.
+func (billingRow) ExcessInvalid(p metering.BillingPeriod) bool {
+	return p.Excess.Quality&metering.QualityInvalid != 0
 }
 
 func showMeterBilling(v *visit, head meterHead) error {

@@ -30,12 +30,17 @@ func lastSnapshotOf[T any](v *visit, head meterHead, kind metering.SnapshotKind)
 	return data, err
 }
 
+type instantPage struct {
+	snapshotPage[metering.Instant]
+	PhaseNames [3]string
+}
+
 func showMeterInstant(v *visit, head meterHead) error {
 	data, err := lastSnapshotOf[metering.Instant](v, head, metering.SnapshotInstant)
 	if err != nil {
 		return err
 	}
-	return v.render("meter_instant", data)
+	return v.render("meter_instant", instantPage{data, [3]string{"L1", "L2", "L3"}})
 }
 
 type configurationPage struct {
@@ -60,7 +65,7 @@ func showMeterConfiguration(v *visit, head meterHead) error {
 		sheet.add(sheet.T("Change to winter time"), sheet.Time(c.ClockChanges.ToWinter, head.Meter.TimeZone))
 	}
 	for _, output := range c.Outputs {
-		sheet.add(sheet.T("Output %d", output.Pin), sheet.Word(output.Function))
+		sheet.add(sheet.T("Output %d", output.Pin), sheet.Word("output_"+output.Function))
 	}
 	return v.render("meter_configuration", configurationPage{data, sheet.facts})
 }
@@ -105,8 +110,8 @@ func (s *factSheet) recorder(r metering.Recorder) {
 		s.add(s.T("Battery"), fmt.Sprint(*r.BatteryPercent, " %"))
 	}
 	if r.Ratios != nil {
-		s.add(s.T("Voltage ratio"), s.Number(r.Ratios.PrimaryVolts)+" / "+s.Number(r.Ratios.SecondaryVolts)+" V")
-		s.add(s.T("Current ratio"), s.Number(r.Ratios.PrimaryAmperes)+" / "+s.Number(r.Ratios.SecondaryAmperes)+" A")
+		s.add(s.T("Voltage ratio"), s.Decimals(r.Ratios.PrimaryVolts, 3)+" / "+s.Decimals(r.Ratios.SecondaryVolts, 3)+" V")
+		s.add(s.T("Current ratio"), s.Decimals(r.Ratios.PrimaryAmperes, 3)+" / "+s.Decimals(r.Ratios.SecondaryAmperes, 3)+" A")
 	}
 	for i, period := range r.CurvePeriods {
 		if period != 0 {

@@ -9,9 +9,17 @@ import (
 
 type metersPage struct {
 	metering.Page[metering.Meter]
-	Columns  []sortColumn
-	Filtered bool
-	Removed  bool
+	Columns         []sortColumn
+	Groups          idList
+	Causes, Actions []option
+	Filtered        bool
+	Removed         bool
+}
+
+// meterFaults are the causes that a meter can be failing for.
+var meterFaults = []metering.Code{
+	metering.CodeNoConnection, metering.CodeNoAnswer, metering.CodeWrongKey, metering.CodeWrongMeter,
+	metering.CodeBadData, metering.CodeRefused, metering.CodeUnsupported,
 }
 
 // sortColumn is a heading that sorts. Order is how the list is sorted by it now, if it is.
@@ -40,7 +48,14 @@ func meterQueryOf(v *visit) (q metering.MeterQuery, err error) {
 func showMeters(v *visit) error { return renderMeters(v, nil) }
 
 func renderMeters(v *visit, failure error) error {
-	var data metersPage
+	groups, err := v.groupIDs()
+	if err != nil {
+		return err
+	}
+	data := metersPage{Groups: groups, Causes: optionsOf(v.locale, meterFaults...), Actions: v.readOptions(readsOffered)}
+	if v.caller.Actor().Role.Includes(metering.Admin) {
+		data.Actions = append(data.Actions, option{"group", v.locale.T("Add to a group")}, option{"delete", v.locale.T("Take out of service")})
+	}
 	query, err := meterQueryOf(v)
 	if err == nil {
 		data.Page, err = v.caller.Meters(v.ctx, query, v.paging())
@@ -84,7 +99,7 @@ func actOnSelection(v *visit) error {
 		}
 		return v.redirect(v.r.URL.RequestURI(), v.locale.T("Meters taken out of service: %d. Their readings are kept.", len(ids)))
 	}
-	batch, err := v.caller.SendToMeters(v.ctx, ids, metering.Request{Type: v.value("type"), TimeoutSeconds: retrySeconds})
+	batch, err := v.caller.SendToMeters(v.ctx, ids, metering.Request{Type: v.value("action"), TimeoutSeconds: retrySeconds})
 	if err != nil {
 		return renderMeters(v, err)
 	}
@@ -98,12 +113,4 @@ func serialID(text string) (int64, error) {
 		return 0, metering.Errorf(metering.CodeNotFound, "there is nothing with the id %q", text)
 	}
 	return id, nil
-}
-
-// offerTo refuses a form to someone whom the service would refuse once it was filled in.
-func (v *visit) offerTo(role metering.Role) error {
-	if !v.caller.Actor().Role.Includes(role) {
-		return metering.Errorf(metering.CodeForbidden, "this page takes the %s role", role)
-	}
-	return nil
 }

@@ -23,7 +23,7 @@ type overviewFigure struct {
 	metering.Delivery
 	Line, Area string
 	// Change is in points, since the earliest day of the trend.
-	Change *float64
+	Change string
 	Since  metering.Date
 }
 
@@ -36,9 +36,9 @@ func showOverview(v *visit) error {
 	if kept := overview.Indicators; len(kept) > 0 {
 		data.Latest = kept[len(kept)-1]
 		data.Figures = []overviewFigure{
-			figureOf("P24", v.locale.T("Delivered yesterday"), kept, func(p metering.Performance) metering.Delivery { return p.P24 }),
-			figureOf("P96", v.locale.T("Delivered in the last 4 days"), kept, func(p metering.Performance) metering.Delivery { return p.P96 }),
-			figureOf("P30", v.locale.T("Delivered in the last 30 days"), kept, func(p metering.Performance) metering.Delivery { return p.P30 }),
+			figureOf(v.locale, "P24", v.locale.T("Delivered yesterday"), kept, func(p metering.Performance) metering.Delivery { return p.P24 }),
+			figureOf(v.locale, "P96", v.locale.T("Delivered in the last 4 days"), kept, func(p metering.Performance) metering.Delivery { return p.P96 }),
+			figureOf(v.locale, "P30", v.locale.T("Delivered in the last 30 days"), kept, func(p metering.Performance) metering.Delivery { return p.P30 }),
 		}
 	}
 	if overview.Collection != nil {
@@ -47,7 +47,7 @@ func showOverview(v *visit) error {
 	return v.render("overview", data)
 }
 
-func figureOf(name, meaning string, kept []metering.Performance, pick func(metering.Performance) metering.Delivery) overviewFigure {
+func figureOf(l *locale, name, meaning string, kept []metering.Performance, pick func(metering.Performance) metering.Delivery) overviewFigure {
 	dayOf := func(p metering.Performance) metering.Date {
 		return metering.DateOf(p.At.In(metering.MustZone(metering.DefaultZone)))
 	}
@@ -60,16 +60,13 @@ func figureOf(name, meaning string, kept []metering.Performance, pick func(meter
 			continue
 		}
 		days[dayOf(p)-first] = chart.Point{Amount: *percent, Known: true}
-		if figure.Change == nil && figure.Percent != nil && dayOf(p) < dayOf(last) {
-			figure.Change, figure.Since = new(*figure.Percent-*percent), dayOf(p)
+		if figure.Change == "" && figure.Percent != nil && dayOf(p) < dayOf(last) {
+			figure.Change, figure.Since = l.printer.Sprintf("%+.1f", *figure.Percent-*percent), dayOf(p)
 		}
 	}
 	figure.Line, figure.Area = chart.Steps(days, 100)
 	return figure
 }
-
-// Points is Change, for a sentence.
-func (f overviewFigure) Points() float64 { return *f.Change }
 
 func retryFailing(v *visit) error {
 	batch, err := v.caller.SendToFailing(v.ctx, metering.Code(v.value("fault")), metering.Request{Type: command.Collect, TimeoutSeconds: retrySeconds})

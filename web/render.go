@@ -88,6 +88,7 @@ var statuses = map[metering.Code]int{
 	metering.CodeInvalid: http.StatusBadRequest, metering.CodeUnauthorized: http.StatusUnauthorized, metering.CodeForbidden: http.StatusForbidden,
 	metering.CodeNotFound: http.StatusNotFound, metering.CodeConflict: http.StatusConflict, metering.CodeTooLarge: http.StatusRequestEntityTooLarge,
 	metering.CodeUnsupported: http.StatusUnprocessableEntity, metering.CodeTooMany: http.StatusTooManyRequests,
+	metering.CodeUnavailable: http.StatusServiceUnavailable,
 }
 
 // renderFailure shows a form again as it was typed, with the error at its field.

@@ -1,37 +1,38 @@
 package web
 
+import "headend/internal/metering"
+
 // fleetRoutes are the operator's daily pages.
 func fleetRoutes(r routes) {
 	r.get("/", showOverview)
 	r.post("/retry-failing", retryFailing)
 
 	r.get("/meters", showMeters)
-	r.post("/meters", actOnSelection)
-	r.get("/new-meter", showNewMeter)
-	r.post("/new-meter", addMeter)
-	r.get("/meters/{id}/edit", showMeterForm)
-	r.post("/meters/{id}/edit", changeMeter)
+	r.post("/meters", formFor(metering.Operator, actOnSelection))
+	r.get("/new-meter", formFor(metering.Admin, showNewMeter))
+	r.post("/new-meter", formFor(metering.Admin, addMeter))
+	r.get("/meters/{id}/edit", formFor(metering.Admin, showMeterForm))
+	r.post("/meters/{id}/edit", formFor(metering.Admin, changeMeter))
 	r.post("/meters/{id}/delete", deleteMeter)
 
 	previewed := &previewedFiles{}
-	r.get("/import", showImport)
-	r.post("/import", previewed.preview)
-	r.post("/import/confirm", previewed.confirm)
+	r.get("/import", formFor(metering.Admin, showImport))
+	r.post("/import", formFor(metering.Admin, previewed.preview))
+	r.post("/import/confirm", formFor(metering.Admin, previewed.confirm))
 	r.get("/lines", showLines)
 	r.get("/lines/{id}", showLine)
-	r.post("/lines/{id}", changeLine)
+	r.post("/lines/{id}", formFor(metering.Admin, changeLine))
 	r.get("/discoveries", showDiscoveries)
-	r.post("/discoveries", startScan)
-	r.get("/discoveries/{id}", showAdoption)
-	r.post("/discoveries/{id}", adoptDiscovery)
-	r.post("/discoveries/{id}/dismiss", dismissDiscovery)
+	r.post("/discoveries", formFor(metering.Admin, startScan))
+	r.get("/discoveries/{id}", formFor(metering.Admin, showAdoption))
+	r.post("/discoveries/{id}", formFor(metering.Admin, adoptDiscovery))
+	r.post("/discoveries/{id}/dismiss", formFor(metering.Admin, dismissDiscovery))
 
 	r.get("/meters/{id}", onMeter(showMeterCurve))
 	r.get("/meters/{id}/instant", onMeter(showMeterInstant))
 	r.get("/meters/{id}/billing", onMeter(showMeterBilling))
 	r.get("/meters/{id}/events", onMeter(showMeterEvents))
 	r.get("/meters/{id}/findings", onMeter(showMeterFindings))
-	r.post("/meters/{id}/findings", onMeter(acceptMeterFinding))
 	r.get("/meters/{id}/configuration", onMeter(showMeterConfiguration))
 	r.get("/meters/{id}/downloads", onMeter(showMeterDownloads))
 	r.post("/meters/{id}/downloads", onMeter(downloadMeterFile))

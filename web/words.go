@@ -11,7 +11,7 @@ var words = map[string]string{
 
 	"invalid": "Something needs correcting", "unauthorized": "The name or the password is wrong", "forbidden": "Your role does not allow this",
 	"not_found": "Not found", "conflict": "This cannot be done now", "too_large": "Too large", "too_many": "Too many attempts: wait a few minutes",
-	"internal": "The server failed",
+	"internal": "The server failed", "unavailable": "The server cannot answer now: try again shortly",
 
 	"viewer": "Viewer", "operator": "Operator", "admin": "Admin",
 
@@ -31,6 +31,14 @@ var words = map[string]string{
 	"pending": "Pending", "delivered": "Delivered", "free": "Free", "busy": "Busy", "resting": "Resting",
 	"command_ended": "Command ended", "batch_ended": "Batch ended", "new_data": "New data",
 	"meter_event": "Meter event", "meter_silent": "Meter silent", "meter_back": "Meter back",
+}
+
+// optionsOf offers names by their words.
+func optionsOf[T ~string](l *locale, names ...T) (options []option) {
+	for _, name := range names {
+		options = append(options, option{string(name), l.Word(name)})
+	}
+	return options
 }
 
 // Word gives a status, an error code, a role, a type of command or a channel in the user's language.

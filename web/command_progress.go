@@ -1,0 +1,108 @@
+package web
+
+import (
+	"encoding/json"
+	"time"
+
+	"headend/internal/command"
+	"headend/internal/metering"
+)
+
+// commandProgress is a command, and how far it has got against its work and its deadline.
+type commandProgress struct {
+	commandRow
+	MayAsk bool
+	// Waiting says that its time to start has not come.
+	Waiting bool
+	// Used and Limit are seconds.
+	Used, Limit int
+	// One of these is set, once a command of its type has a result.
+	Curve    *command.CurveResult
+	Scan     *command.ScanResult
+	Collect  *command.CollectResult
+	Audit    *command.AuditResult
+	Identity *metering.Identity
+	Clock    *metering.Clock
+}
+
+func resultAs[T any](c metering.Command) *T {
+	var result T
+	if json.Unmarshal(c.Result, &result) != nil {
+		return nil
+	}
+	return &result
+}
+
+func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
+	elapsed := v.service.Now().Sub(c.NotBefore)
+	p := commandProgress{commandRow: commandRow{c, zone}, MayAsk: v.mayAsk(c.Type), Waiting: elapsed < 0, Limit: int(c.Deadline.Sub(c.NotBefore).Seconds())}
+	p.Used = min(p.Limit, max(0, int(elapsed.Seconds())))
+	switch {
+	case c.Type == command.ReadCurve || c.Type == command.ReadDaily:
+		p.Curve = resultAs[command.CurveResult](c)
+	case c.Type == command.Scan:
+		p.Scan = resultAs[command.ScanResult](c)
+	case c.Type == command.Collect:
+		p.Collect = resultAs[command.CollectResult](c)
+	case c.Status != metering.Succeeded:
+	case c.Type == command.AuditTariff:
+		p.Audit = resultAs[command.AuditResult](c)
+	case c.Type == "read_identity":
+		p.Identity = resultAs[metering.Identity](c)
+	case c.Type == "read_clock":
+		p.Clock = resultAs[metering.Clock](c)
+	case c.Type == "set_clock":
+		if change := resultAs[command.ClockChange](c); change != nil {
+			p.Clock = change.After
+		}
+	}
+	return p
+}
+
+// Left is the time until the deadline.
+func (p commandProgress) Left() string {
+	return briefDuration(metering.Duration(time.Duration(p.Limit-p.Used) * time.Second))
+}
+
+// Refresh is the seconds after which to look again, or zero once it has ended.
+func (p commandProgress) Refresh() int {
+	switch {
+	case p.Status.Ended():
+		return 0
+	case p.Status == metering.Running || p.Urgent && !p.Waiting:
+		return 1
+	}
+	return 5
+}
+
+// Collected counts the intervals of a collection.
+func (p commandProgress) Collected() (intervals int) {
+	for _, curve := range p.Collect.Curves {
+		intervals += curve.Received
+	}
+	return intervals
+}
+
+// missingRange is a stretch of a curve that a meter did not give.
+type missingRange struct {
+	Period metering.Period
+	metering.Range
+}
+
+// Missing gives the gaps in what a command read, once it has succeeded.
+func (p commandProgress) Missing() (gaps []missingRange) {
+	var curves []command.CollectedCurve
+	switch {
+	case p.Status != metering.Succeeded:
+	case p.Curve != nil:
+		curves = []command.CollectedCurve{{Curve: p.Curve.Curve, Missing: p.Curve.Missing}}
+	case p.Collect != nil:
+		curves = p.Collect.Curves
+	}
+	for _, curve := range curves {
+		for _, gap := range curve.Missing {
+			gaps = append(gaps, missingRange{curve.Period, gap})
+		}
+	}
+	return gaps
+}

@@ -8,18 +8,21 @@ import (
 
 func (s *server) SendCommand(w http.ResponseWriter, r *http.Request, id string, p SendCommandParams) {
 	if in, ok := decode[metering.Request](s, w, r); ok {
-		command, err := caller(r).Send(r.Context(), id, in, p.IdempotencyKey)
-		s.accepted(w, r, command, p.Wait, err)
+		s.accept(w, r, p.Wait, func() (metering.Command, error) { return caller(r).Send(r.Context(), id, in, p.IdempotencyKey) })
 	}
 }
 
-// accepted answers for a new command. A wait that a shutdown cuts short gets 202, as if there had been none.
-func (s *server) accepted(w http.ResponseWriter, r *http.Request, command metering.Command, wait bool, err error) {
-	if err == nil {
+// accept answers for the command that send makes. A wait that a shutdown cuts short gets 202, as if there had been none.
+func (s *server) accept(w http.ResponseWriter, r *http.Request, wait bool, send func() (metering.Command, error)) {
+	var command metering.Command
+	var err error
+	if wait {
+		command, err = caller(r).SendAndAwait(r.Context(), send)
+	} else {
+		command, err = send()
+	}
+	if command.ID != "" {
 		w.Header().Set("Location", Prefix+"/commands/"+command.ID)
-		if wait {
-			command, err = caller(r).Await(r.Context(), command.ID)
-		}
 	}
 	status := http.StatusAccepted
 	if wait && command.Status.Ended() {

@@ -13,8 +13,9 @@ type scanRequest struct {
 
 func (s *server) ScanLine(w http.ResponseWriter, r *http.Request, p ScanLineParams) {
 	if in, ok := decode[scanRequest](s, w, r); ok {
-		command, err := caller(r).Scan(r.Context(), in.Line, in.Request, p.IdempotencyKey)
-		s.accepted(w, r, command, p.Wait, err)
+		s.accept(w, r, p.Wait, func() (metering.Command, error) {
+			return caller(r).Scan(r.Context(), in.Line, in.Request, p.IdempotencyKey)
+		})
 	}
 }
 

@@ -15,6 +15,10 @@ import (
 )
 
 func (s *server) ImportMeters(w http.ResponseWriter, r *http.Request, p ImportMetersParams) {
+	if err := caller(r).MayImport(); err != nil {
+		s.fail(w, r, err)
+		return
+	}
 	file, err := uploadedFile(w, r)
 	if err != nil {
 		s.fail(w, r, err)

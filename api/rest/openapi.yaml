@@ -7,7 +7,7 @@ info:
 
     Every route takes `Authorization: Bearer TOKEN`. A viewer reads what is stored; an operator also
     reads meters; an admin also writes to them, and manages meters, lines and access. Outside this
-    prefix, `/healthz`, `/readyz` and `/openapi.yaml` are open to all.
+    prefix, `/healthz`, `/readyz` and `/openapi.yaml` are open to all, and `/metrics` takes any token.
 
     Lists come a page at a time: pass `next` back as `cursor` until there is none. A range takes what
     ends in `from < end <= to`, and a bare date means local midnight at the meter. Errors are
@@ -1247,7 +1247,7 @@ components:
         type: {type: string}
         title: {type: string}
         status: {type: integer}
-        code: {type: string, description: "invalid, unsupported, unauthorized, forbidden, not_found, conflict, too_large, unavailable or internal."}
+        code: {type: string, description: "invalid, unsupported, unauthorized, forbidden, not_found, conflict, too_large, too_many, unavailable or internal."}
         detail: {type: string, description: "What happened, and what to check."}
         field: {type: string, description: "The input at fault."}
         errors: {type: array, items: {$ref: "#/components/schemas/CellError"}, description: "For a file: each cell at fault, up to 10,000."}

@@ -9,6 +9,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 // problem is an error as RFC 9457 has it.
@@ -30,11 +31,12 @@ var statuses = map[metering.Code]int{
 	metering.CodeConflict:     http.StatusConflict,
 	metering.CodeTooLarge:     http.StatusRequestEntityTooLarge,
 	metering.CodeUnsupported:  http.StatusUnprocessableEntity,
+	metering.CodeTooMany:      http.StatusTooManyRequests,
 	metering.CodeUnavailable:  http.StatusServiceUnavailable,
 }
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
-	failure := metering.AsError(err)
+	failure := metering.AsError(service.NameOutage(err))
 	status, expected := statuses[failure.Code]
 	if !expected {
 		if r.Context().Err() == nil {
@@ -42,8 +44,11 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		}
 		status, failure = http.StatusInternalServerError, &metering.Error{Code: metering.CodeInternal, Message: "the server failed; its log has the details"}
 	}
-	if status == http.StatusUnauthorized {
+	switch status {
+	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", `Bearer realm="headend"`)
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "5")
 	}
 	writeProblem(w, status, failure)
 }

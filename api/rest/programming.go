@@ -9,8 +9,7 @@ import (
 
 func (s *server) RevertCommand(w http.ResponseWriter, r *http.Request, id string, p RevertCommandParams) {
 	if in, ok := decode[service.RevertRequest](s, w, r); ok {
-		command, err := caller(r).Revert(r.Context(), id, in, p.IdempotencyKey)
-		s.accepted(w, r, command, p.Wait, err)
+		s.accept(w, r, p.Wait, func() (metering.Command, error) { return caller(r).Revert(r.Context(), id, in, p.IdempotencyKey) })
 	}
 }
 

@@ -34,8 +34,8 @@ type server struct {
 	log     *slog.Logger
 }
 
-// Mount adds the API, its description and the health checks to a router.
-func Mount(root chi.Router, svc *service.Service, log *slog.Logger) error {
+// Mount adds the API, its description, the health checks and the metrics to a router.
+func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slog.Logger) error {
 	spec, err := openapi3.NewLoader().LoadFromData(Spec)
 	if err != nil {
 		return fmt.Errorf("load openapi.yaml: %w", err)
@@ -47,6 +47,7 @@ func Mount(root chi.Router, svc *service.Service, log *slog.Logger) error {
 	root.MethodNotAllowed(s.wrongMethod)
 	root.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	root.Get("/readyz", s.ready)
+	root.With(s.authenticate).Get("/metrics", metrics.ServeHTTP)
 	root.Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/yaml")
 		_, _ = w.Write(Spec)

@@ -88,9 +88,13 @@ func checkURL(r *http.Request, operation *openapi3.Operation) error {
 }
 
 func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
+	tooLarge := metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", limit/mebibyte)
+	if r.ContentLength > limit {
+		return nil, tooLarge
+	}
 	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", limit/mebibyte)
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, tooLarge
 	} else if err != nil {
 		return nil, metering.Errorf(metering.CodeInvalid, "the body did not arrive whole: %w", err)
 	}

@@ -110,27 +110,25 @@ type commandQuery struct {
 var commandOperations = []operation{
 	define("SendCommand", "Sends a command of any type to one meter, now or later, and gives it with its id (operator; admin to write).",
 		func(c call, in meterCommand) (metering.Command, error) {
-			sent, err := c.Send(c.ctx, in.MeterID, in.Request, c.key(in.once))
-			return c.awaitIf(in.waiting, sent, err)
+			return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.once)) })
 		}),
 	define("ScanLine", "Sends a command of the type scan to a line (admin).", func(c call, in lineScan) (metering.Command, error) {
 		if in.Type != command.Scan {
 			return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
 		}
-		sent, err := c.Scan(c.ctx, in.Line, in.Request, c.key(in.once))
-		return c.awaitIf(in.waiting, sent, err)
+		return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.once)) })
 	}),
 	define("GetCommand", "Gives a command's status and result.", func(c call, in awaitedCommand) (metering.Command, error) {
-		found, err := c.Command(c.ctx, in.CommandID)
-		return c.awaitIf(in.waiting, found, err)
+		return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Command(c.ctx, in.CommandID) })
 	}),
 	define("CancelCommand", "Ends a command at once. It takes the role that the command did.", func(c call, in ofCommand) (metering.Command, error) {
 		return c.Cancel(c.ctx, in.CommandID)
 	}),
 	define("RevertCommand", "Sends a program command that gives the settings which another one changed their earlier values (admin).",
 		func(c call, in reversal) (metering.Command, error) {
-			sent, err := c.Revert(c.ctx, in.CommandID, in.RevertRequest, c.key(in.once))
-			return c.awaitIf(in.waiting, sent, err)
+			return c.awaitIf(in.waiting, func() (metering.Command, error) {
+				return c.Revert(c.ctx, in.CommandID, in.RevertRequest, c.key(in.once))
+			})
 		}),
 	define("ListCommands", "Lists the history, newest first. The range holds the moment of acceptance.",
 		func(c call, in commandQuery) (metering.Page[metering.Command], error) {
@@ -140,9 +138,14 @@ var commandOperations = []operation{
 		}),
 }
 
-func (c call) awaitIf(asked waiting, found metering.Command, err error) (metering.Command, error) {
-	if err != nil || !asked.Wait {
-		return found, err
+// awaitIf gives the command that send does. If a wait for it fails, the fault names it.
+func (c call) awaitIf(asked waiting, send func() (metering.Command, error)) (metering.Command, error) {
+	if !asked.Wait {
+		return send()
 	}
-	return c.Await(c.ctx, found.ID)
+	sent, err := c.SendAndAwait(c.ctx, send)
+	if metering.CodeOf(err) == metering.CodeUnavailable {
+		err = fault{error: err, code: receiverFault, command: sent}
+	}
+	return sent, err
 }

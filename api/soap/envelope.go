@@ -6,7 +6,6 @@ import (
 	"io"
 	"net/http"
 	"strings"
-	"time"
 
 	"headend/api/soap/schema"
 	"headend/internal/metering"
@@ -14,7 +13,6 @@ import (
 
 const (
 	largestBody = 1 << 20
-	bodyTimeout = 30 * time.Second
 	envelopeEnd = "</soap:Body></soap:Envelope>\n"
 )
 
@@ -88,16 +86,12 @@ func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	if r.ContentLength > largestBody {
 		return nil, tooLarge
 	}
-	connection := http.NewResponseController(w)
-	_ = connection.SetReadDeadline(time.Now().Add(bodyTimeout))
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, largestBody))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge
 	} else if err != nil {
-		return nil, invalid("the request did not arrive whole within %s", bodyTimeout)
+		return nil, invalid("the request did not arrive whole: %v", err)
 	}
-	// A deadline left in force would end the wait for a meter.
-	_ = connection.SetReadDeadline(time.Time{})
 	return body, nil
 }
 

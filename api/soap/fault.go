@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 // faultCode is a fault's code in SOAP 1.1 and in SOAP 1.2.
@@ -35,7 +36,7 @@ type fault struct {
 func (f fault) Unwrap() error { return f.error }
 
 type faultDetail struct {
-	Code      metering.Code   `doc:"As in REST. Why a request was not accepted: invalid, unsupported, unauthorized, forbidden, not_found, conflict, too_large, unavailable or internal. Why a read did not succeed: no_connection, no_answer, wrong_key, refused, unsupported, bad_data, wrong_meter or deadline."`
+	Code      metering.Code   `doc:"As in REST. Why a request was not accepted: invalid, unsupported, unauthorized, forbidden, not_found, conflict, too_large, too_many, unavailable or internal. Why a read did not succeed: no_connection, no_answer, wrong_key, refused, unsupported, bad_data, wrong_meter or deadline."`
 	Message   string          `doc:"What happened, and what to check."`
 	Field     string          `xsd:"?" doc:"The element at fault."`
 	CommandID string          `xsd:"?" doc:"The command of a read that did not succeed."`
@@ -44,7 +45,7 @@ type faultDetail struct {
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err error) {
 	f, special := errors.AsType[fault](err)
-	failure := inOurWords(metering.AsError(err))
+	failure := inOurWords(metering.AsError(service.NameOutage(err)))
 	switch {
 	case special:
 	case failure.Code == metering.CodeInternal:
@@ -52,7 +53,7 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err er
 			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
 		}
 		f.code, failure.Message = receiverFault, "the server failed; its log has the details"
-	case failure.Code == metering.CodeUnavailable:
+	case failure.Code == metering.CodeUnavailable || failure.Code == metering.CodeTooMany:
 		f.code = receiverFault
 	default:
 		f.code = senderFault
@@ -65,6 +66,12 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err er
 		status = http.StatusUnauthorized
 	case failure.Code == metering.CodeTooLarge:
 		status = http.StatusRequestEntityTooLarge
+	case failure.Code == metering.CodeTooMany:
+		w.Header().Set("Retry-After", "5")
+		status = http.StatusTooManyRequests
+	case failure.Code == metering.CodeUnavailable:
+		w.Header().Set("Retry-After", "5")
+		status = http.StatusServiceUnavailable
 	case f.code == senderFault && in.version == soap12:
 		status = http.StatusBadRequest
 	}

@@ -92,7 +92,7 @@ func (c call) zoneOf(request *schema.Node) schema.Zone {
 			return metering.LoadZone(cmp.Or(request.Child("timeZone").Text, metering.DefaultZone))
 		}
 		zone, err := c.LocalZone(c.ctx, request.Child("meterId").Text, request.Child("groupId").Text)
-		if metering.CodeOf(err) == metering.CodeInternal {
+		if err = service.NameOutage(err); metering.CodeOf(err) == metering.CodeInternal {
 			// Left as it is, this would be taken for a fault in the time.
 			err = metering.Errorf(metering.CodeUnavailable, "the database did not give the meter's time zone; try again")
 		}

@@ -41,10 +41,9 @@ func read[Params, Result any](name, commandType, what string) operation {
 		if err != nil {
 			return out, err
 		}
-		sent, err := c.Send(c.ctx, in.MeterID, metering.Request{Type: commandType, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.once))
-		if err == nil {
-			sent, err = c.Await(c.ctx, sent.ID)
-		}
+		sent, err := c.awaitIf(waiting{Wait: true}, func() (metering.Command, error) {
+			return c.Send(c.ctx, in.MeterID, metering.Request{Type: commandType, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.once))
+		})
 		if err != nil {
 			return out, outsideParams(err)
 		}
@@ -60,6 +59,9 @@ func read[Params, Result any](name, commandType, what string) operation {
 // outsideParams names a read's element, which stands by itself where a command has params.
 func outsideParams(err error) error {
 	failure := metering.AsError(err)
+	if failure.Field == "" {
+		return err
+	}
 	failure.Field, failure.Message = strings.TrimPrefix(failure.Field, "params."), strings.TrimPrefix(failure.Message, "params.")
 	return failure
 }

@@ -14,6 +14,8 @@ import (
 	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/server"
+	"headend/internal/server/front"
+	"headend/internal/service"
 )
 
 // River runs no more workers than this on one queue.
@@ -22,8 +24,10 @@ const mostCalls = 10_000
 var publicURLPattern = regexp.MustCompile(`^https?://[^\s/?#@]+(/[^\s?#]*)?$`)
 
 type serveCommand struct {
-	Listen string `default:"127.0.0.1:8102" placeholder:"ADDR" help:"Where to serve HTTP; port 0 picks a free one (default: ${default})."`
-	DB     string `name:"db" default:"headend.db" placeholder:"PATH|URL" help:"A SQLite file, or a postgres:// URL (default: ${default})."`
+	Listen  string `default:"127.0.0.1:8102" placeholder:"ADDR" help:"Where to serve HTTP; port 0 picks a free one (default: ${default})."`
+	DB      string `name:"db" default:"headend.db" placeholder:"PATH|URL" help:"A SQLite file, or a postgres:// URL (default: ${default})."`
+	TLSCert string `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate and its chain. A renewed one is taken up without a restart."`
+	TLSKey  string `name:"tls-key" placeholder:"FILE" help:"The certificate's private key, in PEM."`
 	serverFlags
 }
 
@@ -38,8 +42,12 @@ type serverFlags struct {
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
 	ExportDir         string        `placeholder:"DIR" type:"existingdir" help:"The directory within which export schedules write their files."`
 	LogLevel          slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error."`
+	LogFormat         string        `default:"text" enum:"text,json" help:"text or json."`
 
 	AllowUnconfirmedWrites bool `help:"Let ports, contracted powers, holidays and clock-change dates be programmed. No specification gives their layouts."`
+
+	limitFlags
+	retentionFlags
 }
 
 func (f serverFlags) config(term console, database string) (server.Config, error) {
@@ -55,6 +63,9 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	case f.CorrectClockDrift < 0:
 		return server.Config{}, errors.New("--correct-clock-drift cannot be negative")
 	}
+	if err := cmp.Or(f.limitFlags.check(), f.retentionFlags.check()); err != nil {
+		return server.Config{}, err
+	}
 	return server.Config{
 		// Secrets have no flags, since other users of a machine can see those.
 		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"), AdminPassword: os.Getenv("HEADEND_ADMIN_PASSWORD"),
@@ -63,13 +74,43 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
 		ExportDirectory: f.ExportDir,
 		Policy:          command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
-		Drivers:         drivers, Now: time.Now, Log: slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: f.LogLevel})),
+		Drivers:         drivers, Now: time.Now, Log: f.log(term),
+
+		Front: front.Config{MaxConnections: f.MaxConnections}, Retention: f.retention(),
+		Limits: service.Limits{MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting},
 	}, nil
+}
+
+func (f serverFlags) log(term console) *slog.Logger {
+	options := &slog.HandlerOptions{Level: f.LogLevel}
+	if f.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(term.err, options))
+	}
+	return slog.New(slog.NewTextHandler(term.err, options))
+}
+
+// certificate is nil for plain HTTP.
+func (c *serveCommand) certificate() (_ *front.Certificate, scheme string, err error) {
+	if c.TLSCert == "" && c.TLSKey == "" {
+		return nil, "http", nil
+	}
+	if c.TLSCert == "" || c.TLSKey == "" {
+		return nil, "", errors.New("--tls-cert and --tls-key go together; give both, or neither")
+	}
+	certificate, err := front.LoadCertificate(c.TLSCert, c.TLSKey)
+	if err != nil {
+		return nil, "", fmt.Errorf("--tls-cert and --tls-key: %w", err)
+	}
+	return certificate, "https", nil
 }
 
 func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
 	config, err := c.config(term, c.DB)
 	if err != nil {
+		return err
+	}
+	var scheme string
+	if config.Front.Certificate, scheme, err = c.certificate(); err != nil {
 		return err
 	}
 	node, err := server.Open(ctx, config)
@@ -89,6 +130,6 @@ func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
 	if token != "" {
 		fmt.Fprintf(term.out, "No token was configured, so here is an admin token. It is shown only this once:\n\n    %s\n\n", token)
 	}
-	fmt.Fprintf(term.out, "listening on http://%s\n", listener.Addr())
+	fmt.Fprintf(term.out, "listening on %s://%s\n", scheme, listener.Addr())
 	return node.Serve(ctx, listener)
 }

@@ -93,6 +93,9 @@ func (c *collection) begin(ctx context.Context) (err error) {
 		metering.DateOf(now).AddDays(-max(deepestCatchUpDays, c.Policy.CollectDays)),
 		c.Meter.InstalledOn,
 	)
+	if c.Policy.KeepDays > 0 {
+		first = max(first, metering.DateOf(now).AddDays(-c.Policy.KeepDays))
+	}
 	*c.result = CollectResult{Range: metering.Range{From: first.Start(now.Location()), To: now}, Curves: []CollectedCurve{}, Skipped: []string{}}
 	c.result.begin()
 	if c.params.From != "" {

@@ -28,6 +28,8 @@ type Archive interface {
 type Policy struct {
 	// CollectDays is how far back a new meter's history is fetched.
 	CollectDays int
+	// KeepDays, if set, is how long readings are kept, so collection asks for nothing older.
+	KeepDays int
 	// CorrectDriftUpTo is the largest drift that collection corrects; zero corrects none.
 	CorrectDriftUpTo time.Duration
 }

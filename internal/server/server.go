@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -20,12 +19,12 @@ import (
 	"headend/internal/line"
 	"headend/internal/metering"
 	"headend/internal/notify"
+	"headend/internal/server/front"
+	"headend/internal/server/metrics"
 	"headend/internal/service"
 	"headend/internal/store"
 	"headend/web"
 )
-
-const shutdownGrace = 10 * time.Second
 
 // Config is all that a node is told.
 type Config struct {
@@ -41,6 +40,9 @@ type Config struct {
 	Drivers                  map[string]metering.Driver
 	// AllowUnconfirmedWrites is the service's.
 	AllowUnconfirmedWrites bool
+	Front                  front.Config
+	Limits                 service.Limits
+	Retention              store.Retention
 	// Pace is the dispatcher's, for tests.
 	Pace float64
 	Now  func() time.Time
@@ -52,6 +54,9 @@ type Server struct {
 	Service    *service.Service
 	dispatcher *dispatch.Dispatcher
 	routes     chi.Router
+	front      *front.Server
+	stopping   chan struct{}
+	metrics    *metrics.Metrics
 	log        *slog.Logger
 }
 
@@ -61,30 +66,32 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--allow-lines: %w", err)
 	}
-	db, err := store.Open(ctx, store.Config{Database: config.Database, SecretKey: config.SecretKey, Now: config.Now, Log: config.Log})
+	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
+	db, err := store.Open(ctx, store.Config{Database: config.Database, SecretKey: config.SecretKey, Ended: s.commandEnded, Now: config.Now, Log: config.Log})
 	if err != nil {
 		return nil, err
 	}
 	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool}
-	s := &Server{
-		Service: &service.Service{Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, Now: config.Now},
-		dispatcher: dispatch.New(dispatch.Config{
-			Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node,
-			MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
-			Courier: notify.New(notify.Config{Store: db, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
-		}),
-		routes: chi.NewRouter(),
-		log:    config.Log,
+	s.Service = &service.Service{
+		Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, ExportDirectory: config.ExportDirectory,
+		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Stopping: s.stopping, Now: config.Now,
 	}
-	s.Service.ExportDirectory = config.ExportDirectory
-	s.dispatcher.Errands = []dispatch.Errand{
-		{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
-		{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
-	}
-	s.Service.AllowUnconfirmedWrites = config.AllowUnconfirmedWrites
+	config.Policy.KeepDays = config.Retention.Readings
+	s.dispatcher = dispatch.New(dispatch.Config{
+		Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node, Observer: s.metrics,
+		MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
+		Courier: notify.New(notify.Config{Store: db, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
+		Errands: []dispatch.Errand{
+			{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
+			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
+			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Retain(ctx, config.Retention) }},
+			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
+		},
+	})
+	s.addGauges(config)
 	if err := errors.Join(
 		s.Service.SeedSchedules(ctx), s.Service.SeedAdmin(ctx, config.AdminPassword),
-		rest.Mount(s.routes, s.Service, config.Log), web.Mount(s.routes, s.Service, config.PublicURL, config.Log),
+		rest.Mount(s.routes, s.Service, s.metrics.Handler(), config.Log), web.Mount(s.routes, s.Service, config.PublicURL, config.Log),
 	); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
@@ -95,26 +102,9 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 // Serve works and answers until ctx ends, and then stops cleanly.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	group, ctx := errgroup.WithContext(ctx)
-	front := &http.Server{
-		Handler: s.routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
-		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
-		// Requests that are waiting for a command end when the server does.
-		BaseContext: func(net.Listener) context.Context { return ctx },
-	}
+	defer context.AfterFunc(ctx, func() { close(s.stopping) })()
 	group.Go(func() error { return s.dispatcher.Run(ctx) })
-	group.Go(func() error {
-		if err := front.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			return err
-		}
-		return nil
-	})
-	group.Go(func() error {
-		<-ctx.Done()
-		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
-		defer cancel()
-		_ = front.Shutdown(grace)
-		return front.Close()
-	})
+	group.Go(func() error { return s.front.Serve(ctx, listener, s.metrics.CountRequests(s.routes)) })
 	return group.Wait()
 }
 

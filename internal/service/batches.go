@@ -58,6 +58,9 @@ func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRe
 }
 
 func (c Caller) addBatch(ctx context.Context, once store.Once, batch metering.Batch) (metering.Batch, error) {
+	if err := c.haveRoom(ctx, false, once); err != nil {
+		return batch, err
+	}
 	id, err := c.store.AddBatch(ctx, batch, once)
 	if err != nil {
 		return batch, err

@@ -4,18 +4,13 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
-	"time"
 
 	"headend/internal/command"
 	"headend/internal/metering"
 )
 
-const (
-	// waitPoll is how soon a waiter notices a command that another node ended.
-	waitPoll = 200 * time.Millisecond
-	// mostIntervalsShown is more than three months of quarter-hours.
-	mostIntervalsShown = 10_000
-)
+// mostIntervalsShown is more than three months of quarter-hours.
+const mostIntervalsShown = 10_000
 
 // Send queues an urgent command for one meter. A repeat with the same
 // idempotency key gives the first command.
@@ -35,6 +30,9 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 		return metering.Command{}, err
 	}
 	once, err := c.once(idempotencyKey, "meter "+meterID, request, a)
+	if err == nil {
+		err = c.haveRoom(ctx, true, once)
+	}
 	if err != nil {
 		return metering.Command{}, err
 	}
@@ -71,29 +69,6 @@ func (c Caller) Command(ctx context.Context, id string) (metering.Command, error
 	result.Truncated = page.Next != ""
 	found.Result, err = json.Marshal(result)
 	return found, err
-}
-
-// Await gives a command once it has ended, or as it stands when ctx ends.
-func (c Caller) Await(ctx context.Context, id string) (metering.Command, error) {
-	changed, stop := c.store.WatchCommand(id)
-	defer stop()
-	poll := time.NewTicker(waitPoll)
-	defer poll.Stop()
-	lasting := context.WithoutCancel(ctx)
-	for {
-		found, err := c.store.Command(lasting, id)
-		if err != nil {
-			return found, err
-		}
-		if found.Status.Ended() || ctx.Err() != nil {
-			return c.Command(lasting, id)
-		}
-		select {
-		case <-changed:
-		case <-poll.C:
-		case <-ctx.Done():
-		}
-	}
 }
 
 // Commands lists the history, newest first. Span is when they were accepted.

@@ -23,6 +23,9 @@ func (c Caller) Scan(ctx context.Context, address string, request metering.Reque
 		return metering.Command{}, field("line", err)
 	}
 	once, err := c.once(idempotencyKey, "line "+address, request, a)
+	if err == nil {
+		err = c.haveRoom(ctx, false, once)
+	}
 	if err != nil {
 		return metering.Command{}, err
 	}

@@ -27,6 +27,9 @@ type ImportReport struct {
 	IgnoredColumns []string `json:"ignored_columns"`
 }
 
+// MayImport lets a front end refuse a caller before it takes in a large file.
+func (c Caller) MayImport() error { return c.need(metering.Admin, "importing meters") }
+
 // ImportMeters saves every meter in a CSV or xlsx file, or none.
 func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (report ImportReport, err error) {
 	defer func() {
@@ -34,7 +37,7 @@ func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (rep
 			c.note(ctx, &err, "imported", "inventory", "", given(report)...)
 		}
 	}()
-	if err := c.need(metering.Admin, "importing meters"); err != nil {
+	if err := c.MayImport(); err != nil {
 		return ImportReport{}, err
 	}
 	file, err := inventory.Read(data)

@@ -30,9 +30,15 @@ type Service struct {
 	AllowUnconfirmedWrites bool
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
-	Now        func() time.Time
+	Limits     Limits
+	// Stopping, once closed, ends every wait for a command.
+	Stopping <-chan struct{}
+	Now      func() time.Time
 
 	signIns password.Limiter
+	waits   waits
+	backlog backlog
+	vitals  costly[metering.Vitals]
 }
 
 // Caller is the product as one actor may use it.
@@ -45,14 +51,6 @@ type Caller struct {
 // As gives the service to an actor who has been authenticated.
 func (s *Service) As(actor metering.Actor) Caller {
 	return Caller{service: s, store: s.Store, actor: actor}
-}
-
-// Ready reports whether requests can be served.
-func (s *Service) Ready(ctx context.Context) error {
-	if err := s.Store.Ping(ctx); err != nil {
-		return metering.Errorf(metering.CodeUnavailable, "the database does not answer")
-	}
-	return nil
 }
 
 // need is for whatever is beyond a viewer: every caller may read what is stored.

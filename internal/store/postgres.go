@@ -30,6 +30,7 @@ func (e *engine) openPostgres(ctx context.Context, address string) error {
 	}
 	// A frozen node must not keep a line's row locked past its lease.
 	config.ConnConfig.RuntimeParams["idle_in_transaction_session_timeout"] = "10s"
+	e.closers = append(e.closers, watchServer(config.ConnConfig))
 	open := func(connections int) *sql.DB {
 		db := stdlib.OpenDB(*config.ConnConfig)
 		db.SetMaxOpenConns(connections)

@@ -182,7 +182,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 			want string
 		}{{29, "16789"}, {2, ""}} {
 			s.elapsed.Add(int64(c.days * 24 * time.Hour))
-			s.check(s.Prune(ctx))
+			s.check(s.Retain(ctx, Retention{Traces: 30}))
 			var got string
 			for _, trace := range must(s.Traces(ctx, id)) {
 				got += fmt.Sprint(trace.Attempt)

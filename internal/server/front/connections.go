@@ -1,0 +1,107 @@
+package front
+
+import (
+	"container/list"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+)
+
+// connections holds the limit. At the limit, a newcomer takes the place of the
+// client that has kept the server waiting longest, so slow ones shut nobody out.
+type connections struct {
+	limit int
+
+	mu   sync.Mutex
+	open int
+	// awaited are the clients whose turn it is to send or to read, longest first.
+	awaited list.List
+}
+
+func (c *connections) count() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.open
+}
+
+// admit reports whether there was room for the client, or room could be made.
+func (c *connections) admit(newcomer *client) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.open >= c.limit {
+		if c.awaited.Len() == 0 {
+			return false
+		}
+		slowest := c.awaited.Front().Value.(*client)
+		c.forget(slowest)
+		// Closing waits for a read in progress to notice.
+		go slowest.Conn.Close()
+	}
+	c.open++
+	newcomer.place = c.awaited.PushBack(newcomer)
+	return true
+}
+
+// await says whether it is now the client's turn, and gives whether it was.
+func (c *connections) await(one *client, awaited bool) (was bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if was = one.place != nil; was {
+		c.awaited.Remove(one.place)
+	}
+	if one.place = nil; awaited && !one.gone {
+		one.place = c.awaited.PushBack(one)
+	}
+	return was
+}
+
+func (c *connections) remove(one *client) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.forget(one)
+}
+
+func (c *connections) forget(one *client) {
+	if one.place != nil {
+		c.awaited.Remove(one.place)
+	}
+	if !one.gone {
+		c.open--
+	}
+	one.place, one.gone = nil, true
+}
+
+type limitedListener struct {
+	net.Listener
+	connections *connections
+	patience    time.Duration
+	// plain says that no TLS follows, so a refusal can be explained.
+	plain bool
+}
+
+func (l *limitedListener) Accept() (net.Conn, error) {
+	for {
+		conn, err := l.Listener.Accept()
+		if err != nil {
+			return nil, err
+		}
+		if c := (&client{Conn: conn, all: l.connections, patience: l.patience}); l.connections.admit(c) {
+			return c, nil
+		}
+		if l.plain {
+			l.explainRefusal(conn)
+		}
+		_ = conn.Close()
+	}
+}
+
+func (l *limitedListener) explainRefusal(conn net.Conn) {
+	body := fmt.Sprintf(`{"type":"about:blank","title":"Too Many Requests","status":429,"code":"too_many",`+
+		`"detail":"%d requests are being served, which is the limit; try again later, or raise --max-connections"}`, l.connections.limit)
+	// Taking the request first, if it comes at once, keeps the close from resetting the reply.
+	_ = conn.SetDeadline(time.Now().Add(10 * time.Millisecond))
+	_, _ = conn.Read(make([]byte, largestHeaders))
+	_ = conn.SetDeadline(time.Now().Add(10 * time.Millisecond))
+	fmt.Fprintf(conn, "HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/problem+json\r\nRetry-After: 5\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
+}

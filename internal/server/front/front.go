@@ -1,0 +1,91 @@
+// Package front is the HTTP server, and what keeps slow clients from using it up.
+package front
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+)
+
+// The defaults of Config's limits.
+const (
+	DefaultMaxConnections = 20_000
+	DefaultPatience       = 30 * time.Second
+)
+
+const (
+	largestHeaders = 64 << 10
+	shutdownGrace  = 10 * time.Second
+)
+
+// Config says how to serve. A limit that is zero takes its default.
+type Config struct {
+	// Certificate, if set, makes it serve HTTPS.
+	Certificate    *Certificate
+	MaxConnections int
+	// Patience is how long a client may stall in sending a body or taking a
+	// reply. It has a third of that for its headers, and may idle four times as long.
+	Patience time.Duration
+}
+
+// Server answers HTTP/1.1. HTTP/2 is off, so that a connection is one request at a time.
+type Server struct {
+	config      Config
+	log         *slog.Logger
+	connections *connections
+}
+
+// New makes a server.
+func New(config Config, log *slog.Logger) *Server {
+	config.Patience = cmp.Or(config.Patience, DefaultPatience)
+	limit := cmp.Or(config.MaxConnections, DefaultMaxConnections)
+	// Calls and the database need descriptors too.
+	if half := openFileLimit() / 2; half < limit {
+		limit = half
+		if config.MaxConnections != 0 {
+			log.Warn("the limit on open files allows fewer connections than were asked for", "connections", limit)
+		}
+	}
+	return &Server{config: config, log: log, connections: &connections{limit: limit}}
+}
+
+// Connections counts those that are open.
+func (s *Server) Connections() int { return s.connections.count() }
+
+// Serve answers until ctx ends. Requests that are under way then have a moment to finish.
+func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	listener = &limitedListener{Listener: listener, connections: s.connections, patience: s.config.Patience, plain: s.config.Certificate == nil}
+	if s.config.Certificate != nil {
+		listener = tls.NewListener(listener, &tls.Config{
+			MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"},
+			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.config.Certificate.current(s.log), nil },
+		})
+	}
+	requests, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	server := &http.Server{
+		Handler: pacedBodies(handler), ReadHeaderTimeout: s.config.Patience / 3, IdleTimeout: 4 * s.config.Patience, MaxHeaderBytes: largestHeaders,
+		ErrorLog:    slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		BaseContext: func(net.Listener) context.Context { return requests },
+		ConnContext: func(ctx context.Context, conn net.Conn) context.Context {
+			return context.WithValue(ctx, clientKey{}, clientOf(conn))
+		},
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return errors.Join(err, server.Close())
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(requests, shutdownGrace)
+	defer cancel()
+	_ = server.Shutdown(grace)
+	<-failed
+	return server.Close()
+}

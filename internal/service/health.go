@@ -1,0 +1,60 @@
+package service
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/store"
+)
+
+// Ready reports whether commands can be accepted and their results stored.
+func (s *Service) Ready(ctx context.Context) error { return s.Store.Check(ctx) }
+
+// NameOutage is for a front end to pass every error through. One that shows the
+// database to be full or lost comes back coded unavailable, and says which.
+func NameOutage(err error) error { return store.NameOutage(err) }
+
+// Vitals gives the figures to alert on. In a large fleet they may be some seconds old.
+func (s *Service) Vitals(ctx context.Context) (metering.Vitals, error) {
+	return s.vitals.get(func() (metering.Vitals, error) {
+		v, err := s.Store.Vitals(ctx)
+		if err != nil || v.Meters == 0 {
+			return v, err
+		}
+		recent, err := s.As(metering.Actor{Role: metering.Viewer}).recentIndicators(ctx, v.Meters <= largestLiveFleet)
+		if len(recent) > 0 {
+			v.Performance = &recent[len(recent)-1]
+		}
+		return v, err
+	})
+}
+
+// A figure is reused for so many times as long as it took, which bounds the
+// share of a core that goes on it however often it is asked for.
+const (
+	reuseFactor  = 50
+	longestReuse = time.Minute
+)
+
+// costly holds a figure that is slow to work out when there is much data.
+type costly[T any] struct {
+	mu    sync.Mutex
+	value T
+	until time.Time
+}
+
+func (c *costly[T]) get(compute func() (T, error)) (T, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	began := time.Now()
+	if began.Before(c.until) {
+		return c.value, nil
+	}
+	value, err := compute()
+	if err == nil {
+		c.value, c.until = value, time.Now().Add(min(reuseFactor*time.Since(began), longestReuse))
+	}
+	return value, err
+}

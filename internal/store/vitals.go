@@ -1,0 +1,50 @@
+package store
+
+import (
+	"context"
+
+	"headend/internal/metering"
+)
+
+// Vitals gives the figures that hold for all nodes. It reads no history and no readings.
+func (s *Store) Vitals(ctx context.Context) (v metering.Vitals, err error) {
+	c, now := s.read(ctx), millis(s.now())
+	err = c.each(func(row scanner) error {
+		var q metering.QueueState
+		var urgent bool
+		err := row.Scan(&urgent, &q.Queued, &q.Running, instant{&q.OldestDue})
+		if urgent {
+			v.Urgent = q
+		} else {
+			v.Routine = q
+		}
+		return err
+	}, `SELECT urgent, COUNT(CASE WHEN status = 'queued' THEN 1 END), COUNT(CASE WHEN status = 'running' THEN 1 END),
+		COALESCE(MIN(CASE WHEN status = 'queued' AND due_at <= ? AND failures = 0
+			AND NOT EXISTS (SELECT 1 FROM lines WHERE lines.id = commands.line_id AND lines.failures > 0) THEN due_at END), 0)
+		FROM commands WHERE ended_at = 0 GROUP BY urgent`, now)
+	if err != nil {
+		return v, err
+	}
+	v.Faults = map[metering.Code]int{}
+	err = c.each(func(row scanner) error {
+		var fault metering.Code
+		var count int
+		err := row.Scan(&fault, &count)
+		if v.Meters += count; fault != "" {
+			v.Faults[fault] = count
+		}
+		return err
+	}, `SELECT fault_code, COUNT(*) FROM meters WHERE removed_at = 0 GROUP BY fault_code`)
+	if err != nil {
+		return v, err
+	}
+	var unmade int
+	err = c.row(`SELECT (SELECT COALESCE(SUM(pending), 0) FROM batches WHERE pending > 0 AND NOT cancelled),
+		(SELECT COUNT(*) FROM batches WHERE pending > 0 AND NOT cancelled AND rollout LIKE '%"halted"%'),
+		(SELECT COUNT(*) FROM lines WHERE failures > 0 AND EXISTS (SELECT 1 FROM meters WHERE line_id = lines.id AND removed_at = 0)),
+		COUNT(*), COALESCE(MIN(queued_at), 0) FROM deliveries WHERE due_at > 0`).
+		Scan(&unmade, &v.HaltedRollouts, &v.LinesDown, &v.PendingDeliveries, instant{&v.OldestDelivery})
+	v.Routine.Queued += unmade
+	return v, err
+}

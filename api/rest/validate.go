@@ -53,6 +53,10 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 		if err := plainJSON(w, r); err != nil {
 			return err
 		}
+	} else {
+		// The library would read any body whole, with no limit, to check security.
+		r = r.WithContext(r.Context())
+		r.Body = http.NoBody
 	}
 	pathParams := map[string]string{}
 	for i, name := range matched.URLParams.Keys {

@@ -38,13 +38,14 @@ type process struct {
 	*exec.Cmd
 	// printed is its output up to the line that was waited for.
 	printed string
+	log     *servertest.LogBuffer
 }
 
 // startProcess runs headend, in a zone far from Spain's, until it prints a line that holds ready.
 func startProcess(t *testing.T, ready string, env []string, arguments ...string) process {
 	t.Helper()
-	p := process{Cmd: exec.Command(os.Args[0], arguments...)}
-	p.Env, p.Stderr = append([]string{runAsProduct + "=1", "TZ=Pacific/Auckland", "TMPDIR=" + t.TempDir()}, env...), t.Output()
+	p := process{Cmd: exec.Command(os.Args[0], arguments...), log: &servertest.LogBuffer{}}
+	p.Env, p.Stderr = append([]string{runAsProduct + "=1", "TZ=Pacific/Auckland", "TMPDIR=" + t.TempDir()}, env...), io.MultiWriter(p.log, t.Output())
 	out, err := p.StdoutPipe()
 	if err == nil {
 		err = p.Start()

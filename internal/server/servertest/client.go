@@ -68,7 +68,18 @@ func Parse[T any](tb testing.TB, data []byte) (value T) {
 func (c Client) Do(request, body string) Reply {
 	c.tb.Helper()
 	method, path, _ := strings.Cut(request, " ")
-	sent, err := http.NewRequestWithContext(c.tb.Context(), method, c.URL+rest.Prefix+path, strings.NewReader(body))
+	sent, reply := c.send(method, rest.Prefix+path, body)
+	if _, timed := c.tb.(*testing.B); !timed {
+		if err := conforms(sent, reply); err != nil {
+			c.tb.Errorf("%s: the reply breaks openapi.yaml: %.1500v", request, err)
+		}
+	}
+	return reply
+}
+
+func (c Client) send(method, path, body string) (*http.Request, Reply) {
+	c.tb.Helper()
+	sent, err := http.NewRequestWithContext(c.tb.Context(), method, c.URL+path, strings.NewReader(body))
 	if err != nil {
 		c.tb.Fatal(err)
 	}
@@ -84,12 +95,7 @@ func (c Client) Do(request, body string) Reply {
 	if reply.Body, err = io.ReadAll(response.Body); err != nil {
 		c.tb.Fatal(err)
 	}
-	if _, timed := c.tb.(*testing.B); !timed {
-		if err := conforms(sent, reply); err != nil {
-			c.tb.Errorf("%s: the reply breaks openapi.yaml: %.1500v", request, err)
-		}
-	}
-	return reply
+	return sent, reply
 }
 
 // Must is Do for a request that has to get that status.

@@ -29,14 +29,14 @@ type Node struct {
 	Config server.Config
 	// Stop shuts the node down cleanly. It is called anyway when the test ends.
 	Stop func()
-	log  *logBuffer
+	log  *LogBuffer
 }
 
 // Start runs a node. What config leaves out is set up for a quick test: a new
 // SQLite file, short waits, and two days of history.
 func Start(tb testing.TB, config server.Config) *Node {
 	tb.Helper()
-	log := &logBuffer{}
+	log := &LogBuffer{}
 	if config.Database == "" {
 		config.Database = storetest.SQLite(tb)
 	}
@@ -99,19 +99,20 @@ func background(tb testing.TB, serve func(context.Context) error) (stop func()) 
 	return stop
 }
 
-type logBuffer struct {
+// LogBuffer keeps a log that a test reads while it is being written.
+type LogBuffer struct {
 	mu   sync.Mutex
 	text []byte
 }
 
-func (b *logBuffer) Write(data []byte) (int, error) {
+func (b *LogBuffer) Write(data []byte) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.text = append(b.text, data...)
 	return len(data), nil
 }
 
-func (b *logBuffer) String() string {
+func (b *LogBuffer) String() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return string(b.text)

@@ -36,7 +36,7 @@ type serverFlags struct {
 	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
 	PublicURL         string        `name:"public-url" placeholder:"URL" help:"Where clients reach this server through a proxy, for the address in the WSDL."`
 	AllowLines        []string      `placeholder:"NETWORK|DEVICE" help:"Allow only these networks, addresses and devices as lines."`
-	MaxCalls          int           `default:"5000" help:"The most simultaneous calls for routine work."`
+	MaxCalls          int           `default:"4000" help:"The most simultaneous calls for routine work."`
 	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
 	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`

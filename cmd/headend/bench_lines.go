@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -37,6 +38,8 @@ func benchTruth(number int, r metering.Range) []metering.Interval {
 }
 
 func (c *benchLinesCommand) Run(ctx context.Context, term console) error {
+	// The simulator shares the cores that are being measured, and has memory to spare.
+	debug.SetGCPercent(300)
 	serving, ctx := errgroup.WithContext(withParent(ctx, term))
 	lines := make([]*sim.Line, c.Count)
 	for i := range lines {

@@ -1,9 +1,11 @@
 package dispatch
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime/debug"
 	"time"
 
@@ -19,6 +21,9 @@ var (
 	errWithdrawn   = errors.New("the command was cancelled or requeued")
 )
 
+// contactEvery is how often a long command brings its meter's last contact up to date.
+const contactEvery = 10 * time.Second
+
 // attempt is one turn of one command in a call.
 type attempt struct {
 	*call
@@ -29,6 +34,9 @@ type attempt struct {
 	dialled     bool
 	// lookedAt is when it last asked whether something more urgent is waiting.
 	lookedAt time.Time
+	// contact is the last that was put in the meter's record, at contactAt.
+	contact   metering.Contact
+	contactAt time.Time
 }
 
 // attempt runs a claimed command, and stores how it stopped. An error means
@@ -106,36 +114,36 @@ func (a *attempt) closeUnlessWanted(ctx context.Context) {
 }
 
 // watch gives a context that ends when the command is cancelled or requeued.
+// It waits on a timer, since a goroutine for each of thousands of calls costs memory.
 func (a *attempt) watch(ctx context.Context) (_ context.Context, stop func()) {
 	ctx, withdraw := context.WithCancelCause(ctx)
-	changed, unwatch := a.Store.WatchCommand(a.Command.ID)
-	// Routine commands are many, and each of their steps checks anyway.
-	every := pollEvery
-	if !a.Command.Urgent {
-		every *= 10
-	}
-	go func() {
-		ticker := time.NewTicker(every)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-changed:
-			case <-ticker.C:
-			case <-ctx.Done():
-				return
-			}
-			if running, err := a.Store.StillRunning(ctx, a.Command); err == nil && !running {
-				withdraw(errWithdrawn)
-			}
+	db, watched := a.Store, a.Command
+	// Only another node's changes need polling for. Routine commands are many, and each of their steps checks anyway.
+	every := time.Duration(math.MaxInt64)
+	if db.Shared() {
+		if every = pollEvery; !watched.Urgent {
+			every *= 20
 		}
-	}()
-	return ctx, func() { unwatch(); withdraw(nil) }
+	}
+	var check *time.Timer
+	check = time.AfterFunc(math.MaxInt64, func() {
+		if ctx.Err() != nil {
+			return
+		}
+		check.Reset(every)
+		if running, err := db.StillRunning(ctx, watched); err == nil && !running {
+			withdraw(errWithdrawn)
+		}
+	})
+	check.Reset(every)
+	unwatch := db.OnInterrupted(a.Work, func() { check.Reset(0) })
+	return ctx, func() { unwatch(); withdraw(nil); check.Stop() }
 }
 
 // checkpoint stores a step, and looks for something more urgent.
 func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
 	ctx = context.WithoutCancel(ctx)
-	saved, err := a.Store.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings})
+	saved, err := a.Store.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings, SameContact: a.sameContact(progress.Readings)})
 	if err != nil {
 		return err
 	}
@@ -150,6 +158,19 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 		return command.ErrGiveWay
 	}
 	return err
+}
+
+// sameContact spares steps that follow each other fast a change to the meter's record and its indexes.
+func (a *attempt) sameContact(r metering.Readings) bool {
+	if r.Contact == nil {
+		return false
+	}
+	if r.Device == nil && r.Clock == nil && time.Since(a.contactAt) < a.paced(contactEvery) &&
+		r.Contact.Serial == a.contact.Serial && bytes.Equal(r.Contact.Notes, a.contact.Notes) {
+		return true
+	}
+	a.contact, a.contactAt = *r.Contact, time.Now()
+	return false
 }
 
 // mayBeOvertaken spares steps that follow each other fast a query each. Work

@@ -26,7 +26,10 @@ const (
 	DefaultMaxUrgentCalls = 500
 )
 
-const mostDestinationsAtOnce = 100
+const (
+	mostDestinationsAtOnce = 100
+	mostOffers             = 64
+)
 
 // Dialer opens lines. Urgent tells a dial that is waiting for a modem whether to go first.
 type Dialer interface {
@@ -122,8 +125,33 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 			d.repeat(ctx, chore{"wake destinations", d.paced(500 * time.Millisecond), d.Courier.Wake, queued})
 		})
 	}
-	<-ctx.Done()
+	d.takeOffers(ctx)
 	return jobs.Stop(lasting)
+}
+
+// takeOffers starts urgent calls without waiting for their jobs, which then find the work done.
+// It returns once ctx has ended and those calls have hung up.
+func (d *Dispatcher) takeOffers(ctx context.Context) {
+	offers := make(chan store.Wakeup, mostOffers)
+	d.Store.OfferUrgentWork(func(wakeup store.Wakeup) {
+		select {
+		case offers <- wakeup:
+		default:
+		}
+	})
+	var calls sync.WaitGroup
+	defer calls.Wait()
+	for {
+		select {
+		case wakeup := <-offers:
+			if len(d.urgentSlots) < cap(d.urgentSlots) {
+				// After a failure, the job tries again.
+				calls.Go(func() { _ = d.serve(ctx, wakeup) })
+			}
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // lineQueues lets modem lines take only half of each limit: they can wait long

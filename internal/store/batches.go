@@ -8,15 +8,16 @@ import (
 )
 
 const selectBatches = `SELECT seq, id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
-	requested_by, created_at, not_before, as_of, window_ms, local_to, total, pending, cancelled, rollout FROM batches`
+	requested_by, created_at, not_before, as_of, window_ms, local_to, total, pending, cancelled, rollout, final_counts FROM batches`
 
 // batchRow is a batch, and how far its fan-out has got.
 type batchRow struct {
 	metering.Batch
-	seq       int64
-	pending   int
-	cancelled bool
-	rollout   *rolloutRow
+	seq         int64
+	pending     int
+	cancelled   bool
+	rollout     *rolloutRow
+	finalCounts map[metering.Status]int
 }
 
 func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
@@ -24,34 +25,13 @@ func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
 	var window int64
 	err = row.Scan(&b.seq, &b.ID, &b.Group, &b.Meter, &b.Schedule, &b.RetryOf, &b.Type, asJSON(&b.Params), &sealed, &b.TimeoutSeconds,
 		&b.RequestedBy, instant{&b.CreatedAt}, instant{&b.NotBefore}, instant{&b.AsOf}, &window, &b.LocalTo, &b.Total, &b.pending, &b.cancelled,
-		asJSON(&b.rollout))
+		asJSON(&b.rollout), asJSON(&b.finalCounts))
 	if err != nil {
 		return b, at, err
 	}
 	b.Window = metering.Duration(time.Duration(window) * time.Millisecond)
 	b.SecretParams, err = s.secrets.unseal(paramsLabel, sealed)
 	return b, position{Seq: b.seq}, err
-}
-
-// counted adds the counts. Meters that have no command yet are queued, or cancelled with the batch.
-func (c conn) counted(b batchRow) (metering.Batch, error) {
-	b.Counts = map[metering.Status]int{}
-	uncounted := b.Total
-	err := c.each(func(row scanner) error {
-		var status metering.Status
-		var count int
-		err := row.Scan(&status, &count)
-		b.Counts[status], uncounted = count, uncounted-count
-		return err
-	}, `SELECT status, COUNT(*) FROM commands WHERE batch_id = ? GROUP BY status`, b.ID)
-	if uncounted > 0 && b.cancelled {
-		b.Counts[metering.Cancelled] += uncounted
-	} else if uncounted > 0 {
-		b.Counts[metering.Queued] += uncounted
-	}
-	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
-	b.Rollout = b.shown()
-	return b.Batch, err
 }
 
 // Batch gives one batch, with its counts as they stand.

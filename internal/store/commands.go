@@ -47,7 +47,28 @@ func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, pag
 	list.where.match("status", string(filter.Status))
 	list.where.match("error_code", string(filter.ErrorCode))
 	list.where.within("created_at", filter.Created)
+	if index := historyIndex(filter); index != "" {
+		list.where.add(index + " AND " + optIn)
+	}
 	return list.page(s.read(ctx), paging)
+}
+
+// optIn lets a query use the indexes of commands that are kept from the rest.
+const optIn = `created_at > 0`
+
+// historyIndex gives the condition of the one partial index that should lead, if any should.
+func historyIndex(filter metering.CommandFilter) string {
+	switch {
+	case filter.Meter != "" || filter.Batch != "":
+		return ""
+	case filter.ErrorCode != "":
+		return `error_code <> ''`
+	case filter.Status != "" && filter.Status != metering.Succeeded:
+		return `status <> 'succeeded'`
+	case filter.Type != "" && filter.Type != "collect":
+		return `type <> 'collect'`
+	}
+	return ""
 }
 
 // AddCommand queues a command for a meter, or for line if that is given, and
@@ -121,6 +142,7 @@ func (c conn) interrupt(update string, args ...any) (int, error) {
 			return err
 		}
 		changed++
+		c.changes.interruptions.Add(1)
 		if c.touch(e.ID); e.Status.Ended() {
 			c.news.commands = append(c.news.commands, e)
 		}
@@ -144,7 +166,7 @@ func (c conn) restartCommands(meter metering.Meter) error {
 // left to its holder for a moment, since only the holder knows the cause.
 func (s *Store) ExpireCommands(ctx context.Context) error {
 	const holderGrace = 1500 // milliseconds
-	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND deadline <= ? AND (status = 'queued' OR deadline <= ?) LIMIT ` + strconv.Itoa(chunkSize)
+	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND ` + optIn + ` AND deadline <= ? AND (status = 'queued' OR deadline <= ?) LIMIT ` + strconv.Itoa(chunkSize)
 	const lineFault = `(SELECT fault FROM lines WHERE lines.id = commands.line_id)`
 	for {
 		now := millis(s.now())
@@ -156,7 +178,7 @@ func (s *Store) ExpireCommands(ctx context.Context) error {
 				error_message = CASE WHEN error_code <> '' THEN error_message WHEN `+lineFault+` <> '' THEN `+lineFault+`
 					ELSE 'the deadline passed while the command waited for its line; check that the line is not overloaded, or allow more time' END,
 				error_code = CASE WHEN error_code <> '' THEN error_code WHEN `+lineFault+` <> '' THEN 'no_connection' ELSE 'deadline' END
-				WHERE ended_at = 0 AND seq IN (`+overdue+`)`, now, now, now-holderGrace)
+				WHERE status IN ('queued', 'running') AND seq IN (`+overdue+`)`, now, now, now-holderGrace)
 			return err
 		})
 		if err != nil {

@@ -47,14 +47,9 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 	if err := s.health.fileInPlace(); err != nil {
 		return err
 	}
-	done, err := s.takeTurn(ctx)
-	if err != nil {
-		return err
-	}
-	defer done()
 	var touched []string
 	var made news
-	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
+	err := s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
 		touched, made = nil, news{}
 		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, news: &made}
 		if err := fn(c); err != nil {
@@ -67,6 +62,11 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 		return err
 	}
 	s.changes.raise(touched)
+	if offer := s.offerUrgent.Load(); offer != nil {
+		for _, job := range made.urgentJobs {
+			(*offer)(job)
+		}
+	}
 	if s.ended != nil {
 		for _, ending := range made.commands {
 			s.ended(ending)
@@ -95,7 +95,9 @@ func (c conn) forUpdate(table string) string {
 
 func (c conn) bind(query string) string {
 	if !c.postgres {
-		return query
+		// SQLite compiles a statement again for each value of a bare parameter
+		// that might decide on a partial index. The plus changes nothing else.
+		return strings.ReplaceAll(query, "?", "+?")
 	}
 	var numbered strings.Builder
 	for i, part := range strings.Split(query, "?") {

@@ -8,9 +8,13 @@ import (
 	"headend/internal/metering"
 )
 
+// fanOutSize is how many commands a transaction makes, while urgent writes wait.
+const fanOutSize = 200
+
 // FanOut makes the commands that accepted batches still lack, a chunk to a
 // transaction, so that other writes get their turn. Batches take turns too.
 func (s *Store) FanOut(ctx context.Context) error {
+	ctx = WithUrgency(ctx, false)
 	for {
 		pending, err := s.read(ctx).dueBatches()
 		if err != nil || len(pending) == 0 {
@@ -66,7 +70,8 @@ func (c conn) fanOut(batch batchRow) error {
 		}
 		return command, nil
 	}, `SELECT t.line_id, t.meter_id, COALESCE(m.line_id, t.line_id), COALESCE(m.time_zone, 'UTC'), COALESCE(m.removed_at, 1) > 0
-		FROM batch_targets t LEFT JOIN meters m ON m.id = t.meter_id WHERE t.batch_seq = ? ORDER BY t.line_id, t.meter_id LIMIT ?`, batch.seq, room)
+		FROM (SELECT line_id, meter_id FROM batch_targets WHERE batch_seq = ? ORDER BY line_id, meter_id LIMIT ?) AS t
+		LEFT JOIN meters m ON m.id = t.meter_id ORDER BY t.line_id, t.meter_id`, batch.seq, room)
 	if err != nil || len(commands) == 0 {
 		return err
 	}

@@ -4,40 +4,63 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"sync/atomic"
 	"time"
 )
 
-// groupTime bounds how long a group keeps taking in writes.
-const groupTime = 20 * time.Millisecond
+const (
+	// groupTime bounds how long a group keeps taking in writes.
+	groupTime = 20 * time.Millisecond
+	// Between groups, routine writes are left to gather: the more lines are
+	// being read, the longer. A commit costs several writes.
+	gatherForEachLine = 25 * time.Microsecond
+	longestGather     = 40 * time.Millisecond
+)
 
 // groupCommit shares SQLite's one writer: the writes that are waiting run in
-// one transaction, each under a savepoint, and pay for one sync.
+// one transaction, each under a savepoint, and pay for one sync. An urgent
+// write waits for no more than one routine one.
 type groupCommit struct {
-	db            *sql.DB
-	writes        chan *pendingWrite
-	quit, stopped chan struct{}
+	db              *sql.DB
+	urgent, routine chan *pendingWrite
+	linesHeld       *atomic.Int64
+	quit, stopped   chan struct{}
 }
 
 type pendingWrite struct {
-	fn   func(context.Context, *sql.Tx) error
-	err  error
-	done chan struct{}
+	fn     func(context.Context, *sql.Tx) error
+	urgent bool
+	err    error
+	done   chan struct{}
 }
 
-func startGroupCommit(db *sql.DB) *groupCommit {
-	g := &groupCommit{db: db, writes: make(chan *pendingWrite), quit: make(chan struct{}), stopped: make(chan struct{})}
-	go func() {
-		defer close(g.stopped)
-		for {
-			select {
-			case first := <-g.writes:
-				g.commit(first)
-			case <-g.quit:
-				return
-			}
-		}
-	}()
+func startGroupCommit(db *sql.DB, linesHeld *atomic.Int64) *groupCommit {
+	g := &groupCommit{
+		db: db, linesHeld: linesHeld, urgent: make(chan *pendingWrite), routine: make(chan *pendingWrite),
+		quit: make(chan struct{}), stopped: make(chan struct{}),
+	}
+	go g.run()
 	return g
+}
+
+func (g *groupCommit) run() {
+	defer close(g.stopped)
+	var gathered <-chan time.Time
+	for routine := g.routine; ; {
+		select {
+		case first := <-g.urgent:
+			g.commit(first)
+		case first := <-routine:
+			backlog := g.commit(first)
+			if pause := min(time.Duration(g.linesHeld.Load())*gatherForEachLine, longestGather); !backlog && pause >= time.Millisecond {
+				routine, gathered = nil, time.After(pause)
+			}
+		case <-gathered:
+			routine = g.routine
+		case <-g.quit:
+			return
+		}
+	}
 }
 
 func (g *groupCommit) stop() error {
@@ -49,9 +72,13 @@ func (g *groupCommit) stop() error {
 // transact heeds ctx only while it waits: interrupting a statement would roll
 // back the whole group.
 func (g *groupCommit) transact(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
-	write := &pendingWrite{fn: fn, done: make(chan struct{})}
+	write := &pendingWrite{fn: fn, urgent: isUrgent(ctx), done: make(chan struct{})}
+	queue := g.urgent
+	if !write.urgent {
+		queue = g.routine
+	}
 	select {
-	case g.writes <- write:
+	case queue <- write:
 		<-write.done
 		return write.err
 	case <-ctx.Done():
@@ -61,17 +88,21 @@ func (g *groupCommit) transact(ctx context.Context, fn func(context.Context, *sq
 	}
 }
 
-func (g *groupCommit) commit(first *pendingWrite) {
+// commit runs a group, and reports whether it may have left routine writes waiting.
+func (g *groupCommit) commit(first *pendingWrite) (backlog bool) {
 	group := []*pendingWrite{first}
 	err := inTransaction(context.Background(), g.db, func(ctx context.Context, tx *sql.Tx) error {
-		for began := time.Now(); ; {
-			if err := group[len(group)-1].run(ctx, tx); err != nil || time.Since(began) > groupTime {
+		for began, last := time.Now(), first; ; group = append(group, last) {
+			if err := last.run(ctx, tx); err != nil {
 				return err
 			}
-			select {
-			case next := <-g.writes:
-				group = append(group, next)
-			default:
+			// A group's only write may be long, and the next of a series not yet be waiting.
+			if backlog = last.urgent || len(group) > 1; time.Since(began) > groupTime {
+				return nil
+			}
+			urgent := last.urgent
+			if last = g.next(urgent); last == nil {
+				backlog = urgent
 				return nil
 			}
 		}
@@ -81,6 +112,25 @@ func (g *groupCommit) commit(first *pendingWrite) {
 			write.err = err
 		}
 		close(write.done)
+	}
+	return backlog
+}
+
+// next gives a write that is waiting, or nil.
+func (g *groupCommit) next(onlyUrgent bool) *pendingWrite {
+	select {
+	case write := <-g.urgent:
+		return write
+	default:
+	}
+	if onlyUrgent {
+		return nil
+	}
+	select {
+	case write := <-g.routine:
+		return write
+	default:
+		return nil
 	}
 }
 

@@ -40,29 +40,32 @@ func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length ti
 	} else if err != nil {
 		return lease, time.Time{}, err
 	}
+	s.linesHeld.Add(1)
 	return lease, since, nil
 }
 
 // RenewLeases extends the owner's leases on those lines, and gives the ones that it still has.
 func (s *Store) RenewLeases(ctx context.Context, owner string, lines []int64, length time.Duration) ([]Lease, error) {
 	slices.Sort(lines)
-	return writeValue(ctx, s, func(c conn) (renewed []Lease, err error) {
-		for chunk := range slices.Chunk(lines, chunkSize) {
+	var renewed []Lease
+	// A transaction for each chunk lets urgent writes in between.
+	for chunk := range slices.Chunk(lines, chunkSize) {
+		leases, err := writeValue(ctx, s, func(c conn) ([]Lease, error) {
 			if err := c.lockLines(chunk); err != nil {
 				return nil, err
 			}
-			leases, err := collect(c, func(row scanner) (l Lease, err error) {
+			return collect(c, func(row scanner) (l Lease, err error) {
 				err = row.Scan(&l.LineID, &l.Epoch)
 				return l, err
 			}, `UPDATE lines SET lease_until = ? WHERE lease_owner = ? AND id IN `+marks(len(chunk))+` RETURNING id, lease_epoch`,
 				append([]any{millis(s.now().Add(length)), owner}, arguments(chunk)...)...)
-			if err != nil {
-				return nil, err
-			}
-			renewed = append(renewed, leases...)
+		})
+		if err != nil {
+			return nil, err
 		}
-		return renewed, nil
-	})
+		renewed = append(renewed, leases...)
+	}
+	return renewed, nil
 }
 
 const stillHeld = ` WHERE l.id = ? AND l.lease_epoch = ? AND l.lease_until > 0`
@@ -89,6 +92,7 @@ func (c conn) checkLease(lease Lease) error {
 // FreeLease records the call, if one was made, and lets the line go, leaving a
 // wake-up for whatever work remains.
 func (s *Store) FreeLease(ctx context.Context, lease Lease, call *metering.Call) error {
+	s.linesHeld.Add(-1)
 	return s.write(ctx, func(c conn) error {
 		if call != nil {
 			if err := c.addCall(*call); err != nil {

@@ -47,7 +47,10 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	if len(groups) == 0 {
 		return w, metering.Errorf(metering.CodeNotFound, "there is no group %q", query.Group)
 	}
-	member := `m.id IN (` + withSubtree + `SELECT meter_id FROM memberships WHERE group_id IN (SELECT id FROM subtree))`
+	member, err := c.membership(query.Group)
+	if err != nil {
+		return w, err
+	}
 	args := []any{query.Group}
 	for _, group := range groups {
 		if group.Filter != nil {
@@ -57,6 +60,19 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	}
 	w.add(member, args...)
 	return w, nil
+}
+
+// membership gives a condition that takes the group's id. A small group's
+// members are listed, but a page of a large one is found sooner by testing each meter in turn.
+func (c conn) membership(group string) (string, error) {
+	const large = 5000
+	const ofSubtree = `group_id IN (` + withSubtree + `SELECT id FROM subtree)`
+	size, err := scanValue[int](c.row(`SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, large))
+	if size < large || c.postgres {
+		return `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`, err
+	}
+	// The plus keeps SQLite from looking each of the groups up.
+	return `EXISTS (SELECT 1 FROM memberships WHERE meter_id = m.id AND +` + ofSubtree + `)`, err
 }
 
 func (c conn) filterCondition(f metering.MeterFilter) (w where) {

@@ -20,6 +20,8 @@ type news struct {
 	commands []Ending
 	// batches may have ended.
 	batches []string
+	// urgentJobs are the wake-ups that were queued for any node.
+	urgentJobs []Wakeup
 	// meter has answered, and the rest is what it gave that the store lacked.
 	meter   string
 	curves  []metering.CurveStretch

@@ -49,7 +49,7 @@ func (e *engine) openPostgres(ctx context.Context, address string) error {
 	}
 	e.closers = append(e.closers, func() error { listener.Close(); return nil })
 	e.jobDriver = riverdatabasesql.NewWithPgxListener(e.writer, listener)
-	e.transact, e.routineTurns = e.transactPostgres, make(chan struct{}, routineWritesOnPostgres)
+	e.transact = limitRoutine(e.transactPostgres, routineWritesOnPostgres)
 	return nil
 }
 

@@ -1,13 +1,12 @@
 package store
 
-import "context"
-
-// How many routine writes may be at the database at once: on SQLite enough to
-// fill a group, and on PostgreSQL half the pool.
-const (
-	routineWritesOnSQLite   = 64
-	routineWritesOnPostgres = postgresWriters / 2
+import (
+	"context"
+	"database/sql"
 )
+
+// routineWritesOnPostgres is half the pool.
+const routineWritesOnPostgres = postgresWriters / 2
 
 type routineKey struct{}
 
@@ -18,14 +17,26 @@ func WithUrgency(ctx context.Context, urgent bool) context.Context {
 	return context.WithValue(ctx, routineKey{}, !urgent)
 }
 
-func (s *Store) takeTurn(ctx context.Context) (done func(), err error) {
-	if routine, _ := ctx.Value(routineKey{}).(bool); !routine {
-		return func() {}, nil
-	}
-	select {
-	case s.routineTurns <- struct{}{}:
-		return func() { <-s.routineTurns }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
+func isUrgent(ctx context.Context) bool {
+	routine, _ := ctx.Value(routineKey{}).(bool)
+	return !routine
+}
+
+// transactor runs fn in a transaction, perhaps more than once.
+type transactor func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
+
+// limitRoutine lets only so many routine transactions run at once.
+func limitRoutine(transact transactor, most int) transactor {
+	turns := make(chan struct{}, most)
+	return func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
+		if !isUrgent(ctx) {
+			select {
+			case turns <- struct{}{}:
+				defer func() { <-turns }()
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		return transact(ctx, fn)
 	}
 }

@@ -5,15 +5,18 @@ import (
 )
 
 // saveReadings stores what a step learnt of a meter.
-func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
+func (c conn) saveReadings(meter metering.Meter, step Step) error {
+	r := step.Readings
 	if r.Contact == nil {
 		return nil
 	}
 	if r.Contact.Wrong {
 		return c.exec(`UPDATE meters SET seen_serial = ? WHERE id = ?`, r.Contact.Serial, meter.ID)
 	}
-	if err := c.saveHealth(meter, r); err != nil {
-		return err
+	if !step.SameContact {
+		if err := c.saveHealth(meter, r); err != nil {
+			return err
+		}
 	}
 	from := source{meter: meter, serial: r.Contact.Serial}
 	for _, snapshot := range r.Snapshots {

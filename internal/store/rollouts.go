@@ -97,7 +97,7 @@ func (c conn) isDue(b batchRow) (due bool, err error) {
 // admit gives how many commands a locked batch may make now. It halts a rollout that has failed too often.
 func (c conn) admit(b batchRow) (room int, err error) {
 	if b.rollout == nil || b.cancelled {
-		return chunkSize, nil
+		return fanOutSize, nil
 	}
 	if b.Batch, err = c.counted(b); err != nil {
 		return 0, err
@@ -107,7 +107,7 @@ func (c conn) admit(b batchRow) (room int, err error) {
 		b.rollout.Halted = halt
 		err = c.exec(`UPDATE batches SET rollout = ? WHERE seq = ?`, b.rollout.text(), b.seq)
 	}
-	return min(room, chunkSize), err
+	return min(room, fanOutSize), err
 }
 
 // ResumeBatch lets a halted rollout go on. Only failures from now on count towards halting it again.

@@ -4,46 +4,56 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 )
 
 // signals tell waiters in this process that a commit concerns them. They only
 // spare a wait: another node's commits raise nothing, so waiters also poll.
 type signals struct {
 	mu      sync.Mutex
-	waiters map[string][]chan struct{}
+	waiters map[string][]*func()
+	// interruptions counts the commands that were cancelled, expired or requeued.
+	interruptions atomic.Int64
 }
 
 const batchesTopic = "batches"
 
 func lineTopic(id int64) string { return "line " + strconv.FormatInt(id, 10) }
 
-func (s *signals) watch(topic string) (raised <-chan struct{}, stop func()) {
-	waiter := make(chan struct{}, 1)
+// on has tell called, which must not block, whenever the topic is raised.
+func (s *signals) on(topic string, tell func()) (stop func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.waiters == nil {
-		s.waiters = map[string][]chan struct{}{}
+		s.waiters = map[string][]*func(){}
 	}
-	s.waiters[topic] = append(s.waiters[topic], waiter)
-	return waiter, func() {
+	s.waiters[topic] = append(s.waiters[topic], &tell)
+	return func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.waiters[topic] = slices.DeleteFunc(s.waiters[topic], func(other chan struct{}) bool { return other == waiter })
+		s.waiters[topic] = slices.DeleteFunc(s.waiters[topic], func(other *func()) bool { return other == &tell })
 		if len(s.waiters[topic]) == 0 {
 			delete(s.waiters, topic)
 		}
 	}
 }
 
+func (s *signals) watch(topic string) (raised <-chan struct{}, stop func()) {
+	waiter := make(chan struct{}, 1)
+	return waiter, s.on(topic, func() {
+		select {
+		case waiter <- struct{}{}:
+		default:
+		}
+	})
+}
+
 func (s *signals) raise(topics []string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, topic := range topics {
-		for _, waiter := range s.waiters[topic] {
-			select {
-			case waiter <- struct{}{}:
-			default:
-			}
+		for _, tell := range s.waiters[topic] {
+			(*tell)()
 		}
 	}
 }
@@ -54,6 +64,16 @@ func (c conn) touch(topics ...string) { *c.touched = append(*c.touched, topics..
 // WatchCommand signals when a command stops running, or ends.
 func (s *Store) WatchCommand(id string) (raised <-chan struct{}, stop func()) {
 	return s.changes.watch(id)
+}
+
+// OnInterrupted calls tell, which must not block, when this process may have
+// cancelled, expired or requeued a command since it was claimed.
+func (s *Store) OnInterrupted(work Work, tell func()) (stop func()) {
+	stop = s.changes.on(work.Command.ID, tell)
+	if s.changes.interruptions.Load() != work.interruptions {
+		tell()
+	}
+	return stop
 }
 
 // WatchLine signals when a line gets work.

@@ -63,9 +63,9 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 	if e.reader, err = open("&_query_only=on", sqliteReaders); err != nil {
 		return err
 	}
-	commits := startGroupCommit(e.writer)
+	commits := startGroupCommit(e.writer, &e.linesHeld)
 	e.closers = append(e.closers, commits.stop)
-	e.transact, e.routineTurns = commits.transact, make(chan struct{}, routineWritesOnSQLite)
+	e.transact = commits.transact
 	e.jobDriver = riversqlite.New(e.writer)
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -31,11 +32,12 @@ type Config struct {
 // Store is an open database.
 type Store struct {
 	engine
-	secrets *secrets
-	now     func() time.Time
-	ended   func(Ending)
-	jobs    *river.Client[*sql.Tx]
-	changes signals
+	secrets     *secrets
+	now         func() time.Time
+	ended       func(Ending)
+	jobs        *river.Client[*sql.Tx]
+	changes     signals
+	offerUrgent atomic.Pointer[func(Wakeup)]
 }
 
 // engine is all that differs between the two databases.
@@ -43,11 +45,11 @@ type engine struct {
 	writer, reader *sql.DB
 	jobDriver      riverdriver.Driver[*sql.Tx]
 	postgres       bool
-	// transact runs fn in a transaction, perhaps more than once.
-	transact     func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
-	routineTurns chan struct{}
-	closers      []func() error
-	health       health
+	transact       transactor
+	// linesHeld counts the leases that this process has.
+	linesHeld atomic.Int64
+	closers   []func() error
+	health    health
 }
 
 // IsPostgres reports whether database names a PostgreSQL server.
@@ -106,6 +108,9 @@ func (s *Store) Ping(ctx context.Context) error {
 	var feed int64
 	return s.read(ctx).row(`SELECT value FROM counters WHERE name = 'feed'`).Scan(&feed)
 }
+
+// Shared reports whether other nodes may be using the database.
+func (s *Store) Shared() bool { return s.postgres }
 
 // JobDriver is for the River client that works the wake-ups.
 func (s *Store) JobDriver() riverdriver.Driver[*sql.Tx] { return s.jobDriver }

@@ -102,6 +102,9 @@ func (c conn) launch(lines []int64) error {
 			rows = append(rows, []any{w.LineID, w.Urgent, now, 0})
 		} else {
 			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: Queue(w.Urgent, node), MaxAttempts: 1}})
+			if w.Urgent && node == "" {
+				c.news.urgentJobs = append(c.news.urgentJobs, w)
+			}
 		}
 		return err
 	}, `SELECT w.line_id, w.urgent, CASE WHEN l.identity LIKE 'modem:%' AND l.node = '' THEN ? ELSE l.node END, l.lease_until > ?
@@ -124,6 +127,15 @@ func (c conn) launch(lines []int64) error {
 		c.touch(lineTopic(line))
 	}
 	return c.insertAll(`INSERT INTO wakeups (line_id, urgent, due_at, job_id)`, rows, `ON CONFLICT (line_id, urgent) DO UPDATE SET job_id = excluded.job_id`)
+}
+
+// OfferUrgentWork has offer told of urgent wake-ups as they are committed, on
+// SQLite, where River learns of a job only by polling. The job stays queued, so
+// offer may decline. It must not block.
+func (s *Store) OfferUrgentWork(offer func(Wakeup)) {
+	if !s.postgres {
+		s.offerUrgent.Store(&offer)
+	}
 }
 
 // WakeDueLines acts on work whose time has come.

@@ -14,6 +14,8 @@ type Work struct {
 	Meter    metering.Meter
 	Fallback metering.Fallback
 	Line     metering.Line
+	// interruptions is the store's count when the command was claimed.
+	interruptions int64
 }
 
 // dueInLane takes a line, a priority and the time, twice.
@@ -23,15 +25,12 @@ const dueInLane = ` WHERE line_id = ? AND urgent = ? AND ended_at = 0 AND due_at
 // there is none and routine is set, any.
 func (s *Store) Claim(ctx context.Context, lease Lease, routine bool) (work Work, found bool, err error) {
 	err = s.write(ctx, func(c conn) (err error) {
-		work, found = Work{}, false
+		work, found = Work{interruptions: s.changes.interruptions.Load()}, false
 		if work.Line, err = c.heldLine(lease); err != nil {
 			return err
 		}
 		for !found {
-			work.Command, err = c.nextDue(lease.LineID, true)
-			if errors.Is(err, sql.ErrNoRows) && routine {
-				work.Command, err = c.nextDue(lease.LineID, false)
-			}
+			work.Command, err = c.nextDue(lease.LineID, routine)
 			if errors.Is(err, sql.ErrNoRows) {
 				return nil
 			} else if err != nil {
@@ -46,9 +45,10 @@ func (s *Store) Claim(ctx context.Context, lease Lease, routine bool) (work Work
 	return work, found && err == nil, err
 }
 
-func (c conn) nextDue(lineID int64, urgent bool) (metering.Command, error) {
+func (c conn) nextDue(lineID int64, routine bool) (metering.Command, error) {
+	const first = `(SELECT seq FROM commands` + dueInLane + ` ORDER BY due_at, seq LIMIT 1)`
 	now := millis(c.now())
-	command, _, err := c.scanCommand(c.row(selectCommands+dueInLane+` ORDER BY due_at, seq LIMIT 1`, lineID, urgent, now, now))
+	command, _, err := c.scanCommand(c.row(selectCommands+` WHERE seq = COALESCE(`+first+`, `+first+`)`, lineID, true, now, now, lineID, !routine, now, now))
 	return command, err
 }
 
@@ -72,7 +72,7 @@ func (c conn) start(work *Work) (started bool, err error) {
 	}
 	command.Status = metering.Running
 	err = c.row(`UPDATE commands SET status = 'running', attempts = attempts + CASE WHEN paused THEN 0 ELSE 1 END, paused = FALSE,
-		started_at = CASE WHEN started_at = 0 THEN ? ELSE started_at END WHERE id = ? AND ended_at = 0 RETURNING attempts`,
+		started_at = CASE WHEN started_at = 0 THEN ? ELSE started_at END WHERE id = ? AND status IN ('queued', 'running') RETURNING attempts`,
 		millis(c.now()), command.ID).Scan(&command.Attempts)
 	if errors.Is(err, sql.ErrNoRows) {
 		return false, nil
@@ -92,8 +92,9 @@ func (s *Store) Overtaken(ctx context.Context, running metering.Command) (bool, 
 // MoreDueForMeter reports whether the running command's meter has another that is due.
 func (s *Store) MoreDueForMeter(ctx context.Context, running metering.Command) (bool, error) {
 	now := millis(s.now())
-	return s.read(ctx).exists(`SELECT 1 FROM commands WHERE meter_id = ? AND ended_at = 0 AND status = 'queued' AND due_at <= ? AND deadline > ?`,
-		running.Meter, now, now)
+	// The concatenation keeps the planner from going through the meter's whole history.
+	return s.read(ctx).exists(`SELECT 1 FROM commands WHERE line_id = ? AND ended_at = 0 AND meter_id || '' = ? AND status = 'queued'
+		AND due_at <= ? AND deadline > ?`, running.LineID, running.Meter, now, now)
 }
 
 // StillRunning reports whether nothing has cancelled, expired or requeued the command.

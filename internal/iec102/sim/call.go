@@ -36,7 +36,8 @@ type call struct {
 	// frame while its reply is held up.
 	received chan []byte
 	// free is when the wire has carried all that it was given.
-	free time.Time
+	free  time.Time
+	timer *time.Timer
 
 	random *rand.Rand
 	// lastFrame is the one before this, to tell a repeat by.
@@ -162,8 +163,13 @@ func (c *call) send(ctx context.Context, data []byte) error {
 		}
 		c.pause(c.wireTime(n))
 		if wait := time.Until(c.free); wait > 0 {
+			if c.timer == nil {
+				c.timer = time.NewTimer(wait)
+			} else {
+				c.timer.Reset(wait)
+			}
 			select {
-			case <-time.After(wait):
+			case <-c.timer.C:
 			case <-ctx.Done():
 				return errHungUp
 			}

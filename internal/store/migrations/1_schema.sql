@@ -84,6 +84,15 @@ CREATE TABLE meters (
 );
 CREATE INDEX meters_by_line ON meters (line_id, link_address);
 CREATE INDEX meters_by_serial ON meters (serial);
+-- One for each order of the list.
+CREATE INDEX meters_by_name ON meters (name, id);
+CREATE INDEX meters_by_fault ON meters (fault_code, id);
+CREATE INDEX meters_by_contact ON meters (last_contact, id);
+CREATE INDEX meters_by_complete_day ON meters (last_complete_day, id);
+CREATE INDEX meters_by_drift ON meters ((COALESCE(ABS(drift_ms), -1)), id);
+-- These spare a scan of the whole table when few meters match.
+CREATE INDEX meters_failing ON meters (id) WHERE fault_code <> '';
+CREATE INDEX meters_removed ON meters (id) WHERE removed_at > 0;
 
 CREATE TABLE meter_groups (
     id           {id} PRIMARY KEY,
@@ -120,9 +129,12 @@ CREATE TABLE batches (
     local_to        TEXT NOT NULL,
     total           BIGINT NOT NULL DEFAULT 0,
     pending         BIGINT NOT NULL DEFAULT 0,
-    cancelled       BOOLEAN NOT NULL DEFAULT FALSE
+    cancelled       BOOLEAN NOT NULL DEFAULT FALSE,
+    -- Its commands by status, as JSON, kept once they have all ended.
+    final_counts    TEXT NOT NULL DEFAULT ''
 );
 CREATE INDEX batches_pending ON batches (seq) WHERE pending > 0;
+CREATE INDEX batches_unsettled ON batches (seq) WHERE final_counts = '';
 
 -- The meters of a batch that have no command yet.
 CREATE TABLE batch_targets (
@@ -160,9 +172,14 @@ CREATE TABLE commands (
     error_message TEXT NOT NULL DEFAULT ''
 );
 CREATE INDEX commands_due ON commands (line_id, urgent, due_at, seq) WHERE ended_at = 0;
-CREATE INDEX commands_by_deadline ON commands (deadline) WHERE ended_at = 0;
 CREATE INDEX commands_by_meter ON commands (meter_id, seq);
 CREATE INDEX commands_by_batch ON commands (batch_id, status, seq);
+-- created_at > 0 always holds. A query opts in to these indexes by saying it, so
+-- a planner with no statistics, or last night's, cannot pick one for another query.
+CREATE INDEX commands_by_deadline ON commands (deadline) WHERE ended_at = 0 AND created_at > 0;
+CREATE INDEX commands_by_status ON commands (status, seq) WHERE status <> 'succeeded' AND created_at > 0;
+CREATE INDEX commands_by_cause ON commands (error_code, seq) WHERE error_code <> '' AND created_at > 0;
+CREATE INDEX commands_by_type ON commands (type, seq) WHERE type <> 'collect' AND created_at > 0;
 
 CREATE TABLE idempotency_keys (
     actor       {id} NOT NULL,

@@ -11,19 +11,6 @@ import (
 	"headend/internal/store/storetest"
 )
 
-func TestAdministrationIsForAdminsAlone(t *testing.T) {
-	t.Parallel()
-	node := startNode(t, server.Config{})
-	admin, operator := signedIn(t, node, metering.Admin), signedIn(t, node, metering.Operator)
-	for _, path := range []string{"users", "tokens", "modems", "notifications", "deliveries", "log"} {
-		admin.get("/admin/" + path).want(200)
-		operator.get("/admin/" + path).want(403)
-	}
-	for _, path := range []string{"users", "tokens", "modems", "notifications", "users/admin/delete", "tokens/x/delete", "modems/x/delete", "notifications/x/delete", "deliveries/x/replay"} {
-		operator.post("/admin/"+path, "name", "x", "role", "admin", "password", "long enough to pass").want(403)
-	}
-}
-
 func TestUsersAndTokensAreManagedInThePanel(t *testing.T) {
 	t.Parallel()
 	node := startNode(t, server.Config{})

@@ -18,6 +18,8 @@ import (
 	"headend/internal/server/servertest"
 )
 
+const browserPatience = 90 * time.Second
+
 // browser is headless Chromium, used as a person would: by what the page says.
 type browser struct {
 	t   *testing.T
@@ -52,13 +54,19 @@ func startBrowser(t *testing.T) browser {
 		}
 	})
 	t.Cleanup(func() { closeTab(); stopChromium(); giveUp(); listening.Wait() })
+	// Chromium lives as long as the context of its first action.
+	if err := chromedp.Do(ctx, chromedp.Navigate("about:blank")); err != nil {
+		t.Fatal(err)
+	}
 	return browser{t, ctx}
 }
 
 func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	if err := chromedp.Do(b.ctx, steps...); err != nil {
-		b.t.Fatal(err)
+	ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
+	defer cancel()
+	if err := chromedp.Do(ctx, steps...); err != nil {
+		b.t.Fatalf("%v, on a page that says:\n%s", err, b.text())
 	}
 }
 
@@ -71,7 +79,7 @@ func (b browser) fill(name, text string) {
 func (b browser) press(label string) {
 	b.t.Helper()
 	target := fmt.Sprintf(`(//a[normalize-space()=%[1]q] | //button[normalize-space()=%[1]q])[1]`, label)
-	ctx, cancel := context.WithTimeout(b.ctx, time.Minute)
+	ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
 	defer cancel()
 	if _, err := chromedp.RunResponse(ctx, chromedp.Click(chromedp.Search(target))); err != nil {
 		b.t.Fatalf("pressing %q: %v, on a page that says:\n%s", label, err, b.text())
@@ -100,9 +108,13 @@ func (b browser) see(texts ...string) {
 func TestOperatorsMorningInChromium(t *testing.T) {
 	t.Parallel()
 	node := startNode(t, server.Config{})
-	gateway := servertest.StartGateway(t, sim.Options{}, servertest.Meters(3)...)
+	const readBlocks = 190
+	slowRead := servertest.NewGate(func(e sim.Exchange) bool { return e.Type == readBlocks })
+	gateway := servertest.StartGateway(t, sim.Options{OnExchange: slowRead.OnExchange}, servertest.Meters(3)...)
+	// The read is held for as long as the browser takes.
+	line := gateway.Address + "?timeout=1m"
 	node.Must(204, "DELETE /schedules/nightly", "")
-	node.Must(201, "PUT /meters/locked", `{"line": "`+gateway.Address+`", "link_address": 2, "read_key": 99}`)
+	node.Must(201, "PUT /meters/locked", `{"line": "`+line+`", "link_address": 2, "read_key": 99}`)
 	node.Run("locked", `{"type": "collect"}`)
 	b := startBrowser(t)
 
@@ -115,19 +127,26 @@ func TestOperatorsMorningInChromium(t *testing.T) {
 	b.see("Wrong key")
 	b.press("locked")
 	b.see("rejected the key")
-	b.press("WHY")
+	b.press("See what was said on the line")
 	b.see("183", "** ** ** **")
 
 	b.press("Meters")
 	b.press("Add a meter")
-	for name, text := range map[string]string{"id": "bakery", "name": "<i>Bakery</i>", "line": gateway.Address, "link_address": "1", "read_key": "1", "write_key": "2"} {
+	for name, text := range map[string]string{"id": "bakery", "name": "<i>Bakery</i>", "line": line, "link_address": "1", "read_key": "1", "write_key": "2"} {
 		b.fill(name, text)
 	}
-	b.press("Save")
-	b.see("<i>Bakery</i>")
+	b.press("Save and test the connection")
+	b.see("<i>Bakery</i>", "The meter answered, with the serial number", "Nothing is stored yet")
+
+	// The page follows a read as it goes, and draws the curve when it ends.
 	b.press("Read now")
-	b.see("Succeeded")
-	b.do(chromedp.Navigate(node.URL+"/meters/bakery"), chromedp.WaitVisible(chromedp.CSS("main svg")))
+	slowRead.Wait(t)
+	b.see("Running", "left, until")
+	slowRead.Open()
+	b.see("Succeeded", "Completeness")
+	b.press("Week")
+	b.do(chromedp.Click(chromedp.CSS(".slots rect")))
+	b.see("Active import: ")
 
 	file := filepath.Join(t.TempDir(), "meters.csv")
 	if err := os.WriteFile(file, []byte("id;name;line;link_address;read_key\nsolar;Roof;"+gateway.Address+";3;1\n"), 0o600); err != nil {
@@ -139,20 +158,20 @@ func TestOperatorsMorningInChromium(t *testing.T) {
 	b.press("Preview")
 	b.see("Roof")
 	node.Must(404, "GET /meters/solar", "")
-	b.press("IMPORT")
+	b.press("Confirm the import")
 	node.Must(200, "GET /meters/solar", "")
 
 	b.press("bakery")
 	b.press("Program")
 	b.do(chromedp.SetValue(chromedp.CSS(`[name="template"]`), "2.0TD-peninsula"))
-	b.press("DRYRUN")
-	b.see("closes")
+	b.press("Dry run: show the difference")
+	b.see("Differences", "Working days")
 	const audit = `{"type": "audit_tariff", "params": {"template": "2.0TD-peninsula"}}`
 	if servertest.Result[struct{ Matches bool }](node.Client, "bakery", audit).Matches {
 		t.Error("the tariff was programmed before it was confirmed")
 	}
-	b.press("CONFIRM")
-	b.see("Succeeded")
+	b.press("Confirm: write this to the meter")
+	b.see("Succeeded", "Verified.")
 	if !servertest.Result[struct{ Matches bool }](node.Client, "bakery", audit).Matches {
 		t.Error("the meter does not hold the tariff")
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"io/fs"
+	"math"
 	"net/http"
 	"net/url"
 	"sync"
@@ -77,6 +78,10 @@ func (l *locale) Number(value any) string {
 			return absent
 		}
 		value = *pointer
+		if math.Abs(*pointer) < 0.05 {
+			// It would round to -0.
+			value = 0
+		}
 	}
 	return l.printer.Sprint(number.Decimal(value, number.MaxFractionDigits(1)))
 }

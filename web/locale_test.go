@@ -45,6 +45,12 @@ func TestEveryTextIsInSpanishWithTheSameVerbs(t *testing.T) {
 	}
 }
 
+func TestATinyDriftIsNotMinusZero(t *testing.T) {
+	if got := locales()["en"].Number(new(-0.002)); got != "0" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestNumbersFollowTheLanguage(t *testing.T) {
 	if got := locales()["es"].Number(1234567.25) + " " + locales()["en"].Number(1234567); got != "1.234.567,2 1,234,567" {
 		t.Errorf("got %s", got)

@@ -66,7 +66,7 @@ func TestFailedSignInsAreLimited(t *testing.T) {
 			t.Error("the password was sent back")
 		}
 	}
-	u.post("/login", "username", "admin", "password", adminPassword).want(429, "Too many attempts")
+	u.post("/login", "username", "admin", "password", adminPassword).want(429, "Too many at once")
 	signedIn(t, node, metering.Viewer)
 	clock.Set(clock.Now().Add(10 * time.Minute))
 	signedIn(t, node, metering.Admin)

@@ -61,6 +61,11 @@ func (billingRow) ExcessInvalid(p metering.BillingPeriod) bool {
 
 func showMeterBilling(v *visit, head meterHead) error {
 	data, err := recordsOf(v, head, 366, func(query service.RecordQuery, paging metering.Paging) (rows metering.Page[billingRow], err error) {
+		contract, err := wholeNumber[int](v, "contract")
+		if err != nil {
+			return rows, err
+		}
+		metering.Overlay(&query.Number, contract)
 		found, err := v.caller.Billing(v.ctx, head.Meter.ID, query, paging)
 		for _, billing := range found.Items {
 			rows.Items = append(rows.Items, billingRow{billing})

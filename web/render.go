@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 // none is the data of a page that needs none.
@@ -102,6 +103,7 @@ func (v *visit) renderFailure(name string, data any, err error) error {
 }
 
 func (v *visit) fail(err error) {
+	err = service.NameOutage(err)
 	if v.renderFailure("error", none{}, err) == nil {
 		return
 	}

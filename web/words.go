@@ -10,7 +10,7 @@ var words = map[string]string{
 	"bad_data": "Bad data", "wrong_meter": "Wrong meter", "not_verified": "Not verified", "deadline": "Out of time",
 
 	"invalid": "Something needs correcting", "unauthorized": "The name or the password is wrong", "forbidden": "Your role does not allow this",
-	"not_found": "Not found", "conflict": "This cannot be done now", "too_large": "Too large", "too_many": "Too many attempts: wait a few minutes",
+	"not_found": "Not found", "conflict": "This cannot be done now", "too_large": "Too large", "too_many": "Too many at once: wait a few minutes",
 	"internal": "The server failed", "unavailable": "The server cannot answer now: try again shortly",
 
 	"viewer": "Viewer", "operator": "Operator", "admin": "Admin",

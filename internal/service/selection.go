@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 const largestSelection = 500
@@ -41,6 +42,9 @@ func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter,
 		return metering.Batch{}, err
 	}
 	a, err := c.accept(request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
+	if err == nil {
+		err = c.haveRoom(ctx, false, store.Once{})
+	}
 	if err != nil {
 		return metering.Batch{}, err
 	}

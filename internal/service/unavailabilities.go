@@ -57,6 +57,9 @@ func (c Caller) AddUnavailabilityOnce(ctx context.Context, in metering.Unavailab
 // CorrectUnavailability replaces all that one says.
 func (c Caller) CorrectUnavailability(ctx context.Context, id string, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
 	defer c.note(ctx, &err, "saved", "unavailability", id)
+	if err := c.need(metering.Operator, "correcting an unavailability"); err != nil {
+		return u, err
+	}
 	if u, err = c.store.Unavailability(ctx, id); err != nil {
 		return u, err
 	}

@@ -86,6 +86,5 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	grace, cancel := context.WithTimeout(requests, shutdownGrace)
 	defer cancel()
 	_ = server.Shutdown(grace)
-	<-failed
 	return server.Close()
 }

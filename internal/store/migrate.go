@@ -19,8 +19,8 @@ import (
 //go:embed migrations/*.sql
 var migrationFiles embed.FS
 
-// migrationLock is the advisory lock that makes nodes migrate one at a time.
-const migrationLock = 102
+// migrationLock is the advisory lock that makes nodes migrate a schema one at a time.
+const migrationLock = `(102, hashtext(current_schema()))`
 
 var (
 	sqliteTypes   = strings.NewReplacer("{id}", "TEXT", "{bytes}", "BLOB", "{serial}", "INTEGER PRIMARY KEY AUTOINCREMENT")
@@ -59,12 +59,12 @@ func (s *Store) lockMigrations(ctx context.Context) (unlock func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := holder.ExecContext(ctx, `SELECT pg_advisory_lock($1)`, migrationLock); err != nil {
+	if _, err := holder.ExecContext(ctx, `SELECT pg_advisory_lock`+migrationLock); err != nil {
 		_ = holder.Close()
 		return nil, err
 	}
 	return func() {
-		_, _ = holder.ExecContext(context.WithoutCancel(ctx), `SELECT pg_advisory_unlock($1)`, migrationLock)
+		_, _ = holder.ExecContext(context.WithoutCancel(ctx), `SELECT pg_advisory_unlock`+migrationLock)
 		_ = holder.Close()
 	}, nil
 }

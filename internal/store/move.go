@@ -87,8 +87,8 @@ func (m move) run(tx *sql.Tx, progress func(MovedTable)) error {
 
 // claimTarget makes a node that starts meanwhile wait.
 func (m move) claimTarget() error {
-	err := m.to.exec(fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0;
-		SELECT pg_advisory_xact_lock(%d)`, migrationLock))
+	err := m.to.exec(`SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0;
+		SELECT pg_advisory_xact_lock` + migrationLock)
 	if err != nil {
 		return err
 	}

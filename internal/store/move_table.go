@@ -96,15 +96,17 @@ type digest struct {
 	sum  uint64
 }
 
-func (r *rowReader) read(c conn, t table, consume func() error) (err error) {
-	if r.rows, err = c.db.QueryContext(c.ctx, t.selectAll()); err != nil {
+func (r *rowReader) read(c conn, t table, consume func() error) error {
+	rows, err := c.db.QueryContext(c.ctx, t.selectAll())
+	if err != nil {
 		return err
 	}
-	defer r.rows.Close()
+	defer rows.Close()
+	r.rows = rows
 	if err := consume(); err != nil {
 		return err
 	}
-	return r.rows.Err()
+	return rows.Err()
 }
 
 // next gives nil after the last row.

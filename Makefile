@@ -1,9 +1,13 @@
 LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+OASDIFF = github.com/oasdiff/oasdiff@v1.39.0
 
-.PHONY: build demo test lint generate bench
+.PHONY: build dist demo test lint generate bench compatible baseline fixture
 
 build:
-	go build -o bin/headend ./cmd/headend
+	go build -buildvcs=true -trimpath -o bin/headend ./cmd/headend
+
+dist: build
+	packaging/dist
 
 demo:
 	go run ./cmd/headend demo
@@ -20,3 +24,17 @@ generate:
 
 bench:
 	go test -p 1 -run '^$$' -bench . -benchtime 1x ./...
+
+# These three are explained in docs/releasing.md.
+SPEC = api/rest/openapi.yaml
+
+compatible:
+	go run $(OASDIFF) breaking --fail-on WARN --severity-levels .ci/oasdiff-levels.txt .ci/baseline/openapi.yaml $(SPEC)
+
+baseline:
+	cp $(SPEC) .ci/baseline/openapi.yaml
+	go test -count=1 ./cmd/headend -run TestNothingPromised -update
+
+fixture:
+	go test -count=1 ./internal/server/upkeep -run TestSpecimenFillsEveryTable -update
+	go test -count=1 ./internal/server/upkeep -run Fixture

@@ -166,11 +166,12 @@ func (c conn) restartCommands(meter metering.Meter) error {
 // left to its holder for a moment, since only the holder knows the cause.
 func (s *Store) ExpireCommands(ctx context.Context) error {
 	const holderGrace = 1500 // milliseconds
-	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND ` + optIn + ` AND deadline <= ? AND (status = 'queued' OR deadline <= ?) LIMIT ` + strconv.Itoa(chunkSize)
+	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND ` + optIn + ` AND deadline <= ? AND (status = 'queued' OR deadline <= ?)
+		ORDER BY deadline LIMIT ` + strconv.Itoa(chunkSize)
 	const lineFault = `(SELECT fault FROM lines WHERE lines.id = commands.line_id)`
 	for {
 		now := millis(s.now())
-		if found, err := s.read(ctx).exists(overdue, now, now-holderGrace); err != nil || !found {
+		if found, err := collect(s.read(ctx), scanValue[int64], overdue, now, now-holderGrace); err != nil || len(found) == 0 {
 			return err
 		}
 		err := s.write(ctx, func(c conn) error {

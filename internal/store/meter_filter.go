@@ -62,13 +62,14 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	return w, nil
 }
 
+const largeGroup = 5000
+
 // membership gives a condition that takes the group's id. A small group's
 // members are listed, but a page of a large one is found sooner by testing each meter in turn.
 func (c conn) membership(group string) (string, error) {
-	const large = 5000
 	const ofSubtree = `group_id IN (` + withSubtree + `SELECT id FROM subtree)`
-	size, err := scanValue[int](c.row(`SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, large))
-	if size < large || c.postgres {
+	size, err := scanValue[int](c.row(`SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, largeGroup))
+	if size < largeGroup || c.postgres {
 		return `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`, err
 	}
 	// The plus keeps SQLite from looking each of the groups up.

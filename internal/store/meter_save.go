@@ -30,6 +30,8 @@ type SaveCounts struct {
 	Created, Updated, Unchanged int
 }
 
+const largeImport = 1000
+
 var errDryRun = errors.New("dry run")
 
 // SaveMeters adds and changes meters, with their lines and groups.
@@ -43,6 +45,9 @@ func (s *Store) SaveMeters(ctx context.Context, save MeterSave) (SaveCounts, err
 	})
 	if errors.Is(err, errDryRun) {
 		err = nil
+	} else if err == nil && s.postgres && counts.Created > largeImport {
+		// Until autovacuum gets there, lists would be planned for the tables as they were. It can also make up for a failure here.
+		_, _ = s.writer.ExecContext(ctx, `ANALYZE (SKIP_LOCKED) meters, lines, memberships`)
 	}
 	return counts, err
 }

@@ -1,0 +1,71 @@
+package store
+
+import (
+	"fmt"
+	"maps"
+	"testing"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/store/storetest"
+)
+
+func TestCancellingBeforeTheHolderWatchesIsNotMissed(t *testing.T) {
+	s := openTestStore(t, storetest.SQLite(t))
+	id := s.queue()
+	lease, _ := s.take("holder")
+	work, _, _ := s.Claim(t.Context(), lease, true)
+	told := 0
+	s.OnInterrupted(work, func() { told++ })()
+	if told != 0 {
+		t.Error("told of nothing")
+	}
+	s.check(s.CancelCommand(t.Context(), id))
+	s.OnInterrupted(work, func() { told++ })()
+	if told != 1 {
+		t.Errorf("told %d times", told)
+	}
+}
+
+func TestBatchKeepsItsCountsOnlyOnceItHasEnded(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		s, ctx := openTestStore(t, database), t.Context()
+		id := must(s.AddBatch(ctx, metering.Batch{
+			Group: metering.AllMeters, Order: metering.Order{Type: "read_clock", Params: []byte("{}")},
+			TimeoutSeconds: int(time.Hour.Seconds()), CreatedAt: s.now(), NotBefore: s.now(), AsOf: s.now(),
+		}, Once{}))
+		s.check(s.SettleBatches(ctx))
+		s.check(s.CancelBatch(ctx, id))
+		s.check(s.SettleBatches(ctx))
+		// Counting again would now find nothing.
+		s.check(s.write(ctx, func(c conn) error { return c.exec(`UPDATE commands SET batch_id = ''`) }))
+		s.check(s.write(ctx, func(c conn) error { return c.exec(`UPDATE batches SET cancelled = FALSE`) }))
+		if got := must(s.Batch(ctx, id)); !got.Done || !maps.Equal(got.Counts, map[metering.Status]int{metering.Cancelled: 1}) {
+			t.Errorf("the batch: %+v", got)
+		}
+	})
+}
+
+func TestLargeGroupHoldsItsMembersAndNoOthers(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		s, ctx := openTestStore(t, database), t.Context()
+		address := must(s.Line(ctx, 1)).Address
+		var save MeterSave
+		for i := range largeGroup + 10 {
+			groups := []string{"large"}
+			if i%1000 == 1 {
+				groups = []string{"small"}
+			}
+			save.Changes = append(save.Changes, MeterChange{Line: &LineInput{Address: address}, MeterInput: metering.MeterInput{
+				ID: fmt.Sprintf("n%04d", i), Line: new(address.String()), LinkAddress: new(uint16(i + 2)), ReadKey: new(metering.Key(1)), Groups: &groups,
+			}})
+		}
+		must(s.SaveMeters(ctx, save))
+		for group, want := range map[string]string{"large": "n0000 n0002", "small": "n0001 n1001"} {
+			page := must(s.Meters(ctx, metering.MeterQuery{Group: group}, metering.Paging{Limit: 2}))
+			if got := page.Items[0].ID + " " + page.Items[1].ID; got != want {
+				t.Errorf("%s begins with %s, want %s", group, got, want)
+			}
+		}
+	})
+}

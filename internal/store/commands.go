@@ -26,7 +26,7 @@ func (s *Store) scanCommand(row scanner) (c metering.Command, at position, err e
 	if err != nil {
 		return c, at, err
 	}
-	c.Error = cause.asError()
+	at.Number, c.Error = millis(c.CreatedAt), cause.asError()
 	c.SecretParams, err = s.secrets.unseal(paramsLabel, sealed)
 	return c, at, err
 }
@@ -35,40 +35,6 @@ func (s *Store) scanCommand(row scanner) (c metering.Command, at position, err e
 func (s *Store) Command(ctx context.Context, id string) (metering.Command, error) {
 	command, _, err := s.scanCommand(s.read(ctx).row(selectCommands+` WHERE id = ?`, id))
 	return command, orNotFound(err, "command", id)
-}
-
-// Commands lists the history, newest first.
-func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
-	list := listing[metering.Command]{query: selectCommands, order: newestFirst("seq"), scan: s.scanCommand}
-	list.where.match("meter_id", filter.Meter)
-	list.where.match("batch_id", filter.Batch)
-	list.where.match("type", filter.Type)
-	list.where.match("requested_by", filter.RequestedBy)
-	list.where.match("status", string(filter.Status))
-	list.where.match("error_code", string(filter.ErrorCode))
-	list.where.within("created_at", filter.Created)
-	if index := historyIndex(filter); index != "" {
-		list.where.add(index + " AND " + optIn)
-	}
-	return list.page(s.read(ctx), paging)
-}
-
-// optIn lets a query use the indexes of commands that are kept from the rest.
-const optIn = `created_at > 0`
-
-// historyIndex gives the condition of the one partial index that should lead, if any should.
-func historyIndex(filter metering.CommandFilter) string {
-	switch {
-	case filter.Meter != "" || filter.Batch != "":
-		return ""
-	case filter.ErrorCode != "":
-		return `error_code <> ''`
-	case filter.Status != "" && filter.Status != metering.Succeeded:
-		return `status <> 'succeeded'`
-	case filter.Type != "" && filter.Type != "collect":
-		return `type <> 'collect'`
-	}
-	return ""
 }
 
 // AddCommand queues a command for a meter, or for line if that is given, and

@@ -103,12 +103,6 @@ func (s *Store) Close() error {
 	return errors.Join(errs...)
 }
 
-// Ping reports whether the database answers.
-func (s *Store) Ping(ctx context.Context) error {
-	var feed int64
-	return s.read(ctx).row(`SELECT value FROM counters WHERE name = 'feed'`).Scan(&feed)
-}
-
 // Shared reports whether other nodes may be using the database.
 func (s *Store) Shared() bool { return s.postgres }
 

@@ -174,12 +174,15 @@ CREATE TABLE commands (
 CREATE INDEX commands_due ON commands (line_id, urgent, due_at, seq) WHERE ended_at = 0;
 CREATE INDEX commands_by_meter ON commands (meter_id, seq);
 CREATE INDEX commands_by_batch ON commands (batch_id, status, seq);
--- created_at > 0 always holds. A query opts in to these indexes by saying it, so
+-- type <> '' always holds. A query opts in to these indexes by saying it, so
 -- a planner with no statistics, or last night's, cannot pick one for another query.
-CREATE INDEX commands_by_deadline ON commands (deadline) WHERE ended_at = 0 AND created_at > 0;
-CREATE INDEX commands_by_status ON commands (status, seq) WHERE status <> 'succeeded' AND created_at > 0;
-CREATE INDEX commands_by_cause ON commands (error_code, seq) WHERE error_code <> '' AND created_at > 0;
-CREATE INDEX commands_by_type ON commands (type, seq) WHERE type <> 'collect' AND created_at > 0;
+CREATE INDEX commands_by_deadline ON commands (deadline) WHERE ended_at = 0 AND type <> '';
+CREATE INDEX commands_by_status ON commands (status, seq) WHERE status <> 'succeeded' AND type <> '';
+CREATE INDEX commands_by_cause ON commands (error_code, seq) WHERE error_code <> '' AND type <> '';
+CREATE INDEX commands_by_type ON commands (type, seq) WHERE type <> 'collect' AND type <> '';
+CREATE INDEX commands_by_author ON commands (requested_by, seq) WHERE requested_by <> '' AND type <> '';
+CREATE INDEX commands_by_age ON commands (created_at, seq) WHERE deadline > 0 AND type <> '';
+CREATE INDEX commands_in_batch ON commands (batch_id, seq) WHERE batch_id <> '' AND type <> '';
 
 CREATE TABLE idempotency_keys (
     actor       {id} NOT NULL,

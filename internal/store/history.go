@@ -1,0 +1,69 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// optIn lets a query use the indexes of commands that are kept from the rest.
+const optIn = `type <> ''`
+
+// byAge is the condition of the index on created_at, which always holds.
+const byAge = `deadline > 0`
+
+// Commands lists the history, newest first.
+func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
+	return s.history(filter, paging.Cursor != "").page(s.read(ctx), paging)
+}
+
+func (s *Store) history(filter metering.CommandFilter, resumed bool) listing[metering.Command] {
+	list := listing[metering.Command]{query: selectCommands, order: newestFirst("seq"), scan: s.scanCommand}
+	index := historyIndex(filter)
+	if index != "" {
+		list.where.add(index + " AND " + optIn)
+	}
+	if index == byAge {
+		list.order.columns = []string{"created_at", "seq"}
+		list.order.values = func(p position) []any { return []any{p.Number, p.Seq} }
+		if resumed {
+			// The cursor is the nearer bound, and SQLite might start from either.
+			filter.Created.To = time.Time{}
+		}
+	}
+	list.where.match("meter_id", filter.Meter)
+	if filter.Meter != "" {
+		// A meter has far fewer commands than a batch, whose index this rules out.
+		list.where.match("batch_id || ''", filter.Batch)
+	} else {
+		list.where.match("batch_id", filter.Batch)
+	}
+	list.where.match("type", filter.Type)
+	list.where.match("requested_by", filter.RequestedBy)
+	list.where.match("status", string(filter.Status))
+	list.where.match("error_code", string(filter.ErrorCode))
+	list.where.within("created_at", filter.Created)
+	return list
+}
+
+// historyIndex gives the condition of the one partial index that should lead, if any should.
+func historyIndex(filter metering.CommandFilter) string {
+	switch {
+	case filter.Meter != "" || filter.Batch != "" && filter.Status != "":
+		return ""
+	case filter.Batch != "":
+		return `batch_id <> ''`
+	case filter.ErrorCode != "":
+		return `error_code <> ''`
+	case filter.Status != "" && filter.Status != metering.Succeeded:
+		return `status <> 'succeeded'`
+	case filter.Type != "" && filter.Type != "collect":
+		return `type <> 'collect'`
+	case filter.RequestedBy != "":
+		return `requested_by <> ''`
+	case !filter.Created.From.IsZero() || !filter.Created.To.IsZero():
+		return byAge
+	}
+	return ""
+}

@@ -5,8 +5,8 @@ import (
 	"headend/web/chart"
 )
 
-// batchesOnAPage is small, since each batch's commands are counted.
-const batchesOnAPage = 10
+// largestMixedBatch is the most commands that a batch lists with their statuses mixed.
+const largestMixedBatch = 1000
 
 // batchProgress is a batch, with what its bar and its counts show.
 type batchProgress struct{ metering.Batch }
@@ -38,13 +38,25 @@ func (b batchProgress) Ended() int {
 // Failures counts what a retry would repeat.
 func (b batchProgress) Failures() int { return b.Counts[metering.Failed] + b.Counts[metering.Expired] }
 
+// Large reports whether to list its commands one status at a time.
+func (b batchProgress) Large() bool { return b.Total > largestMixedBatch }
+
+func (b batchProgress) mostPressing() metering.Status {
+	for _, status := range []metering.Status{metering.Failed, metering.Expired, metering.Running, metering.Queued, metering.Cancelled} {
+		if b.Counts[status] > 0 {
+			return status
+		}
+	}
+	return metering.Succeeded
+}
+
 type batchesPage struct {
 	metering.Page[batchProgress]
 	Live bool
 }
 
 func showBatches(v *visit) error {
-	found, err := v.caller.Batches(v.ctx, v.value("group"), v.value("schedule"), metering.Paging{Limit: batchesOnAPage, Cursor: v.value("cursor")})
+	found, err := v.caller.Batches(v.ctx, v.value("group"), v.value("schedule"), v.paging())
 	if err != nil {
 		return err
 	}
@@ -67,11 +79,15 @@ func showBatch(v *visit) error {
 	if err != nil {
 		return err
 	}
+	progress := batchProgress{batch}
+	if progress.Large() && v.value("status") == "" {
+		v.r.Form.Set("status", string(progress.mostPressing()))
+	}
 	commands, err := listCommands(v, batch.ID)
 	if err != nil {
 		return err
 	}
-	return v.render("batch", batchPage{batchProgress{batch}, commands, v.mayAsk(batch.Type)})
+	return v.render("batch", batchPage{progress, commands, v.mayAsk(batch.Type)})
 }
 
 func cancelBatch(v *visit) error {

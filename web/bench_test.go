@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"database/sql"
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -33,6 +34,7 @@ func copyRows(b *testing.B, db *sql.DB, table, join string, replaced map[string]
 
 // startLargeFleet really reads one meter, "live", and copies what that stored to the others: two
 // days of curves, a finding for one in a hundred, and ten nightly batches in which one in twenty fails.
+// The last of them is all still queued.
 func startLargeFleet(b *testing.B) (node *servertest.Node, read string) {
 	node = startNode(b, server.Config{Pace: 1})
 	node.Must(204, "DELETE /schedules/nightly", "")
@@ -56,16 +58,25 @@ func startLargeFleet(b *testing.B) (node *servertest.Node, read string) {
 	const everyMeter = `CROSS JOIN meters m WHERE t.meter_id = 'live' AND m.id <> 'live' `
 	for n := range benchNights {
 		id := fmt.Sprintf("'night-%d'", n)
-		copyRows(b, db, "batches", `WHERE t.id = '`+night.ID+`'`, map[string]string{"id": id, "total": fmt.Sprint(benchMeters), "schedule_id": "'nightly'"})
-		copyRows(b, db, "commands", everyMeter+`AND t.batch_id = '`+night.ID+`'`, map[string]string{
+		copyRows(b, db, "batches", `WHERE t.id = '`+night.ID+`'`, map[string]string{"id": id, "total": fmt.Sprint(benchMeters), "schedule_id": "'nightly'", "final_counts": "''"})
+		command := map[string]string{
 			"id": id + " || m.id", "batch_id": id, "meter_id": "m.id", "line_id": "m.line_id",
 			"status": "IIF(m.fault_code = '', 'succeeded', 'failed')", "error_code": "m.fault_code", "error_message": "m.fault_message",
-		})
+		}
+		if n == benchNights-1 {
+			const tomorrow = "t.created_at + 86400000"
+			maps.Copy(command, map[string]string{"status": "'queued'", "error_code": "''", "ended_at": "0", "not_before": tomorrow, "due_at": tomorrow, "deadline": tomorrow + " + 1000"})
+		}
+		copyRows(b, db, "commands", everyMeter+`AND t.batch_id = '`+night.ID+`'`, command)
 	}
 	since := metering.DateOf(night.CreatedAt).AddDays(-2)
 	copyRows(b, db, "curve_days", everyMeter+fmt.Sprintf(`AND m.fault_code = '' AND t.period = 15 AND t.day BETWEEN %d AND %d`, since, since+1), map[string]string{"meter_id": "m.id"})
 	copyRows(b, db, "findings", everyMeter+`AND m.id LIKE '%77' AND t.rowid = (SELECT MIN(rowid) FROM findings)`, map[string]string{"meter_id": "m.id"})
-	return node.Restart(), read
+	node = node.Restart()
+	servertest.Eventually(b, "the node has caught up with its history", func() bool {
+		return textsOf(b, db, `SELECT COUNT(*) FROM batches WHERE final_counts = ''`)[0] == "1" && textsOf(b, db, `SELECT COUNT(*) FROM performance_days`)[0] != "0"
+	})
+	return node, read
 }
 
 // BenchmarkPages serves each page with 100,000 meters on record, and a million commands in the history.
@@ -79,7 +90,7 @@ func BenchmarkPages(b *testing.B) {
 		"/meters/live/edit", "/lines", "/lines/1", "/discoveries",
 		"/commands", "/commands?status=failed", "/commands?status=running", "/commands?status=cancelled", "/commands?error_code=bad_data",
 		"/commands?type=scan", "/commands?requested_by=nobody", "/commands?to=2020-01-01", "/commands?meter=m050000", "/commands/{read}",
-		"/batches", "/batches/night-0", "/batches/night-0?status=failed",
+		"/batches", "/batches/night-0", "/batches/night-9", "/batches/night-0?status=failed",
 		"/groups", "/groups/all", "/groups/area-7", "/schedules", "/tariffs", "/tariffs/3.0TD-peninsula", "/program?meter=live", "/program?group=all",
 		"/reports", "/reports/gaps", "/reports/findings", "/reports/energy", "/reports/energy?meter=live", "/reports/power-quality", "/reports/interruptions",
 		"/reports/lines", "/reports/unavailabilities", "/reports/exports", "/admin/log", "/reference",

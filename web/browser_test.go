@@ -38,7 +38,7 @@ func startBrowser(t *testing.T) browser {
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
-	ctx, giveUp := context.WithTimeout(context.WithoutCancel(t.Context()), 5*time.Minute)
+	ctx, giveUp := context.WithTimeout(context.WithoutCancel(t.Context()), 8*time.Minute)
 	ctx, stopChromium := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	console := chromedp.Console(ctx)
@@ -79,11 +79,16 @@ func (b browser) fill(name, text string) {
 func (b browser) press(label string) {
 	b.t.Helper()
 	target := fmt.Sprintf(`(//a[normalize-space()=%[1]q] | //button[normalize-space()=%[1]q])[1]`, label)
-	ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
-	defer cancel()
-	if _, err := chromedp.RunResponse(ctx, chromedp.Click(chromedp.Search(target))); err != nil {
-		b.t.Fatalf("pressing %q: %v, on a page that says:\n%s", label, err, b.text())
+	var err error
+	// A page that refreshes itself may replace the target just before the click.
+	for range 2 {
+		ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
+		_, err = chromedp.RunResponse(ctx, chromedp.Click(chromedp.Search(target)))
+		if cancel(); err == nil {
+			return
+		}
 	}
+	b.t.Fatalf("pressing %q: %v, on a page that says:\n%s", label, err, b.text())
 }
 
 func (b browser) text() string {

@@ -50,7 +50,7 @@ func heldTariffs(c metering.Command) (held []heldTariff) {
 }
 
 func showCommand(v *visit) error {
-	c, err := v.caller.Command(v.ctx, v.param("id"))
+	c, err := v.caller.BareCommand(v.ctx, v.param("id"))
 	if err != nil {
 		return err
 	}
@@ -63,14 +63,13 @@ func showCommand(v *visit) error {
 		return err
 	}
 	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, MeterLink: meterPath(c.Meter) + resultTabs[c.Type], Params: indentedJSON(c.Params)}
+	data.Result = indentedJSON(c.Result)
 	data.Program, data.Tariffs = programResultOf(c), heldTariffs(c)
 	if data.Line, err = v.caller.Line(v.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
 	if curve := data.Command.Curve; curve != nil && curve.Period.IsCurve() && curve.Kind == metering.Increment {
 		data.MeterLink += "?period=" + strconv.Itoa(int(curve.Period)) + "&day=" + metering.DayOf(curve.To).String()
-	} else {
-		data.Result = indentedJSON(c.Result)
 	}
 	return v.render("command", data)
 }

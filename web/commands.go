@@ -54,7 +54,7 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 }
 
 func showCommands(v *visit) error {
-	data, err := listCommands(v, v.value("batch"))
+	data, err := listCommands(v, "")
 	for _, kind := range command.Types() {
 		data.Types = append(data.Types, option{kind.Name, v.locale.Word(kind.Name)})
 	}

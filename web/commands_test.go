@@ -1,12 +1,15 @@
 package web_test
 
 import (
+	"fmt"
 	"path"
+	"strings"
 	"testing"
 	"time"
 
 	"headend/internal/metering"
 	"headend/internal/server"
+	"headend/internal/server/servertest"
 	"headend/internal/store/storetest"
 )
 
@@ -68,4 +71,21 @@ func TestAWritesPageShowsWhatChangedAndOffersNoBlindRepeat(t *testing.T) {
 	page := "/commands/" + node.Run("m1", `{"type": "program", "params": {"settings": {"min_minutes_between_closes": 77}}}`).ID
 	admin.get(page).want(200, "Verified.", "<strong>77</strong>", "Preview a revert").omits("/retry")
 	admin.post(page+"/retry").want(409, "dry run")
+}
+
+func TestALargeBatchOpensOnItsMostPressingStatus(t *testing.T) {
+	t.Parallel()
+	node := startNode(t, server.Config{})
+	node.Must(204, "DELETE /schedules/nightly", "")
+	file := []string{"id,line,link_address,read_key"}
+	for link := range 1001 {
+		file = append(file, fmt.Sprintf("m%d,modem://none/600000000,%[1]d,1", link))
+	}
+	node.Must(200, "POST /imports/meters", strings.Join(file, "\n"))
+	batch := node.SendBatch("all", `{"type": "read_clock", `+notBeforeTomorrow()+`}`)
+	cancelled := servertest.Get[metering.Page[metering.Command]](node.Client, "/commands?limit=1").Items[0].ID
+	node.Must(200, "POST /commands/"+cancelled+"/cancel", "")
+	admin := signedIn(t, node, metering.Admin)
+	admin.get("/batches/"+batch.ID).want(200, "Ended: 1 of 1,001", "Next page").omits(cancelled, "Show every status")
+	admin.get("/batches/"+batch.ID+"?status=cancelled").want(200, cancelled)
 }

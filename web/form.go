@@ -24,8 +24,10 @@ func (f form) Has(name, value string) bool { return slices.Contains(f.values[nam
 // field is one input, for the template "field".
 type field struct {
 	Name, Label, Value, Type, Help, Problem string
-	Required                                bool
-	Options                                 []option
+	// Autocomplete tells the browser what it may fill the field with.
+	Autocomplete string
+	Required     bool
+	Options      []option
 }
 
 type option struct{ Value, Label string }
@@ -39,11 +41,17 @@ func (f form) Field(name, label string) field {
 	return input
 }
 
-// As makes it another type of input, or "textarea". A password is never sent back.
+// As makes it another type of input, or "textarea". A password is never sent back, nor filled with the user's own.
 func (f field) As(inputType string) field {
 	if f.Type = inputType; inputType == "password" {
-		f.Value = ""
+		f.Value, f.Autocomplete = "", "new-password"
 	}
+	return f
+}
+
+// Filled lets the browser fill it with what it has saved under that name.
+func (f field) Filled(autocomplete string) field {
+	f.Autocomplete = autocomplete
 	return f
 }
 

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -67,8 +68,27 @@ func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
 	return tree, nil
 }
 
+// countMembers is for a small fleet.
+func countMembers(v *visit, branches []groupBranch) error {
+	for i := range branches {
+		counted, err := v.caller.Group(v.ctx, branches[i].ID)
+		if err := cmp.Or(err, countMembers(v, branches[i].Children)); err != nil {
+			return err
+		}
+		branches[i].Meters = counted.Meters
+	}
+	return nil
+}
+
 func showGroupTree(v *visit) error {
 	tree, err := groupTreeBelow(v, metering.AllMeters)
+	if err != nil {
+		return err
+	}
+	large, err := v.fleetIsLarge("")
+	if err == nil && !large {
+		err = countMembers(v, tree.Branches)
+	}
 	if err != nil {
 		return err
 	}

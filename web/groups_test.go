@@ -16,7 +16,7 @@ func TestGroupsNestAndKeepTheirFilter(t *testing.T) {
 	node, admin := startOffice(t, server.Config{})
 	admin.post("/groups/_new/edit", "id", "quiet", "name", markupName, "parent", "north", "q", "m2", "no_contact_for", "72h").
 		want(200, markupName, "<dd>72h</dd>").omits(markupName)
-	tree := admin.get("/groups").want(200, "By filter").omits(markupName)
+	tree := admin.get("/groups").want(200, "By filter", "Meters: </span>2</a>").omits(markupName)
 	if !regexp.MustCompile(`(?s)/groups/north".*<ul>.*/groups/quiet"`).MatchString(tree.html) {
 		t.Error("quiet is not below north")
 	}

@@ -27,11 +27,15 @@ func signedIn(next handler) handler {
 	}
 }
 
+func (v *visit) address() string {
+	host, _, _ := net.SplitHostPort(v.r.RemoteAddr)
+	return host
+}
+
 func showLogin(v *visit) error { return v.render("login", none{}) }
 
 func signIn(v *visit) error {
-	address, _, _ := net.SplitHostPort(v.r.RemoteAddr)
-	secret, err := v.service.SignIn(v.ctx, v.value("username"), v.r.PostForm.Get("password"), address)
+	secret, err := v.service.SignIn(v.ctx, v.value("username"), v.r.PostForm.Get("password"), v.address())
 	if err != nil {
 		return v.renderFailure("login", none{}, err)
 	}

@@ -91,3 +91,26 @@ func TestLanguageFollowsTheBrowserUntilItIsSwitched(t *testing.T) {
 	u.get("/login").want(200, `<html lang="es"`, "Contraseña")
 	u.post("/preferences", "language", "en", "next", "/login").want(200, `<html lang="en"`)
 }
+
+func TestAUserChangesTheirOwnPasswordAndIsSignedOutEverywhere(t *testing.T) {
+	t.Parallel()
+	const next = "a newer password"
+	node := startNode(t, server.Config{})
+	viewer := signedIn(t, node, metering.Viewer)
+	viewer.post("/account", "present", "not the password", "password", next, "again", next).blames("present").omits(next)
+	viewer.post("/account", "present", adminPassword, "password", next, "again", "another").blames("again")
+	viewer.post("/account", "present", adminPassword, "password", "short", "again", "short").blames("password")
+	viewer.post("/account", "present", adminPassword, "password", next, "again", next).want(200, "The password is changed")
+	viewer.get("/meters").want(200, "Sign in")
+	viewer.post("/login", "username", "viewer", "password", adminPassword).want(401)
+	viewer.post("/login", "username", "viewer", "password", next).want(200, "Sign out").omits("Administration")
+}
+
+func TestABrowserKeepsAStyleSheetThatHasNotChanged(t *testing.T) {
+	t.Parallel()
+	u := stranger(t, startNode(t, server.Config{}))
+	u.header.Set("If-None-Match", u.get("/static/panel.css").want(200).header.Get("ETag"))
+	u.get("/static/panel.css").want(304)
+	u.get("/static/fleet.css").want(200)
+	u.get("/static/").want(404)
+}

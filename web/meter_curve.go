@@ -48,14 +48,14 @@ func daysSpan(first, end metering.Date) metering.Span {
 	return metering.Span{From: metering.Moment(first.String()), To: metering.Moment(end.String())}
 }
 
-// chosenCurve is the one asked for, or else the one with the latest data: the finest of those, or for a month the coarsest.
+// chosenCurve is the one asked for, or else the one with the latest data: the finest of those, or for more than a day the coarsest.
 func chosenCurve(stored []metering.CurveExtent, period, view string) metering.CurveExtent {
 	chosen := stored[0]
 	for _, extent := range stored {
 		if strconv.Itoa(int(extent.Period)) == period {
 			return extent
 		}
-		if extent.Last > chosen.Last || extent.Last == chosen.Last && view == "month" {
+		if extent.Last > chosen.Last || extent.Last == chosen.Last && (view == "week" || view == "month") {
 			chosen = extent
 		}
 	}

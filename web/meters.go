@@ -92,6 +92,10 @@ func actOnSelection(v *visit) error {
 		}
 		return v.redirect(v.r.URL.RequestURI(), v.locale.T("Meters added to the group: %d.", len(ids)))
 	case "delete":
+		// Enter in the form presses its first button, which asks no question.
+		if v.value("sure") == "" {
+			return renderMeters(v, metering.Invalid("action", "%s", v.locale.T("Press Take out of service to confirm.")))
+		}
 		for _, id := range ids {
 			if err := v.caller.DeleteMeter(v.ctx, id, false); err != nil {
 				return renderMeters(v, err)

@@ -96,7 +96,8 @@ func TestMetersAreFoundSortedAndActedOn(t *testing.T) {
 		}
 		admin.post("/meters", "action", "group", "meters", "m2").blames("to_group").want(400, `value="m2" aria-label="m2" checked`)
 		admin.post("/meters", "action", "group", "to_group", "bakers", "meters", "m2").want(200, "bakers, north")
-		admin.post("/meters", "action", "delete", "meters", "m2").want(200).omits("/meters/m2")
+		admin.post("/meters", "action", "delete", "meters", "m2").blames("action").want(400, "/meters/m2")
+		admin.post("/meters", "action", "delete", "sure", "true", "meters", "m2").want(200).omits("/meters/m2")
 		admin.get("/meters?removed=true").want(200, "Panadería")
 	})
 }

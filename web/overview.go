@@ -1,6 +1,9 @@
 package web
 
 import (
+	"math"
+	"slices"
+
 	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/service"
@@ -21,7 +24,9 @@ type overviewPage struct {
 type overviewFigure struct {
 	Name, Meaning string
 	metering.Delivery
+	// Line and Area are drawn from Floor to 100.
 	Line, Area string
+	Floor      float64
 	// Change is in points, since the earliest day of the trend.
 	Change string
 	Since  metering.Date
@@ -51,20 +56,24 @@ func figureOf(l *locale, name, meaning string, kept []metering.Performance, pick
 	dayOf := func(p metering.Performance) metering.Date {
 		return metering.DateOf(p.At.In(metering.MustZone(metering.DefaultZone)))
 	}
-	first, last := dayOf(kept[0]), kept[len(kept)-1]
-	figure := overviewFigure{Name: name, Meaning: meaning, Delivery: pick(last)}
+	last := kept[len(kept)-1]
+	figure := overviewFigure{Name: name, Meaning: meaning, Delivery: pick(last), Floor: 90}
+	kept = slices.DeleteFunc(slices.Clone(kept), func(p metering.Performance) bool { return pick(p).Percent == nil })
+	if len(kept) == 0 {
+		return figure
+	}
+	for _, p := range kept {
+		figure.Floor = min(figure.Floor, 10*math.Floor(*pick(p).Percent/10))
+	}
+	first := dayOf(kept[0])
 	days := make([]chart.Point, dayOf(last)-first+1)
 	for _, p := range kept {
-		percent := pick(p).Percent
-		if percent == nil {
-			continue
-		}
-		days[dayOf(p)-first] = chart.Point{Amount: *percent, Known: true}
-		if figure.Change == "" && figure.Percent != nil && dayOf(p) < dayOf(last) {
-			figure.Change, figure.Since = l.printer.Sprintf("%+.1f", *figure.Percent-*percent), dayOf(p)
-		}
+		days[dayOf(p)-first] = chart.Point{Amount: *pick(p).Percent - figure.Floor, Known: true}
 	}
-	figure.Line, figure.Area = chart.Steps(days, 100)
+	if figure.Percent != nil && len(days) > 1 {
+		figure.Change, figure.Since = l.printer.Sprintf("%+.1f", *figure.Percent-*pick(kept[0]).Percent), first
+	}
+	figure.Line, figure.Area = chart.Steps(days, 100-figure.Floor)
 	return figure
 }
 

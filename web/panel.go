@@ -51,7 +51,7 @@ func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Lo
 	}
 	root.Group(func(router chi.Router) {
 		router.Use(crossOrigin.Handler, protect)
-		router.Get("/static/*", http.FileServerFS(files).ServeHTTP)
+		router.Get("/static/*", serveStatic)
 		router.Get("/login", p.serve(showLogin))
 		router.Post("/login", p.serve(signIn))
 		router.Post("/logout", p.serve(signOut))

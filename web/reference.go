@@ -16,7 +16,7 @@ import (
 
 // apiReference is openapi.yaml, arranged for reading.
 type apiReference struct {
-	Introduction string
+	Introduction apiText
 	Areas        []apiArea
 	Schemas      []apiSchema
 }
@@ -27,8 +27,9 @@ type apiArea struct {
 }
 
 type apiOperation struct {
-	Method, Path, Summary, Description string
-	Parameters                         []apiField
+	Method, Path         string
+	Summary, Description apiText
+	Parameters           []apiField
 	// Takes and Gives name schemas.
 	Takes, Gives string
 	// CurlOptions go before the URL, and CurlQuery after its path.
@@ -36,13 +37,31 @@ type apiOperation struct {
 }
 
 type apiSchema struct {
-	Name, Description string
-	Fields            []apiField
+	Name        string
+	Description apiText
+	Fields      []apiField
 }
 
 type apiField struct {
-	Name, Type, Schema, Description string
-	Required, ReadOnly              bool
+	Name, Type, Schema string
+	Description        apiText
+	Required, ReadOnly bool
+}
+
+// apiText has code between backticks.
+type apiText string
+
+type textRun struct {
+	Text string
+	Code bool
+}
+
+// Runs splits it at the backticks.
+func (t apiText) Runs() (runs []textRun) {
+	for i, text := range strings.Split(string(t), "`") {
+		runs = append(runs, textRun{text, i%2 == 1})
+	}
+	return runs
 }
 
 var loadReference = sync.OnceValues(func() (reference apiReference, err error) {
@@ -58,7 +77,7 @@ var loadReference = sync.OnceValues(func() (reference apiReference, err error) {
 			}
 		}
 	}
-	reference.Introduction = spec.Info.Description
+	reference.Introduction = apiText(spec.Info.Description)
 	for _, name := range slices.Sorted(maps.Keys(areas)) {
 		reference.Areas = append(reference.Areas, apiArea{name, areas[name]})
 	}
@@ -84,14 +103,14 @@ func showReference(v *visit) error {
 }
 
 func describeOperation(method, path string, op *openapi3.Operation) apiOperation {
-	o := apiOperation{Method: method, Path: path, Summary: op.Summary, Description: op.Description}
+	o := apiOperation{Method: method, Path: path, Summary: apiText(op.Summary), Description: apiText(op.Description)}
 	if method != http.MethodGet {
 		o.CurlOptions = " -X " + method
 	}
 	separator := "?"
 	for _, p := range op.Parameters {
 		field := describeField(p.Value.Name, p.Value.Schema)
-		field.Description, field.Required = p.Value.Description, p.Value.Required
+		field.Description, field.Required = apiText(p.Value.Description), p.Value.Required
 		o.Parameters = append(o.Parameters, field)
 		if field.Required && p.Value.In == openapi3.ParameterInQuery {
 			o.CurlQuery, separator = o.CurlQuery+separator+field.Name+"="+strings.ToUpper(field.Name), "&"
@@ -113,7 +132,7 @@ func describeOperation(method, path string, op *openapi3.Operation) apiOperation
 }
 
 func describeSchema(name string, schema *openapi3.Schema) apiSchema {
-	described := apiSchema{Name: name, Description: strings.TrimSpace(schema.Description + " " + enumeration(schema))}
+	described := apiSchema{Name: name, Description: apiText(strings.TrimSpace(schema.Description + " " + enumeration(schema)))}
 	for _, property := range slices.Sorted(maps.Keys(schema.Properties)) {
 		field := describeField(property, schema.Properties[property])
 		field.Required = slices.Contains(schema.Required, property)
@@ -136,7 +155,7 @@ func describeField(name string, ref *openapi3.SchemaRef) apiField {
 	default:
 		field.Type = cmp.Or(enumeration(schema), schema.Format, strings.Join(schema.Type.Slice(), " "))
 	}
-	field.Description, field.ReadOnly = schema.Description, schema.ReadOnly
+	field.Description, field.ReadOnly = apiText(schema.Description), schema.ReadOnly
 	return field
 }
 

@@ -73,7 +73,11 @@ func (v *visit) holdsBack(formField string) (bool, error) {
 	if v.r.URL.Query().Has(formField) || v.value("meter") != "" {
 		return false, nil
 	}
-	some, err := v.caller.Meters(v.ctx, metering.MeterQuery{Group: v.value("group")}, metering.Paging{Limit: smallFleet})
+	return v.fleetIsLarge(v.value("group"))
+}
+
+func (v *visit) fleetIsLarge(group string) (bool, error) {
+	some, err := v.caller.Meters(v.ctx, metering.MeterQuery{Group: group}, metering.Paging{Limit: smallFleet})
 	return some.Next != "", err
 }
 

@@ -102,6 +102,7 @@ func routeCases(t *testing.T, node *servertest.Node) map[string]routeCase {
 		"POST /schedules/{id}/pause":      takes(operator, "yearly", "paused", "false"),
 		"GET /reports/findings/{id}":      takes(viewer, finding),
 		"POST /reports/findings/{id}":     takes(operator, finding, "comment", "agreed"),
+		"POST /account":                   takes(viewer, "", "present", "a wrong one", "password", adminPassword, "again", adminPassword),
 		"GET /admin/log":                  takes(admin, ""),
 		"GET /admin/deliveries":           takes(admin, ""),
 
@@ -214,7 +215,7 @@ func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
 	// On these routes, the role depends on what is asked.
 	operator := users[metering.Operator]
 	for _, action := range []string{"group", "delete", "set_clock"} {
-		operator.post("/meters", "meters", "m1", "action", action, "to_group", "other").want(403)
+		operator.post("/meters", "meters", "m1", "action", action, "to_group", "other", "sure", "true").want(403)
 	}
 	operator.post("/meters/m1/commands", "type", "set_clock").want(403)
 	operator.post("/groups/north/commands", "type", "set_clock").want(403)
@@ -229,7 +230,7 @@ func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
 
 	// The same requests get through with the role, so it was the role that stopped them. These have nothing to act on.
 	idle := map[string]int{
-		"POST /import": 400, "POST /import/confirm": 400, "POST /meters/{id}/accept-swap": 409,
+		"POST /account": 400, "POST /import": 400, "POST /import/confirm": 400, "POST /meters/{id}/accept-swap": 409,
 		"POST /program/batches/{id}/resume": 409, "POST /admin/deliveries/{id}/replay": 404,
 	}
 	for _, deletions := range []bool{false, true} {

@@ -7,7 +7,7 @@ import (
 	"headend/internal/service"
 )
 
-// adminRoutes are the pages for administration, and the API's reference.
+// adminRoutes are the pages for administration, a user's own password, and the API's reference.
 func adminRoutes(r routes) {
 	r.get("/admin/users", listUsers)
 	r.post("/admin/users", saveUser)
@@ -24,6 +24,8 @@ func adminRoutes(r routes) {
 	r.get("/admin/deliveries", listDeliveries)
 	r.post("/admin/deliveries/{id}/replay", replayDelivery)
 	r.get("/admin/log", listEdits)
+	r.get("/account", showAccount)
+	r.post("/account", changePassword)
 	r.get("/reference", showReference)
 }
 

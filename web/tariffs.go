@@ -3,14 +3,31 @@ package web
 import (
 	"cmp"
 	"encoding/json"
+	"strings"
 
 	"headend/internal/command"
 	"headend/internal/metering"
 )
 
 type tariffsPage struct {
-	Own, BuiltIn []metering.TariffTemplate
-	Next         string
+	Own     []metering.TariffTemplate
+	BuiltIn []accessTariff
+	Next    string
+}
+
+// accessTariff is one tariff's templates, by region.
+type accessTariff struct {
+	Name    string
+	Regions []option
+}
+
+func (p *tariffsPage) addBuiltIn(l *locale, id string) {
+	name, region, _ := strings.Cut(id, "-")
+	if len(p.BuiltIn) == 0 || p.BuiltIn[len(p.BuiltIn)-1].Name != name {
+		p.BuiltIn = append(p.BuiltIn, accessTariff{Name: name})
+	}
+	last := &p.BuiltIn[len(p.BuiltIn)-1]
+	last.Regions = append(last.Regions, option{id, l.Word(region)})
 }
 
 func listTariffs(v *visit) error {
@@ -21,7 +38,7 @@ func listTariffs(v *visit) error {
 	data := tariffsPage{Next: found.Next}
 	for _, template := range found.Items {
 		if template.BuiltIn {
-			data.BuiltIn = append(data.BuiltIn, template)
+			data.addBuiltIn(v.locale, template.ID)
 		} else {
 			data.Own = append(data.Own, template)
 		}

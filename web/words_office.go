@@ -17,6 +17,8 @@ func init() {
 		"port_2": "Port 2", "optical_port": "Optical port", "clock_changes": "Clock changes", "seasons": "Seasons",
 		"special_days": "Special days", "closing_day": "Closing day", "activation": "Activation", "holidays": "Holidays", "powers": "Powers",
 
+		"peninsula": "Peninsula", "balearics": "Balearic Islands", "canaries": "Canary Islands", "ceuta": "Ceuta", "melilla": "Melilla",
+
 		"planned_outage": "Planned outage", "voltage_drop": "Voltage drop", "carrier_fault": "Carrier fault", "supply_failure": "Supply failure",
 
 		"missing": "Missing", "no_cups": "No CUPS", "channel_missing": "A channel was not read", "off_the_clock": "Off the clock",

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -59,11 +60,6 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 		password = strings.ToLower(rand.Text()[:12])
 		config.AdminPassword = password
 	}
-	node, err := server.Open(ctx, config)
-	if err != nil {
-		return err
-	}
-	defer func() { err = cmp.Or(err, node.Close()) }()
 	listener, err := c.listen()
 	if err != nil {
 		return err
@@ -73,16 +69,27 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 	ctx, stop := context.WithCancel(ctx)
 	running, ctx := errgroup.WithContext(ctx)
 	defer func() { stop(); _ = running.Wait() }()
-	fleet, err := startDemoFleet(ctx, running, node.Service)
+	fleet, err := startDemoFleet(ctx, running)
 	if err != nil {
 		return err
 	}
+	if err := fleet.liveThroughLastWeek(ctx, config); err != nil {
+		if errors.Is(context.Cause(ctx), context.Canceled) {
+			return nil
+		}
+		return err
+	}
+	node, err := server.Open(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer func() { stop(); _ = running.Wait(); err = cmp.Or(err, node.Close()) }()
 	running.Go(func() error { return node.Serve(ctx, listener) })
-	if err := fleet.collect(ctx); err != nil {
+	if err := collectNow(ctx, node.Service); err != nil {
 		return err
 	}
 	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
-	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), fleet.count, today.AddDays(-1), today, password)
+	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password)
 	return running.Wait()
 }
 

@@ -5,15 +5,14 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
-	"headend/internal/command"
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/service"
-	"headend/internal/store"
 )
 
 // demoSite is one gateway of the demo.
@@ -22,54 +21,63 @@ type demoSite struct {
 	meters                    uint16
 	faults                    sim.Faults
 	quirks                    sim.Quirks
+	// downOn are the nights of last week, counted back from 1, on which the gateway was out of reach.
+	downOn []int
 }
 
 var demoSites = []demoSite{
 	{group: "madrid", name: "Madrid", parent: "peninsula", meters: 9},
-	{group: "sevilla", name: "Sevilla", parent: "peninsula", meters: 9, quirks: sim.Quirks{OnlyObject9: true}},
+	{group: "sevilla", name: "Sevilla", parent: "peninsula", meters: 9, quirks: sim.Quirks{OnlyObject9: true}, downOn: []int{5}},
 	{group: "bilbao", name: "Bilbao", parent: "peninsula", meters: 9, faults: sim.Faults{Padding: 0.1, Echo: 0.1}},
 	{group: "tenerife", name: "Tenerife", zone: "Atlantic/Canary", meters: 7},
 	// This gateway drops every call.
-	{group: "teruel", name: "Teruel", parent: "peninsula", meters: 2, faults: sim.Faults{Drop: 1}},
+	{group: "teruel", name: "Teruel", parent: "peninsula", meters: 2, faults: sim.Faults{Drop: 1}, downOn: []int{1, 2}},
 }
 
 var demoNames = map[sim.Profile]string{sim.Shop: "Shop", sim.Factory: "Factory", sim.PV: "PV plant"}
 
-// demoSwapped is replaced by another meter once its serial number is on record.
-const demoSwapped = "factory-05"
+// demoMishap is what goes wrong with a meter. Yesterday is the start of that day.
+type demoMishap struct {
+	// nightsLost is how many nights ago the meter stopped being read, if it did.
+	nightsLost int
+	befall     func(m *sim.Meter, yesterday time.Time)
+}
 
-// demoMishaps are what is wrong with some of the meters. Yesterday is the start of that day.
-var demoMishaps = map[string]func(m *sim.Meter, yesterday time.Time){
-	"shop-06":    func(m *sim.Meter, _ time.Time) { m.ReadKey = 7 },
-	"factory-08": func(m *sim.Meter, _ time.Time) { m.ClockOffset = -4 * time.Minute },
-	"pv-09":      func(m *sim.Meter, _ time.Time) { m.Silent = true },
-	"factory-02": func(m *sim.Meter, yesterday time.Time) {
+var demoMishaps = map[string]demoMishap{
+	"shop-06":    {3, func(m *sim.Meter, _ time.Time) { m.ReadKey = 7 }},
+	"pv-09":      {6, func(m *sim.Meter, _ time.Time) { m.Silent = true }},
+	"factory-05": {1, func(m *sim.Meter, _ time.Time) { m.Serial += 1_000_000 }},
+	"factory-08": {0, func(m *sim.Meter, _ time.Time) { m.ClockOffset = -4 * time.Minute }},
+	"factory-02": {0, func(m *sim.Meter, yesterday time.Time) {
 		outage := metering.Range{From: yesterday.Add(-38 * time.Hour), To: yesterday.Add(-34 * time.Hour)}
 		m.Holes = metering.Ranges{outage}
 		m.Marks = []sim.Mark{{Range: metering.Range{From: outage.To, To: outage.To.Add(30 * time.Minute)}, Quality: metering.QualityIncomplete}}
-	},
+	}},
 }
 
-// demoFleet is the simulated meters, on loopback, and their record.
+// demoFleet is the simulated meters, on loopback.
 type demoFleet struct {
-	service *service.Service
-	admin   service.Caller
-	count   int
+	meters  []demoMeter
 	numbers map[sim.Profile]int
-	swap    func() error
+	// behind is how far in the past the meters, and the node that reads them, are living.
+	behind atomic.Int64
 }
 
-func startDemoFleet(ctx context.Context, running *errgroup.Group, svc *service.Service) (*demoFleet, error) {
-	f := &demoFleet{service: svc, admin: svc.As(metering.Actor{Name: "demo", Role: metering.Admin}), numbers: map[sim.Profile]int{}}
-	if _, _, err := f.admin.SaveGroup(ctx, metering.Group{ID: "peninsula", Name: "Peninsula"}); err != nil {
-		return nil, err
-	}
+type demoMeter struct {
+	record  metering.MeterInput
+	site    demoSite
+	gateway *sim.Line
+	// today is the meter after its mishap.
+	today sim.Meter
+}
+
+func (f *demoFleet) now() time.Time { return time.Now().Add(-time.Duration(f.behind.Load())) }
+
+func startDemoFleet(ctx context.Context, running *errgroup.Group) (*demoFleet, error) {
+	f := &demoFleet{numbers: map[sim.Profile]int{}}
 	for _, site := range demoSites {
-		gateway, err := sim.NewLine(sim.Options{Faults: site.faults})
+		gateway, err := sim.NewLine(sim.Options{Now: f.now})
 		if err != nil {
-			return nil, err
-		}
-		if _, _, err := f.admin.SaveGroup(ctx, metering.Group{ID: site.group, Name: site.name, Parent: site.parent}); err != nil {
 			return nil, err
 		}
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -78,7 +86,7 @@ func startDemoFleet(ctx context.Context, running *errgroup.Group, svc *service.S
 		}
 		running.Go(func() error { return gateway.Serve(ctx, listener) })
 		for link := range site.meters {
-			if err := f.add(ctx, site, gateway, "tcp://"+listener.Addr().String()+"?timeout=1s", link+1); err != nil {
+			if err := f.add(site, gateway, "tcp://"+listener.Addr().String()+"?timeout=1s", link+1); err != nil {
 				return nil, err
 			}
 		}
@@ -86,53 +94,40 @@ func startDemoFleet(ctx context.Context, running *errgroup.Group, svc *service.S
 	return f, nil
 }
 
-func (f *demoFleet) add(ctx context.Context, site demoSite, gateway *sim.Line, line string, link uint16) error {
-	meter, zone := sim.NewMeter(link), cmp.Or(site.zone, metering.DefaultZone)
-	f.count++
+func (f *demoFleet) add(site demoSite, gateway *sim.Line, line string, link uint16) error {
+	meter, zone, count := sim.NewMeter(link), cmp.Or(site.zone, metering.DefaultZone), len(f.meters)+1
 	f.numbers[meter.Profile]++
-	meter.Serial, meter.Zone, meter.Quirks = uint32(40_000_000+f.count), metering.MustZone(zone), site.quirks
-	record := metering.MeterInput{
+	meter.Serial, meter.Zone, meter.Quirks = uint32(40_000_000+count), metering.MustZone(zone), site.quirks
+	today := metering.DateOf(time.Now().In(meter.Zone))
+	added := demoMeter{site: site, gateway: gateway, today: meter, record: metering.MeterInput{
 		ID:   fmt.Sprintf("%s-%02d", meter.Profile, f.numbers[meter.Profile]),
 		Name: new(fmt.Sprintf("%s %d, %s", demoNames[meter.Profile], f.numbers[meter.Profile], site.name)),
-		CUPS: new(metering.MakeCUPS(9999_0000_0000_0000+uint64(f.count)) + "0F"),
+		CUPS: new(metering.MakeCUPS(9999_0000_0000_0000+uint64(count)) + "0F"),
 		Line: &line, LinkAddress: &link, ReadKey: new(meter.ReadKey), WriteKey: new(meter.WriteKey),
-		TimeZone: &zone, Groups: &[]string{site.group, string(meter.Profile)},
-	}
-	today := metering.DateOf(f.service.Now().In(meter.Zone))
-	record.InstalledOn = new(today.AddDays(-35))
-	if mishap := demoMishaps[record.ID]; mishap != nil {
-		mishap(&meter, today.AddDays(-1).Start(meter.Zone))
-	}
-	if record.ID == demoSwapped {
-		f.swap = func() error {
-			meter.Serial += 1_000_000
-			return gateway.Put(meter)
+		TimeZone: &zone, Groups: &[]string{site.group, string(meter.Profile)}, InstalledOn: new(today.AddDays(-demoDays)),
+	}}
+	if mishap, befalls := demoMishaps[added.record.ID]; befalls {
+		if mishap.befall(&added.today, today.AddDays(-1).Start(meter.Zone)); mishap.nightsLost == 0 {
+			meter = added.today
 		}
 	}
-	if err := gateway.Put(meter); err != nil {
-		return err
-	}
-	_, _, err := f.admin.SaveMeter(ctx, record)
-	return err
+	f.meters = append(f.meters, added)
+	return gateway.Put(meter)
 }
 
-// collect brings the nightly collection forward, with a time limit short
-// enough to see the failures end. The server must be running.
-func (f *demoFleet) collect(ctx context.Context) error {
-	first, err := f.admin.Send(ctx, demoSwapped, metering.Request{Type: "read_identity"}, "")
-	if err == nil {
-		_, err = f.admin.Await(ctx, first.ID)
-	}
-	if err := cmp.Or(err, f.swap()); err != nil {
+func (f *demoFleet) putOnRecord(ctx context.Context, admin service.Caller) error {
+	if _, _, err := admin.SaveGroup(ctx, metering.Group{ID: "peninsula", Name: "Peninsula"}); err != nil {
 		return err
 	}
-	nightly, err := f.admin.Schedule(ctx, "nightly")
-	if err != nil {
-		return err
+	for _, site := range demoSites {
+		if _, _, err := admin.SaveGroup(ctx, metering.Group{ID: site.group, Name: site.name, Parent: site.parent}); err != nil {
+			return err
+		}
 	}
-	now := f.service.Now()
-	return f.service.Store.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &metering.Batch{
-		Group: nightly.Group, Schedule: nightly.ID, Order: metering.Order{Type: command.Collect, Params: nightly.Command.Params},
-		TimeoutSeconds: 120, RequestedBy: "demo", CreatedAt: now, NotBefore: now, AsOf: now,
-	}})
+	for _, meter := range f.meters {
+		if _, _, err := admin.SaveMeter(ctx, meter.record); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -11,7 +11,7 @@ type FaultGroup struct {
 // Workload is the commands that have not ended.
 type Workload struct {
 	Queued, Running int
-	// First are a few of those that are running, the nearest deadline first.
+	// First are a few of those that are running, the oldest first.
 	First []Command
 }
 

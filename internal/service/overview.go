@@ -68,6 +68,11 @@ func (c Caller) MeterZones(ctx context.Context, ids []string) (map[string]string
 	return c.store.MeterZones(ctx, ids)
 }
 
+// BareCommand is Command without a curve's intervals.
+func (c Caller) BareCommand(ctx context.Context, id string) (metering.Command, error) {
+	return c.store.Command(ctx, id)
+}
+
 // Discovery gives one discovery.
 func (c Caller) Discovery(ctx context.Context, id int64) (metering.Discovery, error) {
 	return c.store.Discovery(ctx, id)

@@ -38,22 +38,29 @@ func (s *Service) SeedAdmin(ctx context.Context, adminPassword string) error {
 
 // SignIn checks a password, and gives the secret of a new login. Address is where the attempt came from.
 func (s *Service) SignIn(ctx context.Context, name, given, address string) (secret string, err error) {
+	if err := s.verify(ctx, name, given, address); err != nil {
+		return "", err
+	}
+	secret = NewSecret()
+	return secret, s.Store.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
+}
+
+func (s *Service) verify(ctx context.Context, name, given, address string) error {
 	if metering.CheckID(name) != nil {
 		name = "?"
 	}
 	if !s.signIns.Try(name, address, s.Now()) {
-		return "", metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
+		return metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
 	}
 	user, err := s.Store.User(ctx, name)
 	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
-		return "", err
+		return err
 	}
 	if !password.Matches(given, user.PasswordHash) {
-		return "", metering.Errorf(metering.CodeUnauthorized, "the name or the password is wrong")
+		return metering.Errorf(metering.CodeUnauthorized, "the name or the password is wrong")
 	}
 	s.signIns.Succeeded(name, address)
-	secret = NewSecret()
-	return secret, s.Store.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
+	return nil
 }
 
 // SignOut ends a login.
@@ -88,21 +95,42 @@ func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, n
 		return err
 	}
 	user, err := c.store.User(ctx, name)
-	switch length := utf8.RuneCountInString(newPassword); {
+	switch unfit := checkPassword(newPassword); {
 	case err != nil && metering.CodeOf(err) != metering.CodeNotFound:
 		return err
 	case !role.Includes(metering.Viewer):
 		return metering.Invalid("role", "use viewer, operator or admin")
 	case name == c.actor.Name && role != metering.Admin:
 		return metering.Invalid("role", "have another admin take your role away")
-	case length == 0 && err == nil:
-	case length < shortestPassword || length > longestPassword:
-		return metering.Invalid("password", "use from %d to %d characters", shortestPassword, longestPassword)
+	case newPassword == "" && err == nil:
+	case unfit != nil:
+		return unfit
 	default:
 		user.PasswordHash = password.Hash(newPassword)
 	}
 	user.Name, user.Role = name, role
 	return c.store.SaveUser(ctx, user)
+}
+
+// ChangePassword changes the caller's own, and ends their logins. A wrong present one counts as a failed sign-in.
+func (c Caller) ChangePassword(ctx context.Context, present, newPassword, address string) (err error) {
+	defer c.note(ctx, &err, "saved", "user", c.actor.Name, "password")
+	if err := checkPassword(newPassword); err != nil {
+		return err
+	}
+	if err := c.service.verify(ctx, c.actor.Name, present, address); metering.CodeOf(err) == metering.CodeUnauthorized {
+		return metering.Invalid("present", "this is not your password")
+	} else if err != nil {
+		return err
+	}
+	return c.store.SetPassword(ctx, c.actor.Name, password.Hash(newPassword))
+}
+
+func checkPassword(text string) error {
+	if length := utf8.RuneCountInString(text); length < shortestPassword || length > longestPassword {
+		return metering.Invalid("password", "use from %d to %d characters", shortestPassword, longestPassword)
+	}
+	return nil
 }
 
 // DeleteUser removes a user, who is signed out at once.

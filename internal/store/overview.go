@@ -43,11 +43,14 @@ func (s *Store) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup
 // Workload counts the unfinished commands, and gives a few that are running. It reads none of the history.
 func (s *Store) Workload(ctx context.Context, few int) (w metering.Workload, err error) {
 	c := s.read(ctx)
-	err = c.row(`SELECT COUNT(CASE WHEN status = 'queued' THEN 1 END), COUNT(CASE WHEN status = 'running' THEN 1 END)
-		FROM commands WHERE ended_at = 0`).Scan(&w.Queued, &w.Running)
-	if err == nil && w.Running > 0 {
-		w.First, err = collect(c, unplaced(s.scanCommand), selectCommands+` WHERE ended_at = 0 AND status = 'running' ORDER BY deadline LIMIT ?`, few)
+	const having = ` WHERE status = ? AND status <> 'succeeded' AND ` + optIn
+	if w.Queued, err = scanValue[int](c.row(`SELECT COUNT(*) FROM commands`+having, metering.Queued)); err != nil {
+		return w, err
 	}
+	if w.Running, err = scanValue[int](c.row(`SELECT COUNT(*) FROM commands`+having, metering.Running)); err != nil {
+		return w, err
+	}
+	w.First, err = collect(c, unplaced(s.scanCommand), selectCommands+having+` ORDER BY seq LIMIT ?`, metering.Running, few)
 	return w, err
 }
 

@@ -37,6 +37,16 @@ func (s *Store) SaveUser(ctx context.Context, user metering.User) error {
 	})
 }
 
+// SetPassword replaces a user's hash, and ends their logins.
+func (s *Store) SetPassword(ctx context.Context, name, hash string) error {
+	return s.write(ctx, func(c conn) error {
+		if err := c.exec(`DELETE FROM logins WHERE user_name = ?`, name); err != nil {
+			return err
+		}
+		return orNotFound(c.change(`UPDATE users SET password = ? WHERE name = ?`, hash, name), "user", name)
+	})
+}
+
 // DeleteUser removes a user, with their logins.
 func (s *Store) DeleteUser(ctx context.Context, name string) error {
 	return s.write(ctx, func(c conn) error {

@@ -50,6 +50,11 @@ function keepFresh(element) {
 
 document.querySelectorAll("[data-refresh]").forEach(keepFresh);
 
+// On a narrow screen, the sections and tabs scroll sideways.
+for (const link of document.querySelectorAll('nav [aria-current="page"]')) {
+  link.parentElement.scrollLeft = link.offsetLeft - (link.parentElement.clientWidth - link.offsetWidth) / 2;
+}
+
 // A button with data-confirm asks first.
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;

@@ -48,6 +48,9 @@ func startChild(ctx context.Context, c Config, env []string, args ...string) (*c
 	return p, cmd.Start()
 }
 
+// close is stop for a run that has failed already.
+func (p *child) close() { _, _ = p.stop() }
+
 func (p *child) line() (string, error) {
 	if !p.out.Scan() {
 		return "", fmt.Errorf("the benchmark's %q process ended early", p.name)

@@ -42,7 +42,7 @@ func (f fleet) start(ctx context.Context, c Config) (*simulators, error) {
 	s := &simulators{}
 	for len(s.addresses) < f.lines {
 		if err := s.add(ctx, c, f); err != nil {
-			_, _ = s.stop()
+			s.close()
 			return nil, err
 		}
 	}
@@ -66,6 +66,9 @@ func (s *simulators) add(ctx context.Context, c Config, f fleet) error {
 	}
 	return nil
 }
+
+// close is stop for a run that has failed already.
+func (s *simulators) close() { _, _ = s.stop() }
 
 // stop gives the number of exchanges that the lines served.
 func (s *simulators) stop() (exchanges int, err error) {

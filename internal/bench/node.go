@@ -35,7 +35,7 @@ func startNode(ctx context.Context, c Config, db database, name string) (*node, 
 	for found := false; !found; {
 		line, err := n.line()
 		if err != nil {
-			_, _ = n.stop()
+			n.close()
 			return nil, err
 		}
 		n.url, found = strings.CutPrefix(line, "listening on ")

@@ -79,7 +79,7 @@ func growth(ctx context.Context, c Config) error {
 				return err
 			}
 			took[i] = got.took
-			c.note(fmt.Sprintf("%d meters, %d days", load.meters(), load.days), "%.1f s, exact", got.took.Seconds())
+			c.note(load.size(), "%.1f s, exact", got.took.Seconds())
 		}
 		c.judge("ten times the "+pair[0].name, took[1].Seconds()/took[0].Seconds(), targetGrowth, "times")
 	}

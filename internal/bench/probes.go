@@ -43,7 +43,7 @@ func startProbes(ctx context.Context, c Config, server *node, meters int, midnig
 	p := &probes{idleLine: idleLine, quit: make(chan struct{})}
 	_, err = server.send(ctx, http.MethodPut, "/meters/idle", fmt.Sprintf(`{"line": "tcp://%s", "link_address": 1, "read_key": 1}`, idleLine.addresses[0]))
 	if err != nil {
-		_, _ = idleLine.stop()
+		idleLine.close()
 		return nil, err
 	}
 	p.repeat(&p.reads, func(turn int) error {
@@ -62,7 +62,7 @@ func startProbes(ctx context.Context, c Config, server *node, meters int, midnig
 		}
 	}
 	p.repeat(&p.meters, pages("/meters", "/meters?sort=-last_contact", "/meters?fault=any", "/meters?group="+fleetGroup))
-	p.repeat(&p.history, pages("/commands", "/commands?status=running", "/commands?status=failed", "/commands?meter="+meterID(meters/2)))
+	p.repeat(&p.history, pages("/commands", "/commands?status=succeeded", "/commands?status=running", "/commands?status=failed", "/commands?meter="+meterID(meters/2)))
 	return p, nil
 }
 

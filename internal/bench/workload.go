@@ -23,7 +23,14 @@ type workload struct {
 }
 
 func (w workload) String() string {
-	return fmt.Sprintf("%d days of quarter-hours from %d meters on %d lines, at %s an exchange", w.days, w.meters(), w.lines, w.latency)
+	return fmt.Sprintf("%s, on %d lines, at %s an exchange", w.size(), w.lines, w.latency)
+}
+
+func (w workload) size() string {
+	if w.days == 1 {
+		return fmt.Sprintf("a day from %d meters", w.meters())
+	}
+	return fmt.Sprintf("%d days from %d meters", w.days, w.meters())
 }
 
 type outcome struct {
@@ -53,12 +60,12 @@ func (w workload) run(ctx context.Context, c Config) (got outcome, err error) {
 	if err != nil {
 		return got, err
 	}
-	defer lines.stop()
+	defer lines.close()
 	server, err := startNode(ctx, c, db, w.name)
 	if err != nil {
 		return got, err
 	}
-	defer server.stop()
+	defer server.close()
 	if err := server.load(ctx, w.inventory(lines.addresses)); err != nil {
 		return got, err
 	}
@@ -109,7 +116,7 @@ func (w workload) runBare(ctx context.Context, c Config, span metering.Range) (g
 	if err != nil {
 		return got, err
 	}
-	defer lines.stop()
+	defer lines.close()
 	loop, err := startChild(ctx, c, nil, append([]string{"bare", metering.DateOf(span.From).String(), strconv.Itoa(w.days)}, lines.addresses...)...)
 	if err != nil {
 		return got, err

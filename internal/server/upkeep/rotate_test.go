@@ -103,8 +103,24 @@ func TestNodeThatSleptThroughARotationStoresNothingUnderTheOldKey(t *testing.T) 
 	database := s.onPostgres(t)
 	asleep := openSite(t, database, s.SecretKey, s.At)
 	must(rotate(t, database, s.SecretKey, newKey))
-	asleep.Must(500, "PUT /meters/late", `{"line": "tcp://127.0.0.1:1", "link_address": 1, "read_key": 1}`)
-	asleep.Must(500, "PUT /modem-pools/late", `{"modems": ["serial://elsewhere/dev/ttyUSB1"]}`)
+	for request, body := range map[string]string{
+		"PUT /meters/late":      `{"line": "tcp://127.0.0.1:1", "link_address": 1, "read_key": 1}`,
+		"PUT /modem-pools/late": `{"modems": ["serial://elsewhere/dev/ttyUSB1"]}`,
+	} {
+		if reply := asleep.Do(request, body); reply.Status < 500 {
+			t.Errorf("%s: %d %s", request, reply.Status, reply.Body)
+		}
+	}
 	wantRefusal(t, asleep.node.Service.Store.CheckSecretKey(t.Context()), "has been rotated")
 	s.wantReplies(t, database, newKey)
+
+	// Nor does it spoil the commands that it cannot read.
+	awake := openSite(t, database, newKey, s.At)
+	replaceGateway(t, awake)
+	s.replaceReceiver(t, awake)
+	asleep.work()
+	const leasesTaken = `SELECT 1 FROM lines WHERE lease_epoch > 0 AND id = (SELECT line_id FROM meters WHERE id = 'waiting')`
+	servertest.Eventually(t, "it has tried the line", func() bool { return len(queryTexts(t, database, leasesTaken)) > 0 })
+	awake.work()
+	wantSuccess(t, awake.Await(s.Waiting))
 }

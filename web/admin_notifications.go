@@ -71,7 +71,7 @@ func listDeliveries(v *visit) error {
 }
 
 func replayDelivery(v *visit) error {
-	if _, err := v.caller.ReplayDelivery(v.ctx, v.param("id")); err != nil {
+	if _, err := v.caller.ReplayDelivery(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect(v.here(), v.locale.T("It will be sent again."))

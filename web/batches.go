@@ -75,7 +75,7 @@ type batchPage struct {
 }
 
 func showBatch(v *visit) error {
-	batch, err := v.caller.Batch(v.ctx, v.param("id"))
+	batch, err := v.caller.Batch(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func showBatch(v *visit) error {
 }
 
 func cancelBatch(v *visit) error {
-	batch, err := v.caller.CancelBatch(v.ctx, v.param("id"))
+	batch, err := v.caller.CancelBatch(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func cancelBatch(v *visit) error {
 }
 
 func retryBatch(v *visit) error {
-	batch, err := v.caller.RetryBatch(v.ctx, v.param("id"), "")
+	batch, err := v.caller.RetryBatch(v.ctx, v.pathID(), "")
 	if err != nil {
 		return err
 	}

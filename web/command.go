@@ -50,7 +50,7 @@ func heldTariffs(c metering.Command) (held []heldTariff) {
 }
 
 func showCommand(v *visit) error {
-	c, err := v.caller.BareCommand(v.ctx, v.param("id"))
+	c, err := v.caller.BareCommand(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func indentedJSON(raw json.RawMessage) string {
 }
 
 func cancelCommand(v *visit) error {
-	cancelled, err := v.caller.Cancel(v.ctx, v.param("id"))
+	cancelled, err := v.caller.Cancel(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func cancelCommand(v *visit) error {
 }
 
 func retryCommand(v *visit) error {
-	again, err := v.caller.Retry(v.ctx, v.param("id"))
+	again, err := v.caller.Retry(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
 		p.Identity = resultAs[metering.Identity](c)
 	case c.Type == "read_clock":
 		p.Clock = resultAs[metering.Clock](c)
-	case c.Type == "set_clock":
+	case c.Type == setClock:
 		if change := resultAs[command.ClockChange](c); change != nil {
 			p.Clock = change.After
 		}

@@ -50,7 +50,7 @@ func startScan(v *visit) error {
 }
 
 func discoveryOf(v *visit) (metering.Discovery, error) {
-	id, err := serialID(v.param("id"))
+	id, err := serialID(v.pathID())
 	if err != nil {
 		return metering.Discovery{}, err
 	}

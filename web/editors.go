@@ -17,7 +17,7 @@ const unsavedID = "_new"
 
 // editedID gives the id in the path, or none for a thing that is being added.
 func (v *visit) editedID() string {
-	if id := v.param("id"); id != unsavedID {
+	if id := v.pathID(); id != unsavedID {
 		return id
 	}
 	return ""

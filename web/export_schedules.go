@@ -64,7 +64,7 @@ func saveExportSchedule(v *visit) error {
 }
 
 func deleteExportSchedule(v *visit) error {
-	if err := v.caller.DeleteExportSchedule(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteExportSchedule(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect(exportSchedulesPath, v.locale.T("The schedule was deleted."))

@@ -20,7 +20,7 @@ type groupPage struct {
 func showGroup(v *visit) error { return showGroupWith(v, nil) }
 
 func showGroupWith(v *visit, failure error) error {
-	group, err := v.caller.Group(v.ctx, v.param("id"))
+	group, err := v.caller.Group(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func sendToWholeGroup(v *visit) error {
 	if request.NotBefore = f.instant("not_before", metering.MustZone(metering.DefaultZone)); f.err != nil {
 		return showGroupWith(v, f.err)
 	}
-	batch, err := v.caller.SendToGroup(v.ctx, v.param("id"), request, "")
+	batch, err := v.caller.SendToGroup(v.ctx, v.pathID(), request, "")
 	if err != nil {
 		return showGroupWith(v, err)
 	}
@@ -57,7 +57,7 @@ func sendToWholeGroup(v *visit) error {
 }
 
 func deleteGroup(v *visit) error {
-	if err := v.caller.DeleteGroup(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteGroup(v.ctx, v.pathID()); err != nil {
 		return showGroupWith(v, err)
 	}
 	return v.redirect("/groups", v.locale.T("The group was deleted. Its meters stay."))

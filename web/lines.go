@@ -21,7 +21,7 @@ func showLines(v *visit) error {
 }
 
 func linePageOf(v *visit) (data linePage, err error) {
-	id, err := serialID(v.param("id"))
+	id, err := serialID(v.pathID())
 	if err == nil {
 		data.Line, err = v.caller.Line(v.ctx, id)
 	}

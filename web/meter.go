@@ -18,9 +18,10 @@ type meterHead struct {
 	// Command is the one that the user has just sent, or else the last, if it has not ended.
 	Command *commandProgress
 	// Failure is the last command that failed as the meter is failing.
-	Failure string
-	Tabs    []meterTab
-	Reads   []option
+	Failure     string
+	Tabs        []meterTab
+	Reads       []option
+	MaySetClock bool
 	// TabRead is the type of command that reads what this tab shows.
 	TabRead string
 }
@@ -36,10 +37,12 @@ func (h meterHead) LineAddress() string {
 	return address
 }
 
+const setClock = "set_clock"
+
 // readsOffered need no parameters.
 var readsOffered = []string{
 	command.Collect, command.ReadCurve, "read_instant", "read_billing", "read_events", "read_configuration",
-	"read_tariff", command.ReadDaily, "read_clock", "read_identity", "set_clock",
+	"read_tariff", command.ReadDaily, "read_clock", "read_identity",
 }
 
 // readOptions offers those of readsOffered that are possible, and that the user may send.
@@ -65,15 +68,16 @@ func meterTabs(l *locale) []meterTab {
 func onMeter(show func(*visit, meterHead) error) handler {
 	return func(v *visit) error {
 		// Commands are read first, so that the page has all that an ended one stored.
-		recent, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: v.param("id")}, metering.Span{}, metering.Paging{Limit: pageSize})
+		recent, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: v.pathID()}, metering.Span{}, metering.Paging{Limit: pageSize})
 		if err != nil {
 			return err
 		}
-		meter, err := v.caller.Meter(v.ctx, v.param("id"))
+		meter, err := v.caller.Meter(v.ctx, v.pathID())
 		if err != nil {
 			return err
 		}
 		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(v.locale), Reads: v.readOptions(meter.Capabilities)}
+		head.MaySetClock = v.mayAsk(setClock) && slices.Contains(meter.Capabilities, setClock)
 		for i, tab := range head.Tabs {
 			if v.r.URL.Path == "/meters/"+meter.ID+tab.Path {
 				head.Tabs[i].Current, head.TabRead = true, tab.Read
@@ -93,7 +97,7 @@ func onMeter(show func(*visit, meterHead) error) handler {
 
 // resultTabs show what each type of command reads.
 var resultTabs = map[string]string{
-	"read_instant": "/instant", "read_billing": "/billing", "read_events": "/events", "read_configuration": "/configuration",
+	"read_instant": "/instant", "read_billing": "/billing", "read_events": "/events", "read_configuration": "/configuration", setClock: "/configuration",
 }
 
 func readMeterNow(v *visit) (err error) {
@@ -107,7 +111,7 @@ func readMeterNow(v *visit) (err error) {
 		}
 		next = url.Values{"day": {v.value("day")}, "view": {v.value("view")}, "period": {v.value("period")}}
 	}
-	sent, err := v.caller.Send(v.ctx, v.param("id"), request, "")
+	sent, err := v.caller.Send(v.ctx, v.pathID(), request, "")
 	if err != nil {
 		return err
 	}
@@ -119,7 +123,7 @@ func readMeterNow(v *visit) (err error) {
 }
 
 func acceptMeterSwap(v *visit) error {
-	meter, err := v.caller.AcceptSwap(v.ctx, v.param("id"), v.value("serial"))
+	meter, err := v.caller.AcceptSwap(v.ctx, v.pathID(), v.value("serial"))
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package web
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"time"
 
@@ -77,7 +76,6 @@ func showMeterCurve(v *visit, head meterHead) (err error) {
 		return metering.Invalid("day", "%v", err)
 	}
 	day = min(cmp.Or(day, curve.Last), max(data.Today, curve.Last))
-	data.Period, data.curveWindow = curve.Period, curveWindowOf(v.value("view"), day)
 
 	// The calendar's months hold any window.
 	first, end := monthStart(day, 1-calendarMonths), monthStart(day, 1)
@@ -93,36 +91,10 @@ func showMeterCurve(v *visit, head meterHead) (err error) {
 	}
 	held := heldCurve{period: curve.Period, intervals: stored.Items, now: now}
 	held.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))
+	if v.value("day") == "" && day > curve.First && held.justBegun() {
+		day--
+	}
+	data.Period, data.curveWindow = curve.Period, curveWindowOf(v.value("view"), day)
 	data.Plot, data.Months = held.plot(v.locale, data.curveWindow, channels), held.calendar(v.locale, first)
 	return v.render("meter_curve", data)
-}
-
-// heldCurve is a stretch of stored intervals, and what was due.
-type heldCurve struct {
-	period    metering.Period
-	intervals []metering.Interval
-	dueFrom   metering.Date
-	// now is in the meter's zone.
-	now time.Time
-}
-
-func (c heldCurve) at(end time.Time) (interval metering.Interval, stored bool) {
-	i, stored := slices.BinarySearchFunc(c.intervals, end, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
-	if stored {
-		interval = c.intervals[i]
-	}
-	return interval, stored
-}
-
-// ends gives the end of every interval of some days, stored or not.
-func (c heldCurve) ends(first, last metering.Date) (ends []time.Time) {
-	zone := c.now.Location()
-	for end, stop := c.period.Add(first.Start(zone), 1), (last + 1).Start(zone); !end.After(stop); end = c.period.Add(end, 1) {
-		ends = append(ends, end)
-	}
-	return ends
-}
-
-func (c heldCurve) isDue(end time.Time) bool {
-	return !end.After(c.now) && metering.DayOf(end) >= c.dueFrom
 }

@@ -38,7 +38,7 @@ func addMeter(v *visit) error {
 }
 
 func showMeterForm(v *visit) error {
-	m, err := v.caller.Meter(v.ctx, v.param("id"))
+	m, err := v.caller.Meter(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func showMeterForm(v *visit) error {
 }
 
 func changeMeter(v *visit) error {
-	meter, err := v.caller.Meter(v.ctx, v.param("id"))
+	meter, err := v.caller.Meter(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -124,7 +124,7 @@ func meterInputOf(v *visit, id string) (metering.MeterInput, error) {
 }
 
 func deleteMeter(v *visit) error {
-	if err := v.caller.DeleteMeter(v.ctx, v.param("id"), false); err != nil {
+	if err := v.caller.DeleteMeter(v.ctx, v.pathID(), false); err != nil {
 		return err
 	}
 	return v.redirect("/meters", v.locale.T("Meters taken out of service: %d. Their readings are kept.", 1))

@@ -57,6 +57,16 @@ func TestTheChartShowsGapsAndDoubtsOnADayOf25Hours(t *testing.T) {
 		want(200, "<h2>24 Oct 2026</h2>", "Intervals read: 24 of 24", "24 Oct 2026: Complete, 24/24")
 }
 
+func TestAfterANightsReadTheChartOpensOnYesterdayAndTodayIsNotMissing(t *testing.T) {
+	t.Parallel()
+	node, admin := startAutumn(t, sim.NewMeter(1))
+	node.Run("m1", `{"type": "read_curve", "params": {"period": 15, "from": "2026-10-25", "to": "2026-10-26T00:30:00+01:00"}}`)
+	admin.get("/meters/m1").want(200, "<h2>25 Oct 2026</h2>", "Complete, 100/100")
+	admin.get("/meters/m1?day=2026-10-26").want(200, "00:15–00:30 CET").omits("band gap")
+	node.Run("m1", `{"type": "read_curve", "params": {"period": 15, "from": "2026-10-26T09:00:00+01:00", "to": "2026-10-26T12:00:00+01:00"}}`)
+	admin.get("/meters/m1").want(200, "<h2>26 Oct 2026</h2>", "Missing</span> 34")
+}
+
 func TestEachTabShowsWhatWasJustRead(t *testing.T) {
 	t.Parallel()
 	meter := sim.NewMeter(1)
@@ -64,7 +74,7 @@ func TestEachTabShowsWhatWasJustRead(t *testing.T) {
 	node, admin := startAutumn(t, meter)
 	for read, text := range map[string]string{
 		"read_instant": "Voltage and current", "read_billing": "Contract 1 · 1 Oct 2026 00:00", "read_events": "No voltage on phase 2",
-		"read_configuration": "Voltage ratio", "read_clock": "clock read 26 Oct 2026 12:", "collect": "Billing periods:",
+		"read_configuration": "Voltage ratio", "read_clock": "clock read 26 Oct 2026 12:", "collect": "Billing periods:", "set_clock": `value="set_clock"`,
 	} {
 		awaited(node, admin, admin.post("/meters/m1/commands", "type", read)).want(200, "Succeeded", text).omits("data-refresh")
 	}

@@ -22,7 +22,7 @@ func checkDryRun(order metering.Order) error {
 }
 
 func showDryRun(v *visit) error {
-	dryRun, err := v.caller.Command(v.ctx, v.param("id"))
+	dryRun, err := v.caller.Command(v.ctx, v.pathID())
 	if err == nil {
 		err = checkDryRun(dryRun.Order)
 	}
@@ -37,7 +37,7 @@ func showDryRun(v *visit) error {
 }
 
 func confirmDryRun(v *visit) error {
-	sent, err := v.caller.ConfirmDryRun(v.ctx, v.param("id"))
+	sent, err := v.caller.ConfirmDryRun(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func confirmDryRun(v *visit) error {
 }
 
 func previewRevert(v *visit) error {
-	dryRun, err := v.caller.Revert(v.ctx, v.param("id"), service.RevertRequest{DryRun: true}, "")
+	dryRun, err := v.caller.Revert(v.ctx, v.pathID(), service.RevertRequest{DryRun: true}, "")
 	if err != nil {
 		return err
 	}

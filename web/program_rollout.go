@@ -45,7 +45,7 @@ func (p *groupDryRunPage) add(c metering.Command) {
 }
 
 func groupDryRunPageOf(v *visit) (data groupDryRunPage, err error) {
-	if data.Batch, err = v.caller.Batch(v.ctx, v.param("id")); err == nil {
+	if data.Batch, err = v.caller.Batch(v.ctx, v.pathID()); err == nil {
 		err = checkDryRun(data.Order)
 	}
 	if err != nil {
@@ -80,7 +80,7 @@ func showGroupDryRun(v *visit) error {
 }
 
 func stopGroupDryRun(v *visit) error {
-	stopped, err := v.caller.CancelBatch(v.ctx, v.param("id"))
+	stopped, err := v.caller.CancelBatch(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -92,7 +92,7 @@ func confirmGroupDryRun(v *visit) error {
 	rollout := metering.RolloutOptions{First: optionalWhole[int](&f, "first"), MaxFailurePercent: optionalWhole[int](&f, "max_failure_percent")}
 	if timeout := f.seconds("timeout_seconds"); f.err == nil {
 		var sent metering.Batch
-		if sent, f.err = v.caller.ConfirmGroupDryRun(v.ctx, v.param("id"), rollout, timeout); f.err == nil {
+		if sent, f.err = v.caller.ConfirmGroupDryRun(v.ctx, v.pathID(), rollout, timeout); f.err == nil {
 			return v.redirect("/batches/"+url.PathEscape(sent.ID), "")
 		}
 	}
@@ -104,7 +104,7 @@ func confirmGroupDryRun(v *visit) error {
 }
 
 func resumeRollout(v *visit) error {
-	resumed, err := v.caller.ResumeBatch(v.ctx, v.param("id"))
+	resumed, err := v.caller.ResumeBatch(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}

@@ -93,7 +93,7 @@ func showReference(v *visit) error {
 		return err
 	}
 	scheme := "http://"
-	if v.secure {
+	if v.secure || v.r.TLS != nil {
 		scheme = "https://"
 	}
 	return v.render("reference", struct {

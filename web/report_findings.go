@@ -24,9 +24,9 @@ func showFindingsReport(v *visit) error {
 }
 
 func reportedFinding(v *visit) (metering.ValidationFinding, error) {
-	id, err := strconv.ParseInt(v.param("id"), 10, 64)
+	id, err := strconv.ParseInt(v.pathID(), 10, 64)
 	if err != nil {
-		return metering.ValidationFinding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", v.param("id"))
+		return metering.ValidationFinding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", v.pathID())
 	}
 	return v.caller.Finding(v.ctx, id)
 }

@@ -109,7 +109,7 @@ func saveIndicator(v *visit) (err error) {
 }
 
 func deleteIndicator(v *visit) error {
-	if err := v.caller.DeleteIndicator(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteIndicator(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect("/reports", v.locale.T("The indicator was deleted."))

@@ -1,10 +1,8 @@
 package web_test
 
 import (
-	"database/sql"
 	"fmt"
 	"log/slog"
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -140,45 +138,8 @@ func routeCases(t *testing.T, node *servertest.Node) map[string]routeCase {
 	return cases
 }
 
-// openRecord opens a node's SQLite file from the side.
-func openRecord(tb testing.TB, node *servertest.Node) *sql.DB {
-	db, err := sql.Open("sqlite3", node.Config.Database+"?_busy_timeout=60000")
-	if err != nil {
-		tb.Fatal(err)
-	}
-	tb.Cleanup(func() { _ = db.Close() })
-	return db
-}
-
-func textsOf(tb testing.TB, db *sql.DB, query string, args ...any) []string {
-	var joined sql.NullString
-	if err := db.QueryRowContext(tb.Context(), `WITH found (text) AS (`+query+`) SELECT GROUP_CONCAT(text, char(10)) FROM found`, args...).Scan(&joined); err != nil {
-		tb.Fatal(err)
-	}
-	return strings.Split(joined.String, "\n")
-}
-
-// recordOf gives the rows of each table, other than those that an idle node writes to by itself.
-func recordOf(t *testing.T, db *sql.DB) map[string][]string {
-	record := map[string][]string{}
-	for _, table := range textsOf(t, db, `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'river%' AND name NOT LIKE 'sqlite%'
-		AND name NOT IN ('wakeups', 'lines', 'calls', 'performance_days', 'silent_meters', 'counters', 'settings')`) {
-		columns := textsOf(t, db, `SELECT 'quote("' || name || '")' FROM pragma_table_info(?)`, table)
-		record[table] = textsOf(t, db, `SELECT `+strings.Join(columns, " || ',' || ")+` FROM `+table)
-	}
-	record["lines"] = textsOf(t, db, `SELECT address || options FROM lines`)
-	return record
-}
-
-func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
-	t.Parallel()
-	node := startNode(t, server.Config{ExportDirectory: t.TempDir()})
-	node.Must(204, "DELETE /schedules/nightly", "")
-	cases, routes, db := routeCases(t, node), panelRoutes(t), openRecord(t, node)
-	users := map[metering.Role]user{}
-	for _, role := range []metering.Role{metering.Viewer, metering.Operator, metering.Admin} {
-		users[role] = signedIn(t, node, role)
-	}
+// coverRoutes adds the pages that are not listed.
+func coverRoutes(t *testing.T, cases map[string]routeCase, routes []string) {
 	for route := range cases {
 		if !slices.Contains(routes, route) {
 			t.Errorf("%s is not a route", route)
@@ -191,6 +152,18 @@ func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
 			cases[route] = takes(metering.Viewer, "m1")
 		}
 	}
+}
+
+func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
+	t.Parallel()
+	node := startNode(t, server.Config{ExportDirectory: t.TempDir()})
+	node.Must(204, "DELETE /schedules/nightly", "")
+	cases, routes, db := routeCases(t, node), panelRoutes(t), openRecord(t, node)
+	users := map[metering.Role]user{}
+	for _, role := range []metering.Role{metering.Viewer, metering.Operator, metering.Admin} {
+		users[role] = signedIn(t, node, role)
+	}
+	coverRoutes(t, cases, routes)
 	request := func(u user, route string) shown {
 		method, path, _ := strings.Cut(strings.Replace(route, "{id}", cases[route].id, 1), " ")
 		if method == http.MethodGet {
@@ -222,7 +195,7 @@ func TestEveryRouteRefusesWhatARoleMayNotDoAndChangesNothing(t *testing.T) {
 	operator.post("/schedules/yearly/edit", "meter", "m1", "type", "set_clock", "repeat", "cron", "cron", "0 0 2 1 *").want(403)
 	operator.post("/batches/" + cases["POST /program/batches/{id}/stop"].id + "/cancel").want(403)
 	after := recordOf(t, db)
-	for table := range maps.Keys(before) {
+	for table := range before {
 		if !slices.Equal(before[table], after[table]) {
 			t.Errorf("refused requests changed %s from\n%q\nto\n%q", table, before[table], after[table])
 		}

@@ -31,10 +31,10 @@ func adminRoutes(r routes) {
 
 func removeThenShow(list string, remove func(service.Caller, context.Context, string) error) handler {
 	return func(v *visit) error {
-		if err := remove(v.caller, v.ctx, v.param("id")); err != nil {
+		if err := remove(v.caller, v.ctx, v.pathID()); err != nil {
 			return err
 		}
-		return v.redirect(list, v.locale.T("%s is no longer in use.", v.param("id")))
+		return v.redirect(list, v.locale.T("%s is no longer in use.", v.pathID()))
 	}
 }
 

@@ -64,7 +64,7 @@ func listSchedules(v *visit) error {
 }
 
 func pauseSchedule(v *visit) error {
-	s, err := v.caller.Schedule(v.ctx, v.param("id"))
+	s, err := v.caller.Schedule(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func pauseSchedule(v *visit) error {
 }
 
 func deleteSchedule(v *visit) error {
-	if err := v.caller.DeleteSchedule(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteSchedule(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect("/schedules", v.locale.T("The schedule was deleted."))

@@ -56,7 +56,7 @@ type tariffPage struct {
 func showTariff(v *visit) error { return showTariffWith(v, nil) }
 
 func showTariffWith(v *visit, failure error) error {
-	template, err := v.caller.TariffTemplate(v.ctx, v.param("id"))
+	template, err := v.caller.TariffTemplate(v.ctx, v.pathID())
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func showTariffWith(v *visit, failure error) error {
 func auditAgainstTariff(v *visit) error {
 	f := formReader{visit: v}
 	scope := metering.Scope{Meter: v.value("meter"), Group: v.value("group")}
-	params, err := json.Marshal(command.AuditParams{Template: v.param("id"), Contract: f.whole("contract"), Latent: f.ticked("latent")})
+	params, err := json.Marshal(command.AuditParams{Template: v.pathID(), Contract: f.whole("contract"), Latent: f.ticked("latent")})
 	if err := cmp.Or(f.err, err, v.oneTarget(scope)); err != nil {
 		return showTariffWith(v, err)
 	}
@@ -83,7 +83,7 @@ func auditAgainstTariff(v *visit) error {
 }
 
 func deleteTariff(v *visit) error {
-	if err := v.caller.DeleteTariffTemplate(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteTariffTemplate(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect("/tariffs", v.locale.T("The template was deleted."))

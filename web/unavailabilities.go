@@ -113,7 +113,7 @@ func saveUnavailability(v *visit) (err error) {
 }
 
 func withdrawUnavailability(v *visit) error {
-	if err := v.caller.DeleteUnavailability(v.ctx, v.param("id")); err != nil {
+	if err := v.caller.DeleteUnavailability(v.ctx, v.pathID()); err != nil {
 		return err
 	}
 	return v.redirect(unavailabilitiesPath, v.locale.T("The unavailability was withdrawn."))

@@ -49,9 +49,9 @@ func (v *visit) parse() error {
 	return nil
 }
 
-// param gives a part of the path, such as id in /meters/{id}.
-func (v *visit) param(name string) string {
-	value := chi.URLParam(v.r, name)
+// pathID gives the id in a path such as /meters/{id}.
+func (v *visit) pathID() string {
+	value := chi.URLParam(v.r, "id")
 	if unescaped, err := url.PathUnescape(value); err == nil && v.r.URL.RawPath != "" {
 		return unescaped
 	}

@@ -2,6 +2,8 @@ package server_test
 
 import (
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"testing"
 
 	"headend/internal/command"
@@ -91,6 +93,32 @@ func TestHistoryOfManyChunksGoesWhole(t *testing.T) {
 		s.retain(store.Retention{History: 7})
 		servertest.Eventually(t, "the cancelled ones are gone", func() bool { return count[metering.Command](s, "/commands?batch="+cancelled.ID) == 0 })
 		wantEqual(t, "the other batch's commands", count[metering.Command](s, "/commands?limit=2000&batch="+kept.ID), 600)
+	})
+}
+
+func TestOldDeliveryGoesUnlessItIsPending(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		s := newSite(t, server.Config{Database: database}, sim.Options{}, servertest.Meters(1)...)
+		s.Must(204, "DELETE /schedules/nightly", "")
+		receiver := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path == "/down" {
+				w.WriteHeader(http.StatusBadGateway)
+			}
+		}))
+		defer receiver.Close()
+		for _, name := range []string{"up", "down"} {
+			s.Must(201, "PUT /destinations/"+name, `{"url": "`+receiver.URL+"/"+name+`", "topics": ["command_ended"]}`)
+		}
+		s.Run("m1", `{"type": "read_clock"}`)
+		deliveries := func(query string) int { return count[metering.NotificationDelivery](s, "/deliveries?"+query) }
+		servertest.Eventually(t, "one is delivered", func() bool { return deliveries("status=delivered") == 1 })
+		s.skipDays(2)
+		s.retain(store.Retention{Deliveries: 1})
+		servertest.Eventually(t, "it is gone", func() bool { return deliveries("destination=up") == 0 })
+		wantEqual(t, "pending deliveries", deliveries("destination=down&status=pending"), 1)
+		if age := awaitMetrics(t, s.Client, map[string]float64{"deliveries_pending": 1})["headend_delivery_age_seconds"]; age < 2*24*3600 {
+			t.Errorf("the pending delivery is %.0f s old, after two days", age)
+		}
 	})
 }
 

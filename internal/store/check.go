@@ -31,12 +31,18 @@ func (s *Store) Check(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(WithUrgency(context.WithoutCancel(ctx), true), checkTime)
 	defer cancel()
-	err := NameOutage(s.tryWriting(ctx))
+	err := s.CheckSecretKey(ctx)
+	if errors.Is(err, errKeyRotated) {
+		err = outage(err.Error(), err)
+	} else if err == nil {
+		err = s.tryWriting(ctx)
+	}
 	if errors.Is(err, context.DeadlineExceeded) && !s.postgres {
 		// The one writer is busy, as with a large import, and that is no outage.
+		h.checkedAt = time.Now()
 		return h.verdict
 	}
-	if err != nil && metering.CodeOf(err) != metering.CodeUnavailable {
+	if err = NameOutage(err); err != nil && metering.CodeOf(err) != metering.CodeUnavailable {
 		err = outage("the database does not take writes; the server's log has the details", err)
 	}
 	h.failing.Store(err != nil)

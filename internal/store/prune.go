@@ -8,6 +8,9 @@ import (
 // IdempotencyDays is how long a request's key is remembered.
 const IdempotencyDays = 7
 
+// stillToDeliver leaves out a delivery that was queued just as its destination was deleted.
+const stillToDeliver = `due_at > 0 AND destination_id IN (SELECT id FROM destinations)`
+
 // Retention is for how many days each kind of record is kept. Zero is for ever.
 type Retention struct {
 	// History is commands, batches and calls.
@@ -33,7 +36,7 @@ func (s *Store) Retain(ctx context.Context, r Retention) error {
 			return s.deleteInChunks(ctx, `DELETE FROM traces WHERE seq IN (SELECT seq FROM traces WHERE created_at < ? LIMIT ?)`, s.daysAgo(r.Traces))
 		},
 		func() error {
-			return s.deleteInChunks(ctx, `DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE queued_at < ? AND due_at = 0 LIMIT ?)`, s.daysAgo(r.Deliveries))
+			return s.deleteInChunks(ctx, `DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE queued_at < ? AND NOT (`+stillToDeliver+`) LIMIT ?)`, s.daysAgo(r.Deliveries))
 		},
 		func() error { return s.pruneLog(ctx, "calls", "id", "started_at", s.daysAgo(r.History)) },
 		func() error { return s.pruneLog(ctx, "edits", "seq", "at", s.daysAgo(r.Audit)) },

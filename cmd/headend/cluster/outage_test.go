@@ -8,7 +8,9 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -166,4 +168,17 @@ func TestSQLiteFileThatIsGoneTakesNoCommands(t *testing.T) {
 	check(t, os.Rename(database+".moved", database))
 	a.awaitReady()
 	wantSucceeded(t, a.Run("m", readClock))
+}
+
+func TestNodeStopsOnSIGTERMThoughPostgresIsDown(t *testing.T) {
+	t.Parallel()
+	database := startPostgres(t)
+	a := startNode(t, "a", database.url)
+	fleet := holdFleet(t, a)
+	database.crash()
+	a.signal(syscall.SIGTERM)
+	fleet.release()
+	began := time.Now()
+	check(t, a.process.Wait())
+	t.Log(time.Since(began))
 }

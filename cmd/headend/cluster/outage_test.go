@@ -6,11 +6,11 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -178,7 +178,21 @@ func TestNodeStopsOnSIGTERMThoughPostgresIsDown(t *testing.T) {
 	database.crash()
 	a.signal(syscall.SIGTERM)
 	fleet.release()
-	began := time.Now()
 	check(t, a.process.Wait())
-	t.Log(time.Since(began))
+	database.start()
+	b := startNode(t, "b", database.url)
+	fleet.schedule(b)
+	fleet.wantAllDone(b)
+}
+
+func TestNodeThatSleptThroughAKeyRotationIsNotReady(t *testing.T) {
+	t.Parallel()
+	database := startPostgres(t).url
+	a := startNode(t, "a", database)
+	a.awaitReady()
+	rotation := exec.Command(a.process.Path, "rotate-key", "--db", database)
+	rotation.Env = append(a.process.Environ(), "HEADEND_NEW_SECRET_KEY=another "+storetest.SecretKey)
+	check(t, run(rotation))
+	servertest.Eventually(t, "the node is not ready", func() bool { return a.Plain("GET /readyz", "").Status != 200 })
+	wantUnavailable(t, a.Plain("GET /readyz", ""), "has been rotated")
 }

@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"golang.org/x/sys/unix"
 
 	"headend/internal/iec102/sim"
@@ -190,9 +191,19 @@ func TestNodeThatSleptThroughAKeyRotationIsNotReady(t *testing.T) {
 	database := startPostgres(t).url
 	a := startNode(t, "a", database)
 	a.awaitReady()
+	a.signal(syscall.SIGSTOP)
+	// A rotation is refused while a node seems to be running.
+	conn, err := pgx.Connect(t.Context(), database)
+	check(t, err)
+	defer conn.Close(t.Context())
+	servertest.Eventually(t, "the node counts as gone", func() (gone bool) {
+		check(t, conn.QueryRow(t.Context(), `SELECT NOT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > now())`).Scan(&gone))
+		return gone
+	})
 	rotation := exec.Command(a.process.Path, "rotate-key", "--db", database)
 	rotation.Env = append(a.process.Environ(), "HEADEND_NEW_SECRET_KEY=another "+storetest.SecretKey)
 	check(t, run(rotation))
+	a.signal(syscall.SIGCONT)
 	servertest.Eventually(t, "the node is not ready", func() bool { return a.Plain("GET /readyz", "").Status != 200 })
 	wantUnavailable(t, a.Plain("GET /readyz", ""), "has been rotated")
 }

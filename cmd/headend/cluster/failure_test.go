@@ -49,7 +49,7 @@ func TestNodeFrozenPastItsLeaseSendsAndStoresNothingMore(t *testing.T) {
 	fleet.traps = append(fleet.traps, atTheEnd)
 	a.AddMeter("nearly", servertest.StartGateway(t, sim.Options{OnExchange: atTheEnd.onExchange}, sim.NewMeter(1)).Address+"?timeout=5m", 1)
 	nearlyDone := a.Send("nearly", readClock)
-	servertest.Eventually(t, "the clock has been read", atTheEnd.caught.Load)
+	servertest.Eventually(t, "the clock has been read", atTheEnd.caught)
 	b := startNode(t, "b", database)
 	fleet.schedule(b)
 
@@ -95,7 +95,7 @@ func TestSIGTERMClosesCallsPolitelyAndRequeuesTheirWork(t *testing.T) {
 	waiter.Go(func() {
 		cutShort = servertest.Decode[metering.Command](a.Must(202, "POST /meters/far/commands?wait=true", readDays))
 	})
-	servertest.Eventually(t, "the modem's call is in mid-read", dialled.caught.Load)
+	servertest.Eventually(t, "the modem's call is in mid-read", dialled.caught)
 
 	a.signal(syscall.SIGTERM)
 	waiter.Wait()

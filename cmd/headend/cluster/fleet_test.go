@@ -35,10 +35,10 @@ const (
 
 var days = metering.Range{From: servertest.Time("2025-10-25T00:00:00+02:00"), To: servertest.Time("2025-10-28T00:00:00+01:00")}
 
-// trap holds a line's first call at a chosen exchange, and counts what that call sends afterwards.
+// trap holds the first call that reaches a chosen exchange, and counts what that call sends afterwards.
 type trap struct {
 	at      func(sim.Exchange) bool
-	caught  atomic.Bool
+	call    atomic.Int64
 	later   atomic.Int64
 	open    chan struct{}
 	release func()
@@ -51,23 +51,23 @@ func newTrap(at func(sim.Exchange) bool) *trap {
 
 // inMidDay traps a meter's read with one day stored, and part of the next received.
 func inMidDay(link uint16) *trap {
-	daysBegun := 0
+	var daysBegun atomic.Int64
 	return newTrap(func(e sim.Exchange) bool {
 		reading := e.Link == link && e.Type == readBlocks
 		if reading && e.Poll == 0 {
-			daysBegun++
+			daysBegun.Add(1)
 		}
-		return reading && daysBegun == 2 && e.Poll == 5
+		return reading && daysBegun.Load() >= 2 && e.Poll == 5
 	})
 }
 
+func (tr *trap) caught() bool { return tr.call.Load() != 0 }
+
 func (tr *trap) onExchange(ctx context.Context, e sim.Exchange) {
 	switch {
-	case e.Call != 1:
-	case tr.caught.Load():
+	case tr.call.Load() == int64(e.Call):
 		tr.later.Add(1)
-	case tr.at(e):
-		tr.caught.Store(true)
+	case tr.at(e) && tr.call.CompareAndSwap(0, int64(e.Call)):
 		select {
 		case <-tr.open:
 		case <-ctx.Done():
@@ -96,8 +96,13 @@ func holdFleet(t *testing.T, first node) *fleet {
 		}
 	}
 	f.batch = first.SendBatch("fleet", readDays)
+	defer func() {
+		if t.Failed() {
+			t.Logf("calls: %s\ncommands: %s", first.Do("GET /calls", "").Body, first.Do("GET /commands", "").Body)
+		}
+	}()
 	for line, trap := range f.traps {
-		servertest.Eventually(t, "the line is in mid-read", trap.caught.Load)
+		servertest.Eventually(t, "the line is in mid-read", trap.caught)
 		f.accepted = append(f.accepted, first.Send(fmt.Sprint(line, "-3"), readClock))
 	}
 	return f

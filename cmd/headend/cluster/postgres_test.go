@@ -64,7 +64,7 @@ func run(command *exec.Cmd) error {
 var emptyCluster = sync.OnceValues(func() (string, error) {
 	home := filepath.Join(scratch, "postgres")
 	err := errors.Join(os.Chmod(scratch, 0o711), os.Mkdir(home, 0o700))
-	initdb := asDatabaseUser(filepath.Join(postgresPrograms(), "initdb"), "--no-sync", "-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale", "C", home+"/empty")
+	initdb := asDatabaseUser(filepath.Join(postgresPrograms(), "initdb"), "--no-sync", "--wal-segsize=1", "-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale", "C", home+"/empty")
 	if owner := initdb.SysProcAttr.Credential; owner != nil {
 		err = errors.Join(err, os.Chown(home, int(owner.Uid), int(owner.Gid)))
 	}

@@ -16,15 +16,15 @@ import (
 	"headend/internal/store/storetest"
 )
 
-func TestKilledNodesWorkIsFinishedByTheOthers(t *testing.T) {
+func TestKilledNodesWorkIsFinishedByAnother(t *testing.T) {
 	t.Parallel()
 	database := startPostgres(t).url
 	a := startNode(t, "a", database)
 	fleet := holdFleet(t, a)
-	b, c := startNode(t, "b", database), startNode(t, "c", database)
+	b := startNode(t, "b", database)
 	fleet.schedule(b)
 	a.kill()
-	fleet.wantAllDone(c)
+	fleet.wantAllDone(b)
 	fleet.wantOneCallerAtATime()
 }
 

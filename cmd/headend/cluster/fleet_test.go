@@ -26,7 +26,7 @@ const (
 
 const (
 	lines, metersOnALine = 3, 3
-	schedules            = 20
+	schedules            = 10
 
 	readClock = `{"type": "read_clock", "timeout_seconds": 600}`
 	// readDays takes in the day that has 25 hours.

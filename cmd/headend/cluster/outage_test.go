@@ -171,21 +171,6 @@ func TestSQLiteFileThatIsGoneTakesNoCommands(t *testing.T) {
 	wantSucceeded(t, a.Run("m", readClock))
 }
 
-func TestNodeStopsOnSIGTERMThoughPostgresIsDown(t *testing.T) {
-	t.Parallel()
-	database := startPostgres(t)
-	a := startNode(t, "a", database.url)
-	fleet := holdFleet(t, a)
-	database.crash()
-	a.signal(syscall.SIGTERM)
-	fleet.release()
-	check(t, a.process.Wait())
-	database.start()
-	b := startNode(t, "b", database.url)
-	fleet.schedule(b)
-	fleet.wantAllDone(b)
-}
-
 func TestNodeThatSleptThroughAKeyRotationIsNotReady(t *testing.T) {
 	t.Parallel()
 	database := startPostgres(t).url

@@ -88,7 +88,8 @@ func startPostgres(t *testing.T) *postgres {
 
 func (p *postgres) start() {
 	p.t.Helper()
-	p.process = asDatabaseUser(filepath.Join(postgresPrograms(), "postgres"), "-D", p.folder, "-k", p.folder, "-c", "listen_addresses=", "-c", "fsync=off")
+	p.process = asDatabaseUser(filepath.Join(postgresPrograms(), "postgres"), "-D", p.folder, "-k", p.folder, "-c", "listen_addresses=", "-c", "fsync=off",
+		"-c", "shared_buffers=16MB", "-c", "jit=off", "-c", "autovacuum=off")
 	check(p.t, p.process.Start())
 	servertest.Eventually(p.t, "PostgreSQL answers", func() bool {
 		conn, err := pgx.Connect(p.t.Context(), p.url)

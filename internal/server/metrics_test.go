@@ -30,21 +30,20 @@ func awaitMetrics(t *testing.T, c servertest.Client, want map[string]float64) (g
 func TestMetricsFollowCommandsCallsAndTheQueue(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		gate := servertest.NewGate(func(e sim.Exchange) bool { return e.Type == readBlocks })
-		s := newSite(t, server.Config{Database: database}, sim.Options{OnExchange: gate.OnExchange}, servertest.Meters(2)...)
+		s := newSite(t, server.Config{Database: database}, sim.Options{OnExchange: gate.OnExchange}, servertest.Meters(1)...)
 		s.Must(200, "PUT /lines/1", `{"options": {"timeout": "5m"}}`)
 		viewer := s.As(metering.Viewer)
-		read := s.Send("m1", `{"type": "read_curve", "timeout_seconds": 3600}`)
-		gate.Wait(t)
-		doomed, withdrawn := s.Send("m2", `{"type": "read_clock", "timeout_seconds": 60}`), s.Send("m2", `{"type": "read_identity"}`)
-		s.Must(200, "POST /commands/"+withdrawn.ID+"/cancel", "")
-		batch := s.SendBatch("all", `{"type": "read_clock"}`)
+		// This line's node never comes, so its commands stay queued.
+		s.AddMeter("far", "serial://absent/dev/ttyS9", 1, `"groups": ["far"]`)
+		doomed, stuck := s.Send("far", `{"type": "read_clock", "timeout_seconds": 60}`), s.SendBatch("far", `{"type": "read_identity"}`)
 		s.clock.Set(s.clock.Now().Add(10 * time.Minute))
 		wantEnd(t, s.Await(doomed.ID), metering.Expired, metering.CodeDeadline)
+		read := s.Send("m1", `{"type": "read_curve", "timeout_seconds": 3600}`)
+		gate.Wait(t)
 		got := awaitMetrics(t, viewer, map[string]float64{
 			`open_calls`: 1, `database_up`: 1, `meters`: 2,
-			`commands_running{priority="urgent"}`: 1, `commands_queued{priority="urgent"}`: 0, `commands_queued{priority="routine"}`: 2,
+			`commands_running{priority="urgent"}`: 1, `commands_queued{priority="urgent"}`: 0, `commands_queued{priority="routine"}`: 1,
 			`commands_total{code="deadline",status="expired",type="read_clock"}`: 1,
-			`commands_total{code="",status="cancelled",type="read_identity"}`:    1,
 		})
 		if age := got[`headend_queue_age_seconds{priority="routine"}`]; age < 600 || age > 900 {
 			t.Errorf("the queue's age is %.0f s, ten minutes after the batch", age)
@@ -55,12 +54,12 @@ func TestMetricsFollowCommandsCallsAndTheQueue(t *testing.T) {
 
 		gate.Open()
 		s.Await(read.ID)
-		s.AwaitBatch(batch.ID)
+		s.Must(200, "POST /batches/"+stuck.ID+"/cancel", "")
 		awaitMetrics(t, viewer, map[string]float64{`open_calls`: 0})
 		awaitMetrics(t, viewer, map[string]float64{
 			`queue_age_seconds{priority="routine"}`: 0, `indicator_percent{indicator="p24"}`: 50,
 			`frames_total`: float64(s.gateway.Stats().Exchanges), `calls_total{outcome="ok"}`: float64(s.gateway.Stats().Calls),
-			`commands_total{code="",status="succeeded",type="read_curve"}`: 1, `commands_total{code="",status="succeeded",type="read_clock"}`: 2,
+			`commands_total{code="",status="succeeded",type="read_curve"}`: 1, `commands_total{code="",status="cancelled",type="read_identity"}`: 1,
 		})
 	})
 }

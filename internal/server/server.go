@@ -26,6 +26,8 @@ import (
 	"headend/web"
 )
 
+const restartWait = 2 * time.Second
+
 // Config is all that a node is told.
 type Config struct {
 	Database, SecretKey, AdminToken, AdminPassword, Node string
@@ -103,9 +105,25 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	group, ctx := errgroup.WithContext(ctx)
 	defer context.AfterFunc(ctx, func() { close(s.stopping) })()
-	group.Go(func() error { return s.dispatcher.Run(ctx) })
+	group.Go(func() error { return s.dispatch(ctx) })
 	group.Go(func() error { return s.front.Serve(ctx, listener, s.metrics.CountRequests(s.routes)) })
 	return group.Wait()
+}
+
+// dispatch sits out an outage that comes while the job queues are starting, as it would a later one.
+func (s *Server) dispatch(ctx context.Context) error {
+	for {
+		err := s.dispatcher.Run(ctx)
+		if metering.CodeOf(store.NameOutage(err)) != metering.CodeUnavailable {
+			return err
+		}
+		s.log.Error("cannot start work; trying again", "error", err)
+		select {
+		case <-time.After(restartWait):
+		case <-ctx.Done():
+			return nil
+		}
+	}
 }
 
 // Close closes the database, once Serve has returned.

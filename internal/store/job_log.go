@@ -3,17 +3,46 @@ package store
 import (
 	"context"
 	"log/slog"
+	"sync"
+	"time"
 )
 
-// JobLog gives the log for River, which at info level reports every few seconds that all is well.
-func JobLog(log *slog.Logger) *slog.Logger { return slog.New(warningsOnly{log.Handler()}) }
+// repeatAfter is how long a message of River's is left out after it has been logged.
+const repeatAfter = time.Minute
 
-type warningsOnly struct{ slog.Handler }
-
-func (w warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
-	return level >= slog.LevelWarn && w.Handler.Enabled(ctx, level)
+// JobLog gives the log for River, which at info level reports every few seconds
+// that all is well, and in an outage reports every poll of every queue.
+func JobLog(log *slog.Logger) *slog.Logger {
+	return slog.New(newsOnly{log.Handler(), &lastLogged{at: map[string]time.Time{}}})
 }
 
-func (w warningsOnly) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return warningsOnly{w.Handler.WithAttrs(attrs)}
+type newsOnly struct {
+	slog.Handler
+	last *lastLogged
+}
+
+type lastLogged struct {
+	mu sync.Mutex
+	at map[string]time.Time
+}
+
+func (n newsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && n.Handler.Enabled(ctx, level)
+}
+
+func (n newsOnly) Handle(ctx context.Context, record slog.Record) error {
+	n.last.mu.Lock()
+	repeat := record.Time.Sub(n.last.at[record.Message]) < repeatAfter
+	if !repeat {
+		n.last.at[record.Message] = record.Time
+	}
+	n.last.mu.Unlock()
+	if repeat {
+		return nil
+	}
+	return n.Handler.Handle(ctx, record)
+}
+
+func (n newsOnly) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return newsOnly{n.Handler.WithAttrs(attrs), n.last}
 }

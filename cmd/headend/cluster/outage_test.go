@@ -52,6 +52,11 @@ func TestNodesFailLoudlyWhilePostgresIsDownAndRecoverByThemselves(t *testing.T) 
 	fleet.wantAllDone(b)
 	fleet.wantOneCallerAtATime()
 	wantSucceeded(t, a.Run("1-1", readClock))
+	a.kill()
+	wantSucceeded(t, b.Run("1-1", readClock))
+	if polls := strings.Count(a.log.String(), "Error fetching jobs"); polls > 5 {
+		t.Errorf("the outage filled the log with %d failed polls", polls)
+	}
 }
 
 // network relays connections to PostgreSQL. While it is locked it carries nothing, and closes nothing.

@@ -32,7 +32,7 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(scratch)
 	// These tests mostly wait for leases to lapse, so they need no core each.
-	_ = flag.Set("test.parallel", "10")
+	_ = flag.Set("test.parallel", "12")
 	m.Run()
 }
 

@@ -1,0 +1,46 @@
+//go:build linux
+
+package cluster_test
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"headend/internal/iec102"
+	"headend/internal/iec102/sim"
+	"headend/internal/metering"
+	"headend/internal/server"
+	"headend/internal/server/servertest"
+	"headend/internal/store/storetest"
+)
+
+// This node is in the test's own process, since only there can the outage be placed exactly.
+func TestNodeSitsOutAnOutageThatComesAsItStartsWork(t *testing.T) {
+	t.Parallel()
+	database, log := startPostgres(t), &servertest.LogBuffer{}
+	opened, err := server.Open(t.Context(), server.Config{
+		Database: database.url, SecretKey: storetest.SecretKey, AdminToken: servertest.AdminToken, Now: time.Now,
+		Drivers: map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}, Log: slog.New(slog.NewTextHandler(log, nil)),
+	})
+	check(t, err)
+	defer opened.Close()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+
+	database.crash()
+	ctx, stop := context.WithCancel(t.Context())
+	stopped := make(chan error, 1)
+	go func() { stopped <- opened.Serve(ctx, listener) }()
+	defer func() { stop(); check(t, <-stopped) }()
+	servertest.Eventually(t, "the start has failed", func() bool { return strings.Contains(log.String(), "cannot start work") })
+
+	database.start()
+	a := node{t: t, Client: servertest.NewClient(t, "http://"+listener.Addr().String(), servertest.AdminToken)}
+	a.awaitReady()
+	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
+	wantSucceeded(t, a.Run("m", readClock))
+}

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"strings"
 	"testing"
+	"time"
 
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
@@ -83,6 +84,7 @@ func startLargeFleet(b *testing.B) (node *servertest.Node, read string) {
 func BenchmarkPages(b *testing.B) {
 	node, read := startLargeFleet(b)
 	admin := signedIn(b, node, metering.Admin)
+	blanks := strings.NewReplacer("{read}", read, "{week}", time.Now().AddDate(0, 0, -7).Format(time.DateOnly))
 	for _, path := range []string{
 		"/", "/meters", "/meters?q=99999", "/meters?q=nothing", "/meters?sort=name", "/meters?sort=-last_contact", "/meters?sort=-drift", "/meters?sort=-fault",
 		"/meters?fault=any", "/meters?fault=bad_data", "/meters?group=area-7", "/meters?group=area-7&sort=name",
@@ -94,11 +96,13 @@ func BenchmarkPages(b *testing.B) {
 		"/groups", "/groups/all", "/groups/area-7", "/schedules", "/tariffs", "/tariffs/3.0TD-peninsula", "/program?meter=live", "/program?group=all",
 		"/reports", "/reports/gaps", "/reports/findings", "/reports/energy", "/reports/energy?meter=live", "/reports/power-quality", "/reports/interruptions",
 		"/reports/lines", "/reports/unavailabilities", "/reports/exports", "/admin/log", "/reference",
+		// Once it is asked for, a report of the whole fleet goes through every meter's data.
+		"/reports/energy?from={week}",
 	} {
 		b.Run(strings.ReplaceAll(path, "/", "_"), func(b *testing.B) {
 			admin.tb = b
 			for b.Loop() {
-				admin.get(strings.Replace(path, "{read}", read, 1)).want(200)
+				admin.get(blanks.Replace(path)).want(200)
 			}
 		})
 	}

@@ -114,3 +114,12 @@ func TestABrowserKeepsAStyleSheetThatHasNotChanged(t *testing.T) {
 	u.get("/static/fleet.css").want(200)
 	u.get("/static/").want(404)
 }
+
+func TestUnknownAddressIsAPageForBrowsersAndAProblemForOthers(t *testing.T) {
+	t.Parallel()
+	admin := signedIn(t, startNode(t, server.Config{}), metering.Admin)
+	admin.get("/nowhere").want(404, `"code":"not_found"`)
+	admin.header.Set("Accept", "text/html,*/*")
+	admin.get("/nowhere").want(404, "<main", "there is no page at /nowhere")
+	admin.get("/api/v1/nowhere").want(404, `"code":"not_found"`)
+}

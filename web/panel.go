@@ -7,9 +7,11 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/go-chi/chi/v5"
 
+	"headend/internal/metering"
 	"headend/internal/service"
 )
 
@@ -60,7 +62,22 @@ func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Lo
 		officeRoutes(routes{p, router})
 		adminRoutes(routes{p, router})
 	})
+	root.NotFound(p.notFound(root.NotFoundHandler()))
 	return nil
+}
+
+// notFound shows a browser a page, and leaves other clients to the API's answer.
+func (p *panel) notFound(api http.HandlerFunc) http.HandlerFunc {
+	page := protect(p.serve(signedIn(func(v *visit) error {
+		return metering.Errorf(metering.CodeNotFound, "there is no page at %s", v.r.URL.Path)
+	})))
+	return func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.URL.Path, "/api/") {
+			page.ServeHTTP(w, r)
+			return
+		}
+		api(w, r)
+	}
 }
 
 func protect(next http.Handler) http.Handler {

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -192,6 +193,8 @@ func (d *Dispatcher) serve(ctx context.Context, wakeup store.Wakeup) error {
 	defer c.end(context.WithoutCancel(ctx))
 	if err := c.run(held.ctx); err != nil && held.ctx.Err() == nil {
 		d.Log.Error("call abandoned", "line", wakeup.LineID, "command", c.lastCommand, "error", err)
+	} else if errors.Is(context.Cause(held.ctx), store.ErrLeaseLost) {
+		d.Log.Warn("a line's lease was lost, so its call was ended", "line", wakeup.LineID, "command", c.lastCommand)
 	}
 	return nil
 }

@@ -53,50 +53,59 @@ type energySums struct {
 	buckets map[int64]*bucket
 }
 
-func (e *energySums) key(start time.Time) (int64, error) {
+// key also gives an instant before which later starts have the same key.
+func (e *energySums) key(start time.Time) (key int64, until time.Time, err error) {
 	switch e.by {
 	case ByHour:
-		return start.Truncate(time.Hour).Unix(), nil
-	case ByDay:
-		return int64(metering.DateOf(start)), nil
-	case ByMonth:
-		return int64(metering.DateOf(start).AddDays(1 - start.Day())), nil
+		hour := start.Truncate(time.Hour)
+		return hour.Unix(), hour.Add(time.Hour), nil
+	case ByDay, ByMonth:
+		day := metering.DateOf(start)
+		until = day.AddDays(1).Start(start.Location())
+		if e.by == ByMonth {
+			day = day.AddDays(1 - start.Day())
+		}
+		return int64(day), until, nil
 	}
 	period, err := tariff.Period(*e.tariff, start)
-	return int64(period), err
+	return int64(period), start.Add(time.Duration(60-start.Minute()) * time.Minute), err
 }
 
-func (e *energySums) bucketOf(s Series, end time.Time) (*bucket, error) {
-	key, err := e.key(s.Period.Add(end, -1))
+func (e *energySums) bucketAt(s Series, start time.Time) (_ *bucket, until time.Time, err error) {
+	key, until, err := e.key(start)
 	if err != nil {
-		return nil, metering.Invalid("tariff", "the calendar of meter %q cannot be used: %v", s.ID, err)
+		return nil, until, metering.Invalid("tariff", "the calendar of meter %q cannot be used: %v", s.ID, err)
 	}
 	b := e.buckets[key]
 	if b == nil {
 		b = &bucket{power: [2]map[int64]int64{{}, {}}}
 		e.buckets[key] = b
 	}
-	return b, nil
+	return b, until, nil
 }
 
 func (e *energySums) add(s Series) error {
-	missing, err := s.Days(func(_ metering.Date, intervals []metering.Interval) error {
+	missing, err := s.Days(func(_ metering.Date, intervals []metering.Interval) (err error) {
+		var b *bucket
+		var until time.Time
 		for i := range intervals {
-			b, err := e.bucketOf(s, intervals[i].End)
-			if err != nil {
-				return err
+			if start := s.Period.Add(intervals[i].End, -1); !start.Before(until) {
+				if b, until, err = e.bucketAt(s, start); err != nil {
+					return err
+				}
 			}
 			b.add(&intervals[i], s.Period)
 		}
 		return nil
 	})
 	for _, gap := range missing {
-		for end := s.Period.Add(gap.From, 1); !end.After(gap.To); end = s.Period.Add(end, 1) {
-			b, err := e.bucketOf(s, end)
+		for start := gap.From; start.Before(gap.To); {
+			b, until, err := e.bucketAt(s, start)
 			if err != nil {
 				return err
 			}
-			b.Missing++
+			count := max(1, s.Period.Count(metering.Range{From: start, To: metering.Earlier(until, gap.To)}))
+			b.Missing, start = b.Missing+count, s.Period.Add(start, count)
 		}
 	}
 	return err

@@ -42,7 +42,7 @@ func (r routes) get(path string, h handler)  { r.router.Get(path, r.panel.serve(
 func (r routes) post(path string, h handler) { r.router.Post(path, r.panel.serve(signedIn(h))) }
 
 // Mount adds the panel to a router. PublicURL is where users reach it, if that is through a proxy.
-func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Logger) error {
+func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logger) error {
 	p := &panel{service: svc, log: log}
 	crossOrigin := http.NewCrossOriginProtection()
 	if public, err := url.Parse(publicURL); err == nil && public.Host != "" {

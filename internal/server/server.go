@@ -55,7 +55,7 @@ type Config struct {
 type Server struct {
 	Service    *service.Service
 	dispatcher *dispatch.Dispatcher
-	routes     chi.Router
+	routes     *chi.Mux
 	front      *front.Server
 	stopping   chan struct{}
 	metrics    *metrics.Metrics

@@ -26,12 +26,12 @@ func textsOf(tb testing.TB, db *sql.DB, query string, args ...any) []string {
 	return strings.Split(joined.String, "\n")
 }
 
-// recordOf gives the rows of each table, other than those that an idle node writes to by itself.
+// recordOf gives the rows of each table, other than what an idle node writes by itself.
 func recordOf(t *testing.T, db *sql.DB) map[string][]string {
 	record := map[string][]string{}
 	for _, table := range textsOf(t, db, `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'river%' AND name NOT LIKE 'sqlite%'
 		AND name NOT IN ('wakeups', 'lines', 'calls', 'performance_days', 'silent_meters', 'counters', 'settings')`) {
-		columns := textsOf(t, db, `SELECT 'quote("' || name || '")' FROM pragma_table_info(?)`, table)
+		columns := textsOf(t, db, `SELECT 'quote("' || name || '")' FROM pragma_table_info(?) WHERE name <> 'final_counts'`, table)
 		record[table] = textsOf(t, db, `SELECT `+strings.Join(columns, " || ',' || ")+` FROM `+table)
 	}
 	record["lines"] = textsOf(t, db, `SELECT address || options FROM lines`)

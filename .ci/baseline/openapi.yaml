@@ -1262,7 +1262,7 @@ components:
       type: object
       required: [code, message]
       properties:
-        code: {type: string, description: "no_connection, no_answer, wrong_key, refused, unsupported, bad_data, wrong_meter, not_verified, deadline or internal."}
+        code: {type: string, description: "no_connection, no_answer, wrong_key, refused, unsupported, bad_data, wrong_meter, not_verified, deadline, unavailable or internal."}
         message: {type: string}
     Refusal:
       type: object

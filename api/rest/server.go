@@ -82,7 +82,7 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 
 // identify takes a token, or the panel's login from one of its own pages.
 func (s *server) identify(r *http.Request) (service.Caller, error) {
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") && token != "" {
 		return s.service.Authenticate(r.Context(), strings.TrimSpace(token))
 	}
 	login, err := r.Cookie(metering.LoginCookie)

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"regexp"
+	"runtime/debug"
 	"time"
 
 	"headend/internal/command"
@@ -20,6 +21,10 @@ import (
 
 // River runs no more workers than this on one queue.
 const mostCalls = 10_000
+
+// collectorPercent trades memory for fewer garbage collections. Each scans
+// the stack of every call, and requests wait longer while it does.
+const collectorPercent = 250
 
 var publicURLPattern = regexp.MustCompile(`^https?://[^\s/?#@]+(/[^\s?#]*)?$`)
 
@@ -36,7 +41,7 @@ type serverFlags struct {
 	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
 	PublicURL         string        `name:"public-url" placeholder:"URL" help:"Where clients reach this server through a proxy, for the address in the WSDL."`
 	AllowLines        []string      `placeholder:"NETWORK|DEVICE" help:"Allow only these networks, addresses and devices as lines."`
-	MaxCalls          int           `default:"4000" help:"The most simultaneous calls for routine work."`
+	MaxCalls          int           `default:"3400" help:"The most simultaneous calls for routine work."`
 	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
 	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
@@ -108,6 +113,9 @@ func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
 	config, err := c.config(term, c.DB)
 	if err != nil {
 		return err
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(collectorPercent)
 	}
 	var scheme string
 	if config.Front.Certificate, scheme, err = c.certificate(); err != nil {

@@ -88,7 +88,7 @@ func (n *node) readAll(ctx context.Context, span metering.Range, meters int) err
 	batch, err := ask[metering.Batch](ctx, n, http.MethodPost, "/groups/"+fleetGroup+"/commands", readCurve(span))
 	for err == nil && !batch.Done {
 		// Often enough to time the run to within a hundredth.
-		time.Sleep(min(time.Since(began)/100, time.Second))
+		time.Sleep(min(time.Since(began)/100, 2*time.Second))
 		batch, err = ask[metering.Batch](ctx, n, http.MethodGet, "/batches/"+batch.ID, "")
 	}
 	if err == nil && batch.Counts[metering.Succeeded] != meters {

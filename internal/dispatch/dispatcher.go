@@ -23,7 +23,7 @@ import (
 
 // The defaults of Config's limits.
 const (
-	DefaultMaxCalls       = 4000
+	DefaultMaxCalls       = 3400
 	DefaultMaxUrgentCalls = 500
 )
 

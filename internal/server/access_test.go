@@ -3,6 +3,8 @@ package server_test
 import (
 	"bytes"
 	"encoding/binary"
+	"io"
+	"net/http"
 	"os"
 	"strings"
 	"testing"
@@ -43,5 +45,21 @@ func TestNoKeyOrTokenIsInTheDatabaseFile(t *testing.T) {
 		if bytes.Contains(file, secret) || strings.Contains(s.Log(), string(secret)) {
 			t.Errorf("%q is in the database or the log", secret)
 		}
+	}
+}
+
+func TestEmptyTokenIsToldToSendOne(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{})
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, node.URL+"/api/v1/meters", nil)
+	request.Header.Set("Authorization", "Bearer ")
+	request.Close = true
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if body, _ := io.ReadAll(response.Body); response.StatusCode != http.StatusUnauthorized || !strings.Contains(string(body), "send a token") {
+		t.Errorf("%s: %s", response.Status, body)
 	}
 }

@@ -1,11 +1,9 @@
 package dispatch
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"runtime/debug"
 	"time"
 
@@ -20,9 +18,6 @@ var (
 	errCallTooLong = errors.New("the call reached its maximum length")
 	errWithdrawn   = errors.New("the command was cancelled or requeued")
 )
-
-// contactEvery is how often a long command brings its meter's last contact up to date.
-const contactEvery = 10 * time.Second
 
 // attempt is one turn of one command in a call.
 type attempt struct {
@@ -111,80 +106,6 @@ func (a *attempt) closeUnlessWanted(ctx context.Context) {
 	if more, _ := a.Store.MoreDueForMeter(ctx, a.Command); !more && a.dialogue.Close(ctx) != nil {
 		a.broken = true
 	}
-}
-
-// watch gives a context that ends when the command is cancelled or requeued.
-// It waits on a timer, since a goroutine for each of thousands of calls costs memory.
-func (a *attempt) watch(ctx context.Context) (_ context.Context, stop func()) {
-	ctx, withdraw := context.WithCancelCause(ctx)
-	db, watched := a.Store, a.Command
-	// Only another node's changes need polling for. Routine commands are many, and each of their steps checks anyway.
-	every := time.Duration(math.MaxInt64)
-	if db.Shared() {
-		if every = pollEvery; !watched.Urgent {
-			every *= 20
-		}
-	}
-	var check *time.Timer
-	check = time.AfterFunc(math.MaxInt64, func() {
-		if ctx.Err() != nil {
-			return
-		}
-		check.Reset(every)
-		if running, err := db.StillRunning(ctx, watched); err == nil && !running {
-			withdraw(errWithdrawn)
-		}
-	})
-	check.Reset(every)
-	unwatch := db.OnInterrupted(a.Work, func() { check.Reset(0) })
-	return ctx, func() { unwatch(); withdraw(nil); check.Stop() }
-}
-
-// checkpoint stores a step, and looks for something more urgent.
-func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
-	ctx = context.WithoutCancel(ctx)
-	saved, err := a.Store.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings, SameContact: a.sameContact(progress.Readings)})
-	if err != nil {
-		return err
-	}
-	if !saved {
-		return command.ErrGiveWay
-	}
-	if progress.MidWrite || !a.mayBeOvertaken() {
-		return nil
-	}
-	overtaken, err := a.Store.Overtaken(ctx, a.Command)
-	if overtaken {
-		return command.ErrGiveWay
-	}
-	return err
-}
-
-// sameContact spares steps that follow each other fast a change to the meter's record and its indexes.
-func (a *attempt) sameContact(r metering.Readings) bool {
-	if r.Contact == nil {
-		return false
-	}
-	if r.Device == nil && r.Clock == nil && time.Since(a.contactAt) < a.paced(contactEvery) &&
-		r.Contact.Serial == a.contact.Serial && bytes.Equal(r.Contact.Notes, a.contact.Notes) {
-		return true
-	}
-	a.contact, a.contactAt = *r.Contact, time.Now()
-	return false
-}
-
-// mayBeOvertaken spares steps that follow each other fast a query each. Work
-// that this node queued is signalled, and another node's can wait a moment.
-func (a *attempt) mayBeOvertaken() bool {
-	select {
-	case <-a.woken:
-	default:
-		if time.Since(a.lookedAt) < a.paced(pollEvery) {
-			return false
-		}
-	}
-	a.lookedAt = time.Now()
-	return true
 }
 
 func (a *attempt) explain(cause *metering.Error) *metering.Attempt {

@@ -1,0 +1,34 @@
+package dispatch
+
+import (
+	"context"
+	"math"
+	"time"
+)
+
+// watch gives a context that ends when the command is cancelled or requeued.
+// It waits on a timer, since a goroutine for each of thousands of calls costs memory.
+func (a *attempt) watch(ctx context.Context) (_ context.Context, stop func()) {
+	ctx, withdraw := context.WithCancelCause(ctx)
+	db, watched := a.Store, a.Command
+	// Only another node's changes need polling for. Routine commands are many, and each of their steps checks anyway.
+	every := time.Duration(math.MaxInt64)
+	if db.Shared() {
+		if every = pollEvery; !watched.Urgent {
+			every *= 20
+		}
+	}
+	var check *time.Timer
+	check = time.AfterFunc(math.MaxInt64, func() {
+		if ctx.Err() != nil {
+			return
+		}
+		check.Reset(every)
+		if running, err := db.StillRunning(ctx, watched); err == nil && !running {
+			withdraw(errWithdrawn)
+		}
+	})
+	check.Reset(every)
+	unwatch := db.OnInterrupted(a.Work, func() { check.Reset(0) })
+	return ctx, func() { unwatch(); withdraw(nil); check.Stop() }
+}

@@ -36,6 +36,19 @@ func (sqliteFile) Driver() driver.Driver {
 	}}
 }
 
+// watchedFile makes no new connection while the file is gone: that would be to another, empty database.
+type watchedFile struct {
+	sqliteFile
+	health *health
+}
+
+func (f watchedFile) Connect(ctx context.Context) (driver.Conn, error) {
+	if err := f.health.fileInPlace(); err != nil {
+		return nil, err
+	}
+	return f.sqliteFile.Connect(ctx)
+}
+
 func (e *engine) openSQLite(ctx context.Context, path string) error {
 	if strings.Contains(path, "://") || path == "" || path == ":memory:" {
 		return errors.New("the database must be a SQLite file's path or a postgres:// URL")
@@ -48,7 +61,7 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 		return err
 	}
 	open := func(options string, connections int) (*sql.DB, error) {
-		db := sql.OpenDB(sqliteFile((&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options}).String()))
+		db := sql.OpenDB(watchedFile{sqliteFile((&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options + "&mode=rw"}).String()), &e.health})
 		e.closers = append(e.closers, db.Close)
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)

@@ -1,0 +1,25 @@
+package store
+
+import (
+	"errors"
+	"os"
+	"testing"
+
+	"headend/internal/metering"
+	"headend/internal/store/storetest"
+)
+
+func TestReadWhileTheFileIsGoneMakesNoEmptyDatabase(t *testing.T) {
+	path := storetest.SQLite(t)
+	s := openTestStore(t, path)
+	s.reader.SetMaxIdleConns(0)
+	s.check(os.Rename(path, path+".away"))
+	if _, err := s.Meter(t.Context(), "m"); metering.CodeOf(NameOutage(err)) != metering.CodeUnavailable {
+		t.Errorf("the read: %v", err)
+	}
+	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("something is at the database's path: %v", err)
+	}
+	s.check(os.Rename(path+".away", path))
+	must(s.Meter(t.Context(), "m"))
+}

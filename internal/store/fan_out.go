@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -15,7 +16,8 @@ const fanOutSize = 200
 // transaction, so that other writes get their turn. Batches take turns too.
 func (s *Store) FanOut(ctx context.Context) error {
 	ctx = WithUrgency(ctx, false)
-	for {
+	for held := int64(0); ; {
+		held = s.restIfBusy(ctx, held)
 		pending, err := s.read(ctx).dueBatches()
 		if err != nil || len(pending) == 0 {
 			return err
@@ -33,6 +35,19 @@ func (s *Store) FanOut(ctx context.Context) error {
 			}
 		}
 	}
+}
+
+// restIfBusy slows a fan-out while many lines are held and the last chunk
+// started no more: its commands would only wait, and requests want the time.
+func (s *Store) restIfBusy(ctx context.Context, heldBefore int64) (held int64) {
+	const manyLines, rest = 1000, 150 * time.Millisecond
+	if held = s.linesHeld.Load(); held >= manyLines && held <= heldBefore {
+		select {
+		case <-time.After(rest):
+		case <-ctx.Done():
+		}
+	}
+	return held
 }
 
 func (c conn) dueBatches() (due []int64, err error) {

@@ -103,6 +103,7 @@ func TestReadThatDoesNotSucceedIsAFaultWithItsCommandAndCause(t *testing.T) {
 	s.call("ReadClock", "meterId", "m2").want(t, 500, "faultcode", "soap:Server", "code", "wrong_key", "status", "failed")
 
 	s.gateway.Down.Store(true)
+	servertest.Eventually(t, "the last call has ended", func() bool { return s.gateway.Stats().Callers == 0 })
 	go func() {
 		// Once a call has failed, the clock jumps past the 120 s.
 		for ticks := time.Tick(10 * time.Millisecond); t.Context().Err() == nil; <-ticks {

@@ -16,7 +16,7 @@ type Gateway struct {
 	*sim.Line
 	// Address is the line's, such as tcp://127.0.0.1:40001.
 	Address string
-	// Down makes the gateway hang up on every caller; Refused counts those.
+	// Down makes the gateway hang up on every new caller; Refused counts those.
 	Down    atomic.Bool
 	Refused atomic.Int64
 }

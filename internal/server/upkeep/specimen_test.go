@@ -172,6 +172,7 @@ func loseMeters(t *testing.T, node *servertest.Node, clock *servertest.Clock) {
 	node.Must(204, "DELETE /meters/purged?purge=true", "")
 
 	gateway.Down.Store(true)
+	servertest.Eventually(t, "the last call has ended", func() bool { return gateway.Stats().Callers == 0 })
 	node.AddMeter("silent", gateway.Address, 2)
 	unanswered := node.Send("silent", `{"type": "read_clock"}`)
 	servertest.Eventually(t, "an attempt has failed", func() bool {

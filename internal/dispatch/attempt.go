@@ -81,7 +81,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	defer cancel()
 	if err := a.connect(ctx, a.Work); err != nil {
 		a.broken = true
-		return command.Outcome{Err: err, Unreadable: true}, context.Cause(ctx)
+		return a.dialFailed(ctx, err)
 	}
 	ctx, cancel = context.WithDeadlineCause(ctx, a.hangUpAt, errCallTooLong)
 	defer cancel()

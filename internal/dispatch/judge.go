@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -17,6 +18,8 @@ const (
 	longestLineWait  = 30 * time.Minute
 	// triesAtBadData is how often a meter may send the same nonsense before that is final.
 	triesAtBadData = 4
+	// tellingDial is how long a dial must have waited for its being cut short to count against the line.
+	tellingDial = 500 * time.Millisecond
 )
 
 // judge decides what follows an attempt.
@@ -56,6 +59,19 @@ func (a *attempt) judge(outcome command.Outcome, interruption error) store.Stop 
 		stop.Fault = stop.Error
 	}
 	return stop
+}
+
+// dialFailed does not blame the line for a dial that the deadline cut short,
+// unless the dial had time and no earlier attempt found a cause.
+func (a *attempt) dialFailed(ctx context.Context, err error) (outcome command.Outcome, interruption error) {
+	if deadline, set := ctx.Deadline(); set && !time.Now().Before(deadline) {
+		// A socket can notice the deadline before its context does.
+		<-ctx.Done()
+		if errors.Is(err, ctx.Err()) && (a.Command.Error != nil || deadline.Sub(a.began) < tellingDial) {
+			return command.Outcome{Err: ctx.Err()}, context.Cause(ctx)
+		}
+	}
+	return command.Outcome{Err: err, Unreadable: true}, context.Cause(ctx)
 }
 
 // mayPass reports whether a failure is worth another attempt.

@@ -6,10 +6,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strconv"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
+	"headend/internal/dispatch"
 	"headend/internal/iec102"
 	"headend/internal/metering"
 )
@@ -57,6 +59,7 @@ func newParser(ctx context.Context, term console) *kong.Kong {
 		kong.Writers(term.out, term.err),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(term),
+		kong.Vars{"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls)},
 		kong.ShortUsageOnError(),
 	)
 }

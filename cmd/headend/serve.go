@@ -41,8 +41,8 @@ type serverFlags struct {
 	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
 	PublicURL         string        `name:"public-url" placeholder:"URL" help:"Where clients reach this server through a proxy, for the address in the WSDL."`
 	AllowLines        []string      `placeholder:"NETWORK|DEVICE" help:"Allow only these networks, addresses and devices as lines."`
-	MaxCalls          int           `default:"3400" help:"The most simultaneous calls for routine work."`
-	MaxUrgentCalls    int           `default:"500" help:"The most simultaneous calls for on-demand commands."`
+	MaxCalls          int           `default:"${maxCalls}" help:"The most simultaneous calls for routine work."`
+	MaxUrgentCalls    int           `default:"${maxUrgentCalls}" help:"The most simultaneous calls for on-demand commands."`
 	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
 	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
 	ExportDir         string        `placeholder:"DIR" type:"existingdir" help:"The directory within which export schedules write their files."`
@@ -73,7 +73,7 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	}
 	return server.Config{
 		// Secrets have no flags, since other users of a machine can see those.
-		SecretKey: os.Getenv("HEADEND_SECRET_KEY"), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"), AdminPassword: os.Getenv("HEADEND_ADMIN_PASSWORD"),
+		SecretKey: secretKey(), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"), AdminPassword: os.Getenv("HEADEND_ADMIN_PASSWORD"),
 		AllowUnconfirmedWrites: f.AllowUnconfirmedWrites,
 
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,

@@ -29,9 +29,6 @@ type attempt struct {
 	dialled     bool
 	// lookedAt is when it last asked whether something more urgent is waiting.
 	lookedAt time.Time
-	// contact is the last that was put in the meter's record, at contactAt.
-	contact   metering.Contact
-	contactAt time.Time
 }
 
 // attempt runs a claimed command, and stores how it stopped. An error means

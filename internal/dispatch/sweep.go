@@ -34,7 +34,6 @@ func (d *Dispatcher) sweep(ctx context.Context) {
 		{"fan out batches", time.Second, d.Store.FanOut, batches},
 		{"settle batches", 5 * time.Second, d.Store.SettleBatches, nil},
 		{"fire schedules", 500 * time.Millisecond, d.fireSchedules, nil},
-		{"prune", time.Hour, d.Store.Prune, nil},
 	} {
 		c.every = d.paced(c.every)
 		running.Go(func() { d.repeat(ctx, c) })

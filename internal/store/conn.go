@@ -207,15 +207,6 @@ func (c conn) change(query string, args ...any) error {
 }
 
 // advance moves a counter on, and holds it until the transaction ends.
-func (c conn) advance(counter string) (value int64, err error) {
-	const update = `UPDATE counters SET value = value + 1 WHERE name = ?`
-	query := update + ` RETURNING value`
-	if !c.postgres {
-		// On SQLite, RETURNING costs more than a second statement.
-		query, err = `SELECT value FROM counters WHERE name = ?`, c.exec(update, counter)
-	}
-	if err == nil {
-		err = c.row(query, counter).Scan(&value)
-	}
-	return value, err
+func (c conn) advance(counter string) error {
+	return c.exec(`UPDATE counters SET value = value + 1 WHERE name = ?`, counter)
 }

@@ -71,27 +71,21 @@ func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval) err
 		}
 	}
 	row.serial, row.intervals = from.serial, merged
-	return c.writeDay(meter, *row)
+	return c.writeDay(meter, row)
 }
 
-func (c conn) writeDay(meter metering.Meter, row curveDay) error {
+func (c conn) writeDay(meter metering.Meter, row *curveDay) error {
 	if row.completeAt.IsZero() && len(row.curve.Period.Missing(row.day.Range(meter.Zone()), row.intervals)) == 0 {
 		row.completeAt = c.now()
-		if row.curve.Period.IsCurve() && row.day > meter.LastCompleteDay {
-			err := c.exec(`UPDATE meters SET last_complete_day = ? WHERE id = ? AND last_complete_day < ?`, int64(row.day), meter.ID, int64(row.day))
-			if err != nil {
-				return err
-			}
-		}
 	}
-	feed, err := c.advance("feed")
+	feed, err := c.nextInFeed()
 	if err != nil {
 		return err
 	}
 	return c.exec(`INSERT INTO curve_days (meter_id, period, kind, day, serial, time_zone, arrived_at, complete_at, feed, packed)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (meter_id, period, kind, day) DO UPDATE SET serial = excluded.serial,
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, `+feed+`, ?) ON CONFLICT (meter_id, period, kind, day) DO UPDATE SET serial = excluded.serial,
 		arrived_at = excluded.arrived_at, complete_at = excluded.complete_at, feed = excluded.feed, packed = excluded.packed`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), row.serial, meter.TimeZone, millis(c.now()), millis(row.completeAt), feed, pack(row.intervals))
+		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), row.serial, meter.TimeZone, millis(c.now()), millis(row.completeAt), pack(row.intervals))
 }
 
 // mergeIntervals lays fresh intervals over stored ones. Replaced are the stored

@@ -57,8 +57,8 @@ var feedSources = []struct {
 
 // Changes gives what was stored, revised or withdrawn after a cursor.
 //
-// Every number up to the counter's has been committed, so reading no further
-// than that skips nothing, though the tables are read at different moments. A
+// Every number up to feedEnd has been committed, so reading no further than
+// that skips nothing, though the tables are read at different moments. A
 // row that changes meanwhile moves to a later number, and is found there.
 func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page metering.ChangePage, err error) {
 	c := s.read(ctx)
@@ -95,7 +95,7 @@ func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page meter
 }
 
 func (c conn) feedRange(cursor string) (after, newest int64, err error) {
-	if err := c.row(`SELECT value FROM counters WHERE name = 'feed'`).Scan(&newest); err != nil || cursor == "" {
+	if newest, err = c.feedEnd(c.ctx); err != nil || cursor == "" {
 		return 0, newest, err
 	}
 	if cursor == feedFromNow {
@@ -118,9 +118,9 @@ func (c conn) noteWithdrawal(meterID string, why metering.ChangeType) error {
 			return err
 		}
 	}
-	feed, err := c.advance("feed")
+	feed, err := c.nextInFeed()
 	if err != nil {
 		return err
 	}
-	return c.exec(`INSERT INTO withdrawals (feed, meter_id, type, at) VALUES (?, ?, ?, ?)`, feed, meterID, why, millis(c.now()))
+	return c.exec(`INSERT INTO withdrawals (feed, meter_id, type, at) VALUES (`+feed+`, ?, ?, ?)`, meterID, why, millis(c.now()))
 }

@@ -90,7 +90,7 @@ func (s *testStore) writeAtRandom(meter metering.Meter, random *rand.Rand) feedC
 		}
 		readings, abandon, lingering := readingsOf(day, int64(round)), round%7 == 6, random.IntN(4)
 		err := s.write(s.t.Context(), func(c conn) error {
-			err := c.saveReadings(meter, Step{Readings: readings})
+			err := c.saveReadings(meter, readings)
 			// Transactions of unlike lengths would commit out of order, if they could.
 			for i := 0; i < lingering && err == nil; i++ {
 				runtime.Gosched()
@@ -154,7 +154,7 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 		s, ctx := openTestStore(t, database), t.Context()
 		meters := s.addMeters(3)
 		for _, meter := range meters {
-			s.check(s.write(ctx, func(c conn) error { return c.saveReadings(meter, Step{Readings: readingsOf(0, 5)}) }))
+			s.check(s.write(ctx, func(c conn) error { return c.saveReadings(meter, readingsOf(0, 5)) }))
 		}
 		held := feedCopy{}
 		cursor := held.catchUp(s, "", 100)
@@ -191,7 +191,7 @@ func TestFeedRefusesACursorThatWouldSkipData(t *testing.T) {
 	t.Parallel()
 	s, other := openTestStore(t, storetest.SQLite(t)), openTestStore(t, storetest.SQLite(t))
 	meter := s.addMeters(1)[0]
-	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(meter, Step{Readings: readingsOf(0, 5)}) }))
+	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(meter, readingsOf(0, 5)) }))
 	fromNow := must(s.Changes(t.Context(), metering.Paging{Cursor: "now", Limit: 9}))
 	if len(fromNow.Items) > 0 {
 		t.Errorf("the feed from now gave %v", fromNow.Items)

@@ -39,7 +39,7 @@ func (s *Store) Groups(ctx context.Context, paging metering.Paging) (metering.Pa
 func (s *Store) SaveGroup(ctx context.Context, group metering.Group) (created bool, err error) {
 	return writeValue(ctx, s, func(c conn) (bool, error) {
 		// Two changes that are each harmless can make a cycle together.
-		if _, err := c.advance("groups"); err != nil {
+		if err := c.advance("groups"); err != nil {
 			return false, err
 		}
 		if err := c.checkParent(group); err != nil {
@@ -77,7 +77,7 @@ func (c conn) checkParent(group metering.Group) error {
 // meters stay.
 func (s *Store) DeleteGroup(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
-		if _, err := c.advance("groups"); err != nil {
+		if err := c.advance("groups"); err != nil {
 			return err
 		}
 		var user string

@@ -140,5 +140,8 @@ func (m move) setSequences() error {
 			err = m.to.exec(`SELECT setval(pg_get_serial_sequence(?, ?), ?, false)`, numbered[i].table, numbered[i].name, last+1)
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return m.to.exec(`SELECT setval('feed_numbers', ` + feedCounter + ` + 1, false)`)
 }

@@ -142,7 +142,7 @@ func (a *announcement) batches(n *news) error {
 		return nil
 	}
 	// Two transactions that end a batch's last commands would each see the
-	// other's as unfinished. They take turns, by the lock that writers take last.
+	// other's as unfinished. They take turns, by a lock that nothing else holds for long.
 	if a.postgres {
 		if err := a.exec(`SELECT 1 FROM counters WHERE name = 'feed'` + a.forUpdate("counters")); err != nil {
 			return err

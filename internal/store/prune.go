@@ -21,17 +21,15 @@ type Retention struct {
 	Readings           int
 }
 
-// Prune deletes idempotency keys that have had their time.
-func (s *Store) Prune(ctx context.Context) error {
-	return s.deleteInChunks(ctx, `DELETE FROM idempotency_keys WHERE (actor, name) IN (SELECT actor, name FROM idempotency_keys WHERE created_at < ? LIMIT ?)`,
-		s.daysAgo(IdempotencyDays))
-}
-
 // Retain deletes what is older than r allows, a little at a time and behind
 // urgent writes. Nodes may run it together, and it may be stopped at any point.
 func (s *Store) Retain(ctx context.Context, r Retention) error {
 	ctx = WithUrgency(ctx, false)
 	for _, prune := range []func() error{
+		func() error {
+			return s.deleteInChunks(ctx, `DELETE FROM idempotency_keys WHERE (actor, name) IN (SELECT actor, name FROM idempotency_keys WHERE created_at < ? LIMIT ?)`,
+				s.daysAgo(IdempotencyDays))
+		},
 		func() error {
 			return s.deleteInChunks(ctx, `DELETE FROM traces WHERE seq IN (SELECT seq FROM traces WHERE created_at < ? LIMIT ?)`, s.daysAgo(r.Traces))
 		},

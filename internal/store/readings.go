@@ -5,18 +5,12 @@ import (
 )
 
 // saveReadings stores what a step learnt of a meter.
-func (c conn) saveReadings(meter metering.Meter, step Step) error {
-	r := step.Readings
+func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 	if r.Contact == nil {
 		return nil
 	}
 	if r.Contact.Wrong {
 		return c.exec(`UPDATE meters SET seen_serial = ? WHERE id = ?`, r.Contact.Serial, meter.ID)
-	}
-	if !step.SameContact {
-		if err := c.saveHealth(meter, r); err != nil {
-			return err
-		}
 	}
 	from := source{meter: meter, serial: r.Contact.Serial}
 	for _, snapshot := range r.Snapshots {
@@ -33,7 +27,6 @@ func (c conn) saveReadings(meter metering.Meter, step Step) error {
 			return err
 		}
 	}
-	// These come last, as they hold the feed's counter until the commit.
 	var written []curveDay
 	for _, curve := range r.Curves {
 		days, err := c.saveCurve(from, curve)
@@ -41,6 +34,9 @@ func (c conn) saveReadings(meter metering.Meter, step Step) error {
 			return err
 		}
 		written = append(written, days...)
+	}
+	if err := c.saveHealth(meter, r, lastCompleteDay(written)); err != nil {
+		return err
 	}
 	if err := c.saveBilling(from, r.Billing); err != nil {
 		return err
@@ -51,13 +47,26 @@ func (c conn) saveReadings(meter metering.Meter, step Step) error {
 	return c.saveEvents(from, r.Events)
 }
 
-func (c conn) saveHealth(meter metering.Meter, r metering.Readings) error {
+func lastCompleteDay(days []curveDay) (last metering.Date) {
+	for _, row := range days {
+		if row.curve.Period.IsCurve() && !row.completeAt.IsZero() {
+			last = max(last, row.day)
+		}
+	}
+	return last
+}
+
+// saveHealth is one statement, since each change to a meter's row is one to its many indexes.
+func (c conn) saveHealth(meter metering.Meter, r metering.Readings, complete metering.Date) error {
 	set, args := `last_contact = ?, serial_checked = ?, notes = ?`, []any{millis(c.now()), r.Contact.Serial != "", string(r.Contact.Notes)}
 	if r.Contact.Serial != "" {
 		set += `, seen_serial = ''`
 		if meter.Serial == "" {
 			set, args = set+`, serial = ?`, append(args, r.Contact.Serial)
 		}
+	}
+	if complete > meter.LastCompleteDay {
+		set, args = set+`, last_complete_day = CASE WHEN last_complete_day < ? THEN ? ELSE last_complete_day END`, append(args, int64(complete), int64(complete))
 	}
 	if r.Device != nil {
 		set, args = set+`, model = ?, firmware = ?`, append(args, storable(r.Device.Model), storable(r.Device.Firmware))

@@ -77,12 +77,12 @@ func (c conn) saveRecord(table string, from source, row record) (changed bool, e
 	if err != nil {
 		return false, err
 	}
-	feed, err := c.advance("feed")
+	feed, err := c.nextInFeed()
 	if err != nil {
 		return false, err
 	}
-	return true, c.exec(`INSERT INTO `+table+` (meter_id, number, at, identity, serial, arrived_at, feed, body) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
-		from.meter.ID, row.number, millis(row.at), row.identity, from.serial, millis(c.now()), feed, row.body)
+	return true, c.exec(`INSERT INTO `+table+` (meter_id, number, at, identity, serial, arrived_at, feed, body) VALUES (?, ?, ?, ?, ?, ?, `+feed+`, ?)`,
+		from.meter.ID, row.number, millis(row.at), row.identity, from.serial, millis(c.now()), row.body)
 }
 
 // listRecords pages by time, then in the meter's order. A record with no time

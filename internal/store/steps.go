@@ -15,8 +15,6 @@ type Step struct {
 	// Result replaces the command's, unless it is nil.
 	Result   json.RawMessage
 	Readings metering.Readings
-	// SameContact says that the meter's record was brought up to date a moment ago, and that nothing in it has changed.
-	SameContact bool
 	// Stop is set when the command stops running with this step.
 	Stop *Stop
 }
@@ -78,7 +76,7 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step)
 		if contact := step.Readings.Contact; contact != nil && !contact.Wrong {
 			c.news.meter = work.Meter.ID
 		}
-		return true, c.saveReadings(work.Meter, step)
+		return true, c.saveReadings(work.Meter, step.Readings)
 	})
 }
 

@@ -39,12 +39,14 @@ func (s *Store) Vitals(ctx context.Context) (v metering.Vitals, err error) {
 	if err != nil {
 		return v, err
 	}
-	var unmade int
-	err = c.row(`SELECT (SELECT COALESCE(SUM(pending), 0) FROM batches WHERE pending > 0 AND NOT cancelled),
-		(SELECT COUNT(*) FROM batches WHERE pending > 0 AND NOT cancelled AND rollout LIKE '%"halted"%'),
+	_, unmade, err := s.Intake(ctx)
+	if err != nil {
+		return v, err
+	}
+	v.Routine.Queued += int(unmade)
+	err = c.row(`SELECT (SELECT COUNT(*) FROM batches WHERE pending > 0 AND NOT cancelled AND rollout LIKE '%"halted"%'),
 		(SELECT COUNT(*) FROM lines WHERE failures > 0 AND EXISTS (SELECT 1 FROM meters WHERE line_id = lines.id AND removed_at = 0)),
 		COUNT(*), COALESCE(MIN(queued_at), 0) FROM deliveries WHERE `+stillToDeliver).
-		Scan(&unmade, &v.HaltedRollouts, &v.LinesDown, &v.PendingDeliveries, instant{&v.OldestDelivery})
-	v.Routine.Queued += unmade
+		Scan(&v.HaltedRollouts, &v.LinesDown, &v.PendingDeliveries, instant{&v.OldestDelivery})
 	return v, err
 }

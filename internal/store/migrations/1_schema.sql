@@ -7,12 +7,13 @@ CREATE TABLE settings (
     value TEXT NOT NULL
 );
 
--- A writer holds a counter's row until it commits, so numbers become visible in order.
+-- A writer holds a counter's row until it commits. feed_numbers.go explains the feed's.
 CREATE TABLE counters (
     name  {id} PRIMARY KEY,
     value BIGINT NOT NULL
 );
 INSERT INTO counters (name, value) VALUES ('feed', 0), ('groups', 0);
+{postgres only} CREATE SEQUENCE feed_numbers;
 
 CREATE TABLE tokens (
     name       {id} PRIMARY KEY,

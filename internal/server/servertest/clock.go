@@ -25,6 +25,10 @@ func (c *Clock) Now() time.Time { return time.Now().Round(0).Add(time.Duration(c
 // Set makes the clock jump.
 func (c *Clock) Set(t time.Time) { c.offset.Store(int64(time.Until(t))) }
 
+// Now is for tests that need no jump. It begins on the morning of 10 June 2026, so
+// that none depends on the real date, or meets a midnight or the nightly collection.
+var Now = NewClock("2026-06-10T10:01:00+02:00").Now
+
 // Time reads an RFC 3339 time that a test has written out.
 func Time(text string) time.Time {
 	t, err := time.Parse(time.RFC3339, text)

@@ -9,6 +9,7 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"golang.org/x/text/number"
 
 	"headend/internal/metering"
+	"headend/web/translate"
 )
 
 const languageCookie = "headend_language"
@@ -27,14 +29,16 @@ type locale struct {
 	dateLayout string
 	printer    *message.Printer
 	// catalog has each English text's translation.
-	catalog   map[string]string
+	catalog map[string]string
+	// messages translates what comes from below the panel, already in words.
+	messages  *translate.Catalog
 	templates sync.Map
 }
 
 var locales = sync.OnceValue(func() map[string]*locale {
 	return map[string]*locale{
 		"en": {Code: "en", dateLayout: "2 Jan 2006", printer: message.NewPrinter(language.BritishEnglish)},
-		"es": {Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish), catalog: loadCatalog("es")},
+		"es": {Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish), catalog: loadCatalog("es"), messages: translate.Spanish()},
 	}
 })
 
@@ -69,6 +73,20 @@ func (l *locale) T(english string, args ...any) string {
 		return text
 	}
 	return l.printer.Sprintf(text, args...)
+}
+
+// failure translates an error. The field's name stays, as the API has it.
+func (l *locale) failure(english *metering.Error) *metering.Error {
+	if english == nil {
+		return nil
+	}
+	translated := *english
+	if problem, named := strings.CutPrefix(english.Message, english.Field+": "); named {
+		translated.Message = english.Field + ": " + l.messages.Message(problem)
+	} else {
+		translated.Message = l.messages.Message(english.Message)
+	}
+	return &translated
 }
 
 // Number writes a number, or a pointer to one, with at most one decimal.
@@ -118,6 +136,6 @@ func (l *locale) format(t time.Time, clock string, zone []string) string {
 func (l *locale) functions() template.FuncMap {
 	return template.FuncMap{
 		"t": l.T, "number": l.Number, "decimals": l.Decimals, "date": l.Date, "time": l.Time, "moment": l.Moment,
-		"word": l.Word, "segment": url.PathEscape,
+		"word": l.Word, "message": l.messages.Message, "frame": l.messages.Frame, "segment": url.PathEscape,
 	}
 }

@@ -1,46 +1,35 @@
 package web
 
 import (
-	"crypto/rand"
 	"errors"
 	"io"
 	"mime/multipart"
 	"net/http"
-	"sync"
-	"time"
 
 	"headend/internal/metering"
 	"headend/internal/service"
 )
 
 const (
-	largestImport    = 64 << 20
-	previewLife      = 15 * time.Minute
+	largestImport = 64 << 20
+	// largestTicket has room for a file that does not compress, in base64.
+	largestTicket    = largestImport * 3 / 2
 	importErrorsSeen = 500
 )
 
 type importPage struct {
-	Name, Ticket string
-	Preview      *service.ImportPreview
-	Errors       []metering.CellError
-	MoreErrors   int
-}
-
-// previewedFiles holds each user's last file until it is confirmed. It has
-// keys in it, so it can go neither back to the browser nor to disk.
-type previewedFiles struct{ byUser sync.Map }
-
-type previewedFile struct {
-	ticket string
-	data   []byte
+	Name       string
+	Preview    *service.ImportPreview
+	Errors     []metering.CellError
+	MoreErrors int
 }
 
 func showImport(v *visit) error {
 	return v.render("meter_import", importPage{})
 }
 
-func (p *previewedFiles) preview(v *visit) error {
-	name, data, err := uploadedInventory(v)
+func previewImport(v *visit) error {
+	name, data, err := uploaded(v, "file", largestImport)
 	if err != nil {
 		return importFailed(v, err)
 	}
@@ -48,26 +37,15 @@ func (p *previewedFiles) preview(v *visit) error {
 	if err != nil {
 		return importFailed(v, err)
 	}
-	user, ticket := v.caller.Actor().Name, rand.Text()
-	p.byUser.Store(user, &previewedFile{ticket, data})
-	time.AfterFunc(previewLife, func() { p.take(user, ticket) })
-	return v.render("meter_import", importPage{Name: name, Ticket: ticket, Preview: &preview})
+	return v.render("meter_import", importPage{Name: name, Preview: &preview})
 }
 
-func (p *previewedFiles) take(user, ticket string) (data []byte, held bool) {
-	stored, _ := p.byUser.Load(user)
-	if file, is := stored.(*previewedFile); is && file.ticket == ticket && p.byUser.CompareAndDelete(user, file) {
-		return file.data, true
+func confirmImport(v *visit) error {
+	_, ticket, err := uploaded(v, "ticket", largestTicket)
+	if err != nil {
+		return importFailed(v, err)
 	}
-	return nil, false
-}
-
-func (p *previewedFiles) confirm(v *visit) error {
-	data, held := p.take(v.caller.Actor().Name, v.value("ticket"))
-	if !held {
-		return importFailed(v, metering.Invalid("file", "%s", v.locale.T("That preview is no longer held. Choose the file again.")))
-	}
-	report, err := v.caller.ImportMeters(v.ctx, data, false)
+	report, err := v.caller.ConfirmImport(v.ctx, string(ticket))
 	if err != nil {
 		return importFailed(v, err)
 	}
@@ -80,13 +58,14 @@ func importFailed(v *visit, err error) error {
 	return v.renderFailure("meter_import", importPage{Errors: cells[:seen], MoreErrors: len(cells) - seen}, err)
 }
 
-func uploadedInventory(v *visit) (name string, data []byte, err error) {
-	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, largestImport)
+// uploaded reads one field of a multipart form into memory: it may hold keys, so it must not go to disk.
+func uploaded(v *visit, field string, limit int64) (fileName string, data []byte, err error) {
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)
 	parts, err := v.r.MultipartReader()
 	for err == nil {
 		var part *multipart.Part
-		if part, err = parts.NextPart(); err == nil && part.FormName() == "file" && part.FileName() != "" {
-			if data, err = io.ReadAll(part); err == nil {
+		if part, err = parts.NextPart(); err == nil && part.FormName() == field {
+			if data, err = io.ReadAll(part); err == nil && (len(data) > 0 || part.FileName() != "") {
 				return part.FileName(), data, nil
 			}
 		}

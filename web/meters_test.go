@@ -111,10 +111,8 @@ func TestAnImportIsPreviewedAndItsErrorsGivenByRow(t *testing.T) {
 
 	preview := admin.upload(headings+"a;"+markupName+";tcp://127.0.0.1:1;7000;918273645;red\n").want(200, markupName, "<td>7000</td>", "<strong>colour</strong>").omits("918273645", markupName)
 	node.Must(404, "GET /meters/a", "")
-	ticket := preview.find(`name="ticket" value="(\w+)"`)
-	admin.post("/import/confirm", "ticket", ticket).want(200, "New: 1.")
+	admin.confirm(preview.ticket()).want(200, "New: 1.")
 	node.Must(200, "GET /meters/a", "")
-	admin.post("/import/confirm", "ticket", ticket).want(400, "no longer held")
 }
 
 func TestAScanFindsAMeterToAdopt(t *testing.T) {

@@ -122,6 +122,7 @@ func (v *visit) write(status int, name string, data any, f form) error {
 	if err != nil {
 		return err
 	}
+	f.Error = v.locale.failure(f.Error)
 	var body bytes.Buffer
 	err = t.Execute(&body, page{Data: data, Form: f, User: v.caller.Actor(), Language: v.locale.Code, Notice: v.takeNotice(), Here: v.here(), url: v.r.URL})
 	if err != nil {

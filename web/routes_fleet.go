@@ -15,10 +15,9 @@ func fleetRoutes(r routes) {
 	r.post("/meters/{id}/edit", formFor(metering.Admin, changeMeter))
 	r.post("/meters/{id}/delete", deleteMeter)
 
-	previewed := &previewedFiles{}
 	r.get("/import", formFor(metering.Admin, showImport))
-	r.post("/import", formFor(metering.Admin, previewed.preview))
-	r.post("/import/confirm", formFor(metering.Admin, previewed.confirm))
+	r.post("/import", formFor(metering.Admin, previewImport))
+	r.post("/import/confirm", formFor(metering.Admin, confirmImport))
 	r.get("/lines", showLines)
 	r.get("/lines/{id}", showLine)
 	r.post("/lines/{id}", formFor(metering.Admin, changeLine))

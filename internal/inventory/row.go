@@ -56,7 +56,7 @@ func (f *File) add(h header, r record) {
 			field.clear(&row.Meter)
 		}
 		if err != nil {
-			f.reject(r.number, f.Heading(field.name), h.subject(r, c)+" "+err.Error())
+			f.reject(r.number, f.Heading(field.name), h.blame(r, c, err))
 		}
 	}
 }
@@ -76,19 +76,19 @@ func (f *File) ignoreUnheaded(h header, r record) {
 	}
 }
 
-// subject names a bad cell in its error: by its value, unless that could be a key.
-func (h header) subject(r record, c cell) string {
+// blame says what is wrong with a cell, naming it by its value unless that could be a key.
+func (h header) blame(r record, c cell, fault error) string {
 	text := clean(c.text)
 	if h.fields[c.column].secret {
-		return "the key"
+		return fmt.Sprintf("the key %v", fault)
 	}
 	if text == "" || (h.hasKeys && h.couldBeKey(r, text)) {
-		return "the value"
+		return fmt.Sprintf("the value %v", fault)
 	}
 	if letters := []rune(text); len(letters) > maxQuoted {
 		text = string(letters[:maxQuoted]) + "…"
 	}
-	return fmt.Sprintf("%q", text)
+	return fmt.Sprintf("%q %v", text, fault)
 }
 
 func (h header) couldBeKey(r record, text string) bool {

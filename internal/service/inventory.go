@@ -37,24 +37,31 @@ func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (rep
 			c.note(ctx, &err, "imported", "inventory", "", given(report)...)
 		}
 	}()
+	report, _, err = c.importFile(ctx, data, dryRun)
+	return report, err
+}
+
+// importFile also gives the first rows, for a preview.
+func (c Caller) importFile(ctx context.Context, data []byte, dryRun bool) (ImportReport, []inventory.Row, error) {
 	if err := c.MayImport(); err != nil {
-		return ImportReport{}, err
+		return ImportReport{}, nil, err
 	}
 	file, err := inventory.Read(data)
 	if err != nil {
-		return ImportReport{}, err
+		return ImportReport{}, nil, err
 	}
 	changes, err := c.checkInventory(ctx, file)
 	if err != nil {
-		return ImportReport{}, err
+		return ImportReport{}, nil, err
 	}
+	first := slices.Clone(file.Rows[:min(len(file.Rows), rowsPreviewed)])
 	save := c.meterSave(changes...)
 	save.DryRun = dryRun
 	counts, err := c.store.SaveMeters(ctx, save)
 	return ImportReport{
 		DryRun: dryRun, Created: counts.Created, Updated: counts.Updated, Unchanged: counts.Unchanged,
 		IgnoredColumns: append([]string{}, file.Ignored...),
-	}, err
+	}, first, err
 }
 
 // inventoryCheck gathers what is wrong with a file's rows.
@@ -142,11 +149,11 @@ func (k *inventoryCheck) failure() error {
 	}
 	slices.SortStableFunc(k.errors, func(a, b metering.CellError) int { return cmp.Compare(a.Row, b.Row) })
 	first := k.errors[0]
-	return &metering.Error{
-		Code: metering.CodeInvalid, Cells: k.errors[:min(len(k.errors), mostErrorsListed)],
-		Message: fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, %s: %s",
-			len(k.errors), first.Row, cmp.Or(first.Column, "as a whole"), first.Message),
+	message := fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(k.errors), first.Row, first.Column, first.Message)
+	if first.Column == "" {
+		message = fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(k.errors), first.Row, first.Message)
 	}
+	return &metering.Error{Code: metering.CodeInvalid, Message: message, Cells: k.errors[:min(len(k.errors), mostErrorsListed)]}
 }
 
 // ExportMeters checks a request for the inventory, and gives the function that

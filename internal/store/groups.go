@@ -80,11 +80,11 @@ func (s *Store) DeleteGroup(ctx context.Context, id string) error {
 		if err := c.advance("groups"); err != nil {
 			return err
 		}
-		var user string
-		err := c.row(`SELECT 'group ' || id FROM meter_groups WHERE parent = ?
-			UNION ALL SELECT 'schedule ' || id FROM schedules WHERE group_id = ? LIMIT 1`, id, id).Scan(&user)
+		var kind, dependant string
+		err := c.row(`SELECT 'group', id FROM meter_groups WHERE parent = ?
+			UNION ALL SELECT 'schedule', id FROM schedules WHERE group_id = ? LIMIT 1`, id, id).Scan(&kind, &dependant)
 		if err == nil {
-			return metering.Errorf(metering.CodeConflict, "%s depends on group %q; change or delete it first", user, id)
+			return metering.Errorf(metering.CodeConflict, "%s %s depends on group %q; change or delete it first", kind, dependant, id)
 		}
 		if !errors.Is(err, sql.ErrNoRows) {
 			return err

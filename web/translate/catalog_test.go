@@ -1,0 +1,96 @@
+package translate
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestMessagesAreReadBackIntoTheirFormats(t *testing.T) {
+	t.Parallel()
+	for english, want := range map[string]string{
+		"no answer from link address 7000 on tcp://127.0.0.1:4001 after 3 tries of 2s; link address 9 was heard instead; " +
+			"the gateway accepted the connection, so check the link address and the port's speed and format": "" +
+			"sin respuesta de la dirección de enlace 7000 de tcp://127.0.0.1:4001 tras 3 intentos de 2s; en su lugar se oyó la dirección de enlace 9; " +
+			"la pasarela aceptó la conexión, así que compruebe la dirección de enlace, y la velocidad y el formato del puerto",
+		`link address 1 on modem://gsm/600 refused "read tariff" for latent contract II (ASDU 150, record 138): unknown record address (cause 15); check that the meter has it in use`: "" +
+			"la dirección de enlace 1 de modem://gsm/600 rechazó «leer la tarifa» para contrato II latente (ASDU 150, registro 138): " +
+			"dirección de registro desconocida (causa 15); compruebe que el contador lo tiene en uso",
+		"the worst of 4 intervals ends at 12:15: active_import is -3":                                           "el peor de 4 intervalos termina a las 12:15: la activa entrante vale -3",
+		"the meter flagged: invalid (IV), overflow (CY)":                                                        "el contador marcó: inválido (IV), desbordamiento (CY)",
+		"contract I will bill exported energy, and no longer imported":                                          "el contrato I facturará la energía exportada, y ya no la importada",
+		"2 of 9 meters failed or expired, which is over 10%; look at their commands, and then resume or cancel": "2 de 9 contadores fallaron o caducaron, más del 10 %; revise sus órdenes, y después reanude o cancele",
+
+		// A user's text stays as it is, even if it reads like a message.
+		`"the key; that time has passed \" %m" is not a whole number from 0 to 65535`: `"the key; that time has passed \" %m" no es un número entero de 0 a 65535`,
+		"command events has not ended": "la orden events no ha terminado",
+
+		// What is not known stays in English.
+		"":                                 "",
+		"use a bigger hammer":              "use a bigger hammer",
+		"the moon is 3 days old":           "the moon is 3 days old",
+		"that time has passed; ask a poet": "ese momento ya ha pasado; ask a poet",
+		"the line broke while talking to link address 1: read tcp: connection reset by peer; check the signal at both modems": "" +
+			"la línea se cortó durante la comunicación con la dirección de enlace 1: read tcp: connection reset by peer; compruebe la señal de los dos módems",
+	} {
+		if got := Spanish().Message(english); got != want {
+			t.Errorf("%s\n got %s\nwant %s", english, got, want)
+		}
+	}
+}
+
+// One format may be taken for another, or a translation may lose or swap a value.
+func TestEveryFormatGivesItsOwnTranslationWithEveryValue(t *testing.T) {
+	t.Parallel()
+	for english, spanish := range load("es/*.json") {
+		p, translated := newPattern(english, spanish), verbs(spanish)
+		if len(translated) != len(p.blanks) {
+			t.Errorf("%q and %q differ in their blanks", english, spanish)
+			continue
+		}
+		text, want := p.around[0], p.become[0]
+		for i, b := range p.blanks {
+			value := fmt.Sprint(70 + i)
+			shown := value
+			if b.verb == 'q' {
+				if value = `"` + value + `"`; !b.nested {
+					shown = value
+				}
+			}
+			if strings.Contains("dq", translated[i][1:]) && translated[i][1] != b.verb {
+				t.Errorf("%q and %q differ in blank %d", english, spanish, i+1)
+			}
+			text, want = text+value+p.around[i+1], want+shown+p.become[i+1]
+		}
+		if got := Spanish().Message(text); got != want {
+			t.Errorf("%s\n got %s\nwant %s", text, got, want)
+		}
+	}
+}
+
+func TestAMessageOfEndlessClausesIsLeftWhole(t *testing.T) {
+	t.Parallel()
+	for _, clauses := range []int{150, 100_000} {
+		text := strings.Repeat("aa bb: c; d, ", clauses)
+		if got := Spanish().Message(text); got != text {
+			t.Errorf("got %.200s", got)
+		}
+	}
+}
+
+func TestAFramesValuesAreTranslatedButNotAMetersText(t *testing.T) {
+	t.Parallel()
+	const (
+		english = "repeat: to link address 1: send data (function 3), FCB 1; ASDU 190 (read increment blocks), cause 6 (activation), negative, point 1, record 11 (curve 1), count 1; "
+		spanish = "repetición: a la dirección de enlace 1: enviar datos (función 3), FCB 1; ASDU 190 (leer bloques de incrementos), causa 6 (activación), negativa, punto 1, registro 11 (curva 1), objetos 1; "
+	)
+	for values, want := range map[string]string{
+		"objects 10 block of channels 1 to 6; from 2026-06-01T00:00:00+02:00; to no date": "objetos 10 bloque de los canales 1 a 6; desde 2026-06-01T00:00:00+02:00; hasta sin fecha",
+		"intervals[1]: no end, active_import 5 quality 64 (clock stepped)":                "intervalos[1]: sin fin, activa entrante 5 calidad 64 (salto de reloj)",
+		"recorder: program_label from end to end":                                         "recorder: program_label from end to end",
+	} {
+		if got := Spanish().Frame(english + values); got != spanish+want {
+			t.Errorf("got %s", got)
+		}
+	}
+}

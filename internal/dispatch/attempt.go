@@ -35,7 +35,7 @@ type attempt struct {
 // that the store failed, or the lease was lost.
 func (c *call) attempt(ctx context.Context, work store.Work) error {
 	a := attempt{call: c, Work: work, driver: c.Drivers[cmp.Or(work.Meter.Protocol, metering.DefaultProtocol)], dialled: c.conn == nil}
-	if c.trace = (trace{}); c.record != nil {
+	if c.trace.reset(); c.record != nil {
 		a.heardBefore = c.record.BytesReceived
 	}
 	outcome, interruption := a.execute(ctx)

@@ -20,6 +20,12 @@ type trace struct {
 	omitted int
 }
 
+// reset keeps the room, which the call's next command will need too.
+func (t *trace) reset() {
+	clear(t.entries)
+	t.entries, t.omitted = t.entries[:0], 0
+}
+
 func (t *trace) add(traffic metering.Traffic) {
 	if len(traffic.Bytes) > longestTraffic {
 		traffic.Bytes = slices.Clone(traffic.Bytes[:longestTraffic])

@@ -35,8 +35,10 @@ func (Driver) Open(ctx context.Context, wire metering.Wire, target metering.Targ
 	return s, nil
 }
 
+var prototype = &session{notes: parseNotes(nil)}
+
 // Prototype is a session only good for asking which interfaces it has.
-func (Driver) Prototype() metering.Session { return &session{notes: parseNotes(nil)} }
+func (Driver) Prototype() metering.Session { return prototype }
 
 // Explain puts traffic into hex and words, with every key masked. Each entry is
 // explained by itself, so a trace may have any part cut out.

@@ -18,6 +18,9 @@ const (
 	remarkOtherRequest = "answers another request"
 )
 
+// dayOfAnswers is about how many frames a day of quarter-hours takes.
+const dayOfAnswers = 17
+
 var errEndless = errors.New("the list of answers does not end")
 
 // transaction is one request on its way to being answered.
@@ -146,6 +149,10 @@ func (t *transaction) take(message asdu.ASDU) (bool, error) {
 	case isRefusal(message):
 		return true, &refusal{cause: message.Cause}
 	case message.Type != t.kind:
+		if t.confirmed && len(t.answers) == 0 {
+			// Growing bit by bit would leave each earlier answer holding an old copy.
+			t.bodies, t.answers = slices.Grow(t.bodies, dayOfAnswers*len(message.Body)), slices.Grow(t.answers, dayOfAnswers)
+		}
 		start := len(t.bodies)
 		t.bodies = append(t.bodies, message.Body...)
 		message.Body = t.bodies[start:]

@@ -95,12 +95,17 @@ func (h *hayes) hangUp(ctx context.Context) error {
 
 // stayQuiet sends text and then nothing, and drops whatever arrives meanwhile.
 func (h *hayes) stayQuiet(ctx context.Context, text string, silence time.Duration) error {
-	err := h.within(ctx, silence, func() error {
-		if text != "" {
-			if _, err := io.WriteString(h.port, text); err != nil {
-				return err
-			}
+	if text != "" {
+		// The silence counts from when the text has gone, however long that took.
+		err := h.within(ctx, hangUpWait, func() error {
+			_, err := io.WriteString(h.port, text)
+			return err
+		})
+		if err != nil && !errors.Is(err, errSilent) {
+			return err
 		}
+	}
+	err := h.within(ctx, silence, func() error {
 		_, err := io.Copy(io.Discard, h.in)
 		return cmp.Or(err, io.EOF)
 	})

@@ -31,3 +31,17 @@ func TestHangUpKeepsItsSilencesAndGivesUpOnAMuteModem(t *testing.T) {
 		}
 	})
 }
+
+func TestEscapeThatIsSlowToGoIsStillFollowedBySilence(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		defer far.Close()
+		go func() { _ = newHayes(near, withDefaults(metering.ModemPool{})).hangUp(t.Context()) }()
+		time.Sleep(2 * time.Second)
+		expect(t, far, "+++")
+		escaped := time.Now()
+		if expect(t, far, "ATH0\r"); time.Since(escaped) < time.Second {
+			t.Errorf("the hang-up came %s after the escape", time.Since(escaped))
+		}
+	})
+}

@@ -3,7 +3,6 @@ package line
 import (
 	"context"
 	"errors"
-	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -100,16 +99,14 @@ func TestRuleHoldsWhenConnecting(t *testing.T) {
 }
 
 func TestDialStoppedInThePauseHangsUp(t *testing.T) {
-	hungUp := make(chan struct{})
-	address := overTCP(t, func(port io.ReadWriteCloser) { echo(port); close(hungUp) })
-	ctx, cancel := context.WithTimeout(t.Context(), 300*time.Millisecond)
-	defer cancel()
-	_, err := new(Dialer).Dial(ctx, lineAt(t, address+"?pause=1m"), nil)
+	address := overSerial(t, echo)
+	_, err := new(Dialer).Dial(endingAtFirstWait(t), lineAt(t, address+"?pause=1m"), nil)
 	wantNoConnection(t, err, "in the pause")
-	if !errors.Is(err, context.DeadlineExceeded) {
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("%v does not wrap the context's error", err)
 	}
-	<-hungUp
+	// A port that was left open would be busy.
+	roundTrip(t, connect(t, &Dialer{}, address))
 }
 
 func TestCallOutlivesItsDialsContext(t *testing.T) {

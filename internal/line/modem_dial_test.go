@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -27,6 +28,7 @@ func TestCallIsSetUpAndHungUp(t *testing.T) {
 		wantStates(t, d, pool, "busy")
 		must(t, conn.Close())
 		wantStates(t, d, pool, "free")
+		m.awaitHangUp()
 		if want := "AT ATH0 ATZ AT ATE0 ATD600111222 +++ ATH0"; m.heard() != want {
 			t.Errorf("the modem heard %q, want %q", m.heard(), want)
 		}
@@ -161,21 +163,25 @@ func TestUnansweredDialIsAborted(t *testing.T) {
 	onBothTransports(t, func(t *testing.T, over transport) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		aborted := make(chan string, 2)
+		var ringing atomic.Int64
 		pool := poolOf(startModem(t, over, modemsim.Modem{Dial: func(call context.Context, number string) (io.ReadWriteCloser, error) {
+			ringing.Add(1)
+			defer ringing.Add(-1)
 			if number == "2" {
 				cancel()
 			}
 			<-call.Done()
-			aborted <- number
 			return nil, call.Err()
 		}}).address)
 		d := dialerFor(pool)
 		wantNoConnection(t, failure(t, d, "modem://gsm/1?connect_timeout=200ms"), "timed out after 200ms")
+		if ringing.Load() > 0 {
+			t.Error("the dial that timed out goes on")
+		}
 		_, err := d.Dial(ctx, lineAt(t, "modem://gsm/2"), nil)
 		wantNoConnection(t, err, "while dialling")
-		if !errors.Is(err, context.Canceled) || len(aborted) != 2 {
-			t.Errorf("%v, with %d of 2 dials aborted", err, len(aborted))
+		if !errors.Is(err, context.Canceled) || ringing.Load() > 0 {
+			t.Errorf("%v, with %d dials going on", err, ringing.Load())
 		}
 		wantStates(t, d, pool, "free")
 	})
@@ -193,9 +199,7 @@ func TestModemInTwoPoolsIsOneModem(t *testing.T) {
 	first := connect(t, d, number)
 	wantStates(t, d, other, "busy")
 
-	ctx, cancel := context.WithCancel(t.Context())
-	time.AfterFunc(100*time.Millisecond, cancel)
-	_, err := d.Dial(ctx, lineAt(t, "modem://other/2"), nil)
+	_, err := d.Dial(endingAtFirstWait(t), lineAt(t, "modem://other/2"), nil)
 	wantNoConnection(t, err, "no free modem")
 	time.AfterFunc(10*time.Millisecond, func() { _ = first.Close() })
 	roundTrip(t, connect(t, d, "modem://other/2?pause=0s"))

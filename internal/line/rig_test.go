@@ -22,7 +22,7 @@ import (
 
 const (
 	testGuard = 30 * time.Millisecond
-	longWait  = 10 * time.Second
+	longWait  = time.Minute
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -89,6 +89,22 @@ func expect(t *testing.T, conn metering.Conn, want string) {
 	if _, err := io.ReadFull(conn, got); err != nil || string(got) != want {
 		t.Fatalf("read %q, %v; want %q", got, err, want)
 	}
+}
+
+// endsAtFirstWait is a context that is cancelled as soon as anything waits on it.
+type endsAtFirstWait struct {
+	context.Context
+	cancel context.CancelFunc
+}
+
+func endingAtFirstWait(t *testing.T) context.Context {
+	ctx, cancel := context.WithCancel(t.Context())
+	return endsAtFirstWait{ctx, cancel}
+}
+
+func (c endsAtFirstWait) Done() <-chan struct{} {
+	c.cancel()
+	return c.Context.Done()
 }
 
 // roundTrip passes every byte value through a far end that echoes.
@@ -181,8 +197,8 @@ func startModem(t *testing.T, over transport, modem modemsim.Modem) *testModem {
 	if modem.Dial == nil {
 		modem.Dial = answerWith(echo)
 	}
-	// Well under the pool's guard, so that a loaded machine still sees the silence.
-	modem.Guard = testGuard / 10
+	// The host's silences are timed on a fake clock, in hayes_call_test.go.
+	modem.NoGuard = true
 	modem.OnCommand = func(command string) {
 		m.mu.Lock()
 		defer m.mu.Unlock()
@@ -196,6 +212,15 @@ func (m *testModem) heard() string {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return strings.Join(m.commands, " ")
+}
+
+// awaitHangUp is needed since a host may take a late OK to its escape for the answer to ATH0.
+func (m *testModem) awaitHangUp() {
+	poll := time.NewTicker(time.Millisecond)
+	defer poll.Stop()
+	for began := time.Now(); !strings.HasSuffix(m.heard(), "ATH0") && time.Since(began) < longWait; {
+		<-poll.C
+	}
 }
 
 func poolOf(modems ...string) *metering.ModemPool {

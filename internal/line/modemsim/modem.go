@@ -37,6 +37,9 @@ type Modem struct {
 	DialDelay time.Duration
 	// Guard is the silence wanted on either side of +++; the default is a second.
 	Guard time.Duration
+	// NoGuard takes any +++ as the escape, at once. A modem that shares a busy
+	// machine with its host cannot time the silences.
+	NoGuard bool
 	// NoEcho makes the modem start, and reset, as if after ATE0.
 	NoEcho bool
 	// Reject lists the starts of commands that are answered ERROR, such as "AT+CBST".

@@ -43,6 +43,7 @@ func TestModemAnswersAsAHayesModemDoes(t *testing.T) {
 			{"ATDT 6-00\r\n", connected}, {"x+++", "x+++"}, {"+++\r", "+++\r"}, {"++++", "++++"}, {"+++", "+++" + ok},
 			{"ATD600\r", refused}, {"ATO\r", connected}, {"+++", "+++" + ok}, {"ATH\r", ok}, {"ATO\r", noCarrier},
 		}},
+		"escape with no guard": {modemsim.Modem{NoEcho: true, NoGuard: true}, []exchange{{"ATD600\r", connected}, {"+++ATH0\r", ok + ok}, {"ATO\r", noCarrier}}},
 		"busy number and rejected command": {modemsim.Modem{NoEcho: true, Reject: []string{"AT+CBST"}}, []exchange{
 			{"ATD7\r", "\r\nBUSY\r\n"}, {"at+cbst=7,0,1\r", refused},
 		}},

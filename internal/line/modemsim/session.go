@@ -72,9 +72,7 @@ func (s *session) run(ctx context.Context) error {
 		case data, open := <-received:
 			s.deliver(data, open)
 		case <-s.escaped:
-			s.mode, s.pluses, s.escaped = takingCommands, 0, nil
-			s.report(escape)
-			s.say(ok)
+			s.escape()
 		}
 	}
 	return s.err
@@ -88,6 +86,12 @@ func (s *session) take(ctx context.Context, data []byte) {
 		s.afterCommand = false
 		switch {
 		case skip:
+		case s.mode == online && s.NoGuard && bytes.Contains(data, []byte(escape)):
+			before, after, _ := bytes.Cut(data, []byte(escape))
+			s.call.send(before)
+			s.escape()
+			data = after
+			continue
 		case s.mode == online:
 			s.forward(data)
 			return
@@ -141,6 +145,12 @@ func (s *session) forward(data []byte) {
 		s.escaped = time.After(s.Guard)
 	}
 	s.call.send(data)
+}
+
+func (s *session) escape() {
+	s.mode, s.pluses, s.escaped = takingCommands, 0, nil
+	s.report(escape)
+	s.say(ok)
 }
 
 func (s *session) answer(result Result) {

@@ -128,6 +128,9 @@ func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 
 func (s *session) IntervalsIn(d time.Duration, curve metering.Curve) int {
 	const overheadFrames, fastest = 3, 10 * time.Microsecond
+	if s.assumeFast {
+		return max(1, int(d/fastest))
+	}
 	var link ft12.Stats
 	if s.link != nil {
 		link = s.link.Stats()

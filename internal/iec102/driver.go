@@ -13,13 +13,17 @@ import (
 )
 
 // Driver opens meters. The zero value is ready.
-type Driver struct{}
+type Driver struct {
+	// AssumeFast is for tests that count steps. Otherwise a step's length follows the
+	// line's measured speed, which on a busy machine is not the same twice.
+	AssumeFast bool
+}
 
 var _ metering.Driver = Driver{}
 
 // Open starts the link and a session. A wire with no Timeout takes its kind's
 // default, one with no Now the host's clock, and a target with no Zone the default zone.
-func (Driver) Open(ctx context.Context, wire metering.Wire, target metering.Target, notes json.RawMessage) (metering.Session, error) {
+func (d Driver) Open(ctx context.Context, wire metering.Wire, target metering.Target, notes json.RawMessage) (metering.Session, error) {
 	if wire.Timeout <= 0 {
 		wire.Timeout = time.Duration(metering.NewLine(wire.Address, metering.LineOptions{}).Settings.Timeout)
 	}
@@ -27,7 +31,7 @@ func (Driver) Open(ctx context.Context, wire metering.Wire, target metering.Targ
 		wire.Now = time.Now
 	}
 	target.Zone = zoneOrDefault(target.Zone)
-	s := &session{wire: wire, target: target, link: ft12.NewLink(wire, target.LinkAddress), notes: parseNotes(notes)}
+	s := &session{wire: wire, target: target, link: ft12.NewLink(wire, target.LinkAddress), notes: parseNotes(notes), assumeFast: d.AssumeFast}
 	if err := s.open(ctx); err != nil {
 		s.link.Release()
 		return nil, err

@@ -16,6 +16,8 @@ type session struct {
 	target metering.Target
 	link   *ft12.Link
 	notes  notes
+	// assumeFast is the driver's.
+	assumeFast bool
 
 	// opened is set once the meter has accepted the key.
 	opened     bool

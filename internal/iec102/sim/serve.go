@@ -66,8 +66,9 @@ func (l *Line) admit(ctx context.Context) (number int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	// A caller who makes two more exchanges has plainly not hung up.
-	alive, patience := l.stats.Exchanges+2, time.Now().Add(hangUpGrace)
-	for l.stats.Callers > 0 && l.stats.Exchanges < alive && time.Now().Before(patience) && ctx.Err() == nil {
+	alive := l.stats.Exchanges + 2
+	// The wait is counted in turns, so that a stall of this process does not use it up.
+	for turns := hangUpGrace / time.Millisecond; turns > 0 && l.stats.Callers > 0 && l.stats.Exchanges < alive && ctx.Err() == nil; turns-- {
 		l.mu.Unlock()
 		time.Sleep(time.Millisecond)
 		l.mu.Lock()

@@ -45,7 +45,7 @@ func Start(tb testing.TB, config server.Config) *Node {
 	}
 	config.SecretKey, config.AdminToken = storetest.SecretKey, AdminToken
 	config.Pace, config.Policy.CollectDays = cmp.Or(config.Pace, 0.1), cmp.Or(config.Policy.CollectDays, 2)
-	config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}
+	config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
 	config.Log = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelInfo}))
 	node, err := server.Open(tb.Context(), config)
 	if err != nil {

@@ -33,7 +33,17 @@ func startBrowser(t *testing.T) browser {
 	if err != nil {
 		t.Skip("Chromium is absent: put chromium on the PATH")
 	}
+	// Chromium leaves folders in TMPDIR. A socket's path goes there too, so the name is short.
+	scratch, err := os.MkdirTemp("", "web")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		// Its child processes may still be writing.
+		servertest.Eventually(t, "Chromium's files are gone", func() bool { return os.RemoveAll(scratch) == nil })
+	})
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 1000),
+		chromedp.Env("TMPDIR="+scratch), chromedp.UserDataDir(filepath.Join(scratch, "profile")),
 		chromedp.WSURLReadTimeout(2*time.Minute), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("accept-lang", "en"))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
@@ -112,10 +122,10 @@ func (b browser) see(texts ...string) {
 
 func TestOperatorsMorningInChromium(t *testing.T) {
 	t.Parallel()
-	node := startNode(t, server.Config{})
+	node := startNode(t, server.Config{Now: servertest.Now})
 	const readBlocks = 190
 	slowRead := servertest.NewGate(func(e sim.Exchange) bool { return e.Type == readBlocks })
-	gateway := servertest.StartGateway(t, sim.Options{OnExchange: slowRead.OnExchange}, servertest.Meters(3)...)
+	gateway := servertest.StartGateway(t, sim.Options{Now: servertest.Now, OnExchange: slowRead.OnExchange}, servertest.Meters(3)...)
 	// The read is held for as long as the browser takes.
 	line := gateway.Address + "?timeout=1m"
 	node.Must(204, "DELETE /schedules/nightly", "")

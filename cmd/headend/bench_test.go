@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
@@ -13,18 +14,13 @@ import (
 )
 
 func TestBenchRunsEveryPartAndLeavesNothing(t *testing.T) {
-	t.Setenv(runAsProduct, "1")
-	// The operator's database is not the benchmark's.
-	t.Setenv("HEADEND_DB", "/no/such/directory/headend.db")
+	t.Parallel()
 	directory := t.TempDir()
 	var out strings.Builder
-	parsed, err := newParser(t.Context(), console{out: &out, err: t.Output()}).Parse([]string{
-		"bench", "--meters=100", "--latency=1ms", "--backfill-meters=2", "--days=10", "--directory", directory,
-	})
-	if err == nil {
-		err = parsed.Run()
-	}
-	if err != nil {
+	run := exec.CommandContext(t.Context(), os.Args[0], "bench", "--meters=100", "--latency=1ms", "--backfill-meters=2", "--days=10", "--directory", directory)
+	// The operator's database is not the benchmark's.
+	run.Env, run.Stdout, run.Stderr = []string{runAsProduct + "=1", "HEADEND_DB=/no/such/directory/headend.db"}, &out, t.Output()
+	if err := run.Run(); err != nil {
 		t.Fatal(err)
 	}
 	if verdicts := regexp.MustCompile(`(?m): (met|MISSED)$`).FindAllString(out.String(), -1); len(verdicts) != 9 {
@@ -45,7 +41,7 @@ func TestBenchRunsEveryPartAndLeavesNothing(t *testing.T) {
 }
 
 func TestBenchGivesNoFigureIfOneValueDiffers(t *testing.T) {
-	t.Setenv(runAsProduct, "1")
+	t.Parallel()
 	oneOff := func(meter int, r metering.Range) []metering.Interval {
 		truth := benchTruth(meter, r)
 		if value, _ := truth[500].Get(metering.ReactiveQ4); meter == 1 {

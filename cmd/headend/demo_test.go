@@ -5,16 +5,40 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
+	"regexp"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/server/servertest"
 )
 
-func TestDemoPrintsALoginAndOpensOnAWeeksTrend(t *testing.T) {
+func TestDemoDoesWhatItPrintsAndStopsCleanly(t *testing.T) {
 	t.Parallel()
 	demo := startProcess(t, "openapi.yaml", nil, "demo", "--listen", "127.0.0.1:0")
+	t.Run("the request reads yesterday", func(t *testing.T) { wantYesterdayRead(t, demo) })
+	t.Run("the login opens on a week's trend", func(t *testing.T) { wantWeeksTrend(t, demo) })
+	if err := demo.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	if err := demo.Wait(); err != nil {
+		t.Errorf("on SIGTERM: %v", err)
+	}
+}
+
+func wantYesterdayRead(t *testing.T, demo process) {
+	curl := regexp.MustCompile(`curl -H 'Authorization: Bearer (\S+)' 'http://[^/]+/api/v1(\S+)' -d '(.+)'`).FindStringSubmatch(demo.printed)
+	done := servertest.Decode[metering.Command](demo.client(t, curl[1]).Must(200, "POST "+curl[2], curl[3]))
+	result, _ := command.CurveResultOf(done)
+	if done.Status != metering.Succeeded || len(result.Intervals) != result.Expected || result.Expected < 92 || time.Since(result.To) > 26*time.Hour {
+		t.Errorf("%s: %d intervals to %s", done.Status, len(result.Intervals), result.To)
+	}
+}
+
+func wantWeeksTrend(t *testing.T, demo process) {
 	jar, _ := cookiejar.New(nil)
 	login := url.Values{"username": {"admin"}, "password": {strings.TrimPrefix(demo.find(`password: \w+`), "password: ")}}
 	request, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, demo.find(`http://\S+/login`), strings.NewReader(login.Encode()))

@@ -10,16 +10,15 @@ import (
 	"regexp"
 	"strings"
 	"sync/atomic"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/jackc/pgx/v5"
 
-	"headend/internal/command"
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/server/servertest"
+	"headend/internal/store"
 	"headend/internal/store/storetest"
 )
 
@@ -31,6 +30,8 @@ func TestMain(m *testing.M) {
 		main()
 		return
 	}
+	// The benchmark starts this binary again, and passes its environment on.
+	_ = os.Setenv(runAsProduct, "1")
 	os.Exit(m.Run())
 }
 
@@ -75,23 +76,6 @@ func (p process) find(pattern string) string {
 
 func (p process) client(t *testing.T, token string) servertest.Client {
 	return servertest.NewClient(t, p.find(`http://[0-9.:]+`), token)
-}
-
-func TestDemoPrintsARequestThatReadsYesterday(t *testing.T) {
-	t.Parallel()
-	demo := startProcess(t, "openapi.yaml", nil, "demo", "--listen", "127.0.0.1:0")
-	curl := regexp.MustCompile(`curl -H 'Authorization: Bearer (\S+)' 'http://[^/]+/api/v1(\S+)' -d '(.+)'`).FindStringSubmatch(demo.printed)
-	done := servertest.Decode[metering.Command](demo.client(t, curl[1]).Must(200, "POST "+curl[2], curl[3]))
-	result, _ := command.CurveResultOf(done)
-	if done.Status != metering.Succeeded || len(result.Intervals) != result.Expected || result.Expected < 92 || time.Since(result.To) > 26*time.Hour {
-		t.Errorf("%s: %d intervals to %s", done.Status, len(result.Intervals), result.To)
-	}
-	if err := demo.Process.Signal(syscall.SIGTERM); err != nil {
-		t.Fatal(err)
-	}
-	if err := demo.Wait(); err != nil {
-		t.Errorf("on SIGTERM: %v", err)
-	}
 }
 
 func TestFirstStartShowsATokenOnce(t *testing.T) {
@@ -142,6 +126,9 @@ func TestBatchAndCommandSurviveSIGKILL(t *testing.T) {
 		servertest.Eventually(t, "every line is in mid-read", func() bool { return held.Load() == lines })
 		urgent := client.Send("0-3", `{"type": "read_clock"}`)
 		doomed.kill()
+		if store.IsPostgres(database) {
+			endLeases(t, database)
+		}
 		close(dead)
 
 		client = serve().client(t, "token")
@@ -155,6 +142,19 @@ func TestBatchAndCommandSurviveSIGKILL(t *testing.T) {
 			wantLineCollected(t, client, i, gateway)
 		}
 	})
+}
+
+// endLeases spares the wait for a dead node's leases to lapse, which the tests in cluster sit through.
+func endLeases(t *testing.T, database string) {
+	t.Helper()
+	conn, err := pgx.Connect(t.Context(), database)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close(t.Context())
+	if _, err := conn.Exec(t.Context(), `UPDATE lines SET lease_until = 1`); err != nil {
+		t.Fatal(err)
+	}
 }
 
 func wantLineCollected(t *testing.T, client servertest.Client, number int, gateway *servertest.Gateway) {

@@ -82,7 +82,10 @@ func TestRedirectIsNotFollowedAndAFailureCanBeReplayed(t *testing.T) {
 		s.told()
 		s.receiver.status.Store(http.StatusTemporaryRedirect)
 		s.Run("m1", readClock)
+		// A jump under a running node would make its lease lapse, and two workers deliver.
+		s.Stop()
 		s.clock.Set(s.clock.Now().Add(73 * time.Hour))
+		s.Node = s.Restart()
 		s.settle()
 		failed, delivered := s.log()[0], s.log()[1]
 		if failed.Status != metering.DeliveryFailed || !strings.Contains(failed.Log[0].Error, "redirect") {

@@ -10,15 +10,13 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"go.uber.org/goleak"
-
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { servertest.RunWithoutLeaks(m) }
 
 type received struct {
 	path   string
@@ -69,6 +67,7 @@ func newSite(t *testing.T, database string) *site {
 	s := &site{t: t, clock: servertest.NewClock("2026-06-10T10:01:00+02:00"), receiver: startReceiver(t)}
 	s.Node = servertest.Start(t, server.Config{Database: database, Now: s.clock.Now})
 	s.gateway = servertest.StartGateway(t, sim.Options{Now: s.clock.Now}, servertest.Meters(1)...)
+	s.Must(http.StatusNoContent, "DELETE /schedules/nightly", "")
 	s.AddMeter("m1", s.gateway.Address, 1)
 	return s
 }

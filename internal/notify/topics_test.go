@@ -102,10 +102,10 @@ func TestSilenceAndReturnAreEachToldOnce(t *testing.T) {
 		s.toldNothing("a command got through at a later attempt")
 
 		s.gateway.Down.Store(true)
-		servertest.Eventually(t, "the last call has ended", func() bool { return s.gateway.Stats().Callers == 0 })
+		s.AwaitFreeLines()
 		expire := func() {
 			sent := s.Send("m1", readClock)
-			servertest.Eventually(t, "an attempt has failed", func() bool { return servertest.Get[metering.Command](s.Client, "/commands/"+sent.ID).Error != nil })
+			s.AwaitFailure(sent.ID)
 			s.clock.Set(sent.Deadline)
 			s.Await(sent.ID)
 		}

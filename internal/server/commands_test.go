@@ -34,7 +34,7 @@ func TestCancelStopsARunningCommandAndKeepsItsStoredSteps(t *testing.T) {
 		sent := s.Send("m1", readThreeDays)
 		gate.Wait(t)
 		wantEnd(t, servertest.Decode[metering.Command](s.Must(200, "POST /commands/"+sent.ID+"/cancel", "")), metering.Cancelled, "")
-		servertest.Eventually(t, "the line is free", func() bool { return !servertest.Get[metering.Line](s.Client, "/lines/1").Busy })
+		s.AwaitFreeLines()
 		gate.Open()
 		wantEnd(t, s.Await(sent.ID), metering.Cancelled, "")
 		wantEqual(t, "stored", len(stored(s.Client, "m1", quarters, days("2026-06-01", 3, madrid))), 96)

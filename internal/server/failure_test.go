@@ -28,8 +28,10 @@ func TestDeadGatewaySilentMeterAndWrongKeyAreToldApart(t *testing.T) {
 
 		s.impatient()
 		s.gateway.SetSilent(1, true)
-		const brief = `{"type": "read_clock", "timeout_seconds": 3}`
-		unreachable, silent := s.Send("dead", brief), s.Send("m1", brief)
+		unreachable, silent := s.Send("dead", `{"type": "read_clock"}`), s.Send("m1", `{"type": "read_clock"}`)
+		servertest.Eventually(t, "the dead gateway is tried again", func() bool { return dead.Refused.Load() >= 2 })
+		s.AwaitFailure(silent.ID)
+		s.clock.Set(silent.Deadline)
 		unreachable, silent = s.Await(unreachable.ID), s.Await(silent.ID)
 		wantEnd(t, unreachable, metering.Expired, metering.CodeNoConnection)
 		wantEnd(t, silent, metering.Expired, metering.CodeNoAnswer)
@@ -50,13 +52,17 @@ func TestCommandExpiresInTheMiddleOfAWaitAndWhileQueued(t *testing.T) {
 	s := plainSite(t, 2)
 	s.Must(200, "PUT /lines/1", `{"options": {"timeout": "10m"}}`)
 	s.gateway.SetSilent(1, true)
-	waiting := s.Send("m1", `{"type": "read_clock", "timeout_seconds": 3}`)
+	hog := s.Send("m1", `{"type": "read_clock"}`)
 	servertest.Eventually(t, "it is on the line", func() bool { return s.gateway.Stats().Exchanges > 0 })
-	queued := s.Run("m2", `{"type": "read_clock", "timeout_seconds": 1}`)
+	queued := s.Send("m2", `{"type": "read_clock", "timeout_seconds": 1}`)
+	s.clock.Set(queued.Deadline)
+	queued = s.Await(queued.ID)
 	wantEnd(t, queued, metering.Expired, metering.CodeDeadline)
 	wantEqual(t, "attempts of the one that never got the line", queued.Attempts, 0)
+	s.Must(200, "POST /commands/"+hog.ID+"/cancel", "")
+
 	// Were the wait for the reply not cut short, the line would stay held for ten minutes.
-	waiting = s.Await(waiting.ID)
+	waiting := s.Run("m1", `{"type": "read_clock", "timeout_seconds": 1}`)
 	wantEnd(t, waiting, metering.Expired, metering.CodeDeadline)
 	if waiting.EndedAt.Before(waiting.Deadline) {
 		t.Errorf("it expired at %s, before its deadline %s", waiting.EndedAt, waiting.Deadline)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"go.uber.org/goleak"
 
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
@@ -14,7 +13,7 @@ import (
 	"headend/internal/server/servertest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { servertest.RunWithoutLeaks(m) }
 
 // The ASDU types that the tests look out for.
 const (

@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -47,7 +48,7 @@ func startFleet(t *testing.T, node *servertest.Node, clock *servertest.Clock) ma
 }
 
 // passNight moves the clock through one night's collection.
-func passNight(t *testing.T, node *servertest.Node, clock *servertest.Clock, midnight time.Time, reachable int) {
+func passNight(t *testing.T, node *servertest.Node, clock *servertest.Clock, fleet map[string]fleetLine, midnight time.Time, reachable int) {
 	t.Helper()
 	clock.Set(midnight.Add(10 * time.Minute))
 	next := midnight.AddDate(0, 0, 1).Add(10 * time.Minute)
@@ -57,11 +58,16 @@ func passNight(t *testing.T, node *servertest.Node, clock *servertest.Clock, mid
 			return servertest.Get[metering.Batch](node.Client, "/batches/"+batch.ID).Counts[metering.Succeeded] == want
 		}
 	}
-	// A jump would make a held lease lapse, as no real clock can.
+	// Lines start at random within the night's window. A jump under a call would make its lease lapse, as no real clock can.
+	aboutToRun := func(c metering.Command) bool {
+		name, _, _ := strings.Cut(c.Meter, "-")
+		return !c.Status.Ended() && !fleet[name].Down.Load() && c.NotBefore.Before(clock.Now().Add(5*time.Second))
+	}
 	jump := func(to time.Duration) {
-		servertest.Eventually(t, "the lines that answer are free", func() bool {
-			return !strings.Contains(string(node.Must(200, "GET /lines", "").Body), `"busy":true`)
+		servertest.Eventually(t, "no line that answers has work due", func() bool {
+			return !slices.ContainsFunc(servertest.All[metering.Command](node.Client, "/commands?batch="+batch.ID), aboutToRun)
 		})
+		node.AwaitFreeLines()
 		clock.Set(midnight.Add(to))
 	}
 	jump(41 * time.Minute)
@@ -92,7 +98,7 @@ func TestUnattendedFleetEndsCompleteAndExact(t *testing.T) {
 				node = node.Restart()
 				continue
 			}
-			passNight(t, node, clock, midnight, reachable)
+			passNight(t, node, clock, fleet, midnight, reachable)
 		}
 
 		wantEqual(t, "nightly runs, one of them making up for a missed one", len(servertest.All[metering.Batch](node.Client, "/batches?")), 4)

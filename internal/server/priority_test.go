@@ -134,7 +134,7 @@ func TestCallEndsAtItsMaximumLengthAndWorkGoesOnInTheNext(t *testing.T) {
 func TestDialledLineLingersAfterAnUrgentCommandAndThenHangsUp(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, server.Config{}, sim.Options{})
-	modem := servertest.StartGateway(t, sim.Options{Now: s.clock.Now, Modem: &modemsim.Modem{Guard: 30 * time.Millisecond}}, servertest.Meters(2)...)
+	modem := servertest.StartGateway(t, sim.Options{Now: s.clock.Now, Modem: &modemsim.Modem{NoGuard: true}}, servertest.Meters(2)...)
 	s.Must(201, "PUT /modem-pools/gsm", `{"modems": ["`+modem.Address+`"], "guard": "80ms"}`)
 	s.AddMeter("a", "modem://gsm/600111222?pause=0s&linger=5m", 1)
 	s.AddMeter("b", "modem://gsm/600111222", 2)
@@ -156,7 +156,7 @@ func TestLinesWaitingForAModemDoNotStarveTheRest(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, server.Config{MaxCalls: 2}, sim.Options{}, sim.NewMeter(1))
 	gate := atSecondDay()
-	modem := servertest.StartGateway(t, sim.Options{OnExchange: gate.OnExchange, Modem: &modemsim.Modem{Guard: 30 * time.Millisecond}}, sim.NewMeter(1))
+	modem := servertest.StartGateway(t, sim.Options{OnExchange: gate.OnExchange, Modem: &modemsim.Modem{NoGuard: true}}, sim.NewMeter(1))
 	s.Must(201, "PUT /modem-pools/gsm", `{"modems": ["`+modem.Address+`"], "guard": "80ms"}`)
 	for i := range 3 {
 		s.AddMeter(fmt.Sprint("dialled", i), fmt.Sprintf("modem://gsm/60%d?pause=0s&timeout=10m", i), 1, `"groups": ["dialled"]`)
@@ -174,8 +174,9 @@ func TestSerialLineOfAnotherNodeIsLeftToThatNode(t *testing.T) {
 	s := newSite(t, server.Config{Node: "here"}, sim.Options{})
 	s.AddMeter("ours", "serial://here/dev/headend-test-absent", 1)
 	s.AddMeter("theirs", "serial://there/dev/headend-test-absent", 1)
-	const brief = `{"type": "read_clock", "timeout_seconds": 2}`
-	ours, theirs := s.Send("ours", brief), s.Send("theirs", brief)
+	theirs, ours := s.Send("theirs", `{"type": "read_clock"}`), s.Send("ours", `{"type": "read_clock"}`)
+	servertest.Eventually(t, "our port is tried again and again", func() bool { return s.AwaitFailure(ours.ID).Attempts >= 3 })
+	s.clock.Set(ours.Deadline)
 	wantEnd(t, s.Await(ours.ID), metering.Expired, metering.CodeNoConnection)
 	wantEqual(t, "attempts on the other node's line", s.Await(theirs.ID).Attempts, 0)
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"testing"
+	"time"
 
 	"headend/internal/command"
 	"headend/internal/iec102/sim"
@@ -21,7 +22,10 @@ func (s *site) retain(retention store.Retention) {
 	s.Node = s.Restart()
 }
 
-func (s site) skipDays(days int) { s.clock.Set(s.clock.Now().AddDate(0, 0, days)) }
+func (s site) skipDays(days int) {
+	s.AwaitFreeLines()
+	s.clock.Set(s.clock.Now().Add(time.Duration(days) * 24 * time.Hour))
+}
 
 func (s site) awaitGone(t *testing.T, path string) {
 	t.Helper()

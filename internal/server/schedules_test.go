@@ -58,7 +58,7 @@ func TestTwoNodesFireAScheduleOnceAndNeverShareALine(t *testing.T) {
 		wantEqual(t, "counts", s.AwaitBatch(batches[0].ID).Counts, map[metering.Status]int{metering.Succeeded: 6})
 		wantEnd(t, other.Await(urgent[0].ID), metering.Succeeded, "")
 		wantEnd(t, s.Await(urgent[1].ID), metering.Succeeded, "")
-		servertest.Eventually(t, "the line is free", func() bool { return !servertest.Get[metering.Line](s.Client, "/lines/1").Busy })
+		s.AwaitFreeLines()
 	}
 	wantEqual(t, "most callers at once", s.gateway.Stats().MostCallers, 1)
 }

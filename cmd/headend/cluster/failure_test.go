@@ -86,6 +86,7 @@ func TestSIGTERMClosesCallsPolitelyAndRequeuesTheirWork(t *testing.T) {
 	fleet := holdFleet(t, a)
 	dialled, heard := inMidDay(1), &servertest.LogBuffer{}
 	modem := servertest.StartGateway(t, sim.Options{OnExchange: dialled.onExchange, Modem: &modemsim.Modem{
+		NoGuard:   true,
 		OnCommand: func(command string) { _, _ = heard.Write([]byte(command + " ")) },
 	}}, sim.NewMeter(1))
 	a.Must(201, "PUT /modem-pools/gsm", `{"modems": ["`+modem.Address+`"]}`)
@@ -111,6 +112,7 @@ func TestSIGTERMClosesCallsPolitelyAndRequeuesTheirWork(t *testing.T) {
 			t.Errorf("line %d: %d sessions were opened, and %d closed", line, requests[openSession], requests[closeSession])
 		}
 	}
+	servertest.Eventually(t, "the modem is told to hang up", func() bool { return strings.HasSuffix(heard.String(), "ATH0 ") })
 	if !strings.HasSuffix(heard.String(), "ATD600111222 +++ ATH0 ") {
 		t.Errorf("the modem heard: %s", heard)
 	}

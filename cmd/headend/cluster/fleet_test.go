@@ -111,8 +111,15 @@ func holdFleet(t *testing.T, first node) *fleet {
 // schedule adds schedules that fall due over the next seconds, several at a time.
 func (f *fleet) schedule(n node) {
 	for i := range schedules {
-		at := time.Now().Add(time.Duration(3+i/5) * time.Second).Truncate(time.Second).Format(time.RFC3339)
-		n.Must(201, fmt.Sprint("PUT /schedules/s", i), fmt.Sprintf(`{"at": %q, "meter": "0-1", "command": %s}`, at, readClock))
+		// On a busy machine the time can pass before the node has read the request.
+		servertest.Eventually(f.t, "the schedule is saved ahead of its time", func() bool {
+			at := time.Now().Add(time.Duration(3+i/5) * time.Second).Truncate(time.Second).Format(time.RFC3339)
+			reply := n.Do(fmt.Sprint("PUT /schedules/s", i), fmt.Sprintf(`{"at": %q, "meter": "0-1", "command": %s}`, at, readClock))
+			if reply.Status != 201 && servertest.Decode[servertest.Problem](reply).Field != "at" {
+				f.t.Fatalf("status %d: %s", reply.Status, reply.Body)
+			}
+			return reply.Status == 201
+		})
 	}
 }
 

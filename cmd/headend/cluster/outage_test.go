@@ -153,13 +153,12 @@ func TestFullDiskFailsLoudlyLosesNothingAndClearsByItself(t *testing.T) {
 	a.wantOutage("0-1", "disk is full")
 	wantUnavailable(t, waiting(), "disk is full")
 	a.Must(200, "GET /meters/0-1/intervals", "")
+	a.awaitLog("does not take writes")
 
 	a.limitFiles(unix.RLIM_INFINITY)
 	a.awaitReady()
 	fleet.wantAllDone(a)
-	if log := a.log.String(); !strings.Contains(log, "does not take writes") || !strings.Contains(log, "takes writes again") {
-		t.Error("the log does not tell of the outage and its end")
-	}
+	a.awaitLog("takes writes again")
 	a.kill()
 	fleet.wantAllDone(startNode(t, "a", database))
 }
@@ -180,16 +179,17 @@ func TestNodeThatSleptThroughAKeyRotationIsNotReady(t *testing.T) {
 	t.Parallel()
 	database := startPostgres(t).url
 	a := startNode(t, "a", database)
-	a.awaitReady()
-	a.signal(syscall.SIGSTOP)
 	// A rotation is refused while a node seems to be running.
 	conn, err := pgx.Connect(t.Context(), database)
 	check(t, err)
 	defer conn.Close(t.Context())
-	servertest.Eventually(t, "the node counts as gone", func() (gone bool) {
-		check(t, conn.QueryRow(t.Context(), `SELECT NOT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > now())`).Scan(&gone))
-		return gone
-	})
+	seemsToRun := func() (runs bool) {
+		check(t, conn.QueryRow(t.Context(), `SELECT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > now())`).Scan(&runs))
+		return runs
+	}
+	servertest.Eventually(t, "the node counts as running", seemsToRun)
+	a.signal(syscall.SIGSTOP)
+	servertest.Eventually(t, "the node counts as gone", func() bool { return !seemsToRun() })
 	rotation := exec.Command(a.process.Path, "rotate-key", "--db", database)
 	rotation.Env = append(a.process.Environ(), "HEADEND_NEW_SECRET_KEY=another "+storetest.SecretKey)
 	check(t, run(rotation))

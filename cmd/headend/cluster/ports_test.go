@@ -7,7 +7,6 @@ import (
 	"os"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/creack/pty"
 	"golang.org/x/term"
@@ -40,10 +39,10 @@ func TestPortsAndModemsAreWorkedByTheirOwnNodeWhicheverIsAsked(t *testing.T) {
 	t.Parallel()
 	database := startPostgres(t).url
 	a, b, unnamed := startNode(t, "a", database), startNode(t, "b", database), startNode(t, "", database)
-	port, modem := serialPort(t, sim.Options{}), serialPort(t, sim.Options{Modem: &modemsim.Modem{Guard: 100 * time.Millisecond}})
+	port, modem := serialPort(t, sim.Options{}), serialPort(t, sim.Options{Modem: &modemsim.Modem{NoGuard: true}})
 	place := func(owner string) {
 		a.Must(200, "PUT /lines/1", `{"address": "serial://`+owner+port+`"}`)
-		a.Must(200, "PUT /modem-pools/gsm", `{"guard": "300ms", "modems": ["serial://`+owner+modem+`"]}`)
+		a.Must(200, "PUT /modem-pools/gsm", `{"guard": "50ms", "modems": ["serial://`+owner+modem+`"]}`)
 	}
 	a.AddMeter("wired", "serial://absent"+port, 1)
 	a.AddMeter("dialled", "modem://gsm/600111222?pause=0s&linger=0s", 1)
@@ -72,6 +71,7 @@ func TestPortsAndModemsAreWorkedByTheirOwnNodeWhicheverIsAsked(t *testing.T) {
 		t.Errorf("other nodes made calls: %s", strays)
 	}
 
+	a.AwaitFreeLines()
 	place("a")
 	wantSucceeded(t, b.Run("wired", readClock))
 	wantSucceeded(t, b.Run("dialled", readClock))

@@ -101,6 +101,11 @@ func (n node) awaitReady() {
 	servertest.Eventually(n.t, "the node is ready", func() bool { return n.Plain("GET /readyz", "").Status == 200 })
 }
 
+func (n node) awaitLog(text string) {
+	n.t.Helper()
+	servertest.Eventually(n.t, "the log says "+text, func() bool { return strings.Contains(n.log.String(), text) })
+}
+
 // wantOutage checks that readiness, REST and SOAP all give the cause.
 func (n node) wantOutage(meter, cause string) {
 	n.t.Helper()

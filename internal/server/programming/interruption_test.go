@@ -2,6 +2,8 @@ package programming_test
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -165,9 +167,16 @@ func TestCancelAfterTheCloseStillTellsWhatTheMeterHolds(t *testing.T) {
 func TestExpiryAfterTheCloseStillTellsWhatTheMeterHolds(t *testing.T) {
 	s := oneMeter(t)
 	gate := s.holdAt(closeSession, 1)
-	c := s.Send("m1", `{"timeout_seconds": 5, `+program(everything)[1:])
+	c := s.Send("m1", program(everything))
 	gate.Wait(t)
-	s.clock.Set(s.clock.Now().Add(7 * time.Second))
+	// A short deadline could pass before the gate, and a long jump of the clock would make the lease lapse.
+	db, err := sql.Open("sqlite3", s.Config.Database+"?_busy_timeout=60000")
+	if err == nil {
+		_, err = db.Exec(`UPDATE commands SET deadline = created_at - 60000`)
+	}
+	if err := errors.Join(err, db.Close()); err != nil {
+		t.Fatal(err)
+	}
 	s.Await(c.ID)
 	gate.Open()
 	s.settles(c, metering.Expired, metering.CodeDeadline, command.Verified)

@@ -56,6 +56,7 @@ func TestLatentContractTakesOverOnItsDate(t *testing.T) {
 	equal(t, "in use after reverting", s.contract(2, "latent").InUse, false)
 
 	verified(t, s.Run("m1", program(latent)))
+	s.AwaitFreeLines()
 	s.clock.Set(servertest.Time("2026-07-01T10:00:00+02:00"))
 	active := s.contract(2, "active")
 	equal(t, "after", []any{active.CurrentPeriod, active.ClosingDay, s.contract(2, "latent").InUse}, []any{1, "3", false})

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"go.uber.org/goleak"
 
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
@@ -16,7 +15,7 @@ import (
 	"headend/internal/server/servertest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { servertest.RunWithoutLeaks(m) }
 
 const (
 	cups  = "ES9999000000000529DZ0F"

@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -142,6 +143,25 @@ func (c Client) Send(meter, body string) metering.Command {
 func (c Client) Await(id string) metering.Command {
 	c.tb.Helper()
 	return Get[metering.Command](c, "/commands/"+id+"?wait=true")
+}
+
+// AwaitFailure gives a command once an attempt at it has failed.
+func (c Client) AwaitFailure(id string) (command metering.Command) {
+	c.tb.Helper()
+	Eventually(c.tb, "an attempt has failed", func() bool {
+		command = Get[metering.Command](c, "/commands/"+id)
+		return command.Error != nil
+	})
+	return command
+}
+
+// AwaitFreeLines waits for calls to end, which they do after their last command.
+// Until then the next command may join the call, and a jump of the clock would make its lease lapse.
+func (c Client) AwaitFreeLines() {
+	c.tb.Helper()
+	Eventually(c.tb, "every line is free", func() bool {
+		return !slices.ContainsFunc(All[metering.Line](c, "/lines?"), func(line metering.Line) bool { return line.Busy })
+	})
 }
 
 // Run sends a command, and gives it once it has ended.

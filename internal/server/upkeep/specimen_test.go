@@ -175,9 +175,7 @@ func loseMeters(t *testing.T, node *servertest.Node, clock *servertest.Clock) {
 	servertest.Eventually(t, "the last call has ended", func() bool { return gateway.Stats().Callers == 0 })
 	node.AddMeter("silent", gateway.Address, 2)
 	unanswered := node.Send("silent", `{"type": "read_clock"}`)
-	servertest.Eventually(t, "an attempt has failed", func() bool {
-		return servertest.Get[metering.Command](node.Client, "/commands/"+unanswered.ID).Error != nil
-	})
+	node.AwaitFailure(unanswered.ID)
 	clock.Set(unanswered.Deadline)
 	node.Await(unanswered.ID)
 	node.Must(204, "DELETE /meters/silent", "")

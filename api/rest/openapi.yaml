@@ -1392,7 +1392,7 @@ components:
       properties:
         id: {type: string}
         name: {type: string, nullable: true}
-        parent: {type: string, nullable: true}
+        parent: {type: string, nullable: true, description: "A group that exists already."}
         filter: {allOf: [{$ref: "#/components/schemas/MeterFilter"}], nullable: true, description: "Meters that match are members too."}
         meters: {type: integer, readOnly: true}
     MeterFilter:

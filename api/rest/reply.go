@@ -48,29 +48,13 @@ func savedStatus(created bool) int {
 // a read-only one. If it fails, it has answered.
 func decode[T any](s *server, w http.ResponseWriter, r *http.Request) (body T, ok bool) {
 	data, err := io.ReadAll(r.Body)
-	if err == nil && len(data) > 0 {
-		err = metering.ExplainJSON(json.Unmarshal(data, &body))
-	}
-	if failure := metering.AsError(err); failure != nil && failure.Field == "" {
-		err = blameMember[T](data, err)
+	if err == nil {
+		err = metering.DecodeKnownJSON(data, &body)
 	}
 	if err != nil {
 		s.fail(w, r, err)
 	}
 	return body, err == nil
-}
-
-// blameMember finds the field that a date's or a duration's own error does not name.
-func blameMember[T any](object []byte, err error) error {
-	var members map[string]json.RawMessage
-	_ = json.Unmarshal(object, &members)
-	for name, value := range members {
-		alone, _ := json.Marshal(map[string]json.RawMessage{name: value})
-		if failure := metering.ExplainJSON(json.Unmarshal(alone, new(T))); failure != nil && failure.Error() == err.Error() {
-			return metering.Within(name, err)
-		}
-	}
-	return err
 }
 
 // sameID refuses a body that names one thing at another's address.

@@ -3,7 +3,6 @@ package command
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"reflect"
 	"time"
@@ -23,11 +22,7 @@ func (p ProgramParams) check(zone *time.Location, asOf time.Time) error {
 
 // ParseProgramParams reads them as a user sent them, and copies in the templates that they name.
 func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramParams, err error) {
-	err = metering.DecodeJSON(raw, &p)
-	if _, badTime := errors.AsType[*time.ParseError](err); badTime {
-		return p, metering.Invalid("settings", "activation, to_summer and to_winter take a time with its offset, such as 2027-01-01T00:00:00+01:00")
-	}
-	err = cmp.Or(err, checkEmptyChoices(raw))
+	err = cmp.Or(metering.DecodeJSON(raw, &p), checkEmptyChoices(raw))
 	for i := 0; err == nil && i < len(p.Settings.Contracts); i++ {
 		c := &p.Settings.Contracts[i]
 		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}

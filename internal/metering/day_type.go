@@ -6,7 +6,7 @@ import "encoding/json"
 func (d *DayType) UnmarshalJSON(data []byte) error {
 	var periods []int
 	if json.Unmarshal(data, &periods) != nil || len(periods) != len(d) {
-		return Invalid("day_types", "each is a list of %d tariff periods, one for each hour from 00:00", len(d))
+		return Errorf(CodeInvalid, "a day type is a list of %d tariff periods, one for each hour from 00:00", len(d))
 	}
 	*d = DayType(periods)
 	return nil

@@ -4,38 +4,57 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
-	"regexp"
 	"strings"
+	"time"
 )
-
-// embeddedName matches the Go names that the decoder puts in a path.
-var embeddedName = regexp.MustCompile(`\b[A-Z]\w*\.`)
 
 // DecodeJSON reads what a user sent, refusing fields that into does not have.
 func DecodeJSON[T any](data []byte, into *T) error {
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	return ExplainJSON(decoder.Decode(into))
+	return decodeWith(data, into, func(data []byte, into *T) error {
+		decoder := json.NewDecoder(bytes.NewReader(data))
+		decoder.DisallowUnknownFields()
+		return decoder.Decode(into)
+	})
 }
 
-// ExplainJSON rewords a decoder's error to name the field. It quotes no
-// number, since that may be a key.
-func ExplainJSON(err error) error {
-	if err == nil || errors.Is(err, io.EOF) {
+// DecodeKnownJSON is DecodeJSON that ignores the fields that into does not have.
+func DecodeKnownJSON[T any](data []byte, into *T) error {
+	return decodeWith(data, into, func(data []byte, into *T) error { return json.Unmarshal(data, into) })
+}
+
+// decodeWith rewords a decoder's error to name the field. It quotes no number, since that may be a key.
+func decodeWith[T any](data []byte, into *T, decode func([]byte, *T) error) error {
+	if len(bytes.TrimSpace(data)) == 0 {
 		return nil
 	}
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+	err := decode(data, into)
+	if err == nil {
+		return nil
+	}
+	var field string
+	if json.Valid(data) {
+		field = strings.Join(faultPath(data, func(part []byte) bool {
+			again := decode(part, new(T))
+			return again != nil && again.Error() == err.Error()
+		}), ".")
+	}
+	wrong, mistyped := errors.AsType[*json.UnmarshalTypeError](err)
+	_, badTime := errors.AsType[*time.ParseError](err)
+	switch {
+	case mistyped:
 		found, _, _ := strings.Cut(wrong.Value, " ")
-		if wrong.Field == "" {
+		if field == "" {
 			return Errorf(CodeInvalid, "expected a JSON object, not a JSON %s", found)
 		}
-		return Invalid(embeddedName.ReplaceAllString(wrong.Field, ""), "this %s does not fit; the field takes %s", found, describeKind(wrong.Type.Kind().String()))
+		return Invalid(field, "this %s does not fit; the field takes %s", found, describeKind(wrong.Type.Kind().String()))
+	case field == "":
+		return Errorf(CodeInvalid, "%w", err)
+	case strings.HasPrefix(err.Error(), "json: unknown field "):
+		return Invalid(field, "there is no such field; check its spelling against /openapi.yaml")
+	case badTime, strings.HasPrefix(err.Error(), "Time.UnmarshalJSON"):
+		return Invalid(field, "give a time with its offset, such as 2027-01-01T00:00:00+01:00")
 	}
-	if field, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
-		return Invalid(strings.Trim(field, `"`), "there is no such field; check its spelling against /openapi.yaml")
-	}
-	return Errorf(CodeInvalid, "%w", err)
+	return Invalid(field, "%v", err)
 }
 
 func describeKind(kind string) string {

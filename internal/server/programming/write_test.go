@@ -162,7 +162,7 @@ func TestBadSettingsAreRefusedBeforeAnyCall(t *testing.T) {
 
 		`"contracts": [{"contract": 1, "template": "3.0TD"}]`:                                     ".contracts.0.template",
 		`"contracts": [{"contract": 1, "template": "3.0TD-ceuta", "special_days": {"days": []}}]`: ".contracts.0.template",
-		`"contracts": [{"contract": 1, "latent": true, "activation": "2027-01-01"}]`:              "",
+		`"contracts": [{"contract": 1, "latent": true, "activation": "2027-01-01"}]`:              ".contracts.0.activation",
 
 		`"port_2": {"baud": 9600, "format": "8E1"}`:                                                   ".port_2",
 		`"contracts": [{"contract": 1, "holidays": []}]`:                                              ".contracts.0.holidays",

@@ -39,7 +39,7 @@ func copyRows(b *testing.B, db *sql.DB, table, join string, replaced map[string]
 func startLargeFleet(b *testing.B) (node *servertest.Node, read string) {
 	node = startNode(b, server.Config{Pace: 1})
 	node.Must(204, "DELETE /schedules/nightly", "")
-	node.AddMeter("live", servertest.StartGateway(b, sim.Options{}, sim.NewMeter(1)).Address, 1, `"contracted_kw": [1]`)
+	node.AddMeter("live", servertest.StartGateway(b, sim.Options{Now: servertest.Now}, sim.NewMeter(1)).Address, 1, `"contracted_kw": [1]`)
 	night := node.AwaitBatch(node.SendBatch("all", `{"type": "collect"}`).ID)
 	read = node.Run("live", `{"type": "read_curve", "params": {"period": 15, "from": "`+night.CreatedAt.AddDate(0, -3, 0).Format("2006-01-02")+`"}}`).ID
 	var file strings.Builder
@@ -84,7 +84,7 @@ func startLargeFleet(b *testing.B) (node *servertest.Node, read string) {
 func BenchmarkPages(b *testing.B) {
 	node, read := startLargeFleet(b)
 	admin := signedIn(b, node, metering.Admin)
-	blanks := strings.NewReplacer("{read}", read, "{week}", time.Now().AddDate(0, 0, -7).Format(time.DateOnly))
+	blanks := strings.NewReplacer("{read}", read, "{week}", servertest.Now().AddDate(0, 0, -7).Format(time.DateOnly))
 	for _, path := range []string{
 		"/", "/meters", "/meters?q=99999", "/meters?q=nothing", "/meters?sort=name", "/meters?sort=-last_contact", "/meters?sort=-drift", "/meters?sort=-fault",
 		"/meters?fault=any", "/meters?fault=bad_data", "/meters?group=area-7", "/meters?group=area-7&sort=name",
@@ -97,7 +97,7 @@ func BenchmarkPages(b *testing.B) {
 		"/reports", "/reports/gaps", "/reports/findings", "/reports/energy", "/reports/energy?meter=live", "/reports/power-quality", "/reports/interruptions",
 		"/reports/lines", "/reports/unavailabilities", "/reports/exports", "/admin/log", "/reference",
 		// Once it is asked for, a report of the whole fleet goes through every meter's data.
-		"/reports/energy?from={week}",
+		"/reports/energy?from={week}", "/reports?at=",
 	} {
 		b.Run(strings.ReplaceAll(path, "/", "_"), func(b *testing.B) {
 			admin.tb = b

@@ -15,7 +15,7 @@ import (
 
 // notBeforeTomorrow is a member of a request's JSON that keeps it queued.
 func notBeforeTomorrow() string {
-	return `"not_before": "` + time.Now().AddDate(0, 0, 1).Format(time.RFC3339) + `"`
+	return `"not_before": "` + servertest.Now().AddDate(0, 0, 1).Format(time.RFC3339) + `"`
 }
 
 func TestTheOverviewLeadsToAFailuresFramesAndRetriesByCause(t *testing.T) {

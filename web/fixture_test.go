@@ -20,6 +20,9 @@ const adminPassword = "a password for tests"
 func startNode(tb testing.TB, config server.Config) *servertest.Node {
 	tb.Helper()
 	config.AdminPassword = adminPassword
+	if config.Now == nil {
+		config.Now = servertest.Now
+	}
 	return servertest.Start(tb, config)
 }
 

@@ -13,6 +13,7 @@ import (
 )
 
 func TestGroupsNestAndKeepTheirFilter(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	admin.post("/groups/_new/edit", "id", "quiet", "name", markupName, "parent", "north", "q", "m2", "no_contact_for", "72h").
 		want(200, markupName, "<dd>72h</dd>").omits(markupName)
@@ -32,6 +33,7 @@ func TestGroupsNestAndKeepTheirFilter(t *testing.T) {
 }
 
 func TestALongTreeIsPaged(t *testing.T) {
+	t.Parallel()
 	node := startNode(t, server.Config{})
 	for i := range 51 {
 		node.Must(201, fmt.Sprintf("PUT /groups/g%02d", i), `{}`)
@@ -42,6 +44,7 @@ func TestALongTreeIsPaged(t *testing.T) {
 }
 
 func TestACommandToAGroupTakesOnlyItsOwnFields(t *testing.T) {
+	t.Parallel()
 	node, _ := startOffice(t, server.Config{})
 	operator, viewer := signedIn(t, node, metering.Operator), signedIn(t, node, metering.Viewer)
 	operator.get("/groups/north").want(200, `value="read_curve"`).omits(`value="set_clock"`, `value="program"`)

@@ -101,7 +101,7 @@ func TestAMetersTimesAreInItsOwnZone(t *testing.T) {
 func TestASwappedMeterIsAcceptedFromItsPage(t *testing.T) {
 	t.Parallel()
 	node := startNode(t, server.Config{})
-	gateway := servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1))
+	gateway := servertest.StartGateway(t, sim.Options{Now: servertest.Now}, sim.NewMeter(1))
 	node.AddMeter("m1", gateway.Address, 1)
 	node.Run("m1", `{"type": "read_clock"}`)
 	gateway.Change(t, 1, func(m *sim.Meter) { m.Serial = 77001122 })

@@ -65,7 +65,7 @@ func TestTheMeterFormKeepsWhatWasTypedAndTestsTheConnection(t *testing.T) {
 	const key = "918273645"
 	meter := sim.NewMeter(7)
 	meter.ReadKey, meter.Serial = 918273645, 55512345
-	form := []string{"id", "bakery", "name", markupName, "line", servertest.StartGateway(t, sim.Options{}, meter).Address, "link_address", "7", "read_key", key}
+	form := []string{"id", "bakery", "name", markupName, "line", servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address, "link_address", "7", "read_key", key}
 	for name, text := range map[string]string{"id": "m1", "link_address": "65536", "line": "ftp://x", "cups": "ES1", "read_key": "", "contracted_kw": "1,5", "time_zone": "Mars"} {
 		admin.post("/new-meter", append([]string{name, text}, form...)...).blames(name).want(400, markupName).omits(key, markupName)
 	}
@@ -120,7 +120,7 @@ func TestAScanFindsAMeterToAdopt(t *testing.T) {
 	node := startNode(t, server.Config{})
 	admin, meter := signedIn(t, node, metering.Admin), sim.NewMeter(2)
 	meter.ReadKey = 918273645
-	line := servertest.StartGateway(t, sim.Options{}, meter).Address
+	line := servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address
 	admin.post("/discoveries", "line", line, "link_addresses", "two", "keys", "918273645").blames("link_addresses").omits("918273645")
 	scan := admin.post("/discoveries", "line", line, "link_addresses", "2", "keys", "5 918273645").want(200)
 	node.Await(path.Base(scan.path))

@@ -19,7 +19,7 @@ const markupName = `<img src=x onerror=alert(1)>`
 func startOffice(t *testing.T, config server.Config) (*servertest.Node, user) {
 	t.Helper()
 	node := startNode(t, config)
-	gateway := servertest.StartGateway(t, sim.Options{}, servertest.Meters(2)...)
+	gateway := servertest.StartGateway(t, sim.Options{Now: servertest.Now}, servertest.Meters(2)...)
 	node.Must(201, "PUT /groups/north", `{}`)
 	for link := 1; link <= 2; link++ {
 		node.AddMeter(fmt.Sprint("m", link), gateway.Address, link, `"groups": ["north"]`)
@@ -59,6 +59,7 @@ func confirmed(t *testing.T, node *servertest.Node, admin user, outcome shown) m
 }
 
 func TestATariffIsWrittenOnlyOnceItsDifferenceIsConfirmed(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	matches := func() bool {
 		return servertest.Result[command.AuditResult](node.Client, "m1", `{"type": "audit_tariff", "params": {"template": "2.0TD-ceuta"}}`).Matches
@@ -89,6 +90,7 @@ func TestATariffIsWrittenOnlyOnceItsDifferenceIsConfirmed(t *testing.T) {
 }
 
 func TestAConfirmationSendsWhatWasTriedThoughItsTemplateChanged(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	admin.post("/tariffs/_new/edit", flatTariff("id", "own")...).want(200)
 	outcome := dryRun(node, admin, "template", "own")
@@ -100,6 +102,7 @@ func TestAConfirmationSendsWhatWasTriedThoughItsTemplateChanged(t *testing.T) {
 }
 
 func TestAKeyReachesTheMeterAndNoPage(t *testing.T) {
+	t.Parallel()
 	const key = "918273645"
 	node, admin := startOffice(t, server.Config{})
 	admin.post("/program?meter=m1", "read_key", key, "min_minutes_between_closes", "999", "program_label", markupName).
@@ -112,6 +115,7 @@ func TestAKeyReachesTheMeterAndNoPage(t *testing.T) {
 }
 
 func TestTheProgrammingFormPointsAtItsFault(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{AllowUnconfirmedWrites: true})
 	for name, fields := range map[string][]string{
 		"activation":             {"template", "3.0TD-peninsula", "latent", "true", "activation", "2090-10-29T02:00"},
@@ -131,6 +135,7 @@ func TestTheProgrammingFormPointsAtItsFault(t *testing.T) {
 }
 
 func TestAGroupIsComparedAndThenRolledOut(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	started := admin.post("/program?group=north", "min_minutes_between_closes", "77").want(200)
 	node.AwaitBatch(path.Base(started.path))
@@ -144,6 +149,7 @@ func TestAGroupIsComparedAndThenRolledOut(t *testing.T) {
 }
 
 func TestAHaltedRolloutSaysWhyAndIsResumed(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	for _, id := range []string{"m1", "m2"} {
 		node.Must(200, "PUT /meters/"+id, `{"write_key": 99}`)
@@ -164,6 +170,7 @@ func TestAHaltedRolloutSaysWhyAndIsResumed(t *testing.T) {
 }
 
 func TestADryRunThatFailedCannotBeConfirmed(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	node.Must(200, "PUT /meters/m1", `{"write_key": 99}`)
 	outcome := dryRun(node, admin, "clock_source", "quartz").want(200, "Wrong key").omits(`id="confirm"`)

@@ -5,7 +5,6 @@ import (
 	"html"
 	"regexp"
 	"testing"
-	"time"
 
 	"headend/internal/metering"
 	"headend/internal/report"
@@ -30,7 +29,7 @@ func (u user) downloads(page shown) (files []shown) {
 // startWithADayRead has read a recent day from m1, and nothing from m2, which is in the Canaries.
 func startWithADayRead(t *testing.T) (node *servertest.Node, admin user, days string) {
 	node, admin = startOffice(t, server.Config{ExportDirectory: t.TempDir()})
-	day := metering.DateOf(time.Now().In(metering.MustZone(metering.DefaultZone))) - 2
+	day := metering.DateOf(servertest.Now().In(metering.MustZone(metering.DefaultZone))) - 2
 	node.Must(200, "PUT /meters/m1", fmt.Sprintf(`{"installed_on": "%s", "cups": "ES9999000000000529DZ", "contracted_kw": [1], "name": %q}`, day, markupName))
 	node.Must(200, "PUT /meters/m2", fmt.Sprintf(`{"installed_on": "%s", "time_zone": "Atlantic/Canary"}`, day))
 	node.Run("m1", fmt.Sprintf(`{"type": "read_curve", "params": {"from": "%s", "to": "%s"}}`, day, day+1))
@@ -38,6 +37,7 @@ func startWithADayRead(t *testing.T) (node *servertest.Node, admin user, days st
 }
 
 func TestEveryReportShowsItsRowsAndDownloads(t *testing.T) {
+	t.Parallel()
 	node, _, days := startWithADayRead(t)
 	viewer := signedIn(t, node, metering.Viewer)
 	energy := servertest.Get[report.Energy](node.Client, "/reports/energy?meter=m1")
@@ -63,6 +63,7 @@ func TestEveryReportShowsItsRowsAndDownloads(t *testing.T) {
 }
 
 func TestALargeFleetsReportWaitsToBeAskedFor(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	inventory := "id,line,link_address,read_key\n"
 	for link := 1; link <= 200; link++ {
@@ -79,6 +80,7 @@ func TestALargeFleetsReportWaitsToBeAskedFor(t *testing.T) {
 }
 
 func TestAFindingIsAcceptedWithAReason(t *testing.T) {
+	t.Parallel()
 	node, admin, _ := startWithADayRead(t)
 	address := fmt.Sprint("/reports/findings/", servertest.Get[metering.Page[metering.ValidationFinding]](node.Client, "/findings").Items[0].ID)
 	signedIn(t, node, metering.Viewer).post(address, "comment", "fine").want(403)
@@ -88,6 +90,7 @@ func TestAFindingIsAcceptedWithAReason(t *testing.T) {
 }
 
 func TestAnExportSaysWhatItLeavesOutBeforeItIsDownloaded(t *testing.T) {
+	t.Parallel()
 	_, admin, days := startWithADayRead(t)
 	admin.get("/reports/exports").want(200).omits(`id="download"`)
 	admin.get("/reports/exports?format=p2d&receiver=0762&" + days).blames("sender").omits(`id="download"`)
@@ -106,6 +109,7 @@ func TestAnExportSaysWhatItLeavesOutBeforeItIsDownloaded(t *testing.T) {
 }
 
 func TestAnUnavailabilityIsPostedCorrectedAndWithdrawn(t *testing.T) {
+	t.Parallel()
 	const list = "/reports/unavailabilities"
 	node, admin := startOffice(t, server.Config{})
 	form := []string{"reason", "carrier_fault", "from", "2026-06-08", "from_time", "22:00", "time_zone", "Atlantic/Canary", "comment", markupName}
@@ -121,6 +125,7 @@ func TestAnUnavailabilityIsPostedCorrectedAndWithdrawn(t *testing.T) {
 }
 
 func TestAnIndicatorOfOnesOwnIsWorkedOut(t *testing.T) {
+	t.Parallel()
 	_, admin := startOffice(t, server.Config{})
 	admin.post("/reports/indicators/_new/edit", "id", "own", "days", "7", "formula", "ni +").blames("formula")
 	admin.post("/reports/indicators/_new/edit", "id", "own", "days", "7", "formula", "ni * 617.5").want(200, "<strong>1,235</strong>")

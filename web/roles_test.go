@@ -47,7 +47,7 @@ func routeCases(t *testing.T, node *servertest.Node) map[string]routeCase {
 	const viewer, operator, admin = metering.Viewer, metering.Operator, metering.Admin
 	later := notBeforeTomorrow()
 	const dryRun = `{"type": "program", "params": {"settings": {"clock_source": "quartz"}, "dry_run": true}`
-	line := servertest.StartGateway(t, sim.Options{}, servertest.Meters(5)...).Address
+	line := servertest.StartGateway(t, sim.Options{Now: servertest.Now}, servertest.Meters(5)...).Address
 	node.AddMeter("m1", line, 1, `"groups": ["north"]`, `"contracted_kw": [1]`)
 	node.AddMeter("spare", line, 2, `"groups": ["spare"]`)
 	node.Must(201, "PUT /meters/locked", `{"line": "`+line+`", "link_address": 3, "read_key": 99, "groups": ["locked"]}`)

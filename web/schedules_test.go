@@ -10,6 +10,7 @@ import (
 )
 
 func TestAScheduleIsSaidInWordsWithItsNextRuns(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	form := []string{"id", "sundays", "type", "read_billing", "only", "closed", "group", "north", "repeat", "weekly", "weekday", "7", "clock", "06:05", "time_zone", "Atlantic/Canary"}
 	admin.post("/schedules/_new/edit", append([]string{"clock", "late"}, form...)...).blames("clock")
@@ -27,6 +28,7 @@ func TestAScheduleIsSaidInWordsWithItsNextRuns(t *testing.T) {
 }
 
 func TestPausingAScheduleKeepsItsKeys(t *testing.T) {
+	t.Parallel()
 	const key = "918273645"
 	node, admin := startOffice(t, server.Config{})
 	node.Must(201, "PUT /schedules/keys", `{"cron": "0 0 1 1 *", "meter": "m1", "command": {"type": "program", "params": {"settings": {"read_key": `+key+`}}}}`)

@@ -16,7 +16,7 @@ func TestASpanishOperatorReadsErrorsCausesAndFramesInSpanish(t *testing.T) {
 	admin, meter := signedIn(t, node, metering.Admin), sim.NewMeter(1)
 	admin.header.Set("Accept-Language", "es")
 	meter.ReadKey = 5
-	node.AddMeter("m1", servertest.StartGateway(t, sim.Options{}, meter).Address, 1)
+	node.AddMeter("m1", servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address, 1)
 
 	admin.post("/new-meter", "id", "m2", "line", "tcp://127.0.0.1:1", "link_address", "1", "read_key", "1", "cups", "ES1").
 		blames("cups").want(400, `class="problem">"ES1" no es un CUPS`)

@@ -46,6 +46,7 @@ func (s shown) resent(changes ...string) []string {
 
 // The rows are those of Circular 3/2020, article 7.
 func TestTheGridShowsEachHoursPeriodAsANumber(t *testing.T) {
+	t.Parallel()
 	viewer := signedIn(t, startNode(t, server.Config{}), metering.Viewer)
 	viewer.get("/tariffs").want(200, "6.1TD-canaries").omits("Add a template")
 	viewer.get("/tariffs/3.0TD-peninsula").omits("Make a copy", "/audit").
@@ -54,6 +55,7 @@ func TestTheGridShowsEachHoursPeriodAsANumber(t *testing.T) {
 }
 
 func TestACopyOfATemplateHasItsTables(t *testing.T) {
+	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	form := admin.get("/tariffs/_new/edit?copy=6.1TD-canaries").want(200)
 	admin.post("/tariffs/_new/edit", form.resent("id", "own", "name", markupName)...).want(200, markupName).omits(markupName)
@@ -73,6 +75,7 @@ func TestACopyOfATemplateHasItsTables(t *testing.T) {
 }
 
 func TestASeasonThatStartsWithinAMonthSplitsItsRow(t *testing.T) {
+	t.Parallel()
 	admin := signedIn(t, startNode(t, server.Config{}), metering.Admin)
 	admin.post("/tariffs/_new/edit", flatTariff("preview", "true", "id", "own", "seasons.day_types.1", strings.Repeat("3", 24),
 		"seasons.5.month", "3", "seasons.5.day", "15", "seasons.5.working_day_type", "2", "seasons.5.holiday_day_type", "1")...).

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
@@ -28,6 +29,9 @@ const Prefix = "/api/v1"
 //go:embed openapi.yaml
 var Spec []byte
 
+// loadSpec is shared by the nodes of a process, and none changes it.
+var loadSpec = sync.OnceValues(func() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData(Spec) })
+
 type server struct {
 	service *service.Service
 	spec    *openapi3.T
@@ -36,7 +40,7 @@ type server struct {
 
 // Mount adds the API, its description, the health checks and the metrics to a router.
 func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slog.Logger) error {
-	spec, err := openapi3.NewLoader().LoadFromData(Spec)
+	spec, err := loadSpec()
 	if err != nil {
 		return fmt.Errorf("load openapi.yaml: %w", err)
 	}

@@ -46,9 +46,15 @@ func (p Period) Count(r Range) int {
 func (p Period) Missing(r Range, intervals []Interval) Ranges {
 	var missing Ranges
 	rest := p.Align(r)
-	for _, interval := range intervals {
-		if rest.Contains(interval.End) {
-			start := p.Floor(interval.End.In(r.From.Location()).Add(-time.Nanosecond))
+	for i := range intervals {
+		end := intervals[i].End.In(r.From.Location())
+		switch {
+		case !rest.Contains(end):
+		case p != Daily && end.Unix()-rest.From.Unix() == int64(p)*60 && end.Nanosecond() == 0:
+			// Nearly every interval follows on the last, and needs no rounding.
+			rest.From = end
+		default:
+			start := p.Floor(end.Add(-time.Nanosecond))
 			missing, rest.From = missing.Add(Range{From: rest.From, To: start}), p.Add(start, 1)
 		}
 	}

@@ -64,6 +64,7 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 	}
 	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps}
 	query.First, query.Last = subjects.Days()
+	all = make([]Series, 0, len(subjects))
 	byPeriod := map[metering.Period][]metering.Meter{}
 	for _, s := range subjects {
 		for _, period := range choice.among(stored[s.ID]) {

@@ -8,9 +8,6 @@ import (
 	"headend/internal/validation"
 )
 
-// demandPeriod is the time over which demand is averaged.
-const demandPeriod metering.Period = 15
-
 // EnergyTotal is one hour, day, month or tariff period. A channel with no
 // usable value in it is nil, which is not zero.
 type EnergyTotal struct {
@@ -32,18 +29,12 @@ type EnergyTotal struct {
 	Invalid   int `json:"invalid_intervals"`
 }
 
-// Peak is the highest mean power of a quarter-hour, and when the first such ended.
-type Peak struct {
-	KW int64     `json:"kw"`
-	At time.Time `json:"at"`
-}
-
 type bucket struct {
 	EnergyTotal
 	sums    [metering.Reserve7]int64
 	present [metering.Reserve7]bool
-	// power holds the kW of import and of export, by the end of each quarter-hour.
-	power [2]map[int64]int64
+	// demands are of import and of export.
+	demands [2]demand
 }
 
 // energySums puts each interval in the bucket of its start, by its own meter's calendar.
@@ -78,7 +69,7 @@ func (e *energySums) bucketAt(s Series, start time.Time) (_ *bucket, until time.
 	}
 	b := e.buckets[key]
 	if b == nil {
-		b = &bucket{power: [2]map[int64]int64{{}, {}}}
+		b = &bucket{}
 		e.buckets[key] = b
 	}
 	return b, until, nil
@@ -87,12 +78,14 @@ func (e *energySums) bucketAt(s Series, start time.Time) (_ *bucket, until time.
 func (e *energySums) add(s Series) error {
 	missing, err := s.Days(func(_ metering.Date, intervals []metering.Interval) (err error) {
 		var b *bucket
-		var until time.Time
+		var untilEnd time.Time
 		for i := range intervals {
-			if start := s.Period.Add(intervals[i].End, -1); !start.Before(until) {
-				if b, until, err = e.bucketAt(s, start); err != nil {
+			if end := intervals[i].End; !end.Before(untilEnd) {
+				var until time.Time
+				if b, until, err = e.bucketAt(s, s.Period.Add(end, -1)); err != nil {
 					return err
 				}
+				untilEnd = s.Period.Add(until, 1)
 			}
 			b.add(&intervals[i], s.Period)
 		}
@@ -124,12 +117,7 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period) {
 		}
 		b.sums[channel], b.present[channel] = b.sums[channel]+value.Amount, true
 		if channel <= metering.ActiveExport {
-			// A longer interval gives its mean power to each of its quarter-hours.
-			kw := value.Amount * int64(60/max(period, demandPeriod))
-			for start := demandPeriod.Floor(period.Add(interval.End, -1)); start.Before(interval.End); {
-				start = demandPeriod.Add(start, 1)
-				b.power[channel][start.Unix()] += kw
-			}
+			b.demands[channel].add(interval.End, period, value.Amount)
 		}
 	}
 	if b.Intervals++; invalid {
@@ -161,15 +149,6 @@ func (e *energySums) total(key int64, during metering.Range) EnergyTotal {
 			*into = &b.sums[channel]
 		}
 	}
-	total.MaxDemand, total.MaxExport = peakOf(b.power[metering.ActiveImport], zone), peakOf(b.power[metering.ActiveExport], zone)
+	total.MaxDemand, total.MaxExport = b.demands[metering.ActiveImport].peak(zone), b.demands[metering.ActiveExport].peak(zone)
 	return total
-}
-
-func peakOf(power map[int64]int64, zone *time.Location) (peak Peak) {
-	for end, kw := range power {
-		if peak.At.IsZero() || kw > peak.KW || kw == peak.KW && end < peak.At.Unix() {
-			peak = Peak{KW: kw, At: time.Unix(end, 0).In(zone)}
-		}
-	}
-	return peak
 }

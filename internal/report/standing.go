@@ -52,21 +52,21 @@ func (r Reporter) standings(ctx context.Context, s survey, first string) iter.Se
 		return func(yield func(standing, error) bool) { yield(standing{}, err) }
 	}
 	return Flatten(r.Store.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]standing, error) {
-		var standings []standing
+		standings := make([]standing, 0, len(meters))
 		// Meters in different zones may be in different days.
-		byToday := map[metering.Date][]metering.Meter{}
+		byToday := map[metering.Date][]string{}
 		for _, meter := range meters {
 			if installedAt(meter, s.at) {
 				today := metering.DateOf(s.at.In(meter.Zone()))
-				byToday[today] = append(byToday[today], meter)
+				byToday[today] = append(byToday[today], meter.ID)
 				standings = append(standings, standing{
 					id: meter.ID, name: meter.Name, today: today, installed: meter.InstalledOn,
 					lastExcused: lastExcusedDay(excuses.of(meter), today, meter.Zone()),
 				})
 			}
 		}
-		for today, meters := range byToday {
-			deliveries, err := r.Store.Deliveries(ctx, meters, today, s.at, s.counted)
+		for today, ids := range byToday {
+			deliveries, err := r.Store.Deliveries(ctx, ids, today, s.at, s.counted)
 			if err != nil {
 				return nil, err
 			}

@@ -1,9 +1,7 @@
 package store
 
 import (
-	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"headend/internal/metering"
@@ -16,28 +14,16 @@ func (s *Store) CountMeters(ctx context.Context, limit int) (int, error) {
 
 // FaultGroups gives the failing meters by cause, the commonest first, with a few of each.
 func (s *Store) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup, error) {
-	c, ids := s.read(ctx), map[metering.Code][]string{}
-	err := c.each(func(row scanner) error {
-		var code, id string
-		err := row.Scan(&code, &id)
-		ids[metering.Code(code)] = append(ids[metering.Code(code)], id)
-		return err
-	}, `SELECT fault_code, id FROM meters WHERE fault_code <> '' AND removed_at = 0`)
-	if err != nil {
-		return nil, err
+	c := s.read(ctx)
+	// Unlike <>, > skips the sound meters in the index.
+	groups, err := collect(c, func(row scanner) (g metering.FaultGroup, err error) {
+		err = row.Scan(&g.Code, &g.Count)
+		return g, err
+	}, `SELECT fault_code, COUNT(*) FROM meters WHERE fault_code > '' AND removed_at = 0 GROUP BY fault_code ORDER BY COUNT(*) DESC, fault_code`)
+	for i := 0; err == nil && i < len(groups); i++ {
+		groups[i].First, err = collect(c, s.scanMeter, selectMeters+` WHERE m.fault_code = ? AND m.removed_at = 0 ORDER BY m.id LIMIT ?`, groups[i].Code, few)
 	}
-	var groups []metering.FaultGroup
-	for _, code := range slices.Sorted(maps.Keys(ids)) {
-		slices.Sort(ids[code])
-		first := ids[code][:min(few, len(ids[code]))]
-		meters, err := collect(c, s.scanMeter, selectMeters+` WHERE m.id IN `+marks(len(first))+` ORDER BY m.id`, arguments(first)...)
-		if err != nil {
-			return nil, err
-		}
-		groups = append(groups, metering.FaultGroup{Code: code, Count: len(ids[code]), First: meters})
-	}
-	slices.SortStableFunc(groups, func(a, b metering.FaultGroup) int { return cmp.Compare(b.Count, a.Count) })
-	return groups, nil
+	return groups, err
 }
 
 // Workload counts the unfinished commands, and gives a few that are running. It reads none of the history.

@@ -17,7 +17,7 @@ type Delivered struct {
 
 // Deliveries gives the complete days before today that had arrived by at. A
 // window is the number of days to count in, none before the meter's installation.
-func (s *Store) Deliveries(ctx context.Context, meters []metering.Meter, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
+func (s *Store) Deliveries(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
 	const complete = ` FROM curve_days d WHERE d.meter_id = m.id AND d.complete_at > 0 AND d.complete_at <= ? AND d.period <> ? AND d.day < ?`
 	common := []any{millis(at), metering.Daily, int64(today)}
 	query, args := `SELECT m.id, COALESCE((SELECT d.day`+complete+` ORDER BY d.day DESC LIMIT 1), 0)`, slices.Clone(common)
@@ -25,8 +25,7 @@ func (s *Store) Deliveries(ctx context.Context, meters []metering.Meter, today m
 		query += `, (SELECT COUNT(DISTINCT d.day)` + complete + ` AND d.day >= ? AND d.day >= m.installed_on)`
 		args = append(append(args, common...), int64(today.AddDays(-days)))
 	}
-	w := ofMeters("m.id", meters)
-	found := make(map[string]Delivered, len(meters))
+	found := make(map[string]Delivered, len(meterIDs))
 	err := s.read(ctx).each(func(row scanner) error {
 		var id string
 		delivered := Delivered{Days: make([]int, len(windows))}
@@ -37,7 +36,7 @@ func (s *Store) Deliveries(ctx context.Context, meters []metering.Meter, today m
 		err := row.Scan(into...)
 		found[id] = delivered
 		return err
-	}, query+` FROM meters m WHERE `+w.String(), append(args, w.args...)...)
+	}, query+` FROM meters m WHERE m.id IN `+marks(len(meterIDs)), append(args, arguments(meterIDs)...)...)
 	return found, err
 }
 

@@ -29,14 +29,19 @@ func (c conn) scopeCondition(scope metering.Scope) (w where, err error) {
 
 // WalkMeters yields a scope's meters by id, from first on, at most size at a
 // time. They include deleted ones, and have only the fields that reports use.
-// No connection is held between queries.
+// No connection is held between queries. Later steps reuse the slice.
 func (s *Store) WalkMeters(ctx context.Context, scope metering.Scope, first string, size int) iter.Seq2[[]metering.Meter, error] {
 	return func(yield func([]metering.Meter, error) bool) {
 		c := s.read(ctx)
 		w, err := c.scopeCondition(scope)
+		var meters []metering.Meter
+		add := func(row scanner) error {
+			meters = append(meters, metering.Meter{})
+			return scanReportMeter(row, &meters[len(meters)-1])
+		}
 		for beyond := "m.id >= ?"; err == nil; beyond = "m.id > ?" {
-			var meters []metering.Meter
-			meters, err = collect(c, scanReportMeter, selectReportMeters+` WHERE `+beyond+` AND `+w.String()+` ORDER BY m.id LIMIT ?`,
+			meters = meters[:0]
+			err = c.each(add, selectReportMeters+` WHERE `+beyond+` AND `+w.String()+` ORDER BY m.id LIMIT ?`,
 				slices.Concat([]any{first}, w.args, []any{meterRun})...)
 			if err != nil {
 				break
@@ -62,10 +67,9 @@ func (s *Store) WalkMeters(ctx context.Context, scope metering.Scope, first stri
 const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at,
 	m.boundary, m.side, m.reverse_wired, m.contracted_kw FROM meters m`
 
-func scanReportMeter(row scanner) (m metering.Meter, err error) {
-	err = row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt},
+func scanReportMeter(row scanner, m *metering.Meter) error {
+	return row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt},
 		&m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW))
-	return m, err
 }
 
 // MeterIDs gives the ids of a scope's meters, deleted ones too.

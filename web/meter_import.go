@@ -34,6 +34,9 @@ func previewImport(v *visit) error {
 		return importFailed(v, err)
 	}
 	preview, err := v.caller.PreviewImport(v.ctx, data)
+	if err == nil && len(preview.First) == 0 {
+		err = metering.Invalid("file", "it has headings and no meters; add a row for each")
+	}
 	if err != nil {
 		return importFailed(v, err)
 	}

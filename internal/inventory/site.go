@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"headend/internal/metering"
 )
 
@@ -41,15 +43,28 @@ func readYesOrNo(c cell) (bool, error) {
 	return false, errors.New("is neither yes nor no")
 }
 
-var powerPattern = regexp.MustCompile(`^[0-9]+([.,][0-9]+)?$`)
+var (
+	powerPattern = regexp.MustCompile(`^[0-9]+([.,][0-9]+)?$`)
+	// spacedPattern may be one power in thousands, or two.
+	spacedPattern = regexp.MustCompile(`^[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?$`)
+)
+
+// isPower takes an exponent too, unless it stands for digits that are not shown.
+func isPower(text string) bool {
+	if parts := scientificPattern.FindStringSubmatch(text); parts != nil {
+		exponent, _ := strconv.Atoi(parts[3])
+		return exponent <= len(parts[2])
+	}
+	return powerPattern.MatchString(text)
+}
 
 func readPowers(c cell) (powers []float64, err error) {
-	for text := range strings.FieldsFuncSeq(bare(c.text), func(r rune) bool { return r == ';' || r == '|' }) {
-		if text = trim(text); !c.isNumber() && ambiguousPattern.MatchString(text) {
+	for text := range strings.FieldsFuncSeq(width.Narrow.String(bare(c.text)), func(r rune) bool { return r == ';' || r == '|' }) {
+		if text = trim(text); !c.isNumber() && (ambiguousPattern.MatchString(text) || spacedPattern.MatchString(text)) {
 			return nil, errors.New("is ambiguous; write thousands with no mark, as in 1500, and three decimals with a fourth, as in 15.0010")
 		}
 		kw, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-		if err != nil || c.kind == dressedNumber || !powerPattern.MatchString(text) {
+		if err != nil || c.kind == dressedNumber || !isPower(text) {
 			return nil, errors.New("is not a power in kW such as 120 or 17.5, nor one for each tariff period, with ; between them")
 		}
 		powers = append(powers, kw)

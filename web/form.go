@@ -3,7 +3,6 @@ package web
 import (
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
 	"headend/internal/metering"
@@ -20,6 +19,18 @@ func (f form) Get(name string) string { return f.values.Get(name) }
 
 // Has reports whether a field with many values has that one.
 func (f form) Has(name, value string) bool { return slices.Contains(f.values[name], value) }
+
+// FillsAny reports whether a field that starts with any of the prefixes has a value or the error.
+func (f form) FillsAny(prefixes ...string) bool {
+	for name := range f.values {
+		for _, prefix := range prefixes {
+			if strings.HasPrefix(name, prefix) && (f.Get(name) != "" || f.Field(name, "").Problem != "") {
+				return true
+			}
+		}
+	}
+	return false
+}
 
 // field is one input, for the template "field".
 type field struct {
@@ -79,17 +90,4 @@ func (f field) Choose(valuesAndLabels ...string) field {
 func (f field) Among(options []option) field {
 	f.Options = append(f.Options, options...)
 	return f.As("select")
-}
-
-// wholeNumber reads a field, giving nil if it is empty. Its error does not quote the text, which may be a key.
-func wholeNumber[T ~int | ~uint16 | ~uint32](v *visit, name string) (*T, error) {
-	text := v.value(name)
-	if text == "" {
-		return nil, nil
-	}
-	number, err := strconv.ParseUint(text, 10, 32)
-	if err != nil || uint64(T(number)) != number {
-		return nil, metering.Invalid(name, "%s", v.locale.T("Give a whole number within this field's range."))
-	}
-	return new(T(number)), nil
 }

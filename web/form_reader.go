@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,6 +23,19 @@ type formReader struct {
 
 func (f *formReader) blame(name, problem string) {
 	f.err = cmp.Or(f.err, metering.Invalid(name, "%s", problem))
+}
+
+// wholeNumber reads a field, giving nil if it is empty. Its error does not quote the text, which may be a key.
+func wholeNumber[T ~int | ~uint16 | ~uint32](v *visit, name string) (*T, error) {
+	text := v.value(name)
+	if text == "" {
+		return nil, nil
+	}
+	number, err := strconv.ParseUint(text, 10, 32)
+	if err != nil || uint64(T(number)) != number {
+		return nil, metering.Invalid(name, "%s", v.locale.T("Give a whole number within this field's range."))
+	}
+	return new(T(number)), nil
 }
 
 func optionalWhole[T ~int | ~uint16 | ~uint32](f *formReader, name string) *T {
@@ -146,44 +158,4 @@ func (f *formReader) rows(table string, most int, columns ...string) (prefixes [
 		prefixes = append(prefixes, to)
 	}
 	return prefixes
-}
-
-// formStart is the values that a form opens with. Zeros are left empty.
-type formStart url.Values
-
-func (s formStart) text(name, text string) { url.Values(s).Set(name, text) }
-
-func (s formStart) whole(name string, number int) {
-	if number != 0 {
-		s.text(name, strconv.Itoa(number))
-	}
-}
-
-func (s formStart) tick(name string, on bool) {
-	if on {
-		s.text(name, "true")
-	}
-}
-
-func (s formStart) duration(name string, length metering.Duration) {
-	if length != 0 {
-		s.text(name, briefDuration(length))
-	}
-}
-
-// briefDuration writes 48h for 48h0m0s.
-func briefDuration(length metering.Duration) string {
-	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(length.String())
-}
-
-// FillsAny reports whether a field that starts with any of the prefixes has a value or the error.
-func (f form) FillsAny(prefixes ...string) bool {
-	for name := range f.values {
-		for _, prefix := range prefixes {
-			if strings.HasPrefix(name, prefix) && (f.Get(name) != "" || f.Field(name, "").Problem != "") {
-				return true
-			}
-		}
-	}
-	return false
 }

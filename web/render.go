@@ -5,64 +5,11 @@ import (
 	"html/template"
 	"net/http"
 	"net/url"
-	"strings"
 	"sync"
 
 	"headend/internal/metering"
 	"headend/internal/service"
 )
-
-// none is the data of a page that needs none.
-type none struct{}
-
-// page is what a template is given. Data is the page's own.
-type page struct {
-	Data     any
-	Form     form
-	User     metering.Actor
-	Language string
-	Notice   string
-	// Here is the address to come back to.
-	Here string
-	url  *url.URL
-}
-
-// Can reports whether to offer what takes that role. The service enforces it.
-func (p page) Can(role metering.Role) bool { return p.User.Role.Includes(role) }
-
-// In reports whether the page lies under any of the paths.
-func (p page) In(paths ...string) bool {
-	for _, path := range paths {
-		if p.url.Path == path || strings.HasPrefix(p.url.Path, path+"/") {
-			return true
-		}
-	}
-	return false
-}
-
-// With gives this page's address with query parameters replaced, or removed
-// when empty. It goes back to the first page of a list, unless cursor is among them.
-func (p page) With(namesAndValues ...string) string {
-	query := p.url.Query()
-	query.Del("cursor")
-	for i := 0; i+1 < len(namesAndValues); i += 2 {
-		if query.Set(namesAndValues[i], namesAndValues[i+1]); namesAndValues[i+1] == "" {
-			query.Del(namesAndValues[i])
-		}
-	}
-	return (&url.URL{Path: p.url.Path, RawQuery: query.Encode()}).String()
-}
-
-// Pager gives the links under a list whose page has that next.
-func (p page) Pager(next string) (links struct{ First, Next string }) {
-	if p.url.Query().Has("cursor") {
-		links.First = p.With()
-	}
-	if next != "" {
-		links.Next = p.With("cursor", next)
-	}
-	return links
-}
 
 // here is the page to come back to: after a post, the one that the form was on.
 func (v *visit) here() string {
@@ -100,6 +47,22 @@ func (v *visit) renderFailure(name string, data any, err error) error {
 		return err
 	}
 	return v.write(status, name, data, form{values: v.r.Form, Error: failure})
+}
+
+// renderChecked shows a page, with the error if there is one.
+func (v *visit) renderChecked(name string, data any, err error) error {
+	if err != nil {
+		return v.renderFailure(name, data, err)
+	}
+	return v.render(name, data)
+}
+
+// renderOutcome shows a page after its form was sent, with the form's error if it had one.
+func (v *visit) renderOutcome(name string, data any, failure error) error {
+	if failure != nil {
+		return v.renderFailure(name, data, failure)
+	}
+	return v.renderWith(name, data, nil)
 }
 
 func (v *visit) fail(err error) {

@@ -37,11 +37,3 @@ func removeThenShow(list string, remove func(service.Caller, context.Context, st
 		return v.redirect(list, v.locale.T("%s is no longer in use.", v.pathID()))
 	}
 }
-
-// renderOutcome shows a page after its form was sent, with the form's error if it had one.
-func (v *visit) renderOutcome(name string, data any, failure error) error {
-	if failure != nil {
-		return v.renderFailure(name, data, failure)
-	}
-	return v.renderWith(name, data, nil)
-}

@@ -31,6 +31,36 @@ var words = map[string]string{
 	"pending": "Pending", "delivered": "Delivered", "free": "Free", "busy": "Busy", "resting": "Resting",
 	"command_ended": "Command ended", "batch_ended": "Batch ended", "new_data": "New data",
 	"meter_event": "Meter event", "meter_silent": "Meter silent", "meter_back": "Meter back",
+
+	"known": "On record", "new": "New meter", "moved": "Moved", "swapped": "Swapped", "silent": "Silent", "locked": "Key not known",
+	"sent": "Sent", "received": "Received", "noise": "Noise",
+	"gap": "Missing", "doubtful": "Doubtful", "unusable": "Invalid", "complete": "Complete", "partial": "Incomplete",
+
+	"invalid_quality": "Flagged as invalid", "doubtful_quality": "Doubtful quality", "negative_value": "Negative value",
+	"impossible_value": "Impossible value", "excess_demand": "Excess demand", "value_changed": "Value changed",
+	"quarters_mismatch": "Quarters differ from the hour", "closure_mismatch": "Curve differs from the closure",
+
+	"output_reactive_q1_q2": "Reactive Q1 and Q2", "output_reactive_q3_q4": "Reactive Q3 and Q4", "output_max_demand": "Maximum demand",
+	"output_tariff_period": "Tariff period", "output_off": "Not in use", "output_unknown": "Not known",
+	"output_active_import": "Active import", "output_active_export": "Active export",
+
+	"month_1": "January", "month_2": "February", "month_3": "March", "month_4": "April", "month_5": "May", "month_6": "June",
+	"month_7": "July", "month_8": "August", "month_9": "September", "month_10": "October", "month_11": "November", "month_12": "December",
+	"weekday_1": "Monday", "weekday_2": "Tuesday", "weekday_3": "Wednesday", "weekday_4": "Thursday", "weekday_5": "Friday",
+	"weekday_6": "Saturday", "weekday_7": "Sunday", "all_year": "All year", "winter": "Winter", "summer": "Summer",
+
+	"link_address": "Link address", "point_address": "Point address", "read_key": "Read key", "write_key": "Write key",
+	"battery_percent": "Battery level", "automatic_clock_change": "Automatic clock change", "push_button_close": "Closing by push button",
+	"min_minutes_between_closes": "Least minutes between closes", "curve_periods": "Curve periods", "ratios": "Transformer ratios",
+	"clock_source": "Clock source", "program_label": "Program label", "port_1": "Port 1", "port_1.start": "Start of port 1",
+	"port_2": "Port 2", "optical_port": "Optical port", "clock_changes": "Clock changes", "seasons": "Seasons",
+	"special_days": "Special days", "closing_day": "Closing day", "activation": "Activation", "holidays": "Holidays", "powers": "Powers",
+
+	"peninsula": "Peninsula", "balearics": "Balearic Islands", "canaries": "Canary Islands", "ceuta": "Ceuta", "melilla": "Melilla",
+
+	"planned_outage": "Planned outage", "voltage_drop": "Voltage drop", "carrier_fault": "Carrier fault", "supply_failure": "Supply failure",
+
+	"missing": "Missing", "no_cups": "No CUPS", "channel_missing": "A channel was not read", "off_the_clock": "Off the clock",
 }
 
 // optionsOf offers names by their words.

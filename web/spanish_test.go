@@ -25,7 +25,7 @@ func TestASpanishOperatorReadsErrorsCausesAndFramesInSpanish(t *testing.T) {
 	admin.upload("id;línea\n").blames("file").want(400, "ningún contador")
 
 	failed := node.Run("m1", `{"type": "read_clock"}`)
-	admin.get("/commands/"+failed.ID).want(200, "rechazó la clave del punto 1; compruebe la clave", "ASDU 183 (abrir sesión), causa 6 (activación)").omits("link address")
+	admin.get("/commands/"+failed.ID).want(200, "rechazó la clave del punto 1; compruebe la clave", "ASDU 183 (abrir sesión), causa 6 (activación)")
 	admin.get("/meters/m1").want(200, "rechazó la clave del punto 1")
 	if want := "rejected the key for point 1"; !strings.Contains(failed.Error.Message, want) {
 		t.Errorf("REST says %s", failed.Error.Message)

@@ -1,3 +1,4 @@
+//nolint:misspell // The expected texts are Spanish.
 package translate
 
 import (
@@ -57,7 +58,7 @@ func TestEveryFormatGivesItsOwnTranslationWithEveryValue(t *testing.T) {
 					shown = value
 				}
 			}
-			if strings.Contains("dq", translated[i][1:]) && translated[i][1] != b.verb {
+			if verb := translated[i][1]; (verb == 'd' || verb == 'q') && verb != b.verb {
 				t.Errorf("%q and %q differ in blank %d", english, spanish, i+1)
 			}
 			text, want = text+value+p.around[i+1], want+shown+p.become[i+1]

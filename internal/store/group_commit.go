@@ -90,21 +90,20 @@ func (g *groupCommit) transact(ctx context.Context, fn func(context.Context, *sq
 
 // commit runs a group, and reports whether it may have left routine writes waiting.
 func (g *groupCommit) commit(first *pendingWrite) (backlog bool) {
-	group := []*pendingWrite{first}
+	group, full := []*pendingWrite{first}, false
 	err := inTransaction(context.Background(), g.db, func(ctx context.Context, tx *sql.Tx) error {
-		for began, last := time.Now(), first; ; group = append(group, last) {
-			if err := last.run(ctx, tx); err != nil {
+		for began := time.Now(); ; {
+			write := group[len(group)-1]
+			if err := write.run(ctx, tx); err != nil {
 				return err
 			}
-			// A group's only write may be long, and the next of a series not yet be waiting.
-			if backlog = last.urgent || len(group) > 1; time.Since(began) > groupTime {
+			if full = time.Since(began) > groupTime; full {
 				return nil
 			}
-			urgent := last.urgent
-			if last = g.next(urgent); last == nil {
-				backlog = urgent
+			if write = g.next(write.urgent); write == nil {
 				return nil
 			}
+			group = append(group, write)
 		}
 	})
 	for _, write := range group {
@@ -113,7 +112,8 @@ func (g *groupCommit) commit(first *pendingWrite) (backlog bool) {
 		}
 		close(write.done)
 	}
-	return backlog
+	// A group that one long write filled shows no backlog: the next of its series may not be waiting yet.
+	return group[len(group)-1].urgent || full && len(group) > 1
 }
 
 // next gives a write that is waiting, or nil.

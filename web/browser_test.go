@@ -33,8 +33,8 @@ func startBrowser(t *testing.T) browser {
 	if err != nil {
 		t.Skip("Chromium is absent: put chromium on the PATH")
 	}
-	// Chromium leaves folders in TMPDIR. A socket's path goes there too, so the name is short.
-	scratch, err := os.MkdirTemp("", "web")
+	// Chromium leaves folders in TMPDIR.
+	scratch, err := os.MkdirTemp("", "web") //nolint:usetesting // t.TempDir's path is too long for Chromium's socket.
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,10 +122,10 @@ func (b browser) see(texts ...string) {
 
 func TestOperatorsMorningInChromium(t *testing.T) {
 	t.Parallel()
-	node := startNode(t, server.Config{Now: servertest.Now})
+	node := startNode(t, server.Config{})
 	const readBlocks = 190
 	slowRead := servertest.NewGate(func(e sim.Exchange) bool { return e.Type == readBlocks })
-	gateway := servertest.StartGateway(t, sim.Options{Now: servertest.Now, OnExchange: slowRead.OnExchange}, servertest.Meters(3)...)
+	gateway := servertest.StartGateway(t, sim.Options{OnExchange: slowRead.OnExchange}, servertest.Meters(3)...)
 	// The read is held for as long as the browser takes.
 	line := gateway.Address + "?timeout=1m"
 	node.Must(204, "DELETE /schedules/nightly", "")

@@ -21,9 +21,12 @@ type Gateway struct {
 	Refused atomic.Int64
 }
 
-// StartGateway serves the meters until the test ends.
+// StartGateway serves the meters until the test ends. Their clock is Now, unless options has another.
 func StartGateway(tb testing.TB, options sim.Options, meters ...sim.Meter) *Gateway {
 	tb.Helper()
+	if options.Now == nil {
+		options.Now = Now
+	}
 	line, err := sim.NewLine(options, meters...)
 	if err != nil {
 		tb.Fatal(err)

@@ -9,7 +9,6 @@ import (
 	"net"
 	"sync"
 	"testing"
-	"time"
 
 	"headend/internal/iec102"
 	"headend/internal/metering"
@@ -33,7 +32,7 @@ type Node struct {
 }
 
 // Start runs a node. What config leaves out is set up for a quick test: a new
-// SQLite file, short waits, and two days of history.
+// SQLite file, the clock of Now, short waits, and two days of history.
 func Start(tb testing.TB, config server.Config) *Node {
 	tb.Helper()
 	log := &LogBuffer{}
@@ -41,7 +40,7 @@ func Start(tb testing.TB, config server.Config) *Node {
 		config.Database = storetest.SQLite(tb)
 	}
 	if config.Now == nil {
-		config.Now = time.Now
+		config.Now = Now
 	}
 	config.SecretKey, config.AdminToken = storetest.SecretKey, AdminToken
 	config.Pace, config.Policy.CollectDays = cmp.Or(config.Pace, 0.1), cmp.Or(config.Policy.CollectDays, 2)

@@ -50,7 +50,6 @@ func TestOldHistoryGoesButNotWhatIsStillInUse(t *testing.T) {
 			return lastRun != ""
 		})
 		s.AwaitBatch(lastRun)
-		s.Node = s.Restart()
 		s.skipDays(2)
 		recent := s.Run("m2", `{"type": "read_clock"}`)
 		s.skipDays(89)

@@ -24,7 +24,7 @@ const mostCalls = 10_000
 
 // collectorPercent trades memory for fewer garbage collections. Each scans
 // the stack of every call, and requests wait longer while it does.
-const collectorPercent = 200
+const collectorPercent = 300
 
 var publicURLPattern = regexp.MustCompile(`^https?://[^\s/?#@]+(/[^\s?#]*)?$`)
 

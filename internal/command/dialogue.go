@@ -24,8 +24,8 @@ type Dialogue struct {
 
 // open makes the meter the open one, and checks its serial number. It gives
 // the contact, even when that is with the wrong meter.
-func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter metering.Meter, access Access) (*metering.Contact, error) {
-	if d.session == nil || d.access != access || !d.meter.ReachedAs(meter) {
+func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *metering.Meter, access Access) (*metering.Contact, error) {
+	if d.session == nil || d.access != access || !d.meter.ReachedAs(*meter) {
 		if err := d.Close(ctx); err != nil {
 			return nil, err
 		}
@@ -36,7 +36,7 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter meter
 		if err := d.identify(ctx, driver, target, meter.Notes, access); err != nil {
 			return nil, err
 		}
-		d.meter, d.access = meter, access
+		d.meter, d.access = *meter, access
 	}
 	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes}
 	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {

@@ -14,11 +14,14 @@ import (
 const fallbackGrace = time.Hour
 
 // reach opens the meter by its record or by its fallback, and notes which worked.
-func (r *Run) reach(ctx context.Context, access Access) (onRecord *metering.Contact, failure error) {
-	ways := r.ways(access)
-	if len(ways) == 1 {
-		return r.Dialogue.open(ctx, r.Driver, r.Meter, access)
+func (r *Run) reach(ctx context.Context, access Access) (*metering.Contact, error) {
+	if ways := r.ways(access); len(ways) > 1 {
+		return r.tryWays(ctx, ways, access)
 	}
+	return r.Dialogue.open(ctx, r.Driver, &r.Meter, access)
+}
+
+func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access Access) (onRecord *metering.Contact, failure error) {
 	var silent *metering.Meter
 	for _, way := range ways {
 		meter := r.Meter.With(way)
@@ -30,7 +33,7 @@ func (r *Run) reach(ctx context.Context, access Access) (onRecord *metering.Cont
 		} else if other != "" && !sameAddress(meter, r.Meter) {
 			continue
 		}
-		contact, err := r.Dialogue.open(ctx, r.Driver, meter, access)
+		contact, err := r.Dialogue.open(ctx, r.Driver, &meter, access)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
 			r.prove(way, access)

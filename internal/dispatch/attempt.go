@@ -22,7 +22,7 @@ var (
 // attempt is one turn of one command in a call.
 type attempt struct {
 	*call
-	store.Work
+	*store.Work
 	driver metering.Driver
 	// heardBefore is what the call had received when the attempt began.
 	heardBefore int
@@ -33,7 +33,7 @@ type attempt struct {
 
 // attempt runs a claimed command, and stores how it stopped. An error means
 // that the store failed, or the lease was lost.
-func (c *call) attempt(ctx context.Context, work store.Work) error {
+func (c *call) attempt(ctx context.Context, work *store.Work) error {
 	a := attempt{call: c, Work: work, driver: c.Drivers[cmp.Or(work.Meter.Protocol, metering.DefaultProtocol)], dialled: c.conn == nil}
 	if c.trace.reset(); c.record != nil {
 		a.heardBefore = c.record.BytesReceived
@@ -100,7 +100,12 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 
 // closeUnlessWanted ends the meter's session, unless its next command can use it.
 func (a *attempt) closeUnlessWanted(ctx context.Context) {
-	if more, _ := a.Store.MoreDueForMeter(ctx, a.Command); !more && a.dialogue.Close(ctx) != nil {
+	more := a.Followed
+	if !more && a.Command.Urgent {
+		// These come in bursts, so the next may have come since.
+		more, _ = a.Store.Followed(ctx, a.Command)
+	}
+	if !more && a.dialogue.Close(ctx) != nil {
 		a.broken = true
 	}
 }

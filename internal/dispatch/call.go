@@ -46,11 +46,11 @@ func (c *call) run(ctx context.Context) error {
 	for !c.broken && ctx.Err() == nil && (c.conn == nil || time.Now().Before(c.hangUpAt)) {
 		// An urgent worker hands routine work back, unless that would mean dialling again.
 		routine := !c.urgentWorker || c.conn != nil && c.line.Kind == metering.LineModem
-		work, found, err := c.Store.Claim(ctx, c.hold.Lease, routine)
+		work, err := c.Store.Claim(ctx, c.hold.Lease, routine)
 		if err != nil {
 			return err
 		}
-		if !found {
+		if work == nil {
 			if c.linger(ctx) {
 				continue
 			}
@@ -70,7 +70,7 @@ func (c *call) run(ctx context.Context) error {
 
 // unstored counts an attempt whose readings the store would not take as a
 // failure. Otherwise the meter would be read again at once, and for ever.
-func (c *call) unstored(ctx context.Context, work store.Work, cause error) {
+func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
 	stop := store.Stop{
 		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
 		Error: &metering.Error{Code: metering.CodeInternal, Message: "what was read could not be stored; the server's log has the details"},
@@ -100,7 +100,7 @@ func (c *call) linger(ctx context.Context) bool {
 }
 
 // connect dials, unless the call is already up.
-func (c *call) connect(ctx context.Context, work store.Work) error {
+func (c *call) connect(ctx context.Context, work *store.Work) error {
 	if c.conn == nil {
 		c.began, c.record = time.Now(), &metering.Call{LineID: c.line.ID, Node: c.Node, StartedAt: c.Now()}
 		c.Observer.CallBegan()

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 // dialerFunc fails every dial, in its own time.
@@ -39,7 +40,7 @@ func TestDialThatTheDeadlineCutsShortHidesNoCauseAndBlamesNoSoundLine(t *testing
 		t.Run(name, func(t *testing.T) {
 			for _, dialer := range []dialerFunc{hangs, timesOut} {
 				synctest.Test(t, func(t *testing.T) {
-					a := attempt{call: &call{Dispatcher: New(Config{Dialer: dialer, Now: time.Now})}, dialled: true}
+					a := attempt{call: &call{Dispatcher: New(Config{Dialer: dialer, Now: time.Now})}, Work: &store.Work{}, dialled: true}
 					a.Command.Error = c.earlier
 					ctx, cancel := context.WithTimeoutCause(t.Context(), c.left, errDeadline)
 					defer cancel()

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"headend/internal/metering"
@@ -91,22 +90,6 @@ func (c conn) forUpdate(table string) string {
 		return " FOR NO KEY UPDATE OF " + table
 	}
 	return ""
-}
-
-func (c conn) bind(query string) string {
-	if !c.postgres {
-		// SQLite compiles a statement again for each value of a bare parameter
-		// that might decide on a partial index. The plus changes nothing else.
-		return strings.ReplaceAll(query, "?", "+?")
-	}
-	var numbered strings.Builder
-	for i, part := range strings.Split(query, "?") {
-		if i > 0 {
-			numbered.WriteString("$" + strconv.Itoa(i))
-		}
-		numbered.WriteString(part)
-	}
-	return numbered.String()
 }
 
 func (c conn) exec(query string, args ...any) error {

@@ -14,7 +14,7 @@ func TestCancellingBeforeTheHolderWatchesIsNotMissed(t *testing.T) {
 	s := openTestStore(t, storetest.SQLite(t))
 	id := s.queue()
 	lease, _ := s.take("holder")
-	work, _, _ := s.Claim(t.Context(), lease, true)
+	work := must(s.Claim(t.Context(), lease, true))
 	told := 0
 	s.OnInterrupted(work, func() { told++ })()
 	if told != 0 {
@@ -66,6 +66,25 @@ func TestLargeGroupHoldsItsMembersAndNoOthers(t *testing.T) {
 			if got := page.Items[0].ID + " " + page.Items[1].ID; got != want {
 				t.Errorf("%s begins with %s, want %s", group, got, want)
 			}
+		}
+	})
+}
+
+func TestCommandIsFollowedOnlyWhileAnotherForItsMeterIsNext(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		s, ctx := openTestStore(t, database), t.Context()
+		s.queue()
+		s.queue()
+		lease, _ := s.take("holder")
+		first := must(s.Claim(ctx, lease, true))
+		must(s.SaveStep(ctx, lease, first, Step{Stop: &Stop{Status: metering.Succeeded}}))
+		last := must(s.Claim(ctx, lease, true))
+		s.queue()
+		stranger := last.Command
+		stranger.Meter = "another"
+		got := [4]bool{first.Followed, last.Followed, must(s.Followed(ctx, last.Command)), must(s.Followed(ctx, stranger))}
+		if got != [4]bool{true, false, true, false} {
+			t.Errorf("the first, the last, the last once another is queued, and another meter's: %v", got)
 		}
 	})
 }

@@ -68,7 +68,7 @@ func (s *Store) WatchCommand(id string) (raised <-chan struct{}, stop func()) {
 
 // OnInterrupted calls tell, which must not block, when this process may have
 // cancelled, expired or requeued a command since it was claimed.
-func (s *Store) OnInterrupted(work Work, tell func()) (stop func()) {
+func (s *Store) OnInterrupted(work *Work, tell func()) (stop func()) {
 	stop = s.changes.on(work.Command.ID, tell)
 	if s.changes.interruptions.Load() != work.interruptions {
 		tell()

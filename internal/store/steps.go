@@ -41,7 +41,7 @@ type Stop struct {
 
 // SaveStep stores a step under the lease. If the command was cancelled or
 // requeued meanwhile, only its trace is stored, and saved is false.
-func (s *Store) SaveStep(ctx context.Context, lease Lease, work Work, step Step) (saved bool, err error) {
+func (s *Store) SaveStep(ctx context.Context, lease Lease, work *Work, step Step) (saved bool, err error) {
 	var trace []byte
 	if step.Stop != nil && step.Stop.Trace != nil {
 		trace = compressTrace(*step.Stop.Trace)
@@ -104,7 +104,7 @@ func (c conn) updateRunning(command metering.Command, step Step) error {
 	return c.change(`UPDATE commands SET `+set+` WHERE id = ? AND status = 'running' AND line_id = ?`, append(args, command.ID, command.LineID)...)
 }
 
-func (c conn) recordHealth(work Work, stop Stop) error {
+func (c conn) recordHealth(work *Work, stop Stop) error {
 	line := work.Line
 	if stop.Fault != nil || stop.Healthy && work.Meter.Fault != nil {
 		if err := c.setFault(stop.Fault, `id = ?`, work.Meter.ID); err != nil {

@@ -50,6 +50,7 @@ type engine struct {
 	linesHeld atomic.Int64
 	closers   []func() error
 	health    health
+	bound     boundQueries
 }
 
 // IsPostgres reports whether database names a PostgreSQL server.

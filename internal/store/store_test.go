@@ -77,7 +77,8 @@ func (s *testStore) take(owner string) (Lease, bool) {
 }
 
 func (s *testStore) finishNext(lease Lease) bool {
-	work, found, err := s.Claim(s.t.Context(), lease, true)
+	work, err := s.Claim(s.t.Context(), lease, true)
+	found := work != nil
 	if s.check(err); found {
 		must(s.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}))
 	}
@@ -90,7 +91,7 @@ func TestHolderThatLostItsLeaseStoresNothing(t *testing.T) {
 		id := s.queue()
 		s.deliver()
 		frozen, _ := s.take("frozen")
-		work, _, _ := s.Claim(ctx, frozen, true)
+		work := must(s.Claim(ctx, frozen, true))
 		s.elapsed.Add(int64(testLease - time.Second))
 		s.check(s.WakeAbandonedLines(ctx))
 		if _, taken := s.take("other"); taken || s.deliver() > 0 {
@@ -174,7 +175,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 		id := s.queue()
 		lease, _ := s.take("holder")
 		for range 9 {
-			work, _, _ := s.Claim(ctx, lease, true)
+			work := must(s.Claim(ctx, lease, true))
 			must(s.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}))
 		}
 		for _, c := range []struct {

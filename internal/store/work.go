@@ -9,11 +9,14 @@ import (
 )
 
 // Work is a command that a line's holder has claimed. A scan has no Meter.
+// It goes by pointer: its copies were half of each call's stack.
 type Work struct {
 	Command  metering.Command
 	Meter    metering.Meter
 	Fallback metering.Fallback
 	Line     metering.Line
+	// Followed is what Store.Followed would have said when this was claimed.
+	Followed bool
 	// interruptions is the store's count when the command was claimed.
 	interruptions int64
 }
@@ -22,27 +25,25 @@ type Work struct {
 const dueInLane = ` WHERE line_id = ? AND urgent = ? AND ended_at = 0 AND due_at <= ? AND deadline > ?`
 
 // Claim marks the line's next due command as running: an urgent one, or if
-// there is none and routine is set, any.
-func (s *Store) Claim(ctx context.Context, lease Lease, routine bool) (work Work, found bool, err error) {
-	err = s.write(ctx, func(c conn) (err error) {
-		work, found = Work{interruptions: s.changes.interruptions.Load()}, false
+// there is none and routine is set, any. It gives nil if none is due.
+func (s *Store) Claim(ctx context.Context, lease Lease, routine bool) (*Work, error) {
+	return writeValue(ctx, s, func(c conn) (_ *Work, err error) {
+		work := &Work{interruptions: s.changes.interruptions.Load()}
 		if work.Line, err = c.heldLine(lease); err != nil {
-			return err
+			return nil, err
 		}
-		for !found {
+		for {
 			work.Command, err = c.nextDue(lease.LineID, routine)
 			if errors.Is(err, sql.ErrNoRows) {
-				return nil
+				return nil, nil
 			} else if err != nil {
-				return err
+				return nil, err
 			}
-			if found, err = c.start(&work); err != nil {
-				return err
+			if started, err := c.start(work); started || err != nil {
+				return work, err
 			}
 		}
-		return nil
 	})
-	return work, found && err == nil, err
 }
 
 func (c conn) nextDue(lineID int64, routine bool) (metering.Command, error) {
@@ -66,16 +67,19 @@ func (c conn) start(work *Work) (started bool, err error) {
 		case work.Meter.LineID != command.LineID:
 			return false, c.restartCommands(work.Meter)
 		}
-		if work.Fallback, err = c.fallback(command.Meter); err != nil {
-			return false, err
-		}
 	}
 	command.Status = metering.Running
+	var hasFallback bool
+	now := millis(c.now())
 	err = c.row(`UPDATE commands SET status = 'running', attempts = attempts + CASE WHEN paused THEN 0 ELSE 1 END, paused = FALSE,
-		started_at = CASE WHEN started_at = 0 THEN ? ELSE started_at END WHERE id = ? AND status IN ('queued', 'running') RETURNING attempts`,
-		millis(c.now()), command.ID).Scan(&command.Attempts)
+		started_at = CASE WHEN started_at = 0 THEN ? ELSE started_at END WHERE id = ? AND status IN ('queued', 'running')
+		RETURNING attempts, EXISTS (SELECT 1 FROM fallbacks WHERE meter_id = ?), EXISTS (`+selectFollower+`)`,
+		append([]any{now, command.ID, command.Meter}, followerArguments(*command, now)...)...).Scan(&command.Attempts, &hasFallback, &work.Followed)
 	if errors.Is(err, sql.ErrNoRows) {
 		return false, nil
+	}
+	if hasFallback {
+		work.Fallback, err = c.fallback(command.Meter)
 	}
 	return err == nil, err
 }
@@ -89,12 +93,18 @@ func (s *Store) Overtaken(ctx context.Context, running metering.Command) (bool, 
 		running.LineID, true, now, now, !running.Urgent)
 }
 
-// MoreDueForMeter reports whether the running command's meter has another that is due.
-func (s *Store) MoreDueForMeter(ctx context.Context, running metering.Command) (bool, error) {
-	now := millis(s.now())
-	// The concatenation keeps the planner from going through the meter's whole history.
-	return s.read(ctx).exists(`SELECT 1 FROM commands WHERE line_id = ? AND ended_at = 0 AND meter_id || '' = ? AND status = 'queued'
-		AND due_at <= ? AND deadline > ?`, running.LineID, running.Meter, now, now)
+// Followed reports whether the line's next due command is for the running one's meter.
+func (s *Store) Followed(ctx context.Context, running metering.Command) (bool, error) {
+	return s.read(ctx).exists(selectFollower, followerArguments(running, millis(s.now()))...)
+}
+
+const (
+	nextMeterInLane = `(SELECT meter_id FROM commands` + dueInLane + ` AND id <> ? ORDER BY due_at, seq LIMIT 1)`
+	selectFollower  = `SELECT 1 WHERE COALESCE(` + nextMeterInLane + `, ` + nextMeterInLane + `) = ?`
+)
+
+func followerArguments(running metering.Command, now int64) []any {
+	return []any{running.LineID, true, now, now, running.ID, running.LineID, false, now, now, running.ID, running.Meter}
 }
 
 // StillRunning reports whether nothing has cancelled, expired or requeued the command.

@@ -14,6 +14,7 @@ import (
 	"headend/internal/dispatch"
 	"headend/internal/iec102"
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 // drivers are the protocols, by the name that a meter gives.
@@ -59,7 +60,10 @@ func newParser(ctx context.Context, term console) *kong.Kong {
 		kong.Writers(term.out, term.err),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(term),
-		kong.Vars{"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls)},
+		kong.Vars{
+			"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls),
+			"dbConnections": strconv.Itoa(store.DefaultConnections),
+		},
 		kong.ShortUsageOnError(),
 	)
 }

@@ -17,6 +17,7 @@ import (
 	"headend/internal/server"
 	"headend/internal/server/front"
 	"headend/internal/service"
+	"headend/internal/store"
 )
 
 // River runs no more workers than this on one queue.
@@ -33,6 +34,9 @@ type serveCommand struct {
 	DB      string `name:"db" default:"headend.db" placeholder:"PATH|URL" help:"A SQLite file, or a postgres:// URL (default: ${default})."`
 	TLSCert string `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate and its chain. A renewed one is taken up without a restart."`
 	TLSKey  string `name:"tls-key" placeholder:"FILE" help:"The certificate's private key, in PEM."`
+
+	DBConnections int `name:"db-connections" default:"${dbConnections}" help:"The most connections that queries use at once, on PostgreSQL."`
+
 	serverFlags
 }
 
@@ -113,6 +117,9 @@ func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
 	config, err := c.config(term, c.DB)
 	if err != nil {
 		return err
+	}
+	if config.DBConnections = c.DBConnections; c.DBConnections < store.FewestConnections {
+		return fmt.Errorf("--db-connections must be %d or more", store.FewestConnections)
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(collectorPercent)

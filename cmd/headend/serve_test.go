@@ -106,6 +106,7 @@ func TestServeRefusesToStartWithTheReason(t *testing.T) {
 		"--tls-cert no.pem --tls-key no.pem":     "no such file",
 		"--tls-cert serve.go --tls-key serve.go": "not a certificate and its key",
 		"--keep-readings-days 7":                 "at least 31",
+		"--db-connections 4":                     "5 or more",
 		"--keep-history-days=-1":                 "at least 7",
 		"--max-waiting 0":                        "1 or more",
 		"--log-format xml":                       "must be one of",

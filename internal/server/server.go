@@ -31,6 +31,8 @@ const restartWait = 2 * time.Second
 // Config is all that a node is told.
 type Config struct {
 	Database, SecretKey, AdminToken, AdminPassword, Node string
+	// DBConnections is the store's Connections.
+	DBConnections int
 	// PublicURL is where clients reach the node, if a request does not show that.
 	PublicURL string
 	// ExportDirectory, if set, is where export schedules may write.
@@ -69,7 +71,9 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		return nil, fmt.Errorf("--allow-lines: %w", err)
 	}
 	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
-	db, err := store.Open(ctx, store.Config{Database: config.Database, SecretKey: config.SecretKey, Ended: s.commandEnded, Now: config.Now, Log: config.Log})
+	db, err := store.Open(ctx, store.Config{
+		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections, Ended: s.commandEnded, Now: config.Now, Log: config.Log,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -13,14 +13,18 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 )
 
+// The bounds of Config.Connections. Two more are for listening and for watching the server.
 const (
-	postgresWriters  = 12
-	postgresReaders  = 8
+	DefaultConnections = 20
+	FewestConnections  = 5
+)
+
+const (
 	deadlockDetected = "40P01"
 	deadlockTries    = 5
 )
 
-func (e *engine) openPostgres(ctx context.Context, address string) error {
+func (e *engine) openPostgres(ctx context.Context, address string, connections int) error {
 	config, err := pgxpool.ParseConfig(address)
 	if err != nil {
 		return fmt.Errorf("read the database's URL: %w", err)
@@ -38,7 +42,8 @@ func (e *engine) openPostgres(ctx context.Context, address string) error {
 		e.closers = append(e.closers, db.Close)
 		return db
 	}
-	e.postgres, e.writer, e.reader = true, open(postgresWriters), open(postgresReaders)
+	writers := connections * 3 / 5
+	e.postgres, e.writer, e.reader = true, open(writers), open(connections-writers)
 	if err := e.writer.PingContext(ctx); err != nil {
 		return fmt.Errorf("reach PostgreSQL: %w", err)
 	}
@@ -49,7 +54,7 @@ func (e *engine) openPostgres(ctx context.Context, address string) error {
 	}
 	e.closers = append(e.closers, func() error { listener.Close(); return nil })
 	e.jobDriver = riverdatabasesql.NewWithPgxListener(e.writer, listener)
-	e.transact = limitRoutine(e.transactPostgres, routineWritesOnPostgres)
+	e.transact = limitRoutine(e.transactPostgres, writers/2)
 	return nil
 }
 

@@ -5,9 +5,6 @@ import (
 	"database/sql"
 )
 
-// routineWritesOnPostgres is half the pool.
-const routineWritesOnPostgres = postgresWriters / 2
-
 type routineKey struct{}
 
 // WithUrgency marks the writes made under ctx as urgent, which they are by

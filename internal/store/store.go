@@ -2,6 +2,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -23,6 +24,8 @@ type Config struct {
 	// SecretKey encrypts meter keys. With SQLite it may be empty, and a key
 	// file beside the database is used.
 	SecretKey string
+	// Connections is the most that queries use at once, on PostgreSQL. Zero is the default.
+	Connections int
 	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
 	Ended func(Ending)
 	Now   func() time.Time
@@ -61,11 +64,12 @@ func IsPostgres(database string) bool {
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{now: config.Now, ended: config.Ended}
-	open := s.openSQLite
+	var err error
 	if IsPostgres(config.Database) {
-		open = s.openPostgres
+		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections))
+	} else {
+		err = s.openSQLite(ctx, config.Database)
 	}
-	err := open(ctx, config.Database)
 	if err == nil {
 		err = s.prepare(ctx, config)
 	}

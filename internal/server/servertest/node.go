@@ -14,6 +14,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/service"
+	"headend/internal/store"
 	"headend/internal/store/storetest"
 )
 
@@ -44,6 +45,10 @@ func Start(tb testing.TB, config server.Config) *Node {
 	}
 	config.SecretKey, config.AdminToken = storetest.SecretKey, AdminToken
 	config.Pace, config.Policy.CollectDays = cmp.Or(config.Pace, 0.1), cmp.Or(config.Policy.CollectDays, 2)
+	if _, benchmark := tb.(*testing.B); !benchmark {
+		// Starting connections is most of what a short test costs PostgreSQL.
+		config.DBConnections = store.FewestConnections
+	}
 	config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
 	config.Log = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelInfo}))
 	node, err := server.Open(tb.Context(), config)

@@ -26,7 +26,7 @@ func (s *session) ReadRunningBilling(ctx context.Context, contract int) ([]meter
 	if err != nil {
 		return nil, err
 	}
-	asking := request{kind: asdu.TypeReadRunningBilling, record: record}
+	asking := request{kind: asdu.TypeReadRunningBilling, record: record, wary: true}
 	answers, err := s.readList(ctx, asking)
 	if unlessEmpty(err) != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func (s *session) ReadClosedBilling(ctx context.Context, contract int, r meterin
 		return nil, err
 	}
 	var body asdu.Range
-	asking := request{kind: asdu.TypeReadClosedBilling, record: record, body: &body}
+	asking := request{kind: asdu.TypeReadClosedBilling, record: record, body: &body, wary: true}
 	answers, err := s.readAround(ctx, asking, &body, r, billingLead)
 	if err != nil {
 		return nil, err

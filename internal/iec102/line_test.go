@@ -174,6 +174,39 @@ func TestCopyOfAReplyDoesNotHideTheLossOfTheNext(t *testing.T) {
 	}
 }
 
+func TestUnforeseenCopyOfNoDataDoesNotCostAClosureItsTariffPeriod(t *testing.T) {
+	record := func(r asdu.ASDU, object string) asdu.ASDU {
+		return raw(r, 1, object+strings.Repeat("00", 52)+"00 80 01 05 1A  00 80 01 06 1A")
+	}
+	serve := func(r asdu.ASDU) []asdu.ASDU {
+		return listOf(r, record(r, "14"), notReady, record(r, "15"), record(r, "16"))
+	}
+	for kind, read := range map[asdu.Type]func(*testing.T, meterSession) ([]metering.Billing, error){
+		133: func(t *testing.T, s meterSession) ([]metering.Billing, error) {
+			return s.ReadRunningBilling(t.Context(), 1)
+		},
+		134: func(t *testing.T, s meterSession) ([]metering.Billing, error) {
+			return s.ReadClosedBilling(t.Context(), 1, day("2026-05-31", madrid))
+		},
+	} {
+		lost := false
+		p := &peer{serve: map[asdu.Type]handler{kind: serve}, line: func(t turn) []burst {
+			if !lost && t.answer.Type == kind.Answer() && t.answer.Body[0] == 0x15 {
+				lost = true
+				return atOnce(fixed(ft12.NoData))
+			}
+			return atOnce(t.reply)
+		}}
+		p.run(t, func(t *testing.T, s meterSession) {
+			if billings, err := read(t, s); err != nil || len(billings) != 1 || len(billings[0].Periods) != 3 {
+				t.Errorf("ASDU %d gave %+v, %v; want the total and two tariff periods", kind, billings, err)
+			}
+		})
+		// The second reading is longer than the first, so a third must match it.
+		p.wantAsked(t, 183, kind, kind, kind)
+	}
+}
+
 func TestEarlierRequestsAnswersDoNotEndTheNext(t *testing.T) {
 	p := curves{}.peer()
 	serve := p.serve[190]

@@ -29,6 +29,8 @@ type request struct {
 	refresh func()
 	// extra is how many answers a list may have beyond mostAnswers.
 	extra int
+	// wary has a list read again if the meter paused within it.
+	wary bool
 }
 
 // subject is what a meter serves or refuses as a whole.
@@ -86,12 +88,14 @@ func (s *session) read(ctx context.Context, r request, body asdu.Body) error {
 func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	var previous []byte
 	for attempt := range mostReadings {
-		doubts := s.link.Stats().Doubts
+		doubts, pauses := s.link.Stats().Doubts, s.doubtfulPauses
 		answers, err := s.ask(ctx, r)
 		if err != nil && !isEmpty(err) {
 			return nil, err
 		}
-		if s.link.Stats().Doubts == doubts || attempt > 0 && slices.Equal(previous, s.bodies) {
+		// Pauses may be the meter's habit while its figures move on, so there the lengths need only agree.
+		whole := !r.wary || s.doubtfulPauses == pauses || attempt > 0 && len(previous) == len(s.bodies)
+		if whole && s.link.Stats().Doubts == doubts || attempt > 0 && slices.Equal(previous, s.bodies) {
 			return answers, err
 		}
 		previous = slices.Clone(s.bodies)

@@ -26,6 +26,9 @@ type session struct {
 	worked set[subject]
 	// earlier identifies the last few requests, whose echoes may still come.
 	earlier []echo
+	// doubtfulPauses counts the times that "no data" within a list may have been
+	// a copy of an earlier one, in the place of a lost answer.
+	doubtfulPauses int
 	// otherPoint is another measuring point that has answered, if one has.
 	otherPoint *uint16
 

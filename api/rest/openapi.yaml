@@ -2058,7 +2058,7 @@ components:
         expected: {type: integer}
         received: {type: integer}
         missing: {type: array, items: {$ref: "#/components/schemas/Range"}, description: "What the meter does not hold."}
-        unplaced: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Sent with an invalid time or none, so not stored."}
+        unplaced: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Not stored: their time is invalid or came twice, or they are of a longer period."}
         intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Those received, as they are now stored; only when one command is shown."}
         truncated: {type: boolean, description: "There are more than the 10,000 shown."}
     Identity:

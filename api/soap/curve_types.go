@@ -30,7 +30,7 @@ var curveTypes = []schema.Declaration{
 		expected
 		received
 		missing    What the meter does not hold.
-		unplaced   Sent with an invalid time or none, so not stored.
+		unplaced   Not stored: their time is invalid or came twice, or they are of a longer period.
 		interval   Those received, up to 10,000; only when one command is shown.
 		truncated  There are more: ListIntervals gives them all.`),
 	schema.Record[command.CollectedCurve]("CollectedCurve", "What a collection got of one curve.", `

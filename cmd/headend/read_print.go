@@ -55,7 +55,7 @@ func (r *reading) warnOfGaps(curve command.CurveResult) {
 		fmt.Fprintf(r.term.err, "missing: the meter gave nothing from %s to %s\n", gap.From.Format(time.RFC3339), gap.To.Format(time.RFC3339))
 	}
 	if len(curve.Unplaced) > 0 {
-		fmt.Fprintf(r.term.err, "%d intervals came with an invalid time; --format json shows them as unplaced\n", len(curve.Unplaced))
+		fmt.Fprintf(r.term.err, "%d intervals came with an invalid or repeated time, or a longer period; --format json shows them as unplaced\n", len(curve.Unplaced))
 	}
 	if curve.ReadTo.Before(curve.To) {
 		fmt.Fprintf(r.term.err, "not read: from %s on\n", curve.ReadTo.Format(time.RFC3339))

@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -145,6 +146,14 @@ func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err er
 	}
 	want := lastStep(b.curve.Period, b.newest(), c.stepLength(b.curve))
 	got, err := c.readStep(ctx, b.curve, want)
+	if errors.Is(err, metering.ErrOtherPeriod) && !want.To.After(b.final) {
+		// No later attempt can mend the past, so it is a gap, and the days before it are still read.
+		if past := part + "_past"; !c.result.refused(past) {
+			c.result.Refused = append(c.result.Refused, metering.RefusalOf(past, err))
+		}
+		c.learnt()
+		got.covered, got.missing, err = want, metering.Ranges{want}, nil
+	}
 	report := c.report(b.curve)
 	if !got.covered.Empty() {
 		received := metering.Ranges{got.covered}.Without(got.missing)

@@ -69,7 +69,9 @@ func (c *collection) events(ctx context.Context) error {
 // log reads a list of records from where the last collection left off.
 func (c *collection) log(ctx context.Context, part string, read func(metering.Range) error) error {
 	return c.part(ctx, part, func() error {
-		want := metering.Range{From: c.result.To, To: c.result.To}
+		// A clock that has fallen back logs into the time that was read before.
+		want := metering.Range{From: c.meterNow(), To: c.result.To}
+		c.memory.Settled[part] = c.memory.Settled[part].Without(metering.Ranges{want})
 		if unsettled := (metering.Ranges{c.result.Range}).Without(c.settled(part)); len(unsettled) > 0 {
 			want.From = unsettled[0].From
 		}

@@ -3,6 +3,7 @@ package command
 import (
 	"context"
 	"encoding/json"
+	"errors"
 
 	"headend/internal/metering"
 )
@@ -38,6 +39,9 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *mete
 		}
 		d.meter, d.access = *meter, access
 	}
+	if err := d.unchecked(ctx, meter, access); err != nil {
+		return nil, err
+	}
 	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes}
 	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {
 		_ = d.Close(ctx)
@@ -46,6 +50,23 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *mete
 			contact.Serial, meter.LinkAddress, d.Wire.Address, meter.Serial)
 	}
 	return contact, nil
+}
+
+// unchecked stops at a meter that once gave its serial number and now does not, as another in its place may not.
+func (d *Dialogue) unchecked(ctx context.Context, meter *metering.Meter, access Access) error {
+	switch refusal := d.identityRefusal; {
+	case refusal == nil || meter.Serial == "":
+		return nil
+	case errors.Is(refusal, metering.ErrIgnored):
+		d.drop()
+		return refusal
+	case access == Writes:
+		_ = d.Close(ctx)
+		return metering.Errorf(metering.CodeRefused,
+			"link address %d on %s will not give its serial number, where %s is on record, so nothing was written; if the meter was replaced, delete it and save it again, which keeps its readings",
+			meter.LinkAddress, d.Wire.Address, meter.Serial)
+	}
+	return nil
 }
 
 // identify opens a session, and asks who has answered.
@@ -60,7 +81,7 @@ func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target 
 	}
 	var identity metering.Identity
 	if reader, able := session.(metering.IdentityReader); able {
-		if identity, err = reader.ReadIdentity(ctx); err != nil && !metering.IsRefusal(err) {
+		if identity, err = reader.ReadIdentity(ctx); err != nil && !metering.IsRefusal(err) && !errors.Is(err, metering.ErrIgnored) {
 			return err
 		}
 	}

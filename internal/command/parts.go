@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"headend/internal/metering"
@@ -27,6 +28,7 @@ func (p *Parts) refused(name string) bool {
 func (p *Parts) dealtWith(name string) bool { return slices.Contains(p.Read, name) || p.refused(name) }
 
 // ask reads one part, unless an earlier attempt has. A refusal is noted, and is no error.
+// So is silence, once the meter has given another part or failed an attempt.
 func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error) error {
 	if p.begin(); p.dealtWith(name) {
 		return nil
@@ -37,7 +39,7 @@ func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error)
 	switch err := read(); {
 	case err == nil:
 		p.Read = append(p.Read, name)
-	case metering.IsRefusal(err):
+	case metering.IsRefusal(err), errors.Is(err, metering.ErrIgnored) && (len(p.Read) > 0 || r.Command.Failures > 0):
 		p.Refused = append(p.Refused, metering.RefusalOf(name, err))
 	default:
 		return err
@@ -51,7 +53,12 @@ func (p *Parts) allRefused() error {
 	if len(p.Read) > 0 || len(p.Refused) == 0 {
 		return nil
 	}
-	return &metering.Error{Code: p.Refused[0].Code, Message: p.Refused[0].Message}
+	first := p.Refused[0]
+	if first.Code == metering.CodeNoAnswer {
+		// The meter may only have been busy, so the next attempt asks for everything.
+		p.Refused = p.Refused[:0]
+	}
+	return &metering.Error{Code: first.Code, Message: first.Message}
 }
 
 // contracts gives the one contract asked for, or all of them for zero.

@@ -37,6 +37,9 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 	if err := s.checkPeriod(ctx, got); err != nil {
 		return metering.CurveData{}, err
 	}
+	if err := s.setCoarserAside(ctx, got); err != nil {
+		return s.salvage(got), err
+	}
 	if len(got.intervals) > 0 {
 		s.notes.Curves[curve.String()] = curveNotes{Way: got.way.name, Worked: true}
 	}
@@ -49,18 +52,24 @@ func (s *session) salvage(got *harvest) metering.CurveData {
 	if got.spoilt || !sure || got.stamps.offGrid > 0 || got.stamps.allCoarser() && !got.stamps.prove() {
 		return metering.CurveData{}
 	}
-	data := got.data()
 	if missing := got.missing(); len(missing) > 0 && (got.shaky || got.unordered) {
-		data.Intervals = data.Intervals[:got.curve.Period.Count(metering.Range{From: got.want.From, To: missing[0].From})]
+		got.keepUntil(missing[0].From)
 	}
-	return data
+	if last := len(got.intervals) - 1; last >= 0 && got.way.block == 0 && got.way.last >= asdu.LastEnergyChannel {
+		// The rest of its channels may have been in the next frame.
+		if _, whole := got.intervals[last].Get(metering.ReactiveQ4); !whole {
+			got.intervals = got.intervals[:last]
+		}
+	}
+	got.dropCoarser()
+	return got.data()
 }
 
 // fetch reads a range from one record, whatever its period turns out to be.
 func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*harvest, error) {
 	began := time.Now()
 	got, err := s.fetchByAnyWay(ctx, curve, record, r)
-	if causeOf(err) == asdu.CausePeriodUnavailable && len(got.intervals) == 0 {
+	if isEmpty(err) && len(got.intervals) == 0 {
 		err = s.fetchHeldParts(ctx, got)
 	}
 	if err != nil && !isEmpty(err) {
@@ -84,7 +93,7 @@ func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) 
 	r, before := got.request(span), s.link.Stats()
 	answers, err := s.ask(ctx, r)
 	after := s.link.Stats()
-	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
+	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls || cutShort(answers, err)
 	if fault := got.addAnswers(answers); fault != nil {
 		got.spoilt = true
 		return s.badData(r, fault)

@@ -9,7 +9,7 @@ import (
 )
 
 // heldSearch finds the parts of a range that a meter holds, for one that
-// answers cause 18 unless it holds the whole. Intervals go by their number in
+// calls it empty unless it holds the whole. Intervals go by their number in
 // the range.
 type heldSearch struct {
 	*session
@@ -38,7 +38,7 @@ func (s *session) fetchHeldParts(ctx context.Context, got *harvest) error {
 // fetch halves the range for as long as it is refused and one of its ends is held.
 func (h heldSearch) fetch(ctx context.Context, first, last int) error {
 	err := h.fetchSpan(ctx, h.got, h.tightSpan(first, last))
-	if causeOf(err) != asdu.CausePeriodUnavailable || first == last {
+	if !isEmpty(err) || first == last {
 		return unlessEmpty(err)
 	}
 	held, err := h.holds(ctx, last)

@@ -172,7 +172,8 @@ func (s *session) checkPeriod(ctx context.Context, got *harvest) error {
 			return err
 		}
 	}
-	return metering.Errorf(metering.CodeBadData,
+	message := fmt.Sprintf(
 		"the stamps that %s gave for %s do not show a period of %d minutes, so its values were not taken; check the meter's curve periods, and whether they were changed since these dates",
 		s.meter(), got.record.Meaning(), got.curve.Period)
+	return metering.Caused(metering.CodeBadData, message, metering.ErrOtherPeriod)
 }

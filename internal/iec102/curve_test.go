@@ -136,7 +136,9 @@ func TestMeterThatRefusesAPartlyHeldRangeGivesWhatItHas(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			holds := func(t time.Time) bool { return t.Sub(june.From) >= test.first && t.Sub(june.From) <= test.last }
-			curves{whole: true, holds: holds}.peer().run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, test.count) })
+			for _, cause := range []asdu.Cause{13, 18} {
+				curves{whole: true, holds: holds, empty: cause}.peer().run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, test.count) })
+			}
 		})
 	}
 }
@@ -168,14 +170,59 @@ func TestRepeatedAndUnorderedIntervalsComeOnceInOrder(t *testing.T) {
 	}}.peer().run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, 96) })
 }
 
-func TestTwoValuesForOneInstantAreBadData(t *testing.T) {
+func TestTwoValuesForOneInstantAreBothSetAside(t *testing.T) {
 	curves{edit: func(blocks asdu.Blocks) asdu.Blocks {
 		blocks[8].End = blocks[7].End
 		return blocks
 	}}.peer().run(t, func(t *testing.T, s meterSession) {
+		data := wantCurve(t, s, quarters, june, 94)
+		wantJSON(t, quarters.Period.Missing(june, data.Intervals), `[{"from":"2026-06-01T01:30:00+02:00","to":"2026-06-01T02:00:00+02:00"}]`)
+		if len(data.Unplaced) != 2 {
+			t.Errorf("unplaced: %v", data.Unplaced)
+		}
+	})
+}
+
+func TestListThatEndsInNothingThereIsAskedForAgain(t *testing.T) {
+	cutOnce := func(serve handler) handler {
+		asked := false
+		return func(r asdu.ASDU) []asdu.ASDU {
+			if asked {
+				return serve(r)
+			}
+			asked = true
+			return append(serve(r)[:4], r.Echo(asdu.CauseNoData, false))
+		}
+	}
+	p := curves{}.peer()
+	p.serve[190], p.serve[102] = cutOnce(p.serve[190]), cutOnce(serveEvents)
+	p.run(t, func(t *testing.T, s meterSession) {
+		wantCurve(t, s, quarters, june, 96)
+		events, err := s.ReadEvents(t.Context(), 52, june)
+		wantEvents(t, events, err)
+	})
+}
+
+func TestDroppedCallGivesNoHalfOfAnInterval(t *testing.T) {
+	p := &peer{serve: map[asdu.Type]handler{123: func(r asdu.ASDU) []asdu.ASDU {
+		var halves []asdu.ASDU
+		for _, block := range (curves{zone: madrid}).blocks(asdu.Range{From: asdu.TimeOf(june.From), To: asdu.TimeOf(june.To)}, 15, 0) {
+			halves = append(halves, r.Answer(&asdu.Totals{Totals: block.Totals[:4], End: block.End}), r.Answer(&asdu.Totals{Totals: block.Totals[4:], End: block.End}))
+		}
+		return listOf(r, halves...)
+	}}}
+	p.line = func(t turn) []burst {
+		if t.answer.Type == asdu.TypeIncrementTotals && t.answer.Body[0] == 5 && len(p.frames) > 20 {
+			return []burst{{hangUp: true}}
+		}
+		return atOnce(t.reply)
+	}
+	p.run(t, func(t *testing.T, s meterSession) {
 		data, err := s.ReadCurve(t.Context(), quarters, june)
-		wantError(t, err, metering.CodeBadData, "came twice for 2026-06-01T01:45:00+02:00")
-		wantJSON(t, data, `{"Intervals":null,"Unplaced":null}`)
+		wantError(t, err, metering.CodeNoConnection)
+		if _, whole := data.Intervals[len(data.Intervals)-1].Get(metering.ReactiveQ4); !whole {
+			t.Errorf("the last interval is %v", data.Intervals[len(data.Intervals)-1])
+		}
 	})
 }
 

@@ -1,7 +1,6 @@
 package iec102
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -18,9 +17,11 @@ type harvest struct {
 	want   metering.Range
 
 	// intervals end in want, once each, in order.
-	intervals, unplaced []metering.Interval
-	stamps              stamps
-	// shaky is set if the link may have lost an answer.
+	intervals []metering.Interval
+	// unplaced have no usable stamp. Rejected have one, but are not that interval's energy.
+	unplaced, rejected []metering.Interval
+	stamps             stamps
+	// shaky is set if an answer may have been lost.
 	shaky bool
 	// unordered is set if the meter did not send oldest first.
 	unordered bool
@@ -36,10 +37,11 @@ func (h *harvest) request(span asdu.Range) request {
 }
 
 func (h *harvest) data() metering.CurveData {
-	if len(h.intervals) == 0 {
-		return metering.CurveData{Unplaced: h.unplaced}
+	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected)}
+	if len(h.intervals) > 0 {
+		data.Intervals = h.intervals
 	}
-	return metering.CurveData{Intervals: h.intervals, Unplaced: h.unplaced}
+	return data
 }
 
 func (h *harvest) missing() metering.Ranges { return h.curve.Period.Missing(h.want, h.intervals) }
@@ -55,9 +57,7 @@ func (h *harvest) addAnswers(answers []asdu.ASDU) error {
 			return err
 		}
 		for i := range blocks {
-			if err := h.add(blocks[i].Totals[:], blocks[i].End); err != nil {
-				return err
-			}
+			h.add(blocks[i].Totals[:], blocks[i].End)
 		}
 	}
 	return nil
@@ -72,14 +72,12 @@ func (h *harvest) addTotals(answers []asdu.ASDU) error {
 		if err := reading.CheckChannels(period.Totals); err != nil {
 			return err
 		}
-		if err := h.add(period.Totals, period.End); err != nil {
-			return err
-		}
+		h.add(period.Totals, period.End)
 	}
 	return nil
 }
 
-func (h *harvest) add(totals []asdu.Total, end asdu.Time) error {
+func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
 	interval, placed := reading.Interval(totals, end, h.want.From.Location())
 	switch {
 	case interval.Empty():
@@ -91,27 +89,49 @@ func (h *harvest) add(totals []asdu.Total, end asdu.Time) error {
 			h.unplaced = append(h.unplaced, interval)
 		}
 	case h.want.Contains(interval.End):
-		return h.insert(interval)
+		h.insert(interval)
 	}
-	return nil
 }
 
-func (h *harvest) insert(interval metering.Interval) error {
+func (h *harvest) insert(interval metering.Interval) {
+	if slices.ContainsFunc(h.rejected, func(other metering.Interval) bool { return other.End.Equal(interval.End) }) {
+		if !slices.ContainsFunc(h.rejected, interval.Equal) {
+			h.rejected = append(h.rejected, interval)
+		}
+		return
+	}
 	if count := len(h.intervals); count == 0 || interval.End.After(h.intervals[count-1].End) {
 		h.intervals = append(h.intervals, interval)
-		return nil
+		return
 	}
 	at, found := slices.BinarySearchFunc(h.intervals, interval.End, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
 	if !found {
 		h.intervals, h.unordered = slices.Insert(h.intervals, at, interval), true
-		return nil
+		return
 	}
+	merged := h.intervals[at]
 	for channel, value := range interval.Values() {
-		if earlier, had := h.intervals[at].Get(channel); had && earlier != value {
-			return fmt.Errorf("%s came twice for %s, as %d (quality %d) and as %d (quality %d)",
-				channel, interval.End.Format(time.RFC3339), earlier.Amount, earlier.Quality, value.Amount, value.Quality)
+		if earlier, had := merged.Get(channel); had && earlier != value {
+			// A clock that was set back records an instant twice, and neither is all of it.
+			h.rejected, h.intervals = append(h.rejected, h.intervals[at], interval), slices.Delete(h.intervals, at, at+1)
+			return
 		}
-		h.intervals[at].Set(channel, value)
+		merged.Set(channel, value)
 	}
-	return nil
+	h.intervals[at] = merged
+}
+
+func (h *harvest) setAside(stretches metering.Ranges) {
+	for _, stretch := range stretches {
+		h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool {
+			if stretch.Contains(interval.End) {
+				h.rejected = append(h.rejected, interval)
+			}
+			return stretch.Contains(interval.End)
+		})
+	}
+}
+
+func (h *harvest) keepUntil(end time.Time) {
+	h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool { return interval.End.After(end) })
 }

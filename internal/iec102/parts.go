@@ -15,7 +15,7 @@ var errObjectLeftOut = errors.New("the answer lacks the object asked for")
 // the session fit to ask for the next. An answer that cannot be decoded is one:
 // several layouts rest on a single source.
 func isPartial(err error) bool {
-	return metering.IsRefusal(err) || metering.CodeOf(err) == metering.CodeBadData
+	return metering.IsRefusal(err) || metering.CodeOf(err) == metering.CodeBadData || errors.Is(err, metering.ErrIgnored)
 }
 
 // parts keeps the score of a reading that is made of several requests.

@@ -1,6 +1,7 @@
 package iec102_test
 
 import (
+	"cmp"
 	"slices"
 	"testing"
 	"time"
@@ -35,8 +36,10 @@ type curves struct {
 	periods map[asdu.Record]metering.Period
 	zone    *time.Location
 	holds   func(end time.Time) bool
-	// whole makes it answer cause 18 unless it holds all of a range.
+	// whole makes it call a range empty unless it holds all of it.
 	whole bool
+	// empty is the cause for an empty range; the default is 18.
+	empty asdu.Cause
 	// edit may change the periods before they are sent.
 	edit func(asdu.Blocks) asdu.Blocks
 }
@@ -100,7 +103,7 @@ func (c curves) serve(r asdu.ASDU) []asdu.ASDU {
 		}
 	}
 	if answers == nil {
-		return refuse(asdu.CausePeriodUnavailable)(r)
+		return refuse(cmp.Or(c.empty, asdu.CausePeriodUnavailable))(r)
 	}
 	return listOf(r, answers...)
 }

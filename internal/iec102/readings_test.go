@@ -111,6 +111,23 @@ func TestInstantGivesTheRestWhenOnePartIsRefused(t *testing.T) {
 	})
 }
 
+func TestIgnoredPartIsNamedAndWaitedForOnce(t *testing.T) {
+	ignore := func(asdu.ASDU) []asdu.ASDU { return nil }
+	p := &peer{serve: map[asdu.Type]handler{141: curves{}.peer().serve[141], 182: ignore, 156: ignore}}
+	p.run(t, func(t *testing.T, s meterSession) {
+		for range 2 {
+			got, err := s.ReadConfiguration(t.Context())
+			if err != nil || got.Device == nil {
+				t.Fatalf("got %+v, %v", got, err)
+			}
+			wantJSON(t, refusedParts(got.Refused), `"clock_changes:unsupported point:no_answer addresses:unsupported outputs:unsupported recorder:no_answer"`)
+		}
+	})
+	if len(p.asked(182)) != 1 || len(p.asked(156)) != 1 {
+		t.Errorf("asked %v", p.requests)
+	}
+}
+
 func TestReadingFailsOnlyWhenEveryPartIsRefused(t *testing.T) {
 	new(peer).run(t, func(t *testing.T, s meterSession) {
 		_, err := s.ReadInstant(t.Context())

@@ -9,6 +9,7 @@ import (
 
 	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
+	"headend/internal/metering"
 )
 
 const (
@@ -52,6 +53,9 @@ func (r request) String() string {
 // help. The answers last until the next request. If a list breaks off, those
 // that came are given with the error.
 func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
+	if err := s.ignored[r.kind]; err != nil {
+		return nil, err
+	}
 	mayHaveExpired := time.Since(s.lastAnswer) >= idleEnough
 	repeats := s.link.Stats().Repeats
 	for restarts, reopened := 0, false; ; {
@@ -65,6 +69,8 @@ func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 			reopened = true
 			delete(s.worked, r.subject())
 			err = s.login(ctx)
+		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && r.kind.Pattern() != asdu.PatternCommand && !s.worked[r.subject()]:
+			return nil, s.noteIgnored(r, s.failure(err, r))
 		default:
 			return answers, s.failure(err, r)
 		}
@@ -72,6 +78,21 @@ func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 			return nil, s.failure(err, s.loginRequest())
 		}
 	}
+}
+
+// noteIgnored spares the session another wait for a type that the meter has never answered.
+func (s *session) noteIgnored(r request, silence error) error {
+	err := metering.Caused(metering.CodeNoAnswer, silence.Error(), errors.Join(silence, metering.ErrIgnored))
+	for served := range s.worked {
+		if served.kind == r.kind {
+			return err
+		}
+	}
+	if s.ignored == nil {
+		s.ignored = map[asdu.Type]error{}
+	}
+	s.ignored[r.kind] = err
+	return err
 }
 
 // read asks for one answer, and decodes it into body.
@@ -93,8 +114,9 @@ func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) 
 		if err != nil && !isEmpty(err) {
 			return nil, err
 		}
-		// Pauses may be the meter's habit while its figures move on, so there the lengths need only agree.
-		whole := !r.wary || s.doubtfulPauses == pauses || attempt > 0 && len(previous) == len(s.bodies)
+		// These may be the meter's habit while its figures move on, so the lengths need only agree.
+		odd := r.wary && s.doubtfulPauses > pauses || cutShort(answers, err)
+		whole := !odd || attempt > 0 && len(previous) == len(s.bodies)
 		if whole && s.link.Stats().Doubts == doubts || attempt > 0 && slices.Equal(previous, s.bodies) {
 			return answers, err
 		}
@@ -102,6 +124,9 @@ func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) 
 	}
 	return nil, s.badData(r, errUnsteady)
 }
+
+// cutShort reports whether a list that had begun was ended by "nothing there".
+func cutShort(answers []asdu.ASDU, err error) bool { return len(answers) > 0 && isEmpty(err) }
 
 // mostReadings bounds the readings of one range on a line that may have lost part of it.
 const mostReadings = 4

@@ -24,6 +24,8 @@ type session struct {
 	lastAnswer time.Time
 	// worked holds what the meter has served, for which cause 14 is unexpected.
 	worked set[subject]
+	// ignored holds the types that the meter takes and never answers.
+	ignored map[asdu.Type]error
 	// earlier identifies the last few requests, whose echoes may still come.
 	earlier []echo
 	// doubtfulPauses counts the times that "no data" within a list may have been

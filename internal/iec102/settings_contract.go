@@ -37,7 +37,8 @@ func (c *contractReading) part(needed, useful bool, read func() error) bool {
 	case causeOf(err) == asdu.CauseUnknownRecord:
 		c.inactive = len(asdu.Present(&c.group)) == 0
 	case err == nil || isEmpty(err):
-	case needed || !isPartial(err):
+	case needed || !isPartial(err) || errors.Is(err, metering.ErrIgnored):
+		// Silence may pass, and what an erasure destroys must not go unrecorded for it.
 		c.err = err
 		return false
 	default:

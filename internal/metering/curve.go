@@ -95,7 +95,7 @@ func (c Curve) String() string {
 type CurveData struct {
 	// Intervals end in the range asked for, once each, in order, in the meter's zone.
 	Intervals []Interval
-	// Unplaced came with a time that the meter flagged as invalid, or with
-	// none. They are reported, and kept out of the curve.
+	// Unplaced have an invalid time or none, share theirs with other values, or
+	// are of a longer period. They are reported, and kept out of the curve.
 	Unplaced []Interval
 }

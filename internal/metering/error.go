@@ -39,6 +39,14 @@ const (
 	CodeInternal     Code = "internal"
 )
 
+// Causes that a driver gives its errors, where a command can go on without that part.
+var (
+	// ErrIgnored is a meter's taking a request and never answering it, though it stays on the line.
+	ErrIgnored = errors.New("the meter ignores this request")
+	// ErrOtherPeriod is a stretch of a curve that was recorded with another period.
+	ErrOtherPeriod = errors.New("recorded with another period")
+)
+
 // Error says what happened and what to check.
 type Error struct {
 	Code    Code   `json:"code"`

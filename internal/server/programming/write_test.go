@@ -190,3 +190,19 @@ func TestProgrammingTakesTheAdminRole(t *testing.T) {
 		operator.Must(403, request, body)
 	}
 }
+
+func TestMeterThatStopsGivingItsSerialIsReadButNotWritten(t *testing.T) {
+	s := oneMeter(t)
+	servertest.Result[metering.Clock](s.Client, "m1", `{"type": "read_clock"}`)
+	s.gateway.Change(t, 1, func(m *sim.Meter) { m.Quirks.RefuseTypes = []uint8{100} })
+	sent, write := s.requests(), program(`"min_minutes_between_closes": 45`)
+	if done := s.Run("m1", write); done.Status != metering.Failed || done.Error.Code != metering.CodeRefused || slices.Contains(sent(), setRecorder) {
+		t.Fatalf("%s with %v, after requests %v", done.Status, done.Error, sent())
+	}
+	servertest.Result[metering.Clock](s.Client, "m1", `{"type": "read_clock"}`)
+
+	// As the error advises. A meter that has never given its number has none to differ from.
+	s.Must(204, "DELETE /meters/m1", "")
+	s.AddMeter("m1", s.gateway.Address, 1)
+	ended(t, s.Run("m1", write), metering.Succeeded, "", command.Verified)
+}

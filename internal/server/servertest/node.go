@@ -49,7 +49,9 @@ func Start(tb testing.TB, config server.Config) *Node {
 		// Starting connections is most of what a short test costs PostgreSQL.
 		config.DBConnections = store.FewestConnections
 	}
-	config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
+	if config.Drivers == nil {
+		config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
+	}
 	config.Log = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelInfo}))
 	node, err := server.Open(tb.Context(), config)
 	if err != nil {

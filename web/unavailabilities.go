@@ -102,7 +102,7 @@ func saveUnavailability(v *visit) (err error) {
 	switch {
 	case f.err != nil:
 	case earlier.ID == "":
-		_, f.err = v.caller.AddUnavailability(v.ctx, in)
+		_, f.err = v.caller.AddUnavailability(v.ctx, in, "")
 	default:
 		_, f.err = v.caller.CorrectUnavailability(v.ctx, earlier.ID, in)
 	}

@@ -848,6 +848,8 @@ paths:
       operationId: addUnavailability
       tags: [reports]
       summary: Record that some meters could not deliver for a time (operator)
+      parameters:
+        - $ref: "#/components/parameters/idempotencyKey"
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}
       responses:
         "201": {description: "Added", content: {application/json: {schema: {$ref: "#/components/schemas/Unavailability"}}}}

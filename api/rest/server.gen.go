@@ -806,6 +806,12 @@ type ListUnavailabilitiesParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// AddUnavailabilityParams defines parameters for AddUnavailability.
+type AddUnavailabilityParams struct {
+	// IdempotencyKey For seven days, a repeat by the same token gives what the first request made.
+	IdempotencyKey IdempotencyKey `json:"Idempotency-Key,omitempty"`
+}
+
 // ServerInterface represents all server handlers.
 type ServerInterface interface {
 	// ListBatches List batches, newest first
@@ -1077,7 +1083,7 @@ type ServerInterface interface {
 	ListUnavailabilities(w http.ResponseWriter, r *http.Request, params ListUnavailabilitiesParams)
 	// AddUnavailability Record that some meters could not deliver for a time (operator)
 	// (POST /unavailabilities)
-	AddUnavailability(w http.ResponseWriter, r *http.Request)
+	AddUnavailability(w http.ResponseWriter, r *http.Request, params AddUnavailabilityParams)
 	// DeleteUnavailability Withdraw an unavailability (operator)
 	// (DELETE /unavailabilities/{id})
 	DeleteUnavailability(w http.ResponseWriter, r *http.Request, id Id)
@@ -1628,7 +1634,7 @@ func (_ Unimplemented) ListUnavailabilities(w http.ResponseWriter, r *http.Reque
 
 // AddUnavailability Record that some meters could not deliver for a time (operator)
 // (POST /unavailabilities)
-func (_ Unimplemented) AddUnavailability(w http.ResponseWriter, r *http.Request) {
+func (_ Unimplemented) AddUnavailability(w http.ResponseWriter, r *http.Request, params AddUnavailabilityParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -6514,8 +6520,35 @@ func (siw *ServerInterfaceWrapper) ListUnavailabilities(w http.ResponseWriter, r
 // AddUnavailability operation middleware
 func (siw *ServerInterfaceWrapper) AddUnavailability(w http.ResponseWriter, r *http.Request) {
 
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params AddUnavailabilityParams
+
+	headers := r.Header
+
+	// ------------- Optional header parameter "Idempotency-Key" -------------
+	if valueList, found := headers[http.CanonicalHeaderKey("Idempotency-Key")]; found {
+		var IdempotencyKey IdempotencyKey
+		n := len(valueList)
+		if n != 1 {
+			siw.ErrorHandlerFunc(w, r, &TooManyValuesForParamError{ParamName: "Idempotency-Key", Count: n})
+			return
+		}
+
+		err = runtime.BindStyledParameterWithOptions("simple", "Idempotency-Key", valueList[0], &IdempotencyKey, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""})
+		if err != nil {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "Idempotency-Key", Err: err})
+			return
+		}
+
+		params.IdempotencyKey = IdempotencyKey
+
+	}
+
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		siw.Handler.AddUnavailability(w, r)
+		siw.Handler.AddUnavailability(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {

@@ -11,9 +11,9 @@ func (s *server) ListUnavailabilities(w http.ResponseWriter, r *http.Request, p 
 	answer(s, w, r, http.StatusOK, page, err)
 }
 
-func (s *server) AddUnavailability(w http.ResponseWriter, r *http.Request) {
+func (s *server) AddUnavailability(w http.ResponseWriter, r *http.Request, p AddUnavailabilityParams) {
 	if in, ok := decode[metering.UnavailabilityInput](s, w, r); ok {
-		unavailability, err := caller(r).AddUnavailability(r.Context(), in)
+		unavailability, err := caller(r).AddUnavailability(r.Context(), in, p.IdempotencyKey)
 		answer(s, w, r, http.StatusCreated, unavailability, err)
 	}
 }

@@ -45,7 +45,7 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 	path := strings.TrimPrefix(matched.RoutePattern(), Prefix)
 	item := s.spec.Paths.Value(path)
 	route := &routers.Route{Spec: s.spec, Path: path, PathItem: item, Method: r.Method, Operation: item.GetOperation(r.Method)}
-	if err := checkURL(r, route.Operation); err != nil {
+	if err := checkURL(r, route); err != nil {
 		return err
 	}
 	takesJSON := route.Operation.RequestBody != nil && route.Operation.RequestBody.Value.Content["application/json"] != nil
@@ -72,9 +72,10 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 	}))
 }
 
-// checkURL refuses what is not text. It also refuses a parameter that a change
-// does not have, since ignoring a mistyped dry_run would do harm.
-func checkURL(r *http.Request, operation *openapi3.Operation) error {
+// checkURL refuses what is not text. It also refuses an unknown parameter where
+// ignoring it would do harm: a mistyped dry_run, or the filter of a total or a file.
+func checkURL(r *http.Request, route *routers.Route) error {
+	ofFleet := strings.HasPrefix(route.Path, "/reports/") || strings.HasPrefix(route.Path, "/exports/")
 	isText := func(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil || !isText(r.URL.Path) {
@@ -84,7 +85,12 @@ func checkURL(r *http.Request, operation *openapi3.Operation) error {
 		if !isText(name + strings.Join(values, "")) {
 			return metering.Errorf(metering.CodeInvalid, "the query is not UTF-8 text")
 		}
-		if r.Method != http.MethodGet && operation.Parameters.GetByInAndName(openapi3.ParameterInQuery, name) == nil {
+		if ofFleet && (name == "meter" || name == "group") && (len(values) > 1 || values[0] == "") {
+			return metering.Invalid(name, "give one id, or leave it out for the whole fleet")
+		}
+		// Clients page every list alike.
+		strict := r.Method != http.MethodGet || ofFleet && name != "limit"
+		if strict && route.Operation.Parameters.GetByInAndName(openapi3.ParameterInQuery, name) == nil {
 			return metering.Invalid(name, "this route has no such parameter; check its spelling against /openapi.yaml")
 		}
 	}

@@ -83,6 +83,16 @@ func TestTimeWithNoOffsetIsTheMetersOrAFault(t *testing.T) {
 	s.call("ListIntervals", "meterId", "m1", "from", "2026-03-29T02:30:00").wantInvalid(t, "from", "does not exist")
 	s.call("ReadCurve", "meterId", "m2", "from", "2025-10-26T02:30:00", "to", "2025-10-26T03:00:00").want(t, 200, "from", "2025-10-26T02:30:00Z")
 
+	// The islands repeat 01:30 that night, and the peninsula 02:30.
+	outage := func(kind, id, from string) reply {
+		return s.call("AddUnavailability", kind, id, "from", "2025-10-26T"+from, "reason", "planned_outage")
+	}
+	outage("meterId", "m2", "01:30:00").wantInvalid(t, "from", "Atlantic/Canary")
+	outage("groupId", "all", "01:30:00").wantInvalid(t, "from", "Atlantic/Canary")
+	outage("groupId", "islands", "02:30:00").want(t, 200, "from", "2025-10-26T02:30:00Z")
+
+	s.call("ListGaps", "groupId", "all", "from", "2025-10-26T01:30:00").wantInvalid(t, "from", "Atlantic/Canary")
+
 	later := []string{"type", "read_clock", "notBefore", "2026-07-01T08:00:00"}
 	s.call("SendCommand", append(later, "meterId", "m1")...).want(t, 200, "notBefore", "2026-07-01T06:00:00Z")
 	s.call("SendCommand", append(later, "meterId", "m2")...).want(t, 200, "notBefore", "2026-07-01T07:00:00Z")

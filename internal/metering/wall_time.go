@@ -2,12 +2,16 @@ package metering
 
 import (
 	"fmt"
+	"strings"
 	"time"
 )
 
 // LocalMark follows a Moment that has no offset on purpose: it is what the
 // meter's own clock shows. Unmarked, a missing offset is taken for a slip.
 const LocalMark = " local"
+
+// IsLocal reports whether m has LocalMark.
+func (m Moment) IsLocal() bool { return strings.HasSuffix(string(m), LocalMark) }
 
 const wallLayout = "2006-01-02T15:04:05"
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -65,8 +66,9 @@ func (r Reporter) Energy(ctx context.Context, query EnergyQuery) (Energy, error)
 			report.Directions = metering.Directions{}
 		}
 	}
+	rangeIn := func(zone *time.Location) metering.Range { return r.rangeIn(query.Selection, zone) }
 	for _, key := range slices.Sorted(maps.Keys(sums.buckets)) {
-		report.Items = append(report.Items, sums.total(key, during))
+		report.Items = append(report.Items, sums.total(key, during.From.Location(), rangeIn))
 	}
 	return report, nil
 }

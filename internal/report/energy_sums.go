@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -35,6 +36,8 @@ type bucket struct {
 	present [metering.Reserve7]bool
 	// demands are of import and of export.
 	demands [2]demand
+	// zones are those of the meters in it, whose days begin at different instants.
+	zones []*time.Location
 }
 
 // energySums puts each interval in the bucket of its start, by its own meter's calendar.
@@ -71,6 +74,9 @@ func (e *energySums) bucketAt(s Series, start time.Time) (_ *bucket, until time.
 	if b == nil {
 		b = &bucket{}
 		e.buckets[key] = b
+	}
+	if zone := s.Zone(); !slices.Contains(b.zones, zone) {
+		b.zones = append(b.zones, zone)
 	}
 	return b, until, nil
 }
@@ -125,24 +131,36 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period) {
 	}
 }
 
-// total gives a bucket's figures, with its times in the zone of the report's range.
-func (e *energySums) total(key int64, during metering.Range) EnergyTotal {
-	b, zone := e.buckets[key], during.From.Location()
-	total := b.EnergyTotal
+// span gives the part of a bucket that lies in the report's range, for meters in that range's zone.
+func (e *energySums) span(key int64, during metering.Range) metering.Range {
+	whole, zone := during, during.From.Location()
 	switch e.by {
 	case ByHour:
-		total.Range = metering.Range{From: time.Unix(key, 0), To: time.Unix(key, 0).Add(time.Hour)}.In(zone)
+		whole = metering.Range{From: time.Unix(key, 0), To: time.Unix(key, 0).Add(time.Hour)}
 	case ByDay:
-		total.Range = metering.Date(key).Range(zone)
+		whole = metering.Date(key).Range(zone)
 	case ByMonth:
-		total.From = metering.Date(key).Start(zone)
-		total.To = total.From.AddDate(0, 1, 0)
-	default:
-		total.Range, total.TariffPeriod = during, int(key)
+		whole.From = metering.Date(key).Start(zone)
+		whole.To = whole.From.AddDate(0, 1, 0)
 	}
 	// A part of a day or a month does not pass for the whole.
-	if part := total.Intersect(during); !part.Empty() {
-		total.Range = part
+	if part := whole.Intersect(during); !part.Empty() {
+		return part
+	}
+	return whole
+}
+
+// total gives a bucket's figures, with its times in zone. RangeIn gives the report's range for meters in any.
+func (e *energySums) total(key int64, zone *time.Location, rangeIn func(*time.Location) metering.Range) EnergyTotal {
+	b := e.buckets[key]
+	total := b.EnergyTotal
+	total.Range = e.span(key, rangeIn(b.zones[0]))
+	for _, other := range b.zones[1:] {
+		span := e.span(key, rangeIn(other))
+		total.Range = metering.Range{From: metering.Earlier(total.From, span.From), To: metering.Later(total.To, span.To)}
+	}
+	if total.Range = total.In(zone); e.by == ByTariffPeriod {
+		total.TariffPeriod = int(key)
 	}
 	for channel, into := range []**int64{&total.ActiveImport, &total.ActiveExport, &total.ReactiveQ1, &total.ReactiveQ2, &total.ReactiveQ3, &total.ReactiveQ4} {
 		if b.present[channel] {

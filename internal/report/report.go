@@ -73,6 +73,16 @@ func (r Reporter) Check(ctx context.Context, s Selection) (metering.Range, error
 			return metering.Range{}, err
 		}
 	}
+	if s.Meter == "" && (s.From.IsLocal() || s.To.IsLocal()) {
+		// A time that one zone skips or repeats would leave its meters out unseen.
+		zones, err := r.Store.ZonesInUse(ctx, metering.MeterQuery{Group: s.Group})
+		for i := 0; i < len(zones) && err == nil; i++ {
+			_, err = r.Range(s.Span, metering.MustZone(zones[i]))
+		}
+		if err != nil {
+			return metering.Range{}, err
+		}
+	}
 	return r.Range(s.Span, zone)
 }
 

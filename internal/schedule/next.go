@@ -49,7 +49,7 @@ func parse(text string) (*cron.SpecSchedule, error) {
 	if strings.Contains(text, "=") {
 		return nil, metering.Invalid("cron", "give the zone as time_zone; %s", form)
 	}
-	parsed, err := cron.ParseStandard(strings.TrimSpace(text))
+	parsed, err := cron.ParseStandard(sundayAsZero(strings.Fields(text)))
 	if err != nil {
 		return nil, metering.Invalid("cron", "%v; %s", err, form)
 	}
@@ -58,6 +58,23 @@ func parse(text string) (*cron.SpecSchedule, error) {
 		return nil, metering.Invalid("cron", "@every would drift with each restart; %s", form)
 	}
 	return spec, nil
+}
+
+// sundayAsZero rewrites the day 7 that crontabs allow and the library does not.
+func sundayAsZero(fields []string) string {
+	const dayOfWeek = 4
+	if len(fields) == dayOfWeek+1 {
+		days := strings.Split(fields[dayOfWeek], ",")
+		for i, day := range days {
+			if day == "7" {
+				days[i] = "0"
+			} else if first, untilSunday := strings.CutSuffix(day, "-7"); untilSunday {
+				days[i] = first + "-6,0"
+			}
+		}
+		fields[dayOfWeek] = strings.Join(days, ",")
+	}
+	return strings.Join(fields, " ")
 }
 
 // wallTime gives what a clock reads at t, as a time in UTC, where no hour is skipped or repeated.

@@ -19,6 +19,8 @@ func TestCronFiresOnceAcrossClockChanges(t *testing.T) {
 		{"later on the day of a change", "0 6 * * *", "Europe/Madrid", "2026-10-24T12:00:00+02:00", "10-25 06:00+01"},
 		{"the islands change an hour earlier", "30 1 * * *", "Atlantic/Canary", "2026-10-24T12:00:00+01:00", "10-25 01:30+01 10-26 01:30+00"},
 		{"every hour follows real time", "30 * * * *", "Europe/Madrid", "2026-10-25T01:45:00+02:00", "10-25 02:30+02 10-25 02:30+01 10-25 03:30+01"},
+		{"Sunday as 7", "0 6 * * 7", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-07 06:00+02 06-14 06:00+02"},
+		{"until Sunday as 7", "0 6 * * 2,6-7", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-06 06:00+02 06-07 06:00+02 06-09 06:00+02"},
 		{"weekdays", "0 8 * * MON-FRI", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-08 08:00+02"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

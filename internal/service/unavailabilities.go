@@ -27,14 +27,9 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 	})
 }
 
-// AddUnavailability records that some meters could not deliver for a time.
-func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput) (metering.Unavailability, error) {
-	return c.AddUnavailabilityOnce(ctx, in, "")
-}
-
-// AddUnavailabilityOnce is AddUnavailability, but a repeat with the same
-// idempotency key gives the first one, as it now stands.
-func (c Caller) AddUnavailabilityOnce(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
+// AddUnavailability records that some meters could not deliver for a time. A
+// repeat with the same idempotency key gives the first one, as it now stands.
+func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
 	defer func() { c.note(ctx, &err, "added", "unavailability", u.ID) }()
 	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
 	if err = cmp.Or(err, field("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
@@ -107,7 +102,8 @@ func (c Caller) checkUnavailability(ctx context.Context, in, before metering.Una
 		in.Lines[i] = strconv.FormatInt(id, 10)
 	}
 	in.Lines = distinct(in.Lines)
-	return in, nil
+	in.Span, err = c.localSpan(ctx, in)
+	return in, err
 }
 
 func checkUnavailabilityForm(in metering.UnavailabilityInput) error {
@@ -119,7 +115,7 @@ func checkUnavailabilityForm(in metering.UnavailabilityInput) error {
 	case in.From == "":
 		return metering.Invalid("from", "give the date or the time at which it begins")
 	}
-	_, err := in.During(metering.MustZone(metering.DefaultZone))
+	var err error
 	for _, id := range in.Meters {
 		err = cmp.Or(err, field("meters", metering.CheckID(id)))
 	}

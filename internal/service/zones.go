@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,7 +22,7 @@ func (c Caller) LocalZone(ctx context.Context, meterID, groupID string) (*time.L
 		}
 		return meter.Zone(), nil
 	case groupID != "":
-		found, err := c.store.GroupZones(ctx, groupID)
+		found, err := c.store.ZonesInUse(ctx, metering.MeterQuery{Group: groupID})
 		if err != nil {
 			return nil, err
 		}
@@ -31,4 +32,57 @@ func (c Caller) LocalZone(ctx context.Context, meterID, groupID string) (*time.L
 		zones = append(found, zones...)
 	}
 	return metering.LoadZone(zones[0])
+}
+
+// localSpan checks an unavailability's times in the zones of its own meters.
+// Where they share one, times with no offset become instants.
+func (c Caller) localSpan(ctx context.Context, in metering.UnavailabilityInput) (span metering.Span, err error) {
+	var zones []string
+	if span = in.Span; span.From.IsLocal() || span.To.IsLocal() {
+		if zones, err = c.zonesOf(ctx, in); err != nil {
+			return span, err
+		}
+	}
+	if len(zones) != 1 {
+		// The store indexes it by this one.
+		zones = append(zones, metering.DefaultZone)
+	}
+	for _, name := range zones {
+		during, err := in.During(metering.MustZone(name))
+		if err != nil {
+			return span, err
+		}
+		if len(zones) == 1 && span.From.IsLocal() {
+			span.From = metering.Moment(during.From.Format(time.RFC3339))
+		}
+		if len(zones) == 1 && span.To.IsLocal() {
+			span.To = metering.Moment(during.To.Format(time.RFC3339))
+		}
+	}
+	return span, nil
+}
+
+func (c Caller) zonesOf(ctx context.Context, in metering.UnavailabilityInput) (zones []string, err error) {
+	var queries []metering.MeterQuery
+	for _, id := range in.Groups {
+		queries = append(queries, metering.MeterQuery{Group: id})
+	}
+	for _, id := range in.Lines {
+		queries = append(queries, metering.MeterQuery{MeterFilter: metering.MeterFilter{Line: id}})
+	}
+	// A correction may name what has been deleted since.
+	for _, query := range queries {
+		found, err := c.store.ZonesInUse(ctx, query)
+		if zones = append(zones, found...); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
+			return nil, err
+		}
+	}
+	for _, id := range in.Meters {
+		if meter, err := c.store.Meter(ctx, id); err == nil {
+			zones = append(zones, meter.TimeZone)
+		} else if metering.CodeOf(err) != metering.CodeNotFound {
+			return nil, err
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(zones))), nil
 }

@@ -147,8 +147,8 @@ func (s *meterSaver) apply(change MeterChange, meter metering.Meter, found bool)
 		}
 		fresh := metering.NewMeter(change.ID, s.now())
 		if found {
-			// The readings that were kept are in this zone.
-			fresh.TimeZone = meter.TimeZone
+			// These say what the readings that were kept mean.
+			fresh.TimeZone, fresh.Site, fresh.InstalledOn = meter.TimeZone, meter.Site, meter.InstalledOn
 		}
 		meter = fresh
 	}

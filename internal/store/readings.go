@@ -49,7 +49,7 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 
 func lastCompleteDay(days []curveDay) (last metering.Date) {
 	for _, row := range days {
-		if row.curve.Period.IsCurve() && !row.completeAt.IsZero() {
+		if row.curve.Period.IsCurve() && row.curve.Kind == metering.Increment && !row.completeAt.IsZero() {
 			last = max(last, row.day)
 		}
 	}

@@ -70,6 +70,37 @@ func TestGroupEnergyCountsWhatIsMissingAndPeaksTogether(t *testing.T) {
 	}
 }
 
+func TestGroupsDaysSpanTheInstantsOfItsMetersOwn(t *testing.T) {
+	t.Parallel()
+	meters := servertest.Meters(2)
+	meters[1].Zone = metering.MustZone("Atlantic/Canary")
+	f := newFleet(t, server.Config{}, meters...)
+	f.change("m2", `"groups": ["islands"]`)
+	for query, want := range map[string][]metering.Range{
+		"group=islands&" + june8: {june("08 01:00", "09 01:00")},
+		"group=all&" + june8:     {june("08 00:00", "09 01:00")},
+		"group=islands&by=tariff_period&tariff=3.0TD-peninsula&from=2026-06-07&to=2026-06-08": {june("07 01:00", "08 01:00")},
+		"group=islands&from=2026-06-07T22:00:00Z&to=2026-06-08T22:00:00Z":                     {june("08 00:00", "08 01:00"), june("08 01:00", "09 00:00")},
+	} {
+		var got []metering.Range
+		for _, total := range f.energy(query).Items {
+			got = append(got, total.Range)
+		}
+		same(t, query, got, want)
+	}
+}
+
+func TestMeterThatIsBroughtBackKeepsTheDirectionOfItsHistory(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, server.Config{}, servertest.Meters(1)...)
+	f.change("m1", `"reverse_wired": true, "boundary": "customer", "side": "network"`)
+	f.read("m1", 15, "2026-06-08", "2026-06-09")
+	before := f.energy("meter=m1&" + june8)
+	f.Must(204, "DELETE /meters/m1", "")
+	f.AddMeter("m1", f.gateway.Address, 1)
+	same(t, "its energy", f.energy("meter=m1&"+june8), before)
+}
+
 func TestSiteIsKeptUntilChangedAndCheckedAsAWhole(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, server.Config{}, servertest.Meters(1)...)

@@ -2,6 +2,7 @@ package reports_test
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"testing"
 
@@ -84,6 +85,22 @@ func TestBadUnavailabilityOrReportNamesItsField(t *testing.T) {
 	} {
 		f.wantRefusal(400, field, "GET /reports/gaps?"+query, "")
 	}
+	for _, route := range []string{"/reports/energy?", "/exports/p1d?sender=0031&receiver=0762&"} {
+		for _, c := range [][2]string{{"meter_id", "meter_id=m1"}, {"meter", "meter="}, {"group", "group="}, {"meter", "meter=m1&meter=m2"}} {
+			f.wantRefusal(400, c[0], "GET "+route+c[1], "")
+		}
+	}
+}
+
+func TestUnavailabilityThatIsPostedTwiceWithOneKeyIsKeptOnce(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, server.Config{}, servertest.Meters(1)...)
+	client := f.Client
+	client.Header = http.Header{"Idempotency-Key": {"order-4471"}}
+	for range 2 {
+		client.Must(201, "POST /unavailabilities", `{"meters": ["m1"], "from": "2026-06-08", "reason": "planned_outage"}`)
+	}
+	same(t, "unavailabilities", len(servertest.All[metering.Unavailability](f.Client, "/unavailabilities?")), 1)
 }
 
 func TestLinesAreChargedTheirCallsAndBytes(t *testing.T) {

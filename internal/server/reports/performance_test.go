@@ -49,6 +49,8 @@ func TestIndicatorsCountCompleteDaysAndExcuseTheUnavailable(t *testing.T) {
 		f.read("m4", 60, "2026-06-05", "2026-06-06")
 		f.read("m5", 15, "2026-06-09", "2026-06-10")
 		f.run("m5", "read_daily", "")
+		f.run("m4", "read_curve", `"kind": "absolute"`)
+		same(t, "last complete day", servertest.Get[metering.Meter](f.Client, "/meters/m4").LastCompleteDay.String(), "2026-06-05")
 		f.read("m6", 60, "2026-05-10", "2026-05-11")
 		f.read("m7", 60, "2026-05-11", "2026-05-12")
 		f.wantTerms("", "2/(7-0+0) 28.6", "3/(7-0+0) 42.9", "5/(7-0+0) 71.4")

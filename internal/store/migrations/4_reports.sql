@@ -5,7 +5,7 @@ ALTER TABLE meters ADD COLUMN reverse_wired BOOLEAN NOT NULL DEFAULT FALSE;
 ALTER TABLE meters ADD COLUMN contracted_kw TEXT NOT NULL DEFAULT '';
 
 -- The indicators read this, and never the packed rows.
-CREATE INDEX curve_days_delivered ON curve_days (meter_id, day, complete_at, period) WHERE complete_at > 0;
+CREATE INDEX curve_days_delivered ON curve_days (meter_id, day, complete_at, period) WHERE complete_at > 0 AND kind = 'increment';
 CREATE INDEX calls_by_line_and_time ON calls (line_id, started_at);
 
 -- body is a metering.Unavailability, as JSON. In starts_at and ends_at, a bare

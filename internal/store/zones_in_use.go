@@ -6,10 +6,10 @@ import (
 	"headend/internal/metering"
 )
 
-// GroupZones names the time zones of a group's meters.
-func (s *Store) GroupZones(ctx context.Context, id string) ([]string, error) {
+// ZonesInUse names the time zones of the meters that a query picks.
+func (s *Store) ZonesInUse(ctx context.Context, query metering.MeterQuery) ([]string, error) {
 	c := s.read(ctx)
-	members, err := c.meterCondition(metering.MeterQuery{Group: id})
+	members, err := c.meterCondition(query)
 	if err != nil {
 		return nil, err
 	}

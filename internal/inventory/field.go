@@ -3,8 +3,8 @@ package inventory
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
-	"unicode"
 
 	"headend/internal/metering"
 )
@@ -139,5 +139,11 @@ func readIdentifier(c cell) (string, error) {
 
 func readGroups(c cell) ([]string, error) {
 	text, err := readIdentifier(c)
-	return strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(";,|", r) }), err
+	marked := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(";,|", r) })
+	groups := strings.Fields(strings.Join(marked, " "))
+	// Spaces separate only where nothing else does: "Zona Norte; Tiendas" is not three groups.
+	if len(marked) > 1 && slices.ContainsFunc(marked, func(name string) bool { return len(strings.Fields(name)) > 1 }) {
+		return nil, errors.New("a group's id has no spaces; join its words with - or _")
+	}
+	return groups, err
 }

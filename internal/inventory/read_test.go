@@ -141,6 +141,13 @@ func TestDatesAreReadOnlyWhenTheyAreCertain(t *testing.T) {
 		"4/Fecha de alta/not a date", "5/Fecha de alta/not a date")
 }
 
+func TestSpacesSeparateGroupsOnlyWhereNothingElseDoes(t *testing.T) {
+	for _, text := range []string{"north south", "north; south", " north , south ;", "north|south", "north south;"} {
+		wantRows(t, read(t, "id\tgroups\na\t"+text), Row{2, metering.MeterInput{ID: "a", Groups: &[]string{"north", "south"}}})
+	}
+	wantErrors(t, read(t, "id\tgroups\na\tZona Norte; Tiendas"), "2/groups/no spaces")
+}
+
 func TestEveryBadCellIsReportedAndItsRowKept(t *testing.T) {
 	file := read(t, "id,Enlace,Clave,name\na,x,y,Mill\nb,7.000,1,\"open\nc,1,1,Smith, John\nd,7.000,1,\"El Pino\" bar\n")
 	wantErrors(t, file, `2/Enlace/"x"`, "2/Clave/the key is not", "3//quotation mark", "4//column E", `5/Enlace/"7.000" is ambiguous`)

@@ -26,7 +26,12 @@ import (
 	"headend/web"
 )
 
-const restartWait = 2 * time.Second
+const (
+	restartWait = 2 * time.Second
+	// mostUnexplainedStarts covers stalls, which River reports as timeouts of its own.
+	// It is a limit so that a node which can never work does not go on looking ready.
+	mostUnexplainedStarts = 5
+)
 
 // Config is all that a node is told.
 type Config struct {
@@ -116,10 +121,15 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 
 // dispatch sits out an outage that comes while the job queues are starting, as it would a later one.
 func (s *Server) dispatch(ctx context.Context) error {
-	for {
+	for unexplained := 0; ; {
 		err := s.dispatcher.Run(ctx)
+		if err == nil {
+			return nil
+		}
 		if metering.CodeOf(store.NameOutage(err)) != metering.CodeUnavailable {
-			return err
+			if unexplained++; unexplained == mostUnexplainedStarts {
+				return err
+			}
 		}
 		s.log.Error("cannot start work; trying again", "error", err)
 		select {

@@ -53,7 +53,7 @@ func (e *engine) openPostgres(ctx context.Context, address string, connections i
 		return err
 	}
 	e.closers = append(e.closers, func() error { listener.Close(); return nil })
-	e.jobDriver = riverdatabasesql.NewWithPgxListener(e.writer, listener)
+	e.jobDriver = loudDriver{riverdatabasesql.NewWithPgxListener(e.writer, listener)}
 	e.transact = limitRoutine(e.transactPostgres, writers/2)
 	return nil
 }

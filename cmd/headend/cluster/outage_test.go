@@ -59,7 +59,7 @@ func TestNodesFailLoudlyWhilePostgresIsDownAndRecoverByThemselves(t *testing.T) 
 	}
 }
 
-// network relays connections to PostgreSQL. While it is locked it carries nothing, and closes nothing.
+// network lies between a node and PostgreSQL. While it is locked it carries nothing, and closes nothing.
 type network struct{ sync.RWMutex }
 
 type gatedWriter struct {
@@ -73,12 +73,15 @@ func (w gatedWriter) Write(data []byte) (int, error) {
 	return w.Writer.Write(data)
 }
 
-func (n *network) relay(t *testing.T, database *postgres) (url string) {
+func (n *network) gate(to io.Writer) io.Writer { return gatedWriter{to, n} }
+
+// relay carries connections to PostgreSQL, with each direction's bytes written through the filter.
+func relay(t *testing.T, database *postgres, filter func(io.Writer) io.Writer) (url string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	check(t, err)
 	t.Cleanup(func() { listener.Close() })
 	carry := func(to, from net.Conn) {
-		_, _ = io.Copy(gatedWriter{to, n}, from)
+		_, _ = io.Copy(filter(to), from)
 		to.Close()
 	}
 	go func() {
@@ -95,7 +98,7 @@ func (n *network) relay(t *testing.T, database *postgres) (url string) {
 func TestNodeCutOffFromPostgresHangsUpAndSaysSo(t *testing.T) {
 	t.Parallel()
 	database, between := startPostgres(t), &network{}
-	a := startNode(t, "a", between.relay(t, database))
+	a := startNode(t, "a", relay(t, database, between.gate))
 	fleet := holdFleet(t, a)
 	b := startNode(t, "b", database.url)
 	fleet.schedule(b)

@@ -3,10 +3,13 @@
 package cluster_test
 
 import (
+	"bytes"
 	"context"
+	"io"
 	"log/slog"
 	"net"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -41,6 +44,28 @@ func TestNodeSitsOutAnOutageThatComesAsItStartsWork(t *testing.T) {
 	database.start()
 	a := node{t: t, Client: servertest.NewClient(t, "http://"+listener.Addr().String(), servertest.AdminToken)}
 	a.awaitReady()
+	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
+	wantSucceeded(t, a.Run("m", readClock))
+}
+
+// listenLoser loses the first request to hear of new jobs.
+type listenLoser struct {
+	io.Writer
+	lost *atomic.Bool
+}
+
+func (w listenLoser) Write(data []byte) (int, error) {
+	if bytes.Contains(data, []byte("LISTEN")) && bytes.Contains(data, []byte("river_insert")) && !w.lost.Swap(true) {
+		return len(data), nil
+	}
+	return w.Writer.Write(data)
+}
+
+func TestNodeSitsOutAStallThatComesAsItStartsWork(t *testing.T) {
+	t.Parallel()
+	var lost atomic.Bool
+	a := startNode(t, "a", relay(t, startPostgres(t), func(to io.Writer) io.Writer { return listenLoser{to, &lost} }))
+	a.awaitLog("cannot start work")
 	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
 	wantSucceeded(t, a.Run("m", readClock))
 }

@@ -1,0 +1,53 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"log/slog"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+)
+
+// closingDriver's listener has lost its connection by the time that a queue asks to hear of new jobs.
+type closingDriver struct{ riverdriver.Driver[*sql.Tx] }
+
+func (d closingDriver) GetListener(params *riverdriver.GetListenenerParams) riverdriver.Listener {
+	return closingListener{d.Driver.GetListener(params)}
+}
+
+type closingListener struct{ riverdriver.Listener }
+
+func (l closingListener) Listen(ctx context.Context, topic string) error {
+	if strings.HasSuffix(topic, "insert") {
+		return pgconn.ErrConnClosed
+	}
+	return l.Listener.Listen(ctx, topic)
+}
+
+func TestQueueThatLosesItsConnectionDoesNotCountAsStarted(t *testing.T) {
+	t.Parallel()
+	log := slog.New(slog.DiscardHandler)
+	opened, err := Open(t.Context(), Config{Database: filepath.Join(t.TempDir(), "headend.db"), Now: time.Now, Log: log})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer opened.Close()
+	workers := river.NewWorkers()
+	river.AddWorker(workers, river.WorkFunc(func(context.Context, *river.Job[Wakeup]) error { return nil }))
+	jobs, err := river.NewClient(loudDriver{closingDriver{opened.JobDriver()}}, &river.Config{
+		Workers: workers, Queues: map[string]river.QueueConfig{"lines": {MaxWorkers: 1}}, Logger: log,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := jobs.Start(t.Context()); !errors.Is(err, pgconn.ErrConnClosed) {
+		t.Errorf("the start gave %v, want the lost connection", err)
+	}
+}

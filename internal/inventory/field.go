@@ -3,7 +3,6 @@ package inventory
 import (
 	"errors"
 	"math"
-	"slices"
 	"strings"
 
 	"headend/internal/metering"
@@ -139,11 +138,15 @@ func readIdentifier(c cell) (string, error) {
 
 func readGroups(c cell) ([]string, error) {
 	text, err := readIdentifier(c)
-	marked := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(";,|", r) })
-	groups := strings.Fields(strings.Join(marked, " "))
-	// Spaces separate only where nothing else does: "Zona Norte; Tiendas" is not three groups.
-	if len(marked) > 1 && slices.ContainsFunc(marked, func(name string) bool { return len(strings.Fields(name)) > 1 }) {
-		return nil, errors.New("a group's id has no spaces; join its words with - or _")
+	parts := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(";,|", r) })
+	groups := []string{}
+	for _, part := range parts {
+		words := strings.Fields(part)
+		// Spaces separate only where nothing else does: "Zona Norte; Tiendas" is not three groups.
+		if len(parts) > 1 && len(words) > 1 {
+			return nil, errors.New("a group's id has no spaces; join its words with - or _")
+		}
+		groups = append(groups, words...)
 	}
 	return groups, err
 }

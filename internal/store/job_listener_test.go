@@ -5,14 +5,14 @@ import (
 	"database/sql"
 	"errors"
 	"log/slog"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
+
+	"headend/internal/store/storetest"
 )
 
 // closingDriver's listener has lost its connection by the time that a queue asks to hear of new jobs.
@@ -33,20 +33,12 @@ func (l closingListener) Listen(ctx context.Context, topic string) error {
 
 func TestQueueThatLosesItsConnectionDoesNotCountAsStarted(t *testing.T) {
 	t.Parallel()
-	log := slog.New(slog.DiscardHandler)
-	opened, err := Open(t.Context(), Config{Database: filepath.Join(t.TempDir(), "headend.db"), Now: time.Now, Log: log})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer opened.Close()
+	s := openTestStore(t, storetest.SQLite(t))
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(func(context.Context, *river.Job[Wakeup]) error { return nil }))
-	jobs, err := river.NewClient(loudDriver{closingDriver{opened.JobDriver()}}, &river.Config{
-		Workers: workers, Queues: map[string]river.QueueConfig{"lines": {MaxWorkers: 1}}, Logger: log,
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	jobs := must(river.NewClient(loudDriver{closingDriver{s.JobDriver()}}, &river.Config{
+		Workers: workers, Queues: map[string]river.QueueConfig{"lines": {MaxWorkers: 1}}, Logger: slog.New(slog.DiscardHandler),
+	}))
 	if err := jobs.Start(t.Context()); !errors.Is(err, pgconn.ErrConnClosed) {
 		t.Errorf("the start gave %v, want the lost connection", err)
 	}

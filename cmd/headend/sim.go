@@ -39,8 +39,8 @@ type simModemFlags struct {
 }
 
 func (c *simCommand) Run(ctx context.Context, term console) error {
-	if m := c.Modem; !m.Modem && (m.ModemFail != "" || m.ModemPIN != "" || m.ModemDialTime != 0 || len(m.ModemReject) > 0) {
-		return errors.New("the modem's options need --modem")
+	if err := c.checkCompanions(); err != nil {
+		return err
 	}
 	meters, err := c.Meters.build(sim.Quirks(c.Quirks))
 	if err != nil {
@@ -67,6 +67,23 @@ func (c *simCommand) Run(ctx context.Context, term console) error {
 	}
 	announce(listener.Addr().String())
 	return simulated.Serve(ctx, listener)
+}
+
+// checkCompanions refuses a flag that would do nothing without another.
+func (c *simCommand) checkCompanions() error {
+	switch m, q := c.Modem, c.Quirks; {
+	case !m.Modem && (m.ModemFail != "" || m.ModemPIN != "" || m.ModemDialTime != 0 || len(m.ModemReject) > 0):
+		return errors.New("the modem's options need --modem")
+	case q.CutListsAfter == 0 && (q.CutCause != 0 || len(q.CutTypes) > 0):
+		return errors.New("--quirk-cut-cause and --quirk-cut-types need --quirk-cut-lists-after")
+	case q.UnstampedExtras && len(c.Meters.ExtraRecord) == 0:
+		return errors.New("--quirk-unstamped-extras needs --extra-record")
+	case q.LumpsHoles && len(c.Meters.Hole) == 0:
+		return errors.New("--quirk-lumps-holes needs --hole")
+	case c.Faults.StaleNoData == 0 && c.Faults.StaleNoDataTimes != 0:
+		return errors.New("--fault-stale-no-data-times needs --fault-stale-no-data")
+	}
+	return nil
 }
 
 func (c *simCommand) serveSerial(ctx context.Context, simulated *sim.Line, announce func(string)) error {

@@ -37,6 +37,9 @@ type simFaultFlags struct {
 	Busy     sim.Chance `placeholder:"P" help:"A request gets NACK 1."`
 	E5       sim.Chance `placeholder:"P" name:"e5" env:"HEADEND_FAULT_E5" help:"An ACK is the single byte E5."`
 
+	StaleNoData      int `placeholder:"N" help:"The poll for a list's Nth data frame gets NACK 9, and a late copy of that replaces the frame."`
+	StaleNoDataTimes int `placeholder:"N" help:"How many lists that strikes; by default, one."`
+
 	Rubbish int           `placeholder:"N" help:"A call's first N frames are answered with rubbish."`
 	Deaf    time.Duration `help:"Nothing is heard for so long after connecting."`
 
@@ -57,10 +60,19 @@ type simQuirkFlags struct {
 	ForgetWrites      bool    `help:"Confirm programming, and keep none of it."`
 	PlainRefusals     bool    `help:"Leave P/N clear on refusals."`
 	EmptyCause        uint8   `placeholder:"CAUSE" help:"Answer an empty range with 13, 18, or 10 for an empty list."`
+	EmptyTypes        []uint8 `placeholder:"TYPE" help:"Answer these list requests as if every range were empty."`
+	CutListsAfter     int     `placeholder:"N" help:"End a list after N data frames."`
+	CutCause          uint8   `placeholder:"CAUSE" help:"End a cut list with 13 (the default), 18 or 10."`
+	CutTypes          []uint8 `placeholder:"TYPE" help:"Cut only the lists of these requests."`
+	EndListsWith      uint8   `placeholder:"CAUSE" help:"End a whole list with 13 or 18 in place of 10."`
 
-	ExcludeStart bool          `help:"Leave out the record at a range's start."`
-	ExcludeEnd   bool          `help:"Leave out the record at a range's end."`
-	SummerBit    sim.SummerBit `placeholder:"HOW" help:"Read SU in requests as trusted, or ignore it and take the first or second pass of the repeated hour."`
+	ExcludeStart bool            `help:"Leave out the record at a range's start."`
+	ExcludeEnd   bool            `help:"Leave out the record at a range's end."`
+	SummerBit    sim.SummerBit   `placeholder:"HOW" help:"Read SU in requests as trusted, or ignore it and take the first or second pass of the repeated hour."`
+	Timekeeping  sim.Timekeeping `placeholder:"HOW" help:"Keep time as never-summer-bit, always-summer-bit, winter-all-year or summer-all-year."`
+
+	UnstampedExtras bool `help:"Flag the time of each --extra-record as invalid."`
+	LumpsHoles      bool `help:"Add the energy of each --hole to the first record after it."`
 
 	SessionTimeout    time.Duration `help:"End a session that is idle for so long."`
 	BareClockEcho     bool          `help:"Confirm 181 without the time."`

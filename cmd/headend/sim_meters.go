@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"time"
 
@@ -17,11 +18,13 @@ type simMeterFlags struct {
 	FirstSerial uint32        `default:"10000001" help:"The first serial number. Serial numbers seed the data."`
 	ReadKey     uint32        `default:"1" help:"The read key."`
 	WriteKey    uint32        `default:"2" help:"The write key."`
-	Profile     string        `default:"mixed" enum:"mixed,shop,factory,pv" help:"The kind of site: shop, factory, pv, or mixed for each in turn."`
+	Profile     string        `default:"mixed" enum:"mixed,shop,factory,pv,steady" help:"The kind of site: shop, factory, pv, mixed for those in turn, or steady for a constant 60 kW."`
 	TimeZone    string        `default:"Europe/Madrid" help:"The meters' zone."`
 	Periods     []int         `default:"60,15" help:"The minutes of curves 1 to 3: 5, 15, 30, 60, or 0 for none."`
 	DepthDays   uint16        `placeholder:"N" help:"How many days of curves a meter keeps; by default, all."`
 	Hole        []string      `placeholder:"FROM/TO" help:"Lose the intervals between two dates or RFC 3339 times."`
+	ExtraRecord []string      `placeholder:"TIME" help:"Close an extra record in every load curve at this RFC 3339 time, a whole minute."`
+	OtherPeriod []string      `placeholder:"USUAL:OTHER@FROM/TO" help:"Between two dates or RFC 3339 times, the curve of USUAL minutes closed its records every OTHER minutes."`
 	ClockOffset time.Duration `help:"How far ahead the clocks are; write --clock-offset=-90s for behind."`
 	ClockDrift  time.Duration `help:"How much the clocks gain in a day."`
 	Silent      []uint16      `placeholder:"LINK" help:"Link addresses that never answer."`
@@ -84,15 +87,45 @@ func (f simMeterFlags) template() (sim.Meter, error) {
 		meter.Periods[i] = metering.Period(minutes)
 	}
 	for _, text := range f.Hole {
-		from, to, _ := strings.Cut(text, "/")
-		if from == "" || to == "" {
-			return meter, fmt.Errorf("--hole: %q is not FROM/TO, such as 2026-06-01/2026-06-02", text)
-		}
-		hole, err := metering.Span{From: metering.Moment(from), To: metering.Moment(to)}.In(meter.Zone, metering.Range{})
+		hole, err := parseSimRange(text, meter.Zone)
 		if err != nil {
 			return meter, fmt.Errorf("--hole: %w", err)
 		}
 		meter.Holes = meter.Holes.Add(hole)
 	}
+	for _, text := range f.ExtraRecord {
+		at, err := metering.Moment(text).In(meter.Zone)
+		if err != nil {
+			return meter, fmt.Errorf("--extra-record: %w", err)
+		}
+		meter.ExtraRecords = append(meter.ExtraRecords, at)
+	}
+	for _, text := range f.OtherPeriod {
+		other, err := parseOtherPeriod(text, meter.Zone)
+		if err != nil {
+			return meter, fmt.Errorf("--other-period: %w", err)
+		}
+		meter.OtherPeriods = append(meter.OtherPeriods, other)
+	}
 	return meter, nil
+}
+
+func parseSimRange(text string, zone *time.Location) (metering.Range, error) {
+	from, to, _ := strings.Cut(text, "/")
+	if from == "" || to == "" {
+		return metering.Range{}, fmt.Errorf("%q is not FROM/TO, such as 2026-06-01/2026-06-02", text)
+	}
+	return metering.Span{From: metering.Moment(from), To: metering.Moment(to)}.In(zone, metering.Range{})
+}
+
+func parseOtherPeriod(text string, zone *time.Location) (sim.OtherPeriod, error) {
+	periods, span, hasSpan := strings.Cut(text, "@")
+	usualText, otherText, _ := strings.Cut(periods, ":")
+	usual, usualErr := strconv.Atoi(usualText)
+	other, otherErr := strconv.Atoi(otherText)
+	if !hasSpan || usualErr != nil || otherErr != nil {
+		return sim.OtherPeriod{}, fmt.Errorf("%q is not USUAL:OTHER@FROM/TO, such as 15:60@2026-06-01/2026-06-02", text)
+	}
+	r, err := parseSimRange(span, zone)
+	return sim.OtherPeriod{Range: r, Curve: metering.Period(usual), Period: metering.Period(other)}, err
 }

@@ -88,6 +88,18 @@ func TestSimFlagsReachTheLineAndTheMeters(t *testing.T) {
 	exchangeWithSim(t, conn, "105b581bce16", "680d0d6808581bb7010e010000070000004916")
 }
 
+func TestSimFlagsMoveACurvesRecords(t *testing.T) {
+	conn := dialSim(t, "--profile", "steady", "--quirk-timekeeping", "winter-all-year", "--extra-record", "2025-06-10T10:37:00+02:00",
+		"--other-period", "15:60@2025-06-10T10:00:00+02:00/2025-06-10T12:00:00+02:00")
+	exchangeWithSim(t, conn, "680d0d68730100b70106010000010000003416", "100001000116")
+	exchangeWithSim(t, conn, "105b01005c16", "ca16")
+	// The quarter-hours from 09:01 to 10:00 in winter time are 37 kWh at 09:37 and 23 at 10:00.
+	exchangeWithSim(t, conn, "681515687301007b010601000c010101090a0619000a0a06196b16", "100001000116")
+	exchangeWithSim(t, conn, "105b01005c16", "0116")
+	exchangeWithSim(t, conn, "107b01007c16", "01250000000025094a0619e416")
+	exchangeWithSim(t, conn, "105b01005c16", "011700000000000a4a0619b216")
+}
+
 func TestSimServesASerialPortWithOrWithoutAModem(t *testing.T) {
 	for _, flag := range []string{"--modem=false", "--modem"} {
 		cable, port, err := pty.Open()
@@ -116,21 +128,29 @@ func TestSimNamesTheFlagThatIsWrong(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	for flags, want := range map[string]string{
-		"--meters 0":                     "--meters is 0",
-		"--meters 2 --first-link 65535":  "end at 65535",
-		"--points 0":                     "--points is 0",
-		"--silent 2":                     "link address 2",
-		"--time-zone Mars":               "--time-zone",
-		"--periods 60,20":                "20 minutes",
-		"--periods 5,15,30,60":           "at most 3",
-		"--hole 2026-06-01":              "FROM/TO",
-		"--hole 2026-06-02/2026-06-01":   "not after",
-		"--fault-lose-reply 10":          "from 0 to 1",
-		"--quirk-summer-bit never":       "trusted, first or second",
-		"--listen 4001":                  "--listen",
-		"--serial /no/port":              "/no/port",
-		"--serial /no/p --fault-drop .1": "no call to drop",
-		"--modem-fail BUSY":              "--modem",
+		"--meters 0":                      "--meters is 0",
+		"--meters 2 --first-link 65535":   "end at 65535",
+		"--points 0":                      "--points is 0",
+		"--silent 2":                      "link address 2",
+		"--time-zone Mars":                "--time-zone",
+		"--periods 60,20":                 "20 minutes",
+		"--periods 5,15,30,60":            "at most 3",
+		"--hole 2026-06-01":               "FROM/TO",
+		"--hole 2026-06-02/2026-06-01":    "not after",
+		"--fault-lose-reply 10":           "from 0 to 1",
+		"--quirk-summer-bit never":        "trusted, first or second",
+		"--listen 4001":                   "--listen",
+		"--serial /no/port":               "/no/port",
+		"--serial /no/p --fault-drop .1":  "no call to drop",
+		"--extra-record 10:37":            "--extra-record",
+		"--other-period 15:60":            "USUAL:OTHER@FROM/TO",
+		"--other-period 15:60@2026-06-01": "not FROM/TO",
+		"--quirk-timekeeping utc":         "winter-all-year",
+		"--quirk-cut-cause 18":            "need --quirk-cut-lists-after",
+		"--quirk-unstamped-extras":        "needs --extra-record",
+		"--quirk-lumps-holes":             "needs --hole",
+		"--fault-stale-no-data-times 2":   "needs --fault-stale-no-data",
+		"--modem-fail BUSY":               "--modem",
 	} {
 		if err := runSim(ended, io.Discard, strings.Fields(flags)...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want an error with %q", flags, err, want)

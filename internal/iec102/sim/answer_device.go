@@ -33,8 +33,8 @@ func (r request) clockChanges() answers {
 		if _, at = at.ZoneBounds(); at.IsZero() || at.Year() != r.now.Year() {
 			break
 		}
-		tag := r.meter.Quirks.tag(at.In(time.FixedZone("", offset)))
-		if tag.Summer = wasSummer; wasSummer {
+		tag := r.meter.Quirks.calendarTag(at.In(time.FixedZone("", offset)))
+		if tag.Summer = r.meter.Quirks.Timekeeping.summerBit(wasSummer); wasSummer {
 			changes.ToWinter = tag
 		} else {
 			changes.ToSummer = tag
@@ -47,7 +47,7 @@ func (r request) configuration() answers {
 	settings := r.meter.settings
 	configuration := asdu.Configuration{
 		Identity: r.meter.identity(), Model: [2]byte{'S', 'M'}, Firmware: 1,
-		ProtocolVersion: r.meter.Quirks.tag(time.Date(2003, time.February, 10, 0, 0, 0, 0, time.UTC)),
+		ProtocolVersion: r.meter.Quirks.calendarTag(time.Date(2003, time.February, 10, 0, 0, 0, 0, time.UTC)),
 		BatteryPercent:  *settings.recorder.BatteryPercent, Ports: settings.ports, Ratios: *settings.recorder.Ratios,
 	}
 	for i, period := range r.meter.Periods {

@@ -13,26 +13,39 @@ import (
 // list confirms a request, gives a message for each body, and terminates. With
 // no bodies it refuses, by default with the cause given.
 func (r request) list(bodies iter.Seq[asdu.Body], empty asdu.Cause) answers {
+	q := r.meter.Quirks
+	if slices.Contains(q.EmptyTypes, uint8(r.Type)) {
+		bodies = slices.Values([]asdu.Body{})
+	}
+	cut := len(q.CutTypes) == 0 || slices.Contains(q.CutTypes, uint8(r.Type))
 	return func(yield func(asdu.ASDU) bool) {
-		confirmed := false
-		for again := true; again; again = confirmed && r.meter.Quirks.EndlessLists {
+		sent := 0
+		for again := true; again; again = sent > 0 && q.EndlessLists {
 			for body := range bodies {
-				if !confirmed && !yield(r.confirmation()) {
+				if sent == 0 && !yield(r.confirmation()) || !yield(r.Answer(body)) {
 					return
 				}
-				confirmed = true
-				if !yield(r.Answer(body)) {
+				if sent++; cut && sent == q.CutListsAfter {
+					r.endList(cmp.Or(asdu.Cause(q.CutCause), asdu.CauseNoData))(yield)
 					return
 				}
 			}
 		}
-		empty = cmp.Or(asdu.Cause(r.meter.Quirks.EmptyCause), empty)
-		if !confirmed && empty != asdu.CauseTermination {
+		empty = cmp.Or(asdu.Cause(q.EmptyCause), empty)
+		if sent == 0 && empty != asdu.CauseTermination {
 			r.refuse(empty)(yield)
-		} else if confirmed || yield(r.confirmation()) {
-			yield(r.echo(asdu.CauseTermination, false))
+		} else if sent > 0 || yield(r.confirmation()) {
+			r.endList(cmp.Or(asdu.Cause(q.EndListsWith), asdu.CauseTermination))(yield)
 		}
 	}
+}
+
+// endList gives a list's last message. Any cause but termination has the form of a refusal.
+func (r request) endList(cause asdu.Cause) answers {
+	if cause == asdu.CauseTermination {
+		return only(r.echo(cause, false))
+	}
+	return r.refuse(cause)
 }
 
 // curve gives the blocks that a request's record and range hold, or the cause to refuse it with.
@@ -58,6 +71,9 @@ func (r request) curve(limits asdu.Range) (iter.Seq[asdu.Block], asdu.Cause) {
 	return func(yield func(asdu.Block) bool) {
 		for interval := range r.meter.intervals(curve, span, r.now) {
 			block := asdu.Block{End: r.meter.Quirks.stamp(interval.End, interval.End.Unix()/int64(curve.Period.Duration()/time.Second))}
+			if r.meter.Quirks.UnstampedExtras && curve.Period != metering.Daily && !r.meter.isPeriodEnd(curve.Period, interval.End) {
+				block.End.Invalid = true
+			}
 			for channel, value := range interval.Values() {
 				block.Totals[channel] = asdu.Total{Channel: asdu.FirstChannel + asdu.Object(channel), Value: int32(value.Amount), Quality: uint8(value.Quality)}
 			}

@@ -76,7 +76,7 @@ func (r request) dateTag(t time.Time) asdu.Time {
 	if t.IsZero() {
 		return asdu.Time{}
 	}
-	return r.meter.Quirks.tag(t.In(r.meter.Zone))
+	return r.meter.Quirks.calendarTag(t.In(r.meter.Zone))
 }
 
 func (r request) currentPeriods() *asdu.CurrentPeriods {
@@ -95,7 +95,7 @@ func (r request) seasons(from metering.Seasons) *asdu.Seasons {
 	table := writing.Seasons(from, r.dateTag(from.Activation))
 	for i, season := range table.Seasons {
 		start, _ := season.Start.Reading()
-		table.Seasons[i].Start = r.meter.Quirks.tag(start)
+		table.Seasons[i].Start = r.meter.Quirks.calendarTag(start)
 	}
 	return table
 }

@@ -12,7 +12,8 @@ func (m Meter) held(now time.Time) metering.Range {
 	return metering.Range{From: firstDate.Start(m.Zone), To: metering.Earlier(now, lastDate.Start(m.Zone).Add(-time.Minute))}
 }
 
-// intervals yields what the meter holds of a curve in r, on all eight channels.
+// intervals yields the records that the meter holds of a curve in r, on all
+// eight channels. Each has the energy since the one before.
 func (m Meter) intervals(curve metering.Curve, r metering.Range, now time.Time) iter.Seq[metering.Interval] {
 	r = r.Intersect(m.held(now))
 	if m.Depth > 0 {
@@ -23,25 +24,26 @@ func (m Meter) intervals(curve metering.Curve, r metering.Range, now time.Time) 
 			return
 		}
 		c := cursor{load: m.load()}
-		start := curve.Period.Floor(r.From.In(m.Zone))
-		if curve.Period == metering.Daily {
-			c.seek(r.From)
-			start = c.current.start
+		times := recordTimes{meter: &m, period: curve.Period, days: &c}
+		end := times.last(r.From)
+		start := end
+		if m.Quirks.LumpsHoles {
+			start = times.lastKept(r.From)
 		}
 		for before := c.at(start); ; {
-			end := start.Add(curve.Period.Duration())
-			if curve.Period == metering.Daily {
-				end = c.current.end
-			}
-			if end.After(r.To) {
+			if end = times.next(end); end.After(r.To) {
 				return
+			}
+			lost := m.Holes.Contains(end)
+			if lost && m.Quirks.LumpsHoles {
+				continue
 			}
 			after := c.at(end)
 			amounts := after
 			if curve.Kind == metering.Increment {
 				amounts = after.minus(before)
 			}
-			if !m.Holes.Contains(end) && !yield(m.interval(metering.Range{From: start, To: end}, amounts)) {
+			if !lost && !yield(m.interval(metering.Range{From: start, To: end}, amounts)) {
 				return
 			}
 			start, before = end, after

@@ -47,6 +47,12 @@ type Faults struct {
 	// E5 sends that byte in place of an ACK.
 	E5 Chance
 
+	// StaleNoData strikes a list's nth data frame. The poll for it gets NACK 9,
+	// and a late copy of that reply then arrives in place of the frame, which
+	// only a repeat with the same FCB can still bring. It strikes the first
+	// StaleNoDataTimes lists that have such a frame; 0 means 1.
+	StaleNoData, StaleNoDataTimes int
+
 	// Rubbish is how many of a call's first frames are answered with rubbish.
 	Rubbish int
 	// Deaf is how long after connecting the line passes nothing on.
@@ -75,7 +81,7 @@ func (f Faults) check() error {
 			return fmt.Errorf("the chance of the fault %q is %v; give one from 0 to 1", name, chance)
 		}
 	}
-	if least := min(f.Streak, f.Rubbish, f.DropAfter, f.BabbleAfter, f.StallAfter); least < 0 {
+	if least := min(f.Streak, f.Rubbish, f.DropAfter, f.BabbleAfter, f.StallAfter, f.StaleNoData, f.StaleNoDataTimes); least < 0 {
 		return fmt.Errorf("a fault has the count %d; counts cannot be negative", least)
 	}
 	if least := min(f.SplitGap, f.LateBy, f.Deaf); least < 0 {

@@ -51,6 +51,9 @@ func (c *call) answerBadly(ctx context.Context, s *station, request ft12.Token, 
 		return nil
 	}
 	reply, answered := s.receive(request.Frame, func() bool { return c.putsOff(request.Frame, f) })
+	if s.staleCopy {
+		reply, s.staleCopy = s.reply(ft12.NoData), false
+	}
 	if !answered || c.spoils(f, f.LoseReply) {
 		return nil
 	}

@@ -67,7 +67,9 @@ type Line struct {
 	mu     sync.Mutex
 	links  map[uint16][]*point
 	faults Faults
-	stats  Stats
+	// staleLists counts the lists that StaleNoData has struck since the faults were set.
+	staleLists int
+	stats      Stats
 }
 
 // NewLine gives a line with the meters on it.
@@ -140,14 +142,14 @@ func (l *Line) SetSilent(link uint16, silent bool) {
 	}
 }
 
-// SetFaults replaces the faults, in calls under way too.
+// SetFaults replaces the faults, in calls under way too. StaleNoDataTimes counts from here.
 func (l *Line) SetFaults(faults Faults) error {
 	if err := faults.check(); err != nil {
 		return err
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.faults = faults
+	l.faults, l.staleLists = faults, 0
 	return nil
 }
 
@@ -162,7 +164,8 @@ func (l *Line) Stats() Stats {
 
 // Intervals gives what a meter now holds of a curve in r: the truth to compare
 // a reading with. They have the channels named, or else the six measured ones.
-// Any period can be asked for, whether or not the meter records it.
+// Any period can be asked for, whether or not the meter records it. They are
+// the regular periods and official days, wherever the meter closes its records.
 func (l *Line) Intervals(link, pointAddress uint16, curve metering.Curve, r metering.Range, channels ...metering.Channel) (intervals []metering.Interval) {
 	p := l.find(link, pointAddress)
 	if p == nil || !curve.Period.IsCurve() && curve.Period != metering.Daily {
@@ -171,7 +174,7 @@ func (l *Line) Intervals(link, pointAddress uint16, curve metering.Curve, r mete
 	if len(channels) == 0 {
 		channels = allChannels[:measuredChannels]
 	}
-	for interval := range p.intervals(curve, r, p.clock(l.options.Now())) {
+	for interval := range p.regular().intervals(curve, r, p.clock(l.options.Now())) {
 		intervals = append(intervals, onlyChannels(interval, channels))
 	}
 	return intervals
@@ -244,6 +247,17 @@ func (l *Line) currentFaults() Faults {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.faults
+}
+
+// strikesStale decides whether StaleNoData strikes a list at its nth data frame.
+func (l *Line) strikesStale(n int) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if n != l.faults.StaleNoData || l.staleLists >= max(l.faults.StaleNoDataTimes, 1) {
+		return false
+	}
+	l.staleLists++
+	return true
 }
 
 func (l *Line) count(update func(*Stats)) {

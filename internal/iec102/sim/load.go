@@ -27,6 +27,13 @@ func (r registers) minus(earlier registers) registers {
 	return r
 }
 
+func (r registers) inKWh() registers {
+	for channel := range r {
+		r[channel] /= whPerKWh
+	}
+	return r
+}
+
 // load is one meter's energy, as registers that are a function of time alone.
 // Every other figure is a difference of two readings, so curves of any period,
 // daily values and billing agree to the kWh.
@@ -80,6 +87,18 @@ func (l load) midnight(date metering.Date) (wh registers) {
 	return wh
 }
 
+// steadyAt gives a steady site's registers, in Wh. They go by the minutes that
+// have passed, so days of 23 and 25 hours have the same power.
+func (l load) steadyAt(t time.Time) (wh registers) {
+	// Meters began to count at different hours, so that their registers differ.
+	const mostHoursAhead = 10_000
+	minutes := int64(t.Sub(countingSince.Start(time.UTC))/time.Minute) + 60*int64(l.draw(streamLag, 0)*mostHoursAhead)
+	for _, c := range l.site.channels {
+		wh[c.channel] = minutes * int64(math.Round(c.share*l.ratedKW()*whPerKWh/60))
+	}
+	return wh
+}
+
 // loadDay spreads one local day's energy over its hours, and each hour's over
 // its slots when asked.
 type loadDay struct {
@@ -97,8 +116,11 @@ type loadDay struct {
 func (l load) day(date metering.Date) loadDay {
 	date = min(max(date, firstDate-1), lastDate)
 	d := loadDay{load: l, date: date, start: date.Start(l.zone), end: date.AddDays(1).Start(l.zone)}
-	d.first, d.last = l.midnight(date), l.midnight(date+1)
 	d.slots = min(int(d.end.Sub(d.start)/slotLength), mostHoursInADay*slotsPerHour)
+	if l.site.steady {
+		return d
+	}
+	d.first, d.last = l.midnight(date), l.midnight(date+1)
 	hours := (d.slots + slotsPerHour - 1) / slotsPerHour
 	if l.site.open == nil {
 		d.followSun(hours)
@@ -156,15 +178,12 @@ func (d *loadDay) followSun(hours int) {
 func (d *loadDay) timeOf(slot int) time.Time { return d.start.Add(time.Duration(slot) * slotLength) }
 
 // reading gives the registers as a slot starts, in whole kWh.
-func (d *loadDay) reading(slot int) registers {
-	r := d.wattHours(slot)
-	for channel := range r {
-		r[channel] /= whPerKWh
-	}
-	return r
-}
+func (d *loadDay) reading(slot int) registers { return d.wattHours(slot).inKWh() }
 
 func (d *loadDay) wattHours(slot int) (wh registers) {
+	if d.site.steady {
+		return d.steadyAt(d.timeOf(slot))
+	}
 	if slot >= d.slots {
 		return d.last
 	}
@@ -212,7 +231,14 @@ func (c *cursor) seek(t time.Time) int {
 	return int(t.Sub(c.current.start) / slotLength)
 }
 
+// at gives the registers in whole kWh. Within a slot the power is constant.
 func (c *cursor) at(t time.Time) registers {
 	slot := c.seek(t)
-	return c.current.reading(slot)
+	wh := c.current.wattHours(slot)
+	if minutes := int64(t.Sub(c.current.timeOf(slot)) / time.Minute); minutes > 0 {
+		for channel, inSlot := range c.current.wattHours(slot + 1).minus(wh) {
+			wh[channel] += inSlot * minutes / int64(slotLength/time.Minute)
+		}
+	}
+	return wh.inKWh()
 }

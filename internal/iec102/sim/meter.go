@@ -29,6 +29,11 @@ type Meter struct {
 	Depth time.Duration
 	// Holes hold the ends of intervals that the meter has lost.
 	Holes metering.Ranges
+	// ExtraRecords are whole minutes at which every load curve closes a record
+	// early. The next one holds only the rest of its period.
+	ExtraRecords []time.Time
+	// OtherPeriods are times in which a curve had another period.
+	OtherPeriods []OtherPeriod
 	// Marks set quality bits.
 	Marks []Mark
 	// Events are logged besides the meter's own.
@@ -73,7 +78,7 @@ func (m Meter) check() error {
 		return errors.New("it has no zone")
 	}
 	if sites[m.Profile] == nil {
-		return fmt.Errorf("%q is not a profile; use shop, factory or pv", m.Profile)
+		return fmt.Errorf("%q is not a profile; use shop, factory, pv or steady", m.Profile)
 	}
 	for _, period := range m.Periods {
 		if period != 0 && !period.IsCurve() {
@@ -82,6 +87,9 @@ func (m Meter) check() error {
 	}
 	if m.Depth < 0 {
 		return fmt.Errorf("the depth is %s; give a positive one, or 0 for no limit", m.Depth)
+	}
+	if err := m.checkRecordTimes(); err != nil {
+		return err
 	}
 	for _, t := range m.Tariffs {
 		if err := checkTariff(t); err != nil {

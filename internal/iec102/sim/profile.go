@@ -18,6 +18,8 @@ const (
 	Shop    Profile = "shop"
 	Factory Profile = "factory"
 	PV      Profile = "pv"
+	// Steady imports 60 kW and 12 kvar at all times, so that a wrong value is plain to see.
+	Steady Profile = "steady"
 )
 
 // Meters hold data for the years that a time tag can carry. Their registers
@@ -38,6 +40,8 @@ const (
 // site is what all meters of one profile share.
 type site struct {
 	leastKW, mostKW float64
+	// steady is a site that always runs at its rated power, and has no use for hours or noise.
+	steady bool
 	// fullHours gives a day's main flow, in hours at the rated power.
 	fullHours func(day time.Time) float64
 	// cumulative sums fullHours up to each date, which makes a register cheap for any date.
@@ -87,6 +91,11 @@ var sites = map[Profile]*site{
 		},
 		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 220000, SecondaryDecivolts: 1100, PrimaryDeciamps: 500, SecondaryDeciamps: 50}),
 	}),
+	Steady: {
+		leastKW: 60, mostKW: 60, steady: true,
+		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.2}},
+		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 4000, SecondaryDecivolts: 4000, PrimaryDeciamps: 3000, SecondaryDeciamps: 50}),
+	},
 }
 
 func summed(s *site) *site {

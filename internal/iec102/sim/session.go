@@ -130,7 +130,7 @@ func (s *station) open(r request) answers {
 func (s *station) setClock(r request) answers {
 	var clock asdu.Clock
 	err := r.DecodeInto(&clock)
-	to, possible := r.meter.Quirks.readTag(clock.Time, r.meter.Zone)
+	to, possible := r.meter.Quirks.readTag(clock.Time, r.meter.Zone, r.now.IsDST())
 	if err != nil || !possible || clock.Time.Invalid {
 		return r.reject()
 	}

@@ -24,6 +24,12 @@ type station struct {
 	polls   int
 	next    func() (asdu.ASDU, bool)
 	stop    func()
+	// dataFrames counts those of the request's list so far.
+	dataFrames int
+	// withheld is the data frame whose poll StaleNoData has answered with NACK 9.
+	withheld *ft12.Frame
+	// staleCopy tells the line that the copy of that NACK takes the place of the reply just given.
+	staleCopy bool
 
 	session *session
 	// leaving is set while a recorder that has changed its link address still owes the close's confirmation.
@@ -82,13 +88,13 @@ func (s *station) reply(control ft12.Control) ft12.Frame {
 func (s *station) take(request asdu.ASDU) {
 	s.dropAnswers()
 	s.line.count(func(stats *Stats) { stats.Requests[uint8(request.Type)]++ })
-	s.request, s.polls = request.Header, 0
+	s.request, s.polls, s.dataFrames = request.Header, 0, 0
 	s.next, s.stop = iter.Pull(s.answer(request))
 }
 
 func (s *station) poll(busy func() bool) ft12.Frame {
 	s.polls++
-	if s.next == nil || busy() {
+	if s.next == nil || s.withheld == nil && busy() {
 		return s.reply(ft12.NoData)
 	}
 	// A list dies with its session, as when the meter is swapped.
@@ -96,18 +102,29 @@ func (s *station) poll(busy func() bool) ft12.Frame {
 		s.dropAnswers()
 		return s.reply(ft12.NoData)
 	}
+	if frame := s.withheld; frame != nil {
+		s.withheld, s.staleCopy = nil, true
+		return *frame
+	}
 	answer, more := s.next()
 	if !more {
 		return s.reply(ft12.NoData)
 	}
-	return ft12.Frame{Control: ft12.UserData, Address: s.link, ASDU: answer.Bytes()}
+	frame := ft12.Frame{Control: ft12.UserData, Address: s.link, ASDU: answer.Bytes()}
+	if s.request.Type.Pattern() == asdu.PatternList && answer.Type == s.request.Type.Answer() {
+		if s.dataFrames++; s.line.strikesStale(s.dataFrames) {
+			s.withheld = new(frame)
+			return s.reply(ft12.NoData)
+		}
+	}
+	return frame
 }
 
 func (s *station) dropAnswers() {
 	if s.stop != nil {
 		s.stop()
 	}
-	s.next, s.stop = nil, nil
+	s.next, s.stop, s.withheld = nil, nil, nil
 }
 
 func (s *station) describe(frame ft12.Frame) Exchange {

@@ -8,9 +8,13 @@ import (
 	"headend/internal/metering"
 )
 
-// tag gives the time tag that a meter sends for t, which is in its zone.
-func (q Quirks) tag(t time.Time) asdu.Time {
+// tag gives the time tag that a meter sends for the instant t, which is in its zone.
+func (q Quirks) tag(t time.Time) asdu.Time { return q.calendarTag(q.Timekeeping.shown(t)) }
+
+// calendarTag gives the tag for a date in a table, which stays as it was written whatever time the meter keeps.
+func (q Quirks) calendarTag(t time.Time) asdu.Time {
 	tag := asdu.TimeOf(t)
+	tag.Summer = q.Timekeeping.summerBit(tag.Summer)
 	if q.FillerBits {
 		tag.Weekday, tag.Wildcards, tag.Reserved = 7, 0x0F, 1
 	}
@@ -35,22 +39,11 @@ func (q Quirks) stamp(t time.Time, number int64) asdu.Time {
 	return tag
 }
 
-// readTag reads a time that a master sent.
-func (q Quirks) readTag(tag asdu.Time, zone *time.Location) (time.Time, bool) {
-	switch q.SummerBit {
-	case SummerBitTrusted:
-		return tag.Instant(zone)
-	case SummerBitFirst, SummerBitSecond:
-		tag.Summer = q.SummerBit == SummerBitFirst
-	}
-	return tag.Wall(zone)
-}
-
 // readRange gives the stamps that a request's range takes in.
 func (r request) readRange(limits asdu.Range) (metering.Range, bool) {
 	q := r.meter.Quirks
-	from, fromPossible := q.readTag(limits.From, r.meter.Zone)
-	to, toPossible := q.readTag(limits.To, r.meter.Zone)
+	from, fromPossible := q.readTag(limits.From, r.meter.Zone, true)
+	to, toPossible := q.readTag(limits.To, r.meter.Zone, false)
 	if !q.ExcludeStart {
 		from = from.Add(-time.Nanosecond)
 	}

@@ -64,6 +64,7 @@ func (r *reading) call(ctx context.Context) command.Outcome {
 func (r *reading) keep(progress command.Progress) {
 	if contact := progress.Readings.Contact; contact != nil && !contact.Wrong {
 		r.meter.Serial, r.meter.Notes = contact.Serial, contact.Notes
+		r.meter.Timekeeping.Seen = contact.Seen
 	}
 	for _, curve := range progress.Readings.Curves {
 		r.intervals = append(r.intervals, curve.Intervals...)

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -48,7 +49,7 @@ func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingRe
 	}
 	reader := session[metering.BillingReader](r)
 	keep := func(periods []metering.Billing, err error) error {
-		if err == nil {
+		if err == nil || len(periods) > 0 {
 			result.Billing, r.learnt().Billing = append(result.Billing, periods...), periods
 		}
 		return err
@@ -57,7 +58,7 @@ func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingRe
 	for _, contract := range asked {
 		if p.Only != "running" {
 			err = result.ask(ctx, r, closedBillingPart(contract), func() error {
-				return keep(reader.ReadClosedBilling(ctx, contract, result.In(r.Meter.Zone())))
+				return keep(reader.ReadClosedBilling(ctx, contract, r.sinceSwap(result.Range)))
 			})
 		}
 		if p.Only != "closed" && err == nil {
@@ -69,5 +70,5 @@ func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingRe
 			return err
 		}
 	}
-	return result.allRefused()
+	return cmp.Or(result.incomplete(), result.allRefused())
 }

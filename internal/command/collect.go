@@ -1,7 +1,9 @@
 package command
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -73,7 +75,7 @@ func collect(ctx context.Context, r *Run, p CollectParams, result *CollectResult
 	if err := c.correctClock(ctx); err != nil {
 		return err
 	}
-	return c.noLoadCurve()
+	return cmp.Or(c.noLoadCurve(), c.result.incomplete())
 }
 
 func (c *collection) begin(ctx context.Context) (err error) {
@@ -82,6 +84,9 @@ func (c *collection) begin(ctx context.Context) (err error) {
 	}
 	if c.memory.Settled == nil {
 		c.memory = metering.Recollection{Settled: map[string]metering.Ranges{}, SkipUntil: map[string]time.Time{}}
+	}
+	if c.memory.Retries == nil {
+		c.unsettleCurves()
 	}
 	now := c.now().Truncate(time.Second)
 	if c.result.Curves != nil && offset(c.result.To) == offset(c.result.To.In(now.Location())) {
@@ -102,14 +107,6 @@ func (c *collection) begin(ctx context.Context) (err error) {
 		c.result.From, err = c.params.From.In(now.Location())
 	}
 	return err
-}
-
-// settled gives the stretches of a part that need not be asked for.
-func (c *collection) settled(part string) metering.Ranges {
-	if c.params.Recheck {
-		return nil
-	}
-	return c.memory.Settled[part]
 }
 
 func (c *collection) settle(part string, r metering.Range) {
@@ -153,7 +150,8 @@ func (c *collection) part(ctx context.Context, name string, read func() error) e
 // failed deals with a part's failure. So long as the meter can still be
 // opened, one bad part does not keep the others from being read.
 func (c *collection) failed(ctx context.Context, part string, isOptional bool, err error) error {
-	if !metering.IsRefusal(err) {
+	// The driver has already asked in every way for a list that is not whole.
+	if !metering.IsRefusal(err) && !errors.Is(err, metering.ErrIncomplete) {
 		if code := metering.CodeOf(err); code != metering.CodeNoAnswer && code != metering.CodeBadData || ctx.Err() != nil {
 			return err
 		}
@@ -168,7 +166,9 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 		}
 	}
 	c.result.Refused = append(c.result.Refused, metering.RefusalOf(part, err))
-	c.skipForAWhile(part)
+	if !errors.Is(err, metering.ErrIncomplete) {
+		c.skipForAWhile(part)
+	}
 	c.learnt()
 	return nil
 }

@@ -29,7 +29,7 @@ type CollectedCurve struct {
 type backlog struct {
 	curve metering.Curve
 	todo  metering.Ranges
-	// final is the time up to which a gap will never be filled.
+	// final is the time up to which a gap is no longer just late.
 	final time.Time
 }
 
@@ -123,8 +123,10 @@ func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, 
 	b := &backlog{curve: curve, final: curve.Period.Floor(c.meterNow().Add(-lateness))}
 	for _, held := range (metering.Ranges{look}).Without(gaps) {
 		b.final = metering.Later(b.final, held.To)
-		c.settle(part, held)
+		c.noteGaps(part, held, nil)
 	}
+	// What the old equipment did not give cannot be had from the new.
+	c.noteGaps(part, metering.Range{From: look.From, To: curve.Period.Floor(c.sinceSwap(look).From)}, nil)
 	if report.Missing == nil {
 		report.Missing = append(metering.Ranges{}, gaps...)
 	}
@@ -160,7 +162,7 @@ func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err er
 		if len(received) > 0 {
 			b.final = metering.Later(b.final, received[len(received)-1].To)
 		}
-		c.settle(part, got.covered.Intersect(metering.Range{To: b.final}))
+		c.noteGaps(part, got.covered.Intersect(metering.Range{To: b.final}), got.missing)
 		report.Received += len(got.Intervals)
 		report.Missing = append(metering.Ranges{}, report.Missing.Without(received)...)
 		report.Unplaced = addUnplaced(report.Unplaced, got.Unplaced)

@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -30,13 +31,13 @@ func (c *collection) billing(ctx context.Context) error {
 		return nil
 	}
 	for contract := 1; contract <= metering.Contracts; contract++ {
-		err := c.log(ctx, closedBillingPart(contract), func(r metering.Range) error {
+		err := c.log(ctx, closedBillingPart(contract), func(r metering.Range) (int, error) {
 			periods, err := session[metering.BillingReader](c.Run).ReadClosedBilling(ctx, contract, r)
-			if err == nil {
+			if len(periods) > 0 {
 				c.learnt().Billing = periods
 				c.result.BillingPeriods += len(periods)
 			}
-			return err
+			return len(periods), err
 		})
 		if err != nil {
 			return err
@@ -51,13 +52,13 @@ func (c *collection) events(ctx context.Context) error {
 		return nil
 	}
 	for _, record := range reader.EventRecords() {
-		err := c.log(ctx, eventPart(record), func(r metering.Range) error {
+		err := c.log(ctx, eventPart(record), func(r metering.Range) (int, error) {
 			events, err := session[metering.EventReader](c.Run).ReadEvents(ctx, record, r)
 			if err == nil {
 				c.learnt().Events = events
 				c.result.Events += len(events)
 			}
-			return err
+			return len(events), err
 		})
 		if err != nil {
 			return err
@@ -67,22 +68,53 @@ func (c *collection) events(ctx context.Context) error {
 }
 
 // log reads a list of records from where the last collection left off.
-func (c *collection) log(ctx context.Context, part string, read func(metering.Range) error) error {
+func (c *collection) log(ctx context.Context, part string, read func(metering.Range) (count int, err error)) error {
 	return c.part(ctx, part, func() error {
+		first := len(c.memory.Settled[part]) == 0
 		// A clock that has fallen back logs into the time that was read before.
 		want := metering.Range{From: c.meterNow(), To: c.result.To}
 		c.memory.Settled[part] = c.memory.Settled[part].Without(metering.Ranges{want})
-		if unsettled := (metering.Ranges{c.result.Range}).Without(c.settled(part)); len(unsettled) > 0 {
+		if unsettled := (metering.Ranges{c.result.Range}).Without(c.memory.Settled[part]); c.params.Recheck {
+			want.From = c.result.From
+		} else if len(unsettled) > 0 {
 			want.From = unsettled[0].From
 		}
 		want.From = metering.Later(c.result.From, want.From.Add(-logOverlap))
 		if want.Empty() {
 			return nil
 		}
-		if err := read(want.In(c.Meter.Zone())); err != nil {
+		count, err := read(c.sinceSwap(want))
+		if err != nil {
 			return err
 		}
 		c.settle(part, metering.Range{From: want.From, To: c.meterNow()})
-		return nil
+		if first && count == 0 {
+			c.memory.Retries[part] = []metering.Retry{c.nextRetry(want, 1)}
+			return nil
+		}
+		return c.recheckLog(ctx, part, want.From, count > 0, read)
 	})
+}
+
+// recheckLog deals with a log that has never given a record, whose "nothing there" may
+// only mean that the request was not served. Its past is asked for again after each pause,
+// and once more when its first record shows that it is served.
+func (c *collection) recheckLog(ctx context.Context, part string, until time.Time, served bool, read func(metering.Range) (int, error)) error {
+	if len(c.memory.Retries[part]) == 0 || !served && len(c.dueRetries(part)) == 0 {
+		return nil
+	}
+	retry := c.memory.Retries[part][0]
+	// Records with no time come in every range, and are told apart only within one step.
+	if err := c.step(ctx); err != nil {
+		return err
+	}
+	count, err := read(c.sinceSwap(metering.Range{From: metering.Later(retry.From, c.result.From), To: until}))
+	if err != nil {
+		return err
+	}
+	if c.memory.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}; served || count > 0 {
+		delete(c.memory.Retries, part)
+	}
+	c.pending.Recollection = &c.memory
+	return nil
 }

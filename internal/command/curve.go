@@ -39,8 +39,10 @@ type CurveResult struct {
 	Received int       `json:"received"`
 	// Missing is what the meter does not hold, up to ReadTo.
 	Missing metering.Ranges `json:"missing"`
-	// Unplaced came with an invalid time, so are shown here and not stored.
+	// Unplaced came with an invalid time, or are not one period's energy, so are shown here and not stored.
 	Unplaced []metering.Interval `json:"unplaced,omitempty"`
+	// Doubts are the evidence against some of the range, which becomes findings.
+	Doubts metering.Doubts `json:"doubts,omitempty"`
 	// Intervals are not kept in the history, but added from the store when
 	// one command is shown. Truncated says that the store has more.
 	Intervals []metering.Interval `json:"intervals,omitzero"`
@@ -113,6 +115,11 @@ func readPlanned(ctx context.Context, r *Run, plan func(*time.Location, time.Tim
 		if !got.covered.Empty() {
 			result.ReadTo, result.Received = got.covered.To, result.Received+len(got.Intervals)
 			result.Unplaced = addUnplaced(result.Unplaced, got.Unplaced)
+			for _, doubt := range got.Doubts.Without(got.missing) {
+				if len(result.Doubts) < mostUnplaced {
+					result.Doubts = result.Doubts.Add(doubt.Cause, doubt.Range)
+				}
+			}
 			for _, gap := range got.missing {
 				result.Missing = result.Missing.Add(gap)
 			}

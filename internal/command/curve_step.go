@@ -25,7 +25,7 @@ type curveStep struct {
 // readStep keeps what arrives even when the read breaks off, so that a line
 // that drops every few frames still gets through a day.
 func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.Range) (curveStep, error) {
-	data, err := session[metering.CurveReader](r).ReadCurve(ctx, curve, want)
+	data, err := session[metering.CurveReader](r).ReadCurve(ctx, curve, r.sinceSwap(want))
 	got := curveStep{CurveData: data, covered: want}
 	if err != nil {
 		got.covered.To = want.From
@@ -37,9 +37,20 @@ func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.
 	if !got.covered.Empty() {
 		got.missing = curve.Period.Missing(got.covered, got.Intervals)
 		readings := r.learnt()
-		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals})
+		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: r.doubtsOf(curve, got)})
 	}
 	return got, err
+}
+
+// doubtsOf adds to the driver's doubts that the equipment may not be the one on record.
+func (r *Run) doubtsOf(curve metering.Curve, got curveStep) metering.Doubts {
+	doubts := got.Doubts
+	if r.Meter.Serial != "" && r.contact.Serial == "" {
+		for _, held := range curve.Period.Held(got.Intervals) {
+			doubts = doubts.Add(metering.DoubtNoSerial, held)
+		}
+	}
+	return doubts
 }
 
 // stepLength is how many intervals one step may ask for.

@@ -30,7 +30,10 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *mete
 		if err := d.Close(ctx); err != nil {
 			return nil, err
 		}
-		target := metering.Target{LinkAddress: meter.LinkAddress, PointAddress: meter.PointAddress, Key: meter.Keys.Read, Zone: meter.Zone()}
+		target := metering.Target{
+			LinkAddress: meter.LinkAddress, PointAddress: meter.PointAddress, Key: meter.Keys.Read,
+			Zone: meter.Zone(), SummerTime: meter.SummerTime, Seen: meter.Timekeeping.Seen,
+		}
 		if access == Writes {
 			target.Key = *meter.Keys.Write
 		}
@@ -42,7 +45,7 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *mete
 	if err := d.unchecked(ctx, meter, access); err != nil {
 		return nil, err
 	}
-	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes}
+	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes, Seen: meter.Timekeeping.Seen}
 	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {
 		_ = d.Close(ctx)
 		return contact, metering.Errorf(metering.CodeWrongMeter,

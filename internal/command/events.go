@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -51,7 +52,7 @@ func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult)
 	}
 	for _, record := range records {
 		err := result.ask(ctx, r, eventPart(record), func() error {
-			events, err := reader.ReadEvents(ctx, record, result.In(r.Meter.Zone()))
+			events, err := reader.ReadEvents(ctx, record, r.sinceSwap(result.Range))
 			if err == nil {
 				result.Events, r.learnt().Events = append(result.Events, events...), events
 				slices.SortStableFunc(result.Events, func(a, b metering.Event) int { return a.Time.Compare(b.Time) })
@@ -62,5 +63,5 @@ func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult)
 			return err
 		}
 	}
-	return result.allRefused()
+	return cmp.Or(result.incomplete(), result.allRefused())
 }

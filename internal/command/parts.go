@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"headend/internal/metering"
 )
@@ -28,7 +29,7 @@ func (p *Parts) refused(name string) bool {
 func (p *Parts) dealtWith(name string) bool { return slices.Contains(p.Read, name) || p.refused(name) }
 
 // ask reads one part, unless an earlier attempt has. A refusal is noted, and is no error.
-// So is silence, once the meter has given another part or failed an attempt.
+// So is a list that is not whole, and silence, once the meter has given another part or failed an attempt.
 func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error) error {
 	if p.begin(); p.dealtWith(name) {
 		return nil
@@ -39,12 +40,24 @@ func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error)
 	switch err := read(); {
 	case err == nil:
 		p.Read = append(p.Read, name)
-	case metering.IsRefusal(err), errors.Is(err, metering.ErrIgnored) && (len(p.Read) > 0 || r.Command.Failures > 0):
+	case metering.IsRefusal(err), errors.Is(err, metering.ErrIncomplete),
+		errors.Is(err, metering.ErrIgnored) && (len(p.Read) > 0 || r.Command.Failures > 0):
 		p.Refused = append(p.Refused, metering.RefusalOf(name, err))
 	default:
 		return err
 	}
 	r.learnt()
+	return nil
+}
+
+// incomplete fails a command once its other parts are in, if a list was not whole.
+// A stored refusal keeps only its words, so those are looked for.
+func (p *Parts) incomplete() error {
+	for _, refusal := range p.Refused {
+		if strings.Contains(refusal.Message, metering.ErrIncomplete.Error()) {
+			return &metering.Error{Code: refusal.Code, Message: refusal.Message}
+		}
+	}
 	return nil
 }
 

@@ -6,20 +6,40 @@ import "headend/internal/metering"
 // and a read for each curve that collection does not cover.
 func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.Order {
 	oldest := today.AddDays(2 - LongestRangeDays)
-	moment := func(d metering.Date) metering.Moment { return metering.Moment(d.String()) }
 	var orders []metering.Order
 	first := today.AddDays(-1)
 	for _, w := range withdrawn {
-		from := max(w.First, w.Last.AddDays(1-LongestRangeDays))
-		span := metering.Span{From: moment(from), To: moment(w.Last.AddDays(1))}
-		switch collected := (w.Curve.Period == metering.Daily) == (w.Curve.Kind == metering.Absolute); {
-		case w.Curve.Period == 0 || collected && w.First >= oldest:
+		collected := (w.Curve.Period == metering.Daily) == (w.Curve.Kind == metering.Absolute)
+		if w.Curve.Period == 0 || collected && w.First >= oldest {
 			first = min(first, max(w.First, oldest))
-		case w.Curve.Period == metering.Daily:
+		} else {
+			orders = append(orders, ReadingAgain([]metering.Withdrawn{w})...)
+		}
+	}
+	return append(orders, metering.Order{Type: Collect, Params: marshal(CollectParams{From: momentOf(first)})})
+}
+
+// ReadingAgain gives the orders that fetch days again although they are stored.
+func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.Order) {
+	for _, w := range stretches {
+		span := daySpan(w)
+		switch w.Curve.Period {
+		case 0:
+			orders = append(orders,
+				metering.Order{Type: readBillingType, Params: marshal(BillingParams{Only: "closed", Span: span})},
+				metering.Order{Type: readEventsType, Params: marshal(EventParams{Span: span})})
+		case metering.Daily:
 			orders = append(orders, metering.Order{Type: ReadDaily, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
 		default:
 			orders = append(orders, metering.Order{Type: ReadCurve, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
 		}
 	}
-	return append(orders, metering.Order{Type: Collect, Params: marshal(CollectParams{From: moment(first)})})
+	return orders
 }
+
+// daySpan gives as many of the newest days as one command can read.
+func daySpan(w metering.Withdrawn) metering.Span {
+	return metering.Span{From: momentOf(max(w.First, w.Last.AddDays(1-LongestRangeDays))), To: momentOf(w.Last.AddDays(1))}
+}
+
+func momentOf(d metering.Date) metering.Moment { return metering.Moment(d.String()) }

@@ -142,7 +142,10 @@ func (r *Run) reopen(ctx context.Context, access Access) error {
 func (r *Run) keepNotes() {
 	if r.Dialogue.session != nil && r.contact != nil {
 		r.Meter.Notes = r.Dialogue.session.Notes()
-		r.contact.Notes = r.Meter.Notes
+		if learner, able := optional[metering.HabitLearner](r); able {
+			r.Meter.Timekeeping.Seen = learner.SeenHabit()
+		}
+		r.contact.Notes, r.contact.Seen = r.Meter.Notes, r.Meter.Timekeeping.Seen
 	}
 }
 
@@ -186,6 +189,12 @@ func (r *Run) take() Progress {
 }
 
 func (r *Run) now() time.Time { return r.Dialogue.Wire.Now().In(r.Meter.Zone()) }
+
+// sinceSwap narrows a range to what may be taken from the meter's present equipment.
+func (r *Run) sinceSwap(want metering.Range) metering.Range {
+	want.From = metering.Earlier(want.To, metering.Later(want.From, r.Meter.Swaps.Latest().Cutoff()))
+	return want.In(r.Meter.Zone())
+}
 
 // session gives the open session, as the interface that its type was declared with.
 func session[S any](r *Run) S { return r.Dialogue.session.(S) }

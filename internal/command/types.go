@@ -18,6 +18,9 @@ const (
 	ReadDaily = "read_daily"
 	Collect   = "collect"
 	Scan      = "scan"
+
+	readBillingType = "read_billing"
+	readEventsType  = "read_events"
 )
 
 // Access is what a type needs opened before it runs.
@@ -37,8 +40,8 @@ var types = []Type{
 	define[metering.ClockReader]("read_clock", metering.Operator, Reads, readClock),
 	define[metering.InstantReader]("read_instant", metering.Operator, Reads, readInstant),
 	define[metering.CurveReader](ReadDaily, metering.Operator, Reads, readDaily),
-	define[metering.BillingReader]("read_billing", metering.Operator, Reads, readBilling),
-	define[metering.EventReader]("read_events", metering.Operator, Reads, readEvents),
+	define[metering.BillingReader](readBillingType, metering.Operator, Reads, readBilling),
+	define[metering.EventReader](readEventsType, metering.Operator, Reads, readEvents),
 	define[metering.ConfigurationReader]("read_configuration", metering.Operator, Reads, readConfiguration),
 	define[metering.TariffReader]("read_tariff", metering.Operator, Reads, readTariff),
 	define[metering.CurveReader](Collect, metering.Operator, Reads, collect),

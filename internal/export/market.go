@@ -88,12 +88,12 @@ func (m market) writeRows(ctx context.Context, w io.Writer, day metering.Date) e
 			return err
 		}
 		first, last := subjects.Days()
-		accepted, err := m.Store.AcceptedDoubts(ctx, subjects.Meters(), m.layout.Period, first, last)
+		findings, err := m.Store.FirmnessFindings(ctx, subjects.Meters(), first, last)
 		if err != nil {
 			return err
 		}
 		for _, series := range curves {
-			if err := out.add(series, accepted[series.ID]); err != nil {
+			if err := out.add(series, validation.NewFirmness(series.Period, findings[series.ID])); err != nil {
 				return err
 			}
 		}
@@ -107,7 +107,7 @@ type rowWriter struct {
 	pending []byte
 }
 
-func (w *rowWriter) add(series report.Series, accepted metering.Ranges) error {
+func (w *rowWriter) add(series report.Series, firmness validation.Firmness) error {
 	if series.CUPS == "" {
 		return nil
 	}
@@ -115,9 +115,7 @@ func (w *rowWriter) add(series report.Series, accepted metering.Ranges) error {
 	_, err := series.Days(func(_ metering.Date, intervals []metering.Interval) error {
 		for i := range intervals {
 			if interval := &intervals[i]; w.encoder.Unfit(interval) == "" {
-				verdict := validation.Judge(interval, series.Period)
-				firm := verdict == validation.Valid || verdict == validation.Doubtful && accepted.Contains(interval.End)
-				w.pending = w.encoder.AppendRow(w.pending, point, interval, firm)
+				w.pending = w.encoder.AppendRow(w.pending, point, interval, firmness.Firm(interval))
 			}
 		}
 		if len(w.pending) < writeSize {

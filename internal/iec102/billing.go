@@ -1,7 +1,9 @@
 package iec102
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -26,13 +28,24 @@ func (s *session) ReadRunningBilling(ctx context.Context, contract int) ([]meter
 	if err != nil {
 		return nil, err
 	}
-	asking := request{kind: asdu.TypeReadRunningBilling, record: record, wary: true}
-	answers, err := s.readList(ctx, asking)
-	if unlessEmpty(err) != nil {
+	asking := request{kind: asdu.TypeReadRunningBilling, record: record, moving: true}
+	answers, ending := s.readList(ctx, asking)
+	if unlessEmpty(ending) != nil {
+		return nil, ending
+	}
+	var records []asdu.BillingRecord
+	for _, answer := range answers {
+		more, err := decodeBilling(answer)
+		if err != nil {
+			return nil, s.badData(asking, err)
+		}
+		records = append(records, more...)
+	}
+	billings, err := s.gatherBilling(records, asking)
+	if err != nil {
 		return nil, err
 	}
-	billings, err := gatherBilling(answers, s.target.Zone)
-	return billings, s.badData(asking, err)
+	return s.wholeBilling(billings, asking, ending != nil)
 }
 
 func (s *session) ReadClosedBilling(ctx context.Context, contract int, r metering.Range) ([]metering.Billing, error) {
@@ -41,33 +54,40 @@ func (s *session) ReadClosedBilling(ctx context.Context, contract int, r meterin
 		return nil, err
 	}
 	var body asdu.Range
-	asking := request{kind: asdu.TypeReadClosedBilling, record: record, body: &body, wary: true}
-	answers, err := s.readAround(ctx, asking, &body, r, billingLead)
+	list := datedList[asdu.BillingRecord]{
+		session: s, asking: request{kind: asdu.TypeReadClosedBilling, record: record, body: &body}, span: &body,
+		decode: decodeBilling, stampOf: func(record asdu.BillingRecord) asdu.Time { return record.End },
+	}
+	brokenOff := list.read(ctx, r, billingLead)
+	if brokenOff != nil && !errors.Is(brokenOff, metering.ErrIncomplete) {
+		return nil, brokenOff
+	}
+	billings, err := s.gatherBilling(list.records, list.asking)
 	if err != nil {
 		return nil, err
 	}
-	billings, err := gatherBilling(answers, s.target.Zone)
 	billings = slices.DeleteFunc(billings, func(b metering.Billing) bool { return !b.End.IsZero() && !r.Contains(b.End) })
 	slices.SortStableFunc(billings, func(a, b metering.Billing) int { return a.End.Compare(b.End) })
-	return billings, s.badData(asking, err)
+	billings, err = s.wholeBilling(billings, list.asking, list.cut)
+	return billings, cmp.Or(err, brokenOff)
+}
+
+func decodeBilling(answer asdu.ASDU) ([]asdu.BillingRecord, error) {
+	var records asdu.Billing
+	err := answer.DecodeInto(&records)
+	return records, err
 }
 
 // gatherBilling joins the records, each of one tariff period, into billing periods.
-func gatherBilling(answers []asdu.ASDU, zone *time.Location) ([]metering.Billing, error) {
-	var billings []metering.Billing
-	var records asdu.Billing
-	for _, answer := range answers {
-		if err := answer.DecodeInto(&records); err != nil {
-			return nil, err
+func (s *session) gatherBilling(records []asdu.BillingRecord, asking request) (billings []metering.Billing, err error) {
+	for _, record := range records {
+		record.Start, record.End, record.MaxDemandTime = s.placed(record.Start), s.placed(record.End), s.placed(record.MaxDemandTime)
+		share, err := reading.Billing(record, asdu.Header{Type: asking.kind.Answer(), Record: asking.record}, s.target.Zone)
+		if err == nil {
+			billings, err = joinBilling(billings, share)
 		}
-		for _, record := range records {
-			share, err := reading.Billing(record, answer.Header, zone)
-			if err == nil {
-				billings, err = joinBilling(billings, share)
-			}
-			if err != nil {
-				return nil, err
-			}
+		if err != nil {
+			return nil, s.badData(asking, err)
 		}
 	}
 	return billings, nil

@@ -28,12 +28,18 @@ func (s *session) ReadClock(ctx context.Context) (metering.Clock, error) {
 func (s *session) sampleClock(ctx context.Context) (metering.Clock, error) {
 	var body asdu.Clock
 	asked := s.wire.Now()
+	s.clockAsked = true
 	if err := s.read(ctx, request{kind: asdu.TypeReadClock}, &body); err != nil {
 		return metering.Clock{}, err
 	}
 	half := s.wire.Now().Sub(asked).Abs() / 2
 	clock := metering.Clock{UncertaintySeconds: half.Round(time.Millisecond).Seconds()}
-	clock.Time, clock.TimeInvalid = reading.Stamp(body.Time, s.target.Zone)
+	s.learnFromClock(body.Time, asked)
+	tag, repeated := withHabit(body.Time, s.target.Zone, s.habit())
+	if repeated && s.isNear(withOtherBit(tag), asked) {
+		tag = withOtherBit(tag)
+	}
+	clock.Time, clock.TimeInvalid = reading.Stamp(tag, s.target.Zone)
 	if clock.Time.IsZero() {
 		clock.TimeInvalid = true
 		return clock, nil
@@ -45,10 +51,15 @@ func (s *session) sampleClock(ctx context.Context) (metering.Clock, error) {
 // SetClock puts the present time in each try. A meter that had the first try
 // sees by the FCB that the next is a repeat, and keeps the time that it set.
 func (s *session) SetClock(ctx context.Context) error {
+	if s.habit().Undecided() && s.clockTag != nil && contradictsDate(*s.clockTag, s.target.Zone) {
+		// A winter-time meter that was set to official time would then pass for one that has always kept it.
+		return metering.Errorf(metering.CodeRefused,
+			"the clock of %s does not show whether it keeps summer time, so it was not set; set the meter's summer_time first", s.meter())
+	}
 	var body asdu.Clock
 	_, err := s.ask(ctx, request{
 		kind: asdu.TypeSetClock, body: &body,
-		refresh: func() { body.Time = asdu.TimeOf(s.wire.Now().In(s.target.Zone)) },
+		refresh: func() { body.Time = s.clockSetting(s.wire.Now()) },
 	})
 	return err
 }

@@ -22,7 +22,21 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 	if err != nil {
 		return metering.CurveData{}, err
 	}
+	habit := s.habit()
 	got, err := s.fetch(ctx, curve, record, r)
+	if got.oddStamp != nil {
+		if err == nil {
+			err = s.consultClock(ctx)
+		}
+		s.see(metering.HabitUnknown, *got.oddStamp)
+	}
+	if s.habit() != habit {
+		// The range was asked for, and its stamps read, in what may not be the meter's time.
+		if err != nil {
+			return metering.CurveData{}, err
+		}
+		return s.ReadCurve(ctx, curve, r)
+	}
 	if s.needsPeriods(got, err) {
 		if err := s.askPeriods(ctx); err != nil {
 			return metering.CurveData{}, err
@@ -40,9 +54,10 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 	if err := s.setCoarserAside(ctx, got); err != nil {
 		return s.salvage(got), err
 	}
-	if len(got.intervals) > 0 {
-		s.notes.Curves[curve.String()] = curveNotes{Way: got.way.name, Worked: true}
+	if err := s.setLumpsAside(ctx, got); err != nil {
+		return s.salvage(got), err
 	}
+	got.setPartialAside()
 	return got.data(), nil
 }
 
@@ -62,6 +77,8 @@ func (s *session) salvage(got *harvest) metering.CurveData {
 		}
 	}
 	got.dropCoarser()
+	got.dropLumps()
+	got.setPartialAside()
 	return got.data()
 }
 
@@ -69,9 +86,6 @@ func (s *session) salvage(got *harvest) metering.CurveData {
 func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*harvest, error) {
 	began := time.Now()
 	got, err := s.fetchByAnyWay(ctx, curve, record, r)
-	if isEmpty(err) && len(got.intervals) == 0 {
-		err = s.fetchHeldParts(ctx, got)
-	}
 	if err != nil && !isEmpty(err) {
 		return got, err
 	}
@@ -93,7 +107,8 @@ func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) 
 	r, before := got.request(span), s.link.Stats()
 	answers, err := s.ask(ctx, r)
 	after := s.link.Stats()
-	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls || cutShort(answers, err)
+	got.cut = cutShort(answers, err)
+	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls || got.cut
 	if fault := got.addAnswers(answers); fault != nil {
 		got.spoilt = true
 		return s.badData(r, fault)
@@ -104,6 +119,10 @@ func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) 
 // generousSpan covers r on any meter. They differ on whether a range includes
 // its ends, so ask from the first period's start to a minute past the last one's end.
 func (s *session) generousSpan(r metering.Range) asdu.Range {
+	if s.habit() != "" {
+		// A meter with its own idea of summer time may read a request an hour out.
+		r = metering.Range{From: r.From.Add(-time.Hour), To: r.To.Add(time.Hour)}
+	}
 	return s.span(r.From, r.To.Add(time.Minute))
 }
 
@@ -111,10 +130,14 @@ func (s *session) generousSpan(r metering.Range) asdu.Range {
 func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 	for readings := 1; got.shaky; readings++ {
 		missing, had := got.missing(), len(got.intervals)
-		if len(missing) == 0 || got.stamps.offGrid > 1 {
+		if len(missing) == 0 || got.stamps.offGrid > 1 && !got.stamps.mostlyRegular() {
 			return nil
 		}
 		gaps := metering.Range{From: missing[0].From, To: missing[len(missing)-1].To}
+		if last := missing[len(missing)-1]; got.cut && last.To.Equal(got.want.To) {
+			// A meter that stops after so many records would never get past an earlier gap.
+			gaps, readings = last, 1
+		}
 		if readings > mostReadings {
 			return s.badData(got.request(s.generousSpan(gaps)), errUnsteady)
 		}
@@ -131,6 +154,8 @@ func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 		if len(got.intervals) == had {
 			break
 		}
+		// The link may still be to blame for the earlier gaps.
+		got.shaky = got.shaky || gaps.From.After(missing[0].From)
 	}
 	return nil
 }

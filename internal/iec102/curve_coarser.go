@@ -14,7 +14,7 @@ import (
 
 const (
 	// tellingGaps is how many gaps in a row, each of one longer period, show
-	// that period. Fewer are taken for missing intervals.
+	// that period. Fewer are judged by their values, in curve_lumps.go.
 	tellingGaps = 3
 	// lookAround has room for that many of the longest.
 	lookAround = (tellingGaps + 1) * time.Hour

@@ -25,13 +25,16 @@ type stamps struct {
 	odd int
 	// neighbours is set once two stamps have been one period apart.
 	neighbours bool
-	last       time.Time
+	// regular counts such pairs that had no stamp off the grid between them.
+	regular     int
+	last        time.Time
+	interrupted bool
 }
 
 // add reports whether a stamp lies on the period's grid.
 func (s *stamps) add(end time.Time) bool {
 	if !s.period.Floor(end).Equal(end) {
-		s.offGrid++
+		s.offGrid, s.interrupted = s.offGrid+1, true
 		if end.Truncate(shortestPeriod).Equal(end) {
 			s.finer++
 		}
@@ -44,8 +47,12 @@ func (s *stamps) add(end time.Time) bool {
 	if longer := longerPeriod(s.period); longer == 0 || !longer.Floor(end).Equal(end) {
 		s.odd++
 	}
-	s.neighbours = s.neighbours || end.Sub(s.last).Abs() == s.period.Duration()
-	s.last = end
+	if end.Sub(s.last).Abs() == s.period.Duration() {
+		if s.neighbours = true; !s.interrupted {
+			s.regular++
+		}
+	}
+	s.last, s.interrupted = end, false
 	return true
 }
 
@@ -61,6 +68,10 @@ func longerPeriod(period metering.Period) metering.Period {
 
 func (s stamps) none() bool  { return s.onGrid+s.offGrid == 0 }
 func (s stamps) prove() bool { return s.offGrid == 0 && s.neighbours }
+
+// mostlyRegular reports whether the curve has its period, apart from some extra
+// records or a stretch of a shorter one. Those spoil only the intervals that they fall in.
+func (s stamps) mostlyRegular() bool { return s.regular > 1 }
 
 // allCoarser reports whether several stamps came, and a longer period explains them all.
 func (s stamps) allCoarser() bool { return s.onGrid > 1 && s.odd == 0 }
@@ -159,6 +170,8 @@ func (s *session) checkPeriod(ctx context.Context, got *harvest) error {
 	switch {
 	case seen.prove():
 		s.proven.add(got.record)
+		return nil
+	case seen.mostlyRegular():
 		return nil
 	case seen.contradict() || !vouched && seen.offGrid > 0:
 	case vouched || len(got.intervals) == 0 || s.proven[got.record] && !seen.allCoarser():

@@ -111,14 +111,14 @@ func TestRefusedWayFallsBackAndIsRemembered(t *testing.T) {
 func TestEmptyRangeIsNoErrorAndChecksThePeriodsOnce(t *testing.T) {
 	for _, cause := range []asdu.Cause{13, 18} {
 		p := curves{}.peer()
-		p.serve[190] = refuse(cause)
+		p.serve[190], p.serve[123] = refuse(cause), refuse(cause)
 		later := &peer{serve: p.serve}
 		p.run(t, func(t *testing.T, s meterSession) {
 			wantCurve(t, s, quarters, june, 0)
 			later.notes = s.Notes()
 		})
 		later.run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, 0) })
-		if len(p.asked(141)) != 1 || len(later.asked(141)) != 0 || len(p.asked(123)) != 0 || len(later.requests) > 5 {
+		if len(p.asked(141)) != 1 || len(later.asked(141)) != 0 || len(later.requests) > 11 {
 			t.Errorf("cause %d: asked %v, then %v", cause, p.requests, later.requests)
 		}
 	}
@@ -151,6 +151,9 @@ func TestMissingIntervalsAreLeftOut(t *testing.T) {
 
 func TestUnusableStampsGoToUnplaced(t *testing.T) {
 	curves{edit: func(blocks asdu.Blocks) asdu.Blocks {
+		if len(blocks) < 96 {
+			return blocks
+		}
 		blocks[3].End.Invalid = true
 		blocks[4].End = asdu.Time{}
 		blocks[5].End.Day = 31
@@ -172,7 +175,9 @@ func TestRepeatedAndUnorderedIntervalsComeOnceInOrder(t *testing.T) {
 
 func TestTwoValuesForOneInstantAreBothSetAside(t *testing.T) {
 	curves{edit: func(blocks asdu.Blocks) asdu.Blocks {
-		blocks[8].End = blocks[7].End
+		if len(blocks) > 8 {
+			blocks[8].End = blocks[7].End
+		}
 		return blocks
 	}}.peer().run(t, func(t *testing.T, s meterSession) {
 		data := wantCurve(t, s, quarters, june, 94)

@@ -1,6 +1,7 @@
 package iec102
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -71,32 +72,57 @@ func (s *session) waysFor(curve metering.Curve) []way {
 	return slices.Concat([]way{remembered}, ways[:at], ways[at+1:])
 }
 
-// fetchByAnyWay tries each way until the meter takes one, and remembers that.
+// fetchByAnyWay tries each way until one gives data, and remembers that one. Some meters
+// say "nothing there" to a request that they do not serve, so that is believed only of a
+// way that has given data.
 func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (got *harvest, err error) {
 	known, span := s.notes.Curves[curve.String()], s.generousSpan(r)
 	var lacksChannels, ignoresBlocks bool
+	var empty *harvest
 	for _, w := range s.waysFor(curve) {
-		if w.narrow && !lacksChannels || w.block != 0 && ignoresBlocks {
+		// After "nothing there", a way that loses measured channels is no better answer.
+		if w.narrow && (!lacksChannels && empty == nil || empty != nil && w.last != asdu.LastEnergyChannel) || w.block != 0 && ignoresBlocks {
 			continue
 		}
-		got = &harvest{curve: curve, record: record, way: w, want: r, stamps: stamps{period: curve.Period}}
-		trusted := known.Worked && known.Way == w.name
-		if trusted {
+		got = s.newHarvest(curve, record, w, r)
+		worked := known.Worked && known.Way == w.name
+		if worked {
 			s.worked.add(got.request(span).subject())
 		}
 		err = s.fetchSpan(ctx, got, span)
+		if isEmpty(err) && got.nothing() && (empty == nil || w.last == asdu.LastChannel) {
+			err = s.fetchHeldParts(ctx, got)
+		}
+		answered := err == nil || isEmpty(err)
 		switch {
-		case err == nil || isEmpty(err) || len(got.intervals) > 0 && !metering.IsRefusal(err):
-			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: known.Worked}
+		case !got.nothing() && (answered || !metering.IsRefusal(err)):
+			s.served.add(curve)
+			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: true}
 			return got, err
+		case answered && worked && (s.served[curve] || !known.WentEmpty):
+			// New firmware may have dropped this way, so a second empty answer in a row has the others tried.
+			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: true, WentEmpty: known.WentEmpty || !s.served[curve]}
+			return got, nil
+		case answered:
+			empty = cmp.Or(empty, got)
 		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && w.block != 0 && !s.worked[got.request(span).subject()]:
 			// Block reads are optional, and a meter may ignore what it does not know.
 			ignoresBlocks = true
+		case empty != nil && errors.Is(err, metering.ErrIgnored):
+			return empty, nil
 		case !metering.IsRefusal(err):
 			return got, err
 		case w.block == 0:
 			lacksChannels = lacksChannels || causeOf(err) == asdu.CauseObjectUnavailable
 		}
 	}
-	return got, err
+	if empty == nil {
+		return got, err
+	}
+	if known.Worked {
+		s.served.add(curve)
+	} else {
+		s.notes.Curves[curve.String()] = curveNotes{Way: empty.way.name}
+	}
+	return empty, nil
 }

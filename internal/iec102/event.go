@@ -23,40 +23,31 @@ func (s *session) ReadEvents(ctx context.Context, record int, r metering.Range) 
 		return nil, metering.Errorf(metering.CodeUnsupported, "meters keep no log %d; the logs are %v", record, s.EventRecords())
 	}
 	var body asdu.EventRange
-	asking := request{kind: asdu.TypeReadEvents, record: asdu.Record(record), body: &body}
-	answers, err := s.readAround(ctx, asking, &body.Range, r, time.Minute)
-	if err != nil {
+	list := datedList[asdu.Event]{
+		session: s, asking: request{kind: asdu.TypeReadEvents, record: asdu.Record(record), body: &body}, span: &body.Range,
+		decode: func(answer asdu.ASDU) ([]asdu.Event, error) {
+			var entries asdu.Events
+			err := answer.DecodeInto(&entries)
+			return entries, err
+		},
+		stampOf: func(entry asdu.Event) asdu.Time { return entry.Time },
+	}
+	if err := list.read(ctx, r, 0); err != nil {
 		return nil, err
 	}
+	if list.skipped {
+		return nil, list.incomplete()
+	}
 	var events []metering.Event
-	var entries asdu.Events
-	for _, answer := range answers {
-		if err := answer.DecodeInto(&entries); err != nil {
-			return nil, s.badData(asking, err)
-		}
-		for _, entry := range entries {
-			event := reading.Event(entry, asking.record, s.target.Zone)
-			if event.Time.IsZero() || event.TimeInvalid || r.Contains(event.Time) {
-				events = append(events, event)
-			}
+	for _, entry := range list.records {
+		flagged := entry.Time.Invalid
+		entry.Time = s.placed(entry.Time)
+		event := reading.Event(entry, list.asking.record, s.target.Zone)
+		// An event whose hour is in doubt may lie on either side of its stamp.
+		nearly := event.TimeInvalid && (r.Contains(event.Time.Add(time.Hour)) || r.Contains(event.Time.Add(-time.Hour)))
+		if event.Time.IsZero() || flagged || nearly || r.Contains(event.Time) {
+			events = append(events, event)
 		}
 	}
 	return events, nil
-}
-
-// readAround reads a list over r, a lead before it and a little after, since no
-// source says how meters treat a range's ends. Span is the range in asking's body.
-func (s *session) readAround(ctx context.Context, asking request, span *asdu.Range, r metering.Range, lead time.Duration) ([]asdu.ASDU, error) {
-	if r.Empty() {
-		return nil, nil
-	}
-	*span = s.span(r.From.Add(-lead), r.To.Add(time.Minute))
-	answers, err := s.readList(ctx, asking)
-	// Cause 18 may only mean that the margins reach beyond what the meter holds.
-	past := metering.Range{From: r.From, To: metering.Earlier(r.To, s.wire.Now())}
-	if causeOf(err) == asdu.CausePeriodUnavailable && len(answers) == 0 && !past.Empty() {
-		*span = s.span(past.From, past.To)
-		answers, err = s.readList(ctx, asking)
-	}
-	return answers, unlessEmpty(err)
 }

@@ -21,13 +21,29 @@ type harvest struct {
 	// unplaced have no usable stamp. Rejected have one, but are not that interval's energy.
 	unplaced, rejected []metering.Interval
 	stamps             stamps
-	// shaky is set if an answer may have been lost.
-	shaky bool
+	doubts             metering.Doubts
+	// habit is how stamps are read, and oddStamp one whose summer bit contradicts its date.
+	habit    metering.SummerTime
+	oddStamp *asdu.Time
+	// repeated are the current answer's records of the hour that official time repeats.
+	repeated []metering.Interval
+	extras   extraRecords
+	// anchored is set if the record that ends where want begins has come.
+	anchored bool
+	// shaky is set if an answer may have been lost, and cut if the last list was cut short.
+	shaky, cut bool
 	// unordered is set if the meter did not send oldest first.
 	unordered bool
 	// spoilt is set if an answer made no sense, which casts doubt on the rest.
 	spoilt bool
 }
+
+func (s *session) newHarvest(curve metering.Curve, record asdu.Record, w way, want metering.Range) *harvest {
+	return &harvest{curve: curve, record: record, way: w, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
+}
+
+// nothing reports whether no record has come at all, in the range or beside it.
+func (h *harvest) nothing() bool { return h.stamps.none() && len(h.unplaced) == 0 }
 
 func (h *harvest) request(span asdu.Range) request {
 	const mostExtra = 1 << 17
@@ -37,7 +53,10 @@ func (h *harvest) request(span asdu.Range) request {
 }
 
 func (h *harvest) data() metering.CurveData {
-	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected)}
+	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected), Doubts: h.doubts}
+	for _, interval := range h.rejected {
+		data.Doubts = data.Doubts.Add(metering.DoubtIrregular, h.curve.Period.Span(interval.End))
+	}
 	if len(h.intervals) > 0 {
 		data.Intervals = h.intervals
 	}
@@ -48,6 +67,8 @@ func (h *harvest) missing() metering.Ranges { return h.curve.Period.Missing(h.wa
 
 func (h *harvest) addAnswers(answers []asdu.ASDU) error {
 	h.intervals = slices.Grow(h.intervals, min(len(answers)*h.way.intervalsPerFrame(), h.curve.Period.Count(h.want)))
+	h.extras.startList()
+	defer h.addRepeatedHour()
 	if h.way.block == 0 {
 		return h.addTotals(answers)
 	}
@@ -78,19 +99,66 @@ func (h *harvest) addTotals(answers []asdu.ASDU) error {
 }
 
 func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
-	interval, placed := reading.Interval(totals, end, h.want.From.Location())
+	zone := h.want.From.Location()
+	meant, repeated := withHabit(end, zone, h.habit)
+	interval, placed := reading.Interval(totals, meant, zone)
 	switch {
 	case interval.Empty():
 		// With no channel there is nothing to keep, and the interval stays missing.
 	case !placed:
 		h.unplaced = append(h.unplaced, interval)
-	case !h.stamps.add(interval.End):
-		if h.want.Contains(interval.End) {
+		h.extras.addUnstamped(interval.End)
+	case repeated:
+		h.repeated = append(h.repeated, interval)
+	default:
+		// Nearly every stamp is of its season, which costs less to see than the full check.
+		odd := (h.habit.IgnoresBit() || interval.End.IsDST() != end.Summer) && contradictsDate(end, zone)
+		if odd && h.oddStamp == nil {
+			h.oddStamp = new(end)
+		}
+		if h.habit.Undecided() && h.want.Contains(interval.End) {
+			// Near a clock change, a stamp that is an hour out may still agree with its date.
+			if _, near := clockChangeNear(interval.End); odd || near {
+				h.doubts = h.doubts.Add(metering.DoubtHabitUnknown, h.curve.Period.Span(interval.End))
+			}
+		}
+		h.extras.addStamped(interval.End, h.curve.Period)
+		h.place(interval)
+	}
+}
+
+func (h *harvest) place(interval metering.Interval) {
+	switch onGrid := h.stamps.add(interval.End); {
+	case !onGrid:
+		if h.extras.offGrid = append(h.extras.offGrid, interval.End); h.want.Contains(interval.End) {
 			h.unplaced = append(h.unplaced, interval)
 		}
 	case h.want.Contains(interval.End):
 		h.insert(interval)
+	case interval.End.Equal(h.want.From):
+		h.anchored = true
 	}
+}
+
+// addRepeatedHour tells the hour's two passes apart by the one place where their
+// stamps go back. Without just one such place, no record's pass is known.
+func (h *harvest) addRepeatedHour() {
+	var restarts []int
+	for i := 1; i < len(h.repeated); i++ {
+		if !h.repeated[i].End.After(h.repeated[i-1].End) {
+			restarts = append(restarts, i)
+		}
+	}
+	if len(restarts) != 1 || h.unordered {
+		h.unplaced, h.repeated = append(h.unplaced, h.repeated...), nil
+	}
+	for i, interval := range h.repeated {
+		if i >= restarts[0] {
+			interval.End = interval.End.Add(time.Hour)
+		}
+		h.place(interval)
+	}
+	h.repeated = nil
 }
 
 func (h *harvest) insert(interval metering.Interval) {

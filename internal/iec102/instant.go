@@ -22,6 +22,15 @@ func (s *session) ReadInstant(ctx context.Context) (metering.Instant, error) {
 	if err != nil {
 		return metering.Instant{}, err
 	}
+	if group.Energy != nil {
+		group.Energy.Time = s.placed(group.Energy.Time)
+	}
+	if group.Power != nil {
+		group.Power.Time = s.placed(group.Power.Time)
+	}
+	if group.VoltageCurrent != nil {
+		group.VoltageCurrent.Time = s.placed(group.VoltageCurrent.Time)
+	}
 	instant := reading.Instant(group, s.target.Zone)
 	instant.Refused = refused
 	return instant, nil

@@ -22,8 +22,10 @@ type notes struct {
 type curveNotes struct {
 	// Way names the request that the meter takes for this curve.
 	Way string `json:"way"`
-	// Worked is set once the curve has given intervals.
+	// Worked is set once that way has given intervals.
 	Worked bool `json:"worked,omitempty"`
+	// WentEmpty is set while it has given only "nothing there" since.
+	WentEmpty bool `json:"went_empty,omitempty"`
 }
 
 const mostCurves = 3

@@ -46,8 +46,8 @@ func TestEventsKeepTheirOrderAndAreFiltered(t *testing.T) {
 			{"time_invalid":false,"record":52,"spa":99,"spq":5,"spi":1,"name":"unknown","description":"Unknown event: SPA 99, SPQ 5, SPI 1"},
 			{"time":"2000-01-01T00:00:00+01:00","time_invalid":true,"record":52,"spa":18,"spq":1,"spi":0,"name":"tampering","description":"Tampering detected"}]`)
 	})
-	// The count is 0, and the range is a minute wider at each end.
-	if got, want := p.asked(102)[0].Bytes(), unhex("66 00 06 01 00 34 3B 97 FF 05 1A 01 80 42 06 1A"); !slices.Equal(got, want) {
+	// The count is 0, and the range is an hour and a minute wider at each end.
+	if got, want := p.asked(102)[0].Bytes(), unhex("66 00 06 01 00 34 3B 96 FF 05 1A 01 81 42 06 1A"); !slices.Equal(got, want) {
 		t.Errorf("asked % X, want % X", got, want)
 	}
 }

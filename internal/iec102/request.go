@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"headend/internal/iec102/asdu"
@@ -30,8 +29,8 @@ type request struct {
 	refresh func()
 	// extra is how many answers a list may have beyond mostAnswers.
 	extra int
-	// wary has a list read again if the meter paused within it.
-	wary bool
+	// moving is set for a list whose figures change from one reading to the next.
+	moving bool
 }
 
 // subject is what a meter serves or refuses as a whole.
@@ -103,32 +102,3 @@ func (s *session) read(ctx context.Context, r request, body asdu.Body) error {
 	}
 	return s.badData(r, answers[0].DecodeInto(body))
 }
-
-// readList asks for a list in which a gap would not show. If the link may have
-// lost an answer, it asks until it gets a sound reading or the same one twice.
-func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) {
-	var previous []byte
-	for attempt := range mostReadings {
-		doubts, pauses := s.link.Stats().Doubts, s.doubtfulPauses
-		answers, err := s.ask(ctx, r)
-		if err != nil && !isEmpty(err) {
-			return nil, err
-		}
-		// These may be the meter's habit while its figures move on, so the lengths need only agree.
-		odd := r.wary && s.doubtfulPauses > pauses || cutShort(answers, err)
-		whole := !odd || attempt > 0 && len(previous) == len(s.bodies)
-		if whole && s.link.Stats().Doubts == doubts || attempt > 0 && slices.Equal(previous, s.bodies) {
-			return answers, err
-		}
-		previous = slices.Clone(s.bodies)
-	}
-	return nil, s.badData(r, errUnsteady)
-}
-
-// cutShort reports whether a list that had begun was ended by "nothing there".
-func cutShort(answers []asdu.ASDU, err error) bool { return len(answers) > 0 && isEmpty(err) }
-
-// mostReadings bounds the readings of one range on a line that may have lost part of it.
-const mostReadings = 4
-
-var errUnsteady = errors.New("replies came late or twice, and no two readings agreed")

@@ -39,6 +39,11 @@ type session struct {
 	periodsAsked, periodsTold bool
 	// proven holds the curves whose period this session's stamps have shown.
 	proven set[asdu.Record]
+	// clockAsked is set once this session has asked for the clock, and clockTag is the answer.
+	clockAsked bool
+	clockTag   *asdu.Time
+	// served holds the curves whose "nothing there" this session has reason to believe.
+	served set[metering.Curve]
 	// pace is how long an interval of each curve took to read.
 	pace map[metering.Curve]time.Duration
 
@@ -52,6 +57,7 @@ var _ interface {
 	metering.IdentityReader
 	metering.ClockReader
 	metering.ClockSetter
+	metering.HabitLearner
 	metering.CurveReader
 	metering.BillingReader
 	metering.EventReader

@@ -47,8 +47,7 @@ func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) 
 	for progress := time.Now(); len(s.answers) <= mostAnswers+r.extra; {
 		emptyPolls := s.link.Stats().EmptyPolls
 		answer, err := s.link.Await(ctx, filter, progress.Add(s.patience()))
-		// A link's first "no data" can be a copy of none.
-		if t.confirmed && s.link.Stats().EmptyPolls > max(emptyPolls, 1) {
+		if t.confirmed && s.link.Stats().EmptyPolls > emptyPolls {
 			s.doubtfulPauses++
 		}
 		if err != nil {

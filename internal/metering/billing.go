@@ -52,3 +52,44 @@ type MaxDemand struct {
 	Time        time.Time `json:"time,omitzero"`
 	TimeInvalid bool      `json:"time_invalid"`
 }
+
+// QualityMega is the bit of a billed figure's quality that says it was sent in MWh, Mvarh or MW.
+const QualityMega Quality = 0x01
+
+// Total gives the record of all tariff periods together, if it came.
+func (b Billing) Total() (total BillingPeriod, found bool) {
+	if len(b.Periods) == 0 || b.Periods[0].TariffPeriod != 0 {
+		return total, false
+	}
+	return b.Periods[0], true
+}
+
+// Shortfall gives how far the tariff periods fall short of the total in one figure, or if
+// negative, exceed it. It is zero within what rounding explains, and with nothing to compare.
+func (b Billing) Shortfall(figure func(BillingPeriod) (int64, Quality)) int64 {
+	total, found := b.Total()
+	if !found || len(b.Periods) == 1 {
+		return 0
+	}
+	short, quality := figure(total)
+	tolerance := int64(len(b.Periods))
+	for _, period := range b.Periods[1:] {
+		amount, flags := figure(period)
+		short, quality = short-amount, quality|flags
+	}
+	if quality&QualityMega != 0 {
+		tolerance *= 1000
+	}
+	if quality&QualityInvalid != 0 || max(short, -short) <= tolerance {
+		return 0
+	}
+	return short
+}
+
+// ActiveEnergy is the figure that a billing period is checked by.
+func ActiveEnergy(p BillingPeriod) (int64, Quality) { return p.Active.Increment, p.Active.Quality }
+
+// IsPartOf reports whether b has some of another reading's tariff periods, and not all.
+func (b Billing) IsPartOf(other Billing) bool {
+	return len(b.Periods) < len(other.Periods) && b.Start.Equal(other.Start) && b.Closed == other.Closed
+}

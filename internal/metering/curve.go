@@ -33,6 +33,20 @@ func (p Period) Add(end time.Time, n int) time.Time {
 	return end.Add(time.Duration(n) * p.Duration())
 }
 
+// Span gives the time that the interval which ends at end covers.
+func (p Period) Span(end time.Time) Range { return Range{From: p.Add(end, -1), To: end} }
+
+// Ceil gives the end of the interval that holds t, in t's zone.
+func (p Period) Ceil(t time.Time) time.Time { return p.Add(p.Floor(t.Add(-time.Nanosecond)), 1) }
+
+// Held gives the time that sorted intervals cover.
+func (p Period) Held(intervals []Interval) (held Ranges) {
+	for i := range intervals {
+		held = held.Add(p.Span(intervals[i].End))
+	}
+	return held
+}
+
 // Align narrows r to the start of its first interval and the end of its last.
 func (p Period) Align(r Range) Range { return Range{From: p.Floor(r.From), To: p.Floor(r.To)} }
 
@@ -96,6 +110,8 @@ type CurveData struct {
 	// Intervals end in the range asked for, once each, in order, in the meter's zone.
 	Intervals []Interval
 	// Unplaced have an invalid time or none, share theirs with other values, or
-	// are of a longer period. They are reported, and kept out of the curve.
+	// cover more or less than one period. They are reported, and kept out of the curve.
 	Unplaced []Interval
+	// Doubts are on some of Intervals, and on whatever an earlier read stored in the place of Unplaced.
+	Doubts Doubts
 }

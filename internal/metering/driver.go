@@ -36,6 +36,9 @@ type Target struct {
 	PointAddress uint16
 	Key          Key
 	Zone         *time.Location
+	// SummerTime is the habit that an operator has set, and Seen what earlier sessions learnt.
+	SummerTime SummerTime
+	Seen       SeenHabit
 }
 
 // Driver speaks one protocol.
@@ -77,6 +80,12 @@ type ClockReader interface {
 	ReadClock(ctx context.Context) (Clock, error)
 }
 
+// HabitLearner works out how a meter keeps summer time, from its stamps and its clock.
+type HabitLearner interface {
+	// SeenHabit gives the target's Seen, with what this session has added.
+	SeenHabit() SeenHabit
+}
+
 // ClockSetter sets the meter's clock to Wire.Now, sampled just before sending.
 type ClockSetter interface {
 	SetClock(ctx context.Context) error
@@ -96,7 +105,8 @@ type CurveReader interface {
 }
 
 // BillingReader reads a contract's billing. A contract that is not in use is
-// refused; one that has nothing to give yields nothing.
+// refused; one that has nothing to give yields nothing. A billing period that
+// lacks some of its records is left out, and the others come with ErrIncomplete.
 type BillingReader interface {
 	ReadRunningBilling(ctx context.Context, contract int) ([]Billing, error)
 	// ReadClosedBilling gives the periods whose end is in r, oldest first.

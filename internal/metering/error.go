@@ -45,6 +45,8 @@ var (
 	ErrIgnored = errors.New("the meter ignores this request")
 	// ErrOtherPeriod is a stretch of a curve that was recorded with another period.
 	ErrOtherPeriod = errors.New("recorded with another period")
+	// ErrIncomplete is a list that the meter always breaks off, or leaves records out of.
+	ErrIncomplete = errors.New("the meter does not give the whole list")
 )
 
 // Error says what happened and what to check.

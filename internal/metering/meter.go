@@ -26,6 +26,8 @@ type Meter struct {
 	CreatedAt    time.Time `json:"created_at"`
 	RemovedAt    time.Time `json:"removed_at,omitzero"`
 	Site
+	// SummerTime is the habit that an operator has set.
+	SummerTime SummerTime `json:"summer_time,omitempty"`
 	// Programmable says that a write key is on record.
 	Programmable bool     `json:"programmable"`
 	Capabilities []string `json:"capabilities"`
@@ -39,6 +41,11 @@ type Meter struct {
 	SeenSerial string `json:"seen_serial,omitempty"`
 	Model      string `json:"model,omitempty"`
 	Firmware   string `json:"firmware,omitempty"`
+	// Swaps are the replacements of its equipment.
+	Swaps Swaps `json:"swaps,omitempty"`
+	// SummerTimeSeen is the habit in Timekeeping.
+	SummerTimeSeen SummerTime  `json:"summer_time_seen,omitempty"`
+	Timekeeping    Timekeeping `json:"-"`
 	Health
 
 	Keys Keys `json:"-"`
@@ -64,6 +71,9 @@ type Health struct {
 // Zone is the meter's time zone.
 func (m Meter) Zone() *time.Location { return MustZone(m.TimeZone) }
 
+// Habit is how the meter's stamps are read: as an operator has said, or else as it has shown.
+func (m Meter) Habit() SummerTime { return cmp.Or(m.SummerTime, m.Timekeeping.Seen.Habit) }
+
 // MeterInput is a meter as a user saves it. A field that is nil keeps its
 // value, or takes its default in a new meter.
 type MeterInput struct {
@@ -84,6 +94,8 @@ type MeterInput struct {
 	Side         *string    `json:"side"`
 	ReverseWired *bool      `json:"reverse_wired"`
 	ContractedKW *[]float64 `json:"contracted_kw"`
+
+	SummerTime *SummerTime `json:"summer_time"`
 }
 
 // Lacks gives an error for each field that a new meter needs and in does not have.
@@ -122,6 +134,7 @@ func (m Meter) Apply(in MeterInput) Meter {
 	Overlay(&m.Side, in.Side)
 	Overlay(&m.ReverseWired, in.ReverseWired)
 	Overlay(&m.ContractedKW, in.ContractedKW)
+	Overlay(&m.SummerTime, in.SummerTime)
 	m.Keys.Write = cmp.Or(in.WriteKey, m.Keys.Write)
 	return m
 }
@@ -132,5 +145,5 @@ func (m Meter) ReachedAs(other Meter) bool {
 		m.Keys.Write != nil && other.Keys.Write != nil && *m.Keys.Write == *other.Keys.Write
 	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID &&
 		m.LinkAddress == other.LinkAddress && m.PointAddress == other.PointAddress &&
-		m.TimeZone == other.TimeZone && m.Keys.Read == other.Keys.Read && sameWriteKey
+		m.TimeZone == other.TimeZone && m.SummerTime == other.SummerTime && m.Keys.Read == other.Keys.Read && sameWriteKey
 }

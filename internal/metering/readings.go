@@ -37,12 +37,26 @@ type Contact struct {
 	// Wrong says that Serial is not the one on record.
 	Wrong bool
 	Notes json.RawMessage
+	// Seen is what is now known of the meter's summer time.
+	Seen SeenHabit
 }
 
 // CurveReading is sorted intervals of one curve.
 type CurveReading struct {
 	Curve     Curve
 	Intervals []Interval
+	Doubts    Doubts
+}
+
+// zone is that of the reading's times.
+func (r CurveReading) zone() *time.Location {
+	switch {
+	case len(r.Intervals) > 0:
+		return r.Intervals[0].End.Location()
+	case len(r.Doubts) > 0:
+		return r.Doubts[0].To.Location()
+	}
+	return time.UTC
 }
 
 // SnapshotKind names a reading that describes the moment it was taken.
@@ -71,12 +85,24 @@ type Recollection struct {
 	Settled map[string]Ranges `json:"settled"`
 	// SkipUntil holds parts that the meter refused, or that seldom change.
 	SkipUntil map[string]time.Time `json:"skip_until"`
+	// Retries are the settled stretches for which the meter had nothing. It is nil in
+	// what format 5 stored, whose collections believed the first such answer.
+	Retries map[string][]Retry `json:"retries"`
+}
+
+// Retry is a stretch that is to be asked for again.
+type Retry struct {
+	Range
+	// Tries counts the times that the meter had nothing for it.
+	Tries int `json:"tries"`
+	// After is zero once it has been tried often enough.
+	After time.Time `json:"after,omitzero"`
 }
 
 // Revision is intervals as they were before something replaced them.
 type Revision struct {
 	Curve
-	// Reason is "value_changed", "meter_swapped" or "zone_changed".
+	// Reason is "value_changed", "meter_swapped", "before_swap", "time_corrected" or "zone_changed".
 	Reason     string     `json:"reason"`
 	Serial     string     `json:"serial,omitempty"`
 	TimeZone   string     `json:"time_zone"`
@@ -114,8 +140,8 @@ type RecordFilter struct {
 	Replaced bool
 }
 
-// Withdrawn is the days of a curve that were taken out of use. With no curve,
-// it is those of billing and events.
+// Withdrawn is the days of a curve that were taken out of use, or are to be read
+// again. With no curve, it is those of billing and events.
 type Withdrawn struct {
 	Curve       Curve
 	First, Last Date

@@ -1,6 +1,9 @@
 package metering
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Tariff is one contract's programming: the active one, or the latent one that
 // will replace it. A table that the meter does not have is absent; one that it
@@ -23,6 +26,11 @@ type Tariff struct {
 	// TimeInvalid is set when the meter flagged any time or date in this tariff.
 	TimeInvalid bool      `json:"time_invalid"`
 	Refused     []Refusal `json:"refused,omitempty"`
+}
+
+// HasWholeCalendar reports whether the meter gave every table that decides an hour's tariff period.
+func (t Tariff) HasWholeCalendar() bool {
+	return !slices.ContainsFunc(t.Refused, func(r Refusal) bool { return r.Part == "seasons" || r.Part == "special_days" || r.Part == "holidays" })
 }
 
 // DayType gives the tariff period of each hour, from 00:00. Day types are

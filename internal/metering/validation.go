@@ -15,7 +15,23 @@ const (
 	RuleValueChanged     Rule = "value_changed"
 	RuleQuartersMismatch Rule = "quarters_mismatch"
 	RuleClosureMismatch  Rule = "closure_mismatch"
+
+	RuleClosureIncomplete Rule = "closure_incomplete"
+	RuleRegisterMismatch  Rule = "register_mismatch"
+	RuleIrregularPeriod   Rule = "irregular_period"
+	RulePartialReading    Rule = "partial_reading"
+	RuleSummerTime        Rule = "summer_time"
+	RuleClockDrift        Rule = "clock_drift"
+	RuleSwapUndated       Rule = "swap_undated"
+	RuleOtherEquipment    Rule = "other_equipment"
 )
+
+// Rules lists them all.
+var Rules = []Rule{
+	RuleInvalidQuality, RuleDoubtfulQuality, RuleNegativeValue, RuleImpossibleValue, RuleExcessDemand, RuleValueChanged,
+	RuleQuartersMismatch, RuleClosureMismatch, RuleClosureIncomplete, RuleRegisterMismatch, RuleIrregularPeriod,
+	RulePartialReading, RuleSummerTime, RuleClockDrift, RuleSwapUndated, RuleOtherEquipment,
+}
 
 // The states of a ValidationFinding. A resolved one no longer holds for the stored data.
 const (

@@ -11,11 +11,6 @@ import (
 	"headend/internal/report"
 )
 
-var validationRules = []metering.Rule{
-	"", metering.RuleInvalidQuality, metering.RuleDoubtfulQuality, metering.RuleNegativeValue, metering.RuleImpossibleValue,
-	metering.RuleExcessDemand, metering.RuleValueChanged, metering.RuleQuartersMismatch, metering.RuleClosureMismatch,
-}
-
 // Finding gives one finding of validation.
 func (c Caller) Finding(ctx context.Context, id int64) (metering.ValidationFinding, error) {
 	return c.store.Finding(ctx, id)
@@ -24,7 +19,7 @@ func (c Caller) Finding(ctx context.Context, id int64) (metering.ValidationFindi
 // Findings lists what validation has found in a range, the last found first.
 func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, span metering.Span, paging metering.Paging) (metering.Page[metering.ValidationFinding], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.ValidationFinding], err error) {
-		if !slices.Contains(validationRules, filter.Rule) {
+		if filter.Rule != "" && !slices.Contains(metering.Rules, filter.Rule) {
 			return page, metering.Invalid("rule", "%q is not a rule; /openapi.yaml lists them", filter.Rule)
 		}
 		usual, err := c.reporter().Check(ctx, report.Selection{Scope: filter.Scope})

@@ -107,7 +107,7 @@ func (c Caller) AcceptSwap(ctx context.Context, id, serial string) (_ metering.M
 	if err := c.need(metering.Admin, "accepting a swap"); err != nil {
 		return metering.Meter{}, err
 	}
-	if err := c.store.AcceptSwap(ctx, id, serial); err != nil {
+	if err := c.store.AcceptSwap(ctx, id, serial, time.Time{}); err != nil {
 		return metering.Meter{}, err
 	}
 	return c.Meter(ctx, id)

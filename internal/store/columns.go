@@ -55,6 +55,14 @@ func jsonText[T any](value T) string {
 	return string(text)
 }
 
+// listText is jsonText for a list, which takes no room when it is empty.
+func listText[T any](list []T) string {
+	if len(list) == 0 {
+		return ""
+	}
+	return jsonText(list)
+}
+
 // failure is an error as its two columns.
 type failure struct{ code, message string }
 

@@ -1,8 +1,7 @@
 package store
 
 import (
-	"database/sql"
-	"errors"
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -14,104 +13,135 @@ type source struct {
 	serial string
 }
 
-// curveDay is one row of curve_days.
-type curveDay struct {
-	curve                 metering.Curve
-	day                   metering.Date
-	serial                string
-	arrivedAt, completeAt time.Time
-	intervals             []metering.Interval
-}
-
 // saveCurve gives the days that the reading touches, as they now stand.
 func (c conn) saveCurve(from source, reading metering.CurveReading) (days []curveDay, err error) {
-	zone := from.meter.Zone()
-	for rest := reading.Intervals; len(rest) > 0; {
-		day := metering.DayOf(rest[0].End.In(zone))
-		span, n := day.Range(zone), 1
-		for n < len(rest) && span.Contains(rest[n].End) {
-			n++
-		}
-		row := curveDay{curve: reading.Curve, day: day}
-		if err := c.saveDay(from, &row, rest[:n]); err != nil {
+	for _, date := range daysTouched(reading, from.meter.Zone()) {
+		row, err := c.curveDay(from.meter, reading.Curve, date)
+		if err != nil {
 			return nil, err
 		}
-		days, rest = append(days, row), rest[n:]
+		fresh := metering.EndingIn(reading.Intervals, date.Range(from.meter.Zone()))
+		if len(fresh) == 0 && len(row.intervals) == 0 {
+			continue
+		}
+		if err := c.saveDay(from, &row, fresh, reading.Doubts); err != nil {
+			return nil, err
+		}
+		days = append(days, row)
 	}
 	return days, nil
 }
 
-func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval) error {
-	meter, zone := from.meter, from.meter.Zone()
-	var packed []byte
-	err := c.row(`SELECT serial, arrived_at, complete_at, packed FROM curve_days WHERE meter_id = ? AND period = ? AND kind = ? AND day = ?`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day)).Scan(&row.serial, instant{&row.arrivedAt}, instant{&row.completeAt}, &packed)
-	if err == nil {
-		row.intervals, err = unpack(packed, zone)
-	}
-	if err != nil && !errors.Is(err, sql.ErrNoRows) {
-		return err
-	}
-	merged, replaced, changed := mergeIntervals(row.intervals, fresh)
-	if !changed {
-		return nil
-	}
-	c.news.noteDay(row.curve, fresh, meter)
-	reason := "value_changed"
-	if row.serial != "" && from.serial != "" && row.serial != from.serial {
-		// A row has one serial number, so the old meter's share is kept whole.
-		reason, replaced = "meter_swapped", row.intervals
-	}
-	if len(replaced) > 0 {
-		err := c.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at, replaced_at, packed)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reason,
-			row.serial, meter.TimeZone, millis(row.arrivedAt), millis(c.now()), pack(replaced))
-		if err != nil {
-			return err
+func daysTouched(reading metering.CurveReading, zone *time.Location) (days []metering.Date) {
+	var latest metering.Range
+	for i := range reading.Intervals {
+		if end := reading.Intervals[i].End; !latest.Contains(end) {
+			day := metering.DayOf(end.In(zone))
+			days, latest = append(days, day), day.Range(zone)
 		}
 	}
-	row.serial, row.intervals = from.serial, merged
-	return c.writeDay(meter, row)
+	for _, doubt := range reading.Doubts {
+		for day := metering.DateOf(doubt.From.In(zone)); day <= metering.DayOf(doubt.To.In(zone)); day++ {
+			days = append(days, day)
+		}
+	}
+	slices.Sort(days)
+	return slices.Compact(days)
 }
 
-func (c conn) writeDay(meter metering.Meter, row *curveDay) error {
-	if row.completeAt.IsZero() && len(row.curve.Period.Missing(row.day.Range(meter.Zone()), row.intervals)) == 0 {
-		row.completeAt = c.now()
+func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval, doubts metering.Doubts) error {
+	before := *row
+	merge := mergeIntervals(row.intervals, fresh)
+	row.intervals = merge.merged
+	row.stampsChecked = row.stampsChecked || len(merge.taken) == len(merge.merged)
+	row.renewDoubts(merge, doubts)
+	if !merge.changed {
+		if row.stampsChecked == before.stampsChecked && row.doubts.Equal(before.doubts) {
+			return nil
+		}
+		return c.writeDoubts(from.meter, *row)
 	}
-	feed, err := c.nextInFeed()
-	if err != nil {
+	c.news.noteDay(row.curve, fresh, from.meter)
+	reason, replaced := reasonValueChanged, merge.replaced
+	misplaced := func(i metering.Interval) bool { return before.doubts.Has(metering.DoubtMisplaced, i.End) }
+	if row.serial != "" && from.serial != "" && row.serial != from.serial {
+		// A row has one serial number, so the old meter's share is kept whole.
+		reason, replaced = reasonMeterSwapped, before.intervals
+	} else if slices.ContainsFunc(replaced, misplaced) {
+		reason = reasonTimeCorrected
+	}
+	if err := c.addRevision(from.meter, before, reason, replaced); err != nil {
 		return err
 	}
-	return c.exec(`INSERT INTO curve_days (meter_id, period, kind, day, serial, time_zone, arrived_at, complete_at, feed, packed)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, `+feed+`, ?) ON CONFLICT (meter_id, period, kind, day) DO UPDATE SET serial = excluded.serial,
-		arrived_at = excluded.arrived_at, complete_at = excluded.complete_at, feed = excluded.feed, packed = excluded.packed`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), row.serial, meter.TimeZone, millis(c.now()), millis(row.completeAt), pack(row.intervals))
+	row.serial, row.arrivedAt = from.serial, c.now()
+	return c.writeDay(from.meter, row)
 }
 
-// mergeIntervals lays fresh intervals over stored ones. Replaced are the stored
-// ones that the fresh ones contradict.
-func mergeIntervals(stored, fresh []metering.Interval) (merged, replaced []metering.Interval, changed bool) {
+// renewDoubts puts a reading's doubts in the place of those on the intervals that it gave.
+func (row *curveDay) renewDoubts(merge merger, doubts metering.Doubts) {
+	if len(row.doubts)+len(doubts)+len(merge.refused) == 0 {
+		return
+	}
+	period := row.curve.Period
+	row.doubts = row.doubts.Without(period.Held(merge.taken))
+	for _, held := range period.Held(row.intervals) {
+		for _, doubt := range doubts {
+			row.doubts = row.doubts.Add(doubt.Cause, doubt.Intersect(held))
+		}
+	}
+	for _, interval := range merge.refused {
+		row.doubts = row.doubts.Add(metering.DoubtPartialReading, period.Span(interval.End))
+	}
+}
+
+// merger is what comes of laying fresh intervals over stored ones.
+type merger struct {
+	merged []metering.Interval
+	// taken are the fresh ones that were stored, and replaced the stored ones that they contradict.
+	taken, replaced []metering.Interval
+	// refused are fresh ones that contradict a stored one of more channels.
+	refused []metering.Interval
+	changed bool
+}
+
+func mergeIntervals(stored, fresh []metering.Interval) (m merger) {
 	if len(stored) == 0 {
-		return fresh, nil, true
+		return merger{merged: fresh, taken: fresh, changed: true}
 	}
 	for _, interval := range fresh {
 		for len(stored) > 0 && stored[0].End.Before(interval.End) {
-			merged, stored = append(merged, stored[0]), stored[1:]
+			m.merged, stored = append(m.merged, stored[0]), stored[1:]
 		}
 		if len(stored) == 0 || !stored[0].End.Equal(interval.End) {
-			merged, changed = append(merged, interval), true
+			m.merged, m.taken, m.changed = append(m.merged, interval), append(m.taken, interval), true
 			continue
 		}
 		old := stored[0]
 		stored = stored[1:]
-		if union, agree := unite(old, interval); agree {
+		switch union, agree := unite(old, interval); {
+		case agree:
 			interval = union
-		} else {
-			replaced = append(replaced, old)
+		case lacksChannelOf(interval, old):
+			m.merged, m.refused = append(m.merged, old), append(m.refused, interval)
+			continue
+		default:
+			m.replaced = append(m.replaced, old)
 		}
-		merged, changed = append(merged, interval), changed || !interval.Equal(old)
+		m.merged, m.taken, m.changed = append(m.merged, interval), append(m.taken, interval), m.changed || !interval.Equal(old)
 	}
-	return append(merged, stored...), replaced, changed
+	m.merged = append(m.merged, stored...)
+	return m
+}
+
+// lacksChannelOf passes over the reserves, which the usual request leaves out.
+func lacksChannelOf(fresh, old metering.Interval) bool {
+	for channel := range metering.Reserve7 {
+		_, had := old.Get(channel)
+		if _, has := fresh.Get(channel); had && !has {
+			return true
+		}
+	}
+	return false
 }
 
 // unite gives the channels of both readings of an interval, if those that they

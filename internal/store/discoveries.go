@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"strconv"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -57,7 +58,7 @@ func (s *Store) AdoptDiscovery(ctx context.Context, d metering.Discovery, save M
 			return err
 		}
 		if d.Finding != metering.FoundMoved {
-			return c.forgetDevice(id, d.Serial)
+			return c.installEquipment(id, d.Serial, d.SeenAt, time.Time{})
 		}
 		if err := c.setFault(nil, `id = ?`, id); err != nil {
 			return err

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"time"
 
@@ -87,15 +88,25 @@ func (s *Store) AcceptFinding(ctx context.Context, id int64, by, comment string,
 	return changed > 0, err
 }
 
-// AcceptedDoubts gives each meter's stretches of a curve of energy, on the days
-// from first to last, whose doubtful quality has been accepted.
-func (s *Store) AcceptedDoubts(ctx context.Context, meters []metering.Meter, period metering.Period, first, last metering.Date) (map[string][]metering.Range, error) {
-	w := ofMeters("f.meter_id", meters)
-	w.add("f.subject BETWEEN ? AND ?", first.String(), last.String())
-	w.add("f.rule = ? AND f.period = ? AND f.kind = ?", metering.RuleDoubtfulQuality, period, metering.Increment)
-	w.add(findingStates[metering.FindingAccepted])
-	return byMeter(s.read(ctx), func(row scanner) (id string, r metering.Range, err error) {
-		err = row.Scan(&id, instant{&r.From}, instant{&r.To})
-		return id, r, err
-	}, `SELECT f.meter_id, f.starts_at, f.ends_at FROM findings f WHERE `+w.String(), w.args...)
+// FirmnessFindings gives each meter's findings that bear on the firmness of the days from first to last.
+func (s *Store) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.ValidationFinding, error) {
+	w, rules := ofMeters("f.meter_id", meters), validation.FirmnessRules()
+	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
+	// A day is widened by one at each end, since the meters may be in any zone.
+	from, to := first.AddDays(-1).Start(time.UTC), last.AddDays(2).Start(time.UTC)
+	part := selectFindings + ` WHERE ` + w.String()
+	return byMeter(s.read(ctx), func(row scanner) (string, metering.ValidationFinding, error) {
+		f, _, err := scanFinding(row)
+		return f.Meter, f, err
+	}, part+` AND f.subject BETWEEN ? AND ? UNION ALL `+part+` AND f.contract > 0 AND f.ends_at > ? AND f.starts_at < ?`,
+		slices.Concat(w.args, []any{first.String(), last.String()}, w.args, []any{millis(from), millis(to)})...)
+}
+
+// daysWithFindings gives the days on which a meter has a finding of some rule that is not resolved.
+func (c conn) daysWithFindings(meter metering.Meter, rule metering.Rule) ([]metering.Date, error) {
+	return collect(c, func(row scanner) (metering.Date, error) {
+		var end time.Time
+		err := row.Scan(instant{&end})
+		return metering.DayOf(end.In(meter.Zone())), err
+	}, `SELECT ends_at FROM findings WHERE meter_id = ? AND rule = ? AND contract = 0 AND resolved_at = 0`, meter.ID, rule)
 }

@@ -32,29 +32,13 @@ func (s *Store) DeleteMeter(ctx context.Context, id string, purge bool) error {
 	})
 }
 
-// AcceptSwap takes the serial number last seen at a meter's address as its own.
-// If serial is given, it must be that one.
-func (s *Store) AcceptSwap(ctx context.Context, id, serial string) error {
-	return s.write(ctx, func(c conn) error {
-		var seen string
-		err := c.row(`SELECT seen_serial FROM meters m WHERE id = ? AND removed_at = 0`+c.forUpdate("m"), id).Scan(&seen)
-		switch {
-		case err != nil:
-			return orNotFound(err, "meter", id)
-		case seen == "":
-			return metering.Errorf(metering.CodeConflict, "no other serial number has answered for meter %q; send it read_identity first", id)
-		case serial != "" && serial != seen:
-			return metering.Errorf(metering.CodeConflict, "the serial number that answered for meter %q is %s, not %s", id, seen, serial)
-		}
-		return c.forgetDevice(id, seen)
-	})
-}
-
-// forgetDevice drops what was learnt of the equipment, now that other
-// equipment stands in its place.
-func (c conn) forgetDevice(id, newSerial string) error {
-	err := c.exec(`UPDATE meters SET serial = ?, serial_checked = ?, seen_serial = '', model = '', firmware = '', notes = '',
-		drift_ms = NULL, fault_code = '', fault_message = '', fault_since = 0 WHERE id = ?`, newSerial, newSerial != "", id)
+// forgetDevice drops what was learnt of the equipment, now that other equipment
+// may stand in its place. The faults of its clock still bear on what it recorded.
+func (c conn) forgetDevice(meter metering.Meter, newSerial string) error {
+	id := meter.ID
+	clock := metering.Timekeeping{RightAt: meter.LastContact, Faults: withLastDrift(meter).Ended(meter.LastContact).Faults}
+	err := c.exec(`UPDATE meters SET serial = ?, serial_checked = ?, seen_serial = '', model = '', firmware = '', notes = '', timekeeping = ?,
+		drift_ms = NULL, fault_code = '', fault_message = '', fault_since = 0 WHERE id = ?`, newSerial, newSerial != "", jsonText(clock), id)
 	if err != nil {
 		return err
 	}
@@ -80,15 +64,11 @@ func (s *Store) Recollection(ctx context.Context, meterID string) (r metering.Re
 // withdrawReadings turns all of a meter's timed readings into revisions: read
 // in the wrong zone, every one of their instants is wrong.
 func (c conn) withdrawReadings(id string) ([]metering.Withdrawn, error) {
-	const millisPerDay = "86400000"
-	withdrawn, err := collect(c, func(row scanner) (w metering.Withdrawn, err error) {
-		err = row.Scan(&w.Curve.Period, &w.Curve.Kind, &w.First, &w.Last)
-		return w, err
-	}, `SELECT period, kind, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? GROUP BY period, kind
-		UNION ALL SELECT 0, '', MIN(at) / `+millisPerDay+` - 1, MAX(at) / `+millisPerDay+` + 1 FROM (
-			SELECT meter_id, at FROM billing WHERE meter_id = ? AND replaced_at = 0 AND at > 0
-			UNION ALL SELECT meter_id, at FROM events WHERE meter_id = ? AND replaced_at = 0 AND at > 0
-		) AS records GROUP BY meter_id`, id, id, id)
+	withdrawn, err := c.curveStretches(id, 0, lastDay)
+	if err != nil {
+		return nil, err
+	}
+	records, err := c.recordDays(id)
 	if err != nil {
 		return nil, err
 	}
@@ -98,6 +78,7 @@ func (c conn) withdrawReadings(id string) ([]metering.Withdrawn, error) {
 			FROM curve_days WHERE meter_id = ? ORDER BY day`,
 		`UPDATE billing SET replaced_at = ? WHERE meter_id = ? AND replaced_at = 0`,
 		`UPDATE events SET replaced_at = ? WHERE meter_id = ? AND replaced_at = 0`,
+		`UPDATE findings SET resolved_at = ? WHERE meter_id = ? AND resolved_at = 0`,
 	} {
 		if err := c.exec(statement, millis(c.now()), id); err != nil {
 			return nil, err
@@ -106,8 +87,8 @@ func (c conn) withdrawReadings(id string) ([]metering.Withdrawn, error) {
 	if err := c.exec(`DELETE FROM curve_days WHERE meter_id = ?`, id); err != nil {
 		return nil, err
 	}
-	if err := c.exec(`UPDATE meters SET last_complete_day = 0, drift_ms = NULL WHERE id = ?`, id); err != nil {
+	if err := c.exec(`UPDATE meters SET last_complete_day = 0, drift_ms = NULL, timekeeping = '' WHERE id = ?`, id); err != nil {
 		return nil, err
 	}
-	return withdrawn, c.noteWithdrawal(id, metering.ReadingsWithdrawn)
+	return append(withdrawn, records...), c.noteWithdrawal(id, metering.ReadingsWithdrawn)
 }

@@ -218,7 +218,7 @@ func powersText(kw []float64) string {
 // followUp deals with what was learnt, read or queued under the old record.
 func (s *meterSaver) followUp(before, after metering.Meter) error {
 	if !before.RemovedAt.IsZero() || before.Protocol != after.Protocol {
-		if err := s.forgetDevice(after.ID, ""); err != nil {
+		if err := s.forgetDevice(before, ""); err != nil {
 			return err
 		}
 	}

@@ -10,8 +10,13 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 		return nil
 	}
 	if r.Contact.Wrong {
-		return c.exec(`UPDATE meters SET seen_serial = ? WHERE id = ?`, r.Contact.Serial, meter.ID)
+		return c.exec(`UPDATE meters SET seen_at = CASE WHEN seen_serial = ? THEN seen_at ELSE ? END, seen_serial = ? WHERE id = ?`,
+			r.Contact.Serial, millis(c.now()), r.Contact.Serial, meter.ID)
 	}
+	if err := c.saveEquipment(&meter, r); err != nil {
+		return err
+	}
+	r = meter.Swaps.Latest().Admit(r)
 	from := source{meter: meter, serial: r.Contact.Serial}
 	for _, snapshot := range r.Snapshots {
 		err := c.exec(`INSERT INTO snapshots (meter_id, kind, read_at, serial, body) VALUES (?, ?, ?, ?, ?)`,
@@ -38,6 +43,9 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 	if err := c.saveHealth(meter, r, lastCompleteDay(written)); err != nil {
 		return err
 	}
+	if err := c.replaceMisplaced(meter, r); err != nil {
+		return err
+	}
 	if err := c.saveBilling(from, r.Billing); err != nil {
 		return err
 	}
@@ -45,6 +53,32 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 		return err
 	}
 	return c.saveEvents(from, r.Events)
+}
+
+// saveEquipment acts on what a step has shown of the equipment and its clock, and brings
+// the meter up to date. That was fetched when the command began, and may have changed since.
+func (c conn) saveEquipment(meter *metering.Meter, r metering.Readings) error {
+	timed := len(r.Curves)+len(r.Billing)+len(r.Events) > 0 || r.Clock != nil
+	if !timed && r.Contact.Seen == meter.Timekeeping.Seen && meter.Serial != "" {
+		return nil
+	}
+	if err := c.lockEquipment(meter); err != nil {
+		return err
+	}
+	// A meter that was deleted and saved again may have come back with other equipment.
+	if meter.Serial == "" && r.Contact.Serial != "" && !meter.LastContact.IsZero() {
+		if err := c.recoverSwap(meter, r.Contact.Serial); err != nil {
+			return err
+		}
+	}
+	return c.saveTimekeeping(meter, r.Contact.Seen, r.Clock)
+}
+
+// lockEquipment refreshes what is known of a meter's equipment, and holds its row.
+func (c conn) lockEquipment(meter *metering.Meter) error {
+	meter.Timekeeping, meter.Swaps = metering.Timekeeping{}, nil
+	return c.row(`SELECT serial, timekeeping, swaps FROM meters m WHERE id = ?`+c.forUpdate("m"), meter.ID).
+		Scan(&meter.Serial, asJSON(&meter.Timekeeping), asJSON(&meter.Swaps))
 }
 
 func lastCompleteDay(days []curveDay) (last metering.Date) {
@@ -76,7 +110,7 @@ func (c conn) saveHealth(meter metering.Meter, r metering.Readings, complete met
 		if r.Clock.DriftSeconds != nil {
 			drift = new(wholeMillis(*r.Clock.DriftSeconds))
 		}
-		set, args = set+`, drift_ms = ?`, append(args, drift)
+		set, args = set+`, drift_ms = ?, timekeeping = ?`, append(args, drift, jsonText(meter.Timekeeping))
 	}
 	return c.exec(`UPDATE meters SET `+set+` WHERE id = ?`, append(args, meter.ID)...)
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -16,8 +17,10 @@ type record struct {
 	at       time.Time
 	identity string
 	body     string
-	// fleeting is a figure that is expected to change, so is not kept when it does.
+	// fleeting is a figure that is expected to change, so is not kept when the same equipment changes it.
 	fleeting bool
+	// lessThan, if set, reports whether a stored body is more complete, and so must stay.
+	lessThan func(stored string) bool
 }
 
 func (c conn) saveBilling(from source, periods []metering.Billing) error {
@@ -25,6 +28,10 @@ func (c conn) saveBilling(from source, periods []metering.Billing) error {
 	for _, b := range periods {
 		row := record{number: b.Contract, at: b.End, body: jsonText(b), fleeting: !b.Closed}
 		row.identity = fmt.Sprintf("%d running", b.Contract)
+		row.lessThan = func(stored string) bool {
+			var whole metering.Billing
+			return json.Unmarshal([]byte(stored), &whole) == nil && b.IsPartOf(whole)
+		}
 		if b.Closed {
 			row.identity = numbered(closures, fmt.Sprintf("%d %d %d", b.Contract, millis(b.Start), millis(b.End)))
 		}
@@ -62,17 +69,18 @@ func numbered(seen map[string]int, identity string) string {
 
 func (c conn) saveRecord(table string, from source, row record) (changed bool, err error) {
 	var seq int64
-	var body string
-	err = c.row(`SELECT seq, body FROM `+table+` WHERE meter_id = ? AND identity = ? AND replaced_at = 0`, from.meter.ID, row.identity).Scan(&seq, &body)
+	var serial, body string
+	err = c.row(`SELECT seq, serial, body FROM `+table+` WHERE meter_id = ? AND identity = ? AND replaced_at = 0`, from.meter.ID, row.identity).
+		Scan(&seq, &serial, &body)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		err = nil
-	case err != nil || body == row.body:
+	case err != nil || body == row.body || row.lessThan != nil && row.lessThan(body):
 		return false, err
-	case row.fleeting:
+	case row.fleeting && serial == from.serial:
 		err = c.exec(`DELETE FROM `+table+` WHERE seq = ?`, seq)
 	default:
-		err = c.exec(`UPDATE `+table+` SET replaced_at = ? WHERE seq = ?`, millis(c.now()), seq)
+		err = c.supersede(table, seq)
 	}
 	if err != nil {
 		return false, err
@@ -83,6 +91,25 @@ func (c conn) saveRecord(table string, from source, row record) (changed bool, e
 	}
 	return true, c.exec(`INSERT INTO `+table+` (meter_id, number, at, identity, serial, arrived_at, feed, body) VALUES (?, ?, ?, ?, ?, ?, `+feed+`, ?)`,
 		from.meter.ID, row.number, millis(row.at), row.identity, from.serial, millis(c.now()), row.body)
+}
+
+func (c conn) supersede(table string, seq int64) error {
+	return c.exec(`UPDATE `+table+` SET replaced_at = ? WHERE seq = ?`, millis(c.now()), seq)
+}
+
+// recordRow is a current row of billing or events.
+type recordRow[Body any] struct {
+	seq      int64
+	identity string
+	body     Body
+	metering.Provenance
+}
+
+func recordRows[Body any](c conn, table, condition string, args ...any) ([]recordRow[Body], error) {
+	return collect(c, func(row scanner) (r recordRow[Body], err error) {
+		err = row.Scan(&r.seq, &r.identity, &r.Serial, instant{&r.ArrivedAt}, asJSON(&r.body))
+		return r, err
+	}, `SELECT seq, identity, serial, arrived_at, body FROM `+table+` WHERE replaced_at = 0 AND `+condition+` ORDER BY at, seq`, args...)
 }
 
 // listRecords pages by time, then in the meter's order. A record with no time

@@ -45,6 +45,8 @@ func (s *Store) TariffInForce(ctx context.Context, meterID string, contract int)
 	return s.read(ctx).tariffInForce(meterID, contract)
 }
 
+// tariffInForce passes over a reading that lacks a table of the calendar, for an
+// earlier one that has them all and the same seasons.
 func (c conn) tariffInForce(meterID string, contract int) (found *metering.Tariff, err error) {
 	err = c.each(func(row scanner) error {
 		var read struct{ Contracts []metering.Tariff }
@@ -52,9 +54,15 @@ func (c conn) tariffInForce(meterID string, contract int) (found *metering.Tarif
 			return err
 		}
 		for _, tariff := range read.Contracts {
-			if tariff.Contract == contract && !tariff.Latent && tariff.Seasons != nil {
+			switch {
+			case tariff.Contract != contract || tariff.Latent || tariff.Seasons == nil:
+			case found != nil && jsonText(found.Seasons) != jsonText(tariff.Seasons):
+				return errEnough
+			case tariff.HasWholeCalendar():
 				found = &tariff
 				return errEnough
+			case found == nil:
+				found = &tariff
 			}
 		}
 		return nil

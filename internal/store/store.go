@@ -13,6 +13,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"headend/internal/metering"
+
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
 )
@@ -28,19 +30,22 @@ type Config struct {
 	Connections int
 	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
 	Ended func(Ending)
-	Now   func() time.Time
-	Log   *slog.Logger
+	// ReadingAgain, if set, gives the orders that fetch stored days once more.
+	ReadingAgain func([]metering.Withdrawn) []metering.Order
+	Now          func() time.Time
+	Log          *slog.Logger
 }
 
 // Store is an open database.
 type Store struct {
 	engine
-	secrets     *secrets
-	now         func() time.Time
-	ended       func(Ending)
-	jobs        *river.Client[*sql.Tx]
-	changes     signals
-	offerUrgent atomic.Pointer[func(Wakeup)]
+	secrets      *secrets
+	now          func() time.Time
+	ended        func(Ending)
+	readingAgain func([]metering.Withdrawn) []metering.Order
+	jobs         *river.Client[*sql.Tx]
+	changes      signals
+	offerUrgent  atomic.Pointer[func(Wakeup)]
 }
 
 // engine is all that differs between the two databases.
@@ -63,7 +68,7 @@ func IsPostgres(database string) bool {
 
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	s := &Store{now: config.Now, ended: config.Ended}
+	s := &Store{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain}
 	var err error
 	if IsPostgres(config.Database) {
 		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections))

@@ -7,9 +7,6 @@ import (
 	"headend/internal/metering"
 )
 
-// inMega is the quality bit of billed energy that the meter sent in MWh.
-const inMega metering.Quality = 0x01
-
 // Closure is a closed billing period, with what is stored of its time.
 type Closure struct {
 	metering.Billing
@@ -20,13 +17,22 @@ type Closure struct {
 	Curves []metering.CurveReading
 	// Earlier are the closure's former readings, oldest first.
 	Earlier []metering.Billing
+	// Swap installed the equipment that gave the closure, unless it is zero.
+	Swap metering.Swap
 }
 
 // Faults gives the closure's faults.
 func (c Closure) Faults() []Fault {
-	faults := slices.Concat(c.flagFaults(), c.changeFaults())
+	faults := slices.Concat(c.flagFaults(), c.changeFaults(), c.periodFaults())
+	// A closure that may be partly another site's is no evidence against this one's curve.
+	foreign := c.Start.Before(c.Swap.InPlace())
+	if foreign && c.Swap.At.IsZero() {
+		faults = append(faults, doubtFault(metering.DoubtSwapUndated))
+	} else if foreign {
+		faults = append(faults, doubtFault(metering.DoubtSpansSwap))
+	}
 	for _, reading := range c.Curves {
-		if f, faulty := c.sumFault(reading); faulty {
+		if f, faulty := c.sumFault(reading); faulty && !foreign {
 			f.Period, f.Kind = reading.Curve.Period, reading.Curve.Kind
 			faults = append(faults, f)
 		}
@@ -67,6 +73,18 @@ func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
 	return Fault{}, false
 }
 
+func (c Closure) periodFaults() []Fault {
+	total, found := c.Total()
+	switch short := c.Shortfall(metering.ActiveEnergy); {
+	case !found:
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0, "the closure has no total to check its tariff periods against")}
+	case short != 0:
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0,
+			"the closure has %d kWh, and its tariff periods add up to %d kWh", total.Active.Increment, total.Active.Increment-short)}
+	}
+	return nil
+}
+
 func (c Closure) changeFaults() (faults []Fault) {
 	for i, earlier := range c.Earlier {
 		was, _ := totalOf(earlier)
@@ -78,11 +96,8 @@ func (c Closure) changeFaults() (faults []Fault) {
 }
 
 func totalOf(b metering.Billing) (active metering.BillingEnergy, found bool) {
-	i := slices.IndexFunc(b.Periods, func(p metering.BillingPeriod) bool { return p.TariffPeriod == 0 })
-	if i < 0 {
-		return active, false
-	}
-	return b.Periods[i].Active, true
+	total, found := b.Total()
+	return total.Active, found
 }
 
 // sumFault waits for a curve that covers the closure. An interval that a closure
@@ -98,7 +113,7 @@ func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
 	inside := metering.EndingIn(touched, metering.Range{From: c.Start.Add(period.Duration() - 1), To: c.End})
 	// The curve's sum, and each tariff period's register, may be one unit out.
 	tolerance := int64(len(c.Periods))
-	if total.Quality&inMega != 0 {
+	if total.Quality&metering.QualityMega != 0 {
 		tolerance *= 1000
 	}
 	var nearest Fault

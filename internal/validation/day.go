@@ -20,8 +20,14 @@ const (
 
 // Day is all that is stored of one local day of a meter.
 type Day struct {
+	metering.Range
 	Site   metering.Site
 	Curves []metering.CurveReading
+	// DayBefore has that day's closing registers, and its curves of energy that have gaps.
+	DayBefore []metering.CurveReading
+	// Swaps and ClockFaults are the meter's, of any day.
+	Swaps       metering.Swaps
+	ClockFaults []metering.ClockFault
 	// Changes are the values that later reads have replaced.
 	Changes []Change
 	// DemandPeriod is the curve that is held to the contracted power.
@@ -39,13 +45,15 @@ type Change struct {
 // Faults gives the day's faults, each curve's in order of time.
 func (d Day) Faults() (faults []Fault) {
 	for _, reading := range d.Curves {
-		faults = append(faults, valueFaults(reading)...)
+		faults = slices.Concat(faults, valueFaults(reading), doubtFaults(reading), d.clockFaults(reading))
 	}
-	return slices.Concat(faults, d.demandFaults(), d.quarterFaults(), d.changeFaults())
+	return slices.Concat(faults, d.demandFaults(), d.curveFaults(), d.registerFaults(), d.lumpFaults(), d.changeFaults())
 }
 
-func (d Day) intervals(curve metering.Curve) []metering.Interval {
-	for _, reading := range d.Curves {
+func (d Day) intervals(curve metering.Curve) []metering.Interval { return intervalsOf(d.Curves, curve) }
+
+func intervalsOf(readings []metering.CurveReading, curve metering.Curve) []metering.Interval {
+	for _, reading := range readings {
 		if reading.Curve == curve {
 			return reading.Intervals
 		}
@@ -53,12 +61,16 @@ func (d Day) intervals(curve metering.Curve) []metering.Interval {
 	return nil
 }
 
+func isLoadCurve(curve metering.Curve) bool {
+	return curve.Kind == metering.Increment && curve.Period.IsCurve()
+}
+
 func energy(period metering.Period) metering.Curve {
 	return metering.Curve{Period: period, Kind: metering.Increment}
 }
 
 func (f Fault) in(curve metering.Curve, end time.Time) Fault {
-	f.Period, f.Kind, f.Range = curve.Period, curve.Kind, metering.Range{From: curve.Period.Add(end, -1), To: end}
+	f.Period, f.Kind, f.Range = curve.Period, curve.Kind, curve.Period.Span(end)
 	return f
 }
 
@@ -136,40 +148,6 @@ func contracted(site metering.Site, period int) float64 {
 func excessFault(kw int64, limit float64) Fault {
 	text := strconv.FormatFloat(limit, 'f', -1, 64)
 	return newFault(metering.RuleExcessDemand, text, kw, "a demand of %d kW is above the contracted %s kW", kw, text)
-}
-
-func (d Day) quarterFaults() (faults []Fault) {
-	const parts = int(hour / quarter)
-	quarters := d.intervals(energy(quarter))
-	for _, whole := range d.intervals(energy(hour)) {
-		for len(quarters) > 0 && !quarters[0].End.After(hour.Add(whole.End, -1)) {
-			quarters = quarters[1:]
-		}
-		if len(quarters) < parts || !quarters[parts-1].End.Equal(whole.End) {
-			continue
-		}
-		for channel := range metering.Reserve7 {
-			value, sent := whole.Get(channel)
-			sum, sound := sumOf(quarters[:parts], channel, quarter)
-			if off := max(sum-value.Amount, value.Amount-sum); off > quartersTolerance && sent && sound && JudgeValue(value, hour) != Invalid {
-				f := newFault(metering.RuleQuartersMismatch, channel.String(), off, "%s is %d in the hour, and its quarters add up to %d", channel, value.Amount, sum)
-				faults = append(faults, f.in(energy(hour), whole.End))
-			}
-		}
-	}
-	return faults
-}
-
-// sumOf is not sound if a value is absent or invalid.
-func sumOf(intervals []metering.Interval, channel metering.Channel, period metering.Period) (sum int64, sound bool) {
-	for i := range intervals {
-		value, sent := intervals[i].Get(channel)
-		if !sent || JudgeValue(value, period) == Invalid {
-			return 0, false
-		}
-		sum += value.Amount
-	}
-	return sum, true
 }
 
 func (d Day) changeFaults() (faults []Fault) {

@@ -34,7 +34,9 @@ func flagged(reading metering.CurveReading, qualities ...metering.Quality) meter
 	return reading
 }
 
-func day(curves ...metering.CurveReading) Day { return Day{Curves: curves, DemandPeriod: quarter} }
+func day(curves ...metering.CurveReading) Day {
+	return Day{Range: metering.DateOf(monday).Range(monday.Location()), Curves: curves, DemandPeriod: quarter}
+}
 
 func wantFindings(t *testing.T, faults []Fault, want ...string) {
 	t.Helper()
@@ -132,7 +134,7 @@ func TestCurveMustAddUpToItsClosure(t *testing.T) {
 		"an invalid interval":     {180, metering.BillingEnergy{Increment: 3000}, "import", flagged(curve(hour, monday, 0, 1000, 1000), 0x80), false},
 	} {
 		closure := Closure{Direction: c.direction, Curves: []metering.CurveReading{c.curve}, Billing: metering.Billing{
-			Start: monday, End: monday.Add(c.minutes * time.Minute), Periods: []metering.BillingPeriod{{Active: c.billed}, {TariffPeriod: 6}},
+			Start: monday, End: monday.Add(c.minutes * time.Minute), Periods: []metering.BillingPeriod{{Active: c.billed}, {TariffPeriod: 6, Active: c.billed}},
 		}}
 		if faults := closure.Faults(); (len(faults) == 1 && faults[0].Rule == metering.RuleClosureMismatch) != c.faulty {
 			t.Errorf("%s: faults %v", name, faults)
@@ -142,6 +144,7 @@ func TestCurveMustAddUpToItsClosure(t *testing.T) {
 
 func TestClosureShowsExcessByTheStatedPowerOrElseByItsOwnCount(t *testing.T) {
 	closure := Closure{Billing: metering.Billing{Contract: 1, Start: monday, End: monday.Add(time.Hour), Periods: []metering.BillingPeriod{
+		{TariffPeriod: 0},
 		{TariffPeriod: 1, MaxDemand: metering.MaxDemand{Value: 120}, Excess: metering.BillingValue{Value: 20}},
 		{TariffPeriod: 2, MaxDemand: metering.MaxDemand{Value: 140}, Excess: metering.BillingValue{Value: 9, Quality: 0x80}},
 	}}}

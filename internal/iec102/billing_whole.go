@@ -1,0 +1,48 @@
+package iec102
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// fullSet is the records of the tariff with the most periods in use: the total and six.
+const fullSet = 7
+
+// wholeBilling leaves out the billing periods that lack records, and names the last in its error.
+func (s *session) wholeBilling(billings []metering.Billing, asking request, cut bool) (whole []metering.Billing, err error) {
+	whole = slices.DeleteFunc(billings, func(b metering.Billing) bool {
+		if !lacksRecords(b, cut) {
+			return false
+		}
+		err = s.badData(asking, fmt.Errorf("%w: the billing period that ends %s has only %d records, so it was not taken",
+			metering.ErrIncomplete, b.End.Format(time.RFC3339), len(b.Periods)))
+		return true
+	})
+	return whole, err
+}
+
+// lacksRecords goes by the figures, since a meter does not say how many tariff periods
+// there are. After a list that was cut, they must prove that nothing is missing.
+func lacksRecords(b metering.Billing, cut bool) bool {
+	total, hasTotal := b.Total()
+	// A running total that is sent last has moved on since the first tariff period was.
+	var slack int64
+	if !b.Closed {
+		slack = total.Active.Increment / 1000
+	}
+	switch {
+	case len(b.Periods) >= fullSet:
+		return false
+	case b.Shortfall(metering.ActiveEnergy) > slack:
+		return true
+	case !cut:
+		return false
+	case !hasTotal || len(b.Periods) == 1 || total.Active.Quality&metering.QualityInvalid != 0:
+		return true
+	}
+	// A tariff period with no energy this month still has its register.
+	return b.Shortfall(func(p metering.BillingPeriod) (int64, metering.Quality) { return p.Active.Absolute, p.Active.Quality }) > slack
+}

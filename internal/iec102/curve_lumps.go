@@ -1,0 +1,96 @@
+package iec102
+
+import (
+	"context"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/validation"
+)
+
+// A longer period that lasted for only one or two records leaves the same stamps as
+// a short gap. The values tell them apart, best of all those of the hourly curve.
+
+const hourly metering.Period = 60
+
+// shortGaps gives the time around the gaps that a longer period could have left, in whole hours.
+func (h *harvest) shortGaps() (around metering.Range) {
+	period := h.curve.Period
+	for i, interval := range h.intervals {
+		gap := metering.Range{From: h.want.From, To: interval.End}
+		if i > 0 {
+			gap.From = h.intervals[i-1].End
+		} else if h.mayFollowAGap() {
+			gap.From = interval.End.Add(-time.Hour)
+		}
+		if length := gap.To.Sub(gap.From); length > period.Duration() && length <= time.Hour {
+			if around.Empty() {
+				around.From = hourly.Floor(gap.From)
+			}
+			around.To = hourly.Ceil(gap.To)
+		}
+	}
+	return around
+}
+
+// mayFollowAGap reports whether a range's first interval is worth a look at what came before
+// it: nothing is known of that, and it stands out from the next. A day's first is left to
+// validation, so that a sound meter's day costs no more requests.
+func (h *harvest) mayFollowAGap() bool {
+	first := h.curve.Period.Span(h.intervals[0].End)
+	if !first.From.Equal(h.want.From) || h.anchored || metering.Daily.Floor(first.From).Equal(first.From) {
+		return false
+	}
+	alone := validation.Stretch{Period: h.curve.Period, Intervals: h.intervals[:min(2, len(h.intervals))], Since: h.curve.Period.Add(first.From, -1)}
+	return len(h.intervals) == 1 || len(alone.Lumps()) > 0
+}
+
+// setLumpsAside keeps out of the curve an interval that holds a gap's energy as well as its own.
+func (s *session) setLumpsAside(ctx context.Context, got *harvest) error {
+	if !got.spansPeriods() {
+		return nil
+	}
+	around := got.shortGaps()
+	if around.Empty() {
+		return nil
+	}
+	period := got.curve.Period
+	stretch := validation.Stretch{Period: period, Intervals: got.intervals, Since: got.want.From}
+	wider := metering.Range{From: period.Add(around.From, -1), To: period.Add(around.To, 1)}
+	if wider.From.Before(got.want.From) || wider.To.After(got.want.To) {
+		beside, err := s.fetch(ctx, got.curve, got.record, wider)
+		if err != nil {
+			return err
+		}
+		stretch.Intervals, stretch.Since = beside.intervals, wider.From
+	}
+	if record, known := s.recordOf(hourly); known {
+		hours, err := s.fetch(ctx, metering.Curve{Period: hourly, Kind: metering.Increment}, record, around)
+		if err != nil && !isPartial(err) {
+			return err
+		}
+		if err == nil && hours.stamps.offGrid == 0 {
+			stretch.Hours = hours.intervals
+		}
+	}
+	for _, lump := range stretch.Lumps() {
+		switch span := period.Span(lump.To); {
+		case !got.want.Contains(lump.To):
+		case lump.Sure && lump.To.Sub(lump.From) <= time.Hour:
+			got.setAside(metering.Ranges{span})
+		default:
+			got.doubts = got.doubts.Add(metering.DoubtIrregular, span)
+		}
+	}
+	return nil
+}
+
+// dropLumps is setLumpsAside for a read that broke off. What may be a lump is left to be read again.
+func (h *harvest) dropLumps() {
+	if !h.spansPeriods() {
+		return
+	}
+	if lumps := (validation.Stretch{Period: h.curve.Period, Intervals: h.intervals, Since: h.want.From}).Lumps(); len(lumps) > 0 {
+		h.keepUntil(lumps[0].From)
+	}
+}

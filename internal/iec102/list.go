@@ -1,0 +1,183 @@
+package iec102
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"headend/internal/iec102/asdu"
+	"headend/internal/metering"
+)
+
+const (
+	// mostReadings bounds the readings of one range on a line that may have lost part of it.
+	mostReadings = 4
+	// mostContinuations bounds the requests for the rest of a list that keeps breaking off.
+	mostContinuations = 200
+)
+
+var errUnsteady = errors.New("replies came late or twice, and no two readings agreed")
+
+// readList asks for a list in which a gap would not show. If an answer may have
+// been lost, it asks until it gets an undisturbed reading or the same one twice.
+func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) {
+	var previous []byte
+	for attempt := range mostReadings {
+		doubts, pauses := s.link.Stats().Doubts, s.doubtfulPauses
+		answers, err := s.ask(ctx, r)
+		if err != nil && !isEmpty(err) {
+			return nil, err
+		}
+		steady := s.link.Stats().Doubts == doubts
+		undisturbed := steady && s.doubtfulPauses == pauses && !cutShort(answers, err)
+		agrees := slices.Equal(previous, s.bodies) || r.moving && steady && len(previous) == len(s.bodies)
+		if undisturbed || attempt > 0 && agrees {
+			return answers, err
+		}
+		previous = slices.Clone(s.bodies)
+	}
+	return nil, s.badData(r, errUnsteady)
+}
+
+// cutShort reports whether a list that had begun was ended by "nothing there".
+func cutShort(answers []asdu.ASDU, err error) bool { return len(answers) > 0 && isEmpty(err) }
+
+// datedList reads the events or the closed billing of a range.
+type datedList[Record comparable] struct {
+	*session
+	asking request
+	// span is the range in asking's body.
+	span    *asdu.Range
+	decode  func(asdu.ASDU) ([]Record, error)
+	stampOf func(Record) asdu.Time
+
+	records []Record
+	// cut is set if any request ended with "nothing there" after giving records.
+	// Some meters end every list so, and others stop after so many records.
+	cut bool
+	// skipped is set if a list stopped within the records of one minute, so that some may be missing.
+	skipped bool
+}
+
+// read takes in r, a lead before it and an hour more at each end. No source says how meters
+// treat a range's ends, and one that keeps the same time all year may read them an hour out.
+func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead time.Duration) error {
+	const margin = time.Hour + time.Minute
+	if r.Empty() {
+		return nil
+	}
+	until := r.To.Add(margin)
+	if l.habit() == "" {
+		// Some meters refuse a range that reaches far beyond their clock.
+		until = metering.Earlier(until, metering.Later(r.To, l.wire.Now()).Add(time.Minute))
+	}
+	_, cut, err := l.take(ctx, l.session.span(r.From.Add(-lead-margin), until))
+	// Cause 18 may only mean that the margins reach beyond what the meter holds.
+	past := metering.Range{From: r.From, To: metering.Earlier(r.To, l.wire.Now())}
+	if causeOf(err) == asdu.CausePeriodUnavailable && !past.Empty() {
+		_, cut, err = l.take(ctx, l.session.span(past.From, past.To))
+	}
+	if err = unlessEmpty(err); err == nil && cut {
+		err = l.readRest(ctx)
+	}
+	odd := func(record Record) bool { return contradictsDate(l.stampOf(record), l.target.Zone) }
+	if slices.ContainsFunc(l.records, odd) && (err == nil || errors.Is(err, metering.ErrIncomplete)) {
+		if err := l.consultClock(ctx); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+// take makes one request, and adds the records that are new. It gives all that came.
+func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Record, cut bool, err error) {
+	*l.span = span
+	answers, err := l.readList(ctx, l.asking)
+	if cut = cutShort(answers, err); err != nil && !cut {
+		return nil, false, err
+	}
+	for _, answer := range answers {
+		records, err := l.decode(answer)
+		if err != nil {
+			return nil, false, l.badData(l.asking, err)
+		}
+		got = append(got, records...)
+	}
+	// Records that are alike in every field are distinct, so they are counted.
+	had := map[Record]int{}
+	for _, record := range l.records {
+		had[record]++
+	}
+	for _, record := range got {
+		if had[record]--; had[record] < 0 {
+			l.records = append(l.records, record)
+		}
+	}
+	l.cut = l.cut || cut
+	return got, cut, nil
+}
+
+// readRest goes on from the last record, until a request brings nothing new.
+func (l *datedList[Record]) readRest(ctx context.Context) error {
+	whole := *l.span
+	for range mostContinuations {
+		had := len(l.records)
+		again, beyond, found := l.rest(whole)
+		if !found {
+			break
+		}
+		_, cut, err := l.take(ctx, again)
+		if err == nil && cut && len(l.records) == had {
+			var got []Record
+			got, cut, err = l.take(ctx, beyond)
+			if len(got) > 0 && len(l.records) == had {
+				// The meter does not keep to the range, so the rest cannot be asked for.
+				break
+			}
+			l.skipped = l.skipped || len(got) > 0
+		} else if isEmpty(err) {
+			_, cut, err = l.take(ctx, beyond)
+		}
+		if err != nil || !cut {
+			return unlessEmpty(err)
+		}
+	}
+	return l.incomplete()
+}
+
+// rest gives the range that starts with the last record's minute, and the one
+// that starts after it. Both are in the meter's own time, whatever that is.
+func (l *datedList[Record]) rest(whole asdu.Range) (again, beyond asdu.Range, found bool) {
+	var stamps []asdu.Time
+	for _, record := range l.records {
+		if _, possible := l.stampOf(record).Reading(); possible && !l.stampOf(record).Invalid {
+			stamps = append(stamps, l.stampOf(record))
+		}
+	}
+	if len(stamps) == 0 {
+		return whole, whole, false
+	}
+	first, _ := stamps[0].Reading()
+	last, _ := stamps[len(stamps)-1].Reading()
+	shifted := func(d time.Duration) asdu.Time {
+		tag := asdu.TimeOf(last.Truncate(time.Minute).Add(d))
+		tag.Summer = stamps[len(stamps)-1].Summer
+		return tag
+	}
+	if first.After(last) && slices.IsSortedFunc(stamps, newestFirst) {
+		return asdu.Range{From: whole.From, To: shifted(time.Minute)}, asdu.Range{From: whole.From, To: shifted(-time.Minute)}, true
+	}
+	return asdu.Range{From: shifted(-time.Minute), To: whole.To}, asdu.Range{From: shifted(time.Minute), To: whole.To}, true
+}
+
+func newestFirst(a, b asdu.Time) int {
+	first, _ := a.Reading()
+	second, _ := b.Reading()
+	return second.Compare(first)
+}
+
+func (l *datedList[Record]) incomplete() error {
+	return l.badData(l.asking, fmt.Errorf("%w: it breaks off after %d records, and the rest cannot be asked for", metering.ErrIncomplete, len(l.records)))
+}

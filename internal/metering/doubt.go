@@ -1,0 +1,76 @@
+package metering
+
+import (
+	"slices"
+	"time"
+)
+
+// DoubtCause is evidence against an interval that its own values do not show. Causes are stored.
+type DoubtCause string
+
+// The causes.
+const (
+	// DoubtHabitUnknown has a summer bit that contradicts its date, from a meter whose habit is not known.
+	DoubtHabitUnknown DoubtCause = "habit_unknown"
+	// DoubtMisplaced was read before the meter's habit was known, and is an hour out.
+	DoubtMisplaced DoubtCause = "misplaced"
+	// DoubtIrregular is a record that may cover more or less than its period.
+	DoubtIrregular DoubtCause = "irregular"
+	// DoubtPartialReading was contradicted by a later reading of fewer channels.
+	DoubtPartialReading DoubtCause = "partial_reading"
+	// DoubtSwapUndated came from new equipment, from before it is known to have been installed.
+	DoubtSwapUndated DoubtCause = "swap_undated"
+	// DoubtSpansSwap is the interval in which the equipment was swapped.
+	DoubtSpansSwap DoubtCause = "spans_swap"
+	// DoubtNoSerial came from equipment that would not give its serial number, where one is on record.
+	DoubtNoSerial DoubtCause = "no_serial"
+)
+
+// Doubt is a cause to doubt the intervals of one curve that end in a range.
+type Doubt struct {
+	Cause DoubtCause `json:"cause"`
+	Range
+}
+
+// Doubts stay with stored intervals until those are read again without them.
+// The methods leave their receiver as it was.
+type Doubts []Doubt
+
+// Add gives the doubts with one more, joined to the last of its cause if they touch.
+func (d Doubts) Add(cause DoubtCause, r Range) Doubts {
+	if r.Empty() {
+		return d
+	}
+	d = slices.Clone(d)
+	for i := range slices.Backward(d) {
+		if d[i].Cause == cause && !r.From.After(d[i].To) && !r.To.Before(d[i].From) {
+			d[i].Range = Range{From: Earlier(d[i].From, r.From), To: Later(d[i].To, r.To)}
+			return d
+		}
+	}
+	return append(d, Doubt{cause, r})
+}
+
+// Without lifts the doubts of some causes, or with none named, of all, from some ranges.
+func (d Doubts) Without(lifted Ranges, causes ...DoubtCause) (left Doubts) {
+	for _, doubt := range d {
+		parts := Ranges{doubt.Range}
+		if len(causes) == 0 || slices.Contains(causes, doubt.Cause) {
+			parts = parts.Without(lifted)
+		}
+		for _, part := range parts {
+			left = append(left, Doubt{doubt.Cause, part})
+		}
+	}
+	return left
+}
+
+// Has reports whether the interval that ends at an instant is doubted for a cause.
+func (d Doubts) Has(cause DoubtCause, end time.Time) bool {
+	return slices.ContainsFunc(d, func(doubt Doubt) bool { return doubt.Cause == cause && doubt.Contains(end) })
+}
+
+// Equal reports whether both list the same.
+func (d Doubts) Equal(other Doubts) bool {
+	return slices.EqualFunc(d, other, func(a, b Doubt) bool { return a.Cause == b.Cause && a.From.Equal(b.From) && a.To.Equal(b.To) })
+}

@@ -1,0 +1,91 @@
+package metering
+
+import (
+	"slices"
+	"time"
+)
+
+// Swap is one replacement of a meter's equipment. The new equipment may hold a
+// past from another site, which must not become this supply's.
+type Swap struct {
+	Serial    string `json:"serial"`
+	OldSerial string `json:"old_serial"`
+	// OldLastAnswer and NewFirstAnswer are the times between which it happened.
+	OldLastAnswer  time.Time `json:"old_last_answer,omitzero"`
+	NewFirstAnswer time.Time `json:"new_first_answer"`
+	// At is when it happened, once a person has said so.
+	At time.Time `json:"at,omitzero"`
+}
+
+// Swaps are a meter's, oldest first.
+type Swaps []Swap
+
+// Cutoff is the time up to which nothing is taken from the new equipment.
+func (s Swap) Cutoff() time.Time {
+	if s.At.IsZero() {
+		return s.OldLastAnswer
+	}
+	return s.At
+}
+
+// InPlace is the time from which the new equipment is sure to have measured this supply.
+func (s Swap) InPlace() time.Time {
+	if s.At.IsZero() {
+		return s.NewFirstAnswer
+	}
+	return s.At
+}
+
+// Latest gives the swap that installed the present equipment, or a zero one that cuts nothing off.
+func (s Swaps) Latest() Swap {
+	if len(s) == 0 {
+		return Swap{}
+	}
+	return s[len(s)-1]
+}
+
+// Behind gives the swap that installed the equipment from which something arrived, or a zero one.
+func (s Swaps) Behind(p Provenance) Swap {
+	for _, swap := range slices.Backward(s) {
+		if swap.Serial == p.Serial && !p.ArrivedAt.Before(swap.NewFirstAnswer) {
+			return swap
+		}
+	}
+	return Swap{}
+}
+
+// Admit gives readings of the new equipment without what ends by the cutoff, and
+// with a doubt on the intervals that may hold another site's energy.
+func (s Swap) Admit(r Readings) Readings {
+	if s.Serial == "" {
+		return r
+	}
+	early := func(t time.Time) bool { return !t.IsZero() && !t.After(s.Cutoff()) }
+	r.Billing = slices.DeleteFunc(slices.Clone(r.Billing), func(b Billing) bool { return b.Closed && early(b.End) })
+	r.Events = slices.DeleteFunc(slices.Clone(r.Events), func(e Event) bool { return early(e.Time) })
+	r.Curves = slices.Clone(r.Curves)
+	for i := range r.Curves {
+		reading := &r.Curves[i]
+		reading.Intervals = slices.DeleteFunc(slices.Clone(reading.Intervals), func(i Interval) bool { return early(i.End) })
+		// What this equipment shows of its earlier life says nothing of the old one's intervals.
+		reading.Doubts = reading.Doubts.Without(Ranges{{To: reading.Curve.Period.Floor(s.Cutoff().In(reading.zone()))}})
+		for _, interval := range reading.Intervals {
+			if cause, doubted := s.Doubt(reading.Curve, interval.End); doubted {
+				reading.Doubts = reading.Doubts.Add(cause, reading.Curve.Period.Span(interval.End))
+			}
+		}
+	}
+	return r
+}
+
+// Doubt gives the reason to doubt an interval from the new equipment, if there is one.
+func (s Swap) Doubt(curve Curve, end time.Time) (cause DoubtCause, doubted bool) {
+	start := end
+	if curve.Kind == Increment {
+		start = curve.Period.Add(end, -1)
+	}
+	if s.At.IsZero() {
+		return DoubtSwapUndated, start.Before(s.InPlace())
+	}
+	return DoubtSpansSwap, start.Before(s.InPlace())
+}

@@ -1,0 +1,54 @@
+package validation
+
+import (
+	"slices"
+
+	"headend/internal/metering"
+)
+
+var (
+	// withheldUntilResolved are the rules that a person's word cannot settle:
+	// the value's time or site is not known, or one of two values is wrong.
+	withheldUntilResolved = []metering.Rule{metering.RuleQuartersMismatch, metering.RuleSummerTime, metering.RuleSwapUndated}
+	// withheldUntilAccepted are those whose evidence a person may find an innocent cause for.
+	withheldUntilAccepted = []metering.Rule{
+		metering.RuleClosureMismatch, metering.RuleRegisterMismatch, metering.RuleIrregularPeriod,
+		metering.RulePartialReading, metering.RuleClockDrift, metering.RuleOtherEquipment,
+	}
+)
+
+// FirmnessRules are the rules whose findings a Firmness needs.
+func FirmnessRules() []metering.Rule {
+	return slices.Concat(withheldUntilResolved, withheldUntilAccepted, []metering.Rule{metering.RuleDoubtfulQuality})
+}
+
+// Firmness says which intervals of one meter's curve of energy are firm.
+type Firmness struct {
+	period metering.Period
+	// withheld has evidence against it, and accepted has doubtful quality that a person has passed.
+	withheld, accepted metering.Ranges
+}
+
+// NewFirmness takes the meter's findings that are not resolved.
+func NewFirmness(period metering.Period, findings []metering.ValidationFinding) Firmness {
+	firmness := Firmness{period: period}
+	for _, f := range findings {
+		// A mismatch is listed under the coarser curve, and is as much against the finer.
+		if f.Kind != metering.Increment || f.Period != period && f.Rule != metering.RuleQuartersMismatch {
+			continue
+		}
+		switch accepted := f.Status == metering.FindingAccepted; {
+		case slices.Contains(withheldUntilResolved, f.Rule), slices.Contains(withheldUntilAccepted, f.Rule) && !accepted:
+			firmness.withheld = firmness.withheld.Add(metering.Range{From: period.Floor(f.From), To: period.Ceil(f.To)})
+		case f.Rule == metering.RuleDoubtfulQuality && accepted:
+			firmness.accepted = firmness.accepted.Add(f.Range)
+		}
+	}
+	return firmness
+}
+
+// Firm reports whether nothing stands against an interval.
+func (f Firmness) Firm(interval *metering.Interval) bool {
+	verdict := Judge(interval, f.period)
+	return (verdict == Valid || verdict == Doubtful && f.accepted.Contains(interval.End)) && !f.withheld.Contains(interval.End)
+}

@@ -71,7 +71,7 @@ func claimPort(fd int, device string, mode serial.Mode) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(port.ResetInputBuffer(), port.Close()); err != nil {
+	if err := errors.Join(dropDamagedBytes(fd), port.ResetInputBuffer(), port.Close()); err != nil {
 		return err
 	}
 	if pseudo {
@@ -79,4 +79,17 @@ func claimPort(fd int, device string, mode serial.Mode) error {
 		return nil
 	}
 	return unix.IoctlSetInt(fd, unix.TIOCEXCL, 0)
+}
+
+// dropDamagedBytes has the kernel discard a break, and a byte with bad parity or
+// framing. The library leaves them to arrive as zeros, and two of those can pass
+// a frame's checksum, whereas a frame that comes short is asked for again.
+func dropDamagedBytes(fd int) error {
+	settings, err := unix.IoctlGetTermios(fd, getTermios)
+	if err != nil {
+		return err
+	}
+	// Linux heeds a framing error only under INPCK, so a format with no parity needs it too.
+	settings.Iflag |= unix.INPCK | unix.IGNPAR | unix.IGNBRK
+	return unix.IoctlSetTermios(fd, setTermios, settings)
 }

@@ -14,6 +14,7 @@ import (
 	"headend/internal/report"
 	"headend/internal/sheet"
 	"headend/internal/simel"
+	"headend/internal/store"
 )
 
 // What a spreadsheet can hold.
@@ -23,10 +24,7 @@ const (
 	Events  = "events"
 )
 
-const (
-	bz2         = "bz2"
-	lastVersion = 9999
-)
+const bz2 = "bz2"
 
 // File is a request that has been checked, ready to be written.
 type File struct {
@@ -45,6 +43,8 @@ type Request struct {
 	Version *int
 	// name, if set, is the name that an unfinished try at the file was given.
 	name string
+	// leastVersion is the lowest that the next version may be.
+	leastVersion int
 }
 
 func (r Request) selection() report.Selection { return report.Selection{Scope: r.Scope, Span: r.Span} }
@@ -52,7 +52,11 @@ func (r Request) selection() report.Selection { return report.Selection{Scope: r
 func (r Request) sheet() sheet.Options { return sheet.Options{Format: r.Format, Locale: r.Locale} }
 
 // Exporter makes files as things stand at one moment.
-type Exporter struct{ report.Reporter }
+type Exporter struct {
+	report.Reporter
+	// ReadOnly names market files as usual, but takes up no version.
+	ReadOnly bool
+}
 
 // CheckSpec gives a spec with its defaults filled in, unless something is wrong with it.
 func CheckSpec(spec metering.ExportSpec) (metering.ExportSpec, error) {
@@ -81,8 +85,8 @@ func (e Exporter) check(ctx context.Context, request Request) (_ Request, during
 	if request.ExportSpec, err = CheckSpec(request.ExportSpec); err != nil {
 		return request, during, err
 	}
-	if request.Version != nil && (*request.Version < 0 || *request.Version > lastVersion) {
-		return request, during, metering.Invalid("version", "give a number from 0 to %d, or leave it out for the next", lastVersion)
+	if request.Version != nil && (*request.Version < 0 || *request.Version > store.LastFileVersion) {
+		return request, during, metering.Invalid("version", "give a number from 0 to %d, or leave it out for the next", store.LastFileVersion)
 	}
 	if request.Span == (metering.Span{}) && request.holdsCurves() {
 		request.Span = spanOf(e.today() - 1)
@@ -101,7 +105,7 @@ func spanOf(day metering.Date) metering.Span {
 	return metering.Span{From: metering.Moment(day.String()), To: metering.Moment(day.AddDays(1).String())}
 }
 
-// File checks a request and names its file. A market file takes up a version.
+// File checks a request and names its file. A market file that passes takes up a version.
 func (e Exporter) File(ctx context.Context, request Request) (file File, err error) {
 	request, during, err := e.check(ctx, request)
 	if err != nil {

@@ -2,9 +2,7 @@ package export
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -12,19 +10,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
-	"headend/internal/report"
-	"headend/internal/schedule"
-	"headend/internal/sheet"
 	"headend/internal/store"
-)
-
-const (
-	// A file that is not written within fileTime is given up before its claim lapses.
-	claimTime = 30 * time.Minute
-	fileTime  = 25 * time.Minute
-	retryTime = 10 * time.Minute
-	// omissionsFolder keeps these reports apart from the files that get sent on.
-	omissionsFolder = "omissions"
 )
 
 // Folders writes the files of export schedules, all within one directory.
@@ -32,76 +18,6 @@ type Folders struct {
 	Directory string
 	Store     *store.Store
 	Now       func() time.Time
-}
-
-// NextRun gives a schedule's first run after some time.
-func NextRun(in metering.ExportScheduleInput, after time.Time) (time.Time, error) {
-	return schedule.Next(metering.ScheduleInput{Cron: in.Cron, TimeZone: in.TimeZone}, after)
-}
-
-// WriteDue runs the schedules that are due, and that no other node is running.
-func (f Folders) WriteDue(ctx context.Context) (failures error) {
-	for f.Directory != "" && ctx.Err() == nil {
-		claim, err := f.Store.ClaimDueExport(ctx, f.Now().Add(claimTime))
-		if err != nil || claim == nil {
-			return errors.Join(failures, err)
-		}
-		if err := f.run(ctx, claim); err != nil {
-			failures = errors.Join(failures, fmt.Errorf("export schedule %s: %w", claim.ID, err))
-		}
-	}
-	return failures
-}
-
-// run writes every finished day that has no file yet.
-func (f Folders) run(ctx context.Context, claim *store.ExportClaim) error {
-	now := f.Now()
-	next, err := NextRun(claim.ExportScheduleInput, now)
-	for today := metering.DateOf(now.In(metering.MustZone(claim.TimeZone))); claim.NextDay < today && err == nil; {
-		err = f.writeDay(ctx, claim)
-	}
-	claim.LastRun, claim.Error = now.UTC().Truncate(time.Millisecond), metering.AsError(err)
-	switch {
-	case ctx.Err() != nil:
-		next, claim.Error = claim.NextRun, nil
-	case err != nil:
-		next, claim.Error.Field = f.Now().Add(retryTime), ""
-	}
-	return cmp.Or(err, f.Store.SaveExportProgress(context.WithoutCancel(ctx), claim, time.Time{}, next))
-}
-
-// writeDay stores the file's name before writing it, so that a try after a
-// crash replaces the file instead of adding a version.
-func (f Folders) writeDay(ctx context.Context, claim *store.ExportClaim) error {
-	ctx, cancel := context.WithTimeout(ctx, fileTime)
-	defer cancel()
-	exporter := Exporter{report.Reporter{Store: f.Store, Now: f.Now()}}
-	request := Request{ExportSpec: claim.ExportSpec, Span: spanOf(claim.NextDay), name: claim.PendingFile}
-	file, err := exporter.File(ctx, request)
-	if err != nil {
-		return err
-	}
-	claim.PendingFile = file.Name
-	if err := f.Store.SaveExportProgress(ctx, claim, f.Now().Add(claimTime), claim.NextRun); err != nil {
-		return err
-	}
-	omitted := 0
-	if file.Omitted != nil && file.Omitted.Intervals > 0 {
-		omitted = file.Omitted.Intervals
-		rows, err := exporter.Omissions(ctx, request)
-		if err != nil {
-			return err
-		}
-		list := tableFile(omissionTable, sheet.Options{Format: sheet.CSV, Locale: claim.Locale}, rows.All())
-		if err := f.put(path.Join(claim.Folder, omissionsFolder), file.Name+".csv", list.Write); err != nil {
-			return err
-		}
-	}
-	if err := f.put(claim.Folder, file.Name, file.Write); err != nil {
-		return err
-	}
-	claim.NextDay, claim.LastFile, claim.LastOmitted, claim.PendingFile = claim.NextDay+1, file.Name, omitted, ""
-	return f.Store.SaveExportProgress(context.WithoutCancel(ctx), claim, f.Now().Add(claimTime), claim.NextRun)
 }
 
 // Prepare makes a folder, and refuses one that would lie outside the directory.
@@ -152,4 +68,17 @@ func (f Folders) put(folder, name string, write func(io.Writer) error) error {
 		_ = root.Remove(partial)
 	}
 	return err
+}
+
+// remove deletes a file, if it is there.
+func (f Folders) remove(folder, name string) error {
+	root, err := f.open(folder)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	if err := root.Remove(name); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/report"
 	"headend/internal/simel"
+	"headend/internal/store"
 	"headend/internal/validation"
 )
 
@@ -33,37 +34,50 @@ func (m market) file(ctx context.Context, during metering.Range, found *survey) 
 	if len(days) > 0 {
 		first, last = min(first, days[0]), max(last, days[len(days)-1])
 	}
+	zipped := !m.layout.ToRetailer && first != last
 	if m.layout.ToRetailer {
-		return m.plain(ctx, 0)
+		days = []metering.Date{0}
+	} else if !zipped {
+		days = []metering.Date{first}
 	}
-	if first == last {
-		return m.plain(ctx, first)
+	files, err := m.files(ctx, days)
+	if err != nil {
+		return File{}, err
+	}
+	if !zipped {
+		return files[0], nil
 	}
 	name := strings.Join([]string{m.layout.Code, m.request.Sender, simel.Compact(first), simel.Compact(last), simel.Compact(m.today())}, "_")
-	return File{Name: name + ".zip", ContentType: "application/zip", Write: func(w io.Writer) error { return m.writeZip(ctx, w, days) }}, nil
+	return File{Name: name + ".zip", ContentType: "application/zip", Write: func(w io.Writer) error { return m.writeZip(w, files) }}, nil
 }
 
-// plain gives the file of one day, or with none, of the whole range.
-func (m market) plain(ctx context.Context, day metering.Date) (file File, err error) {
-	file = File{ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error { return m.writeRows(ctx, w, day) }}
-	if m.request.name == "" {
-		name := m.layout.Name(m.request.Sender, m.request.Receiver, day, m.today())
-		version, err := m.Store.FileVersion(ctx, name, m.request.Version)
-		if err != nil {
-			return file, err
-		}
-		file.Name = simel.Versioned(name, version)
+// files gives the file of each day, or for no day, of the whole range. They are
+// numbered together, so that a zip is refused before any of it is sent.
+func (m market) files(ctx context.Context, days []metering.Date) ([]File, error) {
+	names := make([]string, len(days))
+	for i, day := range days {
+		names[i] = m.layout.Name(m.request.Sender, m.request.Receiver, day, m.today())
 	}
-	return file.compressed(m.request.Compress), nil
+	if m.request.name == "" {
+		versions, err := m.Store.FileVersions(ctx, names, store.VersionChoice{Wanted: m.request.Version, Least: m.request.leastVersion, Peek: m.ReadOnly})
+		if err != nil {
+			return nil, err
+		}
+		for i, version := range versions {
+			names[i] = simel.Versioned(names[i], version)
+		}
+	}
+	files := make([]File, len(days))
+	for i, day := range days {
+		write := func(w io.Writer) error { return m.writeRows(ctx, w, day) }
+		files[i] = File{Name: names[i], ContentType: "text/plain; charset=utf-8", Write: write}.compressed(m.request.Compress)
+	}
+	return files, nil
 }
 
-func (m market) writeZip(ctx context.Context, w io.Writer, days []metering.Date) error {
+func (m market) writeZip(w io.Writer, files []File) error {
 	archive := zip.NewWriter(w)
-	for _, day := range days {
-		file, err := m.plain(ctx, day)
-		if err != nil {
-			return err
-		}
+	for _, file := range files {
 		member, err := archive.CreateHeader(&zip.FileHeader{Name: file.Name, Method: zip.Deflate, Modified: m.Now})
 		if err == nil {
 			err = file.Write(member)

@@ -28,7 +28,7 @@ type ExportScheduleInput struct {
 	Paused   bool   `json:"paused"`
 }
 
-// ExportSchedule writes each finished day's file once.
+// ExportSchedule writes each finished day's file, and a market file's next version when its rows change.
 type ExportSchedule struct {
 	ID string `json:"id"`
 	ExportScheduleInput

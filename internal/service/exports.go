@@ -13,14 +13,16 @@ import (
 // usualExportCron comes after the night's collection has ended.
 const usualExportCron = "0 8 * * *"
 
-func (c Caller) exporter() export.Exporter { return export.Exporter{Reporter: c.reporter()} }
+func (c Caller) exporter() export.Exporter {
+	return export.Exporter{Reporter: c.reporter(), ReadOnly: !c.actor.Role.Includes(metering.Operator)}
+}
 
 func (s *Service) folders() export.Folders {
 	return export.Folders{Directory: s.ExportDirectory, Store: s.Store, Now: s.Now}
 }
 
 // Export checks a request for a market file or a spreadsheet of readings, and
-// gives the file, ready to be written.
+// gives the file, ready to be written. A viewer's takes up no version.
 func (c Caller) Export(ctx context.Context, request export.Request) (export.File, error) {
 	return c.exporter().File(ctx, request)
 }
@@ -82,9 +84,7 @@ func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.
 	if s.NextRun, err = c.firstRun(metering.ScheduleInput{Cron: in.Cron, TimeZone: in.TimeZone}); err != nil {
 		return s, err
 	}
-	zone := metering.MustZone(in.TimeZone)
-	// One that runs less often than daily must not skip the days until then.
-	s.NextDay = min(metering.DateOf(s.NextRun.In(zone))-1, metering.DateOf(c.now().In(zone)))
+	s.NextDay = export.FirstDay(in, c.now(), s.NextRun)
 	if in.Paused {
 		s.NextRun = time.Time{}
 	}

@@ -9,20 +9,6 @@ import (
 	"headend/internal/metering"
 )
 
-// FileVersion gives the version of a new market file of some name: the one
-// wanted, or else the next.
-func (s *Store) FileVersion(ctx context.Context, name string, wanted *int) (int, error) {
-	return writeValue(ctx, s, func(c conn) (version int, err error) {
-		if wanted != nil {
-			return *wanted, c.exec(`INSERT INTO file_versions (name, version) VALUES (?, ?)
-				ON CONFLICT (name) DO UPDATE SET version = excluded.version WHERE file_versions.version < excluded.version`, name, *wanted)
-		}
-		err = c.row(`INSERT INTO file_versions (name, version) VALUES (?, 0)
-			ON CONFLICT (name) DO UPDATE SET version = file_versions.version + 1 RETURNING version`, name).Scan(&version)
-		return version, err
-	})
-}
-
 const (
 	exportScheduleColumns = `id, definition, saved_by, next_run, progress, pending_file`
 	selectExportSchedules = `SELECT ` + exportScheduleColumns + ` FROM export_schedules`
@@ -66,6 +52,20 @@ func (s *Store) DeleteExportSchedule(ctx context.Context, id string) error {
 type ExportClaim struct {
 	metering.ExportSchedule
 	token string
+	// These are how far the schedule has looked for changes.
+	checkedFeed int64
+	checkedAt   time.Time
+}
+
+// Checked reports whether the schedule has ever looked for changes to the days that were written.
+func (claim *ExportClaim) Checked() bool { return !claim.checkedAt.IsZero() }
+
+// orLost explains why a statement did not find the claim's row.
+func (claim *ExportClaim) orLost(err error) error {
+	if errors.Is(err, sql.ErrNoRows) {
+		return metering.Errorf(metering.CodeConflict, "export schedule %q was deleted, or taken over by another node", claim.ID)
+	}
+	return err
 }
 
 // ClaimDueExport holds a schedule that is due until some time. With none due, it gives nil.
@@ -76,9 +76,13 @@ func (s *Store) ClaimDueExport(ctx context.Context, until time.Time) (*ExportCla
 		return nil, err
 	}
 	claim := ExportClaim{token: NewID()}
-	claim.ExportSchedule, err = writeValue(ctx, s, func(c conn) (metering.ExportSchedule, error) {
-		return unplaced(scanExportSchedule)(c.row(`UPDATE export_schedules SET claim = ?, claimed_until = ? WHERE id = ? AND `+exportIsDue+
+	err = s.write(ctx, func(c conn) (err error) {
+		claim.ExportSchedule, _, err = scanExportSchedule(c.row(`UPDATE export_schedules SET claim = ?, claimed_until = ? WHERE id = ? AND `+exportIsDue+
 			` RETURNING `+exportScheduleColumns, claim.token, millis(until), due[0], now, now))
+		if err != nil {
+			return err
+		}
+		return c.row(`SELECT checked_feed, checked_at FROM export_schedules WHERE id = ?`, claim.ID).Scan(&claim.checkedFeed, instant{&claim.checkedAt})
 	})
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, nil
@@ -86,18 +90,18 @@ func (s *Store) ClaimDueExport(ctx context.Context, until time.Time) (*ExportCla
 	return &claim, err
 }
 
-// SaveExportProgress stores how far a claim has got, and holds it until some
-// time, or with none, lets it go. Next replaces the run that was claimed, unless
-// the schedule has been saved meanwhile.
-func (s *Store) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time) error {
+// SaveExportProgress stores how far a claim has got, with any days that it has
+// dealt with, and holds it until some time, or with none, lets it go. Next
+// replaces the run that was claimed, unless the schedule has been saved meanwhile.
+func (s *Store) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time, days ...ExportedDay) error {
 	return s.write(ctx, func(c conn) error {
 		err := c.change(`UPDATE export_schedules SET progress = ?, pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
 			next_run = CASE WHEN next_run = ? THEN ? ELSE next_run END WHERE id = ? AND claim = ?`,
 			jsonText(claim.ExportProgress), jsonText(claim.ExportScheduleInput), claim.PendingFile, millis(until),
 			millis(claim.NextRun), millis(next), claim.ID, claim.token)
-		if errors.Is(err, sql.ErrNoRows) {
-			return metering.Errorf(metering.CodeConflict, "export schedule %q was deleted, or taken over by another node", claim.ID)
+		if err != nil {
+			return claim.orLost(err)
 		}
-		return err
+		return c.saveExportedDays(claim, days)
 	})
 }

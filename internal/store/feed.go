@@ -9,12 +9,8 @@ import (
 	"headend/internal/metering"
 )
 
-const (
-	// feedFromNow is a cursor for whoever wants nothing of the past.
-	feedFromNow = "now"
-	// mostFeedIntervals ends a page early, so that its size has a bound.
-	mostFeedIntervals = 50_000
-)
+// mostFeedIntervals ends a page early, so that its size has a bound.
+const mostFeedIntervals = 50_000
 
 // feedEntry is a change whose intervals are still packed.
 type feedEntry struct {
@@ -62,25 +58,32 @@ var feedSources = []struct {
 // row that changes meanwhile moves to a later number, and is found there.
 func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page metering.ChangePage, err error) {
 	c := s.read(ctx)
-	after, newest, err := c.feedRange(paging.Cursor)
+	end, err := s.feedEnd(ctx)
 	if err != nil {
 		return page, err
 	}
-	var entries []feedEntry
-	for _, source := range feedSources {
-		found, err := collect(c, source.scan, source.query+` feed > ? AND feed <= ? ORDER BY feed LIMIT ?`, after, newest, paging.Limit+1)
-		if err != nil {
-			return page, err
-		}
-		entries = append(entries, found...)
+	var restores feedRestores
+	if err := c.row(selectFeedRestores).Scan(asJSON(&restores)); err != nil {
+		return page, err
 	}
-	slices.SortFunc(entries, func(a, b feedEntry) int { return cmp.Compare(a.number, b.number) })
-	page.Items, page.Cursor = []metering.Change{}, position{Seq: newest, Text: "feed"}.cursor()
+	after, err := c.resumeAfter(paging.Cursor, end.Drawn, restores)
+	if err != nil {
+		return page, err
+	}
+	entries, err := c.feedEntries(after, end.Drawn, paging.Limit+1)
+	if err != nil {
+		return page, err
+	}
+	cursor := feedCursor{Kind: feedKind, After: end.Drawn, Restored: restores.last()}
+	if cursor.feedMark, err = c.markPage(end); err != nil {
+		return page, err
+	}
+	page.Items = []metering.Change{}
 	intervals := 0
 	for i, entry := range entries {
 		if i == paging.Limit || intervals >= mostFeedIntervals {
-			page.Next = position{Seq: entries[i-1].number, Text: "feed"}.cursor()
-			page.Cursor = page.Next
+			cursor.After = entries[i-1].number
+			page.Next = cursor.String()
 			break
 		}
 		if day := entry.CurveDay; day != nil {
@@ -91,24 +94,37 @@ func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page meter
 		}
 		page.Items = append(page.Items, entry.Change)
 	}
+	page.Cursor = cursor.String()
 	return page, nil
 }
 
-func (c conn) feedRange(cursor string) (after, newest int64, err error) {
-	if newest, err = c.feedEnd(c.ctx); err != nil || cursor == "" {
-		return 0, newest, err
+// feedEntries gives, in order, the first entries of each source in a range of numbers.
+func (c conn) feedEntries(after, last int64, limit int) (entries []feedEntry, err error) {
+	for _, source := range feedSources {
+		found, err := collect(c, source.scan, source.query+` feed > ? AND feed <= ? ORDER BY feed LIMIT ?`, after, last, limit)
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, found...)
 	}
-	if cursor == feedFromNow {
-		return newest, newest, nil
+	slices.SortFunc(entries, func(a, b feedEntry) int { return cmp.Compare(a.number, b.number) })
+	return entries, nil
+}
+
+// markPage gives the mark for a page that has just been read. It must also stand
+// for the changes that moved rows out of the page meanwhile: if those were
+// lost, the rows would be back behind the cursor.
+func (c conn) markPage(end feedMark) (feedMark, error) {
+	mark, err := c.markFeed(c.ctx, false)
+	if err != nil || mark == end {
+		return mark, err
 	}
-	at, err := parseCursor(cursor)
-	switch {
-	case err != nil || at.Text != "feed":
-		err = metering.Invalid("cursor", "this is not a cursor of the feed; pass the last one that it gave, unchanged, or none to start from the beginning")
-	case at.Seq > newest:
-		err = metering.Errorf(metering.CodeConflict, "the cursor is ahead of the feed, so this database is another one or was restored from a backup; start again with no cursor")
+	// The database may have failed over since the page was begun.
+	held, err := c.holds(end)
+	if err == nil && !held {
+		err = errLostHistory
 	}
-	return at.Seq, newest, err
+	return mark, err
 }
 
 // noteWithdrawal tells the feed that a meter's readings are gone.

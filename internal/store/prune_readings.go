@@ -40,6 +40,10 @@ func (s *Store) pruneReadings(ctx context.Context, days int) error {
 	if done, err := s.read(ctx).exists(`SELECT 1 FROM settings WHERE name = ? AND value = ?`, prunedSetting, first.String()); done || err != nil {
 		return err
 	}
+	// A new version of such a day's market file would lack all that is deleted here.
+	if err := s.write(ctx, func(c conn) error { return c.exec(`DELETE FROM export_days WHERE day < ?`, int64(first)) }); err != nil {
+		return err
+	}
 	for after := ""; ; {
 		meters, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters WHERE id > ? ORDER BY id LIMIT ?`, after, metersAtOnce)
 		if err != nil {

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 )
 
 // RestoreOrder says which backup to put where.
@@ -113,14 +112,6 @@ func (o RestoreOrder) install(ctx context.Context, copied fileCopy, path string)
 		err = fmt.Errorf("%w; what was there is now in %s", err, aside)
 	}
 	return aside, err
-}
-
-// skipFeedAhead numbers new changes above any that were made after the backup,
-// so that a cursor given since then still misses none. No database makes a
-// change every microsecond, so the clock is always ahead.
-func skipFeedAhead(ctx context.Context, db *sql.DB) error {
-	_, err := db.ExecContext(ctx, `UPDATE counters SET value = MAX(value, ?) WHERE name = 'feed'`, time.Now().UnixMicro())
-	return err
 }
 
 // setAside moves a database to a new folder, as a set that opens there. Its log

@@ -40,6 +40,7 @@ type Store struct {
 	ended       func(Ending)
 	jobs        *river.Client[*sql.Tx]
 	changes     signals
+	feedMark    ownFeedMark
 	offerUrgent atomic.Pointer[func(Wakeup)]
 }
 

@@ -33,7 +33,9 @@ type postgres struct {
 var postgresPrograms = sync.OnceValue(func() string {
 	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
 	if onPath, err := exec.LookPath("initdb"); err == nil {
-		found = append(found, onPath)
+		// It may be a link, with none beside it for the other programs.
+		target, _ := filepath.EvalSymlinks(onPath)
+		found = append(found, target)
 	}
 	if len(found) == 0 {
 		return ""

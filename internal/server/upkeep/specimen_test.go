@@ -83,6 +83,9 @@ func makeSpecimen(t *testing.T) *specimen {
 	s.setUp(t, node, gateway)
 	readMeters(t, node, gateway)
 	loseMeters(t, node, clock)
+	servertest.Eventually(t, "a scheduled file is written", func() bool {
+		return servertest.Get[metering.ExportSchedule](node.Client, "/export-schedules/soon").LastFile != ""
+	})
 	s.Rekeying = wantSuccess(t, node.Run("rekeyed", newReadKey(rekeyedKey))).ID
 
 	node.Send("in-doubt", newReadKey(inDoubtKey))
@@ -138,6 +141,7 @@ func (s *specimen) setUp(t *testing.T, node *servertest.Node, gateway *servertes
 	node.Must(201, "PUT /modem-pools/gsm", `{"modems": ["serial://elsewhere/dev/ttyUSB0"], "init": ["ATZ", "ATE0"]}`)
 	node.Must(201, "PUT /indicators/week", `{"name": "Days delivered", "days": 7, "formula": "100 * complete_days / due_days"}`)
 	node.Must(201, "PUT /export-schedules/daily", `{"format": "f1", "sender": "0031", "folder": "out"}`)
+	node.Must(201, "PUT /export-schedules/soon", `{"format": "p1", "sender": "0031", "folder": "out", "cron": "* * * * *"}`)
 	node.Must(201, "POST /unavailabilities", `{"meters": ["shop"], "from": "2026-06-05", "to": "2026-06-06", "reason": "planned_outage"}`)
 	node.Must(201, "PUT /tariff-templates/flat", `{"name": "Flat", "seasons": {"direction": "import", "mode": "yearly",
 		"seasons": [{"month": 1, "day": 1, "working_day_type": 1, "holiday_day_type": 1}],

@@ -1,0 +1,68 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// ExportedDay is the last market file that a schedule wrote of a day.
+type ExportedDay struct {
+	Day     metering.Date
+	Version int
+	// Digest is of the file's rows. It is empty if they are not known.
+	Digest    string
+	WrittenAt time.Time
+	// PendingFile is the name given to a version that may not have been finished.
+	PendingFile string
+	// Stale means that the day's readings or findings have changed since.
+	Stale bool
+}
+
+// daysSpec is the part of a schedule that its files' rows and versions depend
+// on. Days that were written under another are not this schedule's to revise.
+func (claim *ExportClaim) daysSpec() string {
+	return jsonText(metering.ExportSpec{Format: claim.Format, Scope: claim.Scope, Sender: claim.Sender, Receiver: claim.Receiver})
+}
+
+func (c conn) saveExportedDays(claim *ExportClaim, days []ExportedDay) error {
+	rows, spec := make([][]any, len(days)), claim.daysSpec()
+	for i, d := range days {
+		rows[i] = []any{claim.ID, int64(d.Day), spec, d.Version, d.Digest, millis(d.WrittenAt), d.PendingFile, d.Stale}
+	}
+	return c.insertAll(`INSERT INTO export_days (schedule_id, day, spec, version, digest, written_at, pending_file, stale)`, rows,
+		`ON CONFLICT (schedule_id, day) DO UPDATE SET spec = excluded.spec, version = excluded.version, digest = excluded.digest,
+		written_at = excluded.written_at, pending_file = excluded.pending_file, stale = excluded.stale`)
+}
+
+// NextStaleDay gives a schedule's first stale day after some day, or nil.
+func (s *Store) NextStaleDay(ctx context.Context, claim *ExportClaim, after metering.Date) (*ExportedDay, error) {
+	day := ExportedDay{Stale: true}
+	err := s.read(ctx).row(`SELECT day, version, digest, written_at, pending_file FROM export_days
+		WHERE schedule_id = ? AND day > ? AND stale ORDER BY day LIMIT 1`, claim.ID, int64(after)).
+		Scan(&day.Day, &day.Version, &day.Digest, instant{&day.WrittenAt}, &day.PendingFile)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return &day, err
+}
+
+// ExportUnchangedSince gives a time since which a schedule has not been saved,
+// as far as the log of edits shows, or none if that is empty.
+func (s *Store) ExportUnchangedSince(ctx context.Context, id string) (since time.Time, err error) {
+	err = s.read(ctx).row(`SELECT COALESCE((SELECT MAX(at) FROM edits WHERE subject = ? AND thing = 'export_schedule'),
+		(SELECT at FROM edits ORDER BY seq LIMIT 1), 0)`, id).Scan(instant{&since})
+	return since, err
+}
+
+// FirstKeptDay gives the day before which retention has deleted readings, or none.
+func (s *Store) FirstKeptDay(ctx context.Context) (metering.Date, error) {
+	days, err := collect(s.read(ctx), scanValue[string], `SELECT value FROM settings WHERE name = ?`, prunedSetting)
+	if err != nil || len(days) == 0 {
+		return 0, err
+	}
+	return metering.ParseDate(days[0])
+}

@@ -1,0 +1,32 @@
+-- feed_marks.go explains these. drawn is the feed's last number at the mark's
+-- last step, and settled says that nothing up to it was still to be committed.
+CREATE TABLE feed_marks (
+    id      {id} PRIMARY KEY,
+    step    BIGINT NOT NULL,
+    drawn   BIGINT NOT NULL,
+    settled BOOLEAN NOT NULL
+);
+CREATE INDEX feed_marks_by_number ON feed_marks (drawn);
+-- Cursors that were given before there were marks go no further than this.
+INSERT INTO counters (name, value) SELECT 'feed before marks', value FROM counters WHERE name = 'feed';
+
+-- The last market file that a schedule wrote of each day. spec says what the
+-- schedule then selected, and digest is of the file's rows, or empty if they are
+-- not known. A stale day's readings or findings have changed since.
+CREATE TABLE export_days (
+    schedule_id  {id} NOT NULL REFERENCES export_schedules ON DELETE CASCADE,
+    day          BIGINT NOT NULL,
+    spec         TEXT NOT NULL,
+    version      BIGINT NOT NULL,
+    digest       TEXT NOT NULL,
+    written_at   BIGINT NOT NULL,
+    pending_file TEXT NOT NULL,
+    stale        BOOLEAN NOT NULL,
+    PRIMARY KEY (schedule_id, day)
+);
+-- How far a schedule has looked for changes: in the feed, and among findings.
+ALTER TABLE export_schedules ADD COLUMN checked_feed BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE export_schedules ADD COLUMN checked_at BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX findings_by_found ON findings (found_at);
+CREATE INDEX findings_by_resolved ON findings (resolved_at) WHERE resolved_at > 0;
+CREATE INDEX findings_by_accepted ON findings (accepted_at) WHERE accepted_at > 0;

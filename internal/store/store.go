@@ -46,6 +46,7 @@ type Store struct {
 	jobs         *river.Client[*sql.Tx]
 	changes      signals
 	offerUrgent  atomic.Pointer[func(Wakeup)]
+	feedMark     ownFeedMark
 }
 
 // engine is all that differs between the two databases.

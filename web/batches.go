@@ -21,10 +21,10 @@ type statusCount struct {
 // Statuses leaves out those that no command has.
 func (b batchProgress) Statuses() (counts []statusCount) {
 	var x chart.Percent
-	for _, status := range commandStatuses {
-		if b.Counts[status] > 0 {
-			width := 100 * chart.Percent(b.Counts[status]) / chart.Percent(b.Total)
-			counts, x = append(counts, statusCount{status, b.Counts[status], x, width}), x+width
+	for _, status := range append([]metering.Status{auditMatches, auditDiffers}, commandStatuses...) {
+		if count := b.outcomes(status); count > 0 {
+			width := 100 * chart.Percent(count) / chart.Percent(b.Total)
+			counts, x = append(counts, statusCount{status, count, x, width}), x+width
 		}
 	}
 	return counts
@@ -42,8 +42,8 @@ func (b batchProgress) Failures() int { return b.Counts[metering.Failed] + b.Cou
 func (b batchProgress) Large() bool { return b.Total > largestMixedBatch }
 
 func (b batchProgress) mostPressing() metering.Status {
-	for _, status := range []metering.Status{metering.Failed, metering.Expired, metering.Running, metering.Queued, metering.Cancelled} {
-		if b.Counts[status] > 0 {
+	for _, status := range []metering.Status{auditDiffers, metering.Failed, metering.Expired, metering.Running, metering.Queued, metering.Cancelled, auditMatches} {
+		if b.outcomes(status) > 0 {
 			return status
 		}
 	}
@@ -71,7 +71,8 @@ func showBatches(v *visit) error {
 type batchPage struct {
 	Batch batchProgress
 	commandsPage
-	MayAsk bool
+	Differing metering.Page[metering.DifferingMeter]
+	MayAsk    bool
 }
 
 func showBatch(v *visit) error {
@@ -83,11 +84,15 @@ func showBatch(v *visit) error {
 	if progress.Large() && v.value("status") == "" {
 		v.r.Form.Set("status", string(progress.mostPressing()))
 	}
-	commands, err := listCommands(v, batch.ID)
+	data := batchPage{Batch: progress, MayAsk: v.mayAsk(batch.Type)}
+	data.Differing, err = listDiffering(v, batch)
+	if err == nil && metering.Status(v.value("status")) != auditDiffers {
+		data.commandsPage, err = listCommands(v, batch.ID)
+	}
 	if err != nil {
 		return err
 	}
-	return v.render("batch", batchPage{progress, commands, v.mayAsk(batch.Type)})
+	return v.render("batch", data)
 }
 
 func cancelBatch(v *visit) error {

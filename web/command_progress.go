@@ -20,7 +20,6 @@ type commandProgress struct {
 	Curve    *command.CurveResult
 	Scan     *command.ScanResult
 	Collect  *command.CollectResult
-	Audit    *command.AuditResult
 	Identity *metering.Identity
 	Clock    *metering.Clock
 }
@@ -45,8 +44,6 @@ func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
 	case c.Type == command.Collect:
 		p.Collect = resultAs[command.CollectResult](c)
 	case c.Status != metering.Succeeded:
-	case c.Type == command.AuditTariff:
-		p.Audit = resultAs[command.AuditResult](c)
 	case c.Type == "read_identity":
 		p.Identity = resultAs[metering.Identity](c)
 	case c.Type == "read_clock":

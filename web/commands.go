@@ -32,6 +32,9 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 		Meter: v.value("meter"), Batch: batch, Type: v.value("type"), RequestedBy: v.value("requested_by"),
 		Status: metering.Status(v.value("status")), ErrorCode: metering.Code(v.value("error_code")),
 	}
+	if batch != "" && filter.Status == auditMatches {
+		filter.Type, filter.Status, filter.OmitDiffering = command.AuditTariff, metering.Succeeded, true
+	}
 	f := formReader{visit: v}
 	span := f.days()
 	if f.err != nil {

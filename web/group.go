@@ -13,7 +13,7 @@ type groupPage struct {
 	Members int
 	Rules   []option
 	Below   groupTree
-	Batches []metering.Batch
+	Batches []batchProgress
 	orderChoices
 }
 
@@ -30,7 +30,10 @@ func showGroupWith(v *visit, failure error) error {
 	if err := cmp.Or(treeErr, choicesErr, err); err != nil {
 		return err
 	}
-	data := groupPage{Group: group, Members: *group.Meters, Below: below, Batches: batches.Items, orderChoices: choices}
+	data := groupPage{Group: group, Members: *group.Meters, Below: below, orderChoices: choices}
+	for _, batch := range batches.Items {
+		data.Batches = append(data.Batches, batchProgress{batch})
+	}
 	start := groupFormOf(group)
 	for _, input := range groupFilterInputs(v.locale) {
 		if text := url.Values(start).Get(input.Value); text != "" {

@@ -137,5 +137,6 @@ func (l *locale) functions() template.FuncMap {
 	return template.FuncMap{
 		"t": l.T, "number": l.Number, "decimals": l.Decimals, "date": l.Date, "time": l.Time, "moment": l.Moment,
 		"word": l.Word, "message": l.messages.Message, "frame": l.messages.Frame, "segment": url.PathEscape,
+		"fieldValue": l.FieldValue,
 	}
 }

@@ -2,12 +2,14 @@ package web
 
 import (
 	"cmp"
+	"errors"
 	"net/url"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 // testSeconds lets a modem connect.
@@ -25,16 +27,20 @@ func showNewMeter(v *visit) error {
 }
 
 func addMeter(v *visit) error {
+	agreed, err := resumeForm(v)
+	if err != nil {
+		return err
+	}
 	id := v.value("id")
 	// Saving would change the other meter without a word.
-	_, err := v.caller.Meter(v.ctx, id)
+	_, err = v.caller.Meter(v.ctx, id)
 	if err == nil {
 		err = metering.Invalid("id", "%s", v.locale.T("There is already a meter with this id."))
 	}
 	if metering.CodeOf(err) != metering.CodeNotFound {
 		return v.renderFailure("meter_form", meterFormPage{}, err)
 	}
-	return saveMeterForm(v, id, meterFormPage{})
+	return saveMeterForm(v, id, agreed, meterFormPage{})
 }
 
 func showMeterForm(v *visit) error {
@@ -65,13 +71,21 @@ func changeMeter(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return saveMeterForm(v, meter.ID, meterFormPage{&meter})
+	agreed, err := resumeForm(v)
+	if err != nil {
+		return err
+	}
+	return saveMeterForm(v, meter.ID, agreed, meterFormPage{&meter})
 }
 
-func saveMeterForm(v *visit, id string, data meterFormPage) error {
+func saveMeterForm(v *visit, id, agreed string, data meterFormPage) error {
+	var report metering.SaveReport
 	in, err := meterInputOf(v, id)
 	if err == nil {
-		_, _, err = v.caller.SaveMeter(v.ctx, in)
+		report, err = v.caller.SaveMeterAsAgreed(v.ctx, in, agreed)
+	}
+	if errors.Is(err, service.ErrNotAgreed) {
+		return askBeforeWithdrawing(v, id, report, agreed != "")
 	}
 	if err != nil {
 		return v.renderFailure("meter_form", data, err)
@@ -88,7 +102,7 @@ func saveMeterForm(v *visit, id string, data meterFormPage) error {
 		}
 		next += "?command=" + sent.ID
 	}
-	return v.redirect(next, v.locale.T("The meter is saved."))
+	return v.redirect(next, v.locale.T("The meter is saved.")+withdrawalNotice(v.locale, report.Withdrawn))
 }
 
 func listedIn(text string) []string {

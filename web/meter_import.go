@@ -20,6 +20,7 @@ const (
 type importPage struct {
 	Name       string
 	Preview    *service.ImportPreview
+	Changes    saveChanges
 	Errors     []metering.CellError
 	MoreErrors int
 }
@@ -40,7 +41,7 @@ func previewImport(v *visit) error {
 	if err != nil {
 		return importFailed(v, err)
 	}
-	return v.render("meter_import", importPage{Name: name, Preview: &preview})
+	return v.render("meter_import", importPage{Name: name, Preview: &preview, Changes: changesOf(preview.SaveReport, false)})
 }
 
 func confirmImport(v *visit) error {
@@ -49,10 +50,14 @@ func confirmImport(v *visit) error {
 		return importFailed(v, err)
 	}
 	report, err := v.caller.ConfirmImport(v.ctx, string(ticket))
+	if errors.Is(err, service.ErrNotAgreed) {
+		return v.render("meter_import", importPage{Preview: &report, Changes: changesOf(report.SaveReport, true)})
+	}
 	if err != nil {
 		return importFailed(v, err)
 	}
-	return v.redirect("/meters", v.locale.T("Imported. New: %d. Changed: %d. Unchanged: %d.", report.Created, report.Updated, report.Unchanged))
+	notice := v.locale.T("Imported. New: %d. Changed: %d. Unchanged: %d.", report.Created, report.Updated, report.Unchanged)
+	return v.redirect("/meters", notice+withdrawalNotice(v.locale, report.Withdrawn))
 }
 
 func importFailed(v *visit, err error) error {

@@ -5,6 +5,7 @@ import "fmt"
 // words are the API's own names, as people say them.
 var words = map[string]string{
 	"queued": "Queued", "running": "Running", "succeeded": "Succeeded", "failed": "Failed", "expired": "Expired", "cancelled": "Cancelled",
+	"matches": "Matches", "differs": "Differs",
 
 	"no_connection": "No connection", "no_answer": "No answer", "wrong_key": "Wrong key", "refused": "Refused", "unsupported": "Not supported",
 	"bad_data": "Bad data", "wrong_meter": "Wrong meter", "not_verified": "Not verified", "deadline": "Out of time",
@@ -55,6 +56,9 @@ var words = map[string]string{
 	"clock_source": "Clock source", "program_label": "Program label", "port_1": "Port 1", "port_1.start": "Start of port 1",
 	"port_2": "Port 2", "optical_port": "Optical port", "clock_changes": "Clock changes", "seasons": "Seasons",
 	"special_days": "Special days", "closing_day": "Closing day", "activation": "Activation", "holidays": "Holidays", "powers": "Powers",
+
+	"name": "Name", "protocol": "Protocol", "time_zone": "Time zone", "cups": "CUPS", "groups": "Groups", "installed_on": "Installed on",
+	"boundary": "Boundary", "side": "The meter's side", "reverse_wired": "Wired in reverse", "contracted_kw": "Contracted power, in kW",
 
 	"peninsula": "Peninsula", "balearics": "Balearic Islands", "canaries": "Canary Islands", "ceuta": "Ceuta", "melilla": "Melilla",
 

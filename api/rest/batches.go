@@ -36,6 +36,11 @@ func (s *server) GetBatch(w http.ResponseWriter, r *http.Request, id string) {
 	answer(s, w, r, http.StatusOK, batch, err)
 }
 
+func (s *server) ListDifferingMeters(w http.ResponseWriter, r *http.Request, id string, p ListDifferingMetersParams) {
+	page, err := caller(r).DifferingMeters(r.Context(), id, paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
 func (s *server) CancelBatch(w http.ResponseWriter, r *http.Request, id string) {
 	batch, err := caller(r).CancelBatch(r.Context(), id)
 	answer(s, w, r, http.StatusOK, batch, err)

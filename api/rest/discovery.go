@@ -28,8 +28,13 @@ func (s *server) DismissDiscovery(w http.ResponseWriter, r *http.Request, id int
 	s.done(w, r, caller(r).DismissDiscovery(r.Context(), id))
 }
 
-func (s *server) AdoptDiscovery(w http.ResponseWriter, r *http.Request, id int64) {
+func (s *server) AdoptDiscovery(w http.ResponseWriter, r *http.Request, id int64, p AdoptDiscoveryParams) {
 	if in, ok := decode[metering.MeterInput](s, w, r); ok {
+		if p.DryRun {
+			preview, err := caller(r).PreviewAdoption(r.Context(), id, in)
+			answer(s, w, r, http.StatusOK, preview, err)
+			return
+		}
 		meter, err := caller(r).Adopt(r.Context(), id, in)
 		answer(s, w, r, http.StatusOK, meter, err)
 	}

@@ -29,10 +29,15 @@ func (s *server) GetMeter(w http.ResponseWriter, r *http.Request, id string) {
 	answer(s, w, r, http.StatusOK, meter, err)
 }
 
-func (s *server) SaveMeter(w http.ResponseWriter, r *http.Request, id string) {
+func (s *server) SaveMeter(w http.ResponseWriter, r *http.Request, id string, p SaveMeterParams) {
 	if in, ok := decode[metering.MeterInput](s, w, r); ok {
 		if err := sameID(&in.ID, id); err != nil {
 			s.fail(w, r, err)
+			return
+		}
+		if p.DryRun {
+			preview, err := caller(r).PreviewMeter(r.Context(), in)
+			answer(s, w, r, http.StatusOK, preview, err)
 			return
 		}
 		meter, created, err := caller(r).SaveMeter(r.Context(), in)
@@ -41,6 +46,11 @@ func (s *server) SaveMeter(w http.ResponseWriter, r *http.Request, id string) {
 }
 
 func (s *server) DeleteMeter(w http.ResponseWriter, r *http.Request, id string, p DeleteMeterParams) {
+	if p.DryRun {
+		preview, err := caller(r).PreviewDeletion(r.Context(), id, p.Purge)
+		answer(s, w, r, http.StatusOK, preview, err)
+		return
+	}
 	s.done(w, r, caller(r).DeleteMeter(r.Context(), id, p.Purge))
 }
 

@@ -57,7 +57,9 @@ paths:
       description: >
         A new meter needs line, link_address and read_key. In a change, a field that is left out is kept. Groups
         that do not exist are made. Correcting time_zone turns the stored readings into revisions, and has them
-        read again.
+        read again; dry_run says how many days that is.
+      parameters:
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Change nothing. Answer 200, with the meter as it would be saved and what would change under preview."}
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
       responses:
         "200": {description: "Changed", content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
@@ -72,7 +74,9 @@ paths:
         and saving the same id brings it back.
       parameters:
         - {name: purge, in: query, schema: {type: boolean}, description: "Destroy its readings too."}
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Say what would be destroyed, and change nothing."}
       responses:
+        "200": {description: "A dry run", content: {application/json: {schema: {$ref: "#/components/schemas/DeletionPreview"}}}}
         "204": {description: "Done"}
         default: {$ref: "#/components/responses/Problem"}
   /meters/{id}/accept-swap:
@@ -422,6 +426,19 @@ paths:
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Batch"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /batches/{id}/differing:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: listDifferingMeters
+      tags: [batches]
+      summary: List the meters whose tariff a batch of audits found to differ, by id
+      description: The list grows until the batch is done. A batch of another type is a conflict.
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/DifferingMeterPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /batches/{id}/cancel:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -608,6 +625,8 @@ paths:
       description: >
         The line, addresses and read key come from the discovery; the body gives any other field. A new meter's
         id is its serial number, unless one is given.
+      parameters:
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Change nothing. Answer 200, with the meter as it would be saved and what would change under preview."}
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
@@ -1021,7 +1040,7 @@ paths:
       tags: [inventory]
       summary: Save every meter in a CSV or xlsx file, or none (admin)
       parameters:
-        - {name: dry_run, in: query, schema: {type: boolean}, description: "Check and count, and change nothing."}
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Check the file and say what it would change and withdraw, and change nothing."}
       requestBody:
         required: true
         description: The file, of up to 64 MiB. Its format is told from its content.
@@ -1317,6 +1336,7 @@ components:
         drift_seconds: {type: number, readOnly: true, description: "Positive when the meter is ahead."}
         fault: {allOf: [{$ref: "#/components/schemas/Error"}], readOnly: true, description: "Why the meter cannot be read now."}
         fault_since: {type: string, format: date-time, readOnly: true}
+        preview: {allOf: [{$ref: "#/components/schemas/SaveReport"}], readOnly: true, description: "Only in the answer to a dry run."}
     SwapAcceptance:
       type: object
       additionalProperties: false
@@ -1431,6 +1451,24 @@ components:
         counts: {$ref: "#/components/schemas/Counts"}
         done: {type: boolean, description: "False while a rollout is halted."}
         rollout: {$ref: "#/components/schemas/Rollout"}
+        audit: {$ref: "#/components/schemas/AuditCounts"}
+    AuditCounts:
+      type: object
+      description: How the meters of a batch of audit_tariff came out. They add up to its total.
+      required: [match, differ, not_audited]
+      properties:
+        match: {type: integer}
+        differ: {type: integer}
+        not_audited: {type: integer, description: "Their command has not succeeded, or not yet."}
+    DifferingMeter:
+      type: object
+      required: [meter, command, in_use, hours, hours_differing]
+      properties:
+        meter: {type: string}
+        command: {type: string, description: "The audit, whose result has the first hours that differ."}
+        in_use: {type: boolean, description: "False if the meter does not use that contract."}
+        hours: {type: integer}
+        hours_differing: {type: integer}
     RolloutOptions:
       type: object
       additionalProperties: false
@@ -1801,13 +1839,87 @@ components:
         error: {allOf: [{$ref: "#/components/schemas/Error"}], readOnly: true, description: "Why the last run stopped. It is tried again after ten minutes."}
     ImportReport:
       type: object
-      required: [dry_run, created, updated, unchanged, ignored_columns]
+      required: [dry_run, created, updated, unchanged, withdrawn, fields, changes, changes_omitted, lines, lines_omitted, ignored_columns]
       properties:
         dry_run: {type: boolean}
-        created: {type: integer}
+        created: {type: integer, description: "With the deleted meters that are brought back."}
         updated: {type: integer}
         unchanged: {type: integer}
+        withdrawn: {$ref: "#/components/schemas/WithdrawnTotal"}
+        fields: {type: array, items: {$ref: "#/components/schemas/FieldTotal"}}
+        changes: {type: array, items: {$ref: "#/components/schemas/ChangedMeter"}, description: "Up to 10,000, with those that lose readings first."}
+        changes_omitted: {type: integer}
+        lines: {type: array, items: {$ref: "#/components/schemas/ChangedLine"}, description: "Up to 10,000."}
+        lines_omitted: {type: integer}
         ignored_columns: {type: array, items: {type: string}}
+    SaveReport:
+      type: object
+      required: [created, updated, unchanged, withdrawn, fields, changes, changes_omitted, lines, lines_omitted]
+      properties:
+        created: {type: integer, description: "With the deleted meters that are brought back."}
+        updated: {type: integer}
+        unchanged: {type: integer}
+        withdrawn: {$ref: "#/components/schemas/WithdrawnTotal"}
+        fields: {type: array, items: {$ref: "#/components/schemas/FieldTotal"}}
+        changes: {type: array, items: {$ref: "#/components/schemas/ChangedMeter"}, description: "Up to 10,000, with those that lose readings first."}
+        changes_omitted: {type: integer}
+        lines: {type: array, items: {$ref: "#/components/schemas/ChangedLine"}, description: "Up to 10,000."}
+        lines_omitted: {type: integer}
+    WithdrawnTotal:
+      type: object
+      description: The readings that corrected time zones turn into revisions, added up over all the meters that lose any.
+      required: [meters, days, billing_periods, events]
+      properties:
+        meters: {type: integer}
+        days: {type: integer}
+        billing_periods: {type: integer}
+        events: {type: integer}
+    StoredReadings:
+      type: object
+      required: [days, billing_periods, events]
+      properties:
+        days: {type: integer, description: "Local days with any curve or daily value. A day with several counts once."}
+        billing_periods: {type: integer}
+        events: {type: integer}
+    FieldTotal:
+      type: object
+      description: In how many meters a field changes, listed or not.
+      required: [field, meters]
+      properties:
+        field: {type: string}
+        meters: {type: integer}
+    ChangedMeter:
+      type: object
+      description: A meter on record that changes. New meters are only counted.
+      required: [id, restored, fields]
+      properties:
+        id: {type: string}
+        restored: {type: boolean, description: "It had been deleted, and is brought back."}
+        fields: {type: array, items: {$ref: "#/components/schemas/FieldChange"}}
+        withdrawn: {$ref: "#/components/schemas/StoredReadings"}
+    FieldChange:
+      type: object
+      description: The values are text, and empty for none. A key that changes has neither.
+      required: [field]
+      properties:
+        field: {type: string, description: "A field of Meter."}
+        old: {type: string}
+        new: {type: string}
+    ChangedLine:
+      type: object
+      description: A line whose options change, for all its meters.
+      required: [old, new, meters]
+      properties:
+        old: {type: string}
+        new: {type: string}
+        meters: {type: integer, description: "All that are on it afterwards, with those that were not named."}
+    DeletionPreview:
+      type: object
+      description: All zero without purge.
+      required: [destroyed, revisions]
+      properties:
+        destroyed: {$ref: "#/components/schemas/StoredReadings"}
+        revisions: {type: integer, description: "Earlier versions of curve days, billing periods and events, which go too."}
     Change:
       type: object
       description: >
@@ -2596,6 +2708,12 @@ components:
       required: [items]
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Group"}}
+        next: {type: string}
+    DifferingMeterPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/DifferingMeter"}}
         next: {type: string}
     BatchPage:
       type: object

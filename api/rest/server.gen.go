@@ -84,6 +84,15 @@ type ListBatchesParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// ListDifferingMetersParams defines parameters for ListDifferingMeters.
+type ListDifferingMetersParams struct {
+	// Limit Items in a page, up to 10,000.
+	Limit Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Cursor The previous page's next.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
 // RetryBatchParams defines parameters for RetryBatch.
 type RetryBatchParams struct {
 	// IdempotencyKey For seven days, a repeat by the same token gives what the first request made.
@@ -208,6 +217,12 @@ type ListDiscoveriesParams struct {
 
 	// Cursor The previous page's next.
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// AdoptDiscoveryParams defines parameters for AdoptDiscovery.
+type AdoptDiscoveryParams struct {
+	// DryRun Change nothing. Answer 200, with the meter as it would be saved and what would change under preview.
+	DryRun bool `form:"dry_run,omitempty" json:"dry_run,omitempty"`
 }
 
 // ListExportSchedulesParams defines parameters for ListExportSchedules.
@@ -344,7 +359,7 @@ type SendBatchParams struct {
 
 // ImportMetersParams defines parameters for ImportMeters.
 type ImportMetersParams struct {
-	// DryRun Check and count, and change nothing.
+	// DryRun Check the file and say what it would change and withdraw, and change nothing.
 	DryRun bool `form:"dry_run,omitempty" json:"dry_run,omitempty"`
 }
 
@@ -415,6 +430,15 @@ type ListMetersParams struct {
 type DeleteMeterParams struct {
 	// Purge Destroy its readings too.
 	Purge bool `form:"purge,omitempty" json:"purge,omitempty"`
+
+	// DryRun Say what would be destroyed, and change nothing.
+	DryRun bool `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+}
+
+// SaveMeterParams defines parameters for SaveMeter.
+type SaveMeterParams struct {
+	// DryRun Change nothing. Answer 200, with the meter as it would be saved and what would change under preview.
+	DryRun bool `form:"dry_run,omitempty" json:"dry_run,omitempty"`
 }
 
 // ListBillingParams defines parameters for ListBilling.
@@ -823,6 +847,9 @@ type ServerInterface interface {
 	// CancelBatch Cancel a batch's unfinished commands
 	// (POST /batches/{id}/cancel)
 	CancelBatch(w http.ResponseWriter, r *http.Request, id Id)
+	// ListDifferingMeters List the meters whose tariff a batch of audits found to differ, by id
+	// (GET /batches/{id}/differing)
+	ListDifferingMeters(w http.ResponseWriter, r *http.Request, id Id, params ListDifferingMetersParams)
 	// ResumeBatch Let a halted rollout go on (admin)
 	// (POST /batches/{id}/resume)
 	ResumeBatch(w http.ResponseWriter, r *http.Request, id Id)
@@ -882,7 +909,7 @@ type ServerInterface interface {
 	DismissDiscovery(w http.ResponseWriter, r *http.Request, id Number)
 	// AdoptDiscovery Add, move or accept the meter that was found (admin)
 	// (POST /discoveries/{id}/adopt)
-	AdoptDiscovery(w http.ResponseWriter, r *http.Request, id Number)
+	AdoptDiscovery(w http.ResponseWriter, r *http.Request, id Number, params AdoptDiscoveryParams)
 	// ListExportSchedules List export schedules
 	// (GET /export-schedules)
 	ListExportSchedules(w http.ResponseWriter, r *http.Request, params ListExportSchedulesParams)
@@ -963,7 +990,7 @@ type ServerInterface interface {
 	GetMeter(w http.ResponseWriter, r *http.Request, id Id)
 	// SaveMeter Add or change a meter (admin)
 	// (PUT /meters/{id})
-	SaveMeter(w http.ResponseWriter, r *http.Request, id Id)
+	SaveMeter(w http.ResponseWriter, r *http.Request, id Id, params SaveMeterParams)
 	// AcceptSwap Accept seen_serial as the meter's serial number (admin)
 	// (POST /meters/{id}/accept-swap)
 	AcceptSwap(w http.ResponseWriter, r *http.Request, id Id)
@@ -1116,6 +1143,12 @@ func (_ Unimplemented) CancelBatch(w http.ResponseWriter, r *http.Request, id Id
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// ListDifferingMeters List the meters whose tariff a batch of audits found to differ, by id
+// (GET /batches/{id}/differing)
+func (_ Unimplemented) ListDifferingMeters(w http.ResponseWriter, r *http.Request, id Id, params ListDifferingMetersParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // ResumeBatch Let a halted rollout go on (admin)
 // (POST /batches/{id}/resume)
 func (_ Unimplemented) ResumeBatch(w http.ResponseWriter, r *http.Request, id Id) {
@@ -1232,7 +1265,7 @@ func (_ Unimplemented) DismissDiscovery(w http.ResponseWriter, r *http.Request, 
 
 // AdoptDiscovery Add, move or accept the meter that was found (admin)
 // (POST /discoveries/{id}/adopt)
-func (_ Unimplemented) AdoptDiscovery(w http.ResponseWriter, r *http.Request, id Number) {
+func (_ Unimplemented) AdoptDiscovery(w http.ResponseWriter, r *http.Request, id Number, params AdoptDiscoveryParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -1394,7 +1427,7 @@ func (_ Unimplemented) GetMeter(w http.ResponseWriter, r *http.Request, id Id) {
 
 // SaveMeter Add or change a meter (admin)
 // (PUT /meters/{id})
-func (_ Unimplemented) SaveMeter(w http.ResponseWriter, r *http.Request, id Id) {
+func (_ Unimplemented) SaveMeter(w http.ResponseWriter, r *http.Request, id Id, params SaveMeterParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -1780,6 +1813,61 @@ func (siw *ServerInterfaceWrapper) CancelBatch(w http.ResponseWriter, r *http.Re
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.CancelBatch(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ListDifferingMeters operation middleware
+func (siw *ServerInterfaceWrapper) ListDifferingMeters(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListDifferingMetersParams
+
+	// ------------- Optional query parameter "limit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "limit", r.URL.Query(), &params.Limit, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "limit"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "limit", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", r.URL.Query(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "cursor"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "cursor", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListDifferingMeters(w, r, id, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -2729,8 +2817,24 @@ func (siw *ServerInterfaceWrapper) AdoptDiscovery(w http.ResponseWriter, r *http
 		return
 	}
 
+	// Parameter object where we will unmarshal all parameters from the context
+	var params AdoptDiscoveryParams
+
+	// ------------- Optional query parameter "dry_run" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "dry_run", r.URL.Query(), &params.DryRun, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "dry_run"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "dry_run", Err: err})
+		}
+		return
+	}
+
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		siw.Handler.AdoptDiscovery(w, r, id)
+		siw.Handler.AdoptDiscovery(w, r, id, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -4092,6 +4196,19 @@ func (siw *ServerInterfaceWrapper) DeleteMeter(w http.ResponseWriter, r *http.Re
 		return
 	}
 
+	// ------------- Optional query parameter "dry_run" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "dry_run", r.URL.Query(), &params.DryRun, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "dry_run"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "dry_run", Err: err})
+		}
+		return
+	}
+
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.DeleteMeter(w, r, id, params)
 	}))
@@ -4144,8 +4261,24 @@ func (siw *ServerInterfaceWrapper) SaveMeter(w http.ResponseWriter, r *http.Requ
 		return
 	}
 
+	// Parameter object where we will unmarshal all parameters from the context
+	var params SaveMeterParams
+
+	// ------------- Optional query parameter "dry_run" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "dry_run", r.URL.Query(), &params.DryRun, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "dry_run"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "dry_run", Err: err})
+		}
+		return
+	}
+
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		siw.Handler.SaveMeter(w, r, id)
+		siw.Handler.SaveMeter(w, r, id, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -6758,6 +6891,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/batches/{id}/cancel", wrapper.CancelBatch)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/batches/{id}/differing", wrapper.ListDifferingMeters)
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/batches/{id}/resume", wrapper.ResumeBatch)

@@ -29,7 +29,8 @@ var batchTypes = []schema.Declaration{
 		total
 		counts
 		done
-		rollout              Set when the batch programs meters.`),
+		rollout              Set when the batch programs meters.
+		-audit`),
 	schema.Record[metering.Rollout]("Rollout", "How a batch that programs meters is let out in stages.", `
 		first
 		maxFailurePercent
@@ -48,6 +49,17 @@ var batchTypes = []schema.Declaration{
 		first              How many meters go before the rest.
 		maxFailurePercent  The share of the meters started that may fail or expire before the rollout halts.`),
 	pageOf[metering.Batch]("batch"),
+	schema.Part[metering.AuditCounts](`
+		match
+		differ
+		notAudited  Meters whose command has not succeeded, or not yet.`),
+	schema.Record[metering.DifferingMeter]("DifferingMeter", "A meter whose tariff differs from the template.", `
+		meterId=Meter
+		commandId=Command  The audit, whose result has the first hours that differ.
+		inUse              False if the meter does not use that contract.
+		hours
+		hoursDiffering`),
+	pageOf[metering.DifferingMeter]("differingMeter"),
 }
 
 type ofBatch struct{ BatchID string }
@@ -69,6 +81,28 @@ type batchRetry struct {
 	once
 }
 
+type auditQuery struct {
+	ofBatch
+	paging
+}
+
+// batchAudit is apart from Batch, whose released form can gain no element.
+type batchAudit struct {
+	Done  bool `doc:"Until the batch is done, the counts and the list may grow."`
+	Total int
+	metering.AuditCounts
+	metering.Page[metering.DifferingMeter]
+}
+
+func getBatchAudit(c call, in auditQuery) (batchAudit, error) {
+	batch, err := c.BatchAudit(c.ctx, in.BatchID)
+	if err != nil {
+		return batchAudit{}, err
+	}
+	page, err := c.DifferingMeters(c.ctx, in.BatchID, in.page())
+	return batchAudit{Done: batch.Done, Total: batch.Total, AuditCounts: *batch.Audit, Page: page}, err
+}
+
 var batchOperations = []operation{
 	define("SendBatch", "Sends a command of any type to every meter of a group, now or later, and gives the batch with its id (operator; admin to write).",
 		func(c call, in groupCommand) (metering.Batch, error) {
@@ -77,6 +111,7 @@ var batchOperations = []operation{
 	define("GetBatch", "Gives a batch, with its counts. ListCommands gives its commands.", func(c call, in ofBatch) (metering.Batch, error) {
 		return c.Batch(c.ctx, in.BatchID)
 	}),
+	define("GetBatchAudit", "Says how many meters of a batch of audit_tariff match, and lists those that differ, by id.", getBatchAudit),
 	define("ListBatches", "Lists the batches, newest first.", func(c call, in batchQuery) (metering.Page[metering.Batch], error) {
 		return c.Batches(c.ctx, in.GroupID, in.ScheduleID, in.page())
 	}),

@@ -26,6 +26,8 @@ type Batch struct {
 	Done           bool           `json:"done"`
 	// Rollout is set when the batch programs meters.
 	Rollout *Rollout `json:"rollout,omitempty"`
+	// Audit is set when the batch audits tariffs.
+	Audit *AuditCounts `json:"audit,omitempty"`
 
 	// LocalTo, if set, is the zone whose wall time AsOf stands for: a
 	// meter further west waits until its own clock reads the same.

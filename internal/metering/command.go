@@ -73,6 +73,8 @@ type CommandFilter struct {
 	Meter, Batch, Type, RequestedBy string
 	Status                          Status
 	ErrorCode                       Code
+	// OmitDiffering leaves out the audits that found a difference.
+	OmitDiffering bool
 	// Created holds the moment of acceptance.
 	Created Range
 }

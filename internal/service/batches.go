@@ -80,6 +80,25 @@ func (c Caller) Batches(ctx context.Context, group, schedule string, paging mete
 	})
 }
 
+// DifferingMeters lists, by id, the meters whose tariff a batch of audits has found to differ.
+func (c Caller) DifferingMeters(ctx context.Context, id string, paging metering.Paging) (metering.Page[metering.DifferingMeter], error) {
+	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.DifferingMeter], err error) {
+		if _, err := c.BatchAudit(ctx, id); err != nil {
+			return page, err
+		}
+		return c.store.DifferingMeters(ctx, id, paging)
+	})
+}
+
+// BatchAudit gives a batch of audits. It refuses any other, in which no meter would seem to differ.
+func (c Caller) BatchAudit(ctx context.Context, id string) (metering.Batch, error) {
+	batch, err := c.store.Batch(ctx, id)
+	if err == nil && batch.Audit == nil {
+		err = metering.Errorf(metering.CodeConflict, "batch %s is of %s, not of audit_tariff", id, batch.Type)
+	}
+	return batch, err
+}
+
 // CancelBatch ends the batch's commands that have not ended.
 func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
 	defer c.note(ctx, &err, "cancelled", "batch", id)

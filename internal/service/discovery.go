@@ -56,17 +56,10 @@ func (c Caller) DismissDiscovery(ctx context.Context, id int64) (err error) {
 // moves one, or accepts a swap. In gives the meter's other fields.
 func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (adopted metering.Meter, err error) {
 	defer func() { c.note(ctx, &err, "adopted", "meter", adopted.ID) }()
-	if err := c.need(metering.Admin, "adopting a meter"); err != nil {
-		return metering.Meter{}, err
-	}
-	d, err := c.store.Discovery(ctx, id)
-	if err == nil {
-		in.ID, err = c.adoptiveID(ctx, d, in)
-	}
+	d, in, err := c.adoption(ctx, id, in)
 	if err != nil {
 		return metering.Meter{}, err
 	}
-	in.Line, in.LinkAddress, in.PointAddress, in.ReadKey = new(d.Line.String()), &d.LinkAddress, &d.PointAddress, cmp.Or(in.ReadKey, d.Key)
 	change, problems := c.checkMeter(in)
 	if len(problems) > 0 {
 		return metering.Meter{}, problems[0]
@@ -75,6 +68,22 @@ func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (ad
 		return metering.Meter{}, err
 	}
 	return c.Meter(ctx, in.ID)
+}
+
+// adoption gives a discovery, and the input completed from it.
+func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) (metering.Discovery, metering.MeterInput, error) {
+	if err := c.need(metering.Admin, "adopting a meter"); err != nil {
+		return metering.Discovery{}, in, err
+	}
+	d, err := c.store.Discovery(ctx, id)
+	if err == nil {
+		in.ID, err = c.adoptiveID(ctx, d, in)
+	}
+	if err != nil {
+		return d, in, err
+	}
+	in.Line, in.LinkAddress, in.PointAddress, in.ReadKey = new(d.Line.String()), &d.LinkAddress, &d.PointAddress, cmp.Or(in.ReadKey, d.Key)
+	return d, in, nil
 }
 
 // adoptiveID gives the id of the meter that a discovery is to become.

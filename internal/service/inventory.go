@@ -20,10 +20,8 @@ const (
 
 // ImportReport says what an import did, or in a dry run would do.
 type ImportReport struct {
-	DryRun         bool     `json:"dry_run"`
-	Created        int      `json:"created"`
-	Updated        int      `json:"updated"`
-	Unchanged      int      `json:"unchanged"`
+	DryRun bool `json:"dry_run"`
+	metering.SaveReport
 	IgnoredColumns []string `json:"ignored_columns"`
 }
 
@@ -31,37 +29,40 @@ type ImportReport struct {
 func (c Caller) MayImport() error { return c.need(metering.Admin, "importing meters") }
 
 // ImportMeters saves every meter in a CSV or xlsx file, or none.
-func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (report ImportReport, err error) {
-	defer func() {
-		if !dryRun {
-			c.note(ctx, &err, "imported", "inventory", "", given(report)...)
-		}
-	}()
-	report, _, err = c.importFile(ctx, data, dryRun)
-	return report, err
+func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (ImportReport, error) {
+	outcome, err := c.importFile(ctx, data, store.SaveTerms{DryRun: dryRun})
+	return outcome.ImportReport, err
 }
 
 // importFile also gives the first rows, for a preview.
-func (c Caller) importFile(ctx context.Context, data []byte, dryRun bool) (ImportReport, []inventory.Row, error) {
+func (c Caller) importFile(ctx context.Context, data []byte, terms store.SaveTerms) (outcome ImportPreview, err error) {
 	if err := c.MayImport(); err != nil {
-		return ImportReport{}, nil, err
+		return outcome, err
 	}
 	file, err := inventory.Read(data)
 	if err != nil {
-		return ImportReport{}, nil, err
+		return outcome, err
 	}
 	changes, err := c.checkInventory(ctx, file)
 	if err != nil {
-		return ImportReport{}, nil, err
+		return outcome, err
 	}
-	first := slices.Clone(file.Rows[:min(len(file.Rows), rowsPreviewed)])
+	outcome.First = slices.Clone(file.Rows[:min(len(file.Rows), rowsPreviewed)])
+	outcome.DryRun, outcome.IgnoredColumns = terms.DryRun, append([]string{}, file.Ignored...)
 	save := c.meterSave(changes...)
-	save.DryRun = dryRun
-	counts, err := c.store.SaveMeters(ctx, save)
-	return ImportReport{
-		DryRun: dryRun, Created: counts.Created, Updated: counts.Updated, Unchanged: counts.Unchanged,
-		IgnoredColumns: append([]string{}, file.Ignored...),
-	}, first, err
+	save.SaveTerms = terms
+	saved, err := c.store.SaveMeters(ctx, save)
+	outcome.SaveReport = saved.SaveReport
+	if !terms.DryRun {
+		c.note(ctx, &err, "imported", "inventory", "", outcome.logged()...)
+	}
+	return outcome, err
+}
+
+// logged gives the totals, for the log of changes.
+func (r ImportReport) logged() []string {
+	totals := fmt.Sprintf("created %d, updated %d, unchanged %d, ignored_columns %q", r.Created, r.Updated, r.Unchanged, r.IgnoredColumns)
+	return append([]string{totals}, loggedWithdrawal(r.Withdrawn)...)
 }
 
 // inventoryCheck gathers what is wrong with a file's rows.

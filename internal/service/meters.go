@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"headend/internal/command"
@@ -59,20 +60,36 @@ func checkFilter(f metering.MeterFilter) error {
 
 // SaveMeter adds a meter, or changes the fields that are given.
 func (c Caller) SaveMeter(ctx context.Context, in metering.MeterInput) (meter metering.Meter, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "meter", in.ID, given(in)...)
-	if err := c.need(metering.Admin, "saving a meter"); err != nil {
-		return meter, false, err
-	}
-	change, problems := c.checkMeter(in)
-	if len(problems) > 0 {
-		return meter, false, problems[0]
-	}
-	counts, err := c.store.SaveMeters(ctx, c.meterSave(change))
+	saved, err := c.saveMeter(ctx, in, store.SaveTerms{})
 	if err != nil {
 		return meter, false, err
 	}
 	meter, err = c.Meter(ctx, in.ID)
-	return meter, counts.Created > 0, err
+	return meter, saved.Created > 0, err
+}
+
+func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms store.SaveTerms) (store.Saved, error) {
+	if err := c.need(metering.Admin, "saving a meter"); err != nil {
+		return store.Saved{}, err
+	}
+	change, problems := c.checkMeter(in)
+	if len(problems) > 0 {
+		return store.Saved{}, problems[0]
+	}
+	save := c.meterSave(change)
+	save.SaveTerms = terms
+	saved, err := c.store.SaveMeters(ctx, save)
+	if !terms.DryRun {
+		c.note(ctx, &err, "saved", "meter", in.ID, append(given(in), loggedWithdrawal(saved.Withdrawn)...)...)
+	}
+	return saved, err
+}
+
+func loggedWithdrawal(withdrawn metering.WithdrawnTotal) []string {
+	if withdrawn.Meters == 0 {
+		return nil
+	}
+	return []string{"withdrawn (" + strings.Join(given(withdrawn), ", ") + ")"}
 }
 
 func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {

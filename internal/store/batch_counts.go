@@ -13,6 +13,9 @@ func (c conn) counted(b batchRow) (_ metering.Batch, err error) {
 	}
 	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
 	b.Rollout = b.shown()
+	if err == nil && b.Type == metering.AuditType {
+		b.Audit, err = c.countAudit(b.Batch)
+	}
 	return b.Batch, err
 }
 

@@ -43,6 +43,9 @@ func (s *Store) history(filter metering.CommandFilter, resumed bool) listing[met
 	list.where.match("requested_by", filter.RequestedBy)
 	list.where.match("status", string(filter.Status))
 	list.where.match("error_code", string(filter.ErrorCode))
+	if filter.OmitDiffering {
+		list.where.add("NOT (" + auditDiffers + ")")
+	}
 	list.where.within("created_at", filter.Created)
 	return list
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -18,66 +19,96 @@ type MeterChange struct {
 // MeterSave is a set of changes that are made together or not at all.
 type MeterSave struct {
 	Changes []MeterChange
-	// DryRun counts what would change, and changes nothing.
-	DryRun bool
+	SaveTerms
 	// Reread gives the commands that replace readings which a corrected time
 	// zone has withdrawn.
 	Reread func(metering.Meter, []metering.Withdrawn) []metering.Command
 }
 
-// SaveCounts says what a save did.
-type SaveCounts struct {
-	Created, Updated, Unchanged int
+// SaveTerms say when a save is only to be reported, and not made.
+type SaveTerms struct {
+	DryRun bool
+	// Agreed, if set, is the digest of the only withdrawal that the save may make.
+	Agreed *string
+}
+
+// Saved says what a save did, or would do.
+type Saved struct {
+	metering.SaveReport
+	// Last is the last meter that it names, as it leaves it.
+	Last metering.Meter
 }
 
 const largeImport = 1000
 
 var errDryRun = errors.New("dry run")
 
+// ErrNotAgreed comes with the report of a save that was not made, since its withdrawal is not the one agreed.
+var ErrNotAgreed = errors.New("the save would withdraw readings that were not agreed to")
+
 // SaveMeters adds and changes meters, with their lines and groups.
-func (s *Store) SaveMeters(ctx context.Context, save MeterSave) (SaveCounts, error) {
-	counts, err := writeValue(ctx, s, func(c conn) (SaveCounts, error) {
-		counts, err := c.saveMeters(save)
-		if err == nil && save.DryRun {
-			err = errDryRun
-		}
-		return counts, err
-	})
+func (s *Store) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
+	saved, err := writeValue(ctx, s, func(c conn) (Saved, error) { return c.saveMeters(save) })
 	if errors.Is(err, errDryRun) {
 		err = nil
-	} else if err == nil && s.postgres && counts.Created > largeImport {
+	} else if err == nil && s.postgres && saved.Created > largeImport {
 		// Until autovacuum gets there, lists would be planned for the tables as they were. It can also make up for a failure here.
 		_, _ = s.writer.ExecContext(ctx, `ANALYZE (SKIP_LOCKED) meters, lines, memberships`)
 	}
-	return counts, err
+	return saved, err
 }
 
 // meterSaver carries one save through its chunks.
 type meterSaver struct {
 	conn
 	MeterSave
-	lineIDs      map[string]int64
-	alteredLines map[int64]bool
-	counts       SaveCounts
+	lineIDs map[string]int64
+	// oldLines and newLines have the addresses and options of the lines that the save names.
+	oldLines, newLines map[int64]string
+	tally              saveTally
+	last               metering.Meter
 }
 
-func (c conn) saveMeters(save MeterSave) (counts SaveCounts, err error) {
+func (c conn) saveMeters(save MeterSave) (Saved, error) {
+	saver := meterSaver{conn: c, MeterSave: save}
+	altered, err := saver.saveLines()
+	if err != nil {
+		return Saved{}, err
+	}
+	for chunk := range slices.Chunk(save.Changes, chunkSize) {
+		if err := saver.saveChunk(chunk); err != nil {
+			return Saved{}, err
+		}
+	}
+	saved := Saved{SaveReport: saver.tally.report(), Last: saver.last}
+	if saved.Lines, err = c.changedLines(altered, saver.oldLines); err != nil {
+		return Saved{}, err
+	}
+	saved.LinesOmitted = len(altered) - len(saved.Lines)
+	switch {
+	case save.DryRun:
+		return saved, errDryRun
+	case save.Agreed != nil && saved.Withdrawn.Meters > 0 && saved.Withdrawn.Digest != *save.Agreed:
+		return saved, ErrNotAgreed
+	}
+	return saved, nil
+}
+
+func (s *meterSaver) saveLines() (altered map[int64]bool, err error) {
 	var lines []LineInput
-	for _, change := range save.Changes {
+	for _, change := range s.Changes {
 		if change.Line != nil {
 			lines = append(lines, *change.Line)
 		}
 	}
-	saver := meterSaver{conn: c, MeterSave: save}
-	if saver.lineIDs, saver.alteredLines, err = c.ensureLines(lines); err != nil {
-		return counts, err
+	if s.oldLines, err = s.lineTexts(lines); err != nil {
+		return nil, err
 	}
-	for chunk := range slices.Chunk(save.Changes, chunkSize) {
-		if err := saver.saveChunk(chunk); err != nil {
-			return counts, err
-		}
+	if s.lineIDs, altered, err = s.ensureLines(lines); err != nil {
+		return nil, err
 	}
-	return saver.counts, nil
+	s.newLines, err = s.lineTexts(lines)
+	return altered, err
 }
 
 func (s *meterSaver) saveChunk(changes []MeterChange) error {
@@ -88,24 +119,18 @@ func (s *meterSaver) saveChunk(changes []MeterChange) error {
 	var changed []metering.Meter
 	for _, change := range changes {
 		before, found := stored[change.ID]
-		after, err := s.apply(change, before, found)
+		if s.last, err = s.apply(change, before, found); err != nil {
+			return err
+		}
+		differs, err := s.compare(before, s.last, found)
 		if err != nil {
 			return err
 		}
-		same := found && sameRecord(before, after)
-		switch {
-		case !found || !before.RemovedAt.IsZero():
-			s.counts.Created++
-		case same && !s.alteredLines[after.LineID]:
-			s.counts.Unchanged++
-		default:
-			s.counts.Updated++
-		}
-		if !same {
-			changed = append(changed, after)
+		if differs {
+			changed = append(changed, s.last)
 		}
 	}
-	if err := s.writeMeters(changed); err != nil {
+	if err := s.writeMeters(changed); err != nil || s.DryRun {
 		return err
 	}
 	for _, after := range changed {
@@ -117,6 +142,40 @@ func (s *meterSaver) saveChunk(changes []MeterChange) error {
 	}
 	return nil
 }
+
+// compare reports whether a meter changes, and adds it to the tally.
+func (s *meterSaver) compare(before, after metering.Meter, found bool) (differs bool, err error) {
+	if !found {
+		s.tally.Created++
+		return true, nil
+	}
+	// The meter was read after its line was saved.
+	before.Line = cmp.Or(s.oldLines[before.LineID], before.Line)
+	change := metering.ChangedMeter{ID: after.ID, Restored: !before.RemovedAt.IsZero(), Fields: metering.ChangedFields(before, after)}
+	switch {
+	case change.Restored:
+		s.tally.Created++
+	case len(change.Fields) > 0:
+		s.tally.Updated++
+	default:
+		s.tally.Unchanged++
+		return false, nil
+	}
+	if withdraws(before, after) {
+		stored, err := s.storedReadings(after.ID)
+		if err != nil {
+			return false, err
+		}
+		if stored != (metering.StoredReadings{}) {
+			change.Withdrawn = &stored
+		}
+	}
+	s.tally.add(change)
+	return true, nil
+}
+
+// withdraws reports whether a change makes the meter's stored readings wrong.
+func withdraws(before, after metering.Meter) bool { return before.TimeZone != after.TimeZone }
 
 func (s *meterSaver) lockMeters(changes []MeterChange) (map[string]metering.Meter, error) {
 	ids := make([]any, len(changes))
@@ -155,18 +214,14 @@ func (s *meterSaver) apply(change MeterChange, meter metering.Meter, found bool)
 	meter = meter.Apply(change.MeterInput)
 	if change.Line != nil {
 		meter.LineID = s.lineIDs[change.Line.Address.Identity()]
+		meter.Line = s.newLines[meter.LineID]
 	}
-	meter.RemovedAt = time.Time{}
+	meter.RemovedAt, meter.Programmable = time.Time{}, meter.Keys.Write != nil
 	if problem := metering.AsError(meter.CheckSite()); problem != nil {
 		problem.Message += " (meter " + meter.ID + ")"
 		return meter, problem
 	}
 	return meter, nil
-}
-
-func sameRecord(a, b metering.Meter) bool {
-	return a.ReachedAs(b) && a.Name == b.Name && a.CUPS == b.CUPS && a.InstalledOn == b.InstalledOn &&
-		a.RemovedAt.Equal(b.RemovedAt) && slices.Equal(a.Groups, b.Groups) && a.SameSite(b.Site)
 }
 
 func (s *meterSaver) writeMeters(meters []metering.Meter) error {
@@ -229,7 +284,7 @@ func (s *meterSaver) followUp(before, after metering.Meter) error {
 	if err := s.forgetRecollection(after.ID); err != nil {
 		return err
 	}
-	if err := s.restartCommands(after); err != nil || before.TimeZone == after.TimeZone {
+	if err := s.restartCommands(after); err != nil || !withdraws(before, after) {
 		return err
 	}
 	withdrawn, err := s.withdrawReadings(after.ID)

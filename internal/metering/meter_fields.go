@@ -1,0 +1,79 @@
+package metering
+
+import (
+	"strconv"
+	"strings"
+)
+
+// meterField is one thing that a user can set on a meter.
+type meterField struct {
+	name string
+	// text is empty for a field that is not set.
+	text func(Meter) string
+	// secret keeps the text from being shown.
+	secret bool
+}
+
+// meterFields are what a save compares: a change to a field that is not here is neither shown nor stored.
+var meterFields = []meterField{
+	{name: "name", text: func(m Meter) string { return m.Name }},
+	{name: "protocol", text: func(m Meter) string { return m.Protocol }},
+	{name: "line", text: func(m Meter) string { return m.Line }},
+	{name: "link_address", text: func(m Meter) string { return strconv.Itoa(int(m.LinkAddress)) }},
+	{name: "point_address", text: func(m Meter) string { return strconv.Itoa(int(m.PointAddress)) }},
+	{name: "read_key", text: func(m Meter) string { return keyDigits(&m.Keys.Read) }, secret: true},
+	{name: "write_key", text: func(m Meter) string { return keyDigits(m.Keys.Write) }, secret: true},
+	{name: "time_zone", text: func(m Meter) string { return m.TimeZone }},
+	{name: "cups", text: func(m Meter) string { return m.CUPS }},
+	{name: "groups", text: func(m Meter) string { return strings.Join(m.Groups, ", ") }},
+	{name: "installed_on", text: func(m Meter) string { return dateOrNothing(m.InstalledOn) }},
+	{name: "boundary", text: func(m Meter) string { return m.Boundary }},
+	{name: "side", text: func(m Meter) string { return m.Side }},
+	{name: "reverse_wired", text: func(m Meter) string { return strconv.FormatBool(m.ReverseWired) }},
+	{name: "contracted_kw", text: func(m Meter) string { return spacedPowers(m.ContractedKW) }},
+}
+
+// FieldChange is one field of a meter before and after a save, as text.
+type FieldChange struct {
+	Field string `json:"field"`
+	// Old and New are empty for no value, and nil for a key.
+	Old *string `json:"old,omitempty"`
+	New *string `json:"new,omitempty"`
+}
+
+// ChangedFields gives the fields that differ between two records of a meter.
+func ChangedFields(before, after Meter) []FieldChange {
+	changes := []FieldChange{}
+	for _, field := range meterFields {
+		switch was, is := field.text(before), field.text(after); {
+		case was == is:
+		case field.secret:
+			changes = append(changes, FieldChange{Field: field.name})
+		default:
+			changes = append(changes, FieldChange{Field: field.name, Old: new(was), New: new(is)})
+		}
+	}
+	return changes
+}
+
+func keyDigits(key *Key) string {
+	if key == nil {
+		return ""
+	}
+	return strconv.FormatUint(uint64(*key), 10)
+}
+
+func dateOrNothing(day Date) string {
+	if day == 0 {
+		return ""
+	}
+	return day.String()
+}
+
+func spacedPowers(kw []float64) string {
+	texts := make([]string, len(kw))
+	for i, power := range kw {
+		texts[i] = strconv.FormatFloat(power, 'f', -1, 64)
+	}
+	return strings.Join(texts, " ")
+}

@@ -1,0 +1,39 @@
+package store
+
+import (
+	"context"
+
+	"headend/internal/metering"
+)
+
+// auditDiffers is the condition of the index commands_differing, word for word. An audit's result starts with
+// matches. The status is hidden from the planner, which would otherwise take the index of a batch's statuses.
+const auditDiffers = `type = '` + metering.AuditType + `' AND status || '' = 'succeeded' AND substr(result, 1, 16) = '{"matches":false'`
+
+// countAudit follows the count of statuses, so an audit that ends between the two is never taken for a match.
+func (c conn) countAudit(b metering.Batch) (*metering.AuditCounts, error) {
+	var counts metering.AuditCounts
+	err := c.row(`SELECT COUNT(*) FROM commands WHERE batch_id = ? AND `+auditDiffers, b.ID).Scan(&counts.Differ)
+	counts.Match = max(0, b.Counts[metering.Succeeded]-counts.Differ)
+	counts.NotAudited = b.Total - counts.Match - counts.Differ
+	return &counts, err
+}
+
+// DifferingMeters lists, by id, the meters of an audit's batch whose tariff differs.
+func (s *Store) DifferingMeters(ctx context.Context, batchID string, paging metering.Paging) (metering.Page[metering.DifferingMeter], error) {
+	return differingMeters(batchID).page(s.read(ctx), paging)
+}
+
+func differingMeters(batchID string) listing[metering.DifferingMeter] {
+	list := listing[metering.DifferingMeter]{
+		query: `SELECT meter_id, id, result FROM commands`,
+		order: byID("meter_id"),
+		scan: func(row scanner) (m metering.DifferingMeter, at position, err error) {
+			// The other fields have the same names in the result.
+			err = row.Scan(&m.Meter, &m.Command, asJSON(&m))
+			return m, position{ID: m.Meter}, err
+		},
+	}
+	list.where.add(`batch_id = ? AND `+auditDiffers, batchID)
+	return list
+}

@@ -62,7 +62,8 @@ func (s *Store) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
 type meterSaver struct {
 	conn
 	MeterSave
-	lineIDs map[string]int64
+	lineIDs      map[string]int64
+	alteredLines map[int64]bool
 	// oldLines and newLines have the addresses and options of the lines that the save names.
 	oldLines, newLines map[int64]string
 	tally              saveTally
@@ -71,7 +72,7 @@ type meterSaver struct {
 
 func (c conn) saveMeters(save MeterSave) (Saved, error) {
 	saver := meterSaver{conn: c, MeterSave: save}
-	altered, err := saver.saveLines()
+	err := saver.saveLines()
 	if err != nil {
 		return Saved{}, err
 	}
@@ -81,10 +82,10 @@ func (c conn) saveMeters(save MeterSave) (Saved, error) {
 		}
 	}
 	saved := Saved{SaveReport: saver.tally.report(), Last: saver.last}
-	if saved.Lines, err = c.changedLines(altered, saver.oldLines); err != nil {
+	if saved.Lines, err = c.changedLines(saver.alteredLines, saver.oldLines); err != nil {
 		return Saved{}, err
 	}
-	saved.LinesOmitted = len(altered) - len(saved.Lines)
+	saved.LinesOmitted = len(saver.alteredLines) - len(saved.Lines)
 	switch {
 	case save.DryRun:
 		return saved, errDryRun
@@ -94,7 +95,7 @@ func (c conn) saveMeters(save MeterSave) (Saved, error) {
 	return saved, nil
 }
 
-func (s *meterSaver) saveLines() (altered map[int64]bool, err error) {
+func (s *meterSaver) saveLines() (err error) {
 	var lines []LineInput
 	for _, change := range s.Changes {
 		if change.Line != nil {
@@ -102,13 +103,13 @@ func (s *meterSaver) saveLines() (altered map[int64]bool, err error) {
 		}
 	}
 	if s.oldLines, err = s.lineTexts(lines); err != nil {
-		return nil, err
+		return err
 	}
-	if s.lineIDs, altered, err = s.ensureLines(lines); err != nil {
-		return nil, err
+	if s.lineIDs, s.alteredLines, err = s.ensureLines(lines); err != nil {
+		return err
 	}
 	s.newLines, err = s.lineTexts(lines)
-	return altered, err
+	return err
 }
 
 func (s *meterSaver) saveChunk(changes []MeterChange) error {
@@ -116,19 +117,29 @@ func (s *meterSaver) saveChunk(changes []MeterChange) error {
 	if err != nil {
 		return err
 	}
-	var changed []metering.Meter
+	var saved, changed []metering.Meter
+	var withdrawing []string
 	for _, change := range changes {
 		before, found := stored[change.ID]
 		if s.last, err = s.apply(change, before, found); err != nil {
 			return err
 		}
-		differs, err := s.compare(before, s.last, found)
-		if err != nil {
-			return err
+		if saved = append(saved, s.last); found && withdraws(before, s.last) {
+			withdrawing = append(withdrawing, change.ID)
 		}
-		if differs {
-			changed = append(changed, s.last)
+	}
+	lost, err := s.storedReadings(withdrawing)
+	if err != nil {
+		return err
+	}
+	for _, after := range saved {
+		if s.compare(stored, after, lost) {
+			changed = append(changed, after)
 		}
+	}
+	if s.DryRun && len(s.alteredLines) == 0 {
+		// A dry run writes only to count the meters that end up on an altered line.
+		return nil
 	}
 	if err := s.writeMeters(changed); err != nil || s.DryRun {
 		return err
@@ -144,10 +155,11 @@ func (s *meterSaver) saveChunk(changes []MeterChange) error {
 }
 
 // compare reports whether a meter changes, and adds it to the tally.
-func (s *meterSaver) compare(before, after metering.Meter, found bool) (differs bool, err error) {
+func (s *meterSaver) compare(stored map[string]metering.Meter, after metering.Meter, lost map[string]metering.StoredReadings) bool {
+	before, found := stored[after.ID]
 	if !found {
 		s.tally.Created++
-		return true, nil
+		return true
 	}
 	// The meter was read after its line was saved.
 	before.Line = cmp.Or(s.oldLines[before.LineID], before.Line)
@@ -159,19 +171,13 @@ func (s *meterSaver) compare(before, after metering.Meter, found bool) (differs 
 		s.tally.Updated++
 	default:
 		s.tally.Unchanged++
-		return false, nil
+		return false
 	}
-	if withdraws(before, after) {
-		stored, err := s.storedReadings(after.ID)
-		if err != nil {
-			return false, err
-		}
-		if stored != (metering.StoredReadings{}) {
-			change.Withdrawn = &stored
-		}
+	if readings, loses := lost[after.ID]; loses {
+		change.Withdrawn = &readings
 	}
 	s.tally.add(change)
-	return true, nil
+	return true
 }
 
 // withdraws reports whether a change makes the meter's stored readings wrong.

@@ -156,6 +156,10 @@ def batches():
     s.ResumeBatch(rollout.id)
     until(lambda: s.GetBatch(rollout.id).done)
     expect(s.GetBatch(rollout.id).counts.succeeded, 2)
+    audit = s.SendBatch("all", "audit_tariff", {"template": "2.0TD-ceuta"})
+    until(lambda: s.GetBatchAudit(audit.id).done)
+    found = s.GetBatchAudit(audit.id)
+    expect((found.match, found.differ, found.notAudited, [m.meterId for m in found.differingMeter]), (0, 2, 1, ["m2", "m3"]))
 
 
 def schedules():

@@ -37,7 +37,7 @@ func exportFormOf(spec metering.ExportSpec) formStart {
 	return start
 }
 
-// showExport shows what a file would leave out before it links to it, since each download takes up a version.
+// showExport shows what a file would leave out before it links to it, since an operator's download takes up a version.
 func showExport(v *visit) (err error) {
 	var data exportPage
 	if data.Groups, err = v.groupIDs(); err != nil {

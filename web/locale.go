@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/number"
 
 	"headend/internal/metering"
+	"headend/internal/validation"
 	"headend/web/translate"
 )
 
@@ -137,6 +138,7 @@ func (l *locale) functions() template.FuncMap {
 	return template.FuncMap{
 		"t": l.T, "number": l.Number, "decimals": l.Decimals, "date": l.Date, "time": l.Time, "moment": l.Moment,
 		"word": l.Word, "message": l.messages.Message, "frame": l.messages.Frame, "segment": url.PathEscape,
-		"fieldValue": l.FieldValue,
+		"fieldValue": l.FieldValue, "staysUnfirm": validation.StaysUnfirm,
+		"rules": func() []option { return optionsOf(l, metering.Rules...) },
 	}
 }

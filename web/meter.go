@@ -121,11 +121,3 @@ func readMeterNow(v *visit) (err error) {
 	next.Set("command", sent.ID)
 	return v.redirect(meterPath(sent.Meter)+resultTabs[sent.Type]+"?"+next.Encode(), "")
 }
-
-func acceptMeterSwap(v *visit) error {
-	meter, err := v.caller.AcceptSwap(v.ctx, v.pathID(), v.value("serial"))
-	if err != nil {
-		return err
-	}
-	return v.redirect(meterPath(meter.ID), v.locale.T("The meter's serial number is now %s.", meter.Serial))
-}

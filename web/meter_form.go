@@ -56,6 +56,7 @@ func showMeterForm(v *visit) error {
 		"name": {m.Name}, "line": {m.Line}, "link_address": {strconv.Itoa(int(m.LinkAddress))}, "point_address": {strconv.Itoa(int(m.PointAddress))},
 		"time_zone": {m.TimeZone}, "cups": {m.CUPS}, "groups": {strings.Join(m.Groups, ", ")},
 		"boundary": {m.Boundary}, "side": {m.Side}, "contracted_kw": {strings.Join(powers, " ")},
+		"summer_time": {string(m.SummerTime)},
 	}
 	if m.InstalledOn != 0 {
 		values.Set("installed_on", m.InstalledOn.String())
@@ -114,6 +115,9 @@ func meterInputOf(v *visit, id string) (metering.MeterInput, error) {
 		ID: id, Name: new(v.value("name")), Line: new(v.value("line")), CUPS: new(v.value("cups")), Groups: new(listedIn(v.value("groups"))),
 		Boundary: new(v.value("boundary")), Side: new(v.value("side")), ReverseWired: new(v.value("reverse_wired") != ""),
 		InstalledOn: new(metering.Date), ContractedKW: &[]float64{},
+	}
+	if v.r.Form.Has("summer_time") {
+		in.SummerTime = new(metering.SummerTime(v.value("summer_time")))
 	}
 	if zone := v.value("time_zone"); zone != "" {
 		in.TimeZone = &zone

@@ -107,6 +107,36 @@ func TestASwappedMeterIsAcceptedFromItsPage(t *testing.T) {
 	gateway.Change(t, 1, func(m *sim.Meter) { m.Serial = 77001122 })
 	node.Run("m1", `{"type": "read_clock"}`)
 	admin := signedIn(t, node, metering.Admin)
-	admin.get("/meters/m1").want(200, "Wrong meter", `value="77001122"`)
-	admin.post("/meters/m1/accept-swap", "serial", "77001122").want(200, "is now 77001122").omits("Wrong meter")
+	admin.get("/meters/m1").want(200, "Wrong meter", "accept-swap?serial=77001122")
+	admin.get("/meters/m1/accept-swap?serial=77001122").want(200, `name="at"`, "10000001")
+	admin.post("/meters/m1/accept-swap", "serial", "77001122").want(400, "Give the date and time of the swap")
+	admin.post("/meters/m1/accept-swap", "serial", "77001122", "at", "2026-06-09T00:00").want(200, "is being read").omits("Wrong meter")
+	read := servertest.All[metering.Command](node.Client, "/commands?type=collect")
+	if len(read) != 1 || node.Await(read[0].ID).Status != metering.Succeeded {
+		t.Fatalf("the swap was followed by %+v", read)
+	}
+	hours := func() int {
+		return len(servertest.All[metering.Interval](node.Client, "/meters/m1/intervals?period=60&to=2026-06-10"))
+	}
+
+	later := []string{"serial", "77001122", "at", "2026-06-09T12:00"}
+	admin.post("/meters/m1/accept-swap", later...).want(200, "Days of stored readings that will be withdrawn: 1.")
+	before := hours()
+	admin.post("/meters/m1/accept-swap", append(later, "agreed", `{"days":1,"billing_periods":0,"events":0}`)...).want(200, "is being read")
+	if after := hours(); before != 24 || after != 12 {
+		t.Errorf("%d hours are stored before the user agrees, and %d after; want 24 and 12", before, after)
+	}
+}
+
+func TestOperatorValidatesAMeterAgainFromItsFindings(t *testing.T) {
+	t.Parallel()
+	node := startNode(t, server.Config{})
+	node.AddMeter("m1", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
+	node.Run("m1", `{"type": "read_curve"}`)
+	node.Must(200, "PUT /meters/m1", `{"contracted_kw": [1]}`)
+	operator := signedIn(t, node, metering.Operator)
+	operator.get("/meters/m1/findings").want(200, "/reports/findings/revalidations?meter=m1").omits("Excess demand")
+	operator.post("/reports/findings/revalidations", "meter", "m1", "from", "2026-06-09", "to", "2026-06-01").want(400, "cannot come before")
+	operator.post("/reports/findings/revalidations", "meter", "m1").want(200, "New findings: 1.")
+	operator.get("/meters/m1/findings").want(200, "Excess demand")
 }

@@ -29,6 +29,8 @@ func (l *locale) FieldValue(field, text string) string {
 	switch {
 	case text == "":
 		return l.T("(empty)")
+	case field == "summer_time":
+		return l.Word("habit_" + text)
 	case field == "installed_on":
 		day, _ := metering.ParseDate(text)
 		return l.Date(day)

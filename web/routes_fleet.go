@@ -36,7 +36,8 @@ func fleetRoutes(r routes) {
 	r.get("/meters/{id}/downloads", onMeter(showMeterDownloads))
 	r.post("/meters/{id}/downloads", onMeter(downloadMeterFile))
 	r.post("/meters/{id}/commands", readMeterNow)
-	r.post("/meters/{id}/accept-swap", acceptMeterSwap)
+	r.get("/meters/{id}/accept-swap", formFor(metering.Admin, showMeterSwap))
+	r.post("/meters/{id}/accept-swap", formFor(metering.Admin, acceptMeterSwap))
 
 	r.get("/commands", showCommands)
 	r.get("/commands/{id}", showCommand)

@@ -34,6 +34,8 @@ func officeRoutes(r routes) {
 	r.get("/reports/energy", showEnergyReport)
 	r.get("/reports/gaps", gapsReport.show)
 	r.get("/reports/findings", showFindingsReport)
+	r.get(revalidationsPath, func(v *visit) error { return showRevalidations(v, nil) })
+	r.post(revalidationsPath, formFor(metering.Operator, startRevalidation))
 	r.get("/reports/findings/{id}", showReportedFinding)
 	r.post("/reports/findings/{id}", acceptReportedFinding)
 	r.get("/reports/power-quality", qualityReport.show)

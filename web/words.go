@@ -39,7 +39,12 @@ var words = map[string]string{
 
 	"invalid_quality": "Flagged as invalid", "doubtful_quality": "Doubtful quality", "negative_value": "Negative value",
 	"impossible_value": "Impossible value", "excess_demand": "Excess demand", "value_changed": "Value changed",
-	"quarters_mismatch": "Quarters differ from the hour", "closure_mismatch": "Curve differs from the closure",
+	"quarters_mismatch": "Two curves disagree", "closure_mismatch": "Curve differs from the closure",
+	"closure_incomplete": "Closure does not add up", "register_mismatch": "Curve differs from the registers",
+	"irregular_period": "Irregular period", "partial_reading": "Partial reading", "summer_time": "Summer time",
+	"clock_drift": "Clock out", "swap_undated": "Swap with no date", "other_equipment": "Other equipment",
+	"habit_official": "Official time", "habit_winter": "Winter time all year", "habit_summer": "Summer time all year",
+	"habit_as_stamped": "As its summer bit says",
 
 	"output_reactive_q1_q2": "Reactive Q1 and Q2", "output_reactive_q3_q4": "Reactive Q3 and Q4", "output_max_demand": "Maximum demand",
 	"output_tariff_period": "Tariff period", "output_off": "Not in use", "output_unknown": "Not known",

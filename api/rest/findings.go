@@ -35,3 +35,24 @@ func (s *server) AcceptFinding(w http.ResponseWriter, r *http.Request, id int64)
 		answer(s, w, r, http.StatusOK, finding, err)
 	}
 }
+
+func (s *server) Revalidate(w http.ResponseWriter, r *http.Request) {
+	if in, ok := decode[metering.RevalidationInput](s, w, r); ok {
+		revalidation, err := caller(r).Revalidate(r.Context(), in)
+		status := http.StatusAccepted
+		if revalidation.Done {
+			status = http.StatusOK
+		}
+		answer(s, w, r, status, revalidation, err)
+	}
+}
+
+func (s *server) ListRevalidations(w http.ResponseWriter, r *http.Request, p ListRevalidationsParams) {
+	page, err := caller(r).Revalidations(r.Context(), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
+}
+
+func (s *server) GetRevalidation(w http.ResponseWriter, r *http.Request, id string) {
+	revalidation, err := caller(r).Revalidation(r.Context(), id)
+	answer(s, w, r, http.StatusOK, revalidation, err)
+}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 func (s *server) ListMeters(w http.ResponseWriter, r *http.Request, p ListMetersParams) {
@@ -54,13 +55,9 @@ func (s *server) DeleteMeter(w http.ResponseWriter, r *http.Request, id string, 
 	s.done(w, r, caller(r).DeleteMeter(r.Context(), id, p.Purge))
 }
 
-type swapAcceptance struct {
-	Serial string `json:"serial"`
-}
-
 func (s *server) AcceptSwap(w http.ResponseWriter, r *http.Request, id string) {
-	if in, ok := decode[swapAcceptance](s, w, r); ok {
-		meter, err := caller(r).AcceptSwap(r.Context(), id, in.Serial)
+	if in, ok := decode[service.SwapAcceptance](s, w, r); ok {
+		meter, err := caller(r).AcceptSwap(r.Context(), id, in)
 		answer(s, w, r, http.StatusOK, meter, err)
 	}
 }

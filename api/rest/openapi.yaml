@@ -85,6 +85,9 @@ paths:
       operationId: acceptSwap
       tags: [meters]
       summary: Accept seen_serial as the meter's serial number (admin)
+      description: >
+        Sent again with at, it gives or corrects the date of a swap that was accepted before. What the new equipment
+        has given from before that date then becomes revisions.
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/SwapAcceptance"}}}}
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Meter"}}}}
@@ -940,6 +943,35 @@ paths:
       responses:
         "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/ValidationFinding"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /revalidations:
+    get:
+      operationId: listRevalidations
+      tags: [validation]
+      summary: List the times that validation was run again, newest first
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/RevalidationPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: revalidate
+      tags: [validation]
+      summary: Run validation again over what is stored of a meter or a group (operator)
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/RevalidationInput"}}}}
+      responses:
+        "200": {description: "It has ended", content: {application/json: {schema: {$ref: "#/components/schemas/Revalidation"}}}}
+        "202": {description: "It goes on in the background", content: {application/json: {schema: {$ref: "#/components/schemas/Revalidation"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /revalidations/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getRevalidation
+      tags: [validation]
+      summary: Get a revalidation, with its counts so far
+      responses:
+        "200": {description: "OK", content: {application/json: {schema: {$ref: "#/components/schemas/Revalidation"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /exports/{format}:
     parameters: [{$ref: "#/components/parameters/exportFormat"}]
     get:
@@ -956,7 +988,7 @@ paths:
         - $ref: "#/components/parameters/to"
         - {name: sender, in: query, schema: {type: string}, description: "A market file needs its sender's code, such as 0031."}
         - {name: receiver, in: query, schema: {type: string}, description: "p1d and p2d need their receiver's code."}
-        - {name: version, in: query, schema: {type: integer}, description: "A market file's version. By default, the next for its name."}
+        - {name: version, in: query, schema: {type: integer}, description: "A market file's version, from 0 to 9999. By default, the next for its name; after 9999 that is a conflict. A viewer's download takes up no version."}
         - {name: compress, in: query, schema: {type: string}, description: "bz2, or nothing for a plain file."}
         - {name: data, in: query, schema: {type: string}, description: "For csv and xlsx: curves (the default), billing or events."}
         - {name: period, in: query, schema: {type: integer}, description: "Minutes: 5, 15, 30 or 60. By default, each meter's curve that is nearest to 15."}
@@ -1021,7 +1053,8 @@ paths:
       tags: [exports]
       summary: Add or replace an export schedule (admin)
       description: >
-        It writes each finished day's file once, in a folder within the server's --export-dir.
+        It writes each finished day's file in a folder within the server's --export-dir, and a market file's next
+        version when that day's readings or their firmness change.
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
       responses:
         "200": {description: "Changed", content: {application/json: {schema: {$ref: "#/components/schemas/ExportSchedule"}}}}
@@ -1068,7 +1101,10 @@ paths:
       operationId: listChanges
       tags: [readings]
       summary: Get all data stored, revised or withdrawn since a cursor
-      description: Keep cursor with the data, and pass it to the next call. A page has next while more is waiting.
+      description: >
+        Keep cursor with the data, and pass it to the next call. A page has next while more is waiting. A cursor that has
+        passed changes which the database has lost, as in a failover, is a conflict: drop what you hold, and start again
+        with no cursor.
       parameters:
         - {name: cursor, in: query, schema: {type: string}, description: "The last one given. With none the feed starts at the beginning, and with the word now, at the end."}
         - $ref: "#/components/parameters/limit"
@@ -1321,6 +1357,9 @@ components:
         side: {type: string, nullable: true, description: "By boundary: customer or network; distribution or transmission; distributor_1 or distributor_2; spain or abroad."}
         reverse_wired: {type: boolean, nullable: true, description: "Reports and files swap import with export, Q1 with Q3 and Q2 with Q4. Stored readings stay raw."}
         contracted_kw: {type: array, items: {type: number}, nullable: true, description: "What demand is checked against: one power, or one for each tariff period of contract I."}
+        summer_time: {type: string, nullable: true, description: "The time that it keeps, if its summer bit misleads: official, winter, summer or as_stamped; empty to go by its clock."}
+        summer_time_seen: {type: string, readOnly: true, description: "What it has shown, once a summer bit has contradicted its date: official, as_stamped, unknown or changed."}
+        swaps: {type: array, items: {$ref: "#/components/schemas/Swap"}, readOnly: true, description: "Oldest first."}
         line_id: {type: string, readOnly: true}
         created_at: {type: string, format: date-time, readOnly: true}
         removed_at: {type: string, format: date-time, readOnly: true}
@@ -1341,7 +1380,17 @@ components:
       type: object
       additionalProperties: false
       properties:
-        serial: {type: string, description: "If given, it must be the seen_serial."}
+        serial: {type: string, description: "If given, it must be the seen_serial, or the serial of the swap that is being dated."}
+        at: {type: string, description: "When it was swapped, as a time or a date. Nothing that ends before this is taken from the new equipment."}
+    Swap:
+      type: object
+      required: [serial, old_serial, new_first_answer]
+      properties:
+        serial: {type: string, description: "The new equipment's."}
+        old_serial: {type: string}
+        old_last_answer: {type: string, format: date-time}
+        new_first_answer: {type: string, format: date-time}
+        at: {type: string, format: date-time, description: "Until it is given, what lies between the two answers is not firm."}
     CommandRequest:
       type: object
       additionalProperties: false
@@ -1774,7 +1823,8 @@ components:
         at: {type: string, format: date-time, description: "The end of the first quarter-hour with that mean power."}
     ValidationRule:
       type: string
-      enum: [invalid_quality, doubtful_quality, negative_value, impossible_value, excess_demand, value_changed, quarters_mismatch, closure_mismatch]
+      enum: [invalid_quality, doubtful_quality, negative_value, impossible_value, excess_demand, value_changed, quarters_mismatch, closure_mismatch,
+        closure_incomplete, register_mismatch, irregular_period, partial_reading, summer_time, clock_drift, swap_undated, other_equipment]
     ValidationFinding:
       type: object
       required: [id, meter, rule, from, to, message, status, found_at]
@@ -1794,6 +1844,41 @@ components:
         accepted_at: {type: string, format: date-time}
         accepted_by: {type: string}
         comment: {type: string}
+    RevalidationInput:
+      type: object
+      additionalProperties: false
+      properties:
+        meter: {type: string, description: "Give this or group."}
+        group: {type: string}
+        from: {type: string, description: "A date or a time. With neither from nor to, all that is stored."}
+        to: {type: string}
+        reread: {type: boolean, description: "Also queue commands that read the stored days from the meters again."}
+    Revalidation:
+      type: object
+      required: [id, reread, requested_by, created_at, done, meters, days, closures, found, resolved]
+      properties:
+        id: {type: string}
+        meter: {type: string}
+        group: {type: string}
+        from: {type: string}
+        to: {type: string}
+        reread: {type: boolean}
+        requested_by: {type: string}
+        created_at: {type: string, format: date-time}
+        done: {type: boolean, description: "The commands that reread has queued may still be running."}
+        ended_at: {type: string, format: date-time}
+        meters: {type: integer, description: "Checked so far, as are days and closures."}
+        days: {type: integer}
+        closures: {type: integer}
+        found: {type: integer, description: "Findings that it opened."}
+        resolved: {type: integer, description: "Findings that no longer hold."}
+        error: {allOf: [{$ref: "#/components/schemas/Error"}], description: "Why it stopped early."}
+    RevalidationPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Revalidation"}}
+        next: {type: string}
     FindingAcceptance:
       type: object
       additionalProperties: false
@@ -2093,7 +2178,7 @@ components:
       properties:
         period: {type: integer}
         kind: {$ref: "#/components/schemas/Kind"}
-        reason: {type: string, enum: [value_changed, meter_swapped, zone_changed]}
+        reason: {type: string, enum: [value_changed, meter_swapped, zone_changed, before_swap, time_corrected]}
         serial: {type: string}
         time_zone: {type: string}
         arrived_at: {type: string, format: date-time}
@@ -2172,7 +2257,17 @@ components:
         expected: {type: integer}
         received: {type: integer}
         missing: {type: array, items: {$ref: "#/components/schemas/Range"}, description: "What the meter does not hold."}
-        unplaced: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Not stored: their time is invalid or came twice, or they are of a longer period."}
+        unplaced: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Not stored: their time is invalid or came twice, or they are not one period's energy."}
+        doubts:
+          type: array
+          description: Evidence against intervals that were received. Each becomes a finding.
+          items:
+            type: object
+            required: [cause, from, to]
+            properties:
+              cause: {type: string, description: "habit_unknown or irregular."}
+              from: {type: string, format: date-time}
+              to: {type: string, format: date-time}
         intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Those received, as they are now stored; only when one command is shown."}
         truncated: {type: boolean, description: "There are more than the 10,000 shown."}
     Identity:

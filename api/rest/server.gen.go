@@ -263,7 +263,7 @@ type ExportReadingsParams struct {
 	// Receiver p1d and p2d need their receiver's code.
 	Receiver string `form:"receiver,omitempty" json:"receiver,omitempty"`
 
-	// Version A market file's version. By default, the next for its name.
+	// Version A market file's version, from 0 to 9999. By default, the next for its name; after 9999 that is a conflict. A viewer's download takes up no version.
 	Version int `form:"version,omitempty" json:"version,omitempty"`
 
 	// Compress bz2, or nothing for a plain file.
@@ -773,6 +773,15 @@ type ListPowerQualityParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// ListRevalidationsParams defines parameters for ListRevalidations.
+type ListRevalidationsParams struct {
+	// Limit Items in a page, up to 10,000.
+	Limit Limit `form:"limit,omitempty" json:"limit,omitempty"`
+
+	// Cursor The previous page's next.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
 // ScanLineParams defines parameters for ScanLine.
 type ScanLineParams struct {
 	// Wait Answer once the command has ended.
@@ -1066,6 +1075,15 @@ type ServerInterface interface {
 	// ListPowerQuality List each meter's counts and durations of interruptions
 	// (GET /reports/power-quality)
 	ListPowerQuality(w http.ResponseWriter, r *http.Request, params ListPowerQualityParams)
+	// ListRevalidations List the times that validation was run again, newest first
+	// (GET /revalidations)
+	ListRevalidations(w http.ResponseWriter, r *http.Request, params ListRevalidationsParams)
+	// Revalidate Run validation again over what is stored of a meter or a group (operator)
+	// (POST /revalidations)
+	Revalidate(w http.ResponseWriter, r *http.Request)
+	// GetRevalidation Get a revalidation, with its counts so far
+	// (GET /revalidations/{id})
+	GetRevalidation(w http.ResponseWriter, r *http.Request, id Id)
 	// ScanLine Scan a line for meters (admin)
 	// (POST /scans)
 	ScanLine(w http.ResponseWriter, r *http.Request, params ScanLineParams)
@@ -1578,6 +1596,24 @@ func (_ Unimplemented) ListPerformanceMeters(w http.ResponseWriter, r *http.Requ
 // ListPowerQuality List each meter's counts and durations of interruptions
 // (GET /reports/power-quality)
 func (_ Unimplemented) ListPowerQuality(w http.ResponseWriter, r *http.Request, params ListPowerQualityParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// ListRevalidations List the times that validation was run again, newest first
+// (GET /revalidations)
+func (_ Unimplemented) ListRevalidations(w http.ResponseWriter, r *http.Request, params ListRevalidationsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// Revalidate Run validation again over what is stored of a meter or a group (operator)
+// (POST /revalidations)
+func (_ Unimplemented) Revalidate(w http.ResponseWriter, r *http.Request) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetRevalidation Get a revalidation, with its counts so far
+// (GET /revalidations/{id})
+func (_ Unimplemented) GetRevalidation(w http.ResponseWriter, r *http.Request, id Id) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -6148,6 +6184,92 @@ func (siw *ServerInterfaceWrapper) ListPowerQuality(w http.ResponseWriter, r *ht
 	handler.ServeHTTP(w, r)
 }
 
+// ListRevalidations operation middleware
+func (siw *ServerInterfaceWrapper) ListRevalidations(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListRevalidationsParams
+
+	// ------------- Optional query parameter "limit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "limit", r.URL.Query(), &params.Limit, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "limit"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "limit", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", r.URL.Query(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "cursor"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "cursor", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListRevalidations(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// Revalidate operation middleware
+func (siw *ServerInterfaceWrapper) Revalidate(w http.ResponseWriter, r *http.Request) {
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.Revalidate(w, r)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetRevalidation operation middleware
+func (siw *ServerInterfaceWrapper) GetRevalidation(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id Id
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", chi.URLParam(r, "id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetRevalidation(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ScanLine operation middleware
 func (siw *ServerInterfaceWrapper) ScanLine(w http.ResponseWriter, r *http.Request) {
 
@@ -7110,6 +7232,15 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/reports/power-quality", wrapper.ListPowerQuality)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/revalidations", wrapper.ListRevalidations)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/revalidations", wrapper.Revalidate)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/revalidations/{id}", wrapper.GetRevalidation)
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/scans", wrapper.ScanLine)

@@ -30,9 +30,10 @@ var curveTypes = []schema.Declaration{
 		expected
 		received
 		missing    What the meter does not hold.
-		unplaced   Not stored: their time is invalid or came twice, or they are of a longer period.
+		unplaced   Not stored: their time is invalid or came twice, or they are not one period's energy.
 		interval   Those received, up to 10,000; only when one command is shown.
-		truncated  There are more: ListIntervals gives them all.`),
+		truncated  There are more: ListIntervals gives them all.
+		-Doubts`),
 	schema.Record[command.CollectedCurve]("CollectedCurve", "What a collection got of one curve.", `
 		period
 		kind

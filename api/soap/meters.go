@@ -3,6 +3,7 @@ package soap
 import (
 	"headend/api/soap/schema"
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 var meterTypes = []schema.Declaration{
@@ -35,7 +36,10 @@ var meterTypes = []schema.Declaration{
 		lastCompleteDay          The last local day with every interval of a load curve.
 		driftSeconds             Positive when the meter is ahead.
 		fault                    Why it cannot be read now.
-		faultSince`),
+		faultSince
+		-SummerTime
+		-SummerTimeSeen
+		-Swaps`),
 	schema.Part[metering.MeterInput](`
 		meterId=ID
 		name
@@ -52,7 +56,8 @@ var meterTypes = []schema.Declaration{
 		boundary      The kind of boundary that it measures, such as customer or generation, which says what import and export mean.
 		side          The side of that boundary which it is on.
 		reverseWired  It records each flow as its opposite.
-		contractedKw/kw  One power for all hours, or one for each tariff period.`),
+		contractedKw/kw  One power for all hours, or one for each tariff period.
+		summerTime  The time that it keeps, if its summer bit misleads: official, winter, summer or as_stamped. An empty element goes by its clock.`),
 	schema.Record[metering.MeterFilter]("MeterFilter", "Picks the meters that match all that is given.", `
 		search           Part of an id, a name, a CUPS or a serial number.
 		model
@@ -88,7 +93,8 @@ type meterDeletion struct {
 
 type swapAcceptance struct {
 	ofMeter
-	Serial string `xsd:"?" doc:"If given, it must be the seenSerial."`
+	Serial string          `xsd:"?" doc:"If given, it must be the seenSerial."`
+	At     metering.Moment `xsd:"?" doc:"When it was swapped. Nothing that ends before this is taken from the new equipment. It may be given later."`
 }
 
 var meterOperations = []operation{
@@ -106,6 +112,6 @@ var meterOperations = []operation{
 		return nothing{}, c.DeleteMeter(c.ctx, in.MeterID, in.Purge)
 	}),
 	define("AcceptSwap", "Accepts seenSerial as the meter's serial number (admin).", func(c call, in swapAcceptance) (metering.Meter, error) {
-		return c.AcceptSwap(c.ctx, in.MeterID, in.Serial)
+		return c.AcceptSwap(c.ctx, in.MeterID, service.SwapAcceptance{Serial: in.Serial, At: in.At})
 	}),
 }

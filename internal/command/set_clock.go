@@ -34,6 +34,7 @@ func setClock(ctx context.Context, r *Run, _ noParams, result *ClockChange) erro
 	if result.Before == nil {
 		result.Before = &before
 	}
+	r.pending.ClockBefore = result.Before
 	if r.Resumed() && driftWithin(before, clockTolerance) {
 		result.After, r.learnt().Clock = &before, &before
 		return nil

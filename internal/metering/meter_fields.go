@@ -31,6 +31,7 @@ var meterFields = []meterField{
 	{name: "side", text: func(m Meter) string { return m.Side }},
 	{name: "reverse_wired", text: func(m Meter) string { return strconv.FormatBool(m.ReverseWired) }},
 	{name: "contracted_kw", text: func(m Meter) string { return spacedPowers(m.ContractedKW) }},
+	{name: "summer_time", text: func(m Meter) string { return string(m.SummerTime) }},
 }
 
 // FieldChange is one field of a meter before and after a save, as text.

@@ -16,6 +16,8 @@ type Readings struct {
 	Snapshots []Snapshot
 	Clock     *Clock
 	Device    *Device
+	// ClockBefore is the clock as it was before the step set it.
+	ClockBefore *Clock
 	// Recollection, if set, replaces the meter's.
 	Recollection *Recollection
 	// Access is set when the meter's addresses or keys are changing.

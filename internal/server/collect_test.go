@@ -98,8 +98,10 @@ func TestCollectRemembersWhatTheMeterLacksAndRefuses(t *testing.T) {
 		}
 		first, _ := collect(collectJune)
 		wantEqual(t, "refused parts", len(first.Refused), 13)
+		// Gaps are asked for once more at once, and then not for days.
+		collect(collectJune)
 		second, requests := collect(collectJune)
-		wantEqual(t, "requests of the second collection", requests, []uint8{openSession, 100, 103, closeSession})
+		wantEqual(t, "requests of the third collection", requests, []uint8{openSession, 100, 103, closeSession})
 		for _, result := range []command.CollectResult{first, second} {
 			if missing := result.Curves[0].Missing; len(missing) != 2 || !missing[1].From.Equal(hole.From) || !missing[1].To.Equal(hole.To) {
 				t.Errorf("missing: %v", missing)

@@ -95,7 +95,7 @@ func TestSwappedMeterStoresNothingUntilAnAdminAcceptsIt(t *testing.T) {
 		wantEqual(t, "serials", []string{s.meter("m1").Serial, s.meter("m1").SeenSerial}, []string{"10000001", "777"})
 
 		s.Must(409, "POST /meters/m1/accept-swap", `{"serial": "778"}`)
-		s.Must(200, "POST /meters/m1/accept-swap", `{"serial": "777"}`)
+		s.Must(200, "POST /meters/m1/accept-swap", `{"serial": "777", "at": "2026-06-01"}`)
 		servertest.Result[command.CurveResult](s.Client, "m1", readJuneFirst)
 		wantExact(t, s.Client, "m1", s.gateway, 1, quarters, june1)
 	})

@@ -96,6 +96,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		Errands: []dispatch.Errand{
 			{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
+			{Name: "validate stored readings again", Every: 2 * time.Second, Do: s.Service.ContinueRevalidations},
 			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Retain(ctx, config.Retention) }},
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},

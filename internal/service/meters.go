@@ -117,15 +117,3 @@ func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) (err err
 	}
 	return c.store.DeleteMeter(ctx, id, purge)
 }
-
-// AcceptSwap takes the other serial number that has answered for a meter as its own.
-func (c Caller) AcceptSwap(ctx context.Context, id, serial string) (_ metering.Meter, err error) {
-	defer c.note(ctx, &err, "accepted", "swap", id)
-	if err := c.need(metering.Admin, "accepting a swap"); err != nil {
-		return metering.Meter{}, err
-	}
-	if err := c.store.AcceptSwap(ctx, id, serial, time.Time{}); err != nil {
-		return metering.Meter{}, err
-	}
-	return c.Meter(ctx, id)
-}

@@ -44,6 +44,7 @@ func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fau
 		return err
 	}
 	fresh, resolved := validation.Reconcile(standing, faults)
+	c.news.findings = c.news.findings.Plus(metering.RevalidationCounts{Found: len(fresh), Resolved: len(resolved)})
 	for _, id := range resolved {
 		if err := c.exec(`UPDATE findings SET resolved_at = ? WHERE id = ?`, millis(c.now()), id); err != nil {
 			return err

@@ -213,7 +213,7 @@ func (s *meterSaver) apply(change MeterChange, meter metering.Meter, found bool)
 		fresh := metering.NewMeter(change.ID, s.now())
 		if found {
 			// These say what the readings that were kept mean.
-			fresh.TimeZone, fresh.Site, fresh.InstalledOn = meter.TimeZone, meter.Site, meter.InstalledOn
+			fresh.TimeZone, fresh.Site, fresh.InstalledOn, fresh.SummerTime = meter.TimeZone, meter.Site, meter.InstalledOn, meter.SummerTime
 		}
 		meter = fresh
 	}
@@ -242,7 +242,7 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		rows = append(rows, []any{
 			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress), s.secrets.sealKeys(keysLabel(m.ID), m.Keys),
 			m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS), int64(m.InstalledOn), millis(m.CreatedAt),
-			m.Boundary, m.Side, m.ReverseWired, powersText(m.ContractedKW),
+			m.Boundary, m.Side, m.ReverseWired, listText(m.ContractedKW), m.SummerTime,
 		})
 		for _, group := range m.Groups {
 			memberships = append(memberships, []any{m.ID, group})
@@ -252,11 +252,12 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		}
 	}
 	err := s.insertAll(`INSERT INTO meters (id, name, protocol, line_id, link_address, point_address, sealed_keys,
-		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw)`, rows, `ON CONFLICT (id) DO UPDATE SET
+		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw, summer_time)`, rows, `ON CONFLICT (id) DO UPDATE SET
 		name = excluded.name, protocol = excluded.protocol, line_id = excluded.line_id, link_address = excluded.link_address,
 		point_address = excluded.point_address, sealed_keys = excluded.sealed_keys, time_zone = excluded.time_zone,
 		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0,
-		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw`)
+		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw,
+		summer_time = excluded.summer_time`)
 	if err != nil {
 		return err
 	}
@@ -267,13 +268,6 @@ func (s *meterSaver) writeMeters(meters []metering.Meter) error {
 		return err
 	}
 	return s.insertAll(`INSERT INTO memberships (meter_id, group_id)`, memberships, `ON CONFLICT DO NOTHING`)
-}
-
-func powersText(kw []float64) string {
-	if len(kw) == 0 {
-		return ""
-	}
-	return jsonText(kw)
 }
 
 // followUp deals with what was learnt, read or queued under the old record.
@@ -290,12 +284,26 @@ func (s *meterSaver) followUp(before, after metering.Meter) error {
 	if err := s.forgetRecollection(after.ID); err != nil {
 		return err
 	}
-	if err := s.restartCommands(after); err != nil || !withdraws(before, after) {
+	if err := s.restartCommands(after); err != nil {
 		return err
+	}
+	if !withdraws(before, after) {
+		return s.followHabit(before, after)
 	}
 	withdrawn, err := s.withdrawReadings(after.ID)
 	if err != nil || len(withdrawn) == 0 {
 		return err
 	}
 	return s.addCommands(s.Reread(after, withdrawn))
+}
+
+// followHabit acts on a habit that an operator has set or cleared.
+func (s *meterSaver) followHabit(before, after metering.Meter) error {
+	if before.SummerTime == after.SummerTime {
+		return nil
+	}
+	if err := s.lockEquipment(&after); err != nil {
+		return err
+	}
+	return s.changeHabit(before, &after)
 }

@@ -18,6 +18,8 @@ type Ending struct {
 // Noting it costs no SQL; announce acts on it before the commit.
 type news struct {
 	commands []Ending
+	// findings counts those that were opened and resolved.
+	findings metering.RevalidationCounts
 	// batches may have ended.
 	batches []string
 	// urgentJobs are the wake-ups that were queued for any node.

@@ -50,15 +50,15 @@ func TestAnyDayUnpacksAsItWas(t *testing.T) {
 	}
 }
 
-func TestReadingWithFewerChannelsTakesNoneAwayUnlessItDisagrees(t *testing.T) {
+func TestReadingWithFewerChannelsNeverReplacesAWholeOne(t *testing.T) {
 	both := map[metering.Channel]int64{metering.ActiveImport: 5, metering.ActiveExport: 7}
 	stored := []metering.Interval{interval(15, both), interval(45, both)}
 	same, other := map[metering.Channel]int64{metering.ActiveImport: 5}, map[metering.Channel]int64{metering.ActiveImport: 6}
-	if _, replaced, changed := mergeIntervals(stored, []metering.Interval{interval(15, same)}); changed || replaced != nil {
-		t.Errorf("an agreeing reading changed the day, replacing %v", replaced)
+	if m := mergeIntervals(stored, []metering.Interval{interval(15, same)}); m.changed || m.replaced != nil {
+		t.Errorf("an agreeing reading changed the day, replacing %v", m.replaced)
 	}
-	merged, replaced, _ := mergeIntervals(stored, []metering.Interval{interval(30, same), interval(45, other)})
-	if want := []metering.Interval{stored[0], interval(30, same), interval(45, other)}; !cmp.Equal(merged, want) || !cmp.Equal(replaced, stored[1:]) {
-		t.Errorf("merged %v, replaced %v", merged, replaced)
+	m := mergeIntervals(stored, []metering.Interval{interval(30, same), interval(45, other)})
+	if want := []metering.Interval{stored[0], interval(30, same), stored[1]}; !cmp.Equal(m.merged, want) || m.replaced != nil || len(m.refused) != 1 {
+		t.Errorf("merged %v, replaced %v, refused %v", m.merged, m.replaced, m.refused)
 	}
 }

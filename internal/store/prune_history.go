@@ -23,6 +23,11 @@ func (s *Store) pruneHistory(ctx context.Context, history, audit int64) error {
 	for i := 0; i < len(old) && err == nil; i++ {
 		err = s.write(ctx, func(c conn) error { return c.exec(`DELETE FROM batches WHERE seq = ?`, old[i]) })
 	}
+	if err == nil {
+		err = s.write(ctx, func(c conn) error {
+			return c.exec(`DELETE FROM revalidations WHERE ended_at > 0 AND ended_at < ?`, history)
+		})
+	}
 	for after, more := int64(0), true; more && err == nil; {
 		after, more, err = s.pruneCommandsAfter(ctx, after, history, audit)
 	}

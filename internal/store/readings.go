@@ -58,7 +58,7 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 // saveEquipment acts on what a step has shown of the equipment and its clock, and brings
 // the meter up to date. That was fetched when the command began, and may have changed since.
 func (c conn) saveEquipment(meter *metering.Meter, r metering.Readings) error {
-	timed := len(r.Curves)+len(r.Billing)+len(r.Events) > 0 || r.Clock != nil
+	timed := len(r.Curves)+len(r.Billing)+len(r.Events) > 0 || r.Clock != nil || r.ClockBefore != nil
 	if !timed && r.Contact.Seen == meter.Timekeeping.Seen && meter.Serial != "" {
 		return nil
 	}
@@ -71,7 +71,7 @@ func (c conn) saveEquipment(meter *metering.Meter, r metering.Readings) error {
 			return err
 		}
 	}
-	return c.saveTimekeeping(meter, r.Contact.Seen, r.Clock)
+	return c.saveTimekeeping(meter, r)
 }
 
 // lockEquipment refreshes what is known of a meter's equipment, and holds its row.

@@ -1,10 +1,8 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"slices"
-	"time"
 
 	"headend/internal/metering"
 )
@@ -12,18 +10,14 @@ import (
 // daysPerWrite keeps each transaction of a revalidation short.
 const daysPerWrite = 31
 
-// Revalidated counts what a revalidation looked at.
-type Revalidated struct{ Days, Closures int }
-
 // Revalidate runs validation again over what is stored of a meter in a range. With
 // rereadBy, it also queues commands in that name which read the range again.
-func (s *Store) Revalidate(ctx context.Context, meterID string, during metering.Range, rereadBy string) (done Revalidated, err error) {
+func (s *Store) Revalidate(ctx context.Context, meterID string, during metering.Range, rereadBy string) (done metering.RevalidationCounts, err error) {
 	meter, err := s.read(ctx).bareMeter(meterID)
 	if err != nil {
 		return done, err
 	}
-	during = during.In(meter.Zone())
-	first, last := metering.DateOf(during.From), metering.DayOf(during.To)
+	first, last := metering.DateOf(during.From.In(meter.Zone())), metering.DayOf(during.To.In(meter.Zone()))
 	history, err := s.read(ctx).evidenceInHistory(meter)
 	if err != nil {
 		return done, err
@@ -39,27 +33,35 @@ func (s *Store) Revalidate(ctx context.Context, meterID string, during metering.
 			return err
 		})
 	}
+	var closures int
 	steps = append(steps, func(c conn, meter metering.Meter) (err error) {
-		if done.Closures, err = c.validateClosuresOver(meter, metering.Ranges{during}); err != nil || rereadBy == "" {
+		if closures, err = c.validateClosuresOver(meter, metering.Ranges{during}); err != nil || rereadBy == "" {
 			return err
 		}
 		return c.readRangeAgain(meter, first, last, rereadBy)
 	})
-	for i := 0; i < len(steps) && err == nil; i++ {
-		err = s.write(ctx, func(c conn) error {
-			// A call may store readings between two steps, but not during one.
-			if err := c.exec(`SELECT 1 FROM meters m WHERE id = ?`+c.forUpdate("m"), meterID); err != nil {
-				return err
-			}
-			meter, err := c.bareMeter(meterID)
-			if err != nil {
-				return err
-			}
-			return steps[i](c, meter)
-		})
+	for _, step := range steps {
+		findings, err := s.revalidationStep(ctx, meterID, step)
+		if err != nil {
+			return done, err
+		}
+		done = done.Plus(findings)
 	}
-	done.Days = len(days)
-	return done, err
+	return done.Plus(metering.RevalidationCounts{Meters: 1, Days: len(days), Closures: closures}), nil
+}
+
+// revalidationStep holds the meter's row, so that a call can store readings between two steps but not during one.
+func (s *Store) revalidationStep(ctx context.Context, meterID string, step func(conn, metering.Meter) error) (metering.RevalidationCounts, error) {
+	return writeValue(ctx, s, func(c conn) (findings metering.RevalidationCounts, err error) {
+		if err := c.exec(`SELECT 1 FROM meters m WHERE id = ?`+c.forUpdate("m"), meterID); err != nil {
+			return findings, err
+		}
+		meter, err := c.bareMeter(meterID)
+		if err == nil {
+			err = step(c, meter)
+		}
+		return c.news.findings, err
+	})
 }
 
 func (c conn) readRangeAgain(meter metering.Meter, first, last metering.Date, by string) error {
@@ -67,98 +69,14 @@ func (c conn) readRangeAgain(meter metering.Meter, first, last metering.Date, by
 	if err != nil {
 		return err
 	}
-	today := metering.DateOf(c.now().In(meter.Zone()))
-	return c.readAgain(meter, append(stretches, metering.Withdrawn{First: max(first, firstNameableDay), Last: min(last, today)}), by)
-}
-
-// pastEvidence is what the commands of format 5 saw, and did not act on.
-type pastEvidence struct {
-	clock metering.Timekeeping
-	// extras are the stamps of records off their curve's grid.
-	extras map[metering.Curve][]time.Time
-}
-
-// pastCurve is the part of a stored result that tells of one curve.
-type pastCurve struct {
-	metering.Curve
-	Unplaced []metering.Interval
-}
-
-// evidenceInHistory goes through the results of a meter's reads, for as long as those are kept.
-func (c conn) evidenceInHistory(meter metering.Meter) (past pastEvidence, err error) {
-	past.extras = map[metering.Curve][]time.Time{}
-	err = c.each(func(row scanner) error {
-		var at time.Time
-		var result struct {
-			pastCurve
-			Curves []pastCurve
-			// A collection has its clock under a name, and read_clock's is the result itself.
-			Collected *metering.Clock `json:"clock"`
-			metering.Clock
-		}
-		if err := row.Scan(instant{&at}, asJSON(&result)); err != nil {
-			return err
-		}
-		if result.Collected != nil {
-			result.Clock = *result.Collected
-		}
-		// An hour's drift from before the habit was known is explained by it.
-		explained := at.Before(meter.Timekeeping.HabitSince) && meter.Habit().IgnoresBit() &&
-			result.DriftSeconds != nil && (metering.ClockFault{DriftSeconds: *result.DriftSeconds}).IsAnHour()
-		if !explained {
-			past.clock, _ = past.clock.WithClock(result.Clock, at)
-		}
-		for _, curve := range append(result.Curves, result.pastCurve) {
-			for _, interval := range curve.Unplaced {
-				if end := interval.End.In(meter.Zone()); curve.Kind == metering.Increment && !end.IsZero() && !curve.Period.Floor(end).Equal(end) {
-					past.extras[curve.Curve] = append(past.extras[curve.Curve], end)
-				}
-			}
-		}
-		return nil
-	}, `SELECT started_at, result FROM commands WHERE meter_id = ? AND result <> ''
-		AND type IN ('collect', 'read_curve', 'read_daily', 'read_clock') AND NOT EXISTS (`+selectZoneChangedSince+`) ORDER BY started_at`, meter.ID)
-	return past, err
-}
-
-// selectZoneChangedSince finds a correction of the zone after a command, whose times it made void.
-const selectZoneChangedSince = `SELECT 1 FROM curve_revisions r
-	WHERE r.meter_id = commands.meter_id AND r.reason = 'zone_changed' AND r.replaced_at >= commands.started_at`
-
-// recoverEvidence puts on record what format 5 saw of swaps, clocks and extra records.
-func (c conn) recoverEvidence(meter metering.Meter, past pastEvidence) error {
-	if err := c.recoverSwap(&meter, meter.Serial); err != nil {
+	records, err := c.recordDays(meter.ID)
+	if err != nil {
 		return err
 	}
-	known := meter.Timekeeping
-	for _, fault := range past.clock.Faults {
-		if fault.To.IsZero() && known.RightAt.After(fault.From) {
-			fault.To = known.RightAt
-		}
-		end := cmp.Or(fault.To, c.now())
-		if !slices.ContainsFunc(known.Faults, func(f metering.ClockFault) bool {
-			return f.Touches(metering.Range{From: end.Add(-time.Minute), To: end})
-		}) {
-			known = known.WithFault(fault)
+	for _, days := range records {
+		if days.First, days.Last = max(days.First, first), min(days.Last, last); days.First <= days.Last {
+			stretches = append(stretches, days)
 		}
 	}
-	meter.Timekeeping = known
-	meter.Timekeeping = withLastDrift(meter)
-	if err := c.writeTimekeeping(meter); err != nil {
-		return err
-	}
-	for curve, extras := range past.extras {
-		for _, extra := range extras {
-			span := curve.Period.Span(curve.Period.Ceil(extra))
-			row, err := c.curveDay(meter, curve, metering.DayOf(span.To))
-			if err == nil && !row.stampsChecked && len(metering.EndingIn(row.intervals, span)) > 0 {
-				row.doubts = row.doubts.Add(metering.DoubtIrregular, span)
-				err = c.writeDoubts(meter, row)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return c.readAgain(meter, stretches, by)
 }

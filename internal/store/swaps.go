@@ -11,36 +11,57 @@ import (
 	"headend/internal/metering"
 )
 
-// AcceptSwap takes the serial number last seen at a meter's address as its own, from
-// some time if that is given. With no other number seen, it dates a swap that was
-// accepted before. If serial is given, it must be the new equipment's.
-func (s *Store) AcceptSwap(ctx context.Context, id, serial string, at time.Time) error {
-	return s.write(ctx, func(c conn) error {
-		var seenAt time.Time
-		err := c.row(`SELECT seen_at FROM meters m WHERE id = ? AND removed_at = 0`+c.forUpdate("m"), id).Scan(instant{&seenAt})
-		if err != nil {
-			return orNotFound(err, "meter", id)
+// SwapOrder accepts or dates a swap.
+type SwapOrder struct {
+	Meter string
+	// Serial, if given, must be the new equipment's.
+	Serial string
+	// At is zero if the time is not known.
+	At time.Time
+	// Agreed, if set, is the digest of the only withdrawal that the order may make.
+	Agreed *string
+}
+
+// AcceptSwap takes the serial number last seen at a meter's address as its own. With no other
+// number seen, it dates a swap that was accepted before, and gives what that withdraws.
+func (s *Store) AcceptSwap(ctx context.Context, order SwapOrder) (metering.WithdrawnTotal, error) {
+	return writeValue(ctx, s, func(c conn) (withdrawn metering.WithdrawnTotal, err error) {
+		if withdrawn.StoredReadings, err = c.acceptSwap(order); err != nil || withdrawn.StoredReadings == (metering.StoredReadings{}) {
+			return withdrawn, err
 		}
-		meter, err := c.bareMeter(id)
-		if err == nil {
-			err = c.recoverSwap(&meter, meter.Serial)
+		if withdrawn.Meters, withdrawn.Digest = 1, jsonText(withdrawn.StoredReadings); order.Agreed != nil && *order.Agreed != withdrawn.Digest {
+			err = ErrNotAgreed
 		}
-		earlier := slices.IndexFunc(meter.Swaps, func(swap metering.Swap) bool { return swap.Serial == serial })
-		if serial == "" || serial == meter.Swaps.Latest().Serial {
-			earlier = len(meter.Swaps) - 1
-		}
-		switch seen := meter.SeenSerial; {
-		case err != nil:
-			return err
-		case seen != "" && (serial == "" || serial == seen):
-			return c.installEquipment(id, seen, cmp.Or(seenAt, c.now()), at)
-		case earlier >= 0 && !at.IsZero():
-			return c.dateSwap(meter, earlier, at)
-		case seen != "":
-			return metering.Errorf(metering.CodeConflict, "the serial number that answered for meter %q is %s, not %s", id, seen, serial)
-		}
-		return metering.Errorf(metering.CodeConflict, "no other serial number has answered for meter %q; send it read_identity first", id)
+		return withdrawn, err
 	})
+}
+
+func (c conn) acceptSwap(order SwapOrder) (withdrawn metering.StoredReadings, err error) {
+	id, serial := order.Meter, order.Serial
+	var seenAt time.Time
+	if err := c.row(`SELECT seen_at FROM meters m WHERE id = ? AND removed_at = 0`+c.forUpdate("m"), id).Scan(instant{&seenAt}); err != nil {
+		return withdrawn, orNotFound(err, "meter", id)
+	}
+	meter, err := c.bareMeter(id)
+	if err == nil {
+		err = c.recoverSwap(&meter, meter.Serial)
+	}
+	earlier := slices.IndexFunc(meter.Swaps, func(swap metering.Swap) bool { return swap.Serial == serial })
+	if serial == "" || serial == meter.Swaps.Latest().Serial {
+		earlier = len(meter.Swaps) - 1
+	}
+	switch seen := meter.SeenSerial; {
+	case err != nil:
+	case seen != "" && (serial == "" || serial == seen):
+		err = c.installEquipment(id, seen, cmp.Or(seenAt, c.now()), order.At)
+	case earlier >= 0 && !order.At.IsZero():
+		return c.dateSwap(meter, earlier, order.At)
+	case seen != "":
+		err = metering.Errorf(metering.CodeConflict, "the serial number that answered for meter %q is %s, not %s", id, seen, serial)
+	default:
+		err = metering.Errorf(metering.CodeConflict, "no other serial number has answered for meter %q; send it read_identity first", id)
+	}
+	return withdrawn, err
 }
 
 // installEquipment gives a meter a serial number. If it had another, that is a swap.
@@ -64,13 +85,13 @@ func (c conn) installEquipment(id, serial string, firstAnswer, at time.Time) err
 }
 
 // dateSwap gives or corrects the time of a swap.
-func (c conn) dateSwap(meter metering.Meter, which int, at time.Time) error {
+func (c conn) dateSwap(meter metering.Meter, which int, at time.Time) (withdrawn metering.StoredReadings, err error) {
 	meter.Swaps[which].At = at
-	if err := c.applySwap(meter, meter.Swaps[which]); err != nil {
-		return err
+	if withdrawn, err = c.applySwap(meter, meter.Swaps[which]); err != nil {
+		return withdrawn, err
 	}
 	// Collection may now take what it had to leave.
-	return c.forgetRecollection(meter.ID)
+	return withdrawn, c.forgetRecollection(meter.ID)
 }
 
 // selectArrivals gives the serial number and the arrival of all that is stored of a meter. It takes the id five times.
@@ -100,125 +121,6 @@ func (c conn) recoverSwap(meter *metering.Meter, serial string) error {
 		return err
 	}
 	meter.Swaps = append(meter.Swaps, swap)
-	return c.applySwap(*meter, swap)
-}
-
-// applySwap stores a meter's swaps, and holds what is stored of the new equipment to one of them.
-// With no date nothing is withdrawn: it gets findings, and a person decides by giving the date.
-func (c conn) applySwap(meter metering.Meter, swap metering.Swap) error {
-	if err := c.exec(`UPDATE meters SET swaps = ? WHERE id = ?`, listText(meter.Swaps), meter.ID); err != nil {
-		return err
-	}
-	var changed []metering.Date
-	withdrew := false
-	last := metering.DateOf(metering.Later(swap.NewFirstAnswer, c.now()).In(meter.Zone()))
-	err := c.eachCurveDay(meter, 0, last, func(row curveDay) error {
-		if row.serial != swap.Serial || row.arrivedAt.Before(swap.NewFirstAnswer) {
-			return nil
-		}
-		before := row
-		if err := c.applySwapToDay(meter, swap, &row); err != nil {
-			return err
-		}
-		if !slices.EqualFunc(row.intervals, before.intervals, metering.Interval.Equal) || !row.doubts.Equal(before.doubts) {
-			changed, withdrew = append(changed, row.day, row.day+1), withdrew || len(row.intervals) == 0
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	records, err := c.withdrawRecordsBefore(meter, swap)
-	if err == nil && (withdrew || records > 0) {
-		err = c.republish(meter.ID)
-	}
-	if err != nil {
-		return err
-	}
-	slices.Sort(changed)
-	if _, err := c.validateEach(meter, slices.Compact(changed), nil); err != nil {
-		return err
-	}
-	if err := c.exec(`UPDATE meters SET last_complete_day = (SELECT COALESCE(MAX(day), 0) FROM curve_days
-		WHERE meter_id = ? AND kind = 'increment' AND period <> ? AND complete_at > 0) WHERE id = ?`, meter.ID, metering.Daily, meter.ID); err != nil {
-		return err
-	}
-	return c.validateClosures(meter, `at > 0`)
-}
-
-// applySwapToDay leaves alone the old equipment's share of a day, and puts back what the new one wrongly replaced.
-func (c conn) applySwapToDay(meter metering.Meter, swap metering.Swap, row *curveDay) error {
-	old, err := c.shareBeforeSwap(meter, *row)
-	if err != nil {
-		return err
-	}
-	period, before := row.curve.Period, *row
-	row.intervals, row.doubts = nil, row.doubts.Without(period.Held(row.intervals), metering.DoubtSwapUndated, metering.DoubtSpansSwap)
-	var withdrawn []metering.Interval
-	for _, interval := range before.intervals {
-		was := metering.EndingIn(old, period.Span(interval.End))
-		switch cause, doubted := swap.Doubt(row.curve, interval.End); {
-		case slices.ContainsFunc(was, interval.Equal):
-		case !swap.At.IsZero() && !interval.End.After(swap.At):
-			withdrawn, row.intervals = append(withdrawn, interval), append(row.intervals, was...)
-			row.doubts = row.doubts.Without(metering.Ranges{period.Span(interval.End)})
-			continue
-		case doubted:
-			row.doubts = row.doubts.Add(cause, period.Span(interval.End))
-		}
-		row.intervals = append(row.intervals, interval)
-	}
-	if len(withdrawn) == 0 {
-		return c.writeDoubts(meter, *row)
-	}
-	if err := c.addRevision(meter, before, reasonBeforeSwap, withdrawn); err != nil {
-		return err
-	}
-	if len(row.intervals) == 0 {
-		return c.exec(`DELETE FROM curve_days WHERE meter_id = ? AND period = ? AND kind = ? AND day = ?`, meter.ID, period, row.curve.Kind, int64(row.day))
-	}
-	if len(row.intervals) < len(before.intervals) {
-		row.completeAt = time.Time{}
-	}
-	if slices.EqualFunc(row.intervals, old, metering.Interval.Equal) {
-		row.serial, row.arrivedAt = swap.OldSerial, swap.OldLastAnswer
-	}
-	return c.writeDay(meter, row)
-}
-
-// shareBeforeSwap gives a day as it stood when its present equipment first wrote to it.
-func (c conn) shareBeforeSwap(meter metering.Meter, row curveDay) ([]metering.Interval, error) {
-	var packed []byte
-	err := c.row(`SELECT packed FROM curve_revisions WHERE meter_id = ? AND period = ? AND kind = ? AND day = ? AND reason = ? AND time_zone = ?
-		AND serial <> ? ORDER BY seq DESC LIMIT 1`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reasonMeterSwapped, meter.TimeZone, row.serial).Scan(&packed)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	return unpack(packed, meter.Zone())
-}
-
-// withdrawRecordsBefore supersedes the new equipment's closures and events from before a
-// swap's date, and counts them. A closure that one of them had replaced is current again.
-func (c conn) withdrawRecordsBefore(meter metering.Meter, swap metering.Swap) (int, error) {
-	const early = `meter_id = ? AND serial = ? AND arrived_at >= ? AND at > 0 AND at <= ?`
-	args := []any{meter.ID, swap.Serial, millis(swap.NewFirstAnswer), millis(swap.At)}
-	closures, err := recordRows[metering.Billing](c, "billing", early, args...)
-	if err != nil {
-		return 0, err
-	}
-	for _, row := range closures {
-		if err := cmp.Or(c.supersede("billing", row.seq), c.reconcileFindings(meter.ID, closureSubject(row.body), nil)); err != nil {
-			return 0, err
-		}
-		err := c.exec(`UPDATE billing SET replaced_at = 0 WHERE seq = (SELECT MAX(seq) FROM billing WHERE meter_id = ? AND identity = ? AND serial <> ?)`,
-			meter.ID, row.identity, swap.Serial)
-		if err != nil {
-			return 0, err
-		}
-	}
-	events, err := c.count(`UPDATE events SET replaced_at = ? WHERE replaced_at = 0 AND `+early, append([]any{millis(c.now())}, args...)...)
-	return len(closures) + events, err
+	_, err = c.applySwap(*meter, swap)
+	return err
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -16,19 +17,25 @@ const recentDays = 35
 const habitActor = "summer time correction"
 
 // saveTimekeeping acts on a habit or a clock that a step has seen. saveHealth stores a clock that is right.
-func (c conn) saveTimekeeping(meter *metering.Meter, seen metering.SeenHabit, clock *metering.Clock) error {
-	if before := *meter; seen.Habit != "" && seen != meter.Timekeeping.Seen {
+func (c conn) saveTimekeeping(meter *metering.Meter, r metering.Readings) error {
+	if before, seen := *meter, r.Contact.Seen; seen.Habit != "" && seen != meter.Timekeeping.Seen {
 		meter.Timekeeping.Seen = seen
 		if err := c.changeHabit(before, meter); err != nil {
 			return err
 		}
 	}
-	if clock == nil {
+	var begun *metering.ClockFault
+	for _, clock := range []*metering.Clock{r.ClockBefore, r.Clock} {
+		if clock != nil {
+			known, fault := withLastDrift(*meter).WithClock(*clock, c.now())
+			meter.Timekeeping, begun = known, cmp.Or(begun, fault)
+		}
+	}
+	if begun == nil {
 		return nil
 	}
-	var begun *metering.ClockFault
-	if meter.Timekeeping, begun = withLastDrift(*meter).WithClock(*clock, c.now()); begun == nil {
-		return nil
+	if err := c.writeTimekeeping(*meter); err != nil {
+		return err
 	}
 	first := max(metering.DateOf(begun.From.In(meter.Zone())), metering.DateOf(c.now().In(meter.Zone())).AddDays(-recentDays))
 	_, err := c.validateDays(*meter, first, lastDay)

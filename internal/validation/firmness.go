@@ -22,6 +22,9 @@ func FirmnessRules() []metering.Rule {
 	return slices.Concat(withheldUntilResolved, withheldUntilAccepted, []metering.Rule{metering.RuleDoubtfulQuality})
 }
 
+// StaysUnfirm reports whether a rule keeps values from being firm even once its finding is accepted.
+func StaysUnfirm(rule metering.Rule) bool { return slices.Contains(withheldUntilResolved, rule) }
+
 // Firmness says which intervals of one meter's curve of energy are firm.
 type Firmness struct {
 	period metering.Period

@@ -101,7 +101,7 @@ func TestEveryOtherWayToSwapKeepsTheNewEquipmentsPastOut(t *testing.T) {
 			f.AddMeter("m1", f.gateway.Address, 1, `"cups": "`+cups+`"`)
 		},
 		"adopted after a scan": func(f fleet) {
-			f.Must(200, "POST /scans?wait=true", `{"line": "`+f.gateway.Address+`", "params": {"link_addresses": "1"}}`)
+			f.Must(200, "POST /scans?wait=true", `{"line": "`+f.gateway.Address+`", "params": {"link_addresses": "1", "keys": [1]}}`)
 			f.Must(200, fmt.Sprintf("POST /discoveries/%d/adopt", servertest.All[metering.Discovery](f.Client, "/discoveries?")[0].ID), "{}")
 		},
 	} {

@@ -163,6 +163,8 @@ func readMeters(t *testing.T, node *servertest.Node, gateway *servertest.Gateway
 	})
 	revised := node.SendBatch("north", `{"type": "read_curve", "params": {"period": 60, "from": "2026-06-09", "to": "2026-06-10"}}`)
 	node.AwaitBatch(revised.ID)
+	node.AwaitBatch(node.SendBatch("north", `{"type": "audit_tariff", "params": {"template": "2.0TD-ceuta"}}`).ID)
+	node.Must(200, "POST /revalidations", `{"meter": "shop"}`)
 	node.Must(200, "GET /exports/f1?meter=shop&sender=0031&from=2026-06-09&to=2026-06-10", "")
 	scan := fmt.Sprintf(`{"line": %q, "params": {"link_addresses": "%d", "point_addresses": "1", "keys": [1]}}`, gateway.Address, len(links)+1)
 	wantSuccess(t, node.Await(servertest.Decode[metering.Command](node.Must(202, "POST /scans", scan)).ID))

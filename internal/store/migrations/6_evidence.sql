@@ -1,3 +1,18 @@
+-- summer_time is the habit that an operator has set. timekeeping is a
+-- metering.Timekeeping and swaps a metering.Swaps, as JSON. seen_at is when
+-- seen_serial first answered.
+ALTER TABLE meters ADD COLUMN summer_time TEXT NOT NULL DEFAULT '';
+ALTER TABLE meters ADD COLUMN timekeeping TEXT NOT NULL DEFAULT '';
+ALTER TABLE meters ADD COLUMN swaps TEXT NOT NULL DEFAULT '';
+ALTER TABLE meters ADD COLUMN seen_at BIGINT NOT NULL DEFAULT 0;
+
+-- doubts is a metering.Doubts, as JSON. stamps_checked is false while the day
+-- holds intervals whose summer bits nobody compared with their dates.
+ALTER TABLE curve_days ADD COLUMN doubts TEXT NOT NULL DEFAULT '';
+ALTER TABLE curve_days ADD COLUMN stamps_checked BOOLEAN NOT NULL DEFAULT FALSE;
+
+CREATE INDEX findings_of_closures ON findings (meter_id, ends_at) WHERE contract > 0 AND resolved_at = 0;
+
 -- feed_marks.go explains these. drawn is the feed's last number at the mark's
 -- last step, and settled says that nothing up to it was still to be committed.
 CREATE TABLE feed_marks (
@@ -30,3 +45,18 @@ ALTER TABLE export_schedules ADD COLUMN checked_at BIGINT NOT NULL DEFAULT 0;
 CREATE INDEX findings_by_found ON findings (found_at);
 CREATE INDEX findings_by_resolved ON findings (resolved_at) WHERE resolved_at > 0;
 CREATE INDEX findings_by_accepted ON findings (accepted_at) WHERE accepted_at > 0;
+
+-- The audits that found a difference. The condition is auditDiffers, word for word.
+CREATE INDEX commands_differing ON commands (batch_id, meter_id)
+    WHERE type = 'audit_tariff' AND status || '' = 'succeeded' AND substr(result, 1, 16) = '{"matches":false';
+
+-- body is a metering.Revalidation, as JSON. It has gone through its meters up
+-- to last_meter, and one node at a time works on it, until claimed_until.
+CREATE TABLE revalidations (
+    seq           {serial},
+    id            {id} NOT NULL UNIQUE,
+    body          TEXT NOT NULL,
+    last_meter    {id} NOT NULL DEFAULT '',
+    claimed_until BIGINT NOT NULL DEFAULT 0,
+    ended_at      BIGINT NOT NULL DEFAULT 0
+);

@@ -1,0 +1,116 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"headend/internal/metering"
+	"headend/internal/report"
+	"headend/internal/store"
+)
+
+const (
+	// revalidationTurn is how long a node works on a revalidation before it stores its progress.
+	revalidationTurn = 5 * time.Second
+	// revalidationClaim is how long a revalidation waits for a node that has died during a turn.
+	revalidationClaim = 2 * time.Minute
+	// metersFetched is how many meters of a revalidation are listed at once.
+	metersFetched = 100
+)
+
+// Revalidate runs validation again over what is stored. It takes the first turn
+// itself, so a small one has ended when it returns; the rest go on in the background.
+func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (started metering.Revalidation, err error) {
+	err = cmp.Or(c.need(metering.Operator, "validating again"), field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group)))
+	if err != nil {
+		return started, err
+	}
+	if in.Scope == (metering.Scope{}) {
+		return started, metering.Invalid("group", "give a meter or a group; the group all has every meter")
+	}
+	usual, err := c.reporter().Check(ctx, report.Selection{Scope: in.Scope})
+	if err == nil {
+		_, err = rangeOf(in.Span, usual.From.Location())
+	}
+	if err == nil && in.Reread {
+		err = c.haveRoom(ctx, false, store.Once{})
+	}
+	if err != nil {
+		return started, err
+	}
+	asked := metering.Revalidation{RevalidationInput: in, RequestedBy: c.actor.Name, CreatedAt: c.now()}
+	claim, err := c.store.AddRevalidation(ctx, asked, c.now().Add(revalidationClaim))
+	if err != nil {
+		return started, err
+	}
+	err = c.service.revalidateForATurn(ctx, claim)
+	return claim.Revalidation, err
+}
+
+// Revalidation gives one revalidation.
+func (c Caller) Revalidation(ctx context.Context, id string) (metering.Revalidation, error) {
+	return c.store.Revalidation(ctx, id)
+}
+
+// Revalidations lists them, newest first.
+func (c Caller) Revalidations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Revalidation], error) {
+	return paged(ctx, paging, c.store.Revalidations)
+}
+
+// ContinueRevalidations works on those that have not ended, and that no other node is working on.
+func (s *Service) ContinueRevalidations(ctx context.Context) error {
+	for ctx.Err() == nil {
+		claim, err := s.Store.ClaimRevalidation(ctx, s.Now().Add(revalidationClaim))
+		if err != nil || claim == nil {
+			return err
+		}
+		if err := s.revalidateForATurn(ctx, claim); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// revalidateForATurn ends a revalidation whose group is gone, or that meets damaged data.
+// One that an outage or a shutdown interrupts goes on later, from the meter that it had reached.
+func (s *Service) revalidateForATurn(ctx context.Context, claim *store.RevalidationClaim) error {
+	finished, err := s.revalidateMeters(ctx, claim, time.Now().Add(revalidationTurn))
+	passing := ctx.Err() != nil || metering.CodeOf(store.NameOutage(err)) == metering.CodeUnavailable
+	if finished || err != nil && !passing {
+		claim.Done, claim.EndedAt, claim.Error, err = true, s.Now().UTC().Truncate(time.Millisecond), metering.AsError(err), nil
+	}
+	return cmp.Or(s.Store.ReleaseRevalidation(context.WithoutCancel(ctx), claim), err)
+}
+
+func (s *Service) revalidateMeters(ctx context.Context, claim *store.RevalidationClaim, until time.Time) (finished bool, err error) {
+	var rereadBy string
+	if claim.Reread {
+		rereadBy = claim.RequestedBy
+	}
+	for meters, err := range s.Store.WalkMeters(ctx, claim.Scope, claim.LastMeter, metersFetched) {
+		if err != nil {
+			return false, err
+		}
+		for _, meter := range meters {
+			if meter.ID == claim.LastMeter {
+				continue
+			}
+			during, err := rangeOf(claim.Span, meter.Zone())
+			if err != nil {
+				return false, err
+			}
+			counts, err := s.Store.Revalidate(ctx, meter.ID, during, rereadBy)
+			// A meter may have been purged since it was listed.
+			if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
+				return false, fmt.Errorf("meter %s: %w", meter.ID, err)
+			}
+			claim.RevalidationCounts, claim.LastMeter = claim.Plus(counts), meter.ID
+			if claim.Meter == "" && time.Now().After(until) {
+				return false, nil
+			}
+		}
+	}
+	return true, nil
+}

@@ -1,0 +1,71 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const selectRevalidations = `SELECT seq, body FROM revalidations`
+
+func scanRevalidation(row scanner) (v metering.Revalidation, at position, err error) {
+	err = row.Scan(&at.Seq, asJSON(&v))
+	return v, at, err
+}
+
+// RevalidationClaim is one node's hold on a revalidation.
+type RevalidationClaim struct {
+	metering.Revalidation
+	// LastMeter is the id of the last meter that has been dealt with.
+	LastMeter string
+	until     time.Time
+}
+
+// AddRevalidation stores a new revalidation, which its caller holds until some time.
+func (s *Store) AddRevalidation(ctx context.Context, v metering.Revalidation, until time.Time) (*RevalidationClaim, error) {
+	v.ID = NewID()
+	return &RevalidationClaim{Revalidation: v, until: until}, s.write(ctx, func(c conn) error {
+		return c.exec(`INSERT INTO revalidations (id, body, claimed_until) VALUES (?, ?, ?)`, v.ID, jsonText(v), millis(until))
+	})
+}
+
+// Revalidation gives one revalidation.
+func (s *Store) Revalidation(ctx context.Context, id string) (metering.Revalidation, error) {
+	v, _, err := scanRevalidation(s.read(ctx).row(selectRevalidations+` WHERE id = ?`, id))
+	return v, orNotFound(err, "revalidation", id)
+}
+
+// Revalidations lists them, newest first.
+func (s *Store) Revalidations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Revalidation], error) {
+	return listing[metering.Revalidation]{query: selectRevalidations, order: newestFirst("seq"), scan: scanRevalidation}.page(s.read(ctx), paging)
+}
+
+// ClaimRevalidation holds the oldest unfinished revalidation that nobody holds, until some time. With none, it gives nil.
+func (s *Store) ClaimRevalidation(ctx context.Context, until time.Time) (*RevalidationClaim, error) {
+	const free = `ended_at = 0 AND claimed_until <= ?`
+	now := millis(s.now())
+	waiting, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM revalidations WHERE `+free+` ORDER BY seq LIMIT 1`, now)
+	if err != nil || len(waiting) == 0 {
+		return nil, err
+	}
+	claim := RevalidationClaim{until: until}
+	err = s.write(ctx, func(c conn) error {
+		return c.row(`UPDATE revalidations SET claimed_until = ? WHERE id = ? AND `+free+` RETURNING body, last_meter`, millis(until), waiting[0], now).
+			Scan(asJSON(&claim.Revalidation), &claim.LastMeter)
+	})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return &claim, err
+}
+
+// ReleaseRevalidation stores how far a claim has got, unless another node has taken over.
+func (s *Store) ReleaseRevalidation(ctx context.Context, claim *RevalidationClaim) error {
+	return s.write(ctx, func(c conn) error {
+		return c.exec(`UPDATE revalidations SET body = ?, last_meter = ?, ended_at = ?, claimed_until = 0 WHERE id = ? AND claimed_until = ?`,
+			jsonText(claim.Revalidation), claim.LastMeter, millis(claim.EndedAt), claim.ID, millis(claim.until))
+	})
+}

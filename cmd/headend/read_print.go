@@ -8,6 +8,7 @@ import (
 	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/printout"
+	"headend/internal/validation"
 )
 
 // printable is the fields of any read's result that need more than a list of values.
@@ -55,7 +56,10 @@ func (r *reading) warnOfGaps(curve command.CurveResult) {
 		fmt.Fprintf(r.term.err, "missing: the meter gave nothing from %s to %s\n", gap.From.Format(time.RFC3339), gap.To.Format(time.RFC3339))
 	}
 	if len(curve.Unplaced) > 0 {
-		fmt.Fprintf(r.term.err, "%d intervals came with an invalid or repeated time, or a longer period; --format json shows them as unplaced\n", len(curve.Unplaced))
+		fmt.Fprintf(r.term.err, "%d intervals came with an invalid or repeated time, or are not one period's energy; --format json shows them as unplaced\n", len(curve.Unplaced))
+	}
+	for _, doubt := range curve.Doubts {
+		fmt.Fprintf(r.term.err, "doubtful from %s to %s: %s\n", doubt.From.Format(time.RFC3339), doubt.To.Format(time.RFC3339), validation.Explain(doubt.Cause))
 	}
 	if curve.ReadTo.Before(curve.To) {
 		fmt.Fprintf(r.term.err, "not read: from %s on\n", curve.ReadTo.Format(time.RFC3339))

@@ -24,7 +24,10 @@ var errUnsteady = errors.New("replies came late or twice, and no two readings ag
 // been lost, it asks until it gets an undisturbed reading or the same one twice.
 func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	var previous []byte
+	defer func() { s.link.ConfirmsNoData = false }()
 	for attempt := range mostReadings {
+		// Two readings that lost the same frame would agree.
+		s.link.ConfirmsNoData = attempt > 0
 		doubts, pauses := s.link.Stats().Doubts, s.doubtfulPauses
 		answers, err := s.ask(ctx, r)
 		if err != nil && !isEmpty(err) {

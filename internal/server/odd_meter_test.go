@@ -104,7 +104,8 @@ func TestCollectGoesOnPastDaysOfAnotherPeriod(t *testing.T) {
 	if len(first.Refused) != 1 || first.Refused[0].Part != "curve_15_increment_past" || first.Refused[0].Code != metering.CodeBadData {
 		t.Errorf("refused: %+v", first.Refused)
 	}
-	wantEqual(t, "refusals of the next collection", len(servertest.Result[command.CollectResult](s.Client, "m1", collectJune).Refused), 0)
+	servertest.Result[command.CollectResult](s.Client, "m1", collectJune)
+	wantEqual(t, "refusals once the gap has been asked for again", len(servertest.Result[command.CollectResult](s.Client, "m1", collectJune).Refused), 0)
 }
 
 func TestCollectFailsWhileTheNewestDayHasAnotherPeriod(t *testing.T) {

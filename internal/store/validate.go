@@ -21,7 +21,7 @@ func (c conn) validateReadings(meter metering.Meter, r metering.Readings, writte
 		}
 	}
 	for _, billing := range r.Billing {
-		if !billing.Closed {
+		if !billing.Closed && len(meter.Swaps) == 0 {
 			continue
 		}
 		// What is stored may be an earlier and fuller reading.

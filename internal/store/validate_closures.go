@@ -49,10 +49,13 @@ func scanBilling(row scanner) (b metering.Billing, err error) {
 
 func (c conn) validateClosure(meter metering.Meter, row recordRow[metering.Billing]) (err error) {
 	billing := row.body
-	if !billing.Closed || billing.TimeInvalid || billing.Start.IsZero() || !billing.End.After(billing.Start) {
+	closure := validation.Closure{Billing: billing, Site: meter.Site, Swap: meter.Swaps.Behind(row.Provenance)}
+	if !billing.Closed {
+		return c.reconcileFindings(meter.ID, row.identity, closure.RunningFaults())
+	}
+	if billing.TimeInvalid || billing.Start.IsZero() || !billing.End.After(billing.Start) {
 		return nil
 	}
-	closure := validation.Closure{Billing: billing, Site: meter.Site, Swap: meter.Swaps.Behind(row.Provenance)}
 	closure.Earlier, err = collect(c, scanBilling, `SELECT body FROM billing WHERE meter_id = ? AND at = ? AND number = ? AND seq < ? AND replaced_at > 0 ORDER BY seq`,
 		meter.ID, millis(billing.End), billing.Contract, row.seq)
 	if err != nil {

@@ -24,23 +24,39 @@ type Closure struct {
 // Faults gives the closure's faults.
 func (c Closure) Faults() []Fault {
 	faults := slices.Concat(c.flagFaults(), c.changeFaults(), c.periodFaults())
-	// A closure that may be partly another site's is no evidence against this one's curve.
-	foreign := c.Start.Before(c.Swap.InPlace())
-	if foreign && c.Swap.At.IsZero() {
-		faults = append(faults, doubtFault(metering.DoubtSwapUndated))
-	} else if foreign {
-		faults = append(faults, doubtFault(metering.DoubtSpansSwap))
-	}
+	foreign := c.swapFaults()
 	for _, reading := range c.Curves {
-		if f, faulty := c.sumFault(reading); faulty && !foreign {
+		// A closure that may be partly another site's is no evidence against this one's curve.
+		if f, faulty := c.sumFault(reading); faulty && foreign == nil {
 			f.Period, f.Kind = reading.Curve.Period, reading.Curve.Kind
 			faults = append(faults, f)
 		}
 	}
+	faults = append(faults, foreign...)
 	for i := range faults {
 		faults[i].Contract, faults[i].Range = c.Contract, metering.Range{From: c.Start, To: c.End}
 	}
 	return faults
+}
+
+// RunningFaults is Faults for a billing period that is still running. Its figures move
+// on, so it is only checked for a swap, over a range that stays the same.
+func (c Closure) RunningFaults() []Fault {
+	faults := c.swapFaults()
+	for i := range faults {
+		faults[i].Contract, faults[i].Range = c.Contract, metering.Range{From: c.Start, To: c.Swap.InPlace().In(c.Start.Location())}
+	}
+	return faults
+}
+
+func (c Closure) swapFaults() []Fault {
+	switch {
+	case c.Start.IsZero() || !c.Start.Before(c.Swap.InPlace()):
+		return nil
+	case c.Swap.At.IsZero():
+		return []Fault{doubtFault(metering.DoubtSwapUndated)}
+	}
+	return []Fault{doubtFault(metering.DoubtSpansSwap)}
 }
 
 func (c Closure) flagFaults() (faults []Fault) {

@@ -28,6 +28,9 @@ var doubtFindings = map[metering.DoubtCause]struct {
 		"the equipment would not give its serial number, so it may not be the one on record"},
 }
 
+// Explain gives a cause of doubt in words.
+func Explain(cause metering.DoubtCause) string { return doubtFindings[cause].message }
+
 func doubtFault(cause metering.DoubtCause) Fault {
 	finding := doubtFindings[cause]
 	return newFault(finding.rule, string(cause), 0, "%s", finding.message)

@@ -49,6 +49,9 @@ type Stats struct {
 // unnoticed. So copies are dropped, and where a copy cannot be told by its bytes
 // a status request, whose answer can, flushes the line.
 type Link struct {
+	// ConfirmsNoData has each "no data" checked by repeating its poll, at the cost of one exchange.
+	ConfirmsNoData bool
+
 	port
 	address uint16
 	fcb     Control
@@ -119,6 +122,9 @@ func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answ
 		if err == nil && got.function != UserData {
 			l.stats.EmptyPolls++
 			got, err = l.rest(ctx, filter, pause)
+			if err == nil && got.function != UserData && l.ConfirmsNoData {
+				got, err = l.pollAgain(ctx, filter)
+			}
 		}
 		if err != nil {
 			return Answer{}, err
@@ -140,6 +146,17 @@ func (l *Link) rest(ctx context.Context, filter Filter, pause time.Duration) (re
 		return got, err
 	}
 	return l.exchange(ctx, &exchange{function: RequestStatus, filter: filter})
+}
+
+// pollAgain repeats the last poll with its own FCB. If its "no data" was a copy
+// that hid a lost answer, the meter gives that answer again.
+func (l *Link) pollAgain(ctx context.Context, filter Filter) (reply, error) {
+	l.fcb ^= FCB
+	got, err := l.exchange(ctx, &exchange{function: PollClass2, filter: filter})
+	if got.stale {
+		return reply{function: NoData}, err
+	}
+	return got, err
 }
 
 func (l *Link) copiesMayFollow() bool { return l.owed > 0 || l.doubles }

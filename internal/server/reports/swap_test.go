@@ -58,6 +58,11 @@ func TestNothingThatEndsBeforeASwapIsTakenFromTheNewEquipment(t *testing.T) {
 		same(t, "the day of the swap", f.market(60, "2026-06-10"), marks(24, 10, "----0"))
 		same(t, "its quarters", f.market(15, "2026-06-10"), marks(96, 40, strings.Repeat("-", 18)))
 		f.wantTrueDay(60, "2026-06-11")
+
+		for range 2 {
+			f.run("m1", "read_billing", `"contract": 1, "only": "running"`)
+		}
+		f.wantFindings("rule=other_equipment&to=2026-06-02", "other_equipment 00:00-14:30 open")
 	})
 }
 

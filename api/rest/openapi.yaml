@@ -1815,6 +1815,7 @@ components:
         intervals: {type: integer, description: "Those that are stored."}
         missing_intervals: {type: integer}
         invalid_intervals: {type: integer, description: "Stored, with a value that the total leaves out."}
+        doubted_intervals: {type: integer, description: "In the total, with a finding that keeps them from being firm."}
     Peak:
       type: object
       required: [kw, at]

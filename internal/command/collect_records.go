@@ -2,7 +2,6 @@ package command
 
 import (
 	"context"
-	"time"
 
 	"headend/internal/metering"
 )
@@ -83,38 +82,41 @@ func (c *collection) log(ctx context.Context, part string, read func(metering.Ra
 		if want.Empty() {
 			return nil
 		}
-		count, err := read(c.sinceSwap(want))
-		if err != nil {
-			return err
-		}
-		c.settle(part, metering.Range{From: want.From, To: c.meterNow()})
-		if first && count == 0 {
-			c.memory.Retries[part] = []metering.Retry{c.nextRetry(want, 1)}
-			return nil
-		}
-		return c.recheckLog(ctx, part, want.From, count > 0, read)
+		return c.readLog(ctx, part, want, first, read)
 	})
 }
 
-// recheckLog deals with a log that has never given a record, whose "nothing there" may
-// only mean that the request was not served. Its past is asked for again after each pause,
-// and once more when its first record shows that it is served.
-func (c *collection) recheckLog(ctx context.Context, part string, until time.Time, served bool, read func(metering.Range) (int, error)) error {
-	if len(c.memory.Retries[part]) == 0 || !served && len(c.dueRetries(part)) == 0 {
-		return nil
+// readLog does not believe "nothing there" from a log that has never given a record, since
+// the request may not have been served. That log's past is asked for again after each pause,
+// and once more when its first record comes.
+func (c *collection) readLog(ctx context.Context, part string, want metering.Range, first bool, read func(metering.Range) (int, error)) error {
+	retry := metering.Retry{Range: want}
+	unproven, due := len(c.memory.Retries[part]) > 0, len(c.dueRetries(part)) > 0
+	if unproven {
+		retry = c.memory.Retries[part][0]
 	}
-	retry := c.memory.Retries[part][0]
-	// Records with no time come in every range, and are told apart only within one step.
-	if err := c.step(ctx); err != nil {
-		return err
+	past := metering.Range{From: metering.Later(retry.From, c.result.From), To: want.From}
+	if due {
+		want.From = metering.Earlier(want.From, past.From)
 	}
-	count, err := read(c.sinceSwap(metering.Range{From: metering.Later(retry.From, c.result.From), To: until}))
+	count, err := read(c.sinceSwap(want))
+	if err == nil && count > 0 && unproven && !due {
+		// Records with no time come in every range, and are told apart only within one step.
+		if err = c.step(ctx); err == nil {
+			_, err = read(c.sinceSwap(past))
+		}
+	}
 	if err != nil {
 		return err
 	}
-	if c.memory.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}; served || count > 0 {
+	if c.pending.Recollection = &c.memory; count > 0 {
 		delete(c.memory.Retries, part)
+	} else if first || due {
+		c.memory.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}
 	}
-	c.pending.Recollection = &c.memory
+	// A meter may say "nothing there" to a range that reaches too far back, so the next collection asks for the new part again.
+	if count > 0 || !due {
+		c.settle(part, metering.Range{From: want.From, To: c.meterNow()})
+	}
 	return nil
 }

@@ -47,6 +47,10 @@ func (c *collection) noteGaps(part string, asked metering.Range, gaps metering.R
 		for _, rest := range (metering.Ranges{retry.Range}).Without(metering.Ranges{asked}) {
 			retries = append(retries, metering.Retry{Range: rest, Tries: retry.Tries, After: retry.After})
 		}
+		if len(metering.Ranges{retry.Intersect(asked)}.Without(gaps)) > 0 {
+			// A meter that gives a little more each time has not been asked in vain.
+			retry.Tries = 0
+		}
 		for _, gap := range gaps {
 			retries = append(retries, c.nextRetry(gap.Intersect(retry.Range), retry.Tries))
 		}

@@ -116,7 +116,7 @@ func readPlanned(ctx context.Context, r *Run, plan func(*time.Location, time.Tim
 			result.ReadTo, result.Received = got.covered.To, result.Received+len(got.Intervals)
 			result.Unplaced = addUnplaced(result.Unplaced, got.Unplaced)
 			for _, doubt := range got.Doubts.Without(got.missing) {
-				if len(result.Doubts) < mostUnplaced {
+				if len(result.Doubts) < mostUnplaced && doubt.Cause != metering.DoubtSetAside {
 					result.Doubts = result.Doubts.Add(doubt.Cause, doubt.Range)
 				}
 			}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -37,20 +38,10 @@ func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.
 	if !got.covered.Empty() {
 		got.missing = curve.Period.Missing(got.covered, got.Intervals)
 		readings := r.learnt()
-		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: r.doubtsOf(curve, got)})
+		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: got.Doubts})
+		readings.Clock = cmp.Or(data.Clock, readings.Clock)
 	}
 	return got, err
-}
-
-// doubtsOf adds to the driver's doubts that the equipment may not be the one on record.
-func (r *Run) doubtsOf(curve metering.Curve, got curveStep) metering.Doubts {
-	doubts := got.Doubts
-	if r.Meter.Serial != "" && r.contact.Serial == "" {
-		for _, held := range curve.Period.Held(got.Intervals) {
-			doubts = doubts.Add(metering.DoubtNoSerial, held)
-		}
-	}
-	return doubts
 }
 
 // stepLength is how many intervals one step may ask for.

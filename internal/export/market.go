@@ -12,7 +12,6 @@ import (
 	"headend/internal/report"
 	"headend/internal/simel"
 	"headend/internal/store"
-	"headend/internal/validation"
 )
 
 const writeSize = 64 << 10
@@ -97,17 +96,14 @@ func (m market) writeRows(ctx context.Context, w io.Writer, day metering.Date) e
 		if err != nil {
 			return err
 		}
-		curves, err := m.Series(ctx, subjects, m.request.curve())
-		if err != nil {
-			return err
-		}
-		first, last := subjects.Days()
-		findings, err := m.Store.FirmnessFindings(ctx, subjects.Meters(), first, last)
+		choice := m.request.curve()
+		choice.WithFirmness = true
+		curves, err := m.Series(ctx, subjects, choice)
 		if err != nil {
 			return err
 		}
 		for _, series := range curves {
-			if err := out.add(series, validation.NewFirmness(series.Period, findings[series.ID])); err != nil {
+			if err := out.add(series); err != nil {
 				return err
 			}
 		}
@@ -121,7 +117,7 @@ type rowWriter struct {
 	pending []byte
 }
 
-func (w *rowWriter) add(series report.Series, firmness validation.Firmness) error {
+func (w *rowWriter) add(series report.Series) error {
 	if series.CUPS == "" {
 		return nil
 	}
@@ -129,7 +125,7 @@ func (w *rowWriter) add(series report.Series, firmness validation.Firmness) erro
 	_, err := series.Days(func(_ metering.Date, intervals []metering.Interval) error {
 		for i := range intervals {
 			if interval := &intervals[i]; w.encoder.Unfit(interval) == "" {
-				w.pending = w.encoder.AppendRow(w.pending, point, interval, firmness.Firm(interval))
+				w.pending = w.encoder.AppendRow(w.pending, point, interval, series.Firmness.Firm(interval))
 			}
 		}
 		if len(w.pending) < writeSize {

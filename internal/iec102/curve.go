@@ -58,7 +58,9 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 		return s.salvage(got), err
 	}
 	got.setPartialAside()
-	return got.data(), nil
+	data := got.data()
+	data.Clock, s.consulted = s.consulted, nil
+	return data, nil
 }
 
 // salvage gives what can be trusted of a read that broke off.
@@ -89,6 +91,9 @@ func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.R
 	if err != nil && !isEmpty(err) {
 		return got, err
 	}
+	if err := s.fetchRest(ctx, got); err != nil {
+		return got, err
+	}
 	if err := s.fetchGaps(ctx, got); err != nil {
 		return got, err
 	}
@@ -105,10 +110,13 @@ func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.R
 // fetchSpan makes one request, and adds its answers to the harvest.
 func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) error {
 	r, before := got.request(span), s.link.Stats()
+	// A lost frame leaves no gap if all that it held was an extra record.
+	s.link.ConfirmsOnce = true
 	answers, err := s.ask(ctx, r)
+	s.link.ConfirmsOnce = false
 	after := s.link.Stats()
-	got.cut = cutShort(answers, err)
-	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls || got.cut
+	got.cut = got.cut || cutShort(answers, err)
+	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
 	if fault := got.addAnswers(answers); fault != nil {
 		got.spoilt = true
 		return s.badData(r, fault)
@@ -126,6 +134,29 @@ func (s *session) generousSpan(r metering.Range) asdu.Range {
 	return s.span(r.From, r.To.Add(time.Minute))
 }
 
+// fetchRest goes on past the records that have come, for a meter that stops after so many.
+// It asks on both sides of them, since the meter may send its newest first.
+func (s *session) fetchRest(ctx context.Context, got *harvest) error {
+	if !got.cut {
+		return nil
+	}
+	whole := s.generousSpan(got.want)
+	got.continuing = true
+	defer func() { got.continuing = false }()
+	for _, later := range []bool{true, false} {
+		for got.cut = true; got.cut && got.reach.leavesRoom(whole, later); {
+			had := got.reach
+			got.cut = false
+			if err := s.fetchSpan(ctx, got, got.reach.beyond(whole, later, time.Minute)); unlessEmpty(err) != nil {
+				got.shaky = true
+				return err
+			}
+			got.cut = got.cut && got.reach != had
+		}
+	}
+	return nil
+}
+
 // fetchGaps asks again for what is missing, for as long as the link may be to blame.
 func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 	for readings := 1; got.shaky; readings++ {
@@ -134,10 +165,6 @@ func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 			return nil
 		}
 		gaps := metering.Range{From: missing[0].From, To: missing[len(missing)-1].To}
-		if last := missing[len(missing)-1]; got.cut && last.To.Equal(got.want.To) {
-			// A meter that stops after so many records would never get past an earlier gap.
-			gaps, readings = last, 1
-		}
 		if readings > mostReadings {
 			return s.badData(got.request(s.generousSpan(gaps)), errUnsteady)
 		}
@@ -154,8 +181,6 @@ func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
 		if len(got.intervals) == had {
 			break
 		}
-		// The link may still be to blame for the earlier gaps.
-		got.shaky = got.shaky || gaps.From.After(missing[0].From)
 	}
 	return nil
 }

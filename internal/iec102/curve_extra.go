@@ -12,6 +12,8 @@ import (
 type extraRecords struct {
 	// offGrid are their stamps, or for one with no usable stamp, an instant in its period.
 	offGrid []time.Time
+	// doubled are the stamps that came twice in a row, as when one is closed within the minute of a period's end.
+	doubled []time.Time
 	// last is the list's latest usable stamp, and unstamped what has come since.
 	last      time.Time
 	unstamped []time.Time
@@ -29,7 +31,7 @@ func (e *extraRecords) addStamped(end time.Time, period metering.Period) {
 		later := metering.Later(end, e.last)
 		span := period.Span(later)
 		within := func(stamp time.Time) bool { return span.Contains(stamp) && stamp.Before(later) }
-		if span.From.Equal(metering.Earlier(end, e.last)) || e.last.IsZero() && slices.ContainsFunc(e.unstamped, within) {
+		if span.From.Equal(metering.Earlier(end, e.last)) || slices.ContainsFunc(e.unstamped, within) {
 			e.offGrid = append(e.offGrid, later.Add(-time.Minute))
 		}
 	}
@@ -39,9 +41,10 @@ func (e *extraRecords) addStamped(end time.Time, period metering.Period) {
 // setPartialAside keeps out of the curve each interval that an extra record has taken part of.
 // The parts are not added up, since no source says whether the second starts where the first ends.
 func (h *harvest) setPartialAside() {
-	if h.curve.Kind != metering.Increment || len(h.extras.offGrid) == 0 {
+	if h.curve.Kind != metering.Increment || len(h.extras.offGrid)+len(h.extras.doubled) == 0 {
 		return
 	}
+	h.doubtDoubled()
 	period := h.curve.Period
 	recorded := period.Held(h.intervals)
 	for _, interval := range h.rejected {
@@ -61,4 +64,24 @@ func (h *harvest) setPartialAside() {
 		}
 	}
 	h.setAside(partial)
+}
+
+// doubtDoubled deals with two records under one stamp. If they differ, both are already set
+// aside, and the second may be the start of the next interval. If they are alike, they are
+// a copy, unless together they are nearer to the interval before than each is alone.
+func (h *harvest) doubtDoubled() {
+	period := h.curve.Period
+	for _, end := range h.extras.doubled {
+		pair := metering.EndingIn(h.intervals, metering.Range{From: period.Add(end, -2), To: end})
+		if len(pair) == 0 || !pair[len(pair)-1].End.Equal(end) {
+			if slices.ContainsFunc(h.rejected, func(i metering.Interval) bool { return i.End.Equal(end) }) {
+				h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(period.Add(end, 1)).Intersect(h.want))
+			}
+			continue
+		}
+		before, _ := pair[0].ActiveEnergy()
+		if each, _ := pair[len(pair)-1].ActiveEnergy(); each > 0 && (len(pair) == 1 || 3*each < 2*before) {
+			h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(end))
+		}
+	}
 }

@@ -2,6 +2,7 @@ package iec102
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -23,7 +24,8 @@ func (h *harvest) shortGaps() (around metering.Range) {
 		} else if h.mayFollowAGap() {
 			gap.From = interval.End.Add(-time.Hour)
 		}
-		if length := gap.To.Sub(gap.From); length > period.Duration() && length <= time.Hour {
+		wholeHours := hourly.Floor(gap.From).Equal(gap.From) && hourly.Floor(gap.To).Equal(gap.To)
+		if length := gap.To.Sub(gap.From); length > period.Duration() && (length <= time.Hour || wholeHours && length <= lookAround) {
 			if around.Empty() {
 				around.From = hourly.Floor(gap.From)
 			}
@@ -34,15 +36,21 @@ func (h *harvest) shortGaps() (around metering.Range) {
 }
 
 // mayFollowAGap reports whether a range's first interval is worth a look at what came before
-// it: nothing is known of that, and it stands out from the next. A day's first is left to
+// it: nothing is known of that, and it could end a longer period or stands out. A day's first is left to
 // validation, so that a sound meter's day costs no more requests.
 func (h *harvest) mayFollowAGap() bool {
 	first := h.curve.Period.Span(h.intervals[0].End)
 	if !first.From.Equal(h.want.From) || h.anchored || metering.Daily.Floor(first.From).Equal(first.From) {
 		return false
 	}
-	alone := validation.Stretch{Period: h.curve.Period, Intervals: h.intervals[:min(2, len(h.intervals))], Since: h.curve.Period.Add(first.From, -1)}
-	return len(h.intervals) == 1 || len(alone.Lumps()) > 0
+	alone := validation.Stretch{Period: h.curve.Period, Intervals: h.intervals[:min(3, len(h.intervals))], Since: h.curve.Period.Add(first.From, -1)}
+	return len(h.intervals) == 1 || endsLongerPeriod(h.curve, first.To) || len(alone.Lumps()) > 0
+}
+
+// endsLongerPeriod reports whether an interval's stamp could also be that of a longer period's energy.
+func endsLongerPeriod(curve metering.Curve, end time.Time) bool {
+	return curve.Kind == metering.Increment &&
+		slices.ContainsFunc(longerPeriods, func(longer metering.Period) bool { return longer > curve.Period && longer.Floor(end).Equal(end) })
 }
 
 // setLumpsAside keeps out of the curve an interval that holds a gap's energy as well as its own.
@@ -56,7 +64,7 @@ func (s *session) setLumpsAside(ctx context.Context, got *harvest) error {
 	}
 	period := got.curve.Period
 	stretch := validation.Stretch{Period: period, Intervals: got.intervals, Since: got.want.From}
-	wider := metering.Range{From: period.Add(around.From, -1), To: period.Add(around.To, 1)}
+	wider := metering.Range{From: period.Add(around.From, -2), To: period.Add(around.To, 2)}
 	if wider.From.Before(got.want.From) || wider.To.After(got.want.To) {
 		beside, err := s.fetch(ctx, got.curve, got.record, wider)
 		if err != nil {
@@ -76,7 +84,7 @@ func (s *session) setLumpsAside(ctx context.Context, got *harvest) error {
 	for _, lump := range stretch.Lumps() {
 		switch span := period.Span(lump.To); {
 		case !got.want.Contains(lump.To):
-		case lump.Sure && lump.To.Sub(lump.From) <= time.Hour:
+		case lump.Sure:
 			got.setAside(metering.Ranges{span})
 		default:
 			got.doubts = got.doubts.Add(metering.DoubtIrregular, span)

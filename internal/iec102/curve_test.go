@@ -342,3 +342,56 @@ func TestIntervalsInFollowsTheLinesSpeed(t *testing.T) {
 		})
 	}
 }
+
+func TestListThatIsCutGivesEveryIntervalInEitherOrder(t *testing.T) {
+	for _, newestFirst := range []bool{false, true} {
+		for _, most := range []int{1, 10, 14} {
+			p := curves{edit: func(blocks asdu.Blocks) asdu.Blocks {
+				if newestFirst {
+					slices.Reverse(blocks)
+				}
+				return blocks[:min(most, len(blocks))]
+			}}.peer()
+			serve := p.serve[190]
+			p.serve[190] = func(r asdu.ASDU) []asdu.ASDU {
+				answers := serve(r)
+				return append(answers[:len(answers)-1], r.Echo(asdu.CauseNoData, false))
+			}
+			p.run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, 96) })
+		}
+	}
+}
+
+func TestWayThatOnceGaveDataIsNotBelievedAloneAboutAnEmptyDay(t *testing.T) {
+	p := curves{}.peer()
+	p.serve[190], p.notes = refuse(asdu.CauseNoData), []byte(`{"periods": [60, 15], "curves": {"curve_15_increment": {"way": "block_10", "worked": true}}}`)
+	p.run(t, func(t *testing.T, s meterSession) { wantCurve(t, s, quarters, june, 96) })
+}
+
+func TestStampThatComesTwiceInARowCastsDoubt(t *testing.T) {
+	for name, test := range map[string]struct {
+		first, second int32
+		doubted       string
+	}{
+		"a copy":                {60, 60, ""},
+		"two halves":            {30, 30, "10h"},
+		"the start of the next": {60, 1, "11h"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			curves{edit: func(blocks asdu.Blocks) asdu.Blocks {
+				for i := range blocks {
+					blocks[i].Totals[0].Value, blocks[i].Totals[1].Value = 60, 0
+				}
+				blocks = slices.Insert(blocks, 10, blocks[10])
+				blocks[10].Totals[0].Value, blocks[11].Totals[0].Value = test.first, test.second
+				return blocks
+			}}.peer().run(t, func(t *testing.T, s meterSession) {
+				data, err := s.ReadCurve(t.Context(), hours, june)
+				wantError(t, err, "")
+				if test.doubted == "" && len(data.Doubts) > 0 || test.doubted != "" && !data.Doubts.Has(metering.DoubtIrregular, juneAt(test.doubted)) {
+					t.Errorf("doubts %v, want one on the hour that ends at %q", data.Doubts, test.doubted)
+				}
+			})
+		})
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
@@ -72,16 +73,29 @@ func (s *session) waysFor(curve metering.Curve) []way {
 	return slices.Concat([]way{remembered}, ways[:at], ways[at+1:])
 }
 
+// firstSpan reaches back to the record before the range, if the first one could be a longer
+// period's. That shows where it began, and some meters leave out a range's start.
+func (s *session) firstSpan(curve metering.Curve, r metering.Range) asdu.Range {
+	if endsLongerPeriod(curve, curve.Period.Add(r.From, 1)) {
+		r.From = r.From.Add(-time.Minute)
+	}
+	return s.generousSpan(r)
+}
+
+// checksEmpty reports whether a way is tried after another has said "nothing there". It must
+// bring all the measured channels. For a curve that has given data, the plainest way is enough.
+func (w way) checksEmpty(worked bool) bool {
+	return w.last == asdu.LastChannel || !worked && (!w.narrow || w.last == asdu.LastEnergyChannel)
+}
+
 // fetchByAnyWay tries each way until one gives data, and remembers that one. Some meters
-// say "nothing there" to a request that they do not serve, so that is believed only of a
-// way that has given data.
+// say "nothing there" to a request that they do not serve, or for days that it does not reach.
 func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (got *harvest, err error) {
-	known, span := s.notes.Curves[curve.String()], s.generousSpan(r)
+	known, span := s.notes.Curves[curve.String()], s.firstSpan(curve, r)
 	var lacksChannels, ignoresBlocks bool
 	var empty *harvest
 	for _, w := range s.waysFor(curve) {
-		// After "nothing there", a way that loses measured channels is no better answer.
-		if w.narrow && (!lacksChannels && empty == nil || empty != nil && w.last != asdu.LastEnergyChannel) || w.block != 0 && ignoresBlocks {
+		if w.narrow && !lacksChannels && empty == nil || w.block != 0 && ignoresBlocks || empty != nil && !w.checksEmpty(known.Worked) {
 			continue
 		}
 		got = s.newHarvest(curve, record, w, r)
@@ -90,19 +104,17 @@ func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, recor
 			s.worked.add(got.request(span).subject())
 		}
 		err = s.fetchSpan(ctx, got, span)
-		if isEmpty(err) && got.nothing() && (empty == nil || w.last == asdu.LastChannel) {
+		if isEmpty(err) && got.nothing() && (empty == nil || !known.Worked && w.last == asdu.LastChannel) {
 			err = s.fetchHeldParts(ctx, got)
 		}
 		answered := err == nil || isEmpty(err)
 		switch {
 		case !got.nothing() && (answered || !metering.IsRefusal(err)):
-			s.served.add(curve)
-			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: true}
+			// One empty range is no reason to give up a quicker way that has worked.
+			if empty == nil || !known.Worked {
+				s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: true}
+			}
 			return got, err
-		case answered && worked && (s.served[curve] || !known.WentEmpty):
-			// New firmware may have dropped this way, so a second empty answer in a row has the others tried.
-			s.notes.Curves[curve.String()] = curveNotes{Way: w.name, Worked: true, WentEmpty: known.WentEmpty || !s.served[curve]}
-			return got, nil
 		case answered:
 			empty = cmp.Or(empty, got)
 		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && w.block != 0 && !s.worked[got.request(span).subject()]:
@@ -119,9 +131,7 @@ func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, recor
 	if empty == nil {
 		return got, err
 	}
-	if known.Worked {
-		s.served.add(curve)
-	} else {
+	if !known.Worked {
 		s.notes.Curves[curve.String()] = curveNotes{Way: empty.way.name}
 	}
 	return empty, nil

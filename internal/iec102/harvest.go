@@ -30,8 +30,11 @@ type harvest struct {
 	extras   extraRecords
 	// anchored is set if the record that ends where want begins has come.
 	anchored bool
-	// shaky is set if an answer may have been lost, and cut if the last list was cut short.
-	shaky, cut bool
+	// shaky is set if an answer may have been lost.
+	shaky bool
+	// cut is set once a list has been cut short, and continuing while its rest is being asked for.
+	cut, continuing bool
+	reach           reach
 	// unordered is set if the meter did not send oldest first.
 	unordered bool
 	// spoilt is set if an answer made no sense, which casts doubt on the rest.
@@ -55,7 +58,7 @@ func (h *harvest) request(span asdu.Range) request {
 func (h *harvest) data() metering.CurveData {
 	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected), Doubts: h.doubts}
 	for _, interval := range h.rejected {
-		data.Doubts = data.Doubts.Add(metering.DoubtIrregular, h.curve.Period.Span(interval.End))
+		data.Doubts = append(data.Doubts, metering.SetAside(h.curve.Period, interval))
 	}
 	if len(h.intervals) > 0 {
 		data.Intervals = h.intervals
@@ -67,7 +70,9 @@ func (h *harvest) missing() metering.Ranges { return h.curve.Period.Missing(h.wa
 
 func (h *harvest) addAnswers(answers []asdu.ASDU) error {
 	h.intervals = slices.Grow(h.intervals, min(len(answers)*h.way.intervalsPerFrame(), h.curve.Period.Count(h.want)))
-	h.extras.startList()
+	if !h.continuing {
+		h.extras.startList()
+	}
 	defer h.addRepeatedHour()
 	if h.way.block == 0 {
 		return h.addTotals(answers)
@@ -100,6 +105,9 @@ func (h *harvest) addTotals(answers []asdu.ASDU) error {
 
 func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
 	zone := h.want.From.Location()
+	if h.cut {
+		h.reach.add(end)
+	}
 	meant, repeated := withHabit(end, zone, h.habit)
 	interval, placed := reading.Interval(totals, meant, zone)
 	switch {
@@ -121,6 +129,9 @@ func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
 			if _, near := clockChangeNear(interval.End); odd || near {
 				h.doubts = h.doubts.Add(metering.DoubtHabitUnknown, h.curve.Period.Span(interval.End))
 			}
+		}
+		if h.extras.last.Equal(interval.End) && !h.continuing && (h.way.block != 0 || len(totals) >= int(h.way.last)) {
+			h.extras.doubled = append(h.extras.doubled, interval.End)
 		}
 		h.extras.addStamped(interval.End, h.curve.Period)
 		h.place(interval)

@@ -122,63 +122,45 @@ func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Re
 	return got, cut, nil
 }
 
-// readRest goes on from the last record, until a request brings nothing new.
+// readRest asks on both sides of the records that have come, since the meter may send its newest first.
 func (l *datedList[Record]) readRest(ctx context.Context) error {
 	whole := *l.span
+	if err := l.readBeyond(ctx, whole, true); err != nil {
+		return err
+	}
+	return l.readBeyond(ctx, whole, false)
+}
+
+// readBeyond goes on from the latest record, or else the earliest, until a request is not cut short.
+func (l *datedList[Record]) readBeyond(ctx context.Context, whole asdu.Range, later bool) error {
 	for range mostContinuations {
-		had := len(l.records)
-		again, beyond, found := l.rest(whole)
-		if !found {
+		var edge reach
+		for _, record := range l.records {
+			edge.add(l.stampOf(record))
+		}
+		if !edge.known {
 			break
 		}
-		_, cut, err := l.take(ctx, again)
-		if err == nil && cut && len(l.records) == had {
+		// The edge's own minute may have more records.
+		had := len(l.records)
+		_, cut, err := l.take(ctx, edge.beyond(whole, later, -time.Minute))
+		if stuck := err == nil && cut; len(l.records) == had && (stuck || isEmpty(err)) {
+			if !edge.leavesRoom(whole, later) {
+				return nil
+			}
 			var got []Record
-			got, cut, err = l.take(ctx, beyond)
+			got, cut, err = l.take(ctx, edge.beyond(whole, later, time.Minute))
 			if len(got) > 0 && len(l.records) == had {
 				// The meter does not keep to the range, so the rest cannot be asked for.
 				break
 			}
-			l.skipped = l.skipped || len(got) > 0
-		} else if isEmpty(err) {
-			_, cut, err = l.take(ctx, beyond)
+			l.skipped = l.skipped || stuck && len(got) > 0
 		}
 		if err != nil || !cut {
 			return unlessEmpty(err)
 		}
 	}
 	return l.incomplete()
-}
-
-// rest gives the range that starts with the last record's minute, and the one
-// that starts after it. Both are in the meter's own time, whatever that is.
-func (l *datedList[Record]) rest(whole asdu.Range) (again, beyond asdu.Range, found bool) {
-	var stamps []asdu.Time
-	for _, record := range l.records {
-		if _, possible := l.stampOf(record).Reading(); possible && !l.stampOf(record).Invalid {
-			stamps = append(stamps, l.stampOf(record))
-		}
-	}
-	if len(stamps) == 0 {
-		return whole, whole, false
-	}
-	first, _ := stamps[0].Reading()
-	last, _ := stamps[len(stamps)-1].Reading()
-	shifted := func(d time.Duration) asdu.Time {
-		tag := asdu.TimeOf(last.Truncate(time.Minute).Add(d))
-		tag.Summer = stamps[len(stamps)-1].Summer
-		return tag
-	}
-	if first.After(last) && slices.IsSortedFunc(stamps, newestFirst) {
-		return asdu.Range{From: whole.From, To: shifted(time.Minute)}, asdu.Range{From: whole.From, To: shifted(-time.Minute)}, true
-	}
-	return asdu.Range{From: shifted(-time.Minute), To: whole.To}, asdu.Range{From: shifted(time.Minute), To: whole.To}, true
-}
-
-func newestFirst(a, b asdu.Time) int {
-	first, _ := a.Reading()
-	second, _ := b.Reading()
-	return second.Compare(first)
 }
 
 func (l *datedList[Record]) incomplete() error {

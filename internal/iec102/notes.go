@@ -24,8 +24,6 @@ type curveNotes struct {
 	Way string `json:"way"`
 	// Worked is set once that way has given intervals.
 	Worked bool `json:"worked,omitempty"`
-	// WentEmpty is set while it has given only "nothing there" since.
-	WentEmpty bool `json:"went_empty,omitempty"`
 }
 
 const mostCurves = 3

@@ -42,8 +42,8 @@ type session struct {
 	// clockAsked is set once this session has asked for the clock, and clockTag is the answer.
 	clockAsked bool
 	clockTag   *asdu.Time
-	// served holds the curves whose "nothing there" this session has reason to believe.
-	served set[metering.Curve]
+	// consulted is a reading of the clock that no command has been given yet.
+	consulted *metering.Clock
 	// pace is how long an interval of each curve took to read.
 	pace map[metering.Curve]time.Duration
 

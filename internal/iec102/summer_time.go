@@ -94,10 +94,13 @@ func (s *session) consultClock(ctx context.Context) error {
 	if s.clockAsked || s.target.SummerTime != "" {
 		return nil
 	}
-	if _, err := s.sampleClock(ctx); err != nil && !isPartial(err) {
-		return err
+	clock, err := s.sampleClock(ctx)
+	if err == nil {
+		s.consulted = &clock
+	} else if isPartial(err) {
+		return nil
 	}
-	return nil
+	return err
 }
 
 // clockSetting gives now as the meter's clock should show it. A meter that keeps

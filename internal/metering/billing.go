@@ -1,6 +1,9 @@
 package metering
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Contracts is how many contracts a meter keeps; they are numbered from 1.
 const Contracts = 3
@@ -92,4 +95,12 @@ func ActiveEnergy(p BillingPeriod) (int64, Quality) { return p.Active.Increment,
 // IsPartOf reports whether b has some of another reading's tariff periods, and not all.
 func (b Billing) IsPartOf(other Billing) bool {
 	return len(b.Periods) < len(other.Periods) && b.Start.Equal(other.Start) && b.Closed == other.Closed
+}
+
+// SameFigures reports whether two readings differ in no more than their times and those times' flags.
+func (b Billing) SameFigures(other Billing) bool {
+	return slices.EqualFunc(b.Periods, other.Periods, func(one, another BillingPeriod) bool {
+		one.MaxDemand.Time, one.MaxDemand.TimeInvalid = another.MaxDemand.Time, another.MaxDemand.TimeInvalid
+		return one == another
+	})
 }

@@ -112,6 +112,8 @@ type CurveData struct {
 	// Unplaced have an invalid time or none, share theirs with other values, or
 	// cover more or less than one period. They are reported, and kept out of the curve.
 	Unplaced []Interval
-	// Doubts are on some of Intervals, and on whatever an earlier read stored in the place of Unplaced.
+	// Doubts are on some of Intervals, and on the places of some of Unplaced.
 	Doubts Doubts
+	// Clock is set if the read had to look at the meter's clock.
+	Clock *Clock
 }

@@ -16,6 +16,9 @@ const (
 	DoubtMisplaced DoubtCause = "misplaced"
 	// DoubtIrregular is a record that may cover more or less than its period.
 	DoubtIrregular DoubtCause = "irregular"
+	// DoubtSetAside remembers a record that was kept out of the curve. It is against any reading
+	// of that interval with the same energy, since a later read may lack the evidence.
+	DoubtSetAside DoubtCause = "set_aside"
 	// DoubtPartialReading was contradicted by a later reading of fewer channels.
 	DoubtPartialReading DoubtCause = "partial_reading"
 	// DoubtSwapUndated came from new equipment, from before it is known to have been installed.
@@ -30,6 +33,24 @@ const (
 type Doubt struct {
 	Cause DoubtCause `json:"cause"`
 	Range
+	// Energy is the active energy of the record that was set aside.
+	Energy int64 `json:"energy,omitempty"`
+}
+
+// SetAside gives the doubt that a rejected record leaves.
+func SetAside(period Period, record Interval) Doubt {
+	energy, _ := record.ActiveEnergy()
+	return Doubt{Cause: DoubtSetAside, Range: period.Span(record.End), Energy: energy}
+}
+
+// Concerns reports whether the doubt is against an interval.
+func (d Doubt) Concerns(interval Interval) bool {
+	energy, _ := interval.ActiveEnergy()
+	return d.Contains(interval.End) && (d.Cause != DoubtSetAside || energy == d.Energy)
+}
+
+func (d Doubt) equal(other Doubt) bool {
+	return d.Cause == other.Cause && d.From.Equal(other.From) && d.To.Equal(other.To) && d.Energy == other.Energy
 }
 
 // Doubts stay with stored intervals until those are read again without them.
@@ -48,7 +69,23 @@ func (d Doubts) Add(cause DoubtCause, r Range) Doubts {
 			return d
 		}
 	}
-	return append(d, Doubt{cause, r})
+	return append(d, Doubt{Cause: cause, Range: r})
+}
+
+// With gives the doubts with the part of another that lies in r.
+func (d Doubts) With(doubt Doubt, r Range) Doubts {
+	if doubt.Cause != DoubtSetAside {
+		return d.Add(doubt.Cause, doubt.Intersect(r))
+	}
+	if !r.Contains(doubt.To) || slices.ContainsFunc(d, doubt.equal) {
+		return d
+	}
+	return append(slices.Clip(d), doubt)
+}
+
+// ReadAgain lifts the doubts that a new reading of some ranges decides afresh.
+func (d Doubts) ReadAgain(read Ranges) Doubts {
+	return d.Without(read, DoubtHabitUnknown, DoubtMisplaced, DoubtIrregular, DoubtPartialReading, DoubtSwapUndated, DoubtSpansSwap, DoubtNoSerial)
 }
 
 // Without lifts the doubts of some causes, or with none named, of all, from some ranges.
@@ -59,7 +96,7 @@ func (d Doubts) Without(lifted Ranges, causes ...DoubtCause) (left Doubts) {
 			parts = parts.Without(lifted)
 		}
 		for _, part := range parts {
-			left = append(left, Doubt{doubt.Cause, part})
+			left = append(left, Doubt{doubt.Cause, part, doubt.Energy})
 		}
 	}
 	return left
@@ -72,5 +109,5 @@ func (d Doubts) Has(cause DoubtCause, end time.Time) bool {
 
 // Equal reports whether both list the same.
 func (d Doubts) Equal(other Doubts) bool {
-	return slices.EqualFunc(d, other, func(a, b Doubt) bool { return a.Cause == b.Cause && a.From.Equal(b.From) && a.To.Equal(b.To) })
+	return slices.EqualFunc(d, other, Doubt.equal)
 }

@@ -82,6 +82,17 @@ func (i Interval) Values() iter.Seq2[Channel, Value] {
 	}
 }
 
+// ActiveEnergy adds import and export, so that it serves consumers and generators alike.
+func (i Interval) ActiveEnergy() (int64, Quality) {
+	imported, _ := i.Get(ActiveImport)
+	exported, _ := i.Get(ActiveExport)
+	if exported.Quality&QualityInvalid != 0 {
+		// A meter that measures one direction may flag the other as it does its reserves.
+		return imported.Amount, imported.Quality
+	}
+	return imported.Amount + exported.Amount, imported.Quality | exported.Quality
+}
+
 // Empty reports whether no channel was sent.
 func (i Interval) Empty() bool { return i.sent == 0 }
 

@@ -7,13 +7,16 @@ import (
 
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/validation"
 )
 
 // Series is one meter's stored days of one curve.
 type Series struct {
 	Subject
 	Period metering.Period
-	days   []store.StoredDay
+	// Firmness is set if the choice asked for it.
+	Firmness validation.Firmness
+	days     []store.StoredDay
 }
 
 // CurveChoice says which of each meter's curves to fetch.
@@ -24,6 +27,8 @@ type CurveChoice struct {
 	Every bool
 	// OnlyGaps skips the intervals of complete days, so that only Missing works.
 	OnlyGaps bool
+	// WithFirmness also fetches the findings that bear on each interval.
+	WithFirmness bool
 }
 
 var (
@@ -83,7 +88,14 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 			}
 		}
 	}
-	return all, nil
+	if !choice.WithFirmness {
+		return all, nil
+	}
+	findings, err := r.Store.FirmnessFindings(ctx, subjects.Meters(), query.First, query.Last)
+	for i := range all {
+		all[i].Firmness = validation.NewFirmness(all[i].Period, findings[all[i].ID])
+	}
+	return all, err
 }
 
 // AllSeries yields the curves of a selection's meters, from first on.

@@ -49,7 +49,7 @@ func (r Reporter) Energy(ctx context.Context, query EnergyQuery) (Energy, error)
 		return report, err
 	}
 	sums := energySums{by: query.By, buckets: map[int64]*bucket{}}
-	choice := CurveChoice{Curve: metering.Curve{Period: query.Period, Kind: metering.Increment}}
+	choice := CurveChoice{Curve: metering.Curve{Period: query.Period, Kind: metering.Increment}, WithFirmness: true}
 	for series, err := range r.AllSeries(ctx, query.Selection, "", choice) {
 		if err == nil && query.By == ByTariffPeriod {
 			sums.tariff, err = r.calendar(ctx, query, series.ID)

@@ -28,6 +28,8 @@ type EnergyTotal struct {
 	Intervals int `json:"intervals"`
 	Missing   int `json:"missing_intervals"`
 	Invalid   int `json:"invalid_intervals"`
+	// Doubted ones are in the total, with a finding that keeps them from being firm.
+	Doubted int `json:"doubted_intervals,omitempty"`
 }
 
 type bucket struct {
@@ -93,7 +95,7 @@ func (e *energySums) add(s Series) error {
 				}
 				untilEnd = s.Period.Add(until, 1)
 			}
-			b.add(&intervals[i], s.Period)
+			b.add(&intervals[i], s.Period, &s.Firmness)
 		}
 		return nil
 	})
@@ -110,8 +112,11 @@ func (e *energySums) add(s Series) error {
 	return err
 }
 
-func (b *bucket) add(interval *metering.Interval, period metering.Period) {
-	invalid := false
+func (b *bucket) add(interval *metering.Interval, period metering.Period, firmness *validation.Firmness) {
+	invalid, irregular := false, false
+	if firmness.Doubted(interval.End) {
+		b.Doubted, irregular = b.Doubted+1, firmness.Irregular(interval.End)
+	}
 	for channel := range metering.Reserve7 {
 		value, sent := interval.Get(channel)
 		if !sent {
@@ -122,7 +127,7 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period) {
 			continue
 		}
 		b.sums[channel], b.present[channel] = b.sums[channel]+value.Amount, true
-		if channel <= metering.ActiveExport {
+		if channel <= metering.ActiveExport && !irregular {
 			b.demands[channel].add(interval.End, period, value.Amount)
 		}
 	}

@@ -13,6 +13,9 @@ type source struct {
 	serial string
 }
 
+// unidentified reports whether equipment that once gave its serial number now does not.
+func (s source) unidentified() bool { return s.serial == "" && s.meter.Serial != "" }
+
 // saveCurve gives the days that the reading touches, as they now stand.
 func (c conn) saveCurve(from source, reading metering.CurveReading) (days []curveDay, err error) {
 	for _, date := range daysTouched(reading, from.meter.Zone()) {
@@ -51,10 +54,18 @@ func daysTouched(reading metering.CurveReading, zone *time.Location) (days []met
 
 func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval, doubts metering.Doubts) error {
 	before := *row
+	if from.unidentified() {
+		// It may be another meter, so it fills gaps and replaces nothing.
+		stored := row.curve.Period.Held(row.intervals)
+		fresh = slices.DeleteFunc(slices.Clone(fresh), func(i metering.Interval) bool { return stored.Contains(i.End) })
+		for _, held := range row.curve.Period.Held(fresh) {
+			doubts = doubts.Add(metering.DoubtNoSerial, held)
+		}
+	}
 	merge := mergeIntervals(row.intervals, fresh)
 	row.intervals = merge.merged
 	row.stampsChecked = row.stampsChecked || len(merge.taken) == len(merge.merged)
-	row.renewDoubts(merge, doubts)
+	row.renewDoubts(merge, doubts, row.day.Range(from.meter.Zone()))
 	if !merge.changed {
 		if row.stampsChecked == before.stampsChecked && row.doubts.Equal(before.doubts) {
 			return nil
@@ -78,16 +89,14 @@ func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval, dou
 }
 
 // renewDoubts puts a reading's doubts in the place of those on the intervals that it gave.
-func (row *curveDay) renewDoubts(merge merger, doubts metering.Doubts) {
+func (row *curveDay) renewDoubts(merge merger, doubts metering.Doubts, day metering.Range) {
 	if len(row.doubts)+len(doubts)+len(merge.refused) == 0 {
 		return
 	}
 	period := row.curve.Period
-	row.doubts = row.doubts.Without(period.Held(merge.taken))
-	for _, held := range period.Held(row.intervals) {
-		for _, doubt := range doubts {
-			row.doubts = row.doubts.Add(doubt.Cause, doubt.Intersect(held))
-		}
+	row.doubts = row.doubts.ReadAgain(period.Held(merge.taken))
+	for _, doubt := range doubts {
+		row.doubts = row.doubts.With(doubt, day)
 	}
 	for _, interval := range merge.refused {
 		row.doubts = row.doubts.Add(metering.DoubtPartialReading, period.Span(interval.End))

@@ -75,7 +75,7 @@ func (c conn) saveRecord(table string, from source, row record) (changed bool, e
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		err = nil
-	case err != nil || body == row.body || row.lessThan != nil && row.lessThan(body):
+	case err != nil || body == row.body || row.lessThan != nil && row.lessThan(body) || from.unidentified() && serial != "":
 		return false, err
 	case row.fleeting && serial == from.serial:
 		err = c.exec(`DELETE FROM `+table+` WHERE seq = ?`, seq)

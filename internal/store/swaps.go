@@ -50,9 +50,16 @@ func (c conn) acceptSwap(order SwapOrder) (withdrawn metering.StoredReadings, er
 	if serial == "" || serial == meter.Swaps.Latest().Serial {
 		earlier = len(meter.Swaps) - 1
 	}
+	accepts := meter.SeenSerial != "" && (serial == "" || serial == meter.SeenSerial)
+	previous := meter.Swaps.Latest()
+	if !accepts {
+		previous = meter.Swaps[:max(earlier, 0)].Latest()
+	}
 	switch seen := meter.SeenSerial; {
 	case err != nil:
-	case seen != "" && (serial == "" || serial == seen):
+	case !order.At.IsZero() && order.At.Before(previous.At):
+		err = metering.Invalid("at", "it cannot come before the previous swap, of %s", previous.At.In(meter.Zone()).Format(time.RFC3339))
+	case accepts:
 		err = c.installEquipment(id, seen, cmp.Or(seenAt, c.now()), order.At)
 	case earlier >= 0 && !order.At.IsZero():
 		return c.dateSwap(meter, earlier, order.At)
@@ -90,8 +97,8 @@ func (c conn) dateSwap(meter metering.Meter, which int, at time.Time) (withdrawn
 	if withdrawn, err = c.applySwap(meter, meter.Swaps[which]); err != nil {
 		return withdrawn, err
 	}
-	// Collection may now take what it had to leave.
-	return withdrawn, c.forgetRecollection(meter.ID)
+	// Collection may now take what it had to leave, and one that is running has the old date.
+	return withdrawn, cmp.Or(c.forgetRecollection(meter.ID), c.restartCommands(meter))
 }
 
 // selectArrivals gives the serial number and the arrival of all that is stored of a meter. It takes the id five times.

@@ -50,6 +50,7 @@ func scanBilling(row scanner) (b metering.Billing, err error) {
 func (c conn) validateClosure(meter metering.Meter, row recordRow[metering.Billing]) (err error) {
 	billing := row.body
 	closure := validation.Closure{Billing: billing, Site: meter.Site, Swap: meter.Swaps.Behind(row.Provenance)}
+	closure.NoSerial = row.Serial == "" && meter.Serial != ""
 	if !billing.Closed {
 		return c.reconcileFindings(meter.ID, row.identity, closure.RunningFaults())
 	}
@@ -61,7 +62,7 @@ func (c conn) validateClosure(meter metering.Meter, row recordRow[metering.Billi
 	if err != nil {
 		return err
 	}
-	closure.Earlier = slices.DeleteFunc(closure.Earlier, func(b metering.Billing) bool { return !b.Start.Equal(billing.Start) })
+	closure.Earlier = slices.DeleteFunc(closure.Earlier, func(b metering.Billing) bool { return !b.Start.Equal(billing.Start) || b.SameFigures(billing) })
 	tariff, err := c.tariffInForce(meter.ID, billing.Contract)
 	if err != nil {
 		return err

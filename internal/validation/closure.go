@@ -19,12 +19,17 @@ type Closure struct {
 	Earlier []metering.Billing
 	// Swap installed the equipment that gave the closure, unless it is zero.
 	Swap metering.Swap
+	// NoSerial is set if that equipment would not give the serial number that is on record.
+	NoSerial bool
 }
 
 // Faults gives the closure's faults.
 func (c Closure) Faults() []Fault {
 	faults := slices.Concat(c.flagFaults(), c.changeFaults(), c.periodFaults())
 	foreign := c.swapFaults()
+	if c.NoSerial {
+		foreign = append(foreign, doubtFault(metering.DoubtNoSerial))
+	}
 	for _, reading := range c.Curves {
 		// A closure that may be partly another site's is no evidence against this one's curve.
 		if f, faulty := c.sumFault(reading); faulty && foreign == nil {
@@ -94,6 +99,8 @@ func (c Closure) periodFaults() []Fault {
 	switch short := c.Shortfall(metering.ActiveEnergy); {
 	case !found:
 		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0, "the closure has no total to check its tariff periods against")}
+	case len(c.Periods) == 1:
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0, "the closure has a total, and no tariff period")}
 	case short != 0:
 		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0,
 			"the closure has %d kWh, and its tariff periods add up to %d kWh", total.Active.Increment, total.Active.Increment-short)}

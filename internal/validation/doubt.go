@@ -36,14 +36,27 @@ func doubtFault(cause metering.DoubtCause) Fault {
 	return newFault(finding.rule, string(cause), 0, "%s", finding.message)
 }
 
+// doubtFaults gives an interval one fault for each cause.
 func doubtFaults(reading metering.CurveReading) (faults []Fault) {
-	for _, doubt := range reading.Doubts {
-		for _, interval := range metering.EndingIn(reading.Intervals, doubt.Range) {
-			faults = append(faults, doubtFault(doubt.Cause).in(reading.Curve, interval.End))
+	for i := 0; i < len(reading.Intervals) && len(reading.Doubts) > 0; i++ {
+		for _, cause := range causesAgainst(reading.Intervals[i], reading.Doubts) {
+			faults = append(faults, doubtFault(cause).in(reading.Curve, reading.Intervals[i].End))
 		}
 	}
-	slices.SortStableFunc(faults, func(a, b Fault) int { return a.To.Compare(b.To) })
 	return faults
+}
+
+func causesAgainst(interval metering.Interval, doubts metering.Doubts) (causes []metering.DoubtCause) {
+	for _, doubt := range doubts {
+		cause := doubt.Cause
+		if cause == metering.DoubtSetAside {
+			cause = metering.DoubtIrregular
+		}
+		if doubt.Concerns(interval) && !slices.Contains(causes, cause) {
+			causes = append(causes, cause)
+		}
+	}
+	return causes
 }
 
 // clockFaults passes over registers and daily values, which no market file holds.

@@ -32,13 +32,18 @@ func TestIntervalAfterAGapIsDoubtedOnlyIfItSeemsToHoldTheGap(t *testing.T) {
 		quarters, hours []int64
 		want            []string
 	}{
-		"an hour as a quarter":              {[]int64{15, 15, 15, 15, absent, absent, absent, 60, 15}, nil, []string{lump}},
-		"a half as a quarter":               {[]int64{15, 15, 15, 15, 15, 15, absent, 30, 15}, nil, []string{lump}},
-		"a plain gap":                       {[]int64{15, 15, 15, 15, absent, absent, absent, 17, 15}, nil, nil},
-		"a rise during the gap":             {[]int64{15, 15, 15, 15, absent, absent, absent, 90, 88}, nil, nil},
-		"a peak that the hour bears out":    {[]int64{15, 15, 15, 15, absent, absent, absent, 60, 15}, []int64{60, 105}, nil},
-		"a quiet hour that leaves no rest":  {[]int64{15, 15, 15, 15, absent, absent, absent, 16, 15}, []int64{60, 16}, []string{lump}},
-		"too little energy for it to show":  {[]int64{1, 1, 1, 1, absent, absent, absent, 2, 0}, []int64{4, 2}, nil},
+		"an hour as a quarter":             {[]int64{15, 15, 15, 15, absent, absent, absent, 60, 15}, nil, []string{lump}},
+		"a half as a quarter":              {[]int64{15, 15, 15, 15, 15, 15, absent, 30, 15}, nil, []string{lump}},
+		"an hour under a varying load":     {[]int64{15, 45, 20, 30, absent, absent, absent, 106, 44}, nil, []string{lump}},
+		"a plain gap":                      {[]int64{15, 15, 15, 15, absent, absent, absent, 17, 15}, nil, nil},
+		"a rise during the gap":            {[]int64{15, 15, 15, 15, absent, absent, absent, 90, 88}, nil, nil},
+		"a peak that the hour bears out":   {[]int64{15, 15, 15, 15, absent, absent, absent, 60, 15}, []int64{60, 105}, nil},
+		"a quiet hour that leaves no rest": {[]int64{15, 15, 15, 15, absent, absent, absent, 16, 15}, []int64{60, 16}, []string{lump}},
+		"an hour of a small load":          {[]int64{1, 1, 1, 1, absent, absent, absent, 4, 1}, []int64{4, 4}, []string{lump}},
+		"a plain gap in a small load":      {[]int64{1, 2, 1, 2, 1, 2, absent, 2, 1}, []int64{6, 6}, nil},
+		"two hours as the load falls": {[]int64{15, 15, 15, 15, absent, absent, absent, 20, absent, absent, absent, 20, 15}, nil,
+			[]string{lump, "irregular_period 02:45-03:00"}},
+		"a gap in the hours alone":          {[]int64{5, 5, 5, 5, 5, 5, 5, 5, 30, 30, 30, 30}, []int64{20, absent, 120}, nil},
 		"parts that already pass the whole": {[]int64{15, 15, 15, 15, 40, 40}, []int64{60, 60}, []string{"quarters_mismatch 01:00-02:00"}},
 	} {
 		t.Run(name, func(t *testing.T) {

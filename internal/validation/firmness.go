@@ -2,6 +2,7 @@ package validation
 
 import (
 	"slices"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -30,6 +31,8 @@ type Firmness struct {
 	period metering.Period
 	// withheld has evidence against it, and accepted has doubtful quality that a person has passed.
 	withheld, accepted metering.Ranges
+	// irregular is the part of withheld whose length is in doubt.
+	irregular metering.Ranges
 }
 
 // NewFirmness takes the meter's findings that are not resolved.
@@ -43,6 +46,9 @@ func NewFirmness(period metering.Period, findings []metering.ValidationFinding) 
 		switch accepted := f.Status == metering.FindingAccepted; {
 		case slices.Contains(withheldUntilResolved, f.Rule), slices.Contains(withheldUntilAccepted, f.Rule) && !accepted:
 			firmness.withheld = firmness.withheld.Add(metering.Range{From: period.Floor(f.From), To: period.Ceil(f.To)})
+			if f.Rule == metering.RuleIrregularPeriod {
+				firmness.irregular = firmness.irregular.Add(f.Range)
+			}
 		case f.Rule == metering.RuleDoubtfulQuality && accepted:
 			firmness.accepted = firmness.accepted.Add(f.Range)
 		}
@@ -50,8 +56,14 @@ func NewFirmness(period metering.Period, findings []metering.ValidationFinding) 
 	return firmness
 }
 
+// Doubted reports whether there is evidence against the interval that ends at an instant, besides its own values.
+func (f Firmness) Doubted(end time.Time) bool { return f.withheld.Contains(end) }
+
+// Irregular reports whether that interval may cover more or less than its period, so that it gives no power.
+func (f Firmness) Irregular(end time.Time) bool { return f.irregular.Contains(end) }
+
 // Firm reports whether nothing stands against an interval.
 func (f Firmness) Firm(interval *metering.Interval) bool {
 	verdict := Judge(interval, f.period)
-	return (verdict == Valid || verdict == Doubtful && f.accepted.Contains(interval.End)) && !f.withheld.Contains(interval.End)
+	return (verdict == Valid || verdict == Doubtful && f.accepted.Contains(interval.End)) && !f.Doubted(interval.End)
 }

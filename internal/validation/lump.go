@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -8,9 +9,11 @@ import (
 
 const (
 	// leastLump is the energy below which rounding to whole units hides everything.
-	leastLump = 5
+	leastLump = 2
 	// longestPeriod is the longest that a load curve can have been switched to.
 	longestPeriod = hour
+	// neighbours is how many intervals on each side show the usual load.
+	neighbours = 2
 )
 
 // Lump is an interval after a gap that seems to hold the gap's energy too, as
@@ -19,7 +22,7 @@ type Lump struct {
 	// Range runs from the record before the gap to the interval's end.
 	metering.Range
 	Energy int64
-	// Sure is false if the hourly curve leaves no energy for the gap, yet the interval is like its neighbours.
+	// Sure is set if the evidence leaves no other explanation.
 	Sure bool
 }
 
@@ -34,29 +37,54 @@ type Stretch struct {
 }
 
 // Lumps goes by the hourly curve, which shows whether a gap's energy is really
-// missing. Without that, it compares an interval with its neighbours.
+// missing. Without that, it goes by the stamps and by the interval's neighbours.
 func (s Stretch) Lumps() (lumps []Lump) {
 	for i := range s.Intervals {
 		span := s.sinceLast(i)
 		if span.To.Sub(span.From) <= s.Period.Duration() {
 			continue
 		}
-		energy, quality := activeEnergy(s.Intervals[i])
 		// A loss of supply explains a gap with no energy, and is a finding of its own.
-		if energy < leastLump || quality&(metering.QualityInvalid|metering.QualityIncomplete) != 0 {
+		energy, quality := s.Intervals[i].ActiveEnergy()
+		missing, onlyGap, hourly, known := s.missingEnergy(span)
+		if energy < leastLump || quality&metering.QualityInvalid != 0 || (quality|hourly)&metering.QualityIncomplete != 0 {
 			continue
 		}
-		usual, compared := s.usualNear(i)
-		switch missing, onlyGap, known := s.missingEnergy(span); {
-		case known && max(missing, -missing) <= quartersTolerance:
-			lumps = append(lumps, Lump{span, energy, !compared || 4*energy > 5*usual+4})
+		least, most, compared := s.loadNear(i)
+		periods := s.fewestPeriods(span)
+		// Such an energy is nearer to the sum of several periods than to one.
+		standsOut := compared && 2*energy > (periods+1)*most+2
+		above := !compared || 4*energy > 5*most+2
+		switch steady := 5*(most-least) <= most+5; {
+		case known && max(missing, -missing) <= min(quartersTolerance, energy/5):
+			lumps = append(lumps, Lump{span, energy, above})
 		case known && onlyGap:
-		case compared && 2*energy > (s.fewestPeriods(span)+1)*usual+2:
-			// It is nearer to the sum of several periods than to one.
-			lumps = append(lumps, Lump{span, energy, true})
+		case !known && s.repeats(i):
+			lumps = append(lumps, Lump{span, energy, standsOut})
+		case standsOut:
+			lumps = append(lumps, Lump{span, energy, steady && 5*energy >= 4*periods*least})
+		case !known && compared && above && isOnePeriod(span):
+			lumps = append(lumps, Lump{span, energy, false})
 		}
 	}
 	return lumps
+}
+
+// isOnePeriod reports whether a span is exactly an interval of some load curve.
+func isOnePeriod(span metering.Range) bool {
+	period := metering.Period(span.To.Sub(span.From) / time.Minute)
+	return period.IsCurve() && period.Floor(span.To).Equal(span.To)
+}
+
+// repeats reports whether a gap and the one beside it are alike, and on the grid of their own length.
+func (s Stretch) repeats(i int) bool {
+	span := s.sinceLast(i)
+	length := span.To.Sub(span.From)
+	alike := func(at int) bool {
+		return at >= 0 && at < len(s.Intervals) && s.sinceLast(at).To.Sub(s.sinceLast(at).From) == length
+	}
+	onGrid := span.To.Truncate(length).Equal(span.To) || span.To.Sub(metering.Daily.Floor(span.To))%length == 0
+	return onGrid && (alike(i-1) || alike(i+1))
 }
 
 func (s Stretch) sinceLast(i int) metering.Range {
@@ -75,49 +103,39 @@ func (s Stretch) fewestPeriods(span metering.Range) int64 {
 	return count
 }
 
-// usualNear gives the higher of the nearest intervals, on either side, that follow no gap.
-func (s Stretch) usualNear(i int) (usual int64, found bool) {
+// loadNear gives the range of the nearest intervals, on either side, that follow no gap.
+func (s Stretch) loadNear(i int) (least, most int64, found bool) {
+	var energies []int64
 	for _, step := range []int{-1, 1} {
-		for at := i + step; at >= 0 && at < len(s.Intervals); at += step {
-			energy, quality := activeEnergy(s.Intervals[at])
-			if s.Period.Count(s.sinceLast(at)) == 1 && quality&metering.QualityInvalid == 0 {
-				usual, found = max(usual, energy), true
-				break
+		for at, taken := i+step, 0; at >= 0 && at < len(s.Intervals) && taken < neighbours; at += step {
+			if energy, quality := s.Intervals[at].ActiveEnergy(); s.Period.Count(s.sinceLast(at)) == 1 && quality&metering.QualityInvalid == 0 {
+				energies, taken = append(energies, energy), taken+1
 			}
 		}
 	}
-	return usual, found
+	if len(energies) == 0 {
+		return 0, 0, false
+	}
+	return slices.Min(energies), slices.Max(energies), true
 }
 
 // missingEnergy gives what the hours over a gap have beyond the intervals in
-// them, and whether it is the only gap in those hours.
-func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap, known bool) {
+// them, whether it is the only gap in those hours, and how they are all flagged.
+func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap bool, flags metering.Quality, known bool) {
 	around := metering.Range{From: hour.Floor(span.From), To: hour.Ceil(span.To)}
 	hours, parts := metering.EndingIn(s.Hours, around), metering.EndingIn(s.Intervals, around)
 	if s.Period == hour || len(hours) != hour.Count(around) {
-		return 0, false, false
+		return 0, false, 0, false
 	}
-	var flags metering.Quality
 	for _, whole := range hours {
-		energy, quality := activeEnergy(whole)
+		energy, quality := whole.ActiveEnergy()
 		missing, flags = missing+energy, flags|quality
 	}
 	for _, part := range parts {
-		energy, quality := activeEnergy(part)
+		energy, quality := part.ActiveEnergy()
 		missing, flags = missing-energy, flags|quality
 	}
-	return missing, len(parts)+s.Period.Count(span)-1 == s.Period.Count(around), flags&metering.QualityInvalid == 0
-}
-
-// activeEnergy adds import and export, so that it serves consumers and generators alike.
-func activeEnergy(interval metering.Interval) (int64, metering.Quality) {
-	imported, _ := interval.Get(metering.ActiveImport)
-	exported, _ := interval.Get(metering.ActiveExport)
-	if exported.Quality&metering.QualityInvalid != 0 {
-		// A meter that measures one direction may flag the other as it does its reserves.
-		return imported.Amount, imported.Quality
-	}
-	return imported.Amount + exported.Amount, imported.Quality | exported.Quality
+	return missing, len(parts)+s.Period.Count(span)-1 == s.Period.Count(around), flags, flags&metering.QualityInvalid == 0
 }
 
 // lumpFaults lets a gap reach back into the day before.
@@ -131,10 +149,26 @@ func (d Day) lumpFaults() (faults []Fault) {
 			stretch.Since = earlier[len(earlier)-1].End
 		}
 		for _, lump := range stretch.Lumps() {
+			interval := metering.EndingIn(reading.Intervals, reading.Curve.Period.Span(lump.To))[0]
+			// A record that was set aside shows that the meter closed the period before.
+			follows := reading.Doubts.Has(metering.DoubtSetAside, reading.Curve.Period.Add(lump.To, -1))
+			if follows || d.finerCurveCovers(reading.Curve.Period, lump.To) || slices.Contains(causesAgainst(interval, reading.Doubts), metering.DoubtIrregular) {
+				continue
+			}
 			f := newFault(metering.RuleIrregularPeriod, "after_gap", lump.Energy,
 				"the interval follows a gap, and its %d kWh seem to include the gap's energy", lump.Energy)
 			faults = append(faults, f.in(reading.Curve, lump.To))
 		}
 	}
 	return faults
+}
+
+// finerCurveCovers reports whether another curve has all of an interval's parts, with no gap
+// before them. Comparing the two curves is then the better check.
+func (d Day) finerCurveCovers(period metering.Period, end time.Time) bool {
+	return slices.ContainsFunc(d.Curves, func(finer metering.CurveReading) bool {
+		parts := finer.Curve.Period
+		span := metering.Range{From: parts.Add(period.Add(end, -1), -1), To: end}
+		return isLoadCurve(finer.Curve) && parts < period && len(metering.EndingIn(finer.Intervals, span)) == parts.Count(span)
+	})
 }

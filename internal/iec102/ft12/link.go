@@ -51,6 +51,8 @@ type Stats struct {
 type Link struct {
 	// ConfirmsNoData has each "no data" checked by repeating its poll, at the cost of one exchange.
 	ConfirmsNoData bool
+	// ConfirmsOnce does so only for the link's first "no data" that follows another, as a copy would.
+	ConfirmsOnce bool
 
 	port
 	address uint16
@@ -62,6 +64,8 @@ type Link struct {
 	owed int
 	// doubles is set once the line has brought a reply that nobody was waiting for.
 	doubles bool
+	// confirmed is set once ConfirmsOnce has been used.
+	confirmed bool
 	// backlog is set while the meter hands out answers to some older request.
 	backlog bool
 	// fullAcks and singleNoData are what the meter has shown of its use of E5.
@@ -122,7 +126,9 @@ func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answ
 		if err == nil && got.function != UserData {
 			l.stats.EmptyPolls++
 			got, err = l.rest(ctx, filter, pause)
-			if err == nil && got.function != UserData && l.ConfirmsNoData {
+			once := l.ConfirmsOnce && !l.confirmed && pause > firstPause
+			if err == nil && got.function != UserData && (l.ConfirmsNoData || once) {
+				l.confirmed = l.confirmed || once
 				got, err = l.pollAgain(ctx, filter)
 			}
 		}

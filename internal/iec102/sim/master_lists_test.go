@@ -117,3 +117,14 @@ func TestCurveIsWholeFromAMeterThatCutsItsLists(t *testing.T) {
 		})
 	}
 }
+
+func TestCopyOfNoDataDoesNotHideAnExtraRecord(t *testing.T) {
+	meter := sim.NewMeter(1)
+	meter.Quirks.NoBlocks, meter.ExtraRecords = true, []time.Time{firstOfJune.Add(10*time.Hour + 37*time.Minute)}
+	// The records of 00:00 to 10:00 come before it.
+	withMaster(t, "hours", sim.Options{Faults: sim.Faults{StaleNoData: 12}}, meter, func(v visit) {
+		data, err := v.ReadCurve(v.Context(), metering.Curve{Period: 60, Kind: metering.Increment}, aJuneDay)
+		v.check(err)
+		v.same([]int{23, 2}, []int{len(data.Intervals), len(data.Unplaced)})
+	})
+}

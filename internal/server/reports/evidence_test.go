@@ -127,10 +127,10 @@ func TestRecordThatIsNotOnePeriodIsAGap(t *testing.T) {
 			f.read("m1", int(test.period), "2026-06-08", "2026-06-09")
 			got := f.market(test.period, "2026-06-08")
 			same(t, "the market file", got, test.want)
-			if !strings.Contains(got, "0") {
-				energy := servertest.Get[report.Energy](f.Client, fmt.Sprintf("/reports/energy?meter=m1&period=%d&%s", test.period, june8))
-				same(t, "maximum demand and energy", []int64{energy.Items[0].MaxDemand.KW, *energy.Items[0].ActiveImport},
-					[]int64{60, int64(strings.Count(got, "1")) * int64(test.period)})
+			day := servertest.Get[report.Energy](f.Client, fmt.Sprintf("/reports/energy?meter=m1&period=%d&%s", test.period, june8)).Items[0]
+			same(t, "maximum demand, and intervals in doubt", []int{int(day.MaxDemand.KW), day.Doubted}, []int{60, strings.Count(got, "0")})
+			if day.Doubted == 0 {
+				same(t, "energy", *day.ActiveImport, int64(strings.Count(got, "1"))*int64(test.period))
 			}
 		})
 	}
@@ -167,15 +167,25 @@ func TestWhereTwoCurvesDisagreeNeitherIsFirm(t *testing.T) {
 	})
 }
 
-func TestStoredValueThatALaterReadShowsToBePartialIsNotFirm(t *testing.T) {
+func TestPartOfAnIntervalReplacesNoWholeOne(t *testing.T) {
 	t.Parallel()
 	f := steadyFleet(t, "", func(*sim.Meter) {})
 	f.read("m1", 60, "2026-06-08", "2026-06-09")
 	f.gateway.Change(t, 1, func(m *sim.Meter) { m.ExtraRecords = []time.Time{june("08 10:37", "08 10:37").To} })
 	f.read("m1", 60, "2026-06-08", "2026-06-09")
-	same(t, "the hour", amount(f.stored(60, june("08 10:00", "08 11:00"))[0], metering.ActiveImport), 60)
+	f.wantTrueDay(60, "2026-06-08")
+}
+
+func TestValueThatWasSetAsideIsNotFirmWhenItComesWithoutItsEvidence(t *testing.T) {
+	t.Parallel()
+	f := steadyFleet(t, "", func(m *sim.Meter) { m.ExtraRecords = []time.Time{june("08 10:30", "08 10:30").To} })
+	f.read("m1", 60, "2026-06-08", "2026-06-09")
+	// The simulator cannot leave out an extra record alone, so the memory of the rest is made to match the whole.
+	f.alter(`UPDATE curve_days SET doubts = replace(doubts, '"energy":30', '"energy":60')`)
+	f.gateway.Change(t, 1, func(m *sim.Meter) { m.ExtraRecords = nil })
+	f.read("m1", 60, "2026-06-08", "2026-06-09")
 	same(t, "the market file", f.market(60, "2026-06-08"), marks(24, 10, "0"))
-	f.Must(200, fmt.Sprintf("POST /findings/%d/accept", f.findings("rule=irregular_period")[0].ID), `{"comment": "37 and 23 make 60"}`)
+	f.Must(200, fmt.Sprintf("POST /findings/%d/accept", f.findings("rule=irregular_period")[0].ID), `{"comment": "the site's own log agrees"}`)
 	same(t, "the market file, once accepted", f.market(60, "2026-06-08"), marks(24, 0, ""))
 }
 

@@ -62,6 +62,8 @@ type datedList[Record comparable] struct {
 	cut bool
 	// skipped is set if a list stopped within the records of one minute, so that some may be missing.
 	skipped bool
+	// frames is the length of the last list, and mostFrames that of the longest.
+	frames, mostFrames int
 }
 
 // read takes in r, a lead before it and an hour more at each end. No source says how meters
@@ -101,6 +103,7 @@ func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Re
 	if cut = cutShort(answers, err); err != nil && !cut {
 		return nil, false, err
 	}
+	l.frames, l.mostFrames = len(answers), max(l.mostFrames, len(answers))
 	for _, answer := range answers {
 		records, err := l.decode(answer)
 		if err != nil {
@@ -145,7 +148,8 @@ func (l *datedList[Record]) readBeyond(ctx context.Context, whole asdu.Range, la
 		had := len(l.records)
 		_, cut, err := l.take(ctx, edge.beyond(whole, later, -time.Minute))
 		if stuck := err == nil && cut; len(l.records) == had && (stuck || isEmpty(err)) {
-			if !edge.leavesRoom(whole, later) {
+			// If that minute alone fills the longest list that the meter has given, it may have stopped there.
+			if l.skipped = l.skipped || stuck && l.frames > 1 && l.frames == l.mostFrames; !edge.leavesRoom(whole, later) {
 				return nil
 			}
 			var got []Record

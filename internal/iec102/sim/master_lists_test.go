@@ -65,13 +65,15 @@ func TestEventsAreWholeFromAMeterWithOddLists(t *testing.T) {
 }
 
 func TestListThatIsCutWithinOneMinuteIsAnError(t *testing.T) {
-	meter := busyLog(time.Second)
-	meter.Quirks.CutListsAfter = 1
-	withMaster(t, "events", sim.Options{}, meter, func(v visit) {
-		if events, err := v.ReadEvents(v.Context(), tamperLog, aJuneDay); !errors.Is(err, metering.ErrIncomplete) || len(events) > 0 {
-			v.Errorf("got %d events and error %v", len(events), err)
-		}
-	})
+	for frames, step := range map[int]time.Duration{1: time.Second, 3: time.Millisecond} {
+		meter := busyLog(step)
+		meter.Quirks.CutListsAfter = frames
+		withMaster(t, fmt.Sprint(frames, " frames"), sim.Options{}, meter, func(v visit) {
+			if events, err := v.ReadEvents(v.Context(), tamperLog, aJuneDay); !errors.Is(err, metering.ErrIncomplete) || len(events) > 0 {
+				v.Errorf("got %d events and error %v", len(events), err)
+			}
+		})
+	}
 }
 
 func TestClosuresAreWholeOrLeftOut(t *testing.T) {

@@ -70,7 +70,7 @@ func auditTariff(ctx context.Context, r *Run, p AuditParams, result *AuditResult
 	if p.To == "" {
 		usual = metering.Later(usual, held.Activation)
 	}
-	hours, err := p.hours(usual.In(r.Meter.Zone()))
+	hours, err := p.hours(usual.In(r.zone()))
 	if err != nil {
 		return metering.Errorf(metering.CodeRefused, "%s", err.Error())
 	}

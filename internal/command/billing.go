@@ -43,7 +43,7 @@ func closedBillingPart(contract int) string { return fmt.Sprintf("contract_%d_cl
 func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingResult) (err error) {
 	if result.Billing == nil {
 		result.Billing = []metering.Billing{}
-		if result.Range, err = resolve(p.Span, r.Meter.Zone(), r.now(), defaultBillingDays); err != nil {
+		if result.Range, err = resolve(p.Span, r.zone(), r.now(), defaultBillingDays); err != nil {
 			return err
 		}
 	}

@@ -176,7 +176,7 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 // meterNow is the latest time that both clocks have reached.
 func (c *collection) meterNow() time.Time {
 	if clock := c.result.Clock; clock != nil && !clock.Time.IsZero() {
-		return metering.Earlier(c.result.To, clock.Time.In(c.Meter.Zone()))
+		return metering.Earlier(c.result.To, clock.Time.In(c.zone()))
 	}
 	return c.result.To
 }

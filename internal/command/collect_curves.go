@@ -107,7 +107,7 @@ func (c *collection) report(curve metering.Curve) *CollectedCurve {
 }
 
 func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, error) {
-	part, report, zone := curve.String(), c.report(curve), c.Meter.Zone()
+	part, report, zone := curve.String(), c.report(curve), c.zone()
 	whole := curve.Period.Align(c.result.Range)
 	look := whole
 	// A night's collection need not look through a year of stored days.

@@ -97,7 +97,7 @@ func readDaily(ctx context.Context, r *Run, p DailyParams, result *CurveResult) 
 }
 
 func readPlanned(ctx context.Context, r *Run, plan func(*time.Location, time.Time) (CurveResult, error), result *CurveResult) error {
-	zone := r.Meter.Zone()
+	zone := r.zone()
 	planned, err := plan(zone, r.Command.AsOf)
 	if err != nil {
 		return err

@@ -41,7 +41,7 @@ func eventPart(record int) string { return fmt.Sprintf("events_%d", record) }
 func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult) (err error) {
 	if result.Events == nil {
 		result.Events = []metering.Event{}
-		if result.Range, err = resolve(p.Span, r.Meter.Zone(), r.now(), defaultEventDays); err != nil {
+		if result.Range, err = resolve(p.Span, r.zone(), r.now(), defaultEventDays); err != nil {
 			return err
 		}
 	}

@@ -188,12 +188,15 @@ func (r *Run) take() Progress {
 	return progress
 }
 
-func (r *Run) now() time.Time { return r.Dialogue.Wire.Now().In(r.Meter.Zone()) }
+// zone spares its callers' stacks the copy of the meter that Meter.Zone makes. Thousands of calls wait at once.
+func (r *Run) zone() *time.Location { return metering.MustZone(r.Meter.TimeZone) }
+
+func (r *Run) now() time.Time { return r.Dialogue.Wire.Now().In(r.zone()) }
 
 // sinceSwap narrows a range to what may be taken from the meter's present equipment.
 func (r *Run) sinceSwap(want metering.Range) metering.Range {
 	want.From = metering.Earlier(want.To, metering.Later(want.From, r.Meter.Swaps.Latest().Cutoff()))
-	return want.In(r.Meter.Zone())
+	return want.In(r.zone())
 }
 
 // session gives the open session, as the interface that its type was declared with.

@@ -68,7 +68,7 @@ func showCommand(v *visit) error {
 	if data.Line, err = v.caller.Line(v.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
-	if curve := data.Command.Curve; curve != nil && curve.Period.IsCurve() && curve.Kind == metering.Increment {
+	if curve := data.Command.Curve; curve != nil && curve.IsLoadCurve() {
 		data.MeterLink += "?period=" + strconv.Itoa(int(curve.Period)) + "&day=" + metering.DayOf(curve.To).String()
 	}
 	return v.render("command", data)

@@ -48,21 +48,13 @@ func showMeterForm(v *visit) error {
 	if err != nil {
 		return err
 	}
-	var powers []string
-	for _, kw := range m.ContractedKW {
-		powers = append(powers, strconv.FormatFloat(kw, 'f', -1, 64))
+	values := url.Values{}
+	for name, text := range m.FieldTexts() {
+		values.Set(name, text)
 	}
-	values := url.Values{
-		"name": {m.Name}, "line": {m.Line}, "link_address": {strconv.Itoa(int(m.LinkAddress))}, "point_address": {strconv.Itoa(int(m.PointAddress))},
-		"time_zone": {m.TimeZone}, "cups": {m.CUPS}, "groups": {strings.Join(m.Groups, ", ")},
-		"boundary": {m.Boundary}, "side": {m.Side}, "contracted_kw": {strings.Join(powers, " ")},
-		"summer_time": {string(m.SummerTime)},
-	}
-	if m.InstalledOn != 0 {
-		values.Set("installed_on", m.InstalledOn.String())
-	}
-	if m.ReverseWired {
-		values.Set("reverse_wired", "true")
+	if !m.ReverseWired {
+		// Any value would tick the box, even "false".
+		values.Del("reverse_wired")
 	}
 	return v.renderWith("meter_form", meterFormPage{&m}, values)
 }

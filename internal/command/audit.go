@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -58,7 +57,7 @@ func auditTariff(ctx context.Context, r *Run, p AuditParams, result *AuditResult
 	}
 	refused := []metering.Refusal{}
 	for _, refusal := range held.Refused {
-		if !slices.Contains([]string{"seasons", "special_days", "holidays"}, refusal.Part) {
+		if !refusal.OfCalendar() {
 			continue
 		}
 		// A table that could not be understood is not an empty one.

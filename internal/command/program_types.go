@@ -5,7 +5,7 @@ import "headend/internal/metering"
 // The names of the types that take a tariff template.
 const (
 	Program     = metering.ProgramType
-	AuditTariff = "audit_tariff"
+	AuditTariff = metering.AuditType
 )
 
 // ProgramParams are those of program.

@@ -33,13 +33,9 @@ func (s *session) ReadRunningBilling(ctx context.Context, contract int) ([]meter
 	if unlessEmpty(ending) != nil {
 		return nil, ending
 	}
-	var records []asdu.BillingRecord
-	for _, answer := range answers {
-		more, err := decodeBilling(answer)
-		if err != nil {
-			return nil, s.badData(asking, err)
-		}
-		records = append(records, more...)
+	records, err := decodeEach(answers, decodeBilling)
+	if err != nil {
+		return nil, s.badData(asking, err)
 	}
 	billings, err := s.gatherBilling(records, asking)
 	if err != nil {
@@ -55,7 +51,7 @@ func (s *session) ReadClosedBilling(ctx context.Context, contract int, r meterin
 	}
 	var body asdu.Range
 	list := datedList[asdu.BillingRecord]{
-		session: s, asking: request{kind: asdu.TypeReadClosedBilling, record: record, body: &body}, span: &body,
+		session: s, asking: request{kind: asdu.TypeReadClosedBilling, record: record, body: &body}, asked: &body,
 		decode: decodeBilling, stampOf: func(record asdu.BillingRecord) asdu.Time { return record.End },
 	}
 	brokenOff := list.read(ctx, r, billingLead)

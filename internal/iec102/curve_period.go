@@ -131,7 +131,7 @@ func (s *session) needsPeriods(got *harvest, err error) bool {
 		return false
 	case err != nil:
 		return metering.IsRefusal(err)
-	case got.stamps.none() && len(got.unplaced) == 0:
+	case got.nothing():
 		return !s.notes.PeriodsAsked && !s.notes.Curves[got.curve.String()].Worked
 	}
 	return !got.stamps.prove() && (!s.proven[got.record] || got.stamps.offGrid > 0 || got.stamps.allCoarser())

@@ -24,7 +24,7 @@ func (s *session) ReadEvents(ctx context.Context, record int, r metering.Range) 
 	}
 	var body asdu.EventRange
 	list := datedList[asdu.Event]{
-		session: s, asking: request{kind: asdu.TypeReadEvents, record: asdu.Record(record), body: &body}, span: &body.Range,
+		session: s, asking: request{kind: asdu.TypeReadEvents, record: asdu.Record(record), body: &body}, asked: &body.Range,
 		decode: func(answer asdu.ASDU) ([]asdu.Event, error) {
 			var entries asdu.Events
 			err := answer.DecodeInto(&entries)

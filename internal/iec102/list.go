@@ -47,12 +47,24 @@ func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) 
 // cutShort reports whether a list that had begun was ended by "nothing there".
 func cutShort(answers []asdu.ASDU, err error) bool { return len(answers) > 0 && isEmpty(err) }
 
+// decodeEach joins the records of a list's answers.
+func decodeEach[Record any](answers []asdu.ASDU, decode func(asdu.ASDU) ([]Record, error)) (all []Record, err error) {
+	for _, answer := range answers {
+		records, err := decode(answer)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, records...)
+	}
+	return all, nil
+}
+
 // datedList reads the events or the closed billing of a range.
 type datedList[Record comparable] struct {
 	*session
 	asking request
-	// span is the range in asking's body.
-	span    *asdu.Range
+	// asked is the range in asking's body.
+	asked   *asdu.Range
 	decode  func(asdu.ASDU) ([]Record, error)
 	stampOf func(Record) asdu.Time
 
@@ -78,11 +90,11 @@ func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead tim
 		// Some meters refuse a range that reaches far beyond their clock.
 		until = metering.Earlier(until, metering.Later(r.To, l.wire.Now()).Add(time.Minute))
 	}
-	_, cut, err := l.take(ctx, l.session.span(r.From.Add(-lead-margin), until))
+	_, cut, err := l.take(ctx, l.span(r.From.Add(-lead-margin), until))
 	// Cause 18 may only mean that the margins reach beyond what the meter holds.
 	past := metering.Range{From: r.From, To: metering.Earlier(r.To, l.wire.Now())}
 	if causeOf(err) == asdu.CausePeriodUnavailable && !past.Empty() {
-		_, cut, err = l.take(ctx, l.session.span(past.From, past.To))
+		_, cut, err = l.take(ctx, l.span(past.From, past.To))
 	}
 	if err = unlessEmpty(err); err == nil && cut {
 		err = l.readRest(ctx)
@@ -98,18 +110,14 @@ func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead tim
 
 // take makes one request, and adds the records that are new. It gives all that came.
 func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Record, cut bool, err error) {
-	*l.span = span
+	*l.asked = span
 	answers, err := l.readList(ctx, l.asking)
 	if cut = cutShort(answers, err); err != nil && !cut {
 		return nil, false, err
 	}
 	l.frames, l.mostFrames = len(answers), max(l.mostFrames, len(answers))
-	for _, answer := range answers {
-		records, err := l.decode(answer)
-		if err != nil {
-			return nil, false, l.badData(l.asking, err)
-		}
-		got = append(got, records...)
+	if got, err = decodeEach(answers, l.decode); err != nil {
+		return nil, false, l.badData(l.asking, err)
 	}
 	// Records that are alike in every field are distinct, so they are counted.
 	had := map[Record]int{}
@@ -127,7 +135,7 @@ func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Re
 
 // readRest asks on both sides of the records that have come, since the meter may send its newest first.
 func (l *datedList[Record]) readRest(ctx context.Context) error {
-	whole := *l.span
+	whole := *l.asked
 	if err := l.readBeyond(ctx, whole, true); err != nil {
 		return err
 	}

@@ -68,6 +68,20 @@ type Command struct {
 	Failures int `json:"-"`
 }
 
+// RoutineTimeout is the usual time limit of a command that nobody is waiting for.
+const RoutineTimeout = 6 * time.Hour
+
+// RoutineCommands gives a queued command to a meter for each order, in someone's name.
+func RoutineCommands(meter Meter, orders []Order, by string, now time.Time) (commands []Command) {
+	for _, order := range orders {
+		commands = append(commands, Command{
+			Meter: meter.ID, LineID: meter.LineID, Order: order, Status: Queued, RequestedBy: by,
+			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(RoutineTimeout),
+		})
+	}
+	return commands
+}
+
 // CommandFilter picks from the history. A field that is zero matches any.
 type CommandFilter struct {
 	Meter, Batch, Type, RequestedBy string

@@ -98,6 +98,9 @@ type Curve struct {
 	Kind   Kind   `json:"kind"`
 }
 
+// IsLoadCurve reports whether c holds each interval's energy, and not registers or daily values.
+func (c Curve) IsLoadCurve() bool { return c.Kind == Increment && c.Period.IsCurve() }
+
 func (c Curve) String() string {
 	if c.Period == Daily {
 		return fmt.Sprintf("daily_%s", c.Kind)

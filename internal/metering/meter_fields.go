@@ -1,6 +1,7 @@
 package metering
 
 import (
+	"iter"
 	"strconv"
 	"strings"
 )
@@ -32,6 +33,17 @@ var meterFields = []meterField{
 	{name: "reverse_wired", text: func(m Meter) string { return strconv.FormatBool(m.ReverseWired) }},
 	{name: "contracted_kw", text: func(m Meter) string { return spacedPowers(m.ContractedKW) }},
 	{name: "summer_time", text: func(m Meter) string { return string(m.SummerTime) }},
+}
+
+// FieldTexts gives the name and the text of each field that a user can set, apart from the keys.
+func (m Meter) FieldTexts() iter.Seq2[string, string] {
+	return func(yield func(name, text string) bool) {
+		for _, field := range meterFields {
+			if !field.secret && !yield(field.name, field.text(m)) {
+				return
+			}
+		}
+	}
 }
 
 // FieldChange is one field of a meter before and after a save, as text.

@@ -83,11 +83,6 @@ func (s Site) CheckSite() error {
 	return nil
 }
 
-// SameSite reports whether both say the same.
-func (s Site) SameSite(other Site) bool {
-	return s.Boundary == other.Boundary && s.Side == other.Side && s.ReverseWired == other.ReverseWired && slices.Equal(s.ContractedKW, other.ContractedKW)
-}
-
 // Drawn is the stored channel that holds what the site takes from the network.
 func (s Site) Drawn() Channel {
 	if s.ReverseWired != (s.Boundary == customerBoundary && s.Side == networkSide) {

@@ -1,6 +1,9 @@
 package metering
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // SummerTime is a meter's habit: the time that its clock and its stamps show
 // while summer time is in force, and while it is not.
@@ -25,7 +28,7 @@ const (
 // Check refuses what an operator cannot set.
 func (s SummerTime) Check() error {
 	if s != "" && !s.Known() {
-		return Invalid("summer_time", "%q is not a habit; use official, winter, summer or as_stamped, or make it empty to go by the meter's clock", s)
+		return fmt.Errorf("%q is not a habit; use official, winter, summer or as_stamped, or make it empty to go by the meter's clock", s)
 	}
 	return nil
 }

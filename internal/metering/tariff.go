@@ -29,8 +29,11 @@ type Tariff struct {
 }
 
 // HasWholeCalendar reports whether the meter gave every table that decides an hour's tariff period.
-func (t Tariff) HasWholeCalendar() bool {
-	return !slices.ContainsFunc(t.Refused, func(r Refusal) bool { return r.Part == "seasons" || r.Part == "special_days" || r.Part == "holidays" })
+func (t Tariff) HasWholeCalendar() bool { return !slices.ContainsFunc(t.Refused, Refusal.OfCalendar) }
+
+// OfCalendar reports whether the refused part of a tariff is one of the tables that decide an hour's tariff period.
+func (r Refusal) OfCalendar() bool {
+	return r.Part == "seasons" || r.Part == "special_days" || r.Part == "holidays"
 }
 
 // DayType gives the tariff period of each hour, from 00:00. Day types are

@@ -36,8 +36,8 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		_, err := metering.LoadZone(*in.TimeZone)
 		check("time_zone", err)
 	}
-	if in.SummerTime != nil && in.SummerTime.Check() != nil {
-		problems = append(problems, in.SummerTime.Check())
+	if in.SummerTime != nil {
+		check("summer_time", in.SummerTime.Check())
 	}
 	if in.CUPS != nil && *in.CUPS != "" {
 		cups, err := metering.ParseCUPS(*in.CUPS)

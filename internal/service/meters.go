@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -99,14 +98,7 @@ func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {
 // reread gives the commands that fetch again what a corrected zone has withdrawn.
 func (c Caller) reread(meter metering.Meter, withdrawn []metering.Withdrawn) []metering.Command {
 	now := c.now()
-	var commands []metering.Command
-	for _, order := range command.Rereading(withdrawn, metering.DateOf(now)) {
-		commands = append(commands, metering.Command{
-			Meter: meter.ID, LineID: meter.LineID, Order: order, Status: metering.Queued, RequestedBy: c.actor.Name,
-			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(routineTimeout * time.Second),
-		})
-	}
-	return commands
+	return metering.RoutineCommands(meter, command.Rereading(withdrawn, metering.DateOf(now)), c.actor.Name, now)
 }
 
 // DeleteMeter takes a meter out of service. Its readings are kept, unless purge is set.

@@ -14,7 +14,7 @@ import (
 // Time limits, in seconds.
 const (
 	urgentTimeout  = 120
-	routineTimeout = 6 * 60 * 60
+	routineTimeout = int(metering.RoutineTimeout / time.Second)
 	longestTimeout = 7 * 24 * 60 * 60
 )
 

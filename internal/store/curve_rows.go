@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -55,20 +56,27 @@ func (c conn) curveDay(meter metering.Meter, curve metering.Curve, day metering.
 	return row, err
 }
 
-// eachCurveDay visits a meter's rows of all curves from one day to another. It
-// holds a month of them at a time, and visit may write.
-func (c conn) eachCurveDay(meter metering.Meter, first, last metering.Date, visit func(curveDay) error) error {
+// eachCurveDay visits a meter's rows of all curves, oldest first. It holds a month
+// of them at a time, and visit may write.
+func (c conn) eachCurveDay(meter metering.Meter, visit func(curveDay) error) error {
 	const daysAtOnce = 31
-	days, err := c.daysStored(meter.ID, first, last)
-	for ; len(days) > 0 && err == nil; days = days[min(daysAtOnce, len(days)):] {
-		var rows []curveDay
-		rows, err = collect(c, func(row scanner) (curveDay, error) { return scanCurveDay(row, meter.Zone()) },
-			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, meter.ID, int64(days[0]), int64(days[min(daysAtOnce, len(days))-1]))
-		for i := 0; i < len(rows) && err == nil; i++ {
-			err = visit(rows[i])
+	days, err := c.daysStored(meter.ID, 0, lastDay)
+	if err != nil {
+		return err
+	}
+	for month := range slices.Chunk(days, daysAtOnce) {
+		rows, err := collect(c, func(row scanner) (curveDay, error) { return scanCurveDay(row, meter.Zone()) },
+			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, meter.ID, int64(month[0]), int64(month[len(month)-1]))
+		if err != nil {
+			return err
+		}
+		for _, row := range rows {
+			if err := visit(row); err != nil {
+				return err
+			}
 		}
 	}
-	return err
+	return nil
 }
 
 // anyCurve names every curve, which lets the primary key find some days of them all.

@@ -20,7 +20,7 @@ var oldReadings = []struct {
 	table, condition string
 	byDay            bool
 }{
-	{"curve_days", `period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute') AND day < ?`, true},
+	{"curve_days", anyCurve + ` AND day < ?`, true},
 	{"curve_revisions", `day < ?`, true},
 	{"billing", `CASE WHEN at = 0 THEN arrived_at ELSE at END < ?`, false},
 	{"events", `CASE WHEN at = 0 THEN arrived_at ELSE at END < ?`, false},

@@ -83,7 +83,7 @@ func (c conn) lockEquipment(meter *metering.Meter) error {
 
 func lastCompleteDay(days []curveDay) (last metering.Date) {
 	for _, row := range days {
-		if row.curve.Period.IsCurve() && row.curve.Kind == metering.Increment && !row.completeAt.IsZero() {
+		if row.curve.IsLoadCurve() && !row.completeAt.IsZero() {
 			last = max(last, row.day)
 		}
 	}

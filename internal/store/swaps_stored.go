@@ -17,7 +17,7 @@ func (c conn) applySwap(meter metering.Meter, swap metering.Swap) (withdrawn met
 		return withdrawn, err
 	}
 	var changed, lost []metering.Date
-	err = c.eachCurveDay(meter, 0, lastDay, func(row curveDay) error {
+	err = c.eachCurveDay(meter, func(row curveDay) error {
 		if row.serial != swap.Serial || row.arrivedAt.Before(swap.NewFirstAnswer) {
 			return nil
 		}

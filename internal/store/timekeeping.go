@@ -38,7 +38,10 @@ func (c conn) saveTimekeeping(meter *metering.Meter, r metering.Readings) error 
 		return err
 	}
 	first := max(metering.DateOf(begun.From.In(meter.Zone())), metering.DateOf(c.now().In(meter.Zone())).AddDays(-recentDays))
-	_, err := c.validateDays(*meter, first, lastDay)
+	days, err := c.daysStored(meter.ID, first, lastDay)
+	if err == nil {
+		_, err = c.validateEach(*meter, days, nil)
+	}
 	return err
 }
 
@@ -77,7 +80,7 @@ func (c conn) changeHabit(before metering.Meter, meter *metering.Meter) error {
 		return err
 	}
 	var again []metering.Withdrawn
-	err = c.eachCurveDay(*meter, 0, lastDay, func(row curveDay) error {
+	err = c.eachCurveDay(*meter, func(row curveDay) error {
 		if row.serial != "" && meter.Serial != "" && row.serial != meter.Serial {
 			return nil
 		}
@@ -137,14 +140,6 @@ func (c conn) readAgain(meter metering.Meter, stretches []metering.Withdrawn, by
 	if c.readingAgain == nil || len(stretches) == 0 || !meter.RemovedAt.IsZero() {
 		return nil
 	}
-	const patience = 6 * time.Hour
 	now := c.now().UTC().Truncate(time.Millisecond)
-	var commands []metering.Command
-	for _, order := range c.readingAgain(stretches) {
-		commands = append(commands, metering.Command{
-			Meter: meter.ID, LineID: meter.LineID, Order: order, Status: metering.Queued, RequestedBy: by,
-			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(patience),
-		})
-	}
-	return c.addCommands(commands)
+	return c.addCommands(metering.RoutineCommands(meter, c.readingAgain(stretches), by, now))
 }

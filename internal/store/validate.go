@@ -15,7 +15,7 @@ func (c conn) validateReadings(meter metering.Meter, r metering.Readings, writte
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(r.Curves, isLoadCurve) {
+	if slices.ContainsFunc(r.Curves, func(reading metering.CurveReading) bool { return reading.Curve.IsLoadCurve() }) {
 		if _, err := c.validateClosuresOver(meter, billed); err != nil {
 			return err
 		}
@@ -30,15 +30,6 @@ func (c conn) validateReadings(meter metering.Meter, r metering.Readings, writte
 		}
 	}
 	return nil
-}
-
-// validateDays checks a meter's stored days from one to another, and counts them.
-func (c conn) validateDays(meter metering.Meter, first, last metering.Date) (int, error) {
-	days, err := c.daysStored(meter.ID, first, last)
-	if err == nil {
-		_, err = c.validateEach(meter, days, nil)
-	}
-	return len(days), err
 }
 
 // validateEach checks some days, and gives those that a stored closure may take in.
@@ -58,10 +49,6 @@ func (c conn) validateEach(meter metering.Meter, days []metering.Date, written [
 		}
 	}
 	return billed, nil
-}
-
-func isLoadCurve(reading metering.CurveReading) bool {
-	return reading.Curve.Kind == metering.Increment && reading.Curve.Period.IsCurve()
 }
 
 var dailyRegisters = metering.Curve{Period: metering.Daily, Kind: metering.Absolute}

@@ -110,17 +110,12 @@ func (c Closure) periodFaults() []Fault {
 
 func (c Closure) changeFaults() (faults []Fault) {
 	for i, earlier := range c.Earlier {
-		was, _ := totalOf(earlier)
-		is, _ := totalOf(c.Billing)
+		was, _ := earlier.Total()
+		is, _ := c.Total()
 		faults = append(faults, newFault(metering.RuleValueChanged, strconv.Itoa(i), 0,
-			"the closure's figures changed between two reads; its active energy was %d kWh, and is %d kWh", was.Increment, is.Increment))
+			"the closure's figures changed between two reads; its active energy was %d kWh, and is %d kWh", was.Active.Increment, is.Active.Increment))
 	}
 	return faults
-}
-
-func totalOf(b metering.Billing) (active metering.BillingEnergy, found bool) {
-	total, found := b.Total()
-	return total.Active, found
 }
 
 // sumFault waits for a curve that covers the closure. An interval that a closure
@@ -129,7 +124,8 @@ func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
 	period := reading.Curve.Period
 	outer := period.Align(metering.Range{From: c.Start, To: c.End.Add(period.Duration() - 1)})
 	touched := metering.EndingIn(reading.Intervals, outer)
-	total, found := totalOf(c.Billing)
+	whole, found := c.Total()
+	total := whole.Active
 	if !found || judgeQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
 		return Fault{}, false
 	}

@@ -14,7 +14,7 @@ func roundingOf(parts int) int64 { return max(quartersTolerance, int64(parts+1)/
 func (d Day) curveFaults() (faults []Fault) {
 	for _, coarse := range d.Curves {
 		for _, fine := range d.Curves {
-			if isLoadCurve(coarse.Curve) && isLoadCurve(fine.Curve) && fine.Curve.Period < coarse.Curve.Period {
+			if coarse.Curve.IsLoadCurve() && fine.Curve.IsLoadCurve() && fine.Curve.Period < coarse.Curve.Period {
 				faults = append(faults, mismatches(coarse, fine)...)
 			}
 		}
@@ -64,7 +64,7 @@ func (d Day) registerFaults() (faults []Fault) {
 		return nil
 	}
 	for _, reading := range d.Curves {
-		if !isLoadCurve(reading.Curve) {
+		if !reading.Curve.IsLoadCurve() {
 			continue
 		}
 		for _, other := range d.Curves {
@@ -72,7 +72,7 @@ func (d Day) registerFaults() (faults []Fault) {
 			if other.Curve.Kind == metering.Absolute {
 				wholes = rises(other.Curve.Period, slices.Concat(intervalsOf(d.DayBefore, other.Curve), wholes))
 			}
-			if !isLoadCurve(other.Curve) && other.Curve.Period >= reading.Curve.Period {
+			if !other.Curve.IsLoadCurve() && other.Curve.Period >= reading.Curve.Period {
 				faults = append(faults, registerMismatches(reading, other.Curve, wholes)...)
 			}
 		}

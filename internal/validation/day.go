@@ -61,10 +61,6 @@ func intervalsOf(readings []metering.CurveReading, curve metering.Curve) []meter
 	return nil
 }
 
-func isLoadCurve(curve metering.Curve) bool {
-	return curve.Kind == metering.Increment && curve.Period.IsCurve()
-}
-
 func energy(period metering.Period) metering.Curve {
 	return metering.Curve{Period: period, Kind: metering.Increment}
 }

@@ -62,7 +62,7 @@ func causesAgainst(interval metering.Interval, doubts metering.Doubts) (causes [
 // clockFaults passes over registers and daily values, which no market file holds.
 func (d Day) clockFaults(reading metering.CurveReading) (faults []Fault) {
 	for _, clock := range d.ClockFaults {
-		if !isLoadCurve(reading.Curve) || !clock.Touches(d.Range) {
+		if !reading.Curve.IsLoadCurve() || !clock.Touches(d.Range) {
 			continue
 		}
 		f := newFault(metering.RuleClockDrift, "", 0,

@@ -44,7 +44,7 @@ func NewFirmness(period metering.Period, findings []metering.ValidationFinding) 
 			continue
 		}
 		switch accepted := f.Status == metering.FindingAccepted; {
-		case slices.Contains(withheldUntilResolved, f.Rule), slices.Contains(withheldUntilAccepted, f.Rule) && !accepted:
+		case StaysUnfirm(f.Rule), slices.Contains(withheldUntilAccepted, f.Rule) && !accepted:
 			firmness.withheld = firmness.withheld.Add(metering.Range{From: period.Floor(f.From), To: period.Ceil(f.To)})
 			if f.Rule == metering.RuleIrregularPeriod {
 				firmness.irregular = firmness.irregular.Add(f.Range)

@@ -141,7 +141,7 @@ func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap bool
 // lumpFaults lets a gap reach back into the day before.
 func (d Day) lumpFaults() (faults []Fault) {
 	for _, reading := range d.Curves {
-		if !isLoadCurve(reading.Curve) || len(reading.Intervals) == 0 {
+		if !reading.Curve.IsLoadCurve() || len(reading.Intervals) == 0 {
 			continue
 		}
 		stretch := Stretch{Period: reading.Curve.Period, Intervals: reading.Intervals, Since: d.From, Hours: d.intervals(energy(hour))}
@@ -169,6 +169,6 @@ func (d Day) finerCurveCovers(period metering.Period, end time.Time) bool {
 	return slices.ContainsFunc(d.Curves, func(finer metering.CurveReading) bool {
 		parts := finer.Curve.Period
 		span := metering.Range{From: parts.Add(period.Add(end, -1), -1), To: end}
-		return isLoadCurve(finer.Curve) && parts < period && len(metering.EndingIn(finer.Intervals, span)) == parts.Count(span)
+		return finer.Curve.IsLoadCurve() && parts < period && len(metering.EndingIn(finer.Intervals, span)) == parts.Count(span)
 	})
 }

@@ -1,6 +1,9 @@
 package web
 
-import "headend/internal/metering"
+import (
+	"headend/internal/limit"
+	"headend/internal/metering"
+)
 
 func showAccount(v *visit) error { return v.render("account", none{}) }
 
@@ -8,7 +11,7 @@ func changePassword(v *visit) error {
 	form := v.r.PostForm
 	err := metering.Invalid("again", "%s", v.locale.T("The two new passwords differ."))
 	if form.Get("again") == form.Get("password") {
-		err = v.caller.ChangePassword(v.ctx, form.Get("present"), form.Get("password"), v.address())
+		err = v.caller.ChangePassword(v.ctx, form.Get("present"), form.Get("password"), limit.Address(v.ctx))
 	}
 	if err != nil {
 		return v.renderFailure("account", none{}, err)

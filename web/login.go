@@ -1,11 +1,11 @@
 package web
 
 import (
-	"net"
 	"net/url"
 	"strings"
 	"time"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
@@ -20,6 +20,10 @@ func signedIn(next handler) handler {
 		} else if v.caller, err = v.service.Resume(v.ctx, v.cookie(metering.LoginCookie)); metering.CodeOf(err) == metering.CodeUnauthorized {
 			return v.redirect("/login?"+url.Values{"next": {v.here()}}.Encode(), "")
 		}
+		// The form is read only now, so that a stranger cannot make the node hold one.
+		if err == nil {
+			err = v.parse(largestForm)
+		}
 		if err != nil {
 			return err
 		}
@@ -27,15 +31,24 @@ func signedIn(next handler) handler {
 	}
 }
 
-func (v *visit) address() string {
-	host, _, _ := net.SplitHostPort(v.r.RemoteAddr)
-	return host
+// anonymous lets in anyone, at the rate of one address and with a small form.
+func anonymous(next handler) handler {
+	return func(v *visit) error {
+		err := v.service.AdmitAnonymous(v.ctx)
+		if err == nil {
+			err = v.parse(largestOpenForm)
+		}
+		if err != nil {
+			return err
+		}
+		return next(v)
+	}
 }
 
 func showLogin(v *visit) error { return v.render("login", none{}) }
 
 func signIn(v *visit) error {
-	secret, err := v.service.SignIn(v.ctx, v.value("username"), v.r.PostForm.Get("password"), v.address())
+	secret, err := v.service.SignIn(v.ctx, v.value("username"), v.r.PostForm.Get("password"), limit.Address(v.ctx))
 	if err != nil {
 		return v.renderFailure("login", none{}, err)
 	}

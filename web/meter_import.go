@@ -2,10 +2,10 @@ package web
 
 import (
 	"errors"
-	"io"
 	"mime/multipart"
 	"net/http"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
@@ -67,19 +67,24 @@ func importFailed(v *visit, err error) error {
 }
 
 // uploaded reads one field of a multipart form into memory: it may hold keys, so it must not go to disk.
-func uploaded(v *visit, field string, limit int64) (fileName string, data []byte, err error) {
-	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)
+func uploaded(v *visit, field string, largest int64) (fileName string, data []byte, err error) {
+	if err := v.caller.MayImport(); err != nil {
+		return "", nil, err
+	}
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, largest)
 	parts, err := v.r.MultipartReader()
 	for err == nil {
 		var part *multipart.Part
 		if part, err = parts.NextPart(); err == nil && part.FormName() == field {
-			if data, err = io.ReadAll(part); err == nil && (len(data) > 0 || part.FileName() != "") {
+			if data, err = limit.ReadAll(v.ctx, part, v.r.ContentLength, largest); err == nil && (len(data) > 0 || part.FileName() != "") {
 				return part.FileName(), data, nil
 			}
 		}
 	}
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge || errors.Is(err, limit.ErrTooLarge) {
 		return "", nil, metering.Errorf(metering.CodeTooLarge, "the file is over %d MiB; split it", largestImport>>20)
+	} else if metering.CodeOf(err) == metering.CodeTooMany {
+		return "", nil, err
 	}
 	return "", nil, metering.Invalid("file", "%s", v.locale.T("Choose a CSV or xlsx file."))
 }

@@ -54,10 +54,10 @@ func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logg
 	root.Group(func(router chi.Router) {
 		router.Use(crossOrigin.Handler, protect)
 		router.Get("/static/*", serveStatic)
-		router.Get("/login", p.serve(showLogin))
-		router.Post("/login", p.serve(signIn))
-		router.Post("/logout", p.serve(signOut))
-		router.Post("/preferences", p.serve(savePreferences))
+		router.Get("/login", p.serve(anonymous(showLogin)))
+		router.Post("/login", p.serve(anonymous(signIn)))
+		router.Post("/logout", p.serve(anonymous(signOut)))
+		router.Post("/preferences", p.serve(anonymous(savePreferences)))
 		fleetRoutes(routes{p, router})
 		officeRoutes(routes{p, router})
 		adminRoutes(routes{p, router})
@@ -93,11 +93,7 @@ func (p *panel) serve(h handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		v := &visit{panel: p, w: w, r: r, ctx: r.Context(), locale: localeOf(r)}
 		w.Header().Set("Cache-Control", "no-store")
-		err := v.parse()
-		if err == nil {
-			err = h(v)
-		}
-		if err != nil {
+		if err := h(v); err != nil {
 			v.fail(err)
 		}
 	}

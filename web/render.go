@@ -92,6 +92,9 @@ func (v *visit) write(status int, name string, data any, f form) error {
 		return err
 	}
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	if status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
+		v.w.Header().Set("Retry-After", "5")
+	}
 	v.w.WriteHeader(status)
 	_, _ = body.WriteTo(v.w)
 	return nil

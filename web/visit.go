@@ -1,24 +1,32 @@
 package web
 
 import (
+	"bytes"
 	"context"
+	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
 
 	"github.com/go-chi/chi/v5"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
 
 const (
 	largestForm = 4 << 20
-	pageSize    = 50
-	noticeName  = "headend_notice"
+	// largestOpenForm is for the forms that need no login.
+	largestOpenForm = 16 << 10
+	pageSize        = 50
+	noticeName      = "headend_notice"
 )
+
+var errBadForm = metering.Errorf(metering.CodeInvalid, "the form could not be read, or is too large")
 
 // visit is one request, and who made it.
 type visit struct {
@@ -32,18 +40,25 @@ type visit struct {
 }
 
 // parse reads the query and a plain form. A page that takes a file reads its body itself.
-func (v *visit) parse() error {
+func (v *visit) parse(largest int64) error {
 	if !strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") {
-		v.r.Body = http.MaxBytesReader(v.w, v.r.Body, largestForm)
+		body, err := limit.ReadBody(v.r, largest)
+		if metering.CodeOf(err) == metering.CodeTooMany {
+			return err
+		} else if err != nil {
+			return errBadForm
+		}
+		v.r.Body = io.NopCloser(bytes.NewReader(body))
 	}
 	if err := v.r.ParseForm(); err != nil {
-		return metering.Errorf(metering.CodeInvalid, "the form could not be read, or is too large")
+		return errBadForm
 	}
-	text := v.r.URL.Path
+	notText := func(text string) bool { return !utf8.ValidString(text) || strings.ContainsRune(text, 0) }
+	bad := notText(v.r.URL.Path)
 	for _, values := range v.r.Form {
-		text += strings.Join(values, "")
+		bad = bad || slices.ContainsFunc(values, notText)
 	}
-	if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+	if bad {
 		return metering.Errorf(metering.CodeInvalid, "the request is not UTF-8 text")
 	}
 	return nil

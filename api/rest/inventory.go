@@ -1,7 +1,6 @@
 package rest
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -10,6 +9,7 @@ import (
 	"net/http"
 
 	"headend/internal/export"
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/sheet"
 )
@@ -19,9 +19,9 @@ func (s *server) ImportMeters(w http.ResponseWriter, r *http.Request, p ImportMe
 		s.fail(w, r, err)
 		return
 	}
-	file, err := uploadedFile(w, r)
+	file, err := uploadedFile(r)
 	if err != nil {
-		s.fail(w, r, err)
+		s.fail(w, r, nameLimit(err, largestFile))
 		return
 	}
 	report, err := caller(r).ImportMeters(r.Context(), file, p.DryRun)
@@ -29,21 +29,28 @@ func (s *server) ImportMeters(w http.ResponseWriter, r *http.Request, p ImportMe
 }
 
 // uploadedFile gives the body, or the file in it if it was sent as a form.
-func uploadedFile(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	body, err := readBody(w, r, largestFile)
+func uploadedFile(r *http.Request) ([]byte, error) {
+	if r.ContentLength > largestFile {
+		return nil, limit.ErrTooLarge
+	}
 	mediaType, options, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
-	if err != nil || mediaType != "multipart/form-data" {
-		return body, err
+	if mediaType != "multipart/form-data" {
+		return limit.ReadAll(r.Context(), r.Body, r.ContentLength, largestFile)
 	}
-	parts := multipart.NewReader(bytes.NewReader(body), options["boundary"])
+	notOneFile := metering.Errorf(metering.CodeInvalid, "send the file as the body, or as a form's only field; dry_run goes in the URL")
+	parts := multipart.NewReader(r.Body, options["boundary"])
 	part, err := parts.NextPart()
-	if err == nil {
-		body, err = io.ReadAll(part)
+	if err != nil {
+		return nil, notOneFile
 	}
-	if _, end := parts.NextPart(); err != nil || !errors.Is(end, io.EOF) {
-		return nil, metering.Errorf(metering.CodeInvalid, "send the file as the body, or as a form's only field; dry_run goes in the URL")
+	file, err := limit.ReadAll(r.Context(), part, r.ContentLength, largestFile)
+	if err != nil {
+		return nil, err
 	}
-	return body, nil
+	if _, end := parts.NextPart(); !errors.Is(end, io.EOF) {
+		return nil, notOneFile
+	}
+	return file, nil
 }
 
 func (s *server) ExportMeters(w http.ResponseWriter, r *http.Request, p ExportMetersParams) {

@@ -52,7 +52,7 @@ func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slo
 	root.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	root.Get("/readyz", s.ready)
 	root.With(s.authenticate).Get("/metrics", metrics.ServeHTTP)
-	root.Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
+	root.With(s.anonymous).Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/yaml")
 		_, _ = w.Write(Spec)
 	})
@@ -69,6 +69,17 @@ func (s *server) ready(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	fmt.Fprintln(w, "ok")
+}
+
+// anonymous holds a route that needs no token to its address's rate.
+func (s *server) anonymous(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if err := s.service.AdmitAnonymous(r.Context()); err != nil {
+			s.fail(w, r, err)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 type callerKey struct{}
@@ -91,7 +102,7 @@ func (s *server) identify(r *http.Request) (service.Caller, error) {
 	}
 	login, err := r.Cookie(metering.LoginCookie)
 	if err != nil {
-		return service.Caller{}, metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN")
+		return service.Caller{}, s.service.NoToken(r.Context(), metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN"))
 	}
 	if err := new(http.CrossOriginProtection).Check(r); err != nil {
 		return service.Caller{}, metering.Errorf(metering.CodeForbidden, "a login is not taken from another site's page; send a token")

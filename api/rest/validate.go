@@ -20,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 )
 
@@ -32,7 +33,7 @@ const (
 // validate holds a request to openapi.yaml.
 func (s *server) validate(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if err := s.check(w, r); err != nil {
+		if err := s.check(r); err != nil {
 			s.fail(w, r, err)
 			return
 		}
@@ -40,7 +41,7 @@ func (s *server) validate(next http.Handler) http.Handler {
 	})
 }
 
-func (s *server) check(w http.ResponseWriter, r *http.Request) error {
+func (s *server) check(r *http.Request) error {
 	matched := chi.RouteContext(r.Context())
 	path := strings.TrimPrefix(matched.RoutePattern(), Prefix)
 	item := s.spec.Paths.Value(path)
@@ -50,7 +51,7 @@ func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 	}
 	takesJSON := route.Operation.RequestBody != nil && route.Operation.RequestBody.Value.Content["application/json"] != nil
 	if takesJSON {
-		if err := plainJSON(w, r); err != nil {
+		if err := plainJSON(r); err != nil {
 			return err
 		}
 	} else {
@@ -97,26 +98,20 @@ func checkURL(r *http.Request, route *routers.Route) error {
 	return nil
 }
 
-func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
-	tooLarge := metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", limit/mebibyte)
-	if r.ContentLength > limit {
-		return nil, tooLarge
+// nameLimit words the error of a body that is too large.
+func nameLimit(err error, largest int64) error {
+	if errors.Is(err, limit.ErrTooLarge) {
+		return metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", largest/mebibyte)
 	}
-	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
-	} else if err != nil {
-		return nil, metering.Errorf(metering.CodeInvalid, "the body did not arrive whole: %w", err)
-	}
-	return data, nil
+	return err
 }
 
 // plainJSON leaves the body as UTF-8 JSON, whatever mark an editor put on it
 // and whatever type the client called it.
-func plainJSON(w http.ResponseWriter, r *http.Request) error {
-	data, err := readBody(w, r, largestJSON)
+func plainJSON(r *http.Request) error {
+	data, err := limit.ReadBody(r, largestJSON)
 	if err != nil {
-		return err
+		return nameLimit(err, largestJSON)
 	}
 	data, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), data)
 	if err != nil || !utf8.Valid(data) {

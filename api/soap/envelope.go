@@ -3,11 +3,11 @@ package soap
 import (
 	"cmp"
 	"errors"
-	"io"
 	"net/http"
 	"strings"
 
 	"headend/api/soap/schema"
+	"headend/internal/limit"
 	"headend/internal/metering"
 )
 
@@ -48,7 +48,7 @@ type request struct {
 var otherSites = http.NewCrossOriginProtection()
 
 // readRequest goes by the body alone for the operation, so SOAPAction may be anything.
-func readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
+func readRequest(r *http.Request) (request, error) {
 	in := request{version: soap11, token: tokenOf(r), messageID: r.Header.Get("Idempotency-Key")}
 	contentType := r.Header.Get("Content-Type")
 	if strings.HasPrefix(strings.ToLower(contentType), "application/soap+xml") {
@@ -57,7 +57,7 @@ func readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
 	if otherSites.Check(r) != nil {
 		return in, metering.Errorf(metering.CodeForbidden, "a page of another site may not call this service from a browser")
 	}
-	body, err := readBody(w, r)
+	body, err := readBody(r)
 	if err == nil {
 		body, err = asUTF8(body, contentType)
 	}
@@ -81,18 +81,12 @@ func tokenOf(r *http.Request) string {
 	return ""
 }
 
-func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	tooLarge := metering.Errorf(metering.CodeTooLarge, "the request is larger than %d bytes", largestBody)
-	if r.ContentLength > largestBody {
-		return nil, tooLarge
+func readBody(r *http.Request) ([]byte, error) {
+	body, err := limit.ReadBody(r, largestBody)
+	if errors.Is(err, limit.ErrTooLarge) {
+		err = metering.Errorf(metering.CodeTooLarge, "the request is larger than %d bytes", largestBody)
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, largestBody))
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
-	} else if err != nil {
-		return nil, invalid("the request did not arrive whole: %v", err)
-	}
-	return body, nil
+	return body, err
 }
 
 func (r *request) unwrap(envelope *schema.Node) error {

@@ -5,6 +5,7 @@ package soap
 import (
 	"cmp"
 	"context"
+	"io"
 	"log/slog"
 	"net/http"
 	"strconv"
@@ -36,9 +37,7 @@ func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Lo
 		root.Head(path, s.describe)
 		root.Post(path, s.answer)
 	}
-	root.Get(Path+"/notifications.wsdl", func(w http.ResponseWriter, _ *http.Request) {
-		send(w, http.StatusOK, soap11.contentType, []byte(wsdl.Notifications))
-	})
+	root.Get(Path+"/notifications.wsdl", func(w http.ResponseWriter, r *http.Request) { s.sendDescription(w, r, wsdl.Notifications) })
 }
 
 func (s *server) describe(w http.ResponseWriter, r *http.Request) {
@@ -46,15 +45,35 @@ func (s *server) describe(w http.ResponseWriter, r *http.Request) {
 	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
 		scheme = "https"
 	}
-	address := schema.AppendText(nil, cmp.Or(s.publicURL, scheme+"://"+r.Host)+Path)
-	send(w, http.StatusOK, soap11.contentType, []byte(strings.ReplaceAll(wsdl.Service, usualAddress, string(address))))
+	address := string(schema.AppendText(nil, cmp.Or(s.publicURL, scheme+"://"+r.Host)+Path))
+	var pieces []string
+	for piece := range strings.SplitSeq(wsdl.Service, usualAddress) {
+		pieces = append(pieces, address, piece)
+	}
+	s.sendDescription(w, r, pieces[1:]...)
+}
+
+// sendDescription does not join the pieces: anyone may ask, and a slow reader would hold the copy.
+func (s *server) sendDescription(w http.ResponseWriter, r *http.Request, pieces ...string) {
+	if err := s.service.AdmitAnonymous(r.Context()); err != nil {
+		s.fail(w, r, request{version: soap11}, err)
+		return
+	}
+	length := 0
+	for _, piece := range pieces {
+		length += len(piece)
+	}
+	sendHead(w, http.StatusOK, soap11.contentType, length)
+	for _, piece := range pieces {
+		_, _ = io.WriteString(w, piece)
+	}
 }
 
 func (s *server) answer(w http.ResponseWriter, r *http.Request) {
-	request, err := readRequest(w, r)
+	request, caller, err := s.receive(r)
 	var body []byte
 	if err == nil {
-		body, err = s.run(r.Context(), request)
+		body, err = run(r.Context(), caller, request)
 	}
 	if err != nil {
 		s.fail(w, r, request, err)
@@ -63,15 +82,30 @@ func (s *server) answer(w http.ResponseWriter, r *http.Request) {
 	send(w, http.StatusOK, request.version.contentType, body)
 }
 
-func (s *server) run(ctx context.Context, r request) ([]byte, error) {
-	if r.token == "" {
-		return nil, metering.Errorf(metering.CodeUnauthorized,
-			"send a token: as the header Authorization: Bearer TOKEN, as the password of Basic authentication, or as that of a WS-Security UsernameToken")
+// receive reads a request, and finds who sent it.
+func (s *server) receive(r *http.Request) (in request, caller service.Caller, refusal error) {
+	// With a token in a header, the body need not share the memory of anonymous requests.
+	// If the token is refused the body is still read, since the fault must be in its version.
+	headerToken := tokenOf(r)
+	if headerToken != "" {
+		caller, refusal = s.service.Authenticate(r.Context(), headerToken)
 	}
-	caller, err := s.service.Authenticate(ctx, r.token)
-	if err != nil {
-		return nil, err
+	in, err := readRequest(r)
+	switch {
+	case err != nil && headerToken == "":
+		refusal = cmp.Or(s.service.AdmitAnonymous(r.Context()), err)
+	case err != nil:
+		refusal = err
+	case in.token == "":
+		refusal = s.service.NoToken(r.Context(), metering.Errorf(metering.CodeUnauthorized,
+			"send a token: as the header Authorization: Bearer TOKEN, as the password of Basic authentication, or as that of a WS-Security UsernameToken"))
+	case headerToken == "":
+		caller, refusal = s.service.Authenticate(r.Context(), in.token)
 	}
+	return in, caller, refusal
+}
+
+func run(ctx context.Context, caller service.Caller, r request) ([]byte, error) {
 	op, err := contract().lookup(r.content.Name.Local)
 	if err != nil {
 		return nil, err
@@ -90,11 +124,15 @@ func (s *server) run(ctx context.Context, r request) ([]byte, error) {
 }
 
 func send(w http.ResponseWriter, status int, contentType string, body []byte) {
+	sendHead(w, status, contentType, len(body))
+	// It can fail only because the client has gone.
+	_, _ = w.Write(body)
+}
+
+func sendHead(w http.ResponseWriter, status int, contentType string, length int) {
 	w.Header().Set("Content-Type", contentType)
-	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.Header().Set("Content-Length", strconv.Itoa(length))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
-	// It can fail only because the client has gone.
-	_, _ = w.Write(body)
 }

@@ -86,7 +86,7 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 		Drivers:         drivers, Now: time.Now, Log: f.log(term),
 
 		Front: front.Config{MaxConnections: f.MaxConnections}, Retention: f.retention(),
-		Limits: service.Limits{MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting},
+		Limits: service.Limits{MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting, MaxRate: f.MaxRate},
 	}, nil
 }
 

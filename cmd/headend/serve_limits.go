@@ -11,12 +11,13 @@ type limitFlags struct {
 	MaxQueued       int64 `default:"10000000" help:"Refuse batches while this many routine commands are unfinished."`
 	MaxQueuedUrgent int64 `default:"1000000" help:"Refuse on-demand commands while this many are unfinished."`
 	MaxWaiting      int   `default:"10000" help:"The most requests that may wait for a command."`
+	MaxRate         int   `default:"1000" help:"The most requests a second from each token or user. An address with neither gets a tenth."`
 	MaxConnections  int   `placeholder:"20000" help:"The most connections from clients; never over half the limit on open files."`
 }
 
 func (f limitFlags) check() error {
-	if min(f.MaxQueued, f.MaxQueuedUrgent) < 1 || f.MaxWaiting < 1 || f.MaxConnections < 0 {
-		return errors.New("--max-queued, --max-queued-urgent, --max-waiting and --max-connections must be 1 or more")
+	if min(f.MaxQueued, f.MaxQueuedUrgent) < 1 || min(f.MaxWaiting, f.MaxRate) < 1 || f.MaxConnections < 0 {
+		return errors.New("--max-queued, --max-queued-urgent, --max-waiting, --max-rate and --max-connections must be 1 or more")
 	}
 	return nil
 }

@@ -79,7 +79,7 @@ func New(config Config) *Dispatcher {
 	}
 	return &Dispatcher{
 		Config:       config,
-		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}},
+		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}, calling: map[int64]*hold{}},
 		routineSlots: make(chan struct{}, config.MaxCalls),
 		urgentSlots:  make(chan struct{}, config.MaxUrgentCalls),
 	}

@@ -25,15 +25,22 @@ type leaseKeeper struct {
 
 	mu   sync.Mutex
 	held map[store.Lease]*hold
+	// calling has the lines on which a call has not ended yet, when leases cannot lapse.
+	calling map[int64]*hold
 }
+
+// mayLapse is false on SQLite, whose file lock shows that no other process can take a
+// line. A write that keeps the one writer busy for a long time then ends no call.
+func (k *leaseKeeper) mayLapse() bool { return k.store.Shared() }
 
 // hold is a lease as its holder sees it: its context ends when the line may no longer be used.
 type hold struct {
 	store.Lease
 	// urgent is the priority of the worker that holds it.
-	urgent    bool
-	ctx       context.Context
-	lose      context.CancelCauseFunc
+	urgent bool
+	ctx    context.Context
+	lose   context.CancelCauseFunc
+	// These are nil for a lease that cannot lapse.
 	watchdog  *time.Timer
 	safeUntil atomic.Pointer[time.Time]
 }
@@ -41,33 +48,54 @@ type hold struct {
 // take gives nil if the line is held, or has no such work.
 func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, error) {
 	ctx = store.WithUrgency(ctx, wakeup.Urgent)
+	k.mu.Lock()
+	busy := k.calling[wakeup.LineID] != nil
+	k.mu.Unlock()
+	if busy {
+		return nil, nil
+	}
 	lease, since, err := k.store.TakeLease(ctx, wakeup, k.owner, leaseLength)
 	if since.IsZero() {
 		return nil, err
 	}
 	h := &hold{Lease: lease, urgent: wakeup.Urgent}
 	h.ctx, h.lose = context.WithCancelCause(ctx)
-	h.watchdog = time.AfterFunc(leaseLength, func() { h.lose(store.ErrLeaseLost) })
-	h.extend(since)
 	k.mu.Lock()
 	defer k.mu.Unlock()
+	if k.mayLapse() {
+		h.watchdog = time.AfterFunc(leaseLength, func() { h.lose(store.ErrLeaseLost) })
+		h.extend(since)
+	} else {
+		k.calling[lease.LineID] = h
+	}
 	k.held[lease] = h
 	return h, nil
 }
 
 // extend counts from a moment no later than the one that the store counted from.
 func (h *hold) extend(since time.Time) {
+	if h.watchdog == nil {
+		return
+	}
 	until := since.Add(leaseLength - hangUpTime)
 	h.safeUntil.Store(&until)
 	h.watchdog.Reset(time.Until(until))
 }
 
 func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) error {
+	// Freeing the lease may wake the line at once.
+	k.mu.Lock()
+	if k.calling[h.LineID] == h {
+		delete(k.calling, h.LineID)
+	}
+	k.mu.Unlock()
 	err := k.store.FreeLease(store.WithUrgency(ctx, h.urgent), h.Lease, call)
 	k.mu.Lock()
 	delete(k.held, h.Lease)
 	k.mu.Unlock()
-	h.watchdog.Stop()
+	if h.watchdog != nil {
+		h.watchdog.Stop()
+	}
 	h.lose(nil)
 	return err
 }
@@ -108,7 +136,7 @@ type leasedConn struct {
 }
 
 func (c leasedConn) Write(data []byte) (int, error) {
-	if time.Now().After(*c.hold.safeUntil.Load()) {
+	if until := c.hold.safeUntil.Load(); until != nil && time.Now().After(*until) {
 		c.hold.lose(store.ErrLeaseLost)
 		return 0, store.ErrLeaseLost
 	}

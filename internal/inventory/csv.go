@@ -1,7 +1,9 @@
 package inventory
 
 import (
+	"iter"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -12,7 +14,7 @@ const (
 
 var sepPattern = regexp.MustCompile(`^(?i)"?sep=([[:punct:]\t ])"?[,;\t ]*\n`)
 
-func readCSV(text string) ([]record, error) {
+func readCSV(text string) (iter.Seq[record], error) {
 	// A table pasted from a chat or a wiki keeps its closing fence.
 	text = strings.TrimSuffix(strings.TrimRight(text, "\n"), "\n```")
 	candidates := delimiters
@@ -23,43 +25,48 @@ func readCSV(text string) ([]record, error) {
 	}
 	delimiter, best := candidates[0], 0
 	for _, candidate := range []byte(candidates) {
-		if known := len(findHeader(splitCSV(text, candidate, headerSearchRows)).columns); known > best {
+		if known := len(findHeader(firstRecords(splitCSV(text, candidate))).columns); known > best {
 			delimiter, best = candidate, known
 		}
 	}
-	records := splitCSV(text, delimiter, maxRows+1)
-	if len(records) > maxRows {
-		return nil, errTooManyRows
+	records := splitCSV(text, delimiter)
+	// Only a file with this many lines is worth counting the rows of.
+	if strings.Count(text, "\n") >= maxRows {
+		rows := 0
+		for range records {
+			if rows++; rows > maxRows {
+				return nil, errTooManyRows
+			}
+		}
 	}
 	return records, nil
 }
 
-// splitCSV gives the first rows that are not empty. It stands in for
-// encoding/csv, which either refuses the quotes that people type, or lets an
-// open one swallow the rows after it.
-func splitCSV(text string, delimiter byte, most int) []record {
-	var records []record
-	var cells []cell
-	for number := 1; text != "" && len(records) < most; number++ {
-		r := record{number: number}
-		cells = cells[:0]
-		for more := true; more; r.width++ {
-			value, rest, closed := cutField(text, delimiter)
-			if !closed {
-				r.fault = "a quotation mark is opened and not closed; close it or remove it"
+// splitCSV gives the rows that are not empty. It stands in for encoding/csv,
+// which either refuses the quotes that people type, or lets an open one
+// swallow the rows after it.
+func splitCSV(text string, delimiter byte) iter.Seq[record] {
+	return func(yield func(record) bool) {
+		var cells []cell
+		for text, number := text, 1; text != ""; number++ {
+			r := record{number: number}
+			cells = cells[:0]
+			for more := true; more; r.width++ {
+				value, rest, closed := cutField(text, delimiter)
+				if !closed {
+					r.fault = "a quotation mark is opened and not closed; close it or remove it"
+				}
+				if trim(value) != "" && len(cells) <= maxColumns {
+					cells = append(cells, cell{text: value, column: int32(min(r.width, maxColumns))})
+				}
+				more = rest != "" && rest[0] == delimiter
+				text = rest[min(1, len(rest)):]
 			}
-			if trim(value) != "" && len(cells) <= maxColumns {
-				cells = append(cells, cell{text: value, column: int32(min(r.width, maxColumns))})
+			if r.cells = slices.Clone(cells); len(cells) > 0 && !yield(r) {
+				return
 			}
-			more = rest != "" && rest[0] == delimiter
-			text = rest[min(1, len(rest)):]
-		}
-		if len(cells) > 0 {
-			r.cells = append(r.cells, cells...)
-			records = append(records, r)
 		}
 	}
-	return records
 }
 
 // cutField gives the first field of text, and the rest from its delimiter or line end.

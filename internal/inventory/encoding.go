@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -19,25 +20,24 @@ const (
 	dosEndOfFile  = "\x1a"
 )
 
-var (
-	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-	// UTF-8, DOS, old Mac and non-Latin text look like this as Windows-1252.
-	garbledPattern = regexp.MustCompile(`\x{FFFD}|Ã[\x{A0}-\x{BF}‘“‰š]|[A-Za-z][¢¤¥‚‡]|[a-z][¡£Ž][a-z]|[\x{A1}-\x{FF}]{4}`)
-)
+// UTF-8, DOS, old Mac and non-Latin text look like this as Windows-1252.
+var garbledPattern = regexp.MustCompile(`\x{FFFD}|Ã[\x{A0}-\x{BF}‘“‰š]|[A-Za-z][¢¤¥‚‡]|[a-z][¡£Ž][a-z]|[\x{A1}-\x{FF}]{4}`)
 
 // decodeText gives a text file as UTF-8 with LF line ends.
 func decodeText(data []byte) (string, error) {
-	text := string(data)
 	wide := wideEncoding(data)
 	legacy := wide == nil && !utf8.Valid(data)
 	var err error
 	switch {
 	case wide != nil:
-		text, err = wide.NewDecoder().String(text)
+		data, err = decode(data, wide)
 	case legacy:
-		text, err = charmap.Windows1252.NewDecoder().String(strings.TrimPrefix(text, byteOrderMark))
+		data, err = decode(bytes.TrimPrefix(data, []byte(byteOrderMark)), charmap.Windows1252)
 	}
-	text = lineEnds.Replace(strings.TrimRight(strings.TrimLeft(text, byteOrderMark), dosEndOfFile+"\x00"))
+	if errors.Is(err, errTooMuchText) {
+		return "", err
+	}
+	text := withPlainLineEnds(bytes.TrimRight(bytes.TrimLeft(data, byteOrderMark), dosEndOfFile+"\x00"))
 	if err != nil || strings.ContainsRune(text, 0) {
 		return "", errors.New("this is neither a CSV file nor an .xlsx workbook; save it as one of them")
 	}
@@ -50,6 +50,37 @@ func decodeText(data []byte) (string, error) {
 		}
 	}
 	return text, nil
+}
+
+// decode measures the text first, so that it is given its memory once.
+func decode(data []byte, from encoding.Encoding) ([]byte, error) {
+	size, err := io.Copy(io.Discard, from.NewDecoder().Reader(bytes.NewReader(data)))
+	if err != nil {
+		return nil, err
+	}
+	// The text is copied once more.
+	if 2*size > mostText {
+		return nil, errTooMuchText
+	}
+	text := make([]byte, size)
+	_, err = io.ReadFull(from.NewDecoder().Reader(bytes.NewReader(data)), text)
+	return text, err
+}
+
+// withPlainLineEnds turns CR, CR LF and CR CR LF into LF.
+func withPlainLineEnds(data []byte) string {
+	var text strings.Builder
+	text.Grow(len(data))
+	for {
+		line, rest, found := bytes.Cut(data, []byte("\r"))
+		if text.Write(line); !found {
+			return text.String()
+		}
+		text.WriteByte('\n')
+		if data, found = bytes.CutPrefix(rest, []byte("\r\n")); !found {
+			data = bytes.TrimPrefix(rest, []byte("\n"))
+		}
+	}
 }
 
 // wideEncoding recognises UTF-16 and UTF-32, and otherwise gives nil.

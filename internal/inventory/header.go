@@ -3,10 +3,13 @@ package inventory
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"headend/internal/metering"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -14,6 +17,8 @@ import (
 const (
 	headerSearchRows = 100
 	maxHeadingLength = 100
+	// longestHeadingShown bounds the list of ignored columns.
+	longestHeadingShown = 300
 )
 
 var (
@@ -29,7 +34,9 @@ type header struct {
 	index   int
 	fields  map[int32]*field
 	columns map[*field]int32
-	hasKeys bool
+	// understood are the columns that have a field, in order.
+	understood []int32
+	hasKeys    bool
 }
 
 func indexHeadings() map[string]*field {
@@ -92,6 +99,7 @@ func findHeader(records []record) header {
 			best = h
 		}
 	}
+	best.understood = slices.Sorted(maps.Keys(best.fields))
 	return best
 }
 
@@ -113,7 +121,7 @@ func (h header) check() error {
 }
 
 func (h header) heading(column int32) string {
-	return strings.Join(strings.Fields(bare(h.at(column).text)), " ")
+	return strings.Join(strings.Fields(bare(metering.Shorten(h.at(column).text, longestHeadingShown))), " ")
 }
 
 // isRepeatedBy recognises the headings of a second file that was pasted on.

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -19,56 +20,67 @@ const maxRows = 1 << 20
 type Row struct {
 	// Number is the row as a spreadsheet shows it.
 	Number int
+	// Meter leaves out the field of each cell that has an error.
 	Meter  metering.MeterInput
+	Errors []metering.CellError
 }
 
-// File is an inventory as it was read.
+// File is an inventory whose headings have been read. Its rows are read as they
+// are asked for, since all of them together would take many times the file's size.
 type File struct {
-	// Rows includes those with a bad cell, whose field is left nil.
-	Rows   []Row
+	// Errors are those of the headings, and of the rows above them.
 	Errors []metering.CellError
-	// Ignored lists the headings that were not understood.
+	// Ignored lists the headings that were not understood. Rows adds the columns that have none.
 	Ignored []string
 
+	header   header
+	records  iter.Seq[record]
 	headings map[string]string
 	unheaded map[int32]bool
 }
 
 // Heading gives the file's own heading for a field such as "read_key", or the
 // field itself if it has no column.
-func (f File) Heading(field string) string { return cmp.Or(f.headings[field], field) }
+func (f *File) Heading(field string) string { return cmp.Or(f.headings[field], field) }
 
 // Read reads a CSV or xlsx file, telling them apart by content. It fails, with
 // metering.CodeInvalid, only if the file as a whole is unusable.
-func Read(data []byte) (File, error) {
+func Read(data []byte) (*File, error) {
 	records, err := readRecords(data)
 	if err != nil {
-		return File{}, metering.Errorf(metering.CodeInvalid, "%w", err)
+		return nil, metering.Errorf(metering.CodeInvalid, "%w", err)
 	}
-	h := findHeader(records)
+	top := firstRecords(records)
+	h := findHeader(top)
 	if err := h.check(); err != nil {
-		return File{}, metering.Errorf(metering.CodeInvalid, "%w", err)
+		return nil, metering.Errorf(metering.CodeInvalid, "%w", err)
 	}
-	file := File{Rows: make([]Row, 0, len(records)-h.index-1), unheaded: map[int32]bool{}}
-	for _, r := range records[:h.index] {
+	file := &File{header: h, records: records, unheaded: map[int32]bool{}}
+	for _, r := range top[:h.index] {
 		if slices.ContainsFunc(r.cells, func(c cell) bool { return h.fields[c.column] == lineField && isLineAddress(c.text) }) {
 			file.reject(r.number, "", "this meter is above the headings; move them back to the top")
 		}
 	}
 	file.describe(h)
-	for _, r := range records[h.index+1:] {
-		if !h.isRepeatedBy(r) {
-			file.add(h, r)
+	return file, nil
+}
+
+// Rows gives the meters in order, as often as it is ranged over.
+func (f *File) Rows() iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		for r := range f.records {
+			if r.number > f.header.number && !f.header.isRepeatedBy(r) && !yield(f.readRow(r)) {
+				return
+			}
 		}
 	}
-	return file, nil
 }
 
 func (f *File) reject(row int, column, message string) {
 	f.Errors = append(f.Errors, metering.CellError{Row: row, Column: column, Message: message})
 }
 
-func readRecords(data []byte) ([]record, error) {
+func readRecords(data []byte) (iter.Seq[record], error) {
 	const fix = "save it as .xlsx or CSV"
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):

@@ -28,14 +28,33 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func read(t *testing.T, data string) File {
+// wholeFile is a file with all its rows read, and their errors gathered.
+type wholeFile struct {
+	*File
+	Rows []Row
+}
+
+func readAll(data []byte) (wholeFile, error) {
+	file, err := Read(data)
+	if err != nil {
+		return wholeFile{}, err
+	}
+	whole := wholeFile{File: file}
+	for row := range file.Rows() {
+		file.Errors = append(file.Errors, row.Errors...)
+		whole.Rows = append(whole.Rows, Row{Number: row.Number, Meter: row.Meter})
+	}
+	return whole, nil
+}
+
+func read(t *testing.T, data string) wholeFile {
 	t.Helper()
-	file, err := Read([]byte(data))
+	file, err := readAll([]byte(data))
 	must(t, err)
 	return file
 }
 
-func wantRows(t *testing.T, file File, want ...Row) {
+func wantRows(t *testing.T, file wholeFile, want ...Row) {
 	t.Helper()
 	if diff := cmp.Diff(want, file.Rows); diff != "" || len(file.Errors) > 0 {
 		t.Errorf("errors %v, rows (-want +got):\n%s", file.Errors, diff)
@@ -43,7 +62,7 @@ func wantRows(t *testing.T, file File, want ...Row) {
 }
 
 // wantErrors takes each error as "row/column/part of the message".
-func wantErrors(t *testing.T, file File, want ...string) {
+func wantErrors(t *testing.T, file wholeFile, want ...string) {
 	t.Helper()
 	if len(file.Errors) != len(want) {
 		t.Fatalf("got errors %v, want %q", file.Errors, want)
@@ -98,15 +117,15 @@ func TestFilesAsOfficesSaveThemGiveTheSameMeter(t *testing.T) {
 		"Spanish": {with("id,", "Código,", "name", "NOMBRE", "line", "Línea *", "link_address", "Dirección de enlace (1-65535)",
 			"read_key", "Clave (lectura)", "groups", " Grupos "), 2},
 	} {
-		t.Run(name, func(t *testing.T) { wantRows(t, read(t, c.data), Row{c.row, sampleMeter}) })
+		t.Run(name, func(t *testing.T) { wantRows(t, read(t, c.data), Row{Number: c.row, Meter: sampleMeter}) })
 	}
 }
 
 func TestEmptyCellKeepsOrClearsByColumn(t *testing.T) {
 	file := read(t, "id,name,protocol,line,link_address,point_address,read_key,write_key,time_zone,cups,groups,installed_on\na,,,,,,,********,,,,\nb\n")
 	wantRows(t, file,
-		Row{2, metering.MeterInput{ID: "a", Name: new(""), CUPS: new(""), Groups: &[]string{}, InstalledOn: new(metering.Date)}},
-		Row{3, metering.MeterInput{ID: "b"}})
+		Row{Number: 2, Meter: metering.MeterInput{ID: "a", Name: new(""), CUPS: new(""), Groups: &[]string{}, InstalledOn: new(metering.Date)}},
+		Row{Number: 3, Meter: metering.MeterInput{ID: "b"}})
 }
 
 func TestNumbersAreReadOnlyWhenTheyAreCertain(t *testing.T) {
@@ -114,7 +133,7 @@ func TestNumbersAreReadOnlyWhenTheyAreCertain(t *testing.T) {
 		"0": 0, "007": 7, "+7": 7, "7000.000": 7000, "7,00": 7, "7 000": 7000, "7.000,0": 7000, "1,234,567": 1234567,
 		"1.234.567": 1234567, "1,2345678E+07": 12345678, "7.0000E+03": 7000, "0xFF": 255, "７０": 70,
 	} {
-		wantRows(t, read(t, "id;key\na;"+text), Row{2, metering.MeterInput{ID: "a", ReadKey: &want}})
+		wantRows(t, read(t, "id;key\na;"+text), Row{Number: 2, Meter: metering.MeterInput{ID: "a", ReadKey: &want}})
 	}
 	for text, want := range map[string]string{
 		"7.000": "ambiguous", "7,000": "ambiguous", "1.23E+04": "lost digits", "7e3": "lost digits", "#N/A": "formula",
@@ -134,7 +153,7 @@ func TestDatesAreReadOnlyWhenTheyAreCertain(t *testing.T) {
 		"2024-01-15", "2024/1/15", "20240115", "15/01/2024", "1/15/2024 12:00:00 AM", "15.1.2024", "2024-01-15T23:30:00+01:00",
 		"45306", "45306,5", "15-ene-2024", "15 de enero de 2024", "Jan 15, 2024",
 	} {
-		wantRows(t, read(t, "id;installed_on\na;"+text), Row{2, metering.MeterInput{ID: "a", InstalledOn: day(2024, time.January, 15)}})
+		wantRows(t, read(t, "id;installed_on\na;"+text), Row{Number: 2, Meter: metering.MeterInput{ID: "a", InstalledOn: day(2024, time.January, 15)}})
 	}
 	wantErrors(t, read(t, "id;key;Fecha de alta\na;1;01/02/2024\nb;1;15/01/24\nc;1;2024\nd;1;2023-02-29\ne;1;02/02/2024\nf;1;June 1 2024"),
 		`2/Fecha de alta/"01/02/2024" is ambiguous; write 2024-02-01 or 2024-01-02`, "3/Fecha de alta/year in full",
@@ -143,7 +162,7 @@ func TestDatesAreReadOnlyWhenTheyAreCertain(t *testing.T) {
 
 func TestSpacesSeparateGroupsOnlyWhereNothingElseDoes(t *testing.T) {
 	for _, text := range []string{"north south", "north; south", " north , south ;", "north|south", "north south;"} {
-		wantRows(t, read(t, "id\tgroups\na\t"+text), Row{2, metering.MeterInput{ID: "a", Groups: &[]string{"north", "south"}}})
+		wantRows(t, read(t, "id\tgroups\na\t"+text), Row{Number: 2, Meter: metering.MeterInput{ID: "a", Groups: &[]string{"north", "south"}}})
 	}
 	wantErrors(t, read(t, "id\tgroups\na\tZona Norte; Tiendas"), "2/groups/no spaces")
 }
@@ -152,8 +171,8 @@ func TestEveryBadCellIsReportedAndItsRowKept(t *testing.T) {
 	file := read(t, "id,Enlace,Clave,name\na,x,y,Mill\nb,7.000,1,\"open\nc,1,1,Smith, John\nd,7.000,1,\"El Pino\" bar\n")
 	wantErrors(t, file, `2/Enlace/"x"`, "2/Clave/the key is not", "3//quotation mark", "4//column E", `5/Enlace/"7.000" is ambiguous`)
 	file.Errors = nil
-	wantRows(t, file, Row{2, metering.MeterInput{ID: "a", Name: new("Mill")}}, Row{3, metering.MeterInput{ID: "b"}}, Row{4, metering.MeterInput{ID: "c"}},
-		Row{5, metering.MeterInput{ID: "d", Name: new(`"El Pino" bar`), ReadKey: new(metering.Key(1))}})
+	wantRows(t, file, Row{Number: 2, Meter: metering.MeterInput{ID: "a", Name: new("Mill")}}, Row{Number: 3, Meter: metering.MeterInput{ID: "b"}}, Row{Number: 4, Meter: metering.MeterInput{ID: "c"}},
+		Row{Number: 5, Meter: metering.MeterInput{ID: "d", Name: new(`"El Pino" bar`), ReadKey: new(metering.Key(1))}})
 	if file.Heading("read_key") != "Clave" || file.Heading("cups") != "cups" {
 		t.Errorf("headings are %v", file.headings)
 	}
@@ -203,7 +222,7 @@ func FuzzReadKeepsItsRowsInOrder(f *testing.F) {
 	f.Add([]byte(sample))
 	f.Add([]byte("sep=;\nid;installed;\"name\n\"\"a\";1/2/2024;=\"\""))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, _ := Read(data)
+		file, _ := readAll(data)
 		for i := 1; i < len(file.Rows); i++ {
 			if file.Rows[i].Number <= file.Rows[i-1].Number {
 				t.Fatalf("row %d follows row %d", file.Rows[i].Number, file.Rows[i-1].Number)

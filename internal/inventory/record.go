@@ -2,10 +2,21 @@ package inventory
 
 import (
 	"errors"
+	"iter"
 	"slices"
 )
 
-var errTooManyRows = errors.New("the file has more than 1,048,576 rows; split it")
+const (
+	// longestCell has room for the most groups that a meter can name. A column that is ignored may hold more.
+	longestCell = 32 << 10
+	// mostText is how much of a file may be kept in memory once it is decoded.
+	mostText = 160 << 20
+)
+
+var (
+	errTooManyRows = errors.New("the file has more than 1,048,576 rows; split it")
+	errTooMuchText = errors.New("the file's cells need more than 160 MiB of memory; split it, or remove the columns that are not needed")
+)
 
 // record is a row that is not empty, from either format.
 type record struct {
@@ -41,6 +52,18 @@ const (
 )
 
 func (c cell) isNumber() bool { return c.kind == numberCell || c.kind == dressedNumber }
+
+func (c cell) isTooLong() bool { return len(c.text) > longestCell }
+
+// firstRecords gives the rows among which the headings must be, and one more.
+func firstRecords(records iter.Seq[record]) (first []record) {
+	for r := range records {
+		if first = append(first, r); len(first) > headerSearchRows {
+			break
+		}
+	}
+	return first
+}
 
 func (r record) at(column int32) cell {
 	if i, found := slices.BinarySearchFunc(r.cells, column, byColumn); found {

@@ -7,11 +7,14 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"headend/internal/metering"
 )
 
 const maxQuoted = 40
 
 var (
+	errLongCell      = errors.New("is far too long for this column; check for a quotation mark that is not closed")
 	errFailedFormula = errors.New("is a formula that failed or was never worked out; put its value in the cell")
 
 	linePattern  = regexp.MustCompile(`(?i)^\s*(tcp|serial|modem)://`)
@@ -21,10 +24,9 @@ var (
 
 func isLineAddress(text string) bool { return linePattern.MatchString(text) }
 
-// add reads one row, and reports each of its bad cells.
-func (f *File) add(h header, r record) {
-	row := Row{Number: r.number}
-	defer func() { f.Rows = append(f.Rows, row) }()
+// readRow reports each of the row's bad cells.
+func (f *File) readRow(r record) Row {
+	h, row := f.header, Row{Number: r.number}
 	if last := r.cells[len(r.cells)-1].column; r.fault == "" && last > h.cells[len(h.cells)-1].column {
 		r.fault = fmt.Sprintf("column %s has a value and no heading; give it one, or check for cells that have shifted, as text with the delimiter in it does unless it is in quotes", columnName(last))
 	}
@@ -32,22 +34,23 @@ func (f *File) add(h header, r record) {
 		r.fault = "this looks like a row of totals; remove it, or give its line if it is a meter"
 	}
 	if r.fault != "" {
-		f.reject(r.number, "", r.fault)
+		row.Errors = []metering.CellError{{Row: r.number, Message: r.fault}}
 		// Only the first cell is sure to be under its heading.
-		if first := h.cells[0].column; h.fields[first] == idField {
+		if first := h.cells[0].column; h.fields[first] == idField && !r.at(first).isTooLong() {
 			row.Meter.ID, _ = readIdentifier(r.at(first))
 		}
-		return
+		return row
 	}
 	f.ignoreUnheaded(h, r)
-	for _, heading := range h.cells {
-		field := h.fields[heading.column]
-		if field == nil || (r.width > 0 && int(heading.column) >= r.width) {
-			continue
+	for _, column := range h.understood {
+		if r.width > 0 && int(column) >= r.width {
+			break
 		}
 		var err error
-		c := r.at(heading.column)
+		field, c := h.fields[column], r.at(column)
 		switch {
+		case c.isTooLong():
+			c.text, err = "", errLongCell
 		case c.kind == failedFormula, c.kind == untyped && isFormulaError(trim(c.text)):
 			err = errFailedFormula
 		case clean(c.text) != "":
@@ -56,9 +59,10 @@ func (f *File) add(h header, r record) {
 			field.clear(&row.Meter)
 		}
 		if err != nil {
-			f.reject(r.number, f.Heading(field.name), h.blame(r, c, err))
+			row.Errors = append(row.Errors, metering.CellError{Row: r.number, Column: f.Heading(field.name), Message: h.blame(r, c, err)})
 		}
 	}
+	return row
 }
 
 func (h header) isTotal(r record) bool {
@@ -85,10 +89,7 @@ func (h header) blame(r record, c cell, fault error) string {
 	if text == "" || (h.hasKeys && h.couldBeKey(r, text)) {
 		return fmt.Sprintf("the value %v", fault)
 	}
-	if letters := []rune(text); len(letters) > maxQuoted {
-		text = string(letters[:maxQuoted]) + "…"
-	}
-	return fmt.Sprintf("%q %v", text, fault)
+	return fmt.Sprintf("%q %v", metering.Shorten(text, maxQuoted), fault)
 }
 
 func (h header) couldBeKey(r record, text string) bool {
@@ -104,5 +105,6 @@ func (h header) inOrder(r record) bool {
 	if !h.has(readKeyField) || (r.width > 0 && r.width < h.width) {
 		return false
 	}
-	return isNumeral(bare(r.at(h.columns[readKeyField]).text)) && (!h.has(lineField) || isLineAddress(r.at(h.columns[lineField]).text))
+	key := r.at(h.columns[readKeyField])
+	return !key.isTooLong() && isNumeral(bare(key.text)) && (!h.has(lineField) || isLineAddress(r.at(h.columns[lineField]).text))
 }

@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -11,69 +12,88 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// mergedCellCost is what a cell takes in memory, so that merges cannot multiply it freely.
-const mergedCellCost = 32
+const (
+	// sharedStringCost allows for the list of strings having room to grow.
+	sharedStringCost = 32
+	longestRow       = 4 << 20
+)
 
 var errMisplaced = errors.New("a cell or a row is out of place")
 
-// sheetReader turns one sheet's XML into records.
+// sheetReader turns one sheet's XML into packed rows.
 type sheetReader struct {
 	*workbook
-	records []record
-	row     int
-	column  int32
+	rows []packedRow
+	// current is the row that is being read, and currentText the length of its cells so far.
+	current     record
+	currentText int
+	column      int32
 }
 
-func (w *workbook) readStrings(d *xml.Decoder) error {
-	return eachElement(d, 0, func(element xml.StartElement) (bool, error) {
+func (w *workbook) readStrings(p *partReader) error {
+	return p.eachElement(func(element xml.StartElement) error {
 		if element.Name.Local != "si" {
-			return false, nil
+			return nil
 		}
-		c, err := readContent(d)
+		c, err := p.readContent()
 		w.strings = append(w.strings, c.text)
-		return true, err
+		return cmp.Or(err, w.keep(sharedStringCost+len(c.text)))
 	})
 }
 
-func (s *sheetReader) read(d *xml.Decoder) error {
-	return eachElement(d, 0, func(element xml.StartElement) (bool, error) {
+func (s *sheetReader) read(p *partReader) error {
+	err := p.eachElement(func(element xml.StartElement) error {
 		switch element.Name.Local {
 		case "row":
-			return false, s.startRow(attribute(element, "r"))
+			return s.startRow(attribute(element, "r"))
 		case "c":
-			return true, s.readCell(d, element)
+			return s.readCell(p, element)
 		case "mergeCell":
-			return false, s.fillDown(attribute(element, "ref"))
+			return s.fillDown(attribute(element, "ref"))
 		}
-		return false, nil
+		return nil
 	})
+	return cmp.Or(err, s.endRow())
 }
 
 func (s *sheetReader) startRow(number string) (err error) {
-	previous := s.row
-	if s.row, s.column = s.row+1, -1; number != "" {
-		s.row, err = strconv.Atoi(number)
+	if err := s.endRow(); err != nil {
+		return err
+	}
+	previous := s.current.number
+	if s.current.number, s.column = previous+1, -1; number != "" {
+		s.current.number, err = strconv.Atoi(number)
 	}
 	switch {
-	case err != nil, s.row <= previous:
+	case err != nil, s.current.number <= previous:
 		return errMisplaced
-	case s.row > maxRows:
+	case s.current.number > maxRows:
 		return errTooManyRows
 	}
 	return nil
 }
 
-func (s *sheetReader) readCell(d *xml.Decoder, element xml.StartElement) error {
+// endRow keeps the row that was being read, and lets no more cells join it.
+func (s *sheetReader) endRow() error {
+	if s.column = maxColumns; len(s.current.cells) == 0 {
+		return nil
+	}
+	s.rows = append(s.rows, packRow(s.current))
+	s.current.cells, s.currentText = s.current.cells[:0], 0
+	return s.keep(packedRowCost + len(s.rows[len(s.rows)-1].cells))
+}
+
+func (s *sheetReader) readCell(p *partReader, element xml.StartElement) error {
 	column := int(s.column) + 1
 	if name := attribute(element, "r"); name != "" {
 		number, _ := excelize.ColumnNameToNumber(strings.TrimRight(name, "0123456789"))
 		column = number - 1
 	}
-	if column <= int(s.column) || column >= maxColumns || s.row == 0 {
+	if column <= int(s.column) || column >= maxColumns || s.current.number == 0 {
 		return errMisplaced
 	}
 	s.column = int32(column)
-	inside, err := readContent(d)
+	inside, err := p.readContent()
 	if err != nil {
 		return err
 	}
@@ -81,16 +101,15 @@ func (s *sheetReader) readCell(d *xml.Decoder, element xml.StartElement) error {
 	if err != nil || (trim(c.text) == "" && c.kind != failedFormula) {
 		return err
 	}
-	if len(s.records) == 0 || s.records[len(s.records)-1].number != s.row {
-		s.records = append(s.records, record{number: s.row})
+	if s.currentText += len(c.text); s.currentText > longestRow {
+		return errOversized
 	}
-	last := &s.records[len(s.records)-1]
-	last.cells = append(last.cells, c)
+	s.current.cells = append(s.current.cells, c)
 	return nil
 }
 
 func (s *sheetReader) cellOf(element xml.StartElement, inside content) (cell, error) {
-	c := cell{text: inside.text, column: s.column, kind: textCell, from1904: s.from1904}
+	c := cell{text: inside.text, column: s.column, kind: textCell}
 	switch kind := attribute(element, "t"); {
 	case kind == "e", inside.formula && c.text == "" && (kind != "str" || !inside.hasValue):
 		c.kind = failedFormula
@@ -115,24 +134,32 @@ func (s *sheetReader) cellOf(element xml.StartElement, inside content) (cell, er
 
 // fillDown gives a cell that is merged over several rows to each of them.
 func (s *sheetReader) fillDown(area string) error {
+	if err := s.endRow(); err != nil {
+		return err
+	}
 	from, to, _ := strings.Cut(area, ":")
 	column, top, _ := excelize.CellNameToCoordinates(from)
 	_, bottom, _ := excelize.CellNameToCoordinates(to)
-	first, found := slices.BinarySearchFunc(s.records, top, func(r record, row int) int { return r.number - row })
-	if !found {
+	first, found := slices.BinarySearchFunc(s.rows, top, func(r packedRow, number int) int { return r.number - number })
+	if !found || bottom <= top {
 		return nil
 	}
-	merged := s.records[first].at(int32(column - 1))
-	for i := first + 1; merged.text != "" && i < len(s.records) && s.records[i].number <= bottom; i++ {
-		r := &s.records[i]
-		if err := s.spend(uint64(mergedCellCost + len(merged.text) + len(r.cells))); err != nil {
-			return err
-		}
+	merged := s.rows[first].unpack(s.from1904).at(int32(column - 1))
+	err := s.spendOnRow(s.rows[first])
+	for i := first + 1; err == nil && merged.text != "" && i < len(s.rows) && s.rows[i].number <= bottom; i++ {
+		r, before := s.rows[i].unpack(s.from1904), len(s.rows[i].cells)
 		if at, present := slices.BinarySearchFunc(r.cells, merged.column, byColumn); present {
 			r.cells[at] = merged
 		} else {
 			r.cells = slices.Insert(r.cells, at, merged)
 		}
+		s.rows[i] = packRow(r)
+		err = cmp.Or(s.keep(len(s.rows[i].cells)-before), s.spendOnRow(s.rows[i]))
 	}
-	return nil
+	return err
+}
+
+// spendOnRow counts the work of going through a row again, so that merges cannot repeat it without end.
+func (s *sheetReader) spendOnRow(row packedRow) error {
+	return s.spend(uint64(len(row.cells) / packedCellHead))
 }

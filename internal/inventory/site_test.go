@@ -9,8 +9,8 @@ import (
 func TestSiteColumnsAreReadAsSpanishOfficesTypeThem(t *testing.T) {
 	file := read(t, "id;Tipo de frontera;Lado;Conexión invertida;Potencia contratada (kW)\na;Customer;NETWORK;Sí;\"17,5; 120\"\nb;;;;\n")
 	wantRows(t, file,
-		Row{2, metering.MeterInput{ID: "a", Boundary: new("customer"), Side: new("network"), ReverseWired: new(true), ContractedKW: &[]float64{17.5, 120}}},
-		Row{3, metering.MeterInput{ID: "b", Boundary: new(""), Side: new(""), ReverseWired: new(false), ContractedKW: &[]float64{}}},
+		Row{Number: 2, Meter: metering.MeterInput{ID: "a", Boundary: new("customer"), Side: new("network"), ReverseWired: new(true), ContractedKW: &[]float64{17.5, 120}}},
+		Row{Number: 3, Meter: metering.MeterInput{ID: "b", Boundary: new(""), Side: new(""), ReverseWired: new(false), ContractedKW: &[]float64{}}},
 	)
 }
 

@@ -1,10 +1,19 @@
 package inventory
 
 import (
+	"cmp"
 	"encoding/xml"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+)
+
+const (
+	// mostStyles has room for a writer that gives every row a style of its own.
+	mostStyles = 2 * maxRows
+	// longestFormat is the most characters that a spreadsheet allows.
+	longestFormat = 255
 )
 
 var (
@@ -22,36 +31,44 @@ type numberStyle struct {
 	digits uint8
 }
 
-func (w *workbook) readStyles(d *xml.Decoder) error {
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	var sheet struct {
-		Custom []format `xml:"numFmts>numFmt"`
-		Styles []format `xml:"cellXfs>xf"`
-	}
-	if err := d.Decode(&sheet); err != nil {
-		return err
-	}
-	known := map[int]numberStyle{}
-	for _, custom := range sheet.Custom {
-		known[custom.ID] = customStyle(custom.Code)
-	}
+func (w *workbook) readStyles(p *partReader) error {
+	custom := map[int]numberStyle{}
+	var formatIDs []int
+	err := p.eachElement(func(element xml.StartElement) error {
+		isCustom := element.Name.Local == "numFmt" && p.parent() == "numFmts"
+		if !isCustom && (element.Name.Local != "xf" || p.parent() != "cellXfs") {
+			return nil
+		}
+		id, err := strconv.Atoi(cmp.Or(strings.TrimSpace(attribute(element, "numFmtId")), "0"))
+		switch {
+		case err != nil:
+			return err
+		case len(custom)+len(formatIDs) == mostStyles:
+			return errOversized
+		case isCustom:
+			custom[id] = customStyle(attribute(element, "formatCode"))
+		default:
+			formatIDs = append(formatIDs, id)
+		}
+		return nil
+	})
 	w.styles = nil
-	for _, format := range sheet.Styles {
-		style, custom := known[format.ID]
-		if !custom {
-			if style.kind = dressedNumber; slices.Contains(plainFormatIDs, format.ID) {
+	for _, id := range formatIDs {
+		style, isCustom := custom[id]
+		if !isCustom {
+			if style.kind = dressedNumber; slices.Contains(plainFormatIDs, id) {
 				style.kind = numberCell
 			}
 		}
 		w.styles = append(w.styles, style)
 	}
-	return nil
+	return err
 }
 
 func customStyle(code string) numberStyle {
+	if len(code) > longestFormat {
+		return numberStyle{kind: dressedNumber}
+	}
 	switch code = formatLayoutPattern.ReplaceAllString(code, ""); {
 	case strings.Trim(code, "0") == "":
 		return numberStyle{kind: numberCell, digits: uint8(min(len(code), 255))}

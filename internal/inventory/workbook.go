@@ -3,15 +3,20 @@ package inventory
 import (
 	"archive/zip"
 	"bytes"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"path"
+	"iter"
 	"strings"
 )
 
-const maxUnzipped = 256 << 20
+const (
+	maxUnzipped = 256 << 20
+	// mostParts bounds the archive's files, and the sheets and links that name them.
+	mostParts = 10_000
+	// entrySignature starts each entry of a zip archive's directory.
+	entrySignature = "PK\x01\x02"
+)
 
 var errTooLarge = errors.New("the workbook holds more than 256 MiB once unzipped; split it, or save it as CSV")
 
@@ -20,21 +25,21 @@ var errTooLarge = errors.New("the workbook holds more than 256 MiB once unzipped
 type workbook struct {
 	parts    map[string]*zip.File
 	sheets   []sheetEntry
+	links    []link
 	strings  []string
 	styles   []numberStyle
 	from1904 bool
 	// budget is how many more bytes may be unzipped, or be repeated by reference.
 	budget int64
+	// kept is how much memory the cells take.
+	kept int
 }
 
-type sheetEntry struct {
-	Name  string `xml:"name,attr"`
-	State string `xml:"state,attr"`
-	ID    string `xml:"id,attr"`
-	part  string
-}
-
-func readWorkbook(data []byte) ([]record, error) {
+func readWorkbook(data []byte) (iter.Seq[record], error) {
+	// archive/zip holds every entry in memory, and has no limit of its own.
+	if bytes.Count(data, []byte(entrySignature)) > mostParts {
+		return nil, damaged(errOversized)
+	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
@@ -56,8 +61,10 @@ func readWorkbook(data []byte) ([]record, error) {
 }
 
 func damaged(err error) error {
-	if errors.Is(err, errTooLarge) || errors.Is(err, errTooManyRows) {
-		return err
+	for _, limit := range []error{errTooLarge, errTooManyRows, errTooMuchText, errOversized} {
+		if errors.Is(err, limit) {
+			return limit
+		}
 	}
 	// The parser's own words could quote a cell.
 	return errors.New("the workbook is damaged or incomplete; open it in a spreadsheet, and save it again")
@@ -75,7 +82,14 @@ func (w *workbook) spend(size uint64) error {
 	return nil
 }
 
-func (w *workbook) readPart(name string, read func(*xml.Decoder) error) error {
+func (w *workbook) keep(size int) error {
+	if w.kept += size; w.kept > mostText {
+		return errTooMuchText
+	}
+	return nil
+}
+
+func (w *workbook) readPart(name string, read func(*partReader) error) error {
 	part := w.parts[name]
 	if part == nil {
 		return io.ErrUnexpectedEOF
@@ -89,75 +103,31 @@ func (w *workbook) readPart(name string, read func(*xml.Decoder) error) error {
 		return err
 	}
 	defer content.Close()
-	if err := read(xml.NewDecoder(content)); err != nil {
+	if err := read(newPartReader(content)); err != nil {
 		return err
 	}
 	_, err = io.Copy(io.Discard, content) // The checksum is verified at the end.
 	return err
 }
 
-// readIndex finds the sheets, and reads what their cells refer to.
-func (w *workbook) readIndex() error {
-	var index struct {
-		Properties struct {
-			From1904 bool `xml:"date1904,attr"`
-		} `xml:"workbookPr"`
-		Sheets []sheetEntry `xml:"sheets>sheet"`
-	}
-	var links struct {
-		Links []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	err := errors.Join(
-		w.readPart("xl/workbook.xml", func(d *xml.Decoder) error { return d.Decode(&index) }),
-		w.readPart("xl/_rels/workbook.xml.rels", func(d *xml.Decoder) error { return d.Decode(&links) }),
-	)
-	w.from1904 = index.Properties.From1904
-	sheetParts := map[string]string{}
-	for _, link := range links.Links {
-		if err != nil {
-			return err
-		}
-		part := partName(link.Target)
-		if !path.IsAbs(link.Target) {
-			part = path.Join("xl", part)
-		}
-		switch kind := path.Base(link.Type); {
-		case kind == "worksheet":
-			sheetParts[link.ID] = part
-		case w.parts[part] == nil:
-		case kind == "sharedStrings":
-			err = w.readPart(part, w.readStrings)
-		case kind == "styles":
-			err = w.readPart(part, w.readStyles)
-		}
-	}
-	for _, sheet := range index.Sheets {
-		if sheet.part = sheetParts[sheet.ID]; sheet.part != "" && (sheet.State == "" || sheet.State == "visible") {
-			w.sheets = append(w.sheets, sheet)
-		}
-	}
-	return err
-}
-
 // readMeters gives the sheet that looks most like a list of meters.
-func (w *workbook) readMeters() ([]record, error) {
-	var best []record
+func (w *workbook) readMeters() (iter.Seq[record], error) {
+	best := unpackRows(nil, w.from1904)
 	var bestRank int
 	var tied []string
 	for _, sheet := range w.sheets {
-		reader := sheetReader{workbook: w}
+		reader, keptBefore := sheetReader{workbook: w}, w.kept
 		if err := w.readPart(sheet.part, reader.read); err != nil {
 			return nil, damaged(err)
 		}
-		switch rank := rankSheet(reader.records); {
-		case rank > bestRank:
-			best, bestRank, tied = reader.records, rank, []string{sheet.Name}
-		case rank == bestRank && rank >= listsIDs:
-			tied = append(tied, sheet.Name)
+		records := unpackRows(reader.rows, w.from1904)
+		rank := rankSheet(firstRecords(records))
+		if rank > bestRank {
+			best, bestRank, tied = records, rank, []string{sheet.name}
+			continue
+		}
+		if w.kept = keptBefore; rank == bestRank && rank >= listsIDs {
+			tied = append(tied, sheet.name)
 		}
 	}
 	if len(tied) > 1 {

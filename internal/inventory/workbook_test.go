@@ -74,13 +74,13 @@ func TestFormattedCellsOnALaterSheetGiveTheSameMeter(t *testing.T) {
 	book.format("B5", "000")
 	book.format("E5", "#,##0")
 	book.format("F5", "0.00E+00")
-	wantRows(t, read(t, book.String()), Row{5, sampleMeter})
+	wantRows(t, read(t, book.String()), Row{Number: 5, Meter: sampleMeter})
 
 	book.row("South", "A1", "id", "line")
 	book.row("South", "A2", "b", "tcp://192.0.2.8:4001")
 	wantRefusal(t, book.String(), `"Data" and "South"`)
 	must(t, book.SetSheetVisible("South", false))
-	wantRows(t, read(t, book.String()), Row{5, sampleMeter})
+	wantRows(t, read(t, book.String()), Row{Number: 5, Meter: sampleMeter})
 }
 
 func TestDateCellsFollowTheWorkbooksCalendarAndMergesFillDown(t *testing.T) {
@@ -93,7 +93,7 @@ func TestDateCellsFollowTheWorkbooksCalendarAndMergesFillDown(t *testing.T) {
 		book.format("B2", "dd/mm/yyyy")
 		must(t, book.MergeCell("Data", "B2", "B3"))
 		date := day(2024, time.February, 1)
-		wantRows(t, read(t, book.String()), Row{2, metering.MeterInput{ID: "a", InstalledOn: date}}, Row{3, metering.MeterInput{ID: "b", InstalledOn: date}})
+		wantRows(t, read(t, book.String()), Row{Number: 2, Meter: metering.MeterInput{ID: "a", InstalledOn: date}}, Row{Number: 3, Meter: metering.MeterInput{ID: "b", InstalledOn: date}})
 	}
 }
 
@@ -113,7 +113,7 @@ func TestOtherWritersSheetsAreRead(t *testing.T) {
 		<x:row><x:c><x:v>1.1000000000000001</x:v></x:c><x:c t="str"><x:f>B1</x:f><x:v>A &amp; B</x:v></x:c></x:row>
 	</x:sheetData></x:worksheet>`
 	const shared = `<si><r><t>i</t></r><r><t>d</t></r><rPh><t>x</t></rPh></si>`
-	wantRows(t, read(t, bookWithSheet(t, sheet, shared)), Row{2, metering.MeterInput{ID: "1.1", Name: new("A & B")}})
+	wantRows(t, read(t, bookWithSheet(t, sheet, shared)), Row{Number: 2, Meter: metering.MeterInput{ID: "1.1", Name: new("A & B")}})
 	wantRefusal(t, bookWithSheet(t, sheet[:strings.LastIndex(sheet, "<x:row>")], shared), "damaged")
 	wantRefusal(t, bookWithSheet(t, sheet, ""), "damaged")
 }

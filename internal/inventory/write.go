@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"archive/zip"
 	"encoding/csv"
 	"io"
 	"iter"
@@ -135,7 +136,10 @@ func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 	if err := sheet.Flush(); err != nil {
 		return err
 	}
-	return book.Write(w)
+	// Left to itself, the library builds the whole archive in memory.
+	book.SetZipWriter(func(io.Writer) excelize.ZipWriter { return zip.NewWriter(w) })
+	_, err = book.WriteToBuffer()
+	return err
 }
 
 // startSheet writes the headings. Text columns get the format Text, so that

@@ -73,7 +73,7 @@ func TestExportReadsBackUnchangedAndWithoutKeys(t *testing.T) {
 	meters := awkwardMeters()
 	var want []Row
 	for i, m := range meters {
-		want = append(want, Row{i + 2, metering.MeterInput{
+		want = append(want, Row{Number: i + 2, Meter: metering.MeterInput{
 			ID: m.ID, Name: &m.Name, Protocol: &m.Protocol, Line: &m.Line, LinkAddress: &m.LinkAddress, PointAddress: &m.PointAddress,
 			TimeZone: &m.TimeZone, CUPS: &m.CUPS, Groups: &m.Groups, InstalledOn: &m.InstalledOn,
 			Boundary: &m.Boundary, Side: &m.Side, ReverseWired: &m.ReverseWired, ContractedKW: &m.ContractedKW,
@@ -132,7 +132,7 @@ func Benchmark100000Meters(b *testing.B) {
 		data := []byte(written(b, format, meters))
 		b.Run("read/"+string(format), func(b *testing.B) {
 			for b.Loop() {
-				if file, err := Read(data); err != nil || len(file.Rows) != len(meters) || len(file.Errors) > 0 {
+				if file, err := readAll(data); err != nil || len(file.Rows) != len(meters) || len(file.Errors) > 0 {
 					b.Fatal(err, len(file.Rows), len(file.Errors))
 				}
 			}

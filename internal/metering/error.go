@@ -84,7 +84,7 @@ func Caused(code Code, message string, cause error) error {
 
 // Invalid reports bad input. The message should give the fix.
 func Invalid(field, format string, args ...any) error {
-	return &Error{Code: CodeInvalid, Field: field, Message: field + ": " + fmt.Sprintf(format, args...)}
+	return &Error{Code: CodeInvalid, Field: Abridge(field), Message: Abridge(field + ": " + fmt.Sprintf(format, args...))}
 }
 
 // CodeOf gives err's code: none for nil, and CodeInternal for a foreign error.

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"time"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -18,6 +19,8 @@ const (
 	longestDays = 3660
 	// daysAtOnce is how many meter-days are fetched together.
 	daysAtOnce = 3000
+	// dayMemory is what one of them takes while a report works on it.
+	dayMemory = 10 << 10
 	// zoneMargin is more than any two zones differ by.
 	zoneMargin = 27 * time.Hour
 )
@@ -57,6 +60,7 @@ func (r Reporter) Range(span metering.Span, zone *time.Location) (metering.Range
 
 // Check refuses a selection that names no meter or group on record, or no
 // range. It gives the range at the meter, or for several, in the default zone.
+// It also reserves the memory for going through the selection.
 func (r Reporter) Check(ctx context.Context, s Selection) (metering.Range, error) {
 	zone := homeZone()
 	switch {
@@ -83,7 +87,15 @@ func (r Reporter) Check(ctx context.Context, s Selection) (metering.Range, error
 			return metering.Range{}, err
 		}
 	}
-	return r.Range(s.Span, zone)
+	during, err := r.Range(s.Span, zone)
+	if err != nil {
+		return during, err
+	}
+	days := daysAtOnce
+	if s.Meter != "" {
+		days = metering.Daily.Count(during)
+	}
+	return during, limit.ReserveReply(ctx, int64(days)*dayMemory)
 }
 
 // Subject is a meter, and the part of a selection's range in which data is due

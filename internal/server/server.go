@@ -78,7 +78,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
 	db, err := store.Open(ctx, store.Config{
 		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections, Ended: s.commandEnded, Now: config.Now, Log: config.Log,
-		ReadingAgain: command.ReadingAgain,
+		ReadingAgain: command.ReadingAgain, Rereading: command.Rereading,
 	})
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool}
 	s.Service = &service.Service{
 		Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, ExportDirectory: config.ExportDirectory,
-		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Stopping: s.stopping, Now: config.Now,
+		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Refusals: service.NewRefusals(config.Log), Stopping: s.stopping, Now: config.Now,
 	}
 	config.Policy.KeepDays = config.Retention.Readings
 	s.dispatcher = dispatch.New(dispatch.Config{
@@ -97,6 +97,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 			{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 			{Name: "validate stored readings again", Every: 2 * time.Second, Do: s.Service.ContinueRevalidations},
+			{Name: "finish an import", Every: 2 * time.Second, Do: s.Service.FinishImports},
 			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Retain(ctx, config.Retention) }},
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},
@@ -108,12 +109,15 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
+	// An import that a kill cut short is whole before anyone is served. After a failure, the errand tries again and logs it.
+	_ = s.Service.FinishImports(ctx)
 	soap.Mount(s.routes, s.Service, config.PublicURL, config.Log)
 	return s, nil
 }
 
 // Serve works and answers until ctx ends, and then stops cleanly.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	defer s.Service.Refusals.Flush()
 	group, ctx := errgroup.WithContext(ctx)
 	defer context.AfterFunc(ctx, func() { close(s.stopping) })()
 	group.Go(func() error { return s.dispatch(ctx) })

@@ -29,16 +29,16 @@ func NewSecret() string { return tokenPrefix + rand.Text() }
 func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, error) {
 	hash := hashToken(secret)
 	if s.AdminToken != "" && subtle.ConstantTimeCompare(hash, hashToken(s.AdminToken)) == 1 {
-		return s.As(metering.Actor{Name: environmentActor, Role: metering.Admin}), nil
+		return s.admit(ctx, "token", metering.Actor{Name: environmentActor, Role: metering.Admin})
 	}
 	token, err := s.Store.TokenByHash(ctx, hash)
 	if metering.CodeOf(err) == metering.CodeNotFound {
-		err = metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one")
+		err = s.refuseToken(ctx, "unknown or revoked", metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one"))
 	}
 	if err != nil {
 		return Caller{}, err
 	}
-	return s.As(metering.Actor{Name: token.Name, Role: token.Role}), nil
+	return s.admit(ctx, "token", metering.Actor{Name: token.Name, Role: token.Role})
 }
 
 // FirstToken makes an admin token if there is no way in and never was a stored

@@ -60,7 +60,7 @@ func (c Caller) Command(ctx context.Context, id string) (metering.Command, error
 		return found, err
 	}
 	read := metering.Range{From: result.From, To: result.ReadTo}
-	page, _, err := c.store.Intervals(ctx, meter, result.Curve, read, metering.Paging{Limit: mostIntervalsShown})
+	page, _, err := c.intervals(ctx, meter, result.Curve, read, metering.Paging{Limit: mostIntervalsShown})
 	if err != nil {
 		return found, err
 	}

@@ -24,6 +24,11 @@ type ImportPreview struct {
 
 // PreviewImport checks a file as ImportMeters does, and changes nothing.
 func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, error) {
+	endTurn, err := c.takeImportTurn(ctx)
+	if err != nil {
+		return ImportPreview{}, err
+	}
+	defer endTurn()
 	preview, err := c.importFile(ctx, data, store.SaveTerms{DryRun: true})
 	if err == nil {
 		preview.Ticket, err = c.Ticket(importPurpose, Held{Data: data, Agreed: preview.Withdrawn.Digest})
@@ -34,9 +39,11 @@ func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, 
 // ConfirmImport imports the file of a preview that this caller was given. If it would now
 // withdraw other readings than that showed, it gives ErrNotAgreed and a new preview instead.
 func (c Caller) ConfirmImport(ctx context.Context, ticket string) (ImportPreview, error) {
-	if err := c.MayImport(); err != nil {
+	endTurn, err := c.takeImportTurn(ctx)
+	if err != nil {
 		return ImportPreview{}, err
 	}
+	defer endTurn()
 	held, valid := c.OpenTicket(importPurpose, ticket)
 	if !valid {
 		return ImportPreview{}, metering.Invalid("file", "that preview is no longer valid; choose the file again")

@@ -14,6 +14,7 @@ const (
 	DefaultMaxQueued       = 10_000_000
 	DefaultMaxQueuedUrgent = 1_000_000
 	DefaultMaxWaiting      = 10_000
+	DefaultMaxRate         = 1_000
 )
 
 // Limits bound what users can pile up. One that is zero takes its default.
@@ -23,6 +24,8 @@ type Limits struct {
 	MaxQueued, MaxQueuedUrgent int64
 	// MaxWaiting is for this node's requests that wait for a command.
 	MaxWaiting int
+	// MaxRate is how many requests a second each token or user may make of this node.
+	MaxRate int
 }
 
 // backlog spares most requests a count of the queue: it cannot have grown by

@@ -46,7 +46,7 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 	}
 	if in.Groups != nil {
 		groups := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(*in.Groups))), func(id string) bool { return id == metering.AllMeters })
-		for _, id := range groups {
+		for _, id := range groups[:min(len(groups), mostGroupsOfAMeter)] {
 			check("groups", metering.CheckID(id))
 		}
 		if len(groups) > mostGroupsOfAMeter {

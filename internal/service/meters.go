@@ -92,13 +92,7 @@ func loggedWithdrawal(withdrawn metering.WithdrawnTotal) []string {
 }
 
 func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {
-	return store.MeterSave{Changes: changes, Reread: c.reread}
-}
-
-// reread gives the commands that fetch again what a corrected zone has withdrawn.
-func (c Caller) reread(meter metering.Meter, withdrawn []metering.Withdrawn) []metering.Command {
-	now := c.now()
-	return metering.RoutineCommands(meter, command.Rereading(withdrawn, metering.DateOf(now)), c.actor.Name, now)
+	return store.MeterSave{Changes: changes, By: c.actor.Name}
 }
 
 // DeleteMeter takes a meter out of service. Its readings are kept, unless purge is set.

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 const (
@@ -25,7 +27,7 @@ func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Cu
 		err = curve.Kind.Check()
 	}
 	if err == nil {
-		page.Page, r, err = c.store.Intervals(ctx, meter, curve, r, paging)
+		page.Page, r, err = c.intervals(ctx, meter, curve, r, paging)
 	}
 	if err != nil {
 		return page, err
@@ -41,6 +43,20 @@ func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Cu
 	r.To = metering.Earlier(r.To, c.now().In(meter.Zone()))
 	page.Missing = append(page.Missing, curve.Period.Missing(r, page.Items)...)
 	return page, nil
+}
+
+// intervals reserves the memory of a page before it reads one.
+func (c Caller) intervals(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range, paging metering.Paging) (page metering.Page[metering.Interval], read metering.Range, err error) {
+	if err := limit.ReserveReply(ctx, int64(min(paging.Limit, curve.Period.Count(r)))*intervalMemory); err != nil {
+		return page, r, err
+	}
+	return c.store.Intervals(ctx, meter, curve, r, paging)
+}
+
+// reserveDays takes the memory for a page whose items may each be a day of quarter-hours.
+func reserveDays(ctx context.Context, paging metering.Paging) error {
+	const quarters = 96
+	return limit.ReserveReply(ctx, int64(min(paging.Limit*quarters, store.MostIntervalsInAPageOfDays))*intervalMemory)
 }
 
 func (c Caller) meterAndRange(ctx context.Context, meterID string, span metering.Span) (metering.Meter, metering.Range, error) {
@@ -68,6 +84,9 @@ func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering
 // Revisions lists what a meter's stored intervals once were.
 func (c Caller) Revisions(ctx context.Context, meterID string, span metering.Span, paging metering.Paging) (metering.Page[metering.Revision], error) {
 	return ofMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
+		if err := reserveDays(ctx, paging); err != nil {
+			return metering.Page[metering.Revision]{}, err
+		}
 		return c.store.Revisions(ctx, meter, r, paging)
 	})
 }

@@ -4,8 +4,10 @@ package service
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
+	"headend/internal/limit"
 	"headend/internal/line"
 	"headend/internal/metering"
 	"headend/internal/password"
@@ -16,6 +18,12 @@ import (
 const (
 	defaultPage = 100
 	largestPage = 10_000
+)
+
+// These are the memory that a reply takes for each item, as values and then as JSON or XML.
+const (
+	itemMemory     = 8 << 10
+	intervalMemory = 2 << 10
 )
 
 // Service is the product, before anyone has signed in.
@@ -31,14 +39,18 @@ type Service struct {
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
 	Limits     Limits
+	Refusals   Refusals
 	// Stopping, once closed, ends every wait for a command.
 	Stopping <-chan struct{}
 	Now      func() time.Time
 
-	signIns password.Limiter
-	waits   waits
-	backlog backlog
-	vitals  costly[metering.Vitals]
+	signIns   password.Limiter
+	signingIn atomic.Int32
+	rates     limit.Rates
+	importing limit.Turn
+	waits     waits
+	backlog   backlog
+	vitals    costly[metering.Vitals]
 }
 
 // Caller is the product as one actor may use it.
@@ -77,6 +89,9 @@ func checkPaging(paging metering.Paging, usual, largest int) (metering.Paging, e
 // paged runs a list once its paging has been checked.
 func paged[T any](ctx context.Context, paging metering.Paging, list func(context.Context, metering.Paging) (metering.Page[T], error)) (metering.Page[T], error) {
 	paging, err := checkPaging(paging, defaultPage, largestPage)
+	if err == nil {
+		err = limit.ReserveReply(ctx, int64(paging.Limit)*itemMemory)
+	}
 	if err != nil {
 		return metering.Page[T]{}, err
 	}

@@ -3,9 +3,11 @@ package service
 import (
 	"cmp"
 	"context"
+	"strings"
 	"time"
 	"unicode/utf8"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/password"
 )
@@ -15,6 +17,8 @@ const (
 	LoginLength      = 12 * time.Hour
 	shortestPassword = 10
 	longestPassword  = 200
+	// mostSigningIn keeps the queue for hashing passwords to a few seconds.
+	mostSigningIn = 64
 )
 
 // Actor is who is calling.
@@ -49,17 +53,28 @@ func (s *Service) verify(ctx context.Context, name, given, address string) error
 	if metering.CheckID(name) != nil {
 		name = "?"
 	}
-	if !s.signIns.Try(name, address, s.Now()) {
-		return metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
+	if s.signingIn.Add(1) > mostSigningIn {
+		s.signingIn.Add(-1)
+		return metering.Errorf(metering.CodeTooMany, "too many sign-ins are waiting to be checked; try again in a moment")
 	}
+	defer s.signingIn.Add(-1)
 	user, err := s.Store.User(ctx, name)
 	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
+	// A name that is no user's is not logged, since it may be a password typed in the wrong box.
+	logged := cmp.Or(user.Name, "(unknown)")
+	// The limiter keeps the name, which must not keep the whole form.
+	name, network := strings.Clone(name), limit.Network(address)
+	if !s.signIns.Try(name, network, s.Now()) {
+		s.Refusals.signIns.Warn("user", logged, "address", address, "reason", "too many failed attempts")
+		return metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
+	}
 	if !password.Matches(given, user.PasswordHash) {
+		s.Refusals.signIns.Warn("user", logged, "address", address, "reason", "wrong name or password")
 		return metering.Errorf(metering.CodeUnauthorized, "the name or the password is wrong")
 	}
-	s.signIns.Succeeded(name, address)
+	s.signIns.Succeeded(name, network)
 	return nil
 }
 
@@ -72,12 +87,12 @@ func (s *Service) SignOut(ctx context.Context, secret string) error {
 func (s *Service) Resume(ctx context.Context, secret string) (Caller, error) {
 	user, err := s.Store.UserByLogin(ctx, hashToken(secret))
 	if metering.CodeOf(err) == metering.CodeNotFound {
-		err = metering.Errorf(metering.CodeUnauthorized, "the login has ended; sign in again")
+		err = cmp.Or(s.AdmitAnonymous(ctx), metering.Errorf(metering.CodeUnauthorized, "the login has ended; sign in again"))
 	}
 	if err != nil {
 		return Caller{}, err
 	}
-	return s.As(metering.Actor{Name: user.Name, Role: user.Role}), nil
+	return s.admit(ctx, "user", metering.Actor{Name: user.Name, Role: user.Role})
 }
 
 // Users lists the users.

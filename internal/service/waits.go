@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -28,18 +29,20 @@ func (c Caller) Await(ctx context.Context, id string) (metering.Command, error) 
 // are waiting, nothing is sent. If the wait fails, the command comes with the error.
 func (c Caller) SendAndAwait(ctx context.Context, send func() (metering.Command, error)) (metering.Command, error) {
 	waits := &c.service.waits
-	if limit := cmp.Or(c.service.Limits.MaxWaiting, DefaultMaxWaiting); !waits.reserve(limit) {
+	if most := cmp.Or(c.service.Limits.MaxWaiting, DefaultMaxWaiting); !waits.reserve(most) {
 		return metering.Command{}, metering.Errorf(metering.CodeTooMany,
-			"%d requests are waiting for commands, which is the limit, so nothing was done; ask without waiting, try again later, or raise --max-waiting", limit)
+			"%d requests are waiting for commands, which is the limit, so nothing was done; ask without waiting, try again later, or raise --max-waiting", most)
 	}
 	defer waits.release()
 	sent, err := send()
 	if err != nil {
 		return metering.Command{}, err
 	}
+	limit.ReleaseIfSmall(ctx)
 	ended, err := c.await(ctx, sent.ID)
-	if err = store.NameOutage(err); metering.CodeOf(err) == metering.CodeUnavailable {
-		return sent, metering.Errorf(metering.CodeUnavailable, "%w; command %s is not lost, so ask for it later", err, sent.ID)
+	err = store.NameOutage(err)
+	if code := metering.CodeOf(err); code == metering.CodeUnavailable || code == metering.CodeTooMany {
+		return sent, metering.Errorf(code, "%w; command %s is not lost, so ask for it later", err, sent.ID)
 	}
 	return ended, err
 }

@@ -9,8 +9,8 @@ import (
 	"headend/internal/metering"
 )
 
-// mostFeedIntervals ends a page early, so that its size has a bound.
-const mostFeedIntervals = 50_000
+// MostIntervalsInAPageOfDays ends a page of the feed or of revisions early, so that its size has a bound.
+const MostIntervalsInAPageOfDays = 50_000
 
 // feedEntry is a change whose intervals are still packed.
 type feedEntry struct {
@@ -81,7 +81,7 @@ func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page meter
 	page.Items = []metering.Change{}
 	intervals := 0
 	for i, entry := range entries {
-		if i == paging.Limit || intervals >= mostFeedIntervals {
+		if i == paging.Limit || intervals >= MostIntervalsInAPageOfDays {
 			cursor.After = entries[i-1].number
 			page.Next = cursor.String()
 			break

@@ -161,7 +161,6 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 
 		must(s.SaveMeters(ctx, MeterSave{
 			Changes: []MeterChange{{MeterInput: metering.MeterInput{ID: "f0", TimeZone: new("Atlantic/Canary")}}},
-			Reread:  func(metering.Meter, []metering.Withdrawn) []metering.Command { return nil },
 		}))
 		s.check(s.DeleteMeter(ctx, "f1", true))
 		s.check(s.DeleteMeter(ctx, "f2", false))

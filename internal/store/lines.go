@@ -73,8 +73,8 @@ func (c conn) updateLine(id int64, in LineInput) error {
 }
 
 // ensureLines adds the lines that are new, and lays the options given over
-// those of the rest. It gives their ids by identity, and the ids of those it altered.
-func (c conn) ensureLines(inputs []LineInput) (ids map[string]int64, altered map[int64]bool, err error) {
+// those of the rest. It gives their ids by identity.
+func (c conn) ensureLines(inputs []LineInput) (map[string]int64, error) {
 	wanted, pools := map[string]LineInput{}, poolReaches{}
 	var rows [][]any
 	for _, in := range inputs {
@@ -86,18 +86,18 @@ func (c conn) ensureLines(inputs []LineInput) (ids map[string]int64, altered map
 		}
 		reach, err := c.reachOf(in.Address, pools)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		rows = append(rows, []any{identity, in.Address.String(), reach, jsonText(in.Options)})
 	}
 	if err := c.insertAll(`INSERT INTO lines (identity, address, node, options)`, rows, `ON CONFLICT DO NOTHING`); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	ids, altered = map[string]int64{}, map[int64]bool{}
+	ids := map[string]int64{}
 	for chunk := range slices.Chunk(slices.Sorted(maps.Keys(wanted)), chunkSize) {
-		lines, err := collect(c, unplaced(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(chunk)), arguments(chunk)...)
+		lines, err := c.linesByIdentity(chunk)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		for _, line := range lines {
 			in := wanted[line.Address.Identity()]
@@ -106,16 +106,23 @@ func (c conn) ensureLines(inputs []LineInput) (ids map[string]int64, altered map
 			if in.Address.With(in.Options) == line.Address.With(line.Options) {
 				continue
 			}
-			altered[line.ID] = true
 			if err := c.updateLine(line.ID, in); err != nil {
-				return nil, nil, err
+				return nil, err
 			}
 		}
 	}
-	return ids, altered, nil
+	return ids, nil
+}
+
+// linesByIdentity gives those of a chunk of lines that are on record, with their meters uncounted.
+func (c conn) linesByIdentity(identities []string) ([]metering.Line, error) {
+	if len(identities) == 0 {
+		return nil, nil
+	}
+	return collect(c, unplaced(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(identities)), arguments(identities)...)
 }
 
 func (c conn) ensureLine(in LineInput) (int64, error) {
-	ids, _, err := c.ensureLines([]LineInput{in})
+	ids, err := c.ensureLines([]LineInput{in})
 	return ids[in.Address.Identity()], err
 }

@@ -88,6 +88,9 @@ type listing[T any] struct {
 	where where
 	order ordering
 	scan  func(scanner) (T, position, error)
+	// size is set for items that can be large. A page ends early once their sizes add up to largest.
+	size    func(T) int
+	largest int
 }
 
 func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], error) {
@@ -105,13 +108,16 @@ func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], erro
 	}
 	query := l.query + " WHERE " + l.where.String() + " ORDER BY " + strings.Join(l.order.columns, direction+", ") + direction + " LIMIT ?"
 	var last position
+	size := 0
 	err := c.each(func(row scanner) error {
-		if len(page.Items) == paging.Limit {
+		if len(page.Items) == paging.Limit || size > l.largest {
 			page.Next = last.cursor()
 			return errEnough
 		}
 		item, at, err := l.scan(row)
-		page.Items, last = append(page.Items, item), at
+		if page.Items, last = append(page.Items, item), at; l.size != nil {
+			size += l.size(item)
+		}
 		return err
 	}, query, append(l.where.args, paging.Limit+1)...)
 	return page, err

@@ -24,6 +24,7 @@ var sealedColumns = []sealedColumn{
 	{column{"fallbacks", "sealed"}, "meter_id", fallbackLabel},
 	{column{"replaced_keys", "sealed_keys"}, "command_id", replacedLabel},
 	{column{"discoveries", "sealed_key"}, "id", always(discoveryLabel)},
+	{column{"import_parts", "sealed"}, "id", always(importLabel)},
 	{column{"commands", "sealed_params"}, "id", always(paramsLabel)},
 	{column{"batches", "sealed_params"}, "id", always(paramsLabel)},
 	{column{"schedules", "sealed_params"}, "id", always(paramsLabel)},

@@ -4,21 +4,64 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"maps"
 	"slices"
 
 	"headend/internal/metering"
 )
 
-// mostChangesListed bounds each list of a report.
-const mostChangesListed = 10_000
+// These bound each list of a report.
+const (
+	mostChangesListed = 10_000
+	mostTextListed    = 8 << 20
+)
 
 // saveTally gathers the report of a save, in bounded memory.
 type saveTally struct {
 	metering.SaveReport
 	// losing are the meters that lose readings, and keeping are the others that change.
-	losing, keeping []metering.ChangedMeter
+	losing, keeping changeList
 	changed         int
+}
+
+type changeList struct {
+	meters []metering.ChangedMeter
+	// text is the length of the old and new values so far.
+	text int
+}
+
+func (l *changeList) add(change metering.ChangedMeter) {
+	if len(l.meters) == mostChangesListed || l.text > mostTextListed {
+		return
+	}
+	l.meters = append(l.meters, change)
+	for _, field := range change.Fields {
+		if field.Old != nil {
+			l.text += len(*field.Old) + len(*field.New)
+		}
+	}
+}
+
+// count reports whether an edit changes its meter. Lost has the readings of the meters that would lose them.
+func (t *saveTally) count(edit meterEdit, lost map[string]metering.StoredReadings) bool {
+	if !edit.found {
+		t.Created++
+		return true
+	}
+	change := metering.ChangedMeter{ID: edit.after.ID, Restored: !edit.before.RemovedAt.IsZero(), Fields: metering.ChangedFields(edit.before, edit.after)}
+	switch {
+	case change.Restored:
+		t.Created++
+	case len(change.Fields) > 0:
+		t.Updated++
+	default:
+		t.Unchanged++
+		return false
+	}
+	if readings, loses := lost[change.ID]; loses {
+		change.Withdrawn = &readings
+	}
+	t.add(change)
+	return true
 }
 
 func (t *saveTally) add(change metering.ChangedMeter) {
@@ -40,50 +83,15 @@ func (t *saveTally) add(change metering.ChangedMeter) {
 		digest := sha256.Sum256(fmt.Appendln(nil, t.Withdrawn.Digest, change.ID, *lost))
 		t.Withdrawn.Digest = hex.EncodeToString(digest[:])
 	}
-	if len(*list) < mostChangesListed {
-		*list = append(*list, change)
-	}
+	list.add(change)
 }
 
 func (t *saveTally) report() metering.SaveReport {
 	report := t.SaveReport
 	report.Fields = append([]metering.FieldTotal{}, t.Fields...)
-	report.Changes = append([]metering.ChangedMeter{}, t.losing...)
-	report.Changes = append(report.Changes, t.keeping[:min(len(t.keeping), mostChangesListed-len(t.losing))]...)
+	losing, keeping := t.losing.meters, t.keeping.meters
+	report.Changes = append([]metering.ChangedMeter{}, losing...)
+	report.Changes = append(report.Changes, keeping[:min(len(keeping), mostChangesListed-len(losing))]...)
 	report.ChangesOmitted = t.changed - len(report.Changes)
 	return report
-}
-
-// lineTexts gives, by id, the address and options of those of the lines that are on record.
-func (c conn) lineTexts(inputs []LineInput) (map[int64]string, error) {
-	identities, texts := map[string]bool{}, map[int64]string{}
-	for _, in := range inputs {
-		identities[in.Address.Identity()] = true
-	}
-	for chunk := range slices.Chunk(slices.Sorted(maps.Keys(identities)), chunkSize) {
-		lines, err := collect(c, unplaced(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(chunk)), arguments(chunk)...)
-		if err != nil {
-			return nil, err
-		}
-		for _, line := range lines {
-			texts[line.ID] = line.Address.With(line.Options)
-		}
-	}
-	return texts, nil
-}
-
-// changedLines lists the first of the lines that a save has altered, given their old texts.
-func (c conn) changedLines(altered map[int64]bool, old map[int64]string) ([]metering.ChangedLine, error) {
-	changes := []metering.ChangedLine{}
-	ids := slices.Sorted(maps.Keys(altered))
-	for chunk := range slices.Chunk(ids[:min(len(ids), mostChangesListed)], chunkSize) {
-		lines, err := collect(c, unplaced(c.scanLine), selectLines+` WHERE l.id IN `+marks(len(chunk))+` ORDER BY l.id`, arguments(chunk)...)
-		if err != nil {
-			return nil, err
-		}
-		for _, line := range lines {
-			changes = append(changes, metering.ChangedLine{Old: old[line.ID], New: line.Address.With(line.Options), Meters: line.Meters})
-		}
-	}
-	return changes, nil
 }

@@ -31,7 +31,8 @@ func (sqliteFile) Driver() driver.Driver {
 	return &sqlite3.SQLiteDriver{ConnectHook: func(c *sqlite3.SQLiteConn) error {
 		// Each IN list, RETURNING and savepoint makes a temporary table, which
 		// costs many times the statement if it must be ready to spill to a file.
-		_, err := c.Exec("PRAGMA temp_store = MEMORY", nil)
+		// The log is cut back to 64 MiB after a large write has made it grow.
+		_, err := c.Exec("PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 67108864", nil)
 		return err
 	}}
 }

@@ -32,8 +32,10 @@ type Config struct {
 	Ended func(Ending)
 	// ReadingAgain, if set, gives the orders that fetch stored days once more.
 	ReadingAgain func([]metering.Withdrawn) []metering.Order
-	Now          func() time.Time
-	Log          *slog.Logger
+	// Rereading, if set, gives the orders that replace the readings which a corrected time zone has withdrawn.
+	Rereading func(withdrawn []metering.Withdrawn, today metering.Date) []metering.Order
+	Now       func() time.Time
+	Log       *slog.Logger
 }
 
 // Store is an open database.
@@ -43,6 +45,7 @@ type Store struct {
 	now          func() time.Time
 	ended        func(Ending)
 	readingAgain func([]metering.Withdrawn) []metering.Order
+	rereading    func([]metering.Withdrawn, metering.Date) []metering.Order
 	jobs         *river.Client[*sql.Tx]
 	changes      signals
 	offerUrgent  atomic.Pointer[func(Wakeup)]
@@ -69,7 +72,7 @@ func IsPostgres(database string) bool {
 
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	s := &Store{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain}
+	s := &Store{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
 	var err error
 	if IsPostgres(config.Database) {
 		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections))

@@ -8,7 +8,10 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"sync"
 	"time"
+
+	"headend/internal/limit"
 )
 
 // leastProgress is what a client must move within its patience: about 1 KiB a second.
@@ -20,10 +23,16 @@ type client struct {
 	net.Conn
 	all      *connections
 	patience time.Duration
+	// plain says that there is no TLS, so a refusal can be explained.
+	plain bool
+	// closed is closed once net/http has finished with the connection.
+	closed  chan struct{}
+	closing sync.Once
 
 	// These belong to all.
 	place *list.Element
 	gone  bool
+	anonymity
 }
 
 type clientKey struct{}
@@ -35,10 +44,27 @@ func clientOf(conn net.Conn) *client {
 	return conn.(*client)
 }
 
+// Address is limit.Connection's.
+func (c *client) Address() string {
+	host, _, _ := net.SplitHostPort(c.RemoteAddr().String())
+	return host
+}
+
+func (c *client) Read(into []byte) (int, error) {
+	n, err := c.Conn.Read(into)
+	if n > 0 && c.all.chargeRead(c, int64(n)) != nil {
+		return 0, &net.OpError{Op: "read", Err: errDropped}
+	}
+	return n, err
+}
+
 // Write waits in short turns: the kernel wakes a writer only once much of its
 // buffer is free, and so hides a slow reader's progress until the next try.
 func (c *client) Write(data []byte) (int, error) {
 	const turns = 4
+	if !c.all.beginReply(c) {
+		return 0, errDropped
+	}
 	was := c.all.await(c, true)
 	defer c.all.await(c, was)
 	for sent, mark, stalls := 0, 0, 0; ; {
@@ -54,7 +80,10 @@ func (c *client) Write(data []byte) (int, error) {
 }
 
 func (c *client) Close() error {
-	c.all.remove(c)
+	c.closing.Do(func() { close(c.closed) })
+	if c.all.remove(c) {
+		return nil
+	}
 	return c.Conn.Close()
 }
 
@@ -66,28 +95,32 @@ func (c *client) CloseWrite() error {
 	return nil
 }
 
-// pacedBodies gives each request's body its time limit, and marks the client as being served.
-func pacedBodies(next http.Handler) http.Handler {
+// serveClients marks each request's client as being served, accounts for its memory, and gives its body a time limit.
+func serveClients(memory *limit.Memory, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := r.Context().Value(clientKey{}).(*client)
 		c.all.await(c, false)
 		defer c.all.await(c, true)
-		if r.Body == http.NoBody {
-			next.ServeHTTP(w, r)
-			return
+		if !c.all.enterHandler(c) {
+			// It may have been told that it was refused.
+			panic(http.ErrAbortHandler)
 		}
-		// This deadline is for net/http, which reads on through a body that the handler leaves.
-		_ = c.SetReadDeadline(time.Now().Add(c.patience))
+		ctx, end := memory.Begin(r.Context(), c)
+		defer end()
 		// net/http looks at the type of its own request's body, so that one is left alone.
-		paced := r.WithContext(r.Context())
-		paced.Body = &pacedBody{ReadCloser: r.Body, client: c}
-		next.ServeHTTP(w, paced)
+		r = r.WithContext(ctx)
+		if r.Body != http.NoBody {
+			// This deadline is for net/http, which reads on through a body that the handler leaves.
+			_ = c.SetReadDeadline(time.Now().Add(c.patience))
+			r.Body = &pacedBody{ReadCloser: r.Body, client: c}
+		}
+		next.ServeHTTP(w, r)
 	})
 }
 
 type pacedBody struct {
 	io.ReadCloser
-	*client
+	client *client
 	// waited is how long the last received bytes took.
 	waited   time.Duration
 	received int
@@ -100,10 +133,10 @@ func (b *pacedBody) Read(into []byte) (int, error) {
 		return b.ReadCloser.Read(into)
 	}
 	began := time.Now()
-	_ = b.SetReadDeadline(began.Add(b.patience - b.waited))
-	b.all.await(b.client, true)
+	_ = b.client.SetReadDeadline(began.Add(b.client.patience - b.waited))
+	b.client.all.await(b.client, true)
 	n, err := b.ReadCloser.Read(into)
-	b.all.await(b.client, false)
+	b.client.all.await(b.client, false)
 	if b.waited, b.received, b.over = b.waited+time.Since(began), b.received+n, err != nil; b.received >= leastProgress {
 		b.waited, b.received = 0, 0
 	}
@@ -112,7 +145,5 @@ func (b *pacedBody) Read(into []byte) (int, error) {
 	}
 	return n, err
 }
-
-func (b *pacedBody) Close() error { return b.ReadCloser.Close() }
 
 var errTooSlow = errors.New("it was sent too slowly")

@@ -16,7 +16,12 @@ type connections struct {
 	mu   sync.Mutex
 	open int
 	// awaited are the clients whose turn it is to send or to read, longest first.
-	awaited list.List
+	awaited      list.List
+	light, heavy memoryPool
+}
+
+func newConnections(limit int) *connections {
+	return &connections{limit: limit, light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}}
 }
 
 func (c *connections) count() int {
@@ -25,13 +30,13 @@ func (c *connections) count() int {
 	return c.open
 }
 
-// admit reports whether there was room for the client, or room could be made.
-func (c *connections) admit(newcomer *client) bool {
+// admit reports whether there was room for the client, or room could be made. It gives those that were dropped for its memory.
+func (c *connections) admit(newcomer *client) (admitted bool, dropped []*client) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.open >= c.limit {
 		if c.awaited.Len() == 0 {
-			return false
+			return false, nil
 		}
 		slowest := c.awaited.Front().Value.(*client)
 		c.forget(slowest)
@@ -40,7 +45,7 @@ func (c *connections) admit(newcomer *client) bool {
 	}
 	c.open++
 	newcomer.place = c.awaited.PushBack(newcomer)
-	return true
+	return true, c.setCharge(newcomer, connectionMemory)
 }
 
 // await says whether it is now the client's turn, and gives whether it was.
@@ -56,17 +61,20 @@ func (c *connections) await(one *client, awaited bool) (was bool) {
 	return was
 }
 
-func (c *connections) remove(one *client) {
+// remove reports whether the client had gone already, so that its closing is in other hands.
+func (c *connections) remove(one *client) (wasGone bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	wasGone = one.gone
 	c.forget(one)
+	return wasGone
 }
 
 func (c *connections) forget(one *client) {
 	if one.place != nil {
 		c.awaited.Remove(one.place)
 	}
-	if !one.gone {
+	if one.leavePool(); !one.gone {
 		c.open--
 	}
 	one.place, one.gone = nil, true
@@ -86,22 +94,27 @@ func (l *limitedListener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c := (&client{Conn: conn, all: l.connections, patience: l.patience}); l.connections.admit(c) {
+		c := &client{Conn: conn, all: l.connections, patience: l.patience, plain: l.plain, closed: make(chan struct{})}
+		if admitted, dropped := l.connections.admit(c); admitted {
+			awaitClosed(dropped, moment)
 			return c, nil
 		}
 		if l.plain {
-			l.explainRefusal(conn)
+			// Taking the request first, if it comes at once, keeps the close from resetting the reply.
+			_ = conn.SetDeadline(time.Now().Add(moment))
+			_, _ = conn.Read(make([]byte, largestHeaders))
+			explainRefusal(conn, fmt.Sprintf("%d requests are being served, which is the limit; try again later, or raise --max-connections", l.connections.limit))
 		}
 		_ = conn.Close()
 	}
 }
 
-func (l *limitedListener) explainRefusal(conn net.Conn) {
-	body := fmt.Sprintf(`{"type":"about:blank","title":"Too Many Requests","status":429,"code":"too_many",`+
-		`"detail":"%d requests are being served, which is the limit; try again later, or raise --max-connections"}`, l.connections.limit)
-	// Taking the request first, if it comes at once, keeps the close from resetting the reply.
-	_ = conn.SetDeadline(time.Now().Add(10 * time.Millisecond))
-	_, _ = conn.Read(make([]byte, largestHeaders))
-	_ = conn.SetDeadline(time.Now().Add(10 * time.Millisecond))
+// moment is the longest that one client may hold up the accepting of others.
+const moment = 10 * time.Millisecond
+
+// explainRefusal answers on a connection whose request has not been read. Detail needs no escaping.
+func explainRefusal(conn net.Conn, detail string) {
+	body := `{"type":"about:blank","title":"Too Many Requests","status":429,"code":"too_many","detail":"` + detail + `"}`
+	_ = conn.SetWriteDeadline(time.Now().Add(moment))
 	fmt.Fprintf(conn, "HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/problem+json\r\nRetry-After: 5\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
 }

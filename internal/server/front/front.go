@@ -6,10 +6,15 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"log"
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"time"
+
+	"headend/internal/limit"
+	"headend/internal/metering"
 )
 
 // The defaults of Config's limits.
@@ -43,15 +48,15 @@ type Server struct {
 // New makes a server.
 func New(config Config, log *slog.Logger) *Server {
 	config.Patience = cmp.Or(config.Patience, DefaultPatience)
-	limit := cmp.Or(config.MaxConnections, DefaultMaxConnections)
+	most := cmp.Or(config.MaxConnections, DefaultMaxConnections)
 	// Calls and the database need descriptors too.
-	if half := openFileLimit() / 2; half < limit {
-		limit = half
+	if half := openFileLimit() / 2; half < most {
+		most = half
 		if config.MaxConnections != 0 {
-			log.Warn("the limit on open files allows fewer connections than were asked for", "connections", limit)
+			log.Warn("the limit on open files allows fewer connections than were asked for", "connections", most)
 		}
 	}
-	return &Server{config: config, log: log, connections: &connections{limit: limit}}
+	return &Server{config: config, log: log, connections: newConnections(most)}
 }
 
 // Connections counts those that are open.
@@ -63,14 +68,24 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	if s.config.Certificate != nil {
 		listener = tls.NewListener(listener, &tls.Config{
 			MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"},
-			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.config.Certificate.current(s.log), nil },
+			GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
+				s.connections.shookHands(clientOf(hello.Conn))
+				return s.config.Certificate.current(s.log), nil
+			},
 		})
 	}
 	requests, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
+	handshakes := limit.NewLog(s.log, "a TLS handshake failed")
+	defer handshakes.Flush()
 	server := &http.Server{
-		Handler: pacedBodies(handler), ReadHeaderTimeout: s.config.Patience / 3, IdleTimeout: 4 * s.config.Patience, MaxHeaderBytes: largestHeaders,
-		ErrorLog:    slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		Handler: serveClients(limit.NewMemory(), handler), ReadHeaderTimeout: s.config.Patience / 3, IdleTimeout: 4 * s.config.Patience, MaxHeaderBytes: largestHeaders,
+		ErrorLog: log.New(serverLog{s.log, handshakes}, "", 0),
+		ConnState: func(conn net.Conn, state http.ConnState) {
+			if state == http.StateIdle {
+				s.connections.endRequest(clientOf(conn))
+			}
+		},
 		BaseContext: func(net.Listener) context.Context { return requests },
 		ConnContext: func(ctx context.Context, conn net.Conn) context.Context {
 			return context.WithValue(ctx, clientKey{}, clientOf(conn))
@@ -87,4 +102,20 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	defer cancel()
 	_ = server.Shutdown(grace)
 	return server.Close()
+}
+
+// serverLog takes net/http's complaints. Anyone can fail a handshake, so only some of those are logged.
+type serverLog struct {
+	log        *slog.Logger
+	handshakes *limit.Log
+}
+
+func (l serverLog) Write(entry []byte) (int, error) {
+	text := strings.TrimSpace(string(entry))
+	if detail, failed := strings.CutPrefix(text, "http: TLS handshake error from "); failed {
+		l.handshakes.Warn("error", metering.Abridge(detail))
+	} else {
+		l.log.Warn(text)
+	}
+	return len(entry), nil
 }

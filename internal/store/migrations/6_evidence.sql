@@ -60,3 +60,10 @@ CREATE TABLE revalidations (
     claimed_until BIGINT NOT NULL DEFAULT 0,
     ended_at      BIGINT NOT NULL DEFAULT 0
 );
+
+-- The changes of accepted imports that are still to be applied; imports.go explains them.
+CREATE TABLE import_parts (
+    id           {serial},
+    requested_by TEXT NOT NULL,
+    sealed       {bytes} NOT NULL
+);

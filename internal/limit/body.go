@@ -1,0 +1,76 @@
+package limit
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+
+	"headend/internal/metering"
+)
+
+// ParsedSize is how many times its own size a body can take once it is parsed
+// as JSON, XML or a form, if it is made of the smallest pieces that there are.
+const ParsedSize = 40
+
+// ErrTooLarge says that a body is over its limit. The caller says what that is.
+var ErrTooLarge = errors.New("the body is too large")
+
+// ReadBody reads the body of a request that is to be parsed, and reserves the memory for that.
+func ReadBody(r *http.Request, largest int64) ([]byte, error) {
+	if r.ContentLength > largest {
+		return nil, ErrTooLarge
+	}
+	data, err := ReadAll(r.Context(), r.Body, r.ContentLength, largest)
+	if err != nil {
+		return nil, err
+	}
+	return data, ReserveInput(r.Context(), ParsedSize*int64(len(data)))
+}
+
+// ReadAll reads what a request sends, up to the largest size. Expected is the most that
+// is likely to come, or negative if that is not known. Unless the source is too
+// large or there is no memory for it, an error is one of metering.CodeInvalid.
+func ReadAll(ctx context.Context, source io.Reader, expected, largest int64) ([]byte, error) {
+	var data []byte
+	for {
+		if len(data) == cap(data) {
+			size, err := nextSize(ctx, int64(len(data)), expected, largest)
+			if err != nil {
+				return nil, err
+			}
+			data = append(make([]byte, 0, size), data...)
+		}
+		n, err := source.Read(data[len(data):cap(data)])
+		switch data = data[:len(data)+n]; {
+		case int64(len(data)) > largest:
+			return nil, ErrTooLarge
+		case errors.Is(err, io.EOF):
+			return data, nil
+		case err != nil:
+			return nil, metering.Errorf(metering.CodeInvalid, "the body did not arrive whole: %w", err)
+		}
+	}
+}
+
+// nextSize gives the size for a buffer that is full, with a byte to spare in which to find the end.
+func nextSize(ctx context.Context, full, expected, largest int64) (size int64, err error) {
+	const first = 1 << 10
+	if expected < full || expected > largest {
+		expected = largest
+	}
+	if size = max(first, 2*full); size >= expected {
+		size = expected + 1
+	}
+	// An anonymous client's word is not taken for its size, and its connection is charged for what does arrive.
+	err = withRequest(ctx, func(r *request) error {
+		if !r.identified {
+			return nil
+		}
+		if expected < largest {
+			size = expected + 1
+		}
+		return r.need(ctx, r.input+size-full, r.reply)
+	})
+	return size, err
+}

@@ -1,0 +1,177 @@
+package front
+
+import (
+	"container/list"
+	"errors"
+	"time"
+)
+
+// Until a request shows a token or a login, its connection is anonymous, and is
+// charged for the memory that it may be holding. When a pool is full, the client
+// that has been in it longest, and is keeping the server waiting, is dropped.
+// Heavy clients have a pool of their own, so they never push out an ordinary request.
+const (
+	lightPoolSize = 96 << 20
+	heavyPoolSize = 48 << 20
+	heaviestLight = 128 << 10
+
+	// connectionMemory is a goroutine's stack and net/http's buffers.
+	connectionMemory = 20 << 10
+	// A byte of headers can take so many once they are parsed, and a byte of anything else in a growing buffer.
+	headerByteMemory = 32
+	bufferByteMemory = 2
+	// mostReadAhead is how much of a pipelined request can be in the buffers: a TLS record, and net/http's own.
+	mostReadAhead = 20 << 10
+	// ordinaryHeaders is a size whose memory is not worth counting once the client is known.
+	ordinaryHeaders = 8 << 10
+)
+
+var errDropped = errors.New("the connection was dropped to make room for others")
+
+// memoryPool holds anonymous clients, oldest first.
+type memoryPool struct {
+	size, used int64
+	clients    list.List
+}
+
+// anonymity is the part of a client that its pool knows. It belongs to connections.
+type anonymity struct {
+	pool   *memoryPool
+	inPool *list.Element
+	charge int64
+	// identified holds for the present request, and known for the connection once any of its requests was.
+	identified, known bool
+	// inHandler says that the present request's headers have been read, and replying that its reply has begun.
+	inHandler, replying bool
+	headerBytes         int64
+	// received counts the present request's bytes, and mostReceived those of the largest so far.
+	received, mostReceived int64
+}
+
+func (a *anonymity) leavePool() {
+	if a.pool != nil {
+		a.pool.used -= a.charge
+		a.pool.clients.Remove(a.inPool)
+	}
+	a.pool, a.inPool, a.charge = nil, nil, 0
+}
+
+// setCharge gives the clients that it dropped to make room. If it can make none, it drops the client itself.
+func (c *connections) setCharge(one *client, charge int64) (dropped []*client) {
+	pool := &c.light
+	if charge > heaviestLight {
+		pool = &c.heavy
+	}
+	if one.pool != pool {
+		one.leavePool()
+		one.pool, one.inPool = pool, pool.clients.PushBack(one)
+	}
+	pool.used += charge - one.charge
+	one.charge = charge
+	for next := pool.clients.Front(); pool.used > pool.size; {
+		if next == nil {
+			c.drop(one)
+			return append(dropped, one)
+		}
+		other := next.Value.(*client)
+		if next = next.Next(); other != one && other.place != nil {
+			c.drop(other)
+			dropped = append(dropped, other)
+		}
+	}
+	return dropped
+}
+
+// drop hangs up on an anonymous client, and tells it why if it can.
+func (c *connections) drop(one *client) {
+	explain := one.plain && !one.replying
+	c.forget(one)
+	go func() {
+		if explain {
+			explainRefusal(one.Conn, "too many clients that have shown no token are connected, or are sending large requests; "+
+				"try again, with the token in the Authorization header")
+		}
+		_ = one.Conn.Close()
+	}()
+}
+
+// chargeRead charges a client for bytes that have just arrived.
+func (c *connections) chargeRead(one *client, bytes int64) error {
+	c.mu.Lock()
+	var dropped []*client
+	if one.received += bytes; !one.identified && !one.gone {
+		each := int64(bufferByteMemory)
+		if !one.inHandler {
+			each, one.headerBytes = headerByteMemory, one.headerBytes+bytes
+		}
+		dropped = c.setCharge(one, one.charge+each*bytes)
+	}
+	gone := one.gone
+	c.mu.Unlock()
+	if gone {
+		return errDropped
+	}
+	awaitClosed(dropped, time.Second)
+	return nil
+}
+
+// awaitClosed keeps a client from using memory before those that it was taken from have let it go.
+func awaitClosed(dropped []*client, longest time.Duration) {
+	if len(dropped) == 0 {
+		return
+	}
+	timeout := time.After(longest)
+	for _, other := range dropped {
+		select {
+		case <-other.closed:
+		case <-timeout:
+			return
+		}
+	}
+}
+
+// shookHands corrects the charge for a TLS client's greeting, which was taken for headers.
+func (c *connections) shookHands(one *client) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !one.gone {
+		c.setCharge(one, 2*connectionMemory+2*bufferByteMemory*one.received)
+		one.headerBytes, one.received = 0, 0
+	}
+}
+
+// enterHandler reports whether the client is still there.
+func (c *connections) enterHandler(one *client) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	one.inHandler = true
+	return !one.gone
+}
+
+// beginReply reports whether the client is still there.
+func (c *connections) beginReply(one *client) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	one.replying = true
+	return !one.gone
+}
+
+// endRequest charges an idle client afresh. One that has been identified before is charged nothing.
+func (c *connections) endRequest(one *client) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	one.leavePool()
+	one.anonymity = anonymity{known: one.known, mostReceived: max(one.mostReceived, one.received)}
+	if !one.known && !one.gone {
+		c.setCharge(one, connectionMemory+headerByteMemory*min(one.mostReceived, mostReadAhead))
+	}
+}
+
+// Identify is limit.Connection's.
+func (c *client) Identify() (headerMemory int64, open bool) {
+	c.all.mu.Lock()
+	defer c.all.mu.Unlock()
+	c.leavePool()
+	c.identified, c.known = true, true
+	return headerByteMemory * max(0, c.headerBytes-ordinaryHeaders), !c.gone
+}

@@ -1,0 +1,46 @@
+package service
+
+import (
+	"context"
+	"io"
+
+	"headend/internal/inventory"
+	"headend/internal/limit"
+	"headend/internal/metering"
+)
+
+const (
+	exportPage = 2_000
+	// exportMemory is a page of meters, and what a workbook holds before it goes on in a temporary file.
+	exportMemory = 40 << 20
+)
+
+// ExportMeters checks a request for the inventory, and gives the function that
+// writes it, without keys, as "csv" or "xlsx".
+func (c Caller) ExportMeters(ctx context.Context, format, group string) (write func(io.Writer) error, err error) {
+	if format != string(inventory.CSV) && format != string(inventory.XLSX) {
+		return nil, metering.Invalid("format", "use csv or xlsx")
+	}
+	if err := limit.ReserveReply(ctx, exportMemory); err != nil {
+		return nil, err
+	}
+	query, paging := metering.MeterQuery{Group: group}, metering.Paging{Limit: exportPage}
+	page, err := c.store.Meters(ctx, query, paging)
+	meters := func(yield func(metering.Meter, error) bool) {
+		for {
+			for _, meter := range page.Items {
+				if !yield(meter, nil) {
+					return
+				}
+			}
+			if paging.Cursor = page.Next; page.Next == "" {
+				return
+			}
+			if page, err = c.store.Meters(ctx, query, paging); err != nil {
+				yield(metering.Meter{}, err)
+				return
+			}
+		}
+	}
+	return func(w io.Writer) error { return inventory.Write(w, inventory.Format(format), meters) }, err
+}

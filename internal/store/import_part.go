@@ -1,0 +1,80 @@
+package store
+
+import (
+	"bytes"
+	"compress/flate"
+	"encoding/json"
+	"errors"
+	"io"
+
+	"headend/internal/metering"
+)
+
+// storedChange is a MeterChange as a part of an import holds it. Its own fields stand in
+// for those that would not come back from JSON: the keys are masked, and no date is 1970.
+type storedChange struct {
+	metering.MeterInput
+	ReadKey     *uint32 `json:"read_key"`
+	WriteKey    *uint32 `json:"write_key"`
+	InstalledOn *int    `json:"installed_on"`
+}
+
+// partPacker writes changes as compressed JSON. It is kept for its buffers.
+type partPacker struct {
+	packed     bytes.Buffer
+	compressor *flate.Writer
+}
+
+// pack's result is good until the next call.
+func (p *partPacker) pack(changes []MeterChange) (_ []byte, err error) {
+	if p.compressor == nil {
+		if p.compressor, err = flate.NewWriter(nil, flate.BestSpeed); err != nil {
+			return nil, err
+		}
+	}
+	p.packed.Reset()
+	p.compressor.Reset(&p.packed)
+	encoder := json.NewEncoder(p.compressor)
+	for _, change := range changes {
+		in := change.MeterInput
+		if change.Line != nil {
+			in.Line = new(change.Line.Address.With(change.Line.Options))
+		}
+		in.Groups, in.ContractedKW = notNull(in.Groups), notNull(in.ContractedKW)
+		if err := encoder.Encode(storedChange{in, (*uint32)(in.ReadKey), (*uint32)(in.WriteKey), (*int)(in.InstalledOn)}); err != nil {
+			return nil, err
+		}
+	}
+	err = p.compressor.Close()
+	return p.packed.Bytes(), err
+}
+
+// notNull keeps a list that is cleared from coming back as one that was left out.
+func notNull[T any](list *[]T) *[]T {
+	if list != nil && *list == nil {
+		return &[]T{}
+	}
+	return list
+}
+
+func unpackPart(packed []byte) (changes []MeterChange, err error) {
+	decoder := json.NewDecoder(flate.NewReader(bytes.NewReader(packed)))
+	for {
+		var stored storedChange
+		if err := decoder.Decode(&stored); errors.Is(err, io.EOF) {
+			return changes, nil
+		} else if err != nil {
+			return nil, err
+		}
+		change := MeterChange{MeterInput: stored.MeterInput}
+		change.ReadKey, change.WriteKey = (*metering.Key)(stored.ReadKey), (*metering.Key)(stored.WriteKey)
+		change.InstalledOn = (*metering.Date)(stored.InstalledOn)
+		if stored.Line != nil {
+			change.Line = &LineInput{}
+			if change.Line.Address, change.Line.Options, err = metering.ParseLine(*stored.Line); err != nil {
+				return nil, err
+			}
+		}
+		changes = append(changes, change)
+	}
+}

@@ -3,7 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
+
+	"github.com/alecthomas/kong"
 
 	"headend/internal/store"
 )
@@ -13,15 +14,14 @@ type sqliteFlag struct {
 	DB string `name:"db" default:"headend.db" placeholder:"PATH" help:"The SQLite file (default: ${default})."`
 }
 
-func secretKey() string { return os.Getenv("HEADEND_SECRET_KEY") }
-
 type backupCommand struct {
 	File string `arg:"" help:"The backup to write. It must not exist."`
 	sqliteFlag
 	WithoutKey bool `help:"Do not copy the key file beside the backup."`
 }
 
-func (c *backupCommand) Run(ctx context.Context, term console) error {
+func (c *backupCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
+	warnOfUnknownVariables(warningLog(term), parsed)
 	report, err := store.Backup(ctx, store.BackupOrder{Database: c.DB, File: c.File, SecretKey: secretKey(), WithoutKey: c.WithoutKey})
 	if err != nil {
 		return err

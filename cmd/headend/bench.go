@@ -10,12 +10,14 @@ import (
 	"runtime/pprof"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"headend/internal/bench"
 	"headend/internal/command"
 )
 
 type benchCommand struct {
-	Run   benchRunCommand   `cmd:"" default:"withargs" help:"Measure a node against a simulated fleet, on loopback. This is the default."`
+	Run   benchRunCommand   `cmd:"" default:"withargs" help:"Measure a node against a simulated fleet, on loopback. The word \"run\" may be left out."`
 	Node  benchNodeCommand  `cmd:"" hidden:""`
 	Lines benchLinesCommand `cmd:"" hidden:""`
 	Bare  benchBareCommand  `cmd:"" hidden:""`
@@ -84,7 +86,7 @@ type benchNodeCommand struct {
 	CPUProfile string       `name:"cpu-profile"`
 }
 
-func (c *benchNodeCommand) Run(ctx context.Context, term console) error {
+func (c *benchNodeCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	if c.CPUProfile != "" {
 		file, err := os.Create(c.CPUProfile)
 		if err != nil {
@@ -96,5 +98,5 @@ func (c *benchNodeCommand) Run(ctx context.Context, term console) error {
 		}
 		defer pprof.StopCPUProfile()
 	}
-	return c.Serve.Run(withParent(ctx, term), term)
+	return c.Serve.Run(withParent(ctx, term), term, parsed)
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"net"
@@ -11,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/alecthomas/kong"
 	"golang.org/x/sync/errgroup"
 
 	"headend/internal/metering"
@@ -44,7 +44,7 @@ A month of history is being collected, and a few meters fail. See which, and why
 SOAP is described at %[1]s/soap?wsdl and REST at %[1]s/openapi.yaml
 `
 
-func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
+func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Context) (err error) {
 	folder, err := os.MkdirTemp("", "headend-demo-")
 	if err != nil {
 		return err
@@ -54,17 +54,19 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 	if err != nil {
 		return err
 	}
-	config.AdminToken = cmp.Or(config.AdminToken, service.NewSecret())
-	password := "the one in HEADEND_ADMIN_PASSWORD"
-	if config.AdminPassword == "" {
-		password = strings.ToLower(rand.Text()[:12])
-		config.AdminPassword = password
-	}
 	listener, err := c.listen()
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
+	logStart(config, listener.Addr(), parsed)
+	defer logStop(ctx, config.Log)(&err)
+	config.AdminToken = cmp.Or(config.AdminToken, service.NewSecret())
+	password := "the one in " + adminPasswordVariable
+	if config.AdminPassword == "" {
+		password = service.NewPassword()
+		config.AdminPassword = password
+	}
 
 	ctx, stop := context.WithCancel(ctx)
 	running, ctx := errgroup.WithContext(ctx)
@@ -88,6 +90,7 @@ func (c *demoCommand) Run(ctx context.Context, term console) (err error) {
 	if err := collectNow(ctx, node.Service); err != nil {
 		return err
 	}
+	config.Log.Info("started")
 	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
 	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password)
 	return running.Wait()

@@ -21,6 +21,9 @@ import (
 var drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}
 
 type commandLine struct {
+	// It has no variable, since HEADEND_VERSION is a likely name for an image's tag.
+	ShowVersion kong.VersionFlag `name:"version" env:"-" help:"Show the version and the commit."`
+
 	Demo   demoCommand   `cmd:"" help:"Run a server and a simulated fleet, ready to try."`
 	Serve  serveCommand  `cmd:"" help:"Run the server."`
 	Read   readCommand   `cmd:"" help:"Read one meter, with no server and no database."`
@@ -34,6 +37,7 @@ type commandLine struct {
 	RotateKey rotateKeyCommand `cmd:"" help:"Encrypt the database's secrets with a new key."`
 	Health    healthCommand    `cmd:"" help:"Exit with 0 if the server on this machine is ready."`
 	Version   versionCommand   `cmd:"" help:"Show the version and the commit."`
+	Help      helpCommand      `cmd:"" help:"Show the subcommands, or the flags of one."`
 }
 
 // console is where a subcommand reads and writes.
@@ -46,10 +50,21 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
-	parser := newParser(ctx, console{in: os.Stdin, out: os.Stdout, err: os.Stderr})
-	parsed, err := parser.Parse(os.Args[1:])
+	term, arguments := console{in: os.Stdin, out: os.Stdout, err: os.Stderr}, os.Args[1:]
+	if len(arguments) == 0 {
+		arguments = []string{"help"}
+	}
+	parser := newParser(ctx, term)
+	parsed, err := parser.Parse(arguments)
+	if err == nil {
+		err = parsed.Run()
+	}
+	if err != nil && logsJSON(arguments) {
+		logFlags{LogFormat: "json"}.log(term).Error("exiting with an error", "error", err)
+		// The plain message would be a line that the log's reader cannot parse.
+		parser.Stderr = io.Discard
+	}
 	parser.FatalIfErrorf(err)
-	parser.FatalIfErrorf(parsed.Run())
 }
 
 func newParser(ctx context.Context, term console) *kong.Kong {
@@ -62,8 +77,9 @@ func newParser(ctx context.Context, term console) *kong.Kong {
 		kong.Bind(term),
 		kong.Vars{
 			"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls),
-			"dbConnections": strconv.Itoa(store.DefaultConnections),
+			"dbConnections": strconv.Itoa(store.DefaultConnections), "version": thisBuild().String(),
 		},
+		kong.Help(printHelp),
 		kong.ShortUsageOnError(),
 	)
 }

@@ -3,8 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"time"
+
+	"github.com/alecthomas/kong"
 
 	"headend/internal/store"
 )
@@ -14,16 +15,17 @@ type moveCommand struct {
 	Postgres string `required:"" placeholder:"URL" help:"The postgres:// URL of an empty database."`
 }
 
-func storeConfig(database string) store.Config {
-	return store.Config{Database: database, SecretKey: secretKey(), Now: time.Now, Log: slog.New(slog.DiscardHandler)}
+func storeConfig(term console, database string) store.Config {
+	return store.Config{Database: database, SecretKey: secretKey(), Now: time.Now, Log: warningLog(term)}
 }
 
-func (c *moveCommand) Run(ctx context.Context, term console) error {
-	err := store.MoveToPostgres(ctx, storeConfig(c.DB), c.Postgres, func(table store.MovedTable) {
+func (c *moveCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
+	warnOfUnknownVariables(warningLog(term), parsed)
+	err := store.MoveToPostgres(ctx, storeConfig(term, c.DB), c.Postgres, func(table store.MovedTable) {
 		fmt.Fprintf(term.out, "%12d %s\n", table.Rows, table.Name)
 	})
 	if err != nil {
-		return err
+		return withoutPassword(err, c.Postgres)
 	}
 	key := "the same HEADEND_SECRET_KEY"
 	if secretKey() == "" {

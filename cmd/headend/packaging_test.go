@@ -9,10 +9,8 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
-var secretVariables = []string{"HEADEND_SECRET_KEY", "HEADEND_ADMIN_TOKEN", "HEADEND_ADMIN_PASSWORD"}
-
 func TestPackagingNamesOnlyVariablesThatExistAndGivesNoSecretADefault(t *testing.T) {
-	known := slices.Clone(secretVariables)
+	known := slices.Clone(serverSecrets)
 	for _, promise := range flagPromises(newParser(t.Context(), console{}).Model.Node) {
 		if words := strings.Fields(promise); words[1] == "serve" {
 			known = append(known, words[len(words)-1])

@@ -36,7 +36,7 @@ type readCommand struct {
 type readParams struct {
 	From     string `json:"from,omitempty" placeholder:"DATE|TIME" help:"The range's start. With no range, a curve is yesterday's."`
 	To       string `json:"to,omitempty" placeholder:"DATE|TIME" help:"The range's end; a date means its first midnight (default: now)."`
-	Period   int    `json:"period,omitempty" placeholder:"15" help:"A curve's minutes: 5, 15, 30 or 60."`
+	Period   int    `json:"period,omitempty" placeholder:"MINUTES" help:"A curve's minutes: 5, 15 (the default), 30 or 60."`
 	Kind     string `json:"kind,omitempty" help:"increment or absolute."`
 	Contract int    `json:"contract,omitempty" placeholder:"N" help:"One contract, for billing or tariff."`
 	Record   int    `json:"record,omitempty" placeholder:"N" help:"One event log."`

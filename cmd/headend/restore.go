@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/alecthomas/kong"
+
 	"headend/internal/store"
 )
 
@@ -13,7 +15,8 @@ type restoreCommand struct {
 	Replace bool `help:"If the database exists, set it aside."`
 }
 
-func (c *restoreCommand) Run(ctx context.Context, term console) error {
+func (c *restoreCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
+	warnOfUnknownVariables(warningLog(term), parsed)
 	report, err := store.Restore(ctx, store.RestoreOrder{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
 	if err != nil {
 		return err

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/alecthomas/kong"
+
 	"headend/internal/store"
 )
 
@@ -16,10 +18,12 @@ func (rotateKeyCommand) Help() string {
 	return "Stop every node first. The present key is HEADEND_SECRET_KEY, or the key file's. The new one is HEADEND_NEW_SECRET_KEY; for a key file, one is made if that is unset."
 }
 
-func (c *rotateKeyCommand) Run(ctx context.Context, term console) error {
-	done, err := store.RotateKey(ctx, storeConfig(c.DB), os.Getenv("HEADEND_NEW_SECRET_KEY"))
+func (c *rotateKeyCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
+	warnOfUnknownVariables(warningLog(term), parsed)
+	warnOfWeakSecrets(warningLog(term), newSecretKeyVariable)
+	done, err := store.RotateKey(ctx, storeConfig(term, c.DB), os.Getenv(newSecretKeyVariable))
 	if err != nil {
-		return err
+		return withoutPassword(err, c.DB)
 	}
 	if done.AlreadyDone {
 		fmt.Fprintln(term.out, "The database is already encrypted with the key in HEADEND_NEW_SECRET_KEY.")

@@ -5,12 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net"
 	"os"
 	"regexp"
 	"runtime/debug"
 	"time"
+
+	"github.com/alecthomas/kong"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -48,13 +49,12 @@ type serverFlags struct {
 	MaxCalls          int           `default:"${maxCalls}" help:"The most simultaneous calls for routine work."`
 	MaxUrgentCalls    int           `default:"${maxUrgentCalls}" help:"The most simultaneous calls for on-demand commands."`
 	CollectDays       int           `default:"35" help:"How many days of a new meter's history to collect."`
-	CorrectClockDrift time.Duration `placeholder:"30s" help:"During collection, correct clocks that are out by up to this much. Off by default."`
+	CorrectClockDrift time.Duration `placeholder:"DURATION" help:"During collection, correct clocks that are out by up to this much, such as 30s. Off by default."`
 	ExportDir         string        `placeholder:"DIR" type:"existingdir" help:"The directory within which export schedules write their files."`
-	LogLevel          slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error."`
-	LogFormat         string        `default:"text" enum:"text,json" help:"text or json."`
 
 	AllowUnconfirmedWrites bool `help:"Let ports, contracted powers, holidays and clock-change dates be programmed. No specification gives their layouts."`
 
+	logFlags
 	limitFlags
 	retentionFlags
 }
@@ -72,12 +72,11 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 	case f.CorrectClockDrift < 0:
 		return server.Config{}, errors.New("--correct-clock-drift cannot be negative")
 	}
-	if err := cmp.Or(f.limitFlags.check(), f.retentionFlags.check()); err != nil {
+	if err := cmp.Or(f.limitFlags.check(), f.retentionFlags.check(), checkSecretKey()); err != nil {
 		return server.Config{}, err
 	}
 	return server.Config{
-		// Secrets have no flags, since other users of a machine can see those.
-		SecretKey: secretKey(), AdminToken: os.Getenv("HEADEND_ADMIN_TOKEN"), AdminPassword: os.Getenv("HEADEND_ADMIN_PASSWORD"),
+		SecretKey: secretKey(), AdminToken: os.Getenv(adminTokenVariable), AdminPassword: os.Getenv(adminPasswordVariable),
 		AllowUnconfirmedWrites: f.AllowUnconfirmedWrites,
 
 		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
@@ -88,14 +87,6 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 		Front: front.Config{MaxConnections: f.MaxConnections}, Retention: f.retention(),
 		Limits: service.Limits{MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting},
 	}, nil
-}
-
-func (f serverFlags) log(term console) *slog.Logger {
-	options := &slog.HandlerOptions{Level: f.LogLevel}
-	if f.LogFormat == "json" {
-		return slog.New(slog.NewJSONHandler(term.err, options))
-	}
-	return slog.New(slog.NewTextHandler(term.err, options))
 }
 
 // certificate is nil for plain HTTP.
@@ -113,7 +104,9 @@ func (c *serveCommand) certificate() (_ *front.Certificate, scheme string, err e
 	return certificate, "https", nil
 }
 
-func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
+func (serveCommand) Help() string { return secretsHelp }
+
+func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Context) (err error) {
 	config, err := c.config(term, c.DB)
 	if err != nil {
 		return err
@@ -128,23 +121,25 @@ func (c *serveCommand) Run(ctx context.Context, term console) (err error) {
 	if config.Front.Certificate, scheme, err = c.certificate(); err != nil {
 		return err
 	}
-	node, err := server.Open(ctx, config)
-	if err != nil {
-		return err
-	}
-	defer func() { err = cmp.Or(err, node.Close()) }()
+	// The port is taken first, so that a start which is refused leaves no new database.
 	listener, err := net.Listen("tcp", c.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
-	token, err := node.Service.FirstToken(ctx)
+	logStart(config, listener.Addr(), parsed)
+	defer logStop(ctx, config.Log)(&err)
+	node, err := server.Open(ctx, config)
+	if errors.Is(err, store.ErrInUse) {
+		err = fmt.Errorf("%w, or use PostgreSQL for several nodes", err)
+	}
 	if err != nil {
+		return withoutPassword(err, c.DB)
+	}
+	defer func() { err = cmp.Or(err, node.Close()) }()
+	if err := announce(ctx, term, node.Service, config, scheme, listener.Addr()); err != nil {
 		return err
 	}
-	if token != "" {
-		fmt.Fprintf(term.out, "No token was configured, so here is an admin token. It is shown only this once:\n\n    %s\n\n", token)
-	}
-	fmt.Fprintf(term.out, "listening on %s://%s\n", scheme, listener.Addr())
+	config.Log.Info("started")
 	return node.Serve(ctx, listener)
 }

@@ -39,7 +39,7 @@ func TestMeterIsStillReadAfterBackupRotationRestoreAndMove(t *testing.T) {
 	server := startProcess(t, "listening", env, "serve")
 	server.client(t, "token").AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
 	wantExit(t, 0, "(meters: 1)", env, "backup", backup)
-	wantExit(t, 1, "in use", env, "restore", backup, "--replace")
+	wantExit(t, 1, "in use by another headend; stop that one first\n", env, "restore", backup, "--replace")
 	wantExit(t, 0, "ready", nil, "health", "--listen", server.find(`127\.0\.0\.1:\d+`))
 	server.kill()
 
@@ -85,7 +85,7 @@ func TestVersionNamesTheCommitOrSaysWhyNot(t *testing.T) {
 		"Z, with uncommitted changes\n":                            append(commit, debug.BuildSetting{Key: "vcs.modified", Value: "true"}),
 		"commit unknown: Go records it only with -buildvcs":        nil,
 	} {
-		if got := describeBuild(&debug.BuildInfo{Main: debug.Module{Version: "v1.2.3"}, Settings: settings}); !strings.Contains(got, want) {
+		if got := describeBuild(&debug.BuildInfo{Main: debug.Module{Version: "v1.2.3"}, Settings: settings}).String(); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q in it", got, want)
 		}
 	}

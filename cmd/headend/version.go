@@ -10,27 +10,43 @@ import (
 type versionCommand struct{}
 
 func (versionCommand) Run(term console) error {
-	build, ok := debug.ReadBuildInfo()
-	if !ok {
-		build = &debug.BuildInfo{}
-	}
-	_, err := fmt.Fprint(term.out, describeBuild(build))
+	_, err := fmt.Fprintln(term.out, thisBuild())
 	return err
 }
 
-// describeBuild's first line is also what packages take their version from.
-func describeBuild(build *debug.BuildInfo) string {
+// build is what Go recorded of a binary. The commit is empty if it is not known.
+type build struct {
+	version, commit, committedAt, builtWith string
+	modified                                bool
+}
+
+func thisBuild() build {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		info = &debug.BuildInfo{}
+	}
+	return describeBuild(info)
+}
+
+func describeBuild(info *debug.BuildInfo) build {
 	setting := map[string]string{}
-	for _, one := range build.Settings {
+	for _, one := range info.Settings {
 		setting[one.Key] = one.Value
 	}
-	commit := setting["vcs.revision"] + " of " + setting["vcs.time"]
+	return build{
+		version: info.Main.Version, commit: setting["vcs.revision"], committedAt: setting["vcs.time"], modified: setting["vcs.modified"] == "true",
+		builtWith: fmt.Sprintf("%s for %s/%s", info.GoVersion, setting["GOOS"], setting["GOARCH"]),
+	}
+}
+
+// String's first line is also what packages take their version from.
+func (b build) String() string {
+	commit := b.commit + " of " + b.committedAt
 	switch {
-	case setting["vcs.revision"] == "":
+	case b.commit == "":
 		commit = "unknown: Go records it only with -buildvcs, in a git clone; use make build"
-	case setting["vcs.modified"] == "true":
+	case b.modified:
 		commit += ", with uncommitted changes"
 	}
-	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s for %s/%s\n",
-		build.Main.Version, commit, store.FormatVersion(), build.GoVersion, setting["GOOS"], setting["GOARCH"])
+	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s", b.version, commit, store.FormatVersion(), b.builtWith)
 }

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/database"
@@ -43,8 +44,16 @@ func (s *Store) migrate(ctx context.Context, log *slog.Logger) error {
 	if err := cmp.Or(err, checkFormat(found)); err != nil {
 		return err
 	}
+	// These are warnings, since there is no way back but a backup.
+	outdated, began := found > 0 && found < FormatVersion(), time.Now()
+	if outdated {
+		log.Warn("migrating the database; older releases will refuse it", "from_format", found, "to_format", FormatVersion())
+	}
 	if _, err := provider.Up(ctx); err != nil {
 		return err
+	}
+	if outdated {
+		log.Warn("migrated the database", "format", FormatVersion(), "took", time.Since(began).Round(time.Millisecond).String())
 	}
 	jobs, err := rivermigrate.New(s.jobDriver, &rivermigrate.Config{Logger: log})
 	if err != nil {

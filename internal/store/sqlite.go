@@ -83,6 +83,9 @@ func (e *engine) openSQLite(ctx context.Context, path string) error {
 	return nil
 }
 
+// ErrInUse means that another process has the SQLite file.
+var ErrInUse = errors.New("in use by another headend; stop that one first")
+
 // claimFile creates the file if need be, locks it against other processes, and
 // gives its real path.
 func (e *engine) claimFile(path string) (string, error) {
@@ -106,7 +109,7 @@ func (e *engine) claimFile(path string) (string, error) {
 		return "", fmt.Errorf("lock %s: %w", path, err)
 	}
 	if !locked {
-		return "", fmt.Errorf("%s is in use by another headend; stop that one, or use PostgreSQL for several nodes", path)
+		return "", fmt.Errorf("%s is %w", path, ErrInUse)
 	}
 	e.closers = append(e.closers, lock.Close)
 	return path, nil

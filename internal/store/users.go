@@ -25,6 +25,24 @@ func (s *Store) Users(ctx context.Context, paging metering.Paging) (metering.Pag
 	return listing[metering.User]{query: selectUsers, order: byID("name"), scan: scanUser}.page(s.read(ctx), paging)
 }
 
+// Unused reports whether the database has no user, token or meter, and no edit on record.
+func (s *Store) Unused(ctx context.Context) (bool, error) {
+	used, err := s.read(ctx).exists(`SELECT 1 WHERE EXISTS (SELECT 1 FROM users) OR EXISTS (SELECT 1 FROM tokens)
+		OR EXISTS (SELECT 1 FROM meters) OR EXISTS (SELECT 1 FROM edits)`)
+	return !used, err
+}
+
+// AddUser adds a user, unless there is one of that name.
+func (s *Store) AddUser(ctx context.Context, user metering.User) (added bool, err error) {
+	err = s.write(ctx, func(c conn) error {
+		rows, err := c.count(`INSERT INTO users (name, role, password, created_at) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+			user.Name, user.Role, user.PasswordHash, millis(s.now()))
+		added = rows > 0
+		return err
+	})
+	return added && err == nil, err
+}
+
 // SaveUser adds or replaces a user. A new password ends the user's logins.
 func (s *Store) SaveUser(ctx context.Context, user metering.User) error {
 	return s.write(ctx, func(c conn) error {

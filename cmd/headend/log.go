@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"strings"
+
+	"github.com/alecthomas/kong"
+
+	"headend/internal/server"
+	"headend/internal/store"
+)
+
+type logFlags struct {
+	LogLevel  logLevel `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (default: ${default})."`
+	LogFormat string   `default:"text" enum:"text,json" help:"text or json."`
+}
+
+// logLevel takes all that slog does, such as WARN and info+2.
+type logLevel slog.Level
+
+func (l *logLevel) UnmarshalText(text []byte) error {
+	if (*slog.Level)(l).UnmarshalText(text) != nil {
+		return fmt.Errorf("%q is not a level; use debug, info, warn or error", text)
+	}
+	return nil
+}
+
+func (f logFlags) log(term console) *slog.Logger {
+	options := &slog.HandlerOptions{Level: slog.Level(f.LogLevel)}
+	if f.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(term.err, options))
+	}
+	return slog.New(slog.NewTextHandler(term.err, options))
+}
+
+// warningLog is for the subcommands that have no flags for a log.
+func warningLog(term console) *slog.Logger {
+	return logFlags{LogLevel: logLevel(slog.LevelWarn)}.log(term)
+}
+
+// logsJSON reads the arguments itself, since the parser stops at the first that is wrong.
+func logsJSON(arguments []string) bool {
+	format := os.Getenv("HEADEND_LOG_FORMAT")
+	for i, argument := range arguments {
+		if value, found := strings.CutPrefix(argument, "--log-format="); found {
+			format = value
+		} else if argument == "--log-format" && i+1 < len(arguments) {
+			format = arguments[i+1]
+		}
+	}
+	return format == "json" && (arguments[0] == "serve" || arguments[0] == "demo")
+}
+
+// logStart says what is starting, and what is amiss in its environment. It avoids
+// "listening on" and URLs, which scripts look for in the output of both streams.
+func logStart(config server.Config, address net.Addr, parsed *kong.Context) {
+	build := thisBuild()
+	database, _ := describeDatabase(config.Database)
+	config.Log.Info("starting", "version", build.version, "commit", cmp.Or(build.commit, "unknown"), "database", database,
+		"format", store.FormatVersion(), "address", address.String(), "tls", config.Front.Certificate != nil, "node", config.Node, "pid", os.Getpid())
+	warnOfUnknownVariables(config.Log, parsed)
+	warnOfWeakSecrets(config.Log, serverSecrets...)
+}
+
+// logStop logs why ctx ends, as soon as it does. The function that it gives is
+// deferred until all is closed, and logs that the stop is complete.
+func logStop(ctx context.Context, log *slog.Logger) (stopped func(*error)) {
+	logged := make(chan struct{})
+	cancel := context.AfterFunc(ctx, func() {
+		log.Info("stopping", "reason", context.Cause(ctx).Error())
+		close(logged)
+	})
+	return func(failure *error) {
+		if !cancel() {
+			<-logged
+		}
+		if *failure != nil {
+			log.Error("stopped", "reason", (*failure).Error())
+		} else {
+			log.Info("stopped", "reason", fmt.Sprint(context.Cause(ctx)))
+		}
+	}
+}

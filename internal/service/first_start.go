@@ -1,0 +1,44 @@
+package service
+
+import (
+	"context"
+	"crypto/rand"
+	"strings"
+
+	"headend/internal/metering"
+	"headend/internal/password"
+)
+
+const (
+	// FirstUser is the user that the first start makes, and that HEADEND_ADMIN_PASSWORD is for.
+	FirstUser = environmentActor
+	// ShortestPassword is the fewest characters that the panel lets a user choose.
+	ShortestPassword = shortestPassword
+)
+
+// NewPassword makes a password of 100 random bits. It has no underscore, so it cannot be taken for a token.
+func NewPassword() string { return strings.ToLower(rand.Text()[:20]) }
+
+// FirstPassword makes the first user of a database that has never been used. It gives
+// the password, or nothing if none was made. An installation that has been working with no
+// user gets none: an upgrade must not open a way in that nobody asked for or is watching for.
+// Call it before FirstToken, whose token counts as use.
+func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
+	if unused, err := s.Store.Unused(ctx); err != nil || !unused {
+		return "", err
+	}
+	made := NewPassword()
+	added, err := s.Store.AddUser(ctx, metering.User{Name: FirstUser, Role: metering.Admin, PasswordHash: password.Hash(made)})
+	if !added {
+		// With no error, another node got there first.
+		return "", err
+	}
+	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).note(ctx, &err, "saved", "user", FirstUser, string(metering.Admin))
+	return made, err
+}
+
+// HasUsers reports whether anyone can sign in to the panel.
+func (s *Service) HasUsers(ctx context.Context) (bool, error) {
+	users, err := s.Store.Users(ctx, metering.Paging{Limit: 1})
+	return len(users.Items) > 0, err
+}

@@ -4,7 +4,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 # With .git, so that "headend version" names the commit.
 COPY . .
-RUN make build
+RUN make build && go run ./packaging/notices bin/headend >bin/THIRD-PARTY-NOTICES.txt
 
 FROM debian:bookworm-slim
 RUN apt-get update \
@@ -13,6 +13,7 @@ RUN apt-get update \
     && useradd --uid 10102 --user-group --groups dialout --home-dir /var/lib/headend --shell /usr/sbin/nologin headend \
     && install -d -o headend -g headend -m 750 /var/lib/headend
 COPY --from=build /src/bin/headend /usr/local/bin/headend
+COPY --from=build /src/bin/THIRD-PARTY-NOTICES.txt /usr/share/doc/headend/
 USER 10102
 WORKDIR /var/lib/headend
 VOLUME /var/lib/headend

@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -21,11 +20,9 @@ func TestDemoDoesWhatItPrintsAndStopsCleanly(t *testing.T) {
 	demo := startProcess(t, "openapi.yaml", nil, "demo", "--listen", "127.0.0.1:0")
 	t.Run("the request reads yesterday", func(t *testing.T) { wantYesterdayRead(t, demo) })
 	t.Run("the login opens on a week's trend", func(t *testing.T) { wantWeeksTrend(t, demo) })
-	if err := demo.Process.Signal(syscall.SIGTERM); err != nil {
-		t.Fatal(err)
-	}
-	if err := demo.Wait(); err != nil {
-		t.Errorf("on SIGTERM: %v", err)
+	demo.stop(t)
+	if log := demo.log.String(); !regexp.MustCompile(`(?s)msg=starting .*msg=stopping .*msg=stopped [^\n]*\n$`).MatchString(log) || strings.Contains(log, "weak") {
+		t.Errorf("the log: %s", log)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"regexp"
-	"runtime/debug"
 	"time"
 
 	"github.com/alecthomas/kong"
@@ -23,10 +22,6 @@ import (
 
 // River runs no more workers than this on one queue.
 const mostCalls = 10_000
-
-// collectorPercent trades memory for fewer garbage collections. Each scans
-// the stack of every call, and requests wait longer while it does.
-const collectorPercent = 300
 
 var publicURLPattern = regexp.MustCompile(`^https?://[^\s/?#@]+(/[^\s?#]*)?$`)
 
@@ -114,9 +109,7 @@ func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Conte
 	if config.DBConnections = c.DBConnections; c.DBConnections < store.FewestConnections {
 		return fmt.Errorf("--db-connections must be %d or more", store.FewestConnections)
 	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(collectorPercent)
-	}
+	tuneCollector(c.MaxCalls + c.MaxUrgentCalls)
 	var scheme string
 	if config.Front.Certificate, scheme, err = c.certificate(); err != nil {
 		return err

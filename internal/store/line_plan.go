@@ -62,14 +62,11 @@ func (p linePlan) after(line metering.Line) string {
 func (p linePlan) place(edit *meterEdit, stored map[string]metering.Line) {
 	if named := edit.change.Line; named != nil {
 		identity := named.Address.Identity()
-		line, found := stored[identity]
-		if !found {
-			line.Address = named.Address
-		}
-		edit.after.LineID, edit.after.Line = line.ID, p.after(line)
 		if address, options, given := p.given.Get(identity); given {
-			edit.change.Line = &LineInput{Address: address, Options: options}
+			named = &LineInput{Address: address, Options: options}
 		}
+		line := stored[identity]
+		edit.change.Line, edit.after.LineID, edit.after.Line = named, line.ID, named.Address.With(named.Options.Over(line.Options))
 	} else if p.altered > 0 {
 		// The store wrote the text, so it parses.
 		address, options, _ := metering.ParseLine(edit.before.Line)

@@ -101,10 +101,23 @@ func makeSpecimen(t *testing.T) *specimen {
 	idle.Must(201, "PUT /schedules/rekey", `{"cron": "15 10 10 6 *", "meter": "scheduled", "command": `+newReadKey(scheduledKey)+`}`)
 	s.Login = must(idle.node.Service.SignIn(t.Context(), userName, userPassword, "127.0.0.1"))
 	check(t, idle.node.Service.KeepTrend(t.Context()))
+	idle.Must(200, "PUT /meters/staged", `{"name": "Imported"}`)
 	s.Replies = recordReplies(t, idle.Client)
+	leaveImportUnfinished(t, idle.node.Service.Store, "staged", "Imported")
 	idle.close()
 	s.database = must(os.ReadFile(backUp(t, database, s.SecretKey)))
 	return s
+}
+
+// leaveImportUnfinished takes a meter's name away, so that it has that name again only once the import is finished.
+func leaveImportUnfinished(t *testing.T, db *store.Store, id, name string) {
+	named := func(name string) []store.MeterChange {
+		return []store.MeterChange{{MeterInput: metering.MeterInput{ID: id, Name: &name}}}
+	}
+	must(db.SaveMeters(t.Context(), store.MeterSave{Changes: named("")}))
+	planned := must(db.PlanImport(t.Context(), &metering.LineSet{}))
+	check(t, planned.Add(named(name)))
+	check(t, planned.Accept(t.Context(), "admin"))
 }
 
 func backUp(t *testing.T, database, secretKey string) (file string) {

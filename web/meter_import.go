@@ -20,6 +20,7 @@ const (
 type importPage struct {
 	Name       string
 	Preview    *service.ImportPreview
+	Ticket     string
 	Changes    saveChanges
 	Errors     []metering.CellError
 	MoreErrors int
@@ -41,7 +42,7 @@ func previewImport(v *visit) error {
 	if err != nil {
 		return importFailed(v, err)
 	}
-	return v.render("meter_import", importPage{Name: name, Preview: &preview, Changes: changesOf(preview.SaveReport, false)})
+	return v.render("meter_import", importPage{Name: name, Preview: &preview, Ticket: v.carry(preview.Ticket), Changes: changesOf(preview.SaveReport, false)})
 }
 
 func confirmImport(v *visit) error {
@@ -49,9 +50,11 @@ func confirmImport(v *visit) error {
 	if err != nil {
 		return importFailed(v, err)
 	}
-	report, err := v.caller.ConfirmImport(v.ctx, string(ticket))
+	// Decoding in place spares a copy. A ticket that is not base64 does not open.
+	size, _ := ticketEncoding.Decode(ticket, ticket)
+	report, err := v.caller.ConfirmImport(v.ctx, ticket[:size])
 	if errors.Is(err, service.ErrNotAgreed) {
-		return v.render("meter_import", importPage{Preview: &report, Changes: changesOf(report.SaveReport, true)})
+		return v.render("meter_import", importPage{Preview: &report, Ticket: v.carry(report.Ticket), Changes: changesOf(report.SaveReport, true)})
 	}
 	if err != nil {
 		return importFailed(v, err)

@@ -53,7 +53,7 @@ func askBeforeWithdrawing(v *visit, id string, report metering.SaveReport, asked
 	if err != nil {
 		return err
 	}
-	return v.render("meter_withdrawal", withdrawalPage{Meter: id, Path: v.r.URL.EscapedPath(), Ticket: ticket, Changes: changesOf(report, askedAgain)})
+	return v.render("meter_withdrawal", withdrawalPage{Meter: id, Path: v.r.URL.EscapedPath(), Ticket: v.carry(ticket), Changes: changesOf(report, askedAgain)})
 }
 
 // resumeForm puts back the form that a ticket holds, if one was sent, and gives the withdrawal that was agreed.
@@ -61,7 +61,9 @@ func resumeForm(v *visit) (agreed string, err error) {
 	if !v.r.Form.Has("ticket") {
 		return "", nil
 	}
-	held, valid := v.caller.OpenTicket(v.r.URL.Path, v.value("ticket"))
+	// A ticket that is not base64 does not open.
+	ticket, _ := ticketEncoding.DecodeString(v.value("ticket"))
+	held, valid := v.caller.OpenTicket(v.r.URL.Path, ticket)
 	if !valid {
 		return "", metering.Errorf(metering.CodeInvalid, "%s", v.locale.T("That question is no longer valid, and nothing was saved. Fill in the form again."))
 	}

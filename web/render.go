@@ -96,7 +96,7 @@ func (v *visit) write(status int, name string, data any, f form) error {
 		v.w.Header().Set("Retry-After", "5")
 	}
 	v.w.WriteHeader(status)
-	_, _ = body.WriteTo(v.w)
+	v.ticket.send(v.w, body.Bytes())
 	return nil
 }
 

@@ -37,6 +37,7 @@ type visit struct {
 	locale *locale
 	// caller is set on the pages that need a login.
 	caller service.Caller
+	ticket carriedTicket
 }
 
 // parse reads the query and a plain form. A page that takes a file reads its body itself.

@@ -86,7 +86,11 @@ func cutField(text string, delimiter byte) (value, rest string, closed bool) {
 	if at := closingQuote(quoted); at >= 0 {
 		rest = strings.TrimLeft(quoted[at+1:], padding)
 		if rest == "" || rest[0] == delimiter || rest[0] == '\n' {
-			return strings.ReplaceAll(quoted[:at], `""`, `"`), rest, true
+			// A cell that is too long either way is not worth a copy.
+			if value = quoted[:at]; len(value) <= 2*longestCell {
+				value = strings.ReplaceAll(value, `""`, `"`)
+			}
+			return value, rest, true
 		}
 	}
 	// The quotes may be part of the text, as in: "El Pino" bakery.

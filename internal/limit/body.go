@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"runtime"
 
 	"headend/internal/metering"
 )
@@ -39,7 +40,7 @@ func ReadAll(ctx context.Context, source io.Reader, expected, largest int64) ([]
 			if err != nil {
 				return nil, err
 			}
-			data = append(make([]byte, 0, size), data...)
+			data = append(Buffer(size), data...)
 		}
 		n, err := source.Read(data[len(data):cap(data)])
 		switch data = data[:len(data)+n]; {
@@ -73,4 +74,14 @@ func nextSize(ctx context.Context, full, expected, largest int64) (size int64, e
 		return r.need(ctx, r.input+size-full, r.reply)
 	})
 	return size, err
+}
+
+// Buffer gives an empty slice with room for so many bytes. Before making a large one it collects the
+// garbage: the buffer needs one unbroken stretch of the heap, and the heap would grow to find it.
+func Buffer(size int64) []byte {
+	const large = 16 << 20
+	if size >= large {
+		runtime.GC()
+	}
+	return make([]byte, 0, size)
 }

@@ -19,7 +19,7 @@ type ImportPreview struct {
 	ImportReport
 	First []inventory.Row
 	// Ticket holds the file itself, and what it would withdraw.
-	Ticket string
+	Ticket []byte
 }
 
 // PreviewImport checks a file as ImportMeters does, and changes nothing.
@@ -38,7 +38,7 @@ func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, 
 
 // ConfirmImport imports the file of a preview that this caller was given. If it would now
 // withdraw other readings than that showed, it gives ErrNotAgreed and a new preview instead.
-func (c Caller) ConfirmImport(ctx context.Context, ticket string) (ImportPreview, error) {
+func (c Caller) ConfirmImport(ctx context.Context, ticket []byte) (ImportPreview, error) {
 	endTurn, err := c.takeImportTurn(ctx)
 	if err != nil {
 		return ImportPreview{}, err

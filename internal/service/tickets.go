@@ -3,12 +3,17 @@ package service
 import (
 	"bytes"
 	"compress/gzip"
-	"encoding/base64"
+	"encoding/binary"
 	"io"
 	"time"
+
+	"headend/internal/limit"
 )
 
-const ticketLife = time.Hour
+const (
+	ticketLife   = time.Hour
+	gzipOverhead = 200
+)
 
 // Held is a file or a form that waits for its user to confirm it.
 type Held struct {
@@ -20,24 +25,21 @@ type Held struct {
 func (c Caller) ticketPurpose(purpose string) string { return purpose + ":" + c.actor.Name }
 
 // Ticket gives what is held to the user's page, encrypted since it holds keys. So no node has to keep it.
-func (c Caller) Ticket(purpose string, held Held) (string, error) {
-	var packed bytes.Buffer
-	packer := gzip.NewWriter(&packed)
+func (c Caller) Ticket(purpose string, held Held) ([]byte, error) {
+	// This has room for data that does not compress.
+	packed := bytes.NewBuffer(limit.Buffer(int64(len(held.Data) + len(held.Data)/1000 + gzipOverhead)))
+	packer := gzip.NewWriter(packed)
 	packer.ModTime, packer.Comment = c.now(), held.Agreed
 	if _, err := packer.Write(held.Data); err != nil {
-		return "", err
+		return nil, err
 	}
 	err := packer.Close()
-	return base64.RawURLEncoding.EncodeToString(c.store.Entrust(c.ticketPurpose(purpose), packed.Bytes())), err
+	return c.store.Entrust(c.ticketPurpose(purpose), packed.Bytes()), err
 }
 
 // OpenTicket takes a ticket that any node gave this caller for the same purpose, within the hour.
-func (c Caller) OpenTicket(purpose, ticket string) (held Held, valid bool) {
-	sealed, err := base64.RawURLEncoding.DecodeString(ticket)
-	if err != nil {
-		return held, false
-	}
-	packed, err := c.store.Reclaim(c.ticketPurpose(purpose), sealed)
+func (c Caller) OpenTicket(purpose string, ticket []byte) (held Held, valid bool) {
+	packed, err := c.store.Reclaim(c.ticketPurpose(purpose), ticket)
 	if err != nil {
 		return held, false
 	}
@@ -45,6 +47,9 @@ func (c Caller) OpenTicket(purpose, ticket string) (held Held, valid bool) {
 	if err != nil || c.now().Sub(unpacker.ModTime) > ticketLife {
 		return held, false
 	}
-	data, err := io.ReadAll(unpacker)
+	// A gzip stream ends with its data's size.
+	size := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:]))
+	data := limit.Buffer(size)[:size]
+	_, err = io.ReadFull(unpacker, data)
 	return Held{Data: data, Agreed: unpacker.Comment}, err == nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 )
 
@@ -33,7 +34,7 @@ func checkSQLiteExists(_ context.Context, path string) error {
 func checkPostgresExists(ctx context.Context, address string) error {
 	s := &Store{}
 	defer s.Close()
-	if err := s.openPostgres(ctx, address, FewestConnections); err != nil {
+	if err := s.openPostgres(ctx, address, FewestConnections, slog.New(slog.DiscardHandler)); err != nil {
 		return err
 	}
 	found, err := s.read(ctx).exists(`SELECT 1 WHERE to_regclass('goose_db_version') IS NOT NULL`)

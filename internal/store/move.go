@@ -28,7 +28,7 @@ func MoveToPostgres(ctx context.Context, config Config, address string, progress
 	defer func() { err = cmp.Or(err, source.Close()) }()
 	target := &Store{}
 	defer target.Close()
-	if err := target.openPostgres(ctx, address, FewestConnections); err != nil {
+	if err := target.openPostgres(ctx, address, FewestConnections, config.Log); err != nil {
 		return err
 	}
 	session, err := target.writer.Conn(ctx)

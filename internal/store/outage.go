@@ -94,6 +94,11 @@ func postgresOutage(err error) string {
 			}
 		}
 	}
+	if errors.Is(err, errSharedSessions) {
+		return errSharedSessions.Error()
+	} else if errors.Is(err, errReadOnly) {
+		return readOnly
+	}
 	// A caller that gives up leaves a broken connection too.
 	if errors.Is(err, context.Canceled) {
 		return ""

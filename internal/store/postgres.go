@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -19,12 +20,15 @@ const (
 	FewestConnections  = 5
 )
 
+// pooledLife is how long a connection to a pooler is kept. When its pool is full, other clients wait until one is closed.
+const pooledLife = 2 * time.Second
+
 const (
 	deadlockDetected = "40P01"
 	deadlockTries    = 5
 )
 
-func (e *engine) openPostgres(ctx context.Context, address string, connections int) error {
+func (e *engine) openPostgres(ctx context.Context, address string, connections int, log *slog.Logger) error {
 	config, err := pgxpool.ParseConfig(address)
 	if err != nil {
 		return fmt.Errorf("read the database's URL: %w", err)
@@ -32,22 +36,27 @@ func (e *engine) openPostgres(ctx context.Context, address string, connections i
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
-	// A frozen node must not keep a line's row locked past its lease.
-	config.ConnConfig.RuntimeParams["idle_in_transaction_session_timeout"] = "10s"
-	e.closers = append(e.closers, watchServer(config.ConnConfig))
+	watch, err := watchServer(ctx, config.ConnConfig, log)
+	if err != nil {
+		return fmt.Errorf("reach PostgreSQL: %w", err)
+	}
+	e.closers = append(e.closers, watch.stop)
+	var life time.Duration
+	if watch.pooled {
+		// PgBouncer's default pool is as large as our default, and must hold the other two as well.
+		connections, life = max(connections-2, FewestConnections), pooledLife
+	}
 	open := func(connections int) *sql.DB {
-		db := stdlib.OpenDB(*config.ConnConfig)
+		db := stdlib.OpenDB(*config.ConnConfig, stdlib.OptionBeforeConnect(watch.direct), stdlib.OptionShouldPing(watch.inDoubt))
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)
+		db.SetConnMaxLifetime(life)
 		e.closers = append(e.closers, db.Close)
 		return db
 	}
 	writers := connections * 3 / 5
 	e.postgres, e.writer, e.reader = true, open(writers), open(connections-writers)
-	if err := e.writer.PingContext(ctx); err != nil {
-		return fmt.Errorf("reach PostgreSQL: %w", err)
-	}
-	config.MaxConns = 1
+	config.MaxConns, config.BeforeConnect = 1, watch.direct
 	listener, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return err

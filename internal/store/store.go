@@ -72,7 +72,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain}
 	var err error
 	if IsPostgres(config.Database) {
-		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections))
+		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections), config.Log)
 	} else {
 		err = s.openSQLite(ctx, config.Database)
 	}

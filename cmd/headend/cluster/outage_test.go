@@ -12,7 +12,6 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
 	"golang.org/x/sys/unix"
 
 	"headend/internal/iec102/sim"
@@ -76,12 +75,14 @@ func (w gatedWriter) Write(data []byte) (int, error) {
 func (n *network) gate(to io.Writer) io.Writer { return gatedWriter{to, n} }
 
 // relay carries connections to PostgreSQL, with each direction's bytes written through the filter.
-func relay(t *testing.T, database *postgres, filter func(io.Writer) io.Writer) (url string) {
+func relay(t *testing.T, database *postgres, filter func(io.Writer) io.Writer) (host string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	check(t, err)
 	t.Cleanup(func() { listener.Close() })
-	carry := func(to, from net.Conn) {
+	carry := func(to net.Conn, from io.Reader) {
 		_, _ = io.Copy(filter(to), from)
+		// A close is held back like any other traffic.
+		_, _ = filter(to).Write(nil)
 		to.Close()
 	}
 	go func() {
@@ -89,16 +90,18 @@ func relay(t *testing.T, database *postgres, filter func(io.Writer) io.Writer) (
 			if far, err := net.Dial("unix", database.folder+"/.s.PGSQL.5432"); err == nil {
 				go carry(far, near)
 				go carry(near, far)
+			} else {
+				go carry(near, strings.NewReader(""))
 			}
 		}
 	}()
-	return "postgres://postgres@" + listener.Addr().String() + "/postgres?sslmode=disable"
+	return listener.Addr().String()
 }
 
 func TestNodeCutOffFromPostgresHangsUpAndSaysSo(t *testing.T) {
 	t.Parallel()
 	database, between := startPostgres(t), &network{}
-	a := startNode(t, "a", relay(t, database, between.gate))
+	a := startNode(t, "a", urlOf(relay(t, database, between.gate)))
 	fleet := holdFleet(t, a)
 	b := startNode(t, "b", database.url)
 	fleet.schedule(b)
@@ -180,20 +183,14 @@ func TestSQLiteFileThatIsGoneTakesNoCommands(t *testing.T) {
 
 func TestNodeThatSleptThroughAKeyRotationIsNotReady(t *testing.T) {
 	t.Parallel()
-	database := startPostgres(t).url
-	a := startNode(t, "a", database)
+	database := startPostgres(t)
+	a := startNode(t, "a", database.url)
 	// A rotation is refused while a node seems to be running.
-	conn, err := pgx.Connect(t.Context(), database)
-	check(t, err)
-	defer conn.Close(t.Context())
-	seemsToRun := func() (runs bool) {
-		check(t, conn.QueryRow(t.Context(), `SELECT EXISTS (SELECT 1 FROM river_leader WHERE expires_at > now())`).Scan(&runs))
-		return runs
-	}
-	servertest.Eventually(t, "the node counts as running", seemsToRun)
+	const seemsToRun = `EXISTS (SELECT 1 FROM river_leader WHERE expires_at > now())`
+	database.await("the node counts as running", seemsToRun)
 	a.signal(syscall.SIGSTOP)
-	servertest.Eventually(t, "the node counts as gone", func() bool { return !seemsToRun() })
-	rotation := exec.Command(a.process.Path, "rotate-key", "--db", database)
+	database.await("the node counts as gone", "NOT "+seemsToRun)
+	rotation := exec.Command(a.process.Path, "rotate-key", "--db", database.url)
 	rotation.Env = append(a.process.Environ(), "HEADEND_NEW_SECRET_KEY=another "+storetest.SecretKey)
 	check(t, run(rotation))
 	a.signal(syscall.SIGCONT)

@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"headend/internal/server/servertest"
 )
@@ -27,6 +27,8 @@ type postgres struct {
 	t           *testing.T
 	folder, url string
 	process     *exec.Cmd
+	// log is what the server has said since it last started.
+	log *servertest.LogBuffer
 }
 
 // postgresPrograms finds their folder. Debian keeps them off the path.
@@ -80,22 +82,78 @@ func startPostgres(t *testing.T) *postgres {
 	}
 	empty, err := emptyCluster()
 	check(t, err)
-	p := &postgres{t: t, folder: fmt.Sprint(empty, "-", clusters.Add(1))}
-	p.url = "postgres://postgres@/postgres?host=" + p.folder
+	p := newPostgres(t, empty)
 	check(t, run(asDatabaseUser("cp", "-a", empty, p.folder)))
-	t.Cleanup(p.crash)
 	p.start()
 	return p
+}
+
+func newPostgres(t *testing.T, beside string) *postgres {
+	p := &postgres{t: t, folder: fmt.Sprint(beside, "-", clusters.Add(1))}
+	p.url = urlOf(p.folder)
+	t.Cleanup(p.crash)
+	return p
+}
+
+// startStandby starts a copy that streams from the server, and logs every statement.
+func (p *postgres) startStandby() *postgres {
+	p.t.Helper()
+	standby := newPostgres(p.t, p.folder)
+	check(p.t, run(asDatabaseUser(filepath.Join(postgresPrograms(), "pg_basebackup"),
+		"-h", p.folder, "-U", "postgres", "-D", standby.folder, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")))
+	check(p.t, os.Remove(standby.folder+"/.s.PGSQL.5432.lock"))
+	standby.start()
+	standby.ask("ALTER SYSTEM SET log_statement = 'all'")
+	standby.ask("SELECT pg_reload_conf()")
+	return standby
+}
+
+func (p *postgres) catchUpWith(primary *postgres) {
+	p.t.Helper()
+	p.await("the standby has caught up", "SELECT pg_last_wal_replay_lsn() >= '"+primary.ask("SELECT pg_current_wal_flush_lsn()")+"'")
+}
+
+func (p *postgres) promote() {
+	p.t.Helper()
+	p.await("the standby is promoted", "SELECT pg_promote()")
+}
+
+// ask runs a statement, and gives the first value that it returns, if any.
+func (p *postgres) ask(statement string) string {
+	p.t.Helper()
+	conn, err := pgconn.Connect(p.t.Context(), p.url)
+	check(p.t, err)
+	defer conn.Close(p.t.Context())
+	results, err := conn.Exec(p.t.Context(), statement).ReadAll()
+	if check(p.t, err); len(results[0].Rows) == 0 {
+		return ""
+	}
+	return string(results[0].Rows[0][0])
+}
+
+func (p *postgres) await(what, condition string) {
+	p.t.Helper()
+	servertest.Eventually(p.t, what, func() bool {
+		// Each question starts a process, so they are kept few.
+		return p.ask("SELECT ("+condition+"), pg_sleep(0.1)") == "t"
+	})
 }
 
 func (p *postgres) start() {
 	p.t.Helper()
 	p.process = asDatabaseUser(filepath.Join(postgresPrograms(), "postgres"), "-D", p.folder, "-k", p.folder, "-c", "listen_addresses=", "-c", "fsync=off",
-		"-c", "shared_buffers=16MB", "-c", "jit=off", "-c", "autovacuum=off")
+		"-c", "shared_buffers=16MB", "-c", "jit=off", "-c", "autovacuum=off", "-c", "wal_keep_size=64MB")
+	p.log = &servertest.LogBuffer{}
+	p.process.Stderr = p.log
 	check(p.t, p.process.Start())
-	servertest.Eventually(p.t, "PostgreSQL answers", func() bool {
-		conn, err := pgx.Connect(p.t.Context(), p.url)
-		return err == nil && conn.Close(p.t.Context()) == nil
+	awaitServer(p.t, p.url)
+}
+
+func awaitServer(t *testing.T, url string) {
+	t.Helper()
+	servertest.Eventually(t, "the server answers", func() bool {
+		conn, err := pgconn.Connect(t.Context(), url)
+		return err == nil && conn.Close(t.Context()) == nil
 	})
 }
 

@@ -64,7 +64,7 @@ func (w listenLoser) Write(data []byte) (int, error) {
 func TestNodeSitsOutAStallThatComesAsItStartsWork(t *testing.T) {
 	t.Parallel()
 	var lost atomic.Bool
-	a := startNode(t, "a", relay(t, startPostgres(t), func(to io.Writer) io.Writer { return listenLoser{to, &lost} }))
+	a := startNode(t, "a", urlOf(relay(t, startPostgres(t), func(to io.Writer) io.Writer { return listenLoser{to, &lost} })))
 	a.awaitLog("cannot start work")
 	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
 	wantSucceeded(t, a.Run("m", readClock))

@@ -65,6 +65,7 @@ type Config struct {
 type Dispatcher struct {
 	Config
 	leases *leaseKeeper
+	queues *queueState
 	// slots hold the limits, which span this node's queues and the shared ones.
 	routineSlots, urgentSlots chan struct{}
 }
@@ -80,6 +81,7 @@ func New(config Config) *Dispatcher {
 	return &Dispatcher{
 		Config:       config,
 		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}},
+		queues:       &queueState{settled: make(chan struct{}), fault: errNotStarted},
 		routineSlots: make(chan struct{}, config.MaxCalls),
 		urgentSlots:  make(chan struct{}, config.MaxUrgentCalls),
 	}
@@ -99,13 +101,14 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		queues[store.DeliveryQueue] = river.QueueConfig{MaxWorkers: mostDestinationsAtOnce}
 		defer d.Courier.Close()
 	}
-	jobs, err := river.NewClient(d.Store.JobDriver(), &river.Config{
+	jobs, err := river.NewClient(watchedDriver{d.Store.JobDriver(), d}, &river.Config{
 		Workers: workers, Queues: queues, Logger: store.JobLog(d.Log),
 		FetchCooldown: 2 * time.Millisecond, FetchPollInterval: 200 * time.Millisecond,
 		// Calls have limits of their own; this only lets River tidy away a dead node's jobs.
 		JobTimeout: 25 * time.Hour, CompletedJobRetentionPeriod: time.Minute,
 	})
 	if err != nil {
+		d.queues.set(errStartFailed)
 		return fmt.Errorf("set up the job queues: %w", err)
 	}
 	// Leases are renewed, and jobs completed, until the last call has hung up.
@@ -114,8 +117,10 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	defer chores.Wait()
 	defer stop()
 	if err := jobs.Start(lasting); err != nil {
+		d.queues.set(errStartFailed)
 		return fmt.Errorf("start the job queues: %w", err)
 	}
+	d.queues.set(nil)
 	chores.Go(func() { d.repeat(lasting, chore{"renew leases", renewEvery, d.leases.renew, nil}) })
 	chores.Go(func() { d.sweep(ctx) })
 	chores.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
@@ -126,6 +131,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 			d.repeat(ctx, chore{"wake destinations", d.paced(500 * time.Millisecond), d.Courier.Wake, queued})
 		})
 	}
+	chores.Go(func() { <-ctx.Done(); d.queues.set(errStopped) })
 	d.takeOffers(ctx)
 	return jobs.Stop(lasting)
 }

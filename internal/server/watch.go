@@ -28,7 +28,7 @@ func (s *Server) logOutages() func(context.Context) error {
 		if !out && !s.Service.Store.Failing() {
 			return nil
 		}
-		err := s.Service.Ready(ctx)
+		err := s.Service.Store.Check(ctx)
 		if err != nil && !out {
 			s.log.Error("the database does not take writes", "error", err, "cause", errors.Unwrap(err))
 		} else if err == nil && out {

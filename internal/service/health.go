@@ -9,12 +9,18 @@ import (
 	"headend/internal/store"
 )
 
-// Ready reports whether commands can be accepted and their results stored.
-func (s *Service) Ready(ctx context.Context) error { return s.Store.Check(ctx) }
+// Ready reports whether commands can be accepted, run, and their results stored.
+func (s *Service) Ready(ctx context.Context) error {
+	if err := s.Store.Check(ctx); err != nil || s.Working == nil {
+		return err
+	}
+	return s.Working(ctx)
+}
 
 // NameOutage is for a front end to pass every error through. One that shows the
 // database to be full or lost comes back coded unavailable, and says which.
-func NameOutage(err error) error { return store.NameOutage(err) }
+// One that shows the database to have refused the request's text comes back coded invalid.
+func NameOutage(err error) error { return store.NameOutage(store.NameBadText(err)) }
 
 // Vitals gives the figures to alert on. In a large fleet they may be some seconds old.
 func (s *Service) Vitals(ctx context.Context) (metering.Vitals, error) {

@@ -31,6 +31,8 @@ type Service struct {
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
 	Limits     Limits
+	// Working, if set, gives the reason why the job queues are not running.
+	Working func(context.Context) error
 	// Stopping, once closed, ends every wait for a command.
 	Stopping <-chan struct{}
 	Now      func() time.Time

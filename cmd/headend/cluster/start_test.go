@@ -48,14 +48,14 @@ func TestNodeSitsOutAnOutageThatComesAsItStartsWork(t *testing.T) {
 	wantSucceeded(t, a.Run("m", readClock))
 }
 
-// listenLoser loses the first request to hear of new jobs.
+// listenLoser loses the requests to hear of new jobs.
 type listenLoser struct {
 	io.Writer
-	lost *atomic.Bool
+	losing *atomic.Bool
 }
 
 func (w listenLoser) Write(data []byte) (int, error) {
-	if bytes.Contains(data, []byte("LISTEN")) && bytes.Contains(data, []byte("river_insert")) && !w.lost.Swap(true) {
+	if bytes.Contains(data, []byte("LISTEN")) && bytes.Contains(data, []byte("river_insert")) && w.losing.Load() {
 		return len(data), nil
 	}
 	return w.Writer.Write(data)
@@ -63,9 +63,13 @@ func (w listenLoser) Write(data []byte) (int, error) {
 
 func TestNodeSitsOutAStallThatComesAsItStartsWork(t *testing.T) {
 	t.Parallel()
-	var lost atomic.Bool
-	a := startNode(t, "a", urlOf(relay(t, startPostgres(t), func(to io.Writer) io.Writer { return listenLoser{to, &lost} })))
+	var losing atomic.Bool
+	losing.Store(true)
+	a := startNode(t, "a", urlOf(relay(t, startPostgres(t), func(to io.Writer) io.Writer { return listenLoser{to, &losing} })))
 	a.awaitLog("cannot start work")
+	wantUnavailable(t, a.Plain("GET /readyz", ""), "the job queues failed to start")
+	losing.Store(false)
+	a.awaitReady()
 	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
 	wantSucceeded(t, a.Run("m", readClock))
 }

@@ -32,10 +32,10 @@ func (c vitals) Collect(out chan<- prometheus.Metric) {
 	ctx, cancel := context.WithTimeout(context.Background(), vitalsTime)
 	defer cancel()
 	up := 0.0
-	if c.service.Ready(ctx) == nil {
+	if c.service.Store.Check(ctx) == nil {
 		up = 1
 	}
-	gauges(out).add("database_up", "Whether the database takes writes, as /readyz tells.", up)
+	gauges(out).add("database_up", "Whether the database takes writes.", up)
 	v, err := c.service.Vitals(ctx)
 	if err != nil {
 		c.log.Warn("cannot read the figures for /metrics", "error", err)

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -32,11 +34,7 @@ func searchable(text string) string {
 // meterCondition picks from the table "meters m".
 func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	w := c.filterCondition(query.MeterFilter)
-	if query.Removed {
-		w.add("m.removed_at > 0")
-	} else {
-		w.add("m.removed_at = 0")
-	}
+	w.add(inService(!query.Removed))
 	if query.Group == "" || query.Group == metering.AllMeters {
 		return w, nil
 	}
@@ -51,15 +49,65 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	if err != nil {
 		return w, err
 	}
-	args := []any{query.Group}
+	var filters []metering.MeterFilter
 	for _, group := range groups {
 		if group.Filter != nil {
-			filter := c.filterCondition(*group.Filter)
-			member, args = member+" OR ("+filter.String()+")", append(args, filter.args...)
+			filters = append(filters, *group.Filter)
 		}
 	}
-	w.add(member, args...)
-	return w, nil
+	if len(filters) == 0 {
+		w.add(member, query.Group)
+		return w, nil
+	}
+	matching, args, err := c.matchAny(filters, query.Removed)
+	w.add(member+" OR "+matching, append([]any{query.Group}, args...)...)
+	return w, err
+}
+
+// filtersAtOnce keeps a statement within SQLite's limits, of 1,000 on an expression's depth and 32,766 on parameters.
+const filtersAtOnce = 500
+
+// anyFilter gives the condition that a meter matches one of the filters.
+func (c conn) anyFilter(filters []metering.MeterFilter) (condition string, args []any) {
+	conditions := make([]string, len(filters))
+	for i, filter := range filters {
+		w := c.filterCondition(filter)
+		conditions[i], args = "("+w.String()+")", append(args, w.args...)
+	}
+	return strings.Join(conditions, " OR "), args
+}
+
+// matchAny is anyFilter for any number of filters. With more than a statement can hold,
+// it finds their meters now, and names those in one parameter.
+func (c conn) matchAny(filters []metering.MeterFilter, removed bool) (condition string, args []any, err error) {
+	if len(filters) <= filtersAtOnce {
+		condition, args = c.anyFilter(filters)
+		return condition, args, nil
+	}
+	found := map[string]bool{}
+	for chunk := range slices.Chunk(filters, filtersAtOnce) {
+		matching, args := c.anyFilter(chunk)
+		err := c.each(func(row scanner) error {
+			id, err := scanValue[string](row)
+			found[id] = true
+			return err
+		}, `SELECT m.id FROM meters m WHERE `+inService(!removed)+` AND (`+matching+`)`, args...)
+		if err != nil {
+			return "", nil, err
+		}
+	}
+	listed := `SELECT value FROM json_each(?)`
+	if c.postgres {
+		listed = `SELECT json_array_elements_text(CAST(? AS json))`
+	}
+	return `m.id IN (` + listed + `)`, []any{jsonText(slices.AppendSeq([]string{}, maps.Keys(found)))}, nil
+}
+
+func inService(wanted bool) string {
+	if wanted {
+		return "m.removed_at = 0"
+	}
+	return "m.removed_at > 0"
 }
 
 const largeGroup = 5000

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"time"
 
 	"headend/internal/metering"
@@ -46,4 +47,22 @@ func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) 
 		return err
 	}
 	return d.Store.FireSchedule(ctx, s, firing)
+}
+
+// settleBatches logs the end of those that a schedule made.
+func (d *Dispatcher) settleBatches(ctx context.Context) error {
+	settled, err := d.Store.SettleBatches(ctx)
+	for _, b := range settled {
+		if b.Schedule == "" {
+			continue
+		}
+		target := slog.String("group", b.Group)
+		if b.Meter != "" {
+			target = slog.String("meter", b.Meter)
+		}
+		d.Log.Info("scheduled batch ended", "schedule", b.Schedule, "batch", b.ID, target, "type", b.Type, "total", b.Total,
+			"succeeded", b.Counts[metering.Succeeded], "failed", b.Counts[metering.Failed],
+			"expired", b.Counts[metering.Expired], "cancelled", b.Counts[metering.Cancelled], "took", b.Took.String())
+	}
+	return err
 }

@@ -32,7 +32,7 @@ func (d *Dispatcher) sweep(ctx context.Context) {
 		{"wake lines", 100 * time.Millisecond, d.Store.WakeDueLines, nil},
 		{"wake abandoned lines", 2 * time.Second, d.Store.WakeAbandonedLines, nil},
 		{"fan out batches", time.Second, d.Store.FanOut, batches},
-		{"settle batches", 5 * time.Second, d.Store.SettleBatches, nil},
+		{"settle batches", 5 * time.Second, d.settleBatches, nil},
 		{"fire schedules", 500 * time.Millisecond, d.fireSchedules, nil},
 	} {
 		c.every = d.paced(c.every)

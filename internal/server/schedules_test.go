@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"regexp"
 	"testing"
 
 	"headend/internal/iec102/sim"
@@ -60,5 +61,11 @@ func TestTwoNodesFireAScheduleOnceAndNeverShareALine(t *testing.T) {
 		wantEnd(t, s.Await(urgent[1].ID), metering.Succeeded, "")
 		s.AwaitFreeLines()
 	}
+	ends := func() []string {
+		return regexp.MustCompile(`level=INFO msg="scheduled batch ended" schedule=often batch=\S+ group=all type=read_curve `+
+			`total=6 succeeded=6 failed=0 expired=0 cancelled=0 took=[\d.]+m?s`).FindAllString(s.Log()+other.Log(), -1)
+	}
+	servertest.Eventually(t, "every run's end is logged", func() bool { return len(ends()) >= 3 })
+	wantEqual(t, "ends logged", len(ends()), 3)
 	wantEqual(t, "most callers at once", s.gateway.Stats().MostCallers, 1)
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -36,26 +37,39 @@ func (c conn) countCommands(b batchRow) (map[metering.Status]int, error) {
 	return counts, err
 }
 
-// SettleBatches keeps the counts of the batches that have ended, so that a
-// list of them need not count a month of commands.
-func (s *Store) SettleBatches(ctx context.Context) error {
+// EndedBatch is a batch that has no unfinished command.
+type EndedBatch struct {
+	metering.Batch
+	// Took is the time from its acceptance to the end of its last command.
+	Took time.Duration
+}
+
+// SettleBatches keeps the counts of the batches that have ended, so that a list of them need not count
+// a month of commands. It gives those that it settled, even with an error. No other call, on any node, gives the same.
+func (s *Store) SettleBatches(ctx context.Context) (settled []EndedBatch, err error) {
 	c := s.read(ctx)
 	ended, err := collect(c, unplaced(s.scanBatch), selectBatches+` WHERE final_counts = '' AND pending = 0
 		AND NOT EXISTS (SELECT 1 FROM commands WHERE batch_id = batches.id AND status IN ('queued', 'running'))`)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, batch := range ended {
-		counts, err := c.countCommands(batch)
-		if err != nil {
-			return err
+		if batch.Counts, err = c.countCommands(batch); err != nil {
+			return settled, err
 		}
-		err = s.write(WithUrgency(ctx, false), func(c conn) error {
-			return c.exec(`UPDATE batches SET final_counts = ? WHERE seq = ?`, jsonText(counts), batch.seq)
+		var last time.Time
+		if err := c.row(`SELECT COALESCE(MAX(ended_at), 0) FROM commands WHERE batch_id = ?`, batch.ID).Scan(instant{&last}); err != nil {
+			return settled, err
+		}
+		first, err := writeValue(WithUrgency(ctx, false), s, func(c conn) (int, error) {
+			return c.count(`UPDATE batches SET final_counts = ? WHERE seq = ? AND final_counts = ''`, jsonText(batch.Counts), batch.seq)
 		})
 		if err != nil {
-			return err
+			return settled, err
+		}
+		if first > 0 {
+			settled = append(settled, EndedBatch{batch.Batch, max(last.Sub(batch.CreatedAt), 0)})
 		}
 	}
-	return nil
+	return settled, nil
 }

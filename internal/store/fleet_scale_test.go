@@ -34,9 +34,9 @@ func TestBatchKeepsItsCountsOnlyOnceItHasEnded(t *testing.T) {
 			Group: metering.AllMeters, Order: metering.Order{Type: "read_clock", Params: []byte("{}")},
 			TimeoutSeconds: int(time.Hour.Seconds()), CreatedAt: s.now(), NotBefore: s.now(), AsOf: s.now(),
 		}, Once{}))
-		s.check(s.SettleBatches(ctx))
+		must(s.SettleBatches(ctx))
 		s.check(s.CancelBatch(ctx, id))
-		s.check(s.SettleBatches(ctx))
+		must(s.SettleBatches(ctx))
 		// Counting again would now find nothing.
 		s.check(s.write(ctx, func(c conn) error { return c.exec(`UPDATE commands SET batch_id = ''`) }))
 		s.check(s.write(ctx, func(c conn) error { return c.exec(`UPDATE batches SET cancelled = FALSE`) }))

@@ -88,6 +88,17 @@ func parseModem(u *url.URL) (LineAddress, error) {
 	return LineAddress{Kind: LineModem, Pool: u.Host, Number: number}, nil
 }
 
+// longestAddress fits in a row of PostgreSQL's index.
+const longestAddress = 2000
+
+// CheckLength is for a new address. ParseLine takes any length, since a longer one may be stored in SQLite.
+func (a LineAddress) CheckLength() error {
+	if length := len(a.String()); length > longestAddress {
+		return fmt.Errorf("the address has %d bytes; use at most %d", length, longestAddress)
+	}
+	return nil
+}
+
 // HostPort is where a TCP line connects.
 func (a LineAddress) HostPort() string { return net.JoinHostPort(a.Host, strconv.Itoa(a.Port)) }
 

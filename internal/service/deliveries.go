@@ -19,7 +19,7 @@ func (c Caller) checkDeliveryFilter(filter metering.DeliveryFilter) (metering.Ra
 	if filter.Type != "" && isNoTopic(filter.Type) {
 		err = metering.Invalid("type", "use one of %v", metering.Topics())
 	}
-	return created, cmp.Or(c.mayNotify(), err)
+	return created, cmp.Or(c.mayNotify(), err, field("meter", metering.CheckName(filter.Meter)))
 }
 
 // Delivery gives one delivery, with its attempts.

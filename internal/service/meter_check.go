@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -78,5 +79,5 @@ func (c Caller) checkLine(text string) (line store.LineInput, err error) {
 	if line.Address, line.Options, err = metering.ParseLine(text); err != nil {
 		return line, err
 	}
-	return line, c.service.Dialer.Rule.Check(line.Address)
+	return line, cmp.Or(line.Address.CheckLength(), c.service.Dialer.Rule.Check(line.Address))
 }

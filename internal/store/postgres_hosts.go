@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -37,6 +38,8 @@ type primary struct {
 	address string
 	conn    *pgconn.PgConn
 	session session
+	// A primary and its standbys have one cluster, and each promotion starts a higher timeline.
+	cluster, timeline string
 }
 
 func (p *primary) close() {
@@ -45,10 +48,66 @@ func (p *primary) close() {
 	_ = p.conn.Close(ctx)
 }
 
-// reachHost tries each address of a host's name.
-func (s sessionSettings) reachHost(ctx context.Context, host *pgx.ConnConfig) (*primary, error) {
+// askTimeline leaves it unknown on a server that refuses to say, as a hosted one may.
+func (p *primary) askTimeline(ctx context.Context) error {
+	var err error
+	p.cluster, p.timeline, err = askPair(ctx, p.conn, `SELECT system_identifier, left(pg_walfile_name(pg_current_wal_lsn()), 8) FROM pg_control_system()`)
+	if p.conn.IsClosed() {
+		return err
+	}
+	return nil
+}
+
+// find gives the first host that takes writes, unless another that does was promoted later.
+// An old primary that has come back as it was would take writes too, and they would be lost with it.
+func (w *serverWatch) find(ctx context.Context, try func(context.Context, int) (*primary, error)) (*primary, error) {
+	found, err := firstPrimary(ctx, len(w.hosts), try)
+	if err != nil || len(w.hosts) == 1 {
+		return found, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, headStart)
+	defer cancel()
+	others := make([]*primary, len(w.hosts))
+	var asking sync.WaitGroup
+	for i := range others {
+		asking.Go(func() { others[i], _ = w.tryHost(ctx, i) })
+	}
+	asking.Wait()
+	for _, other := range others {
+		if other == nil {
+			continue
+		}
+		if other.cluster == found.cluster && other.timeline > found.timeline {
+			found, other = other, found
+		}
+		other.close()
+	}
+	return found, nil
+}
+
+// awaitHost tries a host until it takes writes, or ctx ends.
+func (w *serverWatch) awaitHost(ctx context.Context, i int) (*primary, error) {
+	for {
+		found, err := w.tryHost(ctx, i)
+		if err == nil || ctx.Err() != nil {
+			return found, err
+		}
+		w.mu.Lock()
+		w.failures[i] = err
+		w.mu.Unlock()
+		select {
+		case <-time.After(retryEvery):
+		case <-ctx.Done():
+			return nil, err
+		}
+	}
+}
+
+// tryHost tries each address of a host's name.
+func (w *serverWatch) tryHost(ctx context.Context, i int) (*primary, error) {
+	host := w.hosts[i]
 	if network, socket := pgconn.NetworkAddress(host.Host, host.Port); network == "unix" {
-		return s.reach(ctx, host, socket)
+		return w.reach(ctx, host, socket)
 	}
 	lookup, cancel := context.WithTimeout(ctx, host.ConnectTimeout)
 	defer cancel()
@@ -60,12 +119,12 @@ func (s sessionSettings) reachHost(ctx context.Context, host *pgx.ConnConfig) (*
 		config := host.Copy()
 		config.LookupFunc = func(context.Context, string) ([]string, error) { return addresses[i : i+1], nil }
 		_, address := pgconn.NetworkAddress(addresses[i], host.Port)
-		return s.reach(ctx, config, address)
+		return w.reach(ctx, config, address)
 	})
 }
 
 // reach connects to one address, and checks that its server is fit for use.
-func (s sessionSettings) reach(ctx context.Context, config *pgx.ConnConfig, address string) (_ *primary, err error) {
+func (w *serverWatch) reach(ctx context.Context, config *pgx.ConnConfig, address string) (_ *primary, err error) {
 	ctx, cancel := context.WithTimeout(ctx, config.ConnectTimeout)
 	defer cancel()
 	p := &primary{config: config, address: address}
@@ -77,10 +136,13 @@ func (s sessionSettings) reach(ctx context.Context, config *pgx.ConnConfig, addr
 		err = checkOwnSessions(ctx, &config.Config, p.conn)
 	}
 	if err == nil {
-		err = s.apply(ctx, p.conn)
+		err = w.settings.apply(ctx, p.conn)
 	}
 	if err == nil {
 		p.session, err = askSession(ctx, p.conn)
+	}
+	if err == nil && !p.session.readOnly && len(w.hosts) > 1 {
+		err = p.askTimeline(ctx)
 	}
 	if err == nil && p.session.readOnly {
 		err = errReadOnly

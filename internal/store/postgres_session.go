@@ -61,17 +61,21 @@ type session struct {
 	readOnly bool
 }
 
-// askSession prepares no statement, so it works through a pooler in any mode.
 func askSession(ctx context.Context, conn *pgconn.PgConn) (session, error) {
-	results, err := conn.Exec(ctx, `SELECT pg_backend_pid(), current_setting('transaction_read_only')`).ReadAll()
+	process, readOnly, err := askPair(ctx, conn, `SELECT pg_backend_pid(), current_setting('transaction_read_only')`)
+	return session{process: process, readOnly: readOnly == "on"}, err
+}
+
+// askPair gives a query's two values. It prepares no statement, so it works through a pooler in any mode.
+func askPair(ctx context.Context, conn *pgconn.PgConn, query string) (first, second string, err error) {
+	results, err := conn.Exec(ctx, query).ReadAll()
 	if err != nil {
-		return session{}, err
+		return "", "", err
 	}
 	if len(results) != 1 || len(results[0].Rows) != 1 || len(results[0].Rows[0]) != 2 {
-		return session{}, errors.New("the server does not answer as PostgreSQL does")
+		return "", "", errors.New("the server does not answer as PostgreSQL does")
 	}
-	row := results[0].Rows[0]
-	return session{process: string(row[0]), readOnly: string(row[1]) == "on"}, nil
+	return string(results[0].Rows[0][0]), string(results[0].Rows[0][1]), nil
 }
 
 // pooled relies on a pooler's making up the process number that it greets a client with.

@@ -49,9 +49,7 @@ func watchServer(ctx context.Context, config *pgx.ConnConfig, log *slog.Logger) 
 	w := &serverWatch{settings: takeSettings(config), log: log, closeAll: func() {}}
 	w.hosts = splitHosts(config)
 	w.failures = make([]error, len(w.hosts))
-	found, err := firstPrimary(ctx, len(w.hosts), func(ctx context.Context, i int) (*primary, error) {
-		return w.settings.reachHost(ctx, w.hosts[i])
-	})
+	found, err := w.find(ctx, w.tryHost)
 	if err != nil {
 		return nil, err
 	}
@@ -103,9 +101,8 @@ func (w *serverWatch) lose(cause error) {
 	defer w.mu.Unlock()
 	w.closeAll()
 	w.current = nil
-	for i := range w.failures {
-		w.failures[i] = cause
-	}
+	clear(w.failures)
+	w.failures[0] = cause
 }
 
 func (w *serverWatch) run(ctx context.Context, p *primary) {
@@ -122,7 +119,7 @@ func (w *serverWatch) run(ctx context.Context, p *primary) {
 		default:
 			// Perhaps only this connection was closed, and the others are sound.
 			brief, cancel := context.WithTimeout(ctx, silentSeconds*time.Second)
-			again, err := w.settings.reach(brief, p.config, p.address)
+			again, err := w.reach(brief, p.config, p.address)
 			if cancel(); err == nil {
 				p = again
 				continue
@@ -130,29 +127,11 @@ func (w *serverWatch) run(ctx context.Context, p *primary) {
 			w.lose(err)
 		}
 		left := p.address
-		if p, err = firstPrimary(ctx, len(w.hosts), w.awaitHost); err != nil {
+		if p, err = w.find(ctx, w.awaitHost); err != nil {
 			return
 		}
 		if w.use(p); p.address != left {
 			w.log.Warn("moved to another PostgreSQL server", "from", left, "to", p.address)
-		}
-	}
-}
-
-// awaitHost tries a host until it takes writes, or ctx ends.
-func (w *serverWatch) awaitHost(ctx context.Context, i int) (*primary, error) {
-	for {
-		found, err := w.settings.reachHost(ctx, w.hosts[i])
-		if err == nil || ctx.Err() != nil {
-			return found, err
-		}
-		w.mu.Lock()
-		w.failures[i] = err
-		w.mu.Unlock()
-		select {
-		case <-time.After(retryEvery):
-		case <-ctx.Done():
-			return nil, err
 		}
 	}
 }
@@ -222,6 +201,8 @@ type watchedConn struct {
 }
 
 func (c watchedConn) Close() error {
-	c.unwatch()
+	if open := c.unwatch(); !open {
+		return nil
+	}
 	return c.Conn.Close()
 }

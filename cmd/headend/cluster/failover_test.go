@@ -112,6 +112,14 @@ func TestNodeUsesOnlyTheHostThatTakesWrites(t *testing.T) {
 	second.start()
 	a.awaitReady()
 	a.wantWorkOn(second, "m")
+
+	// The old primary takes writes again, as if nothing had happened.
+	a.AwaitFreeLines()
+	a.kill()
+	first.ask("ALTER SYSTEM RESET default_transaction_read_only")
+	first.ask("SELECT pg_reload_conf()")
+	first.await("it takes writes", "current_setting('transaction_read_only') = 'off'")
+	startNode(t, "a", urlOf(one, other)).wantWorkOn(second, "m")
 }
 
 func TestFeedSkipsNothingAfterAFailover(t *testing.T) {

@@ -51,7 +51,8 @@ func (e *engine) openPostgres(ctx context.Context, address string, connections i
 		db.SetMaxOpenConns(connections)
 		db.SetMaxIdleConns(connections)
 		db.SetConnMaxLifetime(life)
-		e.closers = append(e.closers, db.Close)
+		// Connections to a lost server fail to close, and that loses nothing.
+		e.closers = append(e.closers, func() error { _ = db.Close(); return nil })
 		return db
 	}
 	writers := connections * 3 / 5

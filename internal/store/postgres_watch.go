@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -35,6 +36,8 @@ type serverWatch struct {
 	// pooled tells whether the first server was behind a pooler.
 	pooled bool
 	stop   func() error
+	// newOnesReadOnly shows a change to a database's or a role's default, which older connections never see.
+	newOnesReadOnly atomic.Bool
 
 	mu sync.Mutex
 	// current is nil while there is no server, and failures then has each host's last.
@@ -87,11 +90,19 @@ func (w *serverWatch) use(p *primary) {
 	config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error {
 		ctx, cancel := context.WithTimeout(ctx, config.ConnectTimeout)
 		defer cancel()
-		return w.settings.apply(ctx, conn)
+		if err := w.settings.apply(ctx, conn); err != nil {
+			return err
+		}
+		found, err := askSession(ctx, conn)
+		if found.readOnly {
+			w.newOnesReadOnly.Store(true)
+		}
+		return err
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.closeAll()
+	w.newOnesReadOnly.Store(false)
 	w.current, w.closeAll, w.closedAt = config, closeAll, time.Now()
 }
 
@@ -107,7 +118,7 @@ func (w *serverWatch) lose(cause error) {
 
 func (w *serverWatch) run(ctx context.Context, p *primary) {
 	for {
-		err := p.follow(ctx)
+		err := w.follow(ctx, p)
 		if p.close(); ctx.Err() != nil {
 			return
 		}
@@ -137,7 +148,7 @@ func (w *serverWatch) run(ctx context.Context, p *primary) {
 }
 
 // follow pings the server until it is no longer fit for use, and gives the reason.
-func (p *primary) follow(ctx context.Context) error {
+func (w *serverWatch) follow(ctx context.Context, p *primary) error {
 	for ctx.Err() == nil {
 		// Nothing is sent to this connection, but waiting on it shows at once when it is closed.
 		pause, cancel := context.WithTimeout(ctx, pingEvery)
@@ -148,7 +159,7 @@ func (p *primary) follow(ctx context.Context) error {
 		switch now, err := p.ping(ctx); {
 		case err != nil:
 			return err
-		case now.readOnly:
+		case now.readOnly || w.newOnesReadOnly.Load():
 			return errReadOnly
 		case now.process != p.session.process:
 			return errSharedSessions
@@ -201,8 +212,6 @@ type watchedConn struct {
 }
 
 func (c watchedConn) Close() error {
-	if open := c.unwatch(); !open {
-		return nil
-	}
+	c.unwatch()
 	return c.Conn.Close()
 }

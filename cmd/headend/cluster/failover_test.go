@@ -42,6 +42,7 @@ func unfiltered(to io.Writer) io.Writer { return to }
 func (n node) wantWorkOn(server *postgres, meter string) {
 	n.t.Helper()
 	sent := n.Run(meter, readClock)
+	n.AwaitFreeLines()
 	if status := server.ask("SELECT status FROM commands WHERE id = '" + sent.ID + "'"); status != "succeeded" {
 		n.t.Errorf("on the server that takes writes, the command is %q", status)
 	}
@@ -114,12 +115,27 @@ func TestNodeUsesOnlyTheHostThatTakesWrites(t *testing.T) {
 	a.wantWorkOn(second, "m")
 
 	// The old primary takes writes again, as if nothing had happened.
-	a.AwaitFreeLines()
 	a.kill()
 	first.ask("ALTER SYSTEM RESET default_transaction_read_only")
 	first.ask("SELECT pg_reload_conf()")
 	first.await("it takes writes", "current_setting('transaction_read_only') = 'off'")
 	startNode(t, "a", urlOf(one, other)).wantWorkOn(second, "m")
+}
+
+func TestNodeLeavesAHostWhoseNewConnectionsAreReadOnly(t *testing.T) {
+	t.Parallel()
+	first := startPostgres(t)
+	second := first.startStandby()
+	a := startNode(t, "a", urlOf(first.folder, second.folder))
+	a.AddMeter("m", servertest.StartGateway(t, sim.Options{}, sim.NewMeter(1)).Address, 1)
+	second.catchUpWith(first)
+	second.promote()
+	first.ask("ALTER DATABASE postgres SET default_transaction_read_only = on")
+	// Only the connection that pings the server is left.
+	first.ask("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE backend_type = 'client backend' AND query NOT LIKE '%pg_backend_pid()%' AND query NOT LIKE '%pg_walfile_name%'")
+	a.awaitLog("moved to another PostgreSQL server")
+	a.awaitReady()
+	a.wantWorkOn(second, "m")
 }
 
 func TestFeedSkipsNothingAfterAFailover(t *testing.T) {

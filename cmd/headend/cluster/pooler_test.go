@@ -4,6 +4,7 @@ package cluster_test
 
 import (
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"strings"
@@ -67,18 +68,21 @@ func TestFrozenNodesLocksAreFreedBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	database := startPostgres(t)
 	a := startNode(t, "a", database.startPooler(""))
-	// The node's trial write waits for this lock, and gets it once the node is frozen.
+	// The node's write waits for this lock, and gets it once the node is frozen.
 	holder, err := pgconn.Connect(t.Context(), database.url)
 	check(t, err)
-	check(t, holder.Exec(t.Context(), "BEGIN; LOCK settings IN EXCLUSIVE MODE").Close())
-	asker := exec.Command(a.process.Path, "health", "--listen", strings.TrimPrefix(a.URL, "http://"))
-	check(t, asker.Start())
-	defer func() { _ = asker.Wait() }()
-	database.await("the node waits for the lock", "SELECT COUNT(*) > 0 FROM pg_locks WHERE relation = 'settings'::regclass AND NOT granted")
+	check(t, holder.Exec(t.Context(), "BEGIN; LOCK meter_groups IN EXCLUSIVE MODE").Close())
+	client, err := net.Dial("tcp", strings.TrimPrefix(a.URL, "http://"))
+	check(t, err)
+	defer client.Close()
+	_, err = fmt.Fprintf(client, "PUT /api/v1/groups/g HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer %s\r\nContent-Length: 2\r\n\r\n{}", a.Token)
+	check(t, err)
+	const locks = "FROM pg_locks WHERE relation = 'meter_groups'::regclass AND mode = 'RowExclusiveLock'"
+	database.await("the node waits for the lock", "SELECT COUNT(*) > 0 "+locks)
 	a.signal(syscall.SIGSTOP)
 	check(t, holder.Close(t.Context()))
-	database.await("the node holds a transaction open", "SELECT COUNT(*) > 0 FROM pg_stat_activity WHERE state = 'idle in transaction' AND query LIKE '%trial write%'")
-	database.await("its transaction is ended", "SELECT COUNT(*) = 0 FROM pg_stat_activity WHERE state = 'idle in transaction'")
+	database.await("the frozen node has the lock", "SELECT bool_or(granted) "+locks)
+	database.await("it has lost the lock", "SELECT COUNT(*) = 0 "+locks)
 }
 
 func TestEverySubcommandTakesSessionModeAndRefusesTheOthers(t *testing.T) {

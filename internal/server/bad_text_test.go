@@ -57,7 +57,22 @@ func withText(schema *openapi3.Schema, value any, text string) (variants []any) 
 	return variants
 }
 
-func TestNoTextInAnyRequestFailsPostgres(t *testing.T) {
+// XML can hold neither NUL nor broken UTF-8, which leaves the length.
+func TestNoLongTextInSOAPFailsPostgres(t *testing.T) {
+	t.Parallel()
+	n := servertest.Start(t, server.Config{Database: storetest.Postgres(t), AllowLines: []string{"127.0.0.0/8"}})
+	n.AddMeter("m1", "tcp://127.0.0.1:4001", 1)
+	fill, long := strings.NewReplacer("SELF", n.URL, "GATEWAY", "tcp://127.0.0.1:4001"), longText()
+	for _, p := range allPermissions() {
+		for _, at := range regexp.MustCompile(`>[^<]+<`).FindAllStringIndex(p.soapContent, -1) {
+			if reply := n.SOAP(p.operation, fill.Replace(p.soapContent[:at[0]+1]+long+p.soapContent[at[1]-1:])); reply.Element("code") == "internal" {
+				t.Errorf("%s, with long text at %d: %.300s", p.operation, at[0], reply.Body)
+			}
+		}
+	}
+}
+
+func TestNoTextInRESTFailsPostgres(t *testing.T) {
 	t.Parallel()
 	n := servertest.Start(t, server.Config{Database: storetest.Postgres(t), AllowLines: []string{"127.0.0.0/8"}})
 	n.AddMeter("m1", "tcp://127.0.0.1:4001", 1)
@@ -75,13 +90,8 @@ func TestNoTextInAnyRequestFailsPostgres(t *testing.T) {
 		}
 	}
 	fill, seen := strings.NewReplacer("SELF", n.URL, "GATEWAY", "tcp://127.0.0.1:4001"), map[*openapi3.Operation]bool{}
-	long, element := longText(), regexp.MustCompile(`>[^<]+<`)
+	long := longText()
 	for _, p := range allPermissions() {
-		for _, at := range element.FindAllStringIndex(p.soapContent, -1) {
-			if reply := n.SOAP(p.operation, fill.Replace(p.soapContent[:at[0]+1]+long+p.soapContent[at[1]-1:])); reply.Element("code") == "internal" {
-				t.Errorf("%s, with long text at %d: %.300s", p.operation, at[0], reply.Body)
-			}
-		}
 		if p.request == "" {
 			continue
 		}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/legacy"
 
 	"headend/api/rest"
@@ -57,6 +58,17 @@ func withText(schema *openapi3.Schema, value any, text string) (variants []any) 
 	return variants
 }
 
+func specRoutes(t *testing.T) (routes routers.Router) {
+	spec, err := openapi3.NewLoader().LoadFromData(rest.Spec)
+	if err == nil {
+		routes, err = legacy.NewRouter(spec)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return routes
+}
+
 // XML can hold neither NUL nor broken UTF-8, which leaves the length.
 func TestNoLongTextInSOAPFailsPostgres(t *testing.T) {
 	t.Parallel()
@@ -76,14 +88,7 @@ func TestNoTextInRESTFailsPostgres(t *testing.T) {
 	t.Parallel()
 	n := servertest.Start(t, server.Config{Database: storetest.Postgres(t), AllowLines: []string{"127.0.0.0/8"}})
 	n.AddMeter("m1", "tcp://127.0.0.1:4001", 1)
-	spec, err := openapi3.NewLoader().LoadFromData(rest.Spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	routes, err := legacy.NewRouter(spec)
-	if err != nil {
-		t.Fatal(err)
-	}
+	routes := specRoutes(t)
 	try := func(c servertest.Client, method, path, body string) {
 		if reply := c.Plain(method+" "+rest.Prefix+path, body); reply.Status >= 500 {
 			t.Errorf("%s %.200s %.200s, with the headers %.100v: %s", method, path, body, c.Header, reply.Body)
@@ -111,12 +116,14 @@ func TestNoTextInRESTFailsPostgres(t *testing.T) {
 				try(n.Client, method, strings.Replace(route.Path, "{"+name+"}", url.PathEscape(text), 1), body)
 			}
 			for _, parameter := range route.Operation.Parameters {
-				if query, c := asked.Query(), n.Client; parameter.Value.In == openapi3.ParameterInQuery {
+				query, c := asked.Query(), n.Client
+				if parameter.Value.In == openapi3.ParameterInQuery {
 					query.Set(parameter.Value.Name, text)
-					try(c, method, path+"?"+query.Encode(), body)
-				} else if c.Header = (http.Header{parameter.Value.Name: {text}}); parameter.Value.In == openapi3.ParameterInHeader && text != "m\x00" {
-					try(c, method, target, body)
+				} else {
+					// No client sends a NUL in a header.
+					c.Header = http.Header{parameter.Value.Name: {strings.TrimSuffix(text, "\x00")}}
 				}
+				try(c, method, path+"?"+query.Encode(), body)
 			}
 			if takes := route.Operation.RequestBody; takes != nil && takes.Value.Content["application/json"] != nil && text != "m\xff" {
 				for _, variant := range withText(takes.Value.Content["application/json"].Schema.Value, servertest.Parse[any](t, []byte(cmp.Or(body, "{}"))), text) {

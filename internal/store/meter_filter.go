@@ -116,9 +116,13 @@ const largeGroup = 5000
 // members are listed, but a page of a large one is found sooner by testing each meter in turn.
 func (c conn) membership(group string) (string, error) {
 	const ofSubtree = `group_id IN (` + withSubtree + `SELECT id FROM subtree)`
+	const listed = `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`
+	if c.postgres {
+		return listed, nil
+	}
 	size, err := scanValue[int](c.row(`SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, largeGroup))
-	if size < largeGroup || c.postgres {
-		return `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`, err
+	if size < largeGroup {
+		return listed, err
 	}
 	// The plus keeps SQLite from looking each of the groups up.
 	return `EXISTS (SELECT 1 FROM memberships WHERE meter_id = m.id AND +` + ofSubtree + `)`, err

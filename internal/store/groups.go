@@ -60,7 +60,7 @@ func (c conn) checkParent(group metering.Group) error {
 		return nil
 	}
 	var found, below bool
-	err := c.row(withSubtree+`SELECT EXISTS (SELECT 1 FROM meter_groups WHERE id = ?), EXISTS (SELECT 1 FROM subtree WHERE id = ?)`,
+	err := c.row(c.withSubtree()+`SELECT EXISTS (SELECT 1 FROM meter_groups WHERE id = ?), EXISTS (SELECT 1 FROM subtree WHERE id = ?)`,
 		group.ID, group.Parent, group.Parent).Scan(&found, &below)
 	switch {
 	case err != nil:

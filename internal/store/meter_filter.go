@@ -14,9 +14,14 @@ import (
 )
 
 // withSubtree names a group, the first parameter, and all those below it.
-const withSubtree = `WITH RECURSIVE subtree (id) AS (
-	SELECT id FROM meter_groups WHERE id = ?
-	UNION SELECT g.id FROM meter_groups g JOIN subtree ON g.parent = subtree.id) `
+func (c conn) withSubtree() string {
+	children := `meter_groups g JOIN subtree ON g.parent = subtree.id`
+	if c.postgres {
+		// The offset makes it use the index. Given a join, it may scan every group at each level.
+		children = `subtree, LATERAL (SELECT id FROM meter_groups WHERE parent = subtree.id OFFSET 0) g`
+	}
+	return `WITH RECURSIVE subtree (id) AS (SELECT id FROM meter_groups WHERE id = ? UNION SELECT g.id FROM ` + children + `) `
+}
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
@@ -38,7 +43,7 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	if query.Group == "" || query.Group == metering.AllMeters {
 		return w, nil
 	}
-	groups, err := collect(c, unplaced(scanGroup), withSubtree+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
+	groups, err := collect(c, unplaced(scanGroup), c.withSubtree()+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
 	if err != nil {
 		return w, err
 	}
@@ -115,8 +120,8 @@ const largeGroup = 5000
 // membership gives a condition that takes the group's id. A small group's
 // members are listed, but a page of a large one is found sooner by testing each meter in turn.
 func (c conn) membership(group string) (string, error) {
-	const ofSubtree = `group_id IN (` + withSubtree + `SELECT id FROM subtree)`
-	const listed = `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`
+	ofSubtree := `group_id IN (` + c.withSubtree() + `SELECT id FROM subtree)`
+	listed := `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`
 	if c.postgres {
 		return listed, nil
 	}

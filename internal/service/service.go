@@ -40,6 +40,8 @@ type Service struct {
 	AdminToken string
 	Limits     Limits
 	Refusals   Refusals
+	// Working, if set, gives the reason why the job queues are not running.
+	Working func(context.Context) error
 	// Stopping, once closed, ends every wait for a command.
 	Stopping <-chan struct{}
 	Now      func() time.Time

@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"fmt"
+	"runtime"
 	"strings"
 
 	"golang.org/x/crypto/argon2"
@@ -17,8 +18,8 @@ const (
 	costForm                 = "$argon2id$v=19$m=%d,t=%d,p=%d$"
 )
 
-// hashing bounds the memory that a flood of sign-ins can take.
-var hashing = make(chan struct{}, 2)
+// hashing bounds the memory that a flood of sign-ins can take, and leaves a processor to the calls.
+var hashing = make(chan struct{}, min(2, max(1, runtime.GOMAXPROCS(0)-1)))
 
 func derive(password string, salt []byte, memory, time uint32, threads uint8) []byte {
 	hashing <- struct{}{}

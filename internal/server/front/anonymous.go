@@ -3,6 +3,7 @@ package front
 import (
 	"container/list"
 	"errors"
+	"net"
 	"time"
 )
 
@@ -22,6 +23,8 @@ const (
 	bufferByteMemory = 2
 	// mostReadAhead is how much of a pipelined request can be in the buffers: a TLS record, and net/http's own.
 	mostReadAhead = 20 << 10
+	// largestSendBuffer is what Linux lets a connection hold by default.
+	largestSendBuffer = 4 << 20
 	// ordinaryHeaders is a size whose memory is not worth counting once the client is known.
 	ordinaryHeaders = 8 << 10
 )
@@ -46,6 +49,8 @@ type anonymity struct {
 	headerBytes         int64
 	// received counts the present request's bytes, and mostReceived those of the largest so far.
 	received, mostReceived int64
+	// sent counts the bytes of all large replies.
+	sent int64
 }
 
 func (a *anonymity) leavePool() {
@@ -90,6 +95,9 @@ func (c *connections) drop(one *client) {
 		if explain {
 			explainRefusal(one.Conn, "too many clients that have shown no token are connected, or are sending large requests; "+
 				"try again, with the token in the Authorization header")
+		} else if tcp, is := one.Conn.(*net.TCPConn); is {
+			// The kernel would otherwise keep what the client has not read.
+			_ = tcp.SetLinger(0)
 		}
 		_ = one.Conn.Close()
 	}()
@@ -99,7 +107,9 @@ func (c *connections) drop(one *client) {
 func (c *connections) chargeRead(one *client, bytes int64) error {
 	c.mu.Lock()
 	var dropped []*client
-	if one.received += bytes; !one.identified && !one.gone {
+	one.received += bytes
+	paced := !one.identified && one.received > freeBytes
+	if !one.identified && !one.gone {
 		each := int64(bufferByteMemory)
 		if !one.inHandler {
 			each, one.headerBytes = headerByteMemory, one.headerBytes+bytes
@@ -111,7 +121,9 @@ func (c *connections) chargeRead(one *client, bytes int64) error {
 	if gone {
 		return errDropped
 	}
-	awaitClosed(dropped, time.Second)
+	if awaitClosed(dropped, time.Second); paced {
+		c.pause(one, bytes)
+	}
 	return nil
 }
 
@@ -148,22 +160,31 @@ func (c *connections) enterHandler(one *client) bool {
 	return !one.gone
 }
 
-// beginReply reports whether the client is still there.
-func (c *connections) beginReply(one *client) bool {
+// chargeWrite charges an anonymous client for a large reply, which the kernel
+// holds for as long as the client does not read. It reports whether the client is still there.
+func (c *connections) chargeWrite(one *client, bytes int64) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	one.replying = true
+	if one.replying = true; !one.known && !one.gone && bytes >= freeBytes {
+		more := min(bytes, largestSendBuffer-one.sent)
+		one.sent += more
+		c.setCharge(one, one.charge+more)
+	}
 	return !one.gone
 }
 
 // endRequest charges an idle client afresh. One that has been identified before is charged nothing.
 func (c *connections) endRequest(one *client) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
 	one.leavePool()
-	one.anonymity = anonymity{known: one.known, mostReceived: max(one.mostReceived, one.received)}
-	if !one.known && !one.gone {
-		c.setCharge(one, connectionMemory+headerByteMemory*min(one.mostReceived, mostReadAhead))
+	one.anonymity = anonymity{known: one.known, mostReceived: max(one.mostReceived, one.received), sent: one.sent}
+	anonymous := !one.known && !one.gone
+	if anonymous {
+		c.setCharge(one, connectionMemory+headerByteMemory*min(one.mostReceived, mostReadAhead)+one.sent)
+	}
+	c.mu.Unlock()
+	if anonymous {
+		c.pause(one, freeBytes)
 	}
 }
 

@@ -25,9 +25,9 @@ type client struct {
 	patience time.Duration
 	// plain says that there is no TLS, so a refusal can be explained.
 	plain bool
-	// closed is closed once net/http has finished with the connection.
-	closed  chan struct{}
-	closing sync.Once
+	// left is closed once the client is gone, and closed once net/http has finished with it too.
+	left, closed chan struct{}
+	closing      sync.Once
 
 	// These belong to all.
 	place *list.Element
@@ -62,7 +62,7 @@ func (c *client) Read(into []byte) (int, error) {
 // buffer is free, and so hides a slow reader's progress until the next try.
 func (c *client) Write(data []byte) (int, error) {
 	const turns = 4
-	if !c.all.beginReply(c) {
+	if !c.all.chargeWrite(c, int64(len(data))) {
 		return 0, errDropped
 	}
 	was := c.all.await(c, true)

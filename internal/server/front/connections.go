@@ -6,6 +6,8 @@ import (
 	"net"
 	"sync"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // connections holds the limit. At the limit, a newcomer takes the place of the
@@ -18,10 +20,11 @@ type connections struct {
 	// awaited are the clients whose turn it is to send or to read, longest first.
 	awaited      list.List
 	light, heavy memoryPool
+	pace         *rate.Limiter
 }
 
 func newConnections(limit int) *connections {
-	return &connections{limit: limit, light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}}
+	return &connections{limit: limit, light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}, pace: newPace()}
 }
 
 func (c *connections) count() int {
@@ -76,6 +79,7 @@ func (c *connections) forget(one *client) {
 	}
 	if one.leavePool(); !one.gone {
 		c.open--
+		close(one.left)
 	}
 	one.place, one.gone = nil, true
 }
@@ -90,11 +94,12 @@ type limitedListener struct {
 
 func (l *limitedListener) Accept() (net.Conn, error) {
 	for {
+		l.connections.yieldIfCrowded()
 		conn, err := l.Listener.Accept()
 		if err != nil {
 			return nil, err
 		}
-		c := &client{Conn: conn, all: l.connections, patience: l.patience, plain: l.plain, closed: make(chan struct{})}
+		c := &client{Conn: conn, all: l.connections, patience: l.patience, plain: l.plain, left: make(chan struct{}), closed: make(chan struct{})}
 		if admitted, dropped := l.connections.admit(c); admitted {
 			awaitClosed(dropped, moment)
 			return c, nil

@@ -1681,6 +1681,7 @@ components:
         name: {type: string}
         days: {type: integer, description: "The window, from 1 to 366 finished days."}
         formula: {type: string, description: "Arithmetic over the counts of IndicatorValue, such as 100 * complete_days / due_days."}
+        error: {type: string, description: "Why a formula that an earlier release took is now refused. Ignored in a request."}
     IndicatorValue:
       type: object
       required: [id, name, formula, days, "n", ni, npf, np, available, n_full, complete_days, due_days]
@@ -1689,6 +1690,7 @@ components:
         name: {type: string}
         formula: {type: string}
         value: {type: number, description: "Absent when the formula gives no number, as in a division by zero."}
+        error: {type: string, description: "Why the formula is refused, and so has no value."}
         days: {type: integer, description: "The window, in finished local days."}
         "n": {type: integer, description: "Meters with a complete day in it."}
         ni: {type: integer, description: "Meters installed."}

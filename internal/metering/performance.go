@@ -57,6 +57,8 @@ type Indicator struct {
 	Name    string `json:"name"`
 	Days    int    `json:"days"`
 	Formula string `json:"formula"`
+	// Error says why a formula that an earlier release took is now refused. It is never stored.
+	Error string `json:"error,omitempty"`
 }
 
 // IndicatorValue is an Indicator worked out.
@@ -66,5 +68,7 @@ type IndicatorValue struct {
 	Formula string `json:"formula"`
 	// Value is nil when the formula gives no number, as in a division by zero.
 	Value *float64 `json:"value,omitempty"`
+	// Error says why the formula is refused, and so has no value.
+	Error string `json:"error,omitempty"`
 	IndicatorCounts
 }

@@ -18,14 +18,17 @@ import (
 
 const (
 	longestFormula = 500
-	longestWindow  = 366
-	countNames     = "n, ni, npf, np, available, n_full, complete_days, due_days and days"
+	// mostSteps is four times what the longest formula takes if it nests no chain of comparisons.
+	mostSteps     = 4000
+	longestWindow = 366
+	countNames    = "n, ni, npf, np, available, n_full, complete_days, due_days and days"
 )
 
 var formulaFunctions = []string{"abs", "ceil", "floor", "max", "min", "round"}
 
 type formula struct {
 	metering.Indicator
+	// program is nil if the formula is refused.
 	program *vm.Program
 }
 
@@ -35,29 +38,72 @@ func CheckIndicator(indicator metering.Indicator) error {
 		return metering.Invalid("days", "give the window, from 1 to %d finished days", longestWindow)
 	}
 	if _, err := compile(indicator); err != nil {
-		reason, _, _ := strings.Cut(err.Error(), "\n")
-		return metering.Invalid("formula", "%s; it must give a number from %s, as in 100 * n / available", reason, countNames)
+		return metering.Invalid("formula", "%s; it must give a number from %s, as in 100 * n / available", err, countNames)
 	}
 	return nil
 }
 
+// WithError gives a stored indicator with the reason, if there is one, why its formula is now refused.
+func WithError(indicator metering.Indicator) metering.Indicator {
+	f, _ := compile(indicator)
+	return f.Indicator
+}
+
+// compile gives a refused formula too, with its Error set.
 func compile(indicator metering.Indicator) (formula, error) {
 	f := formula{Indicator: indicator}
-	if len(f.Formula) > longestFormula {
-		return f, fmt.Errorf("it is longer than %d characters", longestFormula)
-	}
-	tree, err := parser.Parse(f.Formula)
+	program, err := programOf(f.Formula)
 	if err != nil {
-		return f, err
+		// The library's later lines draw an arrow under the formula.
+		f.Error, _, _ = strings.Cut(err.Error(), "\n")
+		return f, errors.New(f.Error)
+	}
+	f.program = program
+	return f, nil
+}
+
+func programOf(text string) (*vm.Program, error) {
+	if len(text) > longestFormula {
+		return nil, fmt.Errorf("it is longer than %d characters", longestFormula)
+	}
+	tree, err := parser.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	// This comes before anything else that walks the tree.
+	if !withinSteps(tree.Node) {
+		return nil, fmt.Errorf("it takes more than %d steps, since a < b < c works b out twice and a ?: b does so with a; nest fewer of those", mostSteps)
 	}
 	if other := ast.Find(tree.Node, func(node ast.Node) bool { return !isArithmetic(node) }); other != nil {
-		return f, fmt.Errorf("%s is not arithmetic, a condition or one of %s", other, strings.Join(formulaFunctions, ", "))
+		return nil, fmt.Errorf("%s is not arithmetic, a condition or one of %s", fmt.Sprintf("%.80s", other), strings.Join(formulaFunctions, ", "))
 	}
-	f.program, err = expr.Compile(f.Formula, expr.Env(metering.IndicatorCounts{}), expr.AsFloat64())
-	if err == nil && ast.Find(f.program.Node(), hasTruthForABranch) != nil {
-		err = errors.New("a branch of ? : is a condition")
+	program, err := expr.Compile(text, expr.Env(metering.IndicatorCounts{}), expr.AsFloat64())
+	if err == nil && ast.Find(program.Node(), hasTruthForABranch) != nil {
+		return nil, errors.New("a branch of ? : is a condition")
 	}
-	return f, err
+	return program, err
+}
+
+// stepsLeft ends a walk by a panic, since ast.Walk has no other way to stop.
+type stepsLeft int
+
+func (left *stepsLeft) Visit(*ast.Node) {
+	if *left--; *left < 0 {
+		panic("the formula has too many steps")
+	}
+}
+
+// withinSteps counts a node once for each way to it. The parser gives one node
+// two parents in a < b < c and in a ?: b, so a short text can double at each level.
+func withinSteps(root ast.Node) (within bool) {
+	left := stepsLeft(mostSteps)
+	defer func() {
+		if left < 0 {
+			_ = recover()
+		}
+	}()
+	ast.Walk(&root, &left)
+	return true
 }
 
 // hasTruthForABranch finds what the compiler lets pass as a value of any type.
@@ -66,7 +112,7 @@ func hasTruthForABranch(node ast.Node) bool {
 	return is && (choice.Exp1.Type().Kind() == reflect.Bool || choice.Exp2.Type().Kind() == reflect.Bool)
 }
 
-// isArithmetic leaves out text, lists and loops, so a formula always ends at once.
+// isArithmetic leaves out text, lists and loops, so no step of a formula takes long.
 func isArithmetic(node ast.Node) bool {
 	switch node := node.(type) {
 	case *ast.IntegerNode, *ast.FloatNode, *ast.UnaryNode, *ast.ConditionalNode:

@@ -45,7 +45,7 @@ type formulas struct {
 func (r Reporter) loadFormulas(ctx context.Context) (all formulas, err error) {
 	indicators, err := r.Store.AllIndicators(ctx)
 	for _, indicator := range indicators {
-		// One that no longer compiles has no value, and spoils no other.
+		// One that is now refused has an error in place of a value, and spoils no other.
 		f, _ := compile(indicator)
 		if all.each = append(all.each, f); !slices.Contains(all.windows, f.Days) {
 			all.windows = append(all.windows, f.Days)
@@ -107,7 +107,7 @@ func (t *tally) performance(group string, at time.Time) metering.Performance {
 	}
 	for _, f := range t.each {
 		counts := t.counts[slices.Index(t.windows, f.Days)]
-		p.Custom = append(p.Custom, metering.IndicatorValue{ID: f.ID, Name: f.Name, Formula: f.Formula, Value: f.value(counts), IndicatorCounts: counts})
+		p.Custom = append(p.Custom, metering.IndicatorValue{ID: f.ID, Name: f.Name, Formula: f.Formula, Value: f.value(counts), Error: f.Error, IndicatorCounts: counts})
 	}
 	return p
 }

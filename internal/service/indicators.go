@@ -89,12 +89,20 @@ func (c Caller) PerformanceHistory(ctx context.Context, group string, span meter
 
 // Indicator gives one of the users' own indicators.
 func (c Caller) Indicator(ctx context.Context, id string) (metering.Indicator, error) {
-	return c.store.Indicator(ctx, id)
+	indicator, err := c.store.Indicator(ctx, id)
+	if err != nil {
+		return indicator, err
+	}
+	return report.WithError(indicator), nil
 }
 
 // Indicators lists the users' own indicators.
 func (c Caller) Indicators(ctx context.Context, paging metering.Paging) (metering.Page[metering.Indicator], error) {
-	return paged(ctx, paging, c.store.Indicators)
+	page, err := paged(ctx, paging, c.store.Indicators)
+	for i, indicator := range page.Items {
+		page.Items[i] = report.WithError(indicator)
+	}
+	return page, err
 }
 
 // SaveIndicator adds or replaces an indicator, once its formula has been checked.
@@ -110,6 +118,8 @@ func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved
 	if err := report.CheckIndicator(in); err != nil {
 		return in, false, err
 	}
+	// A client may send back what it was given, with the formula corrected.
+	in.Error = ""
 	all, err := c.store.AllIndicators(ctx)
 	if err != nil {
 		return in, false, err

@@ -94,6 +94,9 @@ func (g gauges) addIndicators(p metering.Performance) {
 		}
 	}
 	for _, own := range p.Custom {
+		if own.Error != "" {
+			g.add("custom_indicator_refused", "The users' own indicators whose formula is refused.", 1, label{"indicator", own.ID})
+		}
 		if own.Value != nil {
 			g.add("custom_indicator", "The users' own indicators, for the fleet.", *own.Value, label{"indicator", own.ID})
 		}

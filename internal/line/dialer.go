@@ -18,8 +18,11 @@ type Dialer struct {
 	Node string
 	// Pool finds a modem pool. It is asked at every call on a modem line.
 	Pool func(ctx context.Context, id string) (metering.ModemPool, error)
+	// PINs outlasts a restart. If it is nil, refused PINs are kept in memory.
+	PINs PINRecord
 
-	modems modemBank
+	modems    modemBank
+	pinsTried pinMemory
 }
 
 // Dial connects to l and lets its pause go by. ctx governs only the dial, and

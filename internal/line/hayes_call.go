@@ -37,7 +37,8 @@ func (h *hayes) dial(ctx context.Context, number string, wait time.Duration) err
 		}
 		return err
 	}
-	result, err := h.ask(ctx, h.pool.Dial+number+"\r", wait, h.isDialResult)
+	_, dial := dialSteps(h.pool.Dial)
+	result, err := h.ask(ctx, dial+number+"\r", wait, h.isDialResult)
 	switch {
 	case err == nil && h.isConnect(result):
 		return nil

@@ -5,16 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"strings"
 	"time"
 )
 
 const probeWait = time.Second
 
-var (
-	resetPattern = regexp.MustCompile(`(?i)^AT *(Z|&F)`)
-	pinPattern   = regexp.MustCompile(`(?i)^AT *\+CPIN *= *"?[0-9]`)
-)
+var resetPattern = regexp.MustCompile(`(?i)^AT *(Z|&F)`)
 
 // wake brings the modem on hook, from whatever state an earlier process left it in.
 func (h *hayes) wake(ctx context.Context) error {
@@ -51,14 +47,9 @@ func (h *hayes) awaitReady(ctx context.Context) error {
 }
 
 // prepare sends the pool's init commands.
-func (h *hayes) prepare(ctx context.Context, rejectedPIN *string) error {
+func (h *hayes) prepare(ctx context.Context, sim simCard) error {
 	for i, command := range h.pool.Init {
-		var err error
-		if pinPattern.MatchString(command) {
-			err = h.unlockSIM(ctx, command, rejectedPIN)
-		} else if err = h.expectOK(ctx, command); err == nil && resetPattern.MatchString(command) {
-			err = h.awaitReady(ctx)
-		}
+		err := h.runSteps(ctx, stepsOf(command), sim)
 		switch {
 		case err == nil:
 		case ctx.Err() != nil:
@@ -69,34 +60,29 @@ func (h *hayes) prepare(ctx context.Context, rejectedPIN *string) error {
 			return fmt.Errorf("%s: %w", describeInit(i, command), err)
 		}
 	}
+	before, _ := dialSteps(h.pool.Dial)
+	return h.runSteps(ctx, before, sim)
+}
+
+func (h *hayes) runSteps(ctx context.Context, steps []step, sim simCard) error {
+	for _, next := range steps {
+		var err error
+		if next.pin != "" {
+			err = h.unlockSIM(ctx, next, sim)
+		} else if err = accepted(h.command(ctx, next.line, time.Duration(h.pool.CommandTimeout), isFinal)); err == nil && resetPattern.MatchString(next.line) {
+			err = h.awaitReady(ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
-func (h *hayes) expectOK(ctx context.Context, command string) error {
-	result, err := h.command(ctx, command, time.Duration(h.pool.CommandTimeout), isFinal)
+// accepted makes an error of any result but OK.
+func accepted(result string, err error) error {
 	if err == nil && !isOK(result) {
-		return fmt.Errorf("the modem answered %s; correct the command, or take it out of the pool's init", secretPattern.ReplaceAllString(result, "****"))
-	}
-	return err
-}
-
-// unlockSIM gives the PIN only when it is wanted: an unlocked SIM refuses even
-// the right one, and three wrong ones block it.
-func (h *hayes) unlockSIM(ctx context.Context, command string, rejected *string) error {
-	var ready, locked bool
-	_, err := h.command(ctx, "AT+CPIN?", time.Duration(h.pool.CommandTimeout), func(line string) bool {
-		ready = ready || strings.HasSuffix(line, "READY")
-		locked = locked || strings.HasSuffix(line, "SIM PIN")
-		return isFinal(line)
-	})
-	if err != nil || ready {
-		return err
-	}
-	if command == *rejected {
-		return errors.New("the SIM refused this PIN before, so it was not sent again; correct it in the pool's init")
-	}
-	if err = h.expectOK(ctx, command); err != nil && locked && ctx.Err() == nil {
-		*rejected = command
+		return fmt.Errorf("the modem answered %s; correct the command, or take it out of the pool's init", masked(result))
 	}
 	return err
 }

@@ -28,9 +28,8 @@ type modemSlot struct {
 	fault     string
 	failedIn  metering.ModemPool
 
-	// These belong to whoever holds the modem.
-	freedAt     time.Time
-	rejectedPIN string
+	// freedAt belongs to whoever holds the modem.
+	freedAt time.Time
 }
 
 // poolModem is a modem as one pool reaches it.

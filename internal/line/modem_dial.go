@@ -36,15 +36,29 @@ func (d *Dialer) ownModems(pool metering.ModemPool) []poolModem {
 		if err != nil || !d.owns(port.Address) {
 			continue
 		}
-		identity := port.Address.String()
-		if port.Kind == metering.LineSerial {
-			if identity, err = filepath.EvalSymlinks(port.Address.Device); err != nil {
-				identity = port.Address.Device
-			}
-		}
-		modems = append(modems, poolModem{port: port, slot: d.modems.slot(identity)})
+		modems = append(modems, poolModem{port: port, slot: d.modems.slot(d.identity(port.Address))})
 	}
 	return modems
+}
+
+// identity is the same for every link to one of this node's devices.
+func (d *Dialer) identity(modem metering.LineAddress) string {
+	if modem.Kind == metering.LineSerial {
+		modem.Node = d.Node
+		if device, err := filepath.EvalSymlinks(modem.Device); err == nil {
+			modem.Device = device
+		}
+	}
+	return modem.String()
+}
+
+// simIn names a modem as it is listed too, since a link may lead elsewhere after a restart.
+func (d *Dialer) simIn(modem metering.LineAddress) simCard {
+	sim := simCard{record: d.PINs, modems: slices.Compact([]string{modem.String(), d.identity(modem)})}
+	if sim.record == nil {
+		sim.record = &d.pinsTried
+	}
+	return sim
 }
 
 func (d *Dialer) findPool(ctx context.Context, id string) (metering.ModemPool, error) {
@@ -115,7 +129,7 @@ func (d *Dialer) call(ctx context.Context, m poolModem, pool metering.ModemPool,
 	if err != nil {
 		return nil, err
 	}
-	if err = modem.prepare(ctx, &m.slot.rejectedPIN); err == nil {
+	if err = modem.prepare(ctx, d.simIn(m.port.Address)); err == nil {
 		err = modem.dial(ctx, l.Address.Number, time.Duration(l.Settings.ConnectTimeout))
 	}
 	if err != nil {

@@ -22,7 +22,7 @@ var (
 	commandPattern = regexp.MustCompile(`^(AT|at)[ -~]{0,200}$`)
 	dialPattern    = regexp.MustCompile(`^(AT|at)[ -~]{0,100}[Dd][0-9TPWtpw,*#@! ]{0,40}$`)
 	wordPattern    = regexp.MustCompile(`^[!-~][ -~]{0,79}$`)
-	secretPattern  = regexp.MustCompile(`"[^"]*"?|[0-9]{4,}`)
+	secretPattern  = regexp.MustCompile(`"[^"]*"?|[0-9](?: *[0-9]){3,}`)
 )
 
 // CheckPool refuses a pool that could not work, or whose modems the rule
@@ -32,7 +32,7 @@ func CheckPool(pool metering.ModemPool, rule Rule) (metering.ModemPool, error) {
 	if err := metering.CheckID(pool.ID); err != nil {
 		return metering.ModemPool{}, metering.Invalid("id", "%v", err)
 	}
-	if err := cmp.Or(checkModems(pool.Modems, rule), checkCommands(pool), checkWords(pool), checkWaits(pool)); err != nil {
+	if err := cmp.Or(checkModems(pool.Modems, rule), checkCommands(pool), checkCodes(pool), checkWords(pool), checkWaits(pool)); err != nil {
 		return metering.ModemPool{}, err
 	}
 	return pool, nil
@@ -103,12 +103,28 @@ func checkCommands(pool metering.ModemPool) error {
 		if !commandPattern.MatchString(command) || strings.Contains(command, escape) {
 			return metering.Invalid("init", "command %d must start with AT, and be one line of up to 200 plain ASCII characters, without %s", i+1, escape)
 		}
-		if strings.HasPrefix(strings.ToUpper(strings.ReplaceAll(command, " ", "")), "ATD") {
-			return metering.Invalid("init", "command %d dials; the number belongs in the line's address", i+1)
+		if hasEffect(command, goesOnline) {
+			return metering.Invalid("init", "command %d dials, answers or goes online (D, A or O); take that out, and give the number in the line's address", i+1)
+		}
+		if hasEffect(command, repeats) {
+			return metering.Invalid("init", "command %d repeats the one before it (A/); write that one out", i+1)
 		}
 	}
-	if !dialPattern.MatchString(pool.Dial) || strings.Contains(pool.Dial, escape) {
+	if !dialPattern.MatchString(pool.Dial) || strings.Contains(pool.Dial, escape) || hasEffect(pool.Dial, repeats) {
 		return metering.Invalid("dial", "give the command that the number is added to, such as ATD, ATDT or ATX3DT0,")
+	}
+	return nil
+}
+
+// checkCodes is not applied at a call, which leaves such commands out and goes on.
+func checkCodes(pool metering.ModemPool) error {
+	for i, command := range pool.Init {
+		if hasEffect(command, givesOtherCode) {
+			return metering.Invalid("init", "command %d would use up a try of a PIN or a PUK at every call; give a PIN only as AT+CPIN=1234, and do the rest once by hand", i+1)
+		}
+	}
+	if hasEffect(pool.Dial, givesOtherCode) {
+		return metering.Invalid("dial", "it would use up a try of a PIN or a PUK at every call; give a PIN only as the init command AT+CPIN=1234")
 	}
 	return nil
 }
@@ -148,7 +164,9 @@ func checkWaits(pool metering.ModemPool) error {
 	return nil
 }
 
-// describeInit names an init command without what could be a PIN or a password.
 func describeInit(index int, command string) string {
-	return fmt.Sprintf("init command %d (%s)", index+1, secretPattern.ReplaceAllString(command, "****"))
+	return fmt.Sprintf("init command %d (%s)", index+1, masked(command))
 }
+
+// masked hides what could be a PIN or a password.
+func masked(text string) string { return secretPattern.ReplaceAllString(text, "****") }

@@ -29,3 +29,11 @@ type ModemState struct {
 	// Fault is why it is resting.
 	Fault string `json:"fault,omitempty"`
 }
+
+// PINTry is one sending of a SIM's PIN.
+type PINTry struct {
+	Pool string
+	// Modems are the distinct addresses of the one modem that it goes to.
+	Modems []string
+	PIN    string
+}

@@ -83,7 +83,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool}
+	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool, PINs: db}
 	s.Service = &service.Service{
 		Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, ExportDirectory: config.ExportDirectory,
 		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Stopping: s.stopping, Now: config.Now,

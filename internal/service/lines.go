@@ -105,7 +105,10 @@ func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (sav
 	if pool, err = line.CheckPool(pool, c.service.Dialer.Rule); err != nil {
 		return saved, false, err
 	}
-	created, err = c.store.SaveModemPool(ctx, pool)
+	if created, err = c.store.SaveModemPool(ctx, pool); err == nil && !line.HoldsPIN(pool) {
+		// This is how an admin has a refused PIN tried again, as after a change of SIM.
+		err = c.store.ForgetPINTries(ctx, pool.ID)
+	}
 	return c.withStates(pool), created, err
 }
 

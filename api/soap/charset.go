@@ -2,13 +2,18 @@ package soap
 
 import (
 	"bytes"
+	"errors"
 	"mime"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"headend/internal/metering"
 )
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)["']`)
@@ -18,14 +23,14 @@ var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["'](
 func asUTF8(body []byte, contentType string) ([]byte, error) {
 	switch {
 	case bytes.HasPrefix(body, []byte{0xFF, 0xFE}), len(body) > 1 && body[0] != 0 && body[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(body)
+		return decode(body, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))
 	case bytes.HasPrefix(body, []byte{0xFE, 0xFF}), len(body) > 1 && body[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(body)
+		return decode(body, unicode.UTF16(unicode.BigEndian, unicode.UseBOM))
 	}
 	body, saidUTF8 := bytes.CutPrefix(body, []byte("\uFEFF"))
 	_, parameters, _ := mime.ParseMediaType(contentType)
 	labels := []string{parameters["charset"]}
-	if declared := declaredEncoding.FindSubmatch(body); declared != nil {
+	if declared := declaredEncoding.FindSubmatch(body[:min(len(body), longestTag)]); declared != nil {
 		labels = append(labels, string(declared[1]))
 	}
 	var other string
@@ -43,9 +48,22 @@ func asUTF8(body []byte, contentType string) ([]byte, error) {
 	if other == "" {
 		return nil, invalid(`the request is not UTF-8, and does not say what it is; declare it, as in <?xml version="1.0" encoding="ISO-8859-1"?>`)
 	}
-	encoding, err := htmlindex.Get(other)
+	named, err := htmlindex.Get(other)
 	if err != nil {
 		return nil, invalid("the encoding %.40q is unknown; use UTF-8, UTF-16 or ISO-8859-1", other)
 	}
-	return encoding.NewDecoder().Bytes(body)
+	return decode(body, named)
+}
+
+// decode bounds what a body grows to, since one byte of a code page can be three of UTF-8.
+func decode(body []byte, from encoding.Encoding) ([]byte, error) {
+	const largestDecoded = largestBody * 5 / 4
+	decoded := make([]byte, min(utf8.UTFMax*len(body), largestDecoded))
+	size, _, err := from.NewDecoder().Transform(decoded, body, true)
+	if errors.Is(err, transform.ErrShortDst) {
+		return nil, metering.Errorf(metering.CodeTooLarge, "as UTF-8, the request is larger than %d bytes", largestDecoded)
+	} else if err != nil {
+		return nil, invalid("the request is not in the encoding that it names: %v", err)
+	}
+	return decoded[:size], nil
 }

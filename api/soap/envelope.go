@@ -42,6 +42,7 @@ type request struct {
 	messageID       string
 	// relatesTo is the WS-Addressing id, which the reply must name.
 	relatesTo string
+	timestamp timestamp
 }
 
 // A browser that has been given a Basic password would send it for any site's form.
@@ -116,7 +117,9 @@ func (r *request) unwrap(envelope *schema.Node) error {
 		case "Body":
 			contents = append(contents, part.Children...)
 		default:
-			err = cmp.Or(err, invalid("the Envelope holds a %s, and takes only a Header and a Body", part.Name.Local))
+			if err == nil {
+				err = invalid("the Envelope holds a %s, and takes only a Header and a Body", part.Name.Local)
+			}
 		}
 	}
 	if len(contents) != 1 {

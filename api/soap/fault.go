@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"regexp"
 	"strings"
+	"time"
 
 	"headend/internal/metering"
 	"headend/internal/service"
@@ -27,6 +28,8 @@ var (
 type fault struct {
 	error
 	code faultCode
+	// securityCode is that of WS-Security, for a fault in that header.
+	securityCode string
 	// header was not understood.
 	header xml.Name
 	// command was waited for, and did not succeed.
@@ -48,6 +51,8 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err er
 	failure := inOurWords(metering.AsError(service.NameOutage(err)))
 	switch {
 	case special:
+	case failure.Code == metering.CodeUnauthorized && in.tokenInEnvelope:
+		f.code, f.securityCode = senderFault, "FailedAuthentication"
 	case failure.Code == metering.CodeInternal:
 		if r.Context().Err() == nil {
 			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
@@ -75,26 +80,47 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err er
 	case f.code == senderFault && in.version == soap12:
 		status = http.StatusBadRequest
 	}
-	send(w, status, in.version.contentType, f.envelope(in, failure))
+	send(w, status, in.version.contentType, f.envelope(in, failure, s.service.Now))
 }
 
-func (f fault) envelope(in request, failure *metering.Error) []byte {
+func (f fault) envelope(in request, failure *metering.Error, now func() time.Time) []byte {
 	// Nothing in a faultDetail can fail to be written.
 	detail, _ := contract().fault.Append(nil, reflect.ValueOf(faultDetail{
 		Code: failure.Code, Message: failure.Message, Field: failure.Field, CommandID: f.command.ID, Status: f.command.Status,
 	}))
-	const action = addressingNamespace + "/soap/fault"
+	out := in.openReply(now, addressingNamespace+"/soap/fault", f.headerIn(in.version))
+	const declared = ` xmlns:wsse="` + securityNamespace + `"`
 	if in.version == soap11 {
-		return fmt.Appendf(in.openReply(action), `<soap:Fault><faultcode>soap:%s</faultcode><faultstring>%s</faultstring><detail>%s</detail></soap:Fault>%s`,
-			f.code.in11, escaped(failure.Message), detail, envelopeEnd)
+		code := `<faultcode>soap:` + f.code.in11
+		if f.securityCode != "" {
+			code = `<faultcode` + declared + `>wsse:` + f.securityCode
+		}
+		out = fmt.Appendf(out, `<soap:Fault>%s</faultcode><faultstring>%s</faultstring>`, code, escaped(failure.Message))
+		// In SOAP 1.1, a detail would say that the Body was processed.
+		if f.code != mustUnderstand {
+			out = fmt.Appendf(out, `<detail>%s</detail>`, detail)
+		}
+		return append(out, `</soap:Fault>`+envelopeEnd...)
 	}
-	var notUnderstood string
-	if f.header.Space != "" {
-		notUnderstood = fmt.Sprintf(`<soap:NotUnderstood xmlns:h="%s" qname="h:%s"/>`, escaped(f.header.Space), escaped(f.header.Local))
+	var subcode string
+	if f.securityCode != "" {
+		subcode = `<soap:Subcode><soap:Value` + declared + `>wsse:` + f.securityCode + `</soap:Value></soap:Subcode>`
 	}
-	return fmt.Appendf(in.openReply(action, notUnderstood), `<soap:Fault><soap:Code><soap:Value>soap:%s</soap:Value></soap:Code>`+
+	return fmt.Appendf(out, `<soap:Fault><soap:Code><soap:Value>soap:%s</soap:Value>%s</soap:Code>`+
 		`<soap:Reason><soap:Text xml:lang="en">%s</soap:Text></soap:Reason><soap:Detail>%s</soap:Detail></soap:Fault>%s`,
-		f.code.in12, escaped(failure.Message), detail, envelopeEnd)
+		f.code.in12, subcode, escaped(failure.Message), detail, envelopeEnd)
+}
+
+// headerIn gives the header that SOAP 1.2 adds to a fault. Its Upgrade goes in a 1.1 envelope too.
+func (f fault) headerIn(v version) string {
+	switch {
+	case f.code == versionMismatch:
+		return fmt.Sprintf(`<u:Upgrade xmlns:u="%[1]s"><u:SupportedEnvelope xmlns:v="%[1]s" qname="v:Envelope"/>`+
+			`<u:SupportedEnvelope xmlns:v="%[2]s" qname="v:Envelope"/></u:Upgrade>`, soap12.namespace, soap11.namespace)
+	case v == soap12 && f.header.Space != "":
+		return fmt.Sprintf(`<soap:NotUnderstood xmlns:h="%s" qname="h:%s"/>`, escaped(f.header.Space), escaped(f.header.Local))
+	}
+	return ""
 }
 
 var (

@@ -4,14 +4,16 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"headend/api/soap/schema"
 	"headend/internal/metering"
 )
 
 const (
-	securityNamespace   = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd"
 	addressingNamespace = "http://www.w3.org/2005/08/addressing"
+	// longestMessageID bounds what a reply repeats.
+	longestMessageID = 4096
 )
 
 // ourRoles are the values of a header's actor or role that mean this server.
@@ -37,21 +39,12 @@ func (r *request) readHeaders(headers []*schema.Node) (err error) {
 	return err
 }
 
-func (r *request) readSecurity(header *schema.Node) error {
-	password := header.Child("UsernameToken").Child("Password")
-	if password.Text == "" || r.token != "" {
-		return nil
-	}
-	r.token, r.tokenInEnvelope = password.Text, true
-	if strings.HasSuffix(password.Attribute("Type", ""), "PasswordDigest") {
-		return metering.Errorf(metering.CodeUnauthorized, "a PasswordDigest cannot be checked, since only hashes of tokens are kept; send the token as PasswordText")
-	}
-	return nil
-}
-
 func (r *request) readAddressing(header *schema.Node) error {
 	switch name := header.Name.Local; name {
 	case "MessageID":
+		if len(header.Text) > longestMessageID {
+			return metering.Invalid(name, "it is longer than %d bytes", longestMessageID)
+		}
 		r.relatesTo, r.messageID = header.Text, cmp.Or(r.messageID, header.Text)
 	case "ReplyTo", "FaultTo":
 		if address := header.Child("Address").Text; address != "" && address != addressingNamespace+"/anonymous" {
@@ -61,8 +54,9 @@ func (r *request) readAddressing(header *schema.Node) error {
 	return nil
 }
 
-// openReply begins the reply's envelope, which uses WS-Addressing if the request did.
-func (r request) openReply(action string, headers ...string) []byte {
+// openReply begins the reply's envelope, which uses WS-Addressing, and has a Timestamp, if the request did.
+func (r request) openReply(now func() time.Time, action string, headers ...string) []byte {
+	headers = append(headers, r.timestamp.answer(now))
 	if r.relatesTo != "" {
 		headers = append(headers, `<Action xmlns="`+addressingNamespace+`">`+action+`</Action>`,
 			`<RelatesTo xmlns="`+addressingNamespace+`">`+escaped(r.relatesTo)+`</RelatesTo>`)

@@ -5,7 +5,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"strings"
+	"slices"
 
 	"headend/api/soap/schema"
 )
@@ -13,6 +13,11 @@ import (
 const (
 	deepestNesting = 32
 	mostElements   = 50_000
+	// Namespace declarations count as attributes.
+	mostAttributes = 25_000
+	// The decoder builds a tag whole before it can be judged, so its length is checked first.
+	// That also bounds every name that a fault repeats.
+	longestTag = 16 << 10
 )
 
 // parse reads a document that is in UTF-8, whatever its declaration says.
@@ -20,13 +25,17 @@ func parse(body []byte) (*schema.Node, error) {
 	decoder := xml.NewDecoder(bytes.NewReader(body))
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	document := &schema.Node{}
-	open, texts := []*schema.Node{document}, [][]byte{nil}
-	for elements := 0; ; {
+	// text holds that of every open element, each from its own start.
+	open, starts, text := []*schema.Node{document}, []int{0}, []byte(nil)
+	for elements, attributes := 0, 0; ; {
+		if startsLongTag(body[decoder.InputOffset():]) {
+			return nil, invalid("the request has a tag of more than %d bytes", longestTag)
+		}
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, invalid("the request is not well-formed XML: %v", err)
+			return nil, invalid("the request is not well-formed XML: %.300s", err)
 		}
 		last := len(open) - 1
 		switch token := token.(type) {
@@ -39,18 +48,51 @@ func parse(body []byte) (*schema.Node, error) {
 			if elements++; elements > mostElements {
 				return nil, invalid("the request has more than %d elements", mostElements)
 			}
-			node := &schema.Node{StartElement: token.Copy()}
-			open[last].Children = append(open[last].Children, node)
-			open, texts = append(open, node), append(texts, nil)
+			if attributes += len(token.Attr); attributes > mostAttributes {
+				return nil, invalid("the request has more than %d attributes", mostAttributes)
+			}
+			node := &schema.Node{StartElement: token}
+			open[last].Children = append(doubled(open[last].Children, 1), node)
+			open, starts = append(open, node), append(starts, len(text))
 		case xml.CharData:
-			texts[last] = append(texts[last], token...)
+			text = append(doubled(text, len(token)), token...)
 		case xml.EndElement:
-			open[last].Text = strings.TrimSpace(string(texts[last]))
-			open, texts = open[:last], texts[:last]
+			open[last].Text = string(bytes.TrimSpace(text[starts[last]:]))
+			open, starts, text = open[:last], starts[:last], text[:starts[last]]
 		}
 	}
-	if len(document.Children) != 1 || len(bytes.TrimSpace(texts[0])) > 0 {
+	if len(document.Children) != 1 || len(bytes.TrimSpace(text)) > 0 {
 		return nil, invalid("the request is not one XML document; send a SOAP Envelope, as %s?wsdl describes", Path)
 	}
 	return document.Children[0], nil
+}
+
+// doubled makes room for more. Left to append, a long slice grows by quarters, and allocates five times its size.
+func doubled[T any](items []T, more int) []T {
+	if cap(items)-len(items) >= more {
+		return items
+	}
+	return slices.Grow(items, max(more, len(items)))
+}
+
+// startsLongTag reports whether rest starts with a tag or an instruction that is longer than longestTag.
+func startsLongTag(rest []byte) bool {
+	if len(rest) <= longestTag || rest[0] != '<' || rest[1] == '!' {
+		return false
+	}
+	if rest[1] == '?' {
+		return !bytes.Contains(rest[:longestTag], []byte("?>"))
+	}
+	var quote byte
+	for _, b := range rest[:longestTag] {
+		switch {
+		case quote == 0 && b == '>':
+			return false
+		case quote == 0 && (b == '"' || b == '\''):
+			quote = b
+		case b == quote:
+			quote = 0
+		}
+	}
+	return true
 }

@@ -72,6 +72,9 @@ func (s *server) run(ctx context.Context, r request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := r.timestamp.check(s.service.Now()); err != nil {
+		return nil, err
+	}
 	op, err := contract().lookup(r.content.Name.Local)
 	if err != nil {
 		return nil, err
@@ -85,7 +88,7 @@ func (s *server) run(ctx context.Context, r request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	body, err := op.output.Append(r.openReply(actionOf(op.output.Name)), output)
+	body, err := op.output.Append(r.openReply(s.service.Now, actionOf(op.output.Name)), output)
 	return append(body, envelopeEnd...), err
 }
 

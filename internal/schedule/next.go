@@ -2,6 +2,11 @@
 package schedule
 
 import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -66,15 +71,43 @@ func sundayAsZero(fields []string) string {
 	if len(fields) == dayOfWeek+1 {
 		days := strings.Split(fields[dayOfWeek], ",")
 		for i, day := range days {
-			if day == "7" {
-				days[i] = "0"
-			} else if first, untilSunday := strings.CutSuffix(day, "-7"); untilSunday {
-				days[i] = first + "-6,0"
-			}
+			days[i] = withoutSeven(day)
 		}
 		fields[dayOfWeek] = strings.Join(days, ",")
 	}
 	return strings.Join(fields, " ")
+}
+
+var (
+	untilSunday = regexp.MustCompile(`(?i)^([^-/]+)-(7|0|sun)(?:/([0-9]+))?$`)
+	dayNames    = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"}
+)
+
+// withoutSeven ends a range that runs to Sunday on Saturday, and adds Sunday if its step lands there.
+func withoutSeven(days string) string {
+	const sunday = 7
+	if days == "7" {
+		return "0"
+	}
+	parts := untilSunday.FindStringSubmatch(days)
+	if parts == nil {
+		return days
+	}
+	first, err := strconv.Atoi(parts[1])
+	if err != nil {
+		first = max(0, slices.Index(dayNames, strings.ToLower(parts[1])))
+	}
+	step, err := strconv.Atoi(cmp.Or(parts[3], "1"))
+	switch {
+	case err != nil || step == 0 || first == 0 && parts[2] != "7":
+		// The library refuses a bad step, and takes sun-sun for that one day.
+		return days
+	case first == sunday:
+		return "0"
+	case (sunday-first)%step == 0:
+		return fmt.Sprintf("%s-6/%d,0", parts[1], step)
+	}
+	return fmt.Sprintf("%s-6/%d", parts[1], step)
 }
 
 // wallTime gives what a clock reads at t, as a time in UTC, where no hour is skipped or repeated.

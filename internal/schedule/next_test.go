@@ -21,6 +21,11 @@ func TestCronFiresOnceAcrossClockChanges(t *testing.T) {
 		{"every hour follows real time", "30 * * * *", "Europe/Madrid", "2026-10-25T01:45:00+02:00", "10-25 02:30+02 10-25 02:30+01 10-25 03:30+01"},
 		{"Sunday as 7", "0 6 * * 7", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-07 06:00+02 06-14 06:00+02"},
 		{"until Sunday as 7", "0 6 * * 2,6-7", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-06 06:00+02 06-07 06:00+02 06-09 06:00+02"},
+		{"a step that lands on Sunday", "0 6 * * 1-7/2", "Europe/Madrid", "2026-06-04T09:00:00+02:00", "06-05 06:00+02 06-07 06:00+02 06-08 06:00+02 06-10 06:00+02"},
+		{"a step that passes Sunday", "0 6 * * 2-7/2", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-06 06:00+02 06-09 06:00+02"},
+		{"until Sunday by name", "0 6 * * mon-sun", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-06 06:00+02 06-07 06:00+02 06-08 06:00+02"},
+		{"Sunday alone as a range", "0 6 * * SUN-SUN,7-7", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-07 06:00+02 06-14 06:00+02"},
+		{"either day field, though one is a star with a step", "0 6 */10 * 1", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-08 06:00+02 06-11 06:00+02 06-15 06:00+02"},
 		{"weekdays", "0 8 * * MON-FRI", "Europe/Madrid", "2026-06-05T09:00:00+02:00", "06-08 08:00+02"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

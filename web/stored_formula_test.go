@@ -20,13 +20,15 @@ func TestStoredFormulaThatIsNowRefusedIsShownAndSpoilsNothing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for id, formula := range map[string]string{"a": costly, "b": costly, "good": "ni + 3"} {
+	for id, formula := range map[string]string{"a": costly, "b": costly, "good": "n + 3"} {
 		err = errors.Join(err, db.SaveIndicator(t.Context(), metering.Indicator{ID: id, Days: 1, Formula: formula}))
 	}
 	if err = errors.Join(err, db.Close()); err != nil {
 		t.Fatal(err)
 	}
 	node := startNode(t, server.Config{Database: database})
+	node.Must(204, "DELETE /schedules/nightly", "")
+	node.AddMeter("m1", "tcp://127.0.0.1:4001", 1)
 	const reason = "more than 4000 steps"
 
 	var kept []metering.Performance

@@ -2053,6 +2053,7 @@ components:
         secret: {type: string, description: "whsec_ and base64. If left out it is kept; for a new destination it is made, and given this once."}
         authorization: {type: string, writeOnly: true, nullable: true, description: "The Authorization header to send. If left out it is kept; empty takes it away."}
         has_authorization: {type: boolean, readOnly: true}
+        gone: {type: boolean, readOnly: true, description: "It answered 410, and is sent nothing until it is saved or a delivery is replayed."}
         pending: {type: integer, readOnly: true, description: "Deliveries that are still to be made."}
         saved_by: {type: string, readOnly: true}
         saved_at: {type: string, format: date-time, readOnly: true}

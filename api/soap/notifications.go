@@ -44,6 +44,7 @@ var notificationTypes = []schema.Declaration{
 		topic
 		secret            Given once, if it was made for a new destination.
 		hasAuthorization
+		-Gone
 		pending           Deliveries that are still to be made.
 		savedBy
 		savedAt`),

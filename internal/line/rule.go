@@ -13,8 +13,8 @@ import (
 var linkLocal = []netip.Prefix{netip.MustParsePrefix("169.254.0.0/16"), netip.MustParsePrefix("fe80::/10")}
 
 // Rule says which addresses may be used as lines. The zero Rule allows the
-// devices under /dev, and every IP address that is not link-local, unspecified
-// or multicast.
+// devices under /dev, and every IP address that is not link-local, unspecified,
+// multicast or a cloud's metadata service.
 type Rule struct {
 	networks []netip.Prefix
 	devices  []string
@@ -79,6 +79,10 @@ func (r Rule) checkIP(ip netip.Addr) error {
 	ip = ip.WithZone("").Unmap()
 	if ip.IsUnspecified() || ip.IsMulticast() {
 		return forbid("%s is not the address of one host; give the gateway's own address", ip)
+	}
+	// Mobile networks use the range that one of these is in, so a meter may really have it.
+	if metering.IsCloudMetadata(ip) && !slices.Contains(r.networks, netip.PrefixFrom(ip, ip.BitLen())) {
+		return forbid("%s is a cloud's metadata service; if a meter does have it, name that one address in --allow-lines", ip)
 	}
 	for _, network := range r.networks {
 		if network.Contains(ip) && (!ip.IsLinkLocalUnicast() || withinLinkLocal(network)) {

@@ -70,3 +70,15 @@ func TestMistypedRuleIsRefused(t *testing.T) {
 		wantError(t, err, entry)
 	}
 }
+
+// Nothing is dialled here: both checks only compare addresses.
+func TestCloudMetadataIsALineOnlyIfNamedAlone(t *testing.T) {
+	for _, host := range []string{"100.100.100.200", "168.63.129.16", "192.0.0.192", "[fd00:ec2::254]", "[::ffff:100.100.100.200]", "[64:ff9b::6464:64c8]"} {
+		address := lineAt(t, "tcp://"+host+":80").Address
+		for _, rule := range []Rule{{}, ruleOf(t, "0.0.0.0/0", "::/0", "100.64.0.0/10")} {
+			wantError(t, rule.Check(address), "metadata")
+			wantError(t, rule.checkResolved(host+":80"), "metadata")
+		}
+		must(t, ruleOf(t, address.Host).Check(address))
+	}
+}

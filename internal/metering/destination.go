@@ -21,6 +21,8 @@ type Destination struct {
 	Secret string `json:"secret,omitempty"`
 	// HasAuthorization says that an Authorization header is on record.
 	HasAuthorization bool `json:"has_authorization"`
+	// Gone says that it answered 410, and is sent nothing until it is saved or a delivery is replayed.
+	Gone bool `json:"gone,omitempty"`
 	// Pending counts the deliveries that are still to be made.
 	Pending int       `json:"pending"`
 	SavedBy string    `json:"saved_by"`

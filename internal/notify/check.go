@@ -9,6 +9,8 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"headend/internal/metering"
 )
 
 const (
@@ -46,6 +48,8 @@ func checkIP(ip netip.Addr) error {
 	switch ip = ip.WithZone("").Unmap(); {
 	case ip.IsLinkLocalUnicast():
 		return fmt.Errorf("%s is a link-local address, which no destination may have", ip)
+	case metering.IsCloudMetadata(ip):
+		return fmt.Errorf("%s is a cloud's metadata service, which no destination may be", ip)
 	case ip.IsUnspecified() || ip.IsMulticast():
 		return fmt.Errorf("%s is not the address of one host", ip)
 	}

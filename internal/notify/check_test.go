@@ -13,6 +13,12 @@ func TestDestinationsThatMustNotBeReachedAreRefused(t *testing.T) {
 		"http://169.254.10.20/":            "link-local",
 		"http://[::ffff:169.254.10.20]/":   "link-local",
 		"http://[fe80::1%25eth0]/":         "link-local",
+		"http://100.100.100.200/":          "metadata",
+		"http://[::ffff:168.63.129.16]/":   "metadata",
+		"http://[FD00:EC2:0::254]/":        "metadata",
+		"http://[64:ff9b::169.254.10.20]/": "metadata",
+		"http://[64:ff9b::192.0.2.7]/":     "",
+		"http://100.100.100.201/":          "",
 		"http://0.0.0.0/":                  "one host",
 		"http://224.0.1.1/":                "one host",
 		"http://ana:pw@billing.example/":   "authorization",
@@ -27,7 +33,7 @@ func TestDestinationsThatMustNotBeReachedAreRefused(t *testing.T) {
 }
 
 func TestWhereAHostNameLeadsIsJudgedToo(t *testing.T) {
-	for address, allowed := range map[string]bool{"192.0.2.7:443": true, "169.254.10.20:80": false, "[fe80::1%eth0]:80": false} {
+	for address, allowed := range map[string]bool{"192.0.2.7:443": true, "169.254.10.20:80": false, "[fe80::1%eth0]:80": false, "[fd20:ce::254%eth0]:80": false} {
 		if err := checkResolved(address); (err == nil) != allowed {
 			t.Errorf("%s: %v", address, err)
 		}

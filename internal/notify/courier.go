@@ -20,11 +20,6 @@ const (
 	renewEvery = 2 * time.Second
 	// rest spares a destination that is down the whole of its backlog.
 	rest = 5 * time.Second
-
-	firstWait   = 2 * time.Second
-	longestWait = time.Hour
-	giveUpAfter = 3 * 24 * time.Hour
-	mostLogged  = 10
 )
 
 // Config is what a courier works with.
@@ -73,67 +68,65 @@ func (c *Courier) Work(ctx context.Context, job store.DeliveryJob) error {
 			}
 		}
 	})
-	wait, err := c.drain(ctx, job)
+	wait, endpoint, err := c.drain(ctx, job)
 	close(done)
 	renewal.Wait()
 	if ctx.Err() != nil {
-		wait, err = 0, nil
+		// The rest after an outage is dropped, and one that the destination asked for is kept.
+		if err = nil; wait == rest {
+			wait = 0
+		}
 	}
-	return errors.Join(err, c.Store.HoldDestination(lasting, job, c.paced(wait)))
+	return errors.Join(err, c.Store.RestDestination(lasting, job, endpoint, c.paced(wait)))
 }
 
-// drain says how long the destination should then be left alone.
-func (c *Courier) drain(ctx context.Context, job store.DeliveryJob) (time.Duration, error) {
-	for ctx.Err() == nil {
-		endpoint, due, err := c.Store.DueDeliveries(ctx, job, atOnce)
-		if err != nil {
-			return rest, err
-		}
-		if len(due) == 0 {
+// drain says how long the endpoint that it last used should then be left alone.
+func (c *Courier) drain(ctx context.Context, job store.DeliveryJob) (wait time.Duration, endpoint store.Endpoint, err error) {
+	for wait == 0 && ctx.Err() == nil {
+		var due []metering.NotificationDelivery
+		if endpoint, due, err = c.Store.DueDeliveries(ctx, job, atOnce); err == nil && len(due) == 0 {
 			break
 		}
-		attempts := make([]metering.DeliveryAttempt, len(due))
-		var sending sync.WaitGroup
-		for i := range due {
-			sending.Go(func() { attempts[i] = c.send(ctx, endpoint, due[i].Notification) })
+		if err == nil {
+			wait, err = c.deliver(ctx, job, endpoint, due)
 		}
-		sending.Wait()
-		var tried []metering.NotificationDelivery
-		down := len(due) == atOnce
-		for i, attempt := range attempts {
-			// An attempt that a shutdown cut short says nothing about the destination.
-			if attempt.HTTPStatus != 0 || ctx.Err() == nil {
-				tried = append(tried, c.after(due[i], attempt))
-			}
-			down = down && showsOutage(attempt)
-		}
-		if err := c.Store.SaveAttempts(context.WithoutCancel(ctx), tried); err != nil || down {
-			return rest, err
+		if err != nil {
+			return rest, endpoint, err
 		}
 	}
-	return 0, nil
+	return wait, endpoint, nil
 }
 
-// showsOutage tells a destination that is down from one that rejects a notification.
-func showsOutage(attempt metering.DeliveryAttempt) bool {
-	return attempt.HTTPStatus == 0 || attempt.HTTPStatus == http.StatusTooManyRequests || attempt.HTTPStatus > http.StatusInternalServerError
-}
-
-// after gives a delivery as an attempt leaves it.
-func (c *Courier) after(d metering.NotificationDelivery, attempt metering.DeliveryAttempt) metering.NotificationDelivery {
-	const mostDoublings = 20
-	d.Attempts, d.NextAttempt = d.Attempts+1, time.Time{}
-	d.Log = append(d.Log[max(0, len(d.Log)+1-mostLogged):], attempt)
-	switch now := c.Now(); {
-	case attempt.Error == "":
-		d.Status = metering.Delivered
-	case now.Sub(d.QueuedAt) >= giveUpAfter:
-		d.Status = metering.DeliveryFailed
-	default:
-		d.NextAttempt = now.Add(c.paced(min(firstWait<<min(d.Failures, mostDoublings), longestWait)))
-		d.Failures++
+// deliver makes one attempt at each delivery, and says how long to wait before any other.
+func (c *Courier) deliver(ctx context.Context, job store.DeliveryJob, to store.Endpoint, due []metering.NotificationDelivery) (wait time.Duration, err error) {
+	attempts := make([]outcome, len(due))
+	var sending sync.WaitGroup
+	for i := range due {
+		sending.Go(func() { attempts[i] = c.send(ctx, to, due[i].Notification) })
 	}
-	return d
+	sending.Wait()
+	var tried []metering.NotificationDelivery
+	down, gone := len(due) == atOnce, false
+	for i, attempt := range attempts {
+		// An attempt that a shutdown cut short says nothing about the destination.
+		if attempt.HTTPStatus != 0 || ctx.Err() == nil {
+			tried = append(tried, c.after(due[i], attempt))
+		}
+		if attempt.showsOutage() {
+			wait = max(wait, min(attempt.retryAfter, longestWait))
+		} else {
+			down = false
+		}
+		gone = gone || attempt.HTTPStatus == http.StatusGone
+	}
+	if down {
+		wait = max(wait, rest)
+	}
+	lasting := context.WithoutCancel(ctx)
+	if gone {
+		err = c.Store.MarkDestinationGone(lasting, job, to)
+	}
+	return wait, errors.Join(err, c.Store.SaveAttempts(lasting, tried))
 }
 
 func (c *Courier) paced(wait time.Duration) time.Duration {

@@ -28,8 +28,10 @@ type received struct {
 type receiver struct {
 	URL    string
 	status atomic.Int64
-	mu     sync.Mutex
-	got    []received
+	// retryAfter is in seconds, and is sent unless it is zero.
+	retryAfter atomic.Int64
+	mu         sync.Mutex
+	got        []received
 }
 
 func startReceiver(t *testing.T) *receiver {
@@ -41,6 +43,9 @@ func startReceiver(t *testing.T) *receiver {
 		defer r.mu.Unlock()
 		r.got = append(r.got, received{request.URL.Path, request.Header, body})
 		w.Header().Set("Location", "/elsewhere")
+		if seconds := r.retryAfter.Load(); seconds > 0 {
+			w.Header().Set("Retry-After", fmt.Sprint(seconds))
+		}
 		w.WriteHeader(int(r.status.Load()))
 	}))
 	t.Cleanup(web.Close)

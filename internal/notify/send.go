@@ -39,36 +39,43 @@ func newClient() *http.Client {
 	}
 }
 
+var errGone = errors.New("the destination answered 410 Gone, so nothing more is sent to it; to go on, save it or replay its deliveries")
+
 // send makes one attempt.
-func (c *Courier) send(ctx context.Context, to store.Endpoint, n metering.Notification) metering.DeliveryAttempt {
-	began := time.Now()
-	attempt := metering.DeliveryAttempt{At: c.Now().UTC().Truncate(time.Millisecond)}
-	var err error
-	if attempt.HTTPStatus, err = c.post(ctx, to, n); err != nil {
+func (c *Courier) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
+	began, at := time.Now(), c.Now()
+	attempt, err := outcome{gone: true}, errGone
+	if !to.Gone {
+		attempt, err = c.post(ctx, to, n)
+	}
+	if err != nil {
 		attempt.Error = explain(err)
 	}
-	attempt.DurationSeconds = time.Since(began).Round(time.Millisecond).Seconds()
+	attempt.At, attempt.DurationSeconds = at.UTC().Truncate(time.Millisecond), time.Since(began).Round(time.Millisecond).Seconds()
 	return attempt
 }
 
-func (c *Courier) post(ctx context.Context, to store.Endpoint, n metering.Notification) (status int, err error) {
+func (c *Courier) post(ctx context.Context, to store.Endpoint, n metering.Notification) (attempt outcome, err error) {
 	request, err := c.request(ctx, to, n)
 	if err != nil {
-		return 0, err
+		return attempt, err
 	}
 	response, err := c.client.Do(request)
 	if err != nil {
-		return 0, err
+		return attempt, err
 	}
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, mostDrained)
-	switch status = response.StatusCode; {
+	attempt.HTTPStatus, attempt.retryAfter = response.StatusCode, retryAfter(response.Header.Get("Retry-After"), c.Now())
+	switch status := response.StatusCode; {
+	case status == http.StatusGone:
+		attempt.gone, err = true, errGone
 	case status >= http.StatusBadRequest:
 		err = fmt.Errorf("the destination answered %d %s", status, http.StatusText(status))
 	case status >= http.StatusMultipleChoices || status < http.StatusOK:
 		err = fmt.Errorf("the destination answered %d, and redirects are not followed; save its final address as the url", status)
 	}
-	return status, err
+	return attempt, err
 }
 
 func (c *Courier) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
@@ -80,18 +87,20 @@ func (c *Courier) request(ctx context.Context, to store.Endpoint, n metering.Not
 	if err != nil {
 		return nil, err
 	}
-	signer, err := webhooks.NewWebhook(to.Secret)
-	if err != nil {
-		return nil, err
-	}
 	now := c.Now()
-	signature, err := signer.Sign(n.ID, now, body)
-	if err != nil {
-		return nil, err
+	signatures := make([]string, len(to.Secrets))
+	for i, secret := range to.Secrets {
+		signer, err := webhooks.NewWebhook(secret)
+		if err == nil {
+			signatures[i], err = signer.Sign(n.ID, now, body)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
 	header.Set(webhooks.HeaderWebhookID, n.ID)
 	header.Set(webhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	header.Set(webhooks.HeaderWebhookSignature, signature)
+	header.Set(webhooks.HeaderWebhookSignature, strings.Join(signatures, " "))
 	if to.Authorization != "" {
 		header.Set("Authorization", to.Authorization)
 	}

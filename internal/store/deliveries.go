@@ -41,8 +41,14 @@ func (s *Store) DeliveryLog(ctx context.Context, filter metering.DeliveryFilter,
 // ReplayDelivery makes a delivery due now, however it stood.
 func (s *Store) ReplayDelivery(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
-		c.touch(deliveriesTopic)
-		return orNotFound(c.change(replayDeliveries+`id = ?`, millis(c.now()), millis(c.now()), id), "delivery", id)
+		var destination string
+		if err := c.row(`SELECT destination_id FROM deliveries WHERE id = ?`, id).Scan(&destination); err != nil {
+			return orNotFound(err, "delivery", id)
+		}
+		if err := c.resumeDestination(destination); err != nil {
+			return err
+		}
+		return c.exec(replayDeliveries+`id = ?`, millis(c.now()), millis(c.now()), id)
 	})
 }
 
@@ -62,6 +68,12 @@ func (s *Store) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFi
 		}
 		err = s.write(ctx, func(c conn) error {
 			c.touch(deliveriesTopic)
+			// A later chunk must not undo what the destination answered to the first.
+			if replayed == 0 {
+				if err := c.resumeDestination(filter.Destination); err != nil {
+					return err
+				}
+			}
 			now := millis(c.now())
 			return c.exec(replayDeliveries+`seq IN `+marks(len(page.Items)), append([]any{now, now}, arguments(page.Items)...)...)
 		})

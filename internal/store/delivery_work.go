@@ -57,6 +57,26 @@ func (s *Store) HoldDestination(ctx context.Context, job DeliveryJob, lease time
 	})
 }
 
+// RestDestination ends the job's lease, and lets no other begin for that long,
+// unless the destination has been saved since the job read its endpoint.
+func (s *Store) RestDestination(ctx context.Context, job DeliveryJob, tried Endpoint, wait time.Duration) error {
+	return s.write(ctx, func(c conn) error {
+		return c.exec(`UPDATE destinations SET lease = '', lease_until = CASE WHEN CAST(? AS BIGINT) IN (0, saved_at) THEN CAST(? AS BIGINT) ELSE 0 END
+			WHERE id = ? AND lease = ?`, tried.savedAt, millis(c.now().Add(wait)), job.Destination, job.Lease)
+	})
+}
+
+// MarkDestinationGone notes an answer of 410, unless the destination has been saved since the job read its endpoint.
+func (s *Store) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried Endpoint) error {
+	return s.write(ctx, func(c conn) error {
+		same, err := c.exists(`SELECT 1 FROM destinations WHERE id = ? AND saved_at = ?`+c.forUpdate("destinations"), job.Destination, tried.savedAt)
+		if !same {
+			return err
+		}
+		return c.exec(`INSERT INTO settings (name, value) VALUES (?, '') ON CONFLICT DO NOTHING`, gonePrefix+job.Destination)
+	})
+}
+
 // DueDeliveries gives the job's next deliveries, the longest due first: none, if it has lost its lease.
 func (s *Store) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (Endpoint, []metering.NotificationDelivery, error) {
 	c := s.read(ctx)

@@ -1,7 +1,7 @@
 LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 OASDIFF = github.com/oasdiff/oasdiff@v1.39.0
 
-.PHONY: build dist demo test lint generate bench compatible baseline fixture
+.PHONY: build dist demo test lint generate bench fuzz compatible baseline fixture
 
 build:
 	go build -buildvcs=true -trimpath -o bin/headend ./cmd/headend
@@ -24,6 +24,18 @@ generate:
 
 bench:
 	go test -p 1 -run '^$$' -bench . -benchtime 1x ./...
+
+# Go fuzzes one target at a time. All are run, and any finding fails the whole.
+FUZZTIME = 30s
+FUZZFLAGS = -parallel 1 -fuzzminimizetime 2s
+
+fuzz:
+	@failed=; \
+	for found in $$(grep -rEo --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' . | sed 's/func //' | sort); do \
+		echo "$$found"; \
+		go test "$$(dirname "$${found%:*}")" -run '^$$' -fuzz "^$${found#*:}\$$" -fuzztime $(FUZZTIME) $(FUZZFLAGS) || failed="$$failed $$found"; \
+	done; \
+	test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
 # These three are explained in docs/releasing.md.
 SPEC = api/rest/openapi.yaml

@@ -92,7 +92,7 @@ func TestDeadProcessesDeliveriesAreTakenOverWhenItsLeaseLapses(t *testing.T) {
 		successor, jobs := wake()
 		_, forDead, _ := s.DueDeliveries(ctx, dead, 9)
 		endpoint, due, err := s.DueDeliveries(ctx, successor, 9)
-		if s.check(err); jobs != 2 || len(forDead) > 0 || len(due) != 1 || endpoint.Secret != "whsec_plain-secret" {
+		if s.check(err); jobs != 2 || len(forDead) > 0 || len(due) != 1 || endpoint.Secrets[0] != "whsec_plain-secret" {
 			t.Errorf("%d jobs; %d due for the dead one, and %d for its successor", jobs, len(forDead), len(due))
 		}
 

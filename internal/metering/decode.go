@@ -13,7 +13,13 @@ func DecodeJSON[T any](data []byte, into *T) error {
 	return decodeWith(data, into, func(data []byte, into *T) error {
 		decoder := json.NewDecoder(bytes.NewReader(data))
 		decoder.DisallowUnknownFields()
-		return decoder.Decode(into)
+		if err := decoder.Decode(into); err != nil {
+			return err
+		}
+		if len(bytes.Trim(data[decoder.InputOffset():], " \t\r\n")) > 0 {
+			return errors.New("more follows the JSON value; send only one")
+		}
+		return nil
 	})
 }
 

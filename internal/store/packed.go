@@ -20,6 +20,9 @@ import (
 //	byte    its quality, if not zero
 const packedVersion = 1
 
+// farthestMinute is some 8,000 years from 1970. An end beyond it is damage, and could overflow as seconds.
+const farthestMinute = 1 << 32
+
 var errBadPacking = errors.New("a stored day of curve is damaged")
 
 func pack(intervals []metering.Interval) []byte {
@@ -92,7 +95,7 @@ func unpack(packed []byte, zone *time.Location) ([]metering.Interval, error) {
 			}
 			interval.Set(channel, value)
 		}
-		if in.damaged {
+		if in.damaged || end > farthestMinute || end < -farthestMinute {
 			return nil, errBadPacking
 		}
 		intervals = append(intervals, interval)

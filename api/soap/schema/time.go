@@ -105,5 +105,9 @@ func readInstant(text string, local Zone) (json.RawMessage, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Before standard time a zone's offset had seconds, which RFC 3339 would drop.
+	if _, offset := t.Zone(); offset%60 != 0 {
+		t = t.UTC()
+	}
 	return json.Marshal(t)
 }

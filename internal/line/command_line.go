@@ -75,7 +75,7 @@ func basicCommand(text string) atCommand {
 	case strings.Contains(upper, "PIN="):
 		return atCommand{text: text, effect: givesOtherCode}
 	}
-	return atCommand{text: text}
+	return atCommand{text: text, effect: setting}
 }
 
 func extendedCommand(text string) atCommand {
@@ -92,7 +92,7 @@ func extendedCommand(text string) atCommand {
 	case trailingDialPattern.MatchString(bare), slices.ContainsFunc(onlineCommands, startsBare) && !strings.HasSuffix(bare, "?"):
 		return atCommand{text: text, effect: goesOnline}
 	}
-	return atCommand{text: text}
+	return atCommand{text: text, effect: setting}
 }
 
 func hasEffect(line string, effects ...effect) bool {

@@ -1681,6 +1681,7 @@ components:
         name: {type: string}
         days: {type: integer, description: "The window, from 1 to 366 finished days."}
         formula: {type: string, description: "Arithmetic over the counts of IndicatorValue, such as 100 * complete_days / due_days."}
+        error: {type: string, description: "Why a formula that an earlier release took is now refused. Ignored in a request."}
     IndicatorValue:
       type: object
       required: [id, name, formula, days, "n", ni, npf, np, available, n_full, complete_days, due_days]
@@ -1689,6 +1690,7 @@ components:
         name: {type: string}
         formula: {type: string}
         value: {type: number, description: "Absent when the formula gives no number, as in a division by zero."}
+        error: {type: string, description: "Why the formula is refused, and so has no value."}
         days: {type: integer, description: "The window, in finished local days."}
         "n": {type: integer, description: "Meters with a complete day in it."}
         ni: {type: integer, description: "Meters installed."}
@@ -2051,6 +2053,7 @@ components:
         secret: {type: string, description: "whsec_ and base64. If left out it is kept; for a new destination it is made, and given this once."}
         authorization: {type: string, writeOnly: true, nullable: true, description: "The Authorization header to send. If left out it is kept; empty takes it away."}
         has_authorization: {type: boolean, readOnly: true}
+        gone: {type: boolean, readOnly: true, description: "It answered 410, and is sent nothing until it is saved or a delivery is replayed."}
         pending: {type: integer, readOnly: true, description: "Deliveries that are still to be made."}
         saved_by: {type: string, readOnly: true}
         saved_at: {type: string, format: date-time, readOnly: true}

@@ -73,7 +73,7 @@ func (s *server) answer(w http.ResponseWriter, r *http.Request) {
 	request, caller, err := s.receive(r)
 	var body []byte
 	if err == nil {
-		body, err = run(r.Context(), caller, request)
+		body, err = s.run(r.Context(), caller, request)
 	}
 	if err != nil {
 		s.fail(w, r, request, err)
@@ -105,7 +105,10 @@ func (s *server) receive(r *http.Request) (in request, caller service.Caller, re
 	return in, caller, refusal
 }
 
-func run(ctx context.Context, caller service.Caller, r request) ([]byte, error) {
+func (s *server) run(ctx context.Context, caller service.Caller, r request) ([]byte, error) {
+	if err := r.timestamp.check(s.service.Now()); err != nil {
+		return nil, err
+	}
 	op, err := contract().lookup(r.content.Name.Local)
 	if err != nil {
 		return nil, err
@@ -119,7 +122,7 @@ func run(ctx context.Context, caller service.Caller, r request) ([]byte, error) 
 	if err != nil {
 		return nil, err
 	}
-	body, err := op.output.Append(r.openReply(actionOf(op.output.Name)), output)
+	body, err := op.output.Append(r.openReply(s.service.Now, actionOf(op.output.Name)), output)
 	return append(body, envelopeEnd...), err
 }
 

@@ -89,6 +89,8 @@ func (f *demoFleet) readNight(ctx context.Context, admin service.Caller, nightsA
 		for err == nil && !batch.Done {
 			time.Sleep(10 * time.Millisecond)
 			batch, err = admin.Batch(ctx, batch.ID)
+			// The read goes on working after a signal, and the batch would never end.
+			err = cmp.Or(err, ctx.Err())
 		}
 		if err != nil {
 			return err

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
+	"os"
+	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
@@ -57,4 +60,17 @@ func wantWeeksTrend(t *testing.T, demo process) {
 	if len(delivered) < demoNights || delivered[1] != 36 || delivered[2] != 35 || delivered[3] != 26 {
 		t.Errorf("each morning, this many had delivered: %v", delivered)
 	}
+}
+
+func TestDemoStopsWhileItMakesItsHistory(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	demo := process{Cmd: exec.CommandContext(ctx, os.Args[0], "demo", "--listen", "127.0.0.1:0", "--log-level", "debug"), log: &servertest.LogBuffer{}}
+	demo.Env, demo.Stderr = []string{runAsProduct + "=1", "TMPDIR=" + t.TempDir()}, demo.log
+	if err := demo.Start(); err != nil {
+		t.Fatal(err)
+	}
+	servertest.Eventually(t, "the first night is being read", func() bool { return strings.Contains(demo.log.String(), "command=") })
+	demo.stop(t)
 }

@@ -11,14 +11,14 @@ import (
 )
 
 const (
-	maxUnzipped = 256 << 20
+	maxUnzipped = 512 << 20
 	// mostParts bounds the archive's files, and the sheets and links that name them.
 	mostParts = 10_000
 	// entrySignature starts each entry of a zip archive's directory.
 	entrySignature = "PK\x01\x02"
 )
 
-var errTooLarge = errors.New("the workbook holds more than 256 MiB once unzipped; split it, or save it as CSV")
+var errTooLarge = errors.New("the workbook holds more than 512 MiB once unzipped; split it, or save it as CSV")
 
 // workbook reads an xlsx file. The row reader of excelize, which writes them
 // here, hides each cell's type, and takes damage for the end of the sheet.

@@ -22,22 +22,31 @@ func ReadBody(r *http.Request, largest int64) ([]byte, error) {
 	if r.ContentLength > largest {
 		return nil, ErrTooLarge
 	}
-	data, err := ReadAll(r.Context(), r.Body, r.ContentLength, largest)
+	data, err := read(r.Context(), r.Body, r.ContentLength, largest, ParsedSize)
 	if err != nil {
 		return nil, err
 	}
-	return data, ReserveInput(r.Context(), ParsedSize*int64(len(data)))
+	return data, withRequest(r.Context(), func(request *request) error {
+		return request.need(r.Context(), max(request.input, ParsedSize*int64(len(data))), request.reply)
+	})
 }
 
 // ReadAll reads what a request sends, up to the largest size. Expected is the most that
 // is likely to come, or negative if that is not known. Unless the source is too
 // large or there is no memory for it, an error is one of metering.CodeInvalid.
 func ReadAll(ctx context.Context, source io.Reader, expected, largest int64) ([]byte, error) {
+	return read(ctx, source, expected, largest, 1)
+}
+
+// read reserves so many bytes of memory for each that it makes room for.
+func read(ctx context.Context, source io.Reader, expected, largest, each int64) ([]byte, error) {
 	var data []byte
 	for {
 		if len(data) == cap(data) {
-			size, err := nextSize(ctx, int64(len(data)), expected, largest)
+			size, err := nextSize(ctx, int64(len(data)), expected, largest, each)
 			if err != nil {
+				// Many clients see no reply until they have sent all that they have.
+				_, _ = io.CopyN(io.Discard, source, largest)
 				return nil, err
 			}
 			data = append(Buffer(size), data...)
@@ -55,9 +64,10 @@ func ReadAll(ctx context.Context, source io.Reader, expected, largest int64) ([]
 }
 
 // nextSize gives the size for a buffer that is full, with a byte to spare in which to find the end.
-func nextSize(ctx context.Context, full, expected, largest int64) (size int64, err error) {
+func nextSize(ctx context.Context, full, expected, largest, each int64) (size int64, err error) {
 	const first = 1 << 10
-	if expected < full || expected > largest {
+	known := full <= expected && expected <= largest
+	if !known {
 		expected = largest
 	}
 	if size = max(first, 2*full); size >= expected {
@@ -68,10 +78,10 @@ func nextSize(ctx context.Context, full, expected, largest int64) (size int64, e
 		if !r.identified {
 			return nil
 		}
-		if expected < largest {
+		if known {
 			size = expected + 1
 		}
-		return r.need(ctx, r.input+size-full, r.reply)
+		return r.need(ctx, r.input+each*(size-full), r.reply)
 	})
 	return size, err
 }

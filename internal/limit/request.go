@@ -90,14 +90,8 @@ func Identify(ctx context.Context) error {
 	})
 }
 
-// ReserveInput takes more memory for what a request has sent. It waits a
-// moment if there is none, and then fails with metering.CodeTooMany.
-func ReserveInput(ctx context.Context, bytes int64) error {
-	return withRequest(ctx, func(r *request) error { return r.need(ctx, r.input+bytes, r.reply) })
-}
-
-// ReserveReply is ReserveInput for making a reply. Only the largest that a
-// request asks for counts, since a long reply is made a piece at a time.
+// ReserveReply takes the memory for making a reply. It waits a moment if there is none, and then fails
+// with metering.CodeTooMany. Only the most that a request asks for counts, since a long reply is made in pieces.
 func ReserveReply(ctx context.Context, bytes int64) error {
 	return withRequest(ctx, func(r *request) error { return r.need(ctx, r.input, max(r.reply, bytes)) })
 }

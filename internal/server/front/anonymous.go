@@ -4,6 +4,7 @@ import (
 	"container/list"
 	"errors"
 	"net"
+	"net/http"
 	"time"
 )
 
@@ -12,21 +13,20 @@ import (
 // that has been in it longest, and is keeping the server waiting, is dropped.
 // Heavy clients have a pool of their own, so they never push out an ordinary request.
 const (
-	lightPoolSize = 96 << 20
+	lightPoolSize = 128 << 20
 	heavyPoolSize = 48 << 20
-	heaviestLight = 128 << 10
+	heaviestLight = 192 << 10
 
 	// connectionMemory is a goroutine's stack and net/http's buffers.
 	connectionMemory = 20 << 10
 	// A byte of headers can take so many once they are parsed, and a byte of anything else in a growing buffer.
 	headerByteMemory = 32
 	bufferByteMemory = 2
+	headerLineMemory = 128
 	// mostReadAhead is how much of a pipelined request can be in the buffers: a TLS record, and net/http's own.
 	mostReadAhead = 20 << 10
 	// largestSendBuffer is what Linux lets a connection hold by default.
 	largestSendBuffer = 4 << 20
-	// ordinaryHeaders is a size whose memory is not worth counting once the client is known.
-	ordinaryHeaders = 8 << 10
 )
 
 var errDropped = errors.New("the connection was dropped to make room for others")
@@ -46,9 +46,11 @@ type anonymity struct {
 	identified, known bool
 	// inHandler says that the present request's headers have been read, and replying that its reply has begun.
 	inHandler, replying bool
-	headerBytes         int64
+	headerMemory        int64
 	// received counts the present request's bytes, and mostReceived those of the largest so far.
 	received, mostReceived int64
+	// lastRead is the part of received that has not been charged as headers, or paced.
+	lastRead int64
 	// sent counts the bytes of all large replies.
 	sent int64
 }
@@ -103,28 +105,44 @@ func (c *connections) drop(one *client) {
 	}()
 }
 
-// chargeRead charges a client for bytes that have just arrived.
-func (c *connections) chargeRead(one *client, bytes int64) error {
+// beforeRead charges an anonymous client for the headers that have been parsed so far, and holds it to
+// the pace. That is not done as they arrive, since the same bytes may be a token and the start of a body.
+func (c *connections) beforeRead(one *client) error {
 	c.mu.Lock()
 	var dropped []*client
-	one.received += bytes
-	paced := !one.identified && one.received > freeBytes
-	if !one.identified && !one.gone {
-		each := int64(bufferByteMemory)
-		if !one.inHandler {
-			each, one.headerBytes = headerByteMemory, one.headerBytes+bytes
-		}
-		dropped = c.setCharge(one, one.charge+each*bytes)
+	last := one.lastRead
+	paced := !one.identified && last > 0 && one.received > freeBytes
+	if !one.identified && !one.gone && !one.inHandler && last > 0 {
+		dropped = c.setCharge(one, one.charge+headerByteMemory*last)
 	}
-	gone := one.gone
+	one.lastRead = 0
 	c.mu.Unlock()
-	if gone {
-		return errDropped
-	}
 	if awaitClosed(dropped, time.Second); paced {
-		c.pause(one, bytes)
+		c.pause(one, last)
 	}
-	return nil
+	return one.checkPresent()
+}
+
+// afterRead charges an anonymous client for the room that bytes take in a buffer.
+func (c *connections) afterRead(one *client, bytes int64) error {
+	c.mu.Lock()
+	var dropped []*client
+	if one.received, one.lastRead = one.received+bytes, bytes; !one.identified && !one.gone {
+		dropped = c.setCharge(one, one.charge+bufferByteMemory*bytes)
+	}
+	c.mu.Unlock()
+	awaitClosed(dropped, time.Second)
+	return one.checkPresent()
+}
+
+func (c *client) checkPresent() error {
+	select {
+	case <-c.left:
+		// net/http sends no reply of its own after this kind of error.
+		return &net.OpError{Op: "read", Err: errDropped}
+	default:
+		return nil
+	}
 }
 
 // awaitClosed keeps a client from using memory before those that it was taken from have let it go.
@@ -148,15 +166,24 @@ func (c *connections) shookHands(one *client) {
 	defer c.mu.Unlock()
 	if !one.gone {
 		c.setCharge(one, 2*connectionMemory+2*bufferByteMemory*one.received)
-		one.headerBytes, one.received = 0, 0
+		one.received, one.lastRead = 0, 0
 	}
 }
 
-// enterHandler reports whether the client is still there.
-func (c *connections) enterHandler(one *client) bool {
+// enterHandler charges a client for its request's headers as they have turned out. It reports whether the client is still there.
+func (c *connections) enterHandler(one *client, r *http.Request) bool {
+	// A URL may yet be parsed, escaped and written into a page.
+	memory := headerByteMemory * len(r.RequestURI)
+	for name, values := range r.Header {
+		for _, value := range values {
+			memory += headerLineMemory + bufferByteMemory*(len(name)+len(value))
+		}
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	one.inHandler = true
+	if one.inHandler, one.headerMemory = true, int64(memory); !one.gone {
+		c.setCharge(one, max(one.charge, connectionMemory+one.sent+one.headerMemory))
+	}
 	return !one.gone
 }
 
@@ -194,5 +221,5 @@ func (c *client) Identify() (headerMemory int64, open bool) {
 	defer c.all.mu.Unlock()
 	c.leavePool()
 	c.identified, c.known = true, true
-	return headerByteMemory * max(0, c.headerBytes-ordinaryHeaders), !c.gone
+	return c.headerMemory, !c.gone
 }

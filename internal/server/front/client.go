@@ -51,9 +51,14 @@ func (c *client) Address() string {
 }
 
 func (c *client) Read(into []byte) (int, error) {
+	if err := c.all.beforeRead(c); err != nil {
+		return 0, err
+	}
 	n, err := c.Conn.Read(into)
-	if n > 0 && c.all.chargeRead(c, int64(n)) != nil {
-		return 0, &net.OpError{Op: "read", Err: errDropped}
+	if n > 0 {
+		if dropped := c.all.afterRead(c, int64(n)); dropped != nil {
+			return 0, dropped
+		}
 	}
 	return n, err
 }
@@ -101,7 +106,7 @@ func serveClients(memory *limit.Memory, next http.Handler) http.Handler {
 		c := r.Context().Value(clientKey{}).(*client)
 		c.all.await(c, false)
 		defer c.all.await(c, true)
-		if !c.all.enterHandler(c) {
+		if !c.all.enterHandler(c, r) {
 			// It may have been told that it was refused.
 			panic(http.ErrAbortHandler)
 		}

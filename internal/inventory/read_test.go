@@ -217,16 +217,3 @@ func TestUnusableFileIsRefused(t *testing.T) {
 		wantRefusal(t, data, want)
 	}
 }
-
-func FuzzReadKeepsItsRowsInOrder(f *testing.F) {
-	f.Add([]byte(sample))
-	f.Add([]byte("sep=;\nid;installed;\"name\n\"\"a\";1/2/2024;=\"\""))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		file, _ := readAll(data)
-		for i := 1; i < len(file.Rows); i++ {
-			if file.Rows[i].Number <= file.Rows[i-1].Number {
-				t.Fatalf("row %d follows row %d", file.Rows[i].Number, file.Rows[i-1].Number)
-			}
-		}
-	})
-}

@@ -45,7 +45,7 @@ func zipOf(t *testing.T, parts map[string]string) string {
 	var data strings.Builder
 	archive := zip.NewWriter(&data)
 	for name, content := range parts {
-		w, err := archive.Create(name)
+		w, err := archive.CreateHeader(&zip.FileHeader{Name: name})
 		must(t, err)
 		_, err = io.WriteString(w, content)
 		must(t, err)
@@ -54,14 +54,20 @@ func zipOf(t *testing.T, parts map[string]string) string {
 	return data.String()
 }
 
-func bookWithSheet(t *testing.T, sheet, shared string) string {
-	return zipOf(t, map[string]string{
-		"xl/workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="a" r:id="1"/></sheets></workbook>`,
+// bookParts is the least that a workbook has, with more content for some of its parts.
+func bookParts(index, links, styles, sheet, shared string) map[string]string {
+	return map[string]string{
+		"xl/workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="a" r:id="1"/></sheets>` + index + `</workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Type="x/worksheet" Target="/xl/a.xml"/>` +
-			`<Relationship Id="2" Type="x/sharedStrings" Target="s.xml"/></Relationships>`,
+			`<Relationship Id="2" Type="x/sharedStrings" Target="s.xml"/><Relationship Id="3" Type="x/styles" Target="t.xml"/>` + links + `</Relationships>`,
 		"xl/a.xml": sheet,
 		"xl/s.xml": "<sst>" + shared + "</sst>",
-	})
+		"xl/t.xml": "<styleSheet>" + styles + "</styleSheet>",
+	}
+}
+
+func bookWithSheet(t *testing.T, sheet, shared string) string {
+	return zipOf(t, bookParts("", "", "", sheet, shared))
 }
 
 func TestFormattedCellsOnALaterSheetGiveTheSameMeter(t *testing.T) {
@@ -121,13 +127,13 @@ func TestOtherWritersSheetsAreRead(t *testing.T) {
 func TestOtherArchivesAndHugeOnesAreRefused(t *testing.T) {
 	wantRefusal(t, zipOf(t, map[string]string{"content.xml": ""}), ".ods")
 	wantRefusal(t, zipOf(t, map[string]string{"meters.csv": sample}), "zip archive")
-	repeats := "<worksheet>" + strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, 300) + "</worksheet>"
-	wantRefusal(t, bookWithSheet(t, repeats, "<si><t>"+strings.Repeat("a", 1<<20)+"</t></si>"), "256 MiB")
+	repeats := "<worksheet>" + strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, 400) + "</worksheet>"
+	wantRefusal(t, bookWithSheet(t, repeats, "<si><t>"+strings.Repeat("a", 1<<19)+"</t></si>"), "160 MiB")
 
 	var data strings.Builder
 	archive := zip.NewWriter(&data)
 	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: 1 << 30})
 	must(t, err)
 	must(t, archive.Close())
-	wantRefusal(t, data.String(), "256 MiB")
+	wantRefusal(t, data.String(), "512 MiB")
 }

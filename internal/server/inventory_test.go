@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"headend/internal/iec102/sim"
@@ -53,4 +54,39 @@ clash,tcp://127.0.0.1:4001?timeout=9s,5,1,,
 	}
 	wantEqual(t, "cells", got, []string{"3 link_address", "3 cups", "4 time_zone", "4 id", "5 line", "5 link_address", "5 read_key", "6 line"})
 	wantEqual(t, "meters", ids(n.Client, ""), nil)
+}
+
+func TestImportOfManyPartsIsAllOrNothingAndSeesItsLastRowFromItsFirst(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		const shared = "tcp://127.0.0.1:4001"
+		node := servertest.Start(t, server.Config{Database: database})
+		for link, id := range []string{"named", "left-out", "leaving"} {
+			node.AddMeter(id, shared, link)
+		}
+		var file strings.Builder
+		file.WriteString("id,line,link_address,read_key\nnamed,,,\nleaving,tcp://127.0.0.1:4002,,\n")
+		for i := range 1100 {
+			fmt.Fprintf(&file, "m%d,%s,%d,1\n", i, shared, 10+i)
+		}
+		file.WriteString("last," + shared + "?retries=7,9,1\n")
+
+		node.Must(400, "POST /imports/meters", file.String()+"m0,,,\n")
+		dry := servertest.Decode[service.ImportReport](node.Must(200, "POST /imports/meters?dry_run=true", file.String()))
+		wantEqual(t, "the meters before the import", len(servertest.All[metering.Meter](node.Client, "/meters?")), 3)
+		made := servertest.Decode[service.ImportReport](node.Must(200, "POST /imports/meters", file.String()))
+		wantEqual(t, "the dry run's report", dry.SaveReport, made.SaveReport)
+		wantEqual(t, "created, updated and unchanged", []int{made.Created, made.Updated, made.Unchanged}, []int{1101, 2, 0})
+		wantEqual(t, "the lines", made.Lines, []metering.ChangedLine{{Old: shared, New: shared + "?retries=7", Meters: 1103}})
+		wantEqual(t, "the line's meters", servertest.Get[metering.Line](node.Client, "/lines/1").Meters, 1103)
+		wantEqual(t, "the first new meter's line", servertest.Get[metering.Meter](node.Client, "/meters/m0").Line, shared+"?retries=7")
+	})
+}
+
+func TestCheckOfAFileStopsAtTenThousandErrors(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{})
+	problem := servertest.Decode[servertest.Problem](node.Must(400, "POST /imports/meters", "id,line,link_address,read_key\n"+strings.Repeat("!,!,!,!\n", 5000)))
+	if len(problem.Errors) != 10_000 || !strings.Contains(problem.Detail, "stopped at 10000 errors") {
+		t.Errorf("%d errors are listed: %s", len(problem.Errors), problem.Detail)
+	}
 }

@@ -47,7 +47,7 @@ var build = sync.OnceValues(func() (string, error) {
 	return binary, nil
 })
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -57,16 +57,18 @@ func check(t *testing.T, err error) {
 // node is a process, with an admin's client.
 type node struct {
 	servertest.Client
-	t       *testing.T
+	t       testing.TB
 	process *exec.Cmd
 	log     *servertest.LogBuffer
 }
 
-func startNode(t *testing.T, name, database string) node {
+// startNode runs the node under a wrapper, such as prlimit, if one is given.
+func startNode(t testing.TB, name, database string, wrapper ...string) node {
 	t.Helper()
 	binary, err := build()
 	check(t, err)
-	n := node{t: t, process: exec.Command(binary, "serve", "--listen", "127.0.0.1:0", "--db", database, "--node", name), log: &servertest.LogBuffer{}}
+	words := slices.Concat(wrapper, []string{binary, "serve", "--listen", "127.0.0.1:0", "--db", database, "--node", name})
+	n := node{t: t, process: exec.Command(words[0], words[1:]...), log: &servertest.LogBuffer{}}
 	n.process.Env = []string{"HEADEND_ADMIN_TOKEN=" + servertest.AdminToken, "HEADEND_SECRET_KEY=" + storetest.SecretKey}
 	n.process.Stderr, n.process.SysProcAttr = n.log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	out, err := n.process.StdoutPipe()
@@ -118,7 +120,7 @@ func (n node) wantOutage(meter, cause string) {
 	}
 }
 
-func wantUnavailable(t *testing.T, reply servertest.Reply, cause string) {
+func wantUnavailable(t testing.TB, reply servertest.Reply, cause string) {
 	t.Helper()
 	body := string(reply.Body)
 	if coded := strings.Contains(body, `"code":"unavailable"`) || reply.Element("code") == "unavailable"; reply.Status != 503 || !coded || !strings.Contains(body, cause) {

@@ -12,6 +12,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"headend/internal/limit"
 )
 
 // pipes is a listener whose connections are in memory, so that a fake clock can time them.
@@ -43,6 +45,9 @@ func answer(w http.ResponseWriter, r *http.Request) {
 	if r.URL.Path == "/refuse" {
 		http.Error(w, "refused", http.StatusForbidden)
 		return
+	}
+	if r.URL.Query().Has("token") {
+		_ = limit.Identify(r.Context())
 	}
 	size, err := io.Copy(io.Discard, r.Body)
 	if err != nil {

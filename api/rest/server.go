@@ -45,17 +45,17 @@ func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slo
 		return fmt.Errorf("load openapi.yaml: %w", err)
 	}
 	s := &server{service: svc, spec: spec, log: log}
-	root.NotFound(func(w http.ResponseWriter, r *http.Request) {
+	root.NotFound(s.anonymous(func(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, metering.Errorf(metering.CodeNotFound, "there is no such route; /openapi.yaml lists them, under %s", Prefix))
-	})
-	root.MethodNotAllowed(s.wrongMethod)
+	}))
+	root.MethodNotAllowed(s.anonymous(s.wrongMethod))
 	root.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	root.Get("/readyz", s.ready)
 	root.With(s.authenticate).Get("/metrics", metrics.ServeHTTP)
-	root.With(s.anonymous).Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
+	root.Get("/openapi.yaml", s.anonymous(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/yaml")
 		_, _ = w.Write(Spec)
-	})
+	}))
 	root.Route(Prefix, func(api chi.Router) {
 		api.Use(s.authenticate)
 		HandlerWithOptions(s, ChiServerOptions{BaseRouter: api, Middlewares: []MiddlewareFunc{s.validate}, ErrorHandlerFunc: s.badParameter})
@@ -71,15 +71,17 @@ func (s *server) ready(w http.ResponseWriter, r *http.Request) {
 	fmt.Fprintln(w, "ok")
 }
 
-// anonymous holds a route that needs no token to its address's rate.
-func (s *server) anonymous(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if err := s.service.AdmitAnonymous(r.Context()); err != nil {
-			s.fail(w, r, err)
-			return
+// anonymous holds a request to its address's rate, unless its token has been checked on the way.
+func (s *server) anonymous(next http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if r.Context().Value(callerKey{}) == nil {
+			if err := s.service.AdmitAnonymous(r.Context()); err != nil {
+				s.fail(w, r, err)
+				return
+			}
 		}
-		next.ServeHTTP(w, r)
-	})
+		next(w, r)
+	}
 }
 
 type callerKey struct{}

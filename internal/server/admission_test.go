@@ -41,7 +41,7 @@ func TestEachClientHasARateOfItsOwn(t *testing.T) {
 	reply, _ = untilRefused(t, func() servertest.Reply { return viewer.SOAP("ListMeters", "") })
 	wantTooMany(t, reply, "the-viewer")
 
-	for _, request := range []string{"GET /api/v1/meters", "POST /soap", "GET /soap?wsdl", "GET /openapi.yaml", "GET /login", "GET /meters"} {
+	for _, request := range []string{"GET /api/v1/meters", "POST /soap", "GET /soap?wsdl", "GET /openapi.yaml", "GET /login", "GET /meters", "GET /nothing", "PUT /login"} {
 		reply, _ = untilRefused(t, func() servertest.Reply { return stranger.Plain(request, soapListMeters) })
 		if !strings.Contains(string(reply.Body), "address 127.0.0.1") || reply.Header.Get("Retry-After") == "" {
 			t.Errorf("%s: %.2000s", request, reply.Body)
@@ -49,6 +49,7 @@ func TestEachClientHasARateOfItsOwn(t *testing.T) {
 	}
 	// These come from the address that is over its rate.
 	node.Must(200, "GET /meters", "")
+	wantEqual(t, "the status of a mistyped route", node.Plain("GET /api/v1/nothing", "").Status, 404)
 	wantEqual(t, "the status of /readyz", stranger.Plain("GET /readyz", "").Status, 200)
 }
 

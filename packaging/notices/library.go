@@ -18,10 +18,18 @@ var (
 	noticeFile  = regexp.MustCompile(`(?i)^(notices?|patents|copyright)(\.(txt|md|rst))?$`)
 
 	comment = regexp.MustCompile(`(?m)(^[ \t]*//.*\n)+|^[ \t]*/\*(?s:.*?)\*/`)
-	// terms are the words of a licence that is written out in a source file, as for code taken from elsewhere.
-	terms = regexp.MustCompile(`(?i)permission is hereby granted|redistribution and use in source|permission to use, copy|` +
-		`disclaims copyright|Stephen L\. Moshier|unicode\.org/(license|copyright)`)
 )
+
+// terms are the words of a licence that is written out in a source file, as for code taken from elsewhere.
+var terms = []string{
+	"permission is hereby granted", "redistribution and use in source", "permission to use, copy",
+	"disclaims copyright", "stephen l. moshier", "unicode.org/license", "unicode.org/copyright",
+}
+
+func hasTerms(text string) bool {
+	text = strings.ToLower(text)
+	return slices.ContainsFunc(terms, func(words string) bool { return strings.Contains(text, words) })
+}
 
 // bundled are the packages that hold C or data which is not their authors' own. Each names the
 // file that gives the terms, unless a comment in the package's source files does.
@@ -118,11 +126,14 @@ func (l library) termsInComments() (found []notice, err error) {
 			if err != nil {
 				return nil, err
 			}
+			if !hasTerms(file.text) {
+				continue
+			}
 			// SQLite repeats its own in each of the files that it is joined from.
 			blessed := false
 			for _, text := range comment.FindAllString(file.text, -1) {
 				blessing := strings.Contains(text, "disclaims copyright")
-				if (!blessing || !blessed) && terms.MatchString(text) {
+				if (!blessing || !blessed) && hasTerms(text) {
 					found = append(found, notice{"a comment in " + file.source, strings.TrimRight(text, "\n")})
 				}
 				blessed = blessed || blessing

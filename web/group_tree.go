@@ -2,8 +2,6 @@ package web
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 
 	"headend/internal/metering"
 )
@@ -29,28 +27,30 @@ type groupTree struct {
 
 // groupTreeBelow counts no meters, which would take a scan for each group.
 func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
-	children := map[string][]metering.Group{}
+	// An import can make millions of groups, so only those that could be shown are kept. They come in order of id.
+	var top []metering.Group
+	children, counts, after := map[string][]metering.Group{}, map[string]int{}, v.value("cursor")
 	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
 		found, err := v.caller.Groups(v.ctx, paging)
 		if err != nil {
 			return tree, err
 		}
 		for _, group := range found.Items {
-			if group.ID != metering.AllMeters {
-				children[group.Parent] = append(children[group.Parent], group)
+			switch above := cmp.Or(group.Parent, metering.AllMeters); {
+			case group.ID == metering.AllMeters:
+			case above != parent:
+				if counts[above]++; counts[above] <= pageSize {
+					children[above] = append(children[above], group)
+				}
+			case group.ID > after && len(top) <= pageSize:
+				top = append(top, group)
 			}
 		}
 		if paging.Cursor = found.Next; found.Next == "" {
 			break
 		}
 	}
-	top := children[parent]
-	if parent == metering.AllMeters {
-		top = append(top, children[""]...)
-	}
-	slices.SortFunc(top, func(a, b metering.Group) int { return strings.Compare(a.ID, b.ID) })
-	after := v.value("cursor")
-	if top = slices.DeleteFunc(top, func(g metering.Group) bool { return g.ID <= after }); len(top) > pageSize {
+	if len(top) > pageSize {
 		top, tree.Next = top[:pageSize], top[pageSize-1].ID
 	}
 	room := branchesShown
@@ -60,7 +60,7 @@ func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
 			below := children[group.ID]
 			shown := min(len(below), pageSize, room)
 			room -= shown
-			branches = append(branches, groupBranch{Group: group, Children: grow(below[:shown]), Hidden: len(below) - shown})
+			branches = append(branches, groupBranch{Group: group, Children: grow(below[:shown]), Hidden: counts[group.ID] - shown})
 		}
 		return branches
 	}

@@ -122,6 +122,9 @@ func plainJSON(r *http.Request) error {
 			return metering.Errorf(metering.CodeInvalid, "the body is not JSON: at byte %d, %v", broken.Offset, broken)
 		}
 	}
+	if err := metering.CheckObjects(data); err != nil {
+		return err
+	}
 	r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(data)), int64(len(data))
 	r.Header.Set("Content-Type", "application/json")
 	return nil

@@ -118,6 +118,9 @@ func (s *server) run(ctx context.Context, caller service.Caller, r request) ([]b
 	if err != nil {
 		return nil, err
 	}
+	if err := metering.CheckObjects(input); err != nil {
+		return nil, err
+	}
 	output, err := op.run(c, input)
 	if err != nil {
 		return nil, err

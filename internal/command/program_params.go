@@ -23,6 +23,10 @@ func (p ProgramParams) check(zone *time.Location, asOf time.Time) error {
 // ParseProgramParams reads them as a user sent them, and copies in the templates that they name.
 func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramParams, err error) {
 	err = cmp.Or(metering.DecodeJSON(raw, &p), checkEmptyChoices(raw))
+	// A template is large, so this cannot wait until they have been copied in.
+	if err == nil && len(p.Settings.Contracts) > 2*metering.Contracts {
+		return ProgramParams{}, metering.Invalid("settings.contracts", "a meter has %d contracts; give each at most once as active, and once as latent", metering.Contracts)
+	}
 	for i := 0; err == nil && i < len(p.Settings.Contracts); i++ {
 		c := &p.Settings.Contracts[i]
 		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}

@@ -15,6 +15,9 @@ import (
 func (d *Dispatcher) fireSchedules(ctx context.Context) error {
 	due, err := d.Store.DueSchedules(ctx)
 	for _, s := range due {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if failure := d.fire(ctx, s); failure != nil {
 			err = errors.Join(err, fmt.Errorf("schedule %s: %w", s.ID, failure))
 		}

@@ -43,6 +43,15 @@ type pool struct {
 
 func newPool(size int64) *pool { return &pool{size: size, free: semaphore.NewWeighted(size)} }
 
+func (p *pool) take(ctx context.Context, wait time.Duration, bytes int64) bool {
+	if p.free.TryAcquire(bytes) {
+		return true
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	return p.free.Acquire(ctx, bytes) == nil
+}
+
 // share is what one request has taken from a pool.
 type share struct {
 	pool  *pool
@@ -50,7 +59,7 @@ type share struct {
 }
 
 // grow gives the share for a request that now needs so many bytes in all.
-func (b budget) grow(ctx context.Context, held share, needed int64) (share, error) {
+func (b budget) grow(ctx context.Context, wait time.Duration, held share, needed int64) (share, error) {
 	if needed <= uncounted {
 		held.release()
 		return share{}, nil
@@ -65,9 +74,7 @@ func (b budget) grow(ctx context.Context, held share, needed int64) (share, erro
 	if held.pool == from {
 		more -= held.bytes
 	}
-	ctx, cancel := context.WithTimeout(ctx, LongestWait)
-	defer cancel()
-	if more > 0 && from.free.Acquire(ctx, more) != nil {
+	if more > 0 && !from.take(ctx, wait, more) {
 		return held, metering.Errorf(metering.CodeTooMany, "other large requests are using this node's memory; try again in a moment, or ask for less at a time")
 	}
 	if held.pool != from {

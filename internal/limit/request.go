@@ -3,6 +3,7 @@ package limit
 import (
 	"context"
 	"sync"
+	"time"
 
 	"headend/internal/metering"
 )
@@ -56,12 +57,16 @@ func withRequest(ctx context.Context, fn func(*request) error) error {
 	return fn(r)
 }
 
-func (r *request) need(ctx context.Context, input, reply int64) (err error) {
+func (r *request) need(ctx context.Context, input, reply int64) error {
+	return r.needWithin(ctx, LongestWait, input, reply)
+}
+
+func (r *request) needWithin(ctx context.Context, wait time.Duration, input, reply int64) (err error) {
 	from := r.memory.anonymous
 	if r.identified {
 		from = r.memory.identified
 	}
-	if r.held, err = from.grow(ctx, r.held, input+reply); err == nil {
+	if r.held, err = from.grow(ctx, wait, r.held, input+reply); err == nil {
 		r.input, r.reply = input, reply
 	}
 	return err
@@ -94,6 +99,11 @@ func Identify(ctx context.Context) error {
 // with metering.CodeTooMany. Only the most that a request asks for counts, since a long reply is made in pieces.
 func ReserveReply(ctx context.Context, bytes int64) error {
 	return withRequest(ctx, func(r *request) error { return r.need(ctx, r.input, max(r.reply, bytes)) })
+}
+
+// TryReserveReply is ReserveReply with no wait, and reports whether there was the memory.
+func TryReserveReply(ctx context.Context, bytes int64) bool {
+	return withRequest(ctx, func(r *request) error { return r.needWithin(ctx, 0, r.input, max(r.reply, bytes)) }) == nil
 }
 
 // ReleaseIfSmall is for a request that is about to wait for a meter. Thousands

@@ -96,3 +96,14 @@ func Within(parent string, err error) error {
 	inner.Field, inner.Message = parent+"."+inner.Field, parent+"."+inner.Message
 	return inner
 }
+
+// mostObjects is far more than the largest tariff has.
+const mostObjects = 5000
+
+// CheckObjects is for a request's JSON, before it is decoded: an empty object of three bytes can become a struct of a thousand.
+func CheckObjects(data []byte) error {
+	if bytes.Count(data, []byte("{")) > mostObjects {
+		return Errorf(CodeInvalid, "the request has more than %d objects, and no list in it may be that long", mostObjects)
+	}
+	return nil
+}

@@ -1,10 +1,12 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
 
+	"headend/internal/limit"
 	"headend/internal/metering"
 )
 
@@ -19,28 +21,52 @@ type excuse struct {
 
 // excuses finds the unavailabilities that concern a meter.
 type excuses struct {
+	// posted has the last posted first, and leaves out whom each names.
 	posted []metering.Unavailability
 	// These hold places in posted.
-	everyMeter      []int
-	byMeter, byLine map[string][]int
+	everyMeter      []int32
+	byMeter, byLine map[string][]int32
+	byGroup         [][]int32
+	// groupsOf has, for a meter, places in byGroup.
+	groupsOf map[string][]int32
 }
+
+const (
+	unavailabilitiesAtOnce = 1000
+	// namedMemory is what it takes to note that an unavailability or a group names a meter.
+	namedMemory = 16
+)
 
 // loadExcuses takes groups and lines with the meters that they have now.
 func (r Reporter) loadExcuses(ctx context.Context, scope metering.Scope, during metering.Range) (e excuses, err error) {
-	if e.posted, err = r.Store.UnavailabilitiesDuring(ctx, widened(during, 2*zoneMargin)); err != nil {
-		return e, err
+	e.byMeter, e.byLine, e.groupsOf = map[string][]int32{}, map[string][]int32{}, map[string][]int32{}
+	byGroup, named := map[string][]int32{}, 0
+	note := func(in map[string][]int32, meters []string, place int) {
+		for _, id := range meters {
+			if scope.Meter == "" || scope.Meter == id {
+				in[id], named = append(in[id], int32(place)), named+1
+			}
+		}
 	}
-	e.byMeter, e.byLine = map[string][]int{}, map[string][]int{}
-	byGroup := map[string][]int{}
-	for i, u := range e.posted {
-		for _, id := range u.Meters {
-			e.byMeter[id] = append(e.byMeter[id], i)
+	for paging := (metering.Paging{Limit: unavailabilitiesAtOnce}); ; {
+		page, err := r.Store.Unavailabilities(ctx, widened(during, 2*zoneMargin), paging)
+		for _, u := range page.Items {
+			place := len(e.posted)
+			note(e.byMeter, u.Meters, place)
+			for _, id := range u.Lines {
+				e.byLine[id] = append(e.byLine[id], int32(place))
+			}
+			for _, id := range u.Groups {
+				byGroup[id] = append(byGroup[id], int32(place))
+			}
+			u.Meters, u.Lines, u.Groups = nil, nil, nil
+			e.posted = append(e.posted, u)
 		}
-		for _, id := range u.Lines {
-			e.byLine[id] = append(e.byLine[id], i)
+		if err = cmp.Or(err, limit.ReserveReply(ctx, int64(named)*namedMemory)); err != nil {
+			return e, err
 		}
-		for _, id := range u.Groups {
-			byGroup[id] = append(byGroup[id], i)
+		if paging.Cursor = page.Next; page.Next == "" {
+			break
 		}
 	}
 	e.everyMeter = byGroup[metering.AllMeters]
@@ -51,18 +77,20 @@ func (r Reporter) loadExcuses(ctx context.Context, scope metering.Scope, during 
 		if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 			return e, err
 		}
-		for _, id := range members {
-			e.byMeter[id] = append(e.byMeter[id], places...)
-		}
+		note(e.groupsOf, members, len(e.byGroup))
+		e.byGroup = append(e.byGroup, places)
 	}
-	return e, nil
+	return e, limit.ReserveReply(ctx, int64(named)*namedMemory)
 }
 
 // of gives a meter's excuses in the order in which they were posted.
 func (e excuses) of(meter metering.Meter) (found []excuse) {
 	places := slices.Concat(e.everyMeter, e.byMeter[meter.ID], e.byLine[strconv.FormatInt(meter.LineID, 10)])
+	for _, group := range e.groupsOf[meter.ID] {
+		places = append(places, e.byGroup[group]...)
+	}
 	slices.Sort(places)
-	for _, i := range slices.Compact(places) {
+	for _, i := range slices.Backward(slices.Compact(places)) {
 		u := &e.posted[i]
 		if during, err := u.During(meter.Zone()); err == nil {
 			found = append(found, excuse{during, string(u.Reason), u.ID})

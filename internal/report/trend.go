@@ -47,12 +47,12 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 		fleet.add(s)
 		standings[s.id] = s
 	}
-	var kept []metering.Performance
 	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
 		groups, err := r.Store.Groups(ctx, paging)
 		if err != nil {
 			return err
 		}
+		var kept []metering.Performance
 		for _, group := range groups.Items {
 			if group.ID == metering.AllMeters {
 				continue
@@ -66,6 +66,9 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 		if paging.Cursor = groups.Next; groups.Next == "" {
 			// The fleet's comes last, as it marks the day done.
 			return r.Store.KeepPerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
+		}
+		if err := r.Store.KeepPerformance(ctx, day, kept); err != nil {
+			return err
 		}
 	}
 }

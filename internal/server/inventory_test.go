@@ -1,15 +1,19 @@
 package server_test
 
 import (
+	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"testing"
+	"time"
 
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
 	"headend/internal/service"
+	"headend/internal/store"
 	"headend/internal/store/storetest"
 )
 
@@ -89,4 +93,26 @@ func TestCheckOfAFileStopsAtTenThousandErrors(t *testing.T) {
 	if len(problem.Errors) != 10_000 || !strings.Contains(problem.Detail, "stopped at 10000 errors") {
 		t.Errorf("%d errors are listed: %s", len(problem.Errors), problem.Detail)
 	}
+}
+
+func TestStartFinishesAnAcceptedImportBeforeItAnswers(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{})
+	node.Stop()
+	db, err := store.Open(t.Context(), store.Config{Database: node.Config.Database, SecretKey: storetest.SecretKey, Now: time.Now, Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	planned, err := db.PlanImport(t.Context(), &metering.LineSet{})
+	line := &store.LineInput{Address: metering.LineAddress{Kind: metering.LineTCP, Host: "127.0.0.1", Port: 4001}}
+	for i := 0; i < 1500 && err == nil; i++ {
+		in := metering.MeterInput{ID: fmt.Sprint("m", i), Line: new(line.Address.String()), LinkAddress: new(uint16(i)), ReadKey: new(metering.Key(1))}
+		err = planned.Add([]store.MeterChange{{MeterInput: in, Line: line}})
+	}
+	if err = errors.Join(err, planned.Accept(t.Context(), "admin"), db.Close()); err != nil {
+		t.Fatal(err)
+	}
+	node = node.Restart()
+	wantEqual(t, "the meters in the first answer", servertest.Get[metering.Line](node.Client, "/lines/1").Meters, 1500)
+	wantEqual(t, "the log tells of it", strings.Contains(node.Log(), "finishing an import"), true)
 }

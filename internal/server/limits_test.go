@@ -115,3 +115,22 @@ func TestRangesAndPagesEndAtTheirStatedLimits(t *testing.T) {
 		s.Must(400, "GET "+beyond, "")
 	}
 }
+
+func TestLongListsAreRefusedBeforeTheyAreExpanded(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{})
+	node.AddMeter("m", "tcp://127.0.0.1:4001", 1)
+	program := func(contract string, times int) string {
+		return `{"type": "program", "params": {"settings": {"contracts": [` + strings.Repeat(contract+",", times) + contract + `]}}}`
+	}
+	for want, c := range map[string]struct{ request, body string }{
+		// Had a template been looked for, that would be the error.
+		"a meter has 3 contracts": {"POST /meters/m/commands", program(`{"template": "unknown"}`, 6)},
+		"more than 5000 objects":  {"POST /groups/all/commands", program("{}", 5000)},
+		"at most 1000 characters": {"PUT /schedules/s", `{"meter": "m", "command": {"type": "read_clock"}, "cron": "` + strings.Repeat("1,", 500) + `1 3 * * *"}`},
+	} {
+		if problem := servertest.Decode[servertest.Problem](node.Must(400, c.request, c.body)); !strings.Contains(problem.Detail, want) {
+			t.Errorf("%s: %s", c.request, problem.Detail)
+		}
+	}
+}

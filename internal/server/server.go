@@ -110,8 +110,6 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	// An import that a kill cut short is whole before anyone is served. After a failure, the errand tries again and logs it.
-	_ = s.Service.FinishImports(ctx)
 	soap.Mount(s.routes, s.Service, config.PublicURL, config.Log)
 	return s, nil
 }
@@ -121,8 +119,15 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.Service.Refusals.Flush()
 	group, ctx := errgroup.WithContext(ctx)
 	defer context.AfterFunc(ctx, func() { close(s.stopping) })()
-	group.Go(func() error { return s.dispatch(ctx) })
-	group.Go(func() error { return s.front.Serve(ctx, listener, s.metrics.CountRequests(s.routes)) })
+	imported := make(chan struct{})
+	group.Go(func() error {
+		s.finishImports(ctx)
+		close(imported)
+		return s.dispatch(ctx)
+	})
+	group.Go(func() error {
+		return s.front.Serve(ctx, listener, s.metrics.CountRequests(holdUntil(imported, s.routes)))
+	})
 	return group.Wait()
 }
 

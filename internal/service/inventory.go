@@ -3,8 +3,10 @@ package service
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
+	"time"
 
 	"headend/internal/inventory"
 	"headend/internal/metering"
@@ -71,10 +73,30 @@ func (c Caller) importFile(ctx context.Context, data []byte, terms store.SaveTer
 	if c.note(ctx, &err, "imported", "inventory", "", outcome.logged()...); err != nil {
 		return outcome, err
 	}
-	if err = store.NameOutage(c.store.FinishImports(ctx)); metering.CodeOf(err) == metering.CodeUnavailable {
-		err = metering.Errorf(metering.CodeUnavailable, "%w; the import was accepted, and will be finished when that is over", err)
+	return outcome, c.awaitImport(ctx)
+}
+
+// awaitImport applies an import that has been accepted. If the node stops first, it says so while the client can still be told.
+func (c Caller) awaitImport(ctx context.Context) error {
+	const afterStop = 5 * time.Second
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stopping := metering.Errorf(metering.CodeUnavailable, "the node is stopping; the import was accepted, and another node or the next start will finish it")
+	go func() {
+		select {
+		case <-c.service.Stopping:
+			time.AfterFunc(afterStop, func() { cancel(stopping) })
+		case <-ctx.Done():
+		}
+	}()
+	switch err := store.NameOutage(c.store.FinishImports(ctx)); {
+	case err != nil && errors.Is(context.Cause(ctx), stopping):
+		return stopping
+	case metering.CodeOf(err) == metering.CodeUnavailable:
+		return metering.Errorf(metering.CodeUnavailable, "%w; the import was accepted, and will be finished when that is over", err)
+	default:
+		return err
 	}
-	return outcome, err
 }
 
 // planImport goes through a file twice, to check it and then to compare it with the record, and writes nothing.

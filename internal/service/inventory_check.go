@@ -80,13 +80,13 @@ func (k *inventoryCheck) failure() error {
 	if len(k.errors) == 0 {
 		return nil
 	}
-	first := k.errors[0]
-	message := fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(k.errors), first.Row, first.Column, first.Message)
-	switch {
-	case len(k.errors) > mostErrorsListed:
-		message = fmt.Sprintf("nothing was imported; the check stopped at %d errors, and there are more; the first is in row %d: %s", mostErrorsListed, first.Row, first.Message)
-	case first.Column == "":
-		message = fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(k.errors), first.Row, first.Message)
+	first, listed := k.errors[0], k.errors[:min(len(k.errors), mostErrorsListed)]
+	message := fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(listed), first.Row, first.Column, first.Message)
+	if first.Column == "" {
+		message = fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(listed), first.Row, first.Message)
 	}
-	return &metering.Error{Code: metering.CodeInvalid, Message: message, Cells: k.errors[:min(len(k.errors), mostErrorsListed)]}
+	if len(k.errors) > len(listed) {
+		message = fmt.Sprintf("the check stopped at %d errors, and there are more; %s", len(listed), message)
+	}
+	return &metering.Error{Code: metering.CodeInvalid, Message: message, Cells: listed}
 }

@@ -6,7 +6,6 @@ import (
 
 	"headend/internal/limit"
 	"headend/internal/metering"
-	"headend/internal/store"
 )
 
 const (
@@ -53,12 +52,6 @@ func (c Caller) intervals(ctx context.Context, meter metering.Meter, curve meter
 	return c.store.Intervals(ctx, meter, curve, r, paging)
 }
 
-// reserveDays takes the memory for a page whose items may each be a day of quarter-hours.
-func reserveDays(ctx context.Context, paging metering.Paging) error {
-	const quarters = 96
-	return limit.ReserveReply(ctx, int64(min(paging.Limit*quarters, store.MostIntervalsInAPageOfDays))*intervalMemory)
-}
-
 func (c Caller) meterAndRange(ctx context.Context, meterID string, span metering.Span) (metering.Meter, metering.Range, error) {
 	meter, err := c.store.Meter(ctx, meterID)
 	if err != nil {
@@ -84,9 +77,6 @@ func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering
 // Revisions lists what a meter's stored intervals once were.
 func (c Caller) Revisions(ctx context.Context, meterID string, span metering.Span, paging metering.Paging) (metering.Page[metering.Revision], error) {
 	return ofMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
-		if err := reserveDays(ctx, paging); err != nil {
-			return metering.Page[metering.Revision]{}, err
-		}
 		return c.store.Revisions(ctx, meter, r, paging)
 	})
 }

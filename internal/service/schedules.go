@@ -104,6 +104,11 @@ func (c Caller) firstRun(in metering.ScheduleInput) (time.Time, error) {
 	if !in.Command.NotBefore.IsZero() {
 		return time.Time{}, metering.Invalid("command.not_before", "the schedule says when; leave this out")
 	}
+	// This has room for every value of every field.
+	const longestCron = 1000
+	if len(in.Cron) > longestCron {
+		return time.Time{}, metering.Invalid("cron", "use at most %d characters", longestCron)
+	}
 	next, err := schedule.Next(in, c.now())
 	switch {
 	case err != nil || !next.IsZero():

@@ -27,7 +27,9 @@ func (s *Store) AddBatchFor(ctx context.Context, batch metering.Batch, filter me
 		} else if err != nil {
 			return err
 		}
-		if err := c.addBatch(batch); err != nil {
+		var first where
+		first.match("m.id", batch.Meter)
+		if err := c.addBatch(batch, first); err != nil {
 			return err
 		}
 		targets.add(`b.id = ? AND m.id <> b.meter_id`, batch.ID)

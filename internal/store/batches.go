@@ -61,31 +61,40 @@ func (s *Store) Batches(ctx context.Context, group, schedule string, paging mete
 // AddBatch accepts a batch, and gives its id: that of the first, if the request is a repeat.
 func (s *Store) AddBatch(ctx context.Context, batch metering.Batch, once Once) (string, error) {
 	batch.ID = NewID()
+	targets, targetsErr := s.read(ctx).batchTargets(batch)
 	return writeValue(ctx, s, func(c conn) (string, error) {
 		id, err := c.claimOnce(once, batch.ID)
 		if err != nil || id != batch.ID {
 			return id, err
 		}
-		return id, c.addBatch(batch)
+		if targetsErr != nil {
+			return "", targetsErr
+		}
+		return id, c.addBatch(batch, targets)
 	})
 }
 
-// addBatch fixes who the batch goes to, and makes its first commands.
-func (c conn) addBatch(b metering.Batch) error {
+// filtersInAWrite is how many filters a write may test each meter against, while others wait for it.
+const filtersInAWrite = 4
+
+// batchTargets picks a batch's meters from the table "meters m". It may take long, so it comes before the write.
+func (c conn) batchTargets(b metering.Batch) (where, error) {
 	query := metering.MeterQuery{Group: b.Group}
 	if b.RetryOf != "" {
 		query.Group = ""
 	}
-	targets, err := c.meterCondition(query)
-	if err != nil {
-		return err
-	}
+	targets, err := c.meterConditionWith(query, filtersInAWrite)
 	targets.match("m.id", b.Meter)
 	if b.RetryOf != "" {
 		targets.add(`m.id IN (SELECT meter_id FROM commands WHERE batch_id = ? AND status IN ('failed', 'expired'))`, b.RetryOf)
 	}
+	return targets, err
+}
+
+// addBatch fixes who the batch goes to, and makes its first commands.
+func (c conn) addBatch(b metering.Batch, targets where) error {
 	row := batchRow{Batch: b, rollout: newRollout(b)}
-	err = c.row(`INSERT INTO batches (id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
+	err := c.row(`INSERT INTO batches (id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
 		requested_by, created_at, not_before, as_of, window_ms, local_to, rollout) VALUES `+marks(16)+` RETURNING seq`,
 		b.ID, b.Group, b.Meter, b.Schedule, b.RetryOf, b.Type, string(b.Params), c.secrets.seal(paramsLabel, b.SecretParams), b.TimeoutSeconds,
 		b.RequestedBy, millis(b.CreatedAt), millis(b.NotBefore), millis(b.AsOf), time.Duration(b.Window).Milliseconds(), b.LocalTo,

@@ -78,9 +78,9 @@ func (s *Store) Gaps(ctx context.Context, meter metering.Meter, curve metering.C
 // r touches, the latest change first.
 func (s *Store) Revisions(ctx context.Context, meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
 	list := listing[metering.Revision]{
-		query: `SELECT seq, period, kind, reason, serial, time_zone, arrived_at, replaced_at, packed FROM curve_revisions`,
-		order: newestFirst("seq"),
-		size:  func(v metering.Revision) int { return len(v.Intervals) }, largest: MostIntervalsInAPageOfDays,
+		query:    `SELECT seq, period, kind, reason, serial, time_zone, arrived_at, replaced_at, packed FROM curve_revisions`,
+		order:    newestFirst("seq"),
+		unpacked: func(v metering.Revision) int { return len(v.Intervals) * largestPage / MostIntervalsInAPageOfDays },
 		scan: func(row scanner) (v metering.Revision, at position, err error) {
 			var packed []byte
 			err = row.Scan(&at.Seq, &v.Period, &v.Kind, &v.Reason, &v.Serial, &v.TimeZone, instant{&v.ArrivedAt}, instant{&v.ReplacedAt}, &packed)

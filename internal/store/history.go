@@ -13,9 +13,6 @@ const optIn = `type <> ''`
 // byAge is the condition of the index on created_at, which always holds.
 const byAge = `deadline > 0`
 
-// largestPageOfResults is in bytes. One result may hold years of events.
-const largestPageOfResults = 16 << 20
-
 // Commands lists the history, newest first.
 func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
 	return s.history(filter, paging.Cursor != "").page(s.read(ctx), paging)
@@ -23,7 +20,6 @@ func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, pag
 
 func (s *Store) history(filter metering.CommandFilter, resumed bool) listing[metering.Command] {
 	list := listing[metering.Command]{query: selectCommands, order: newestFirst("seq"), scan: s.scanCommand}
-	list.size, list.largest = func(c metering.Command) int { return len(c.Params) + len(c.Result) }, largestPageOfResults
 	index := historyIndex(filter)
 	if index != "" {
 		list.where.add(index + " AND " + optIn)

@@ -82,11 +82,16 @@ func (i *Import) Accept(ctx context.Context, by string) error {
 	})
 }
 
+// HasUnfinishedImport reports whether one has been accepted and is not yet wholly applied.
+func (s *Store) HasUnfinishedImport(ctx context.Context) (bool, error) {
+	return s.read(ctx).exists(`SELECT 1 FROM import_parts`)
+}
+
 // FinishImports applies the imports that have been accepted, in order, and returns when there are none.
 func (s *Store) FinishImports(ctx context.Context) error {
 	ctx = WithUrgency(ctx, false)
 	for applied := 0; ; applied++ {
-		waiting, err := s.read(ctx).exists(`SELECT 1 FROM import_parts`)
+		waiting, err := s.HasUnfinishedImport(ctx)
 		if s.postgres && applied > 2 && (!waiting || bits.OnesCount(uint(applied)) == 1) {
 			// Until autovacuum gets there, queries would be planned for the tables as they were. It can also make up for a failure here.
 			_, _ = s.writer.ExecContext(ctx, `ANALYZE (SKIP_LOCKED) meters, lines, memberships`)

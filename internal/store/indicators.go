@@ -52,7 +52,9 @@ func (s *Store) LastPerformanceDay(ctx context.Context) (day metering.Date, err 
 
 // KeepPerformance stores a day's indicators, in order, unless they are there already.
 func (s *Store) KeepPerformance(ctx context.Context, day metering.Date, groups []metering.Performance) error {
-	for chunk := range slices.Chunk(groups, chunkSize) {
+	// With all the indicators that there can be, a row is some 40 kB.
+	const rowsAtOnce = 100
+	for chunk := range slices.Chunk(groups, rowsAtOnce) {
 		rows := make([][]any, len(chunk))
 		for i, p := range chunk {
 			rows[i] = []any{p.Group, int64(day), jsonText(p)}

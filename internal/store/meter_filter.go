@@ -38,6 +38,11 @@ func searchable(text string) string {
 
 // meterCondition picks from the table "meters m".
 func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
+	return c.meterConditionWith(query, filtersAtOnce)
+}
+
+// meterConditionWith puts at most so many of a group's filters in the condition. With more, it finds their meters now.
+func (c conn) meterConditionWith(query metering.MeterQuery, mostFilters int) (where, error) {
 	w := c.filterCondition(query.MeterFilter)
 	w.add(inService(!query.Removed))
 	if query.Group == "" || query.Group == metering.AllMeters {
@@ -64,7 +69,7 @@ func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 		w.add(member, query.Group)
 		return w, nil
 	}
-	matching, args, err := c.matchAny(filters, query.Removed)
+	matching, args, err := c.matchAny(filters, mostFilters, query.Removed)
 	w.add(member+" OR "+matching, append([]any{query.Group}, args...)...)
 	return w, err
 }
@@ -82,10 +87,10 @@ func (c conn) anyFilter(filters []metering.MeterFilter) (condition string, args 
 	return strings.Join(conditions, " OR "), args
 }
 
-// matchAny is anyFilter for any number of filters. With more than a statement can hold,
+// matchAny is anyFilter for any number of filters. With more than mostFilters,
 // it finds their meters now, and names those in one parameter.
-func (c conn) matchAny(filters []metering.MeterFilter, removed bool) (condition string, args []any, err error) {
-	if len(filters) <= filtersAtOnce {
+func (c conn) matchAny(filters []metering.MeterFilter, mostFilters int, removed bool) (condition string, args []any, err error) {
+	if len(filters) <= mostFilters {
 		condition, args = c.anyFilter(filters)
 		return condition, args, nil
 	}

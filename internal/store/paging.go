@@ -88,9 +88,8 @@ type listing[T any] struct {
 	where where
 	order ordering
 	scan  func(scanner) (T, position, error)
-	// size is set for items that can be large. A page ends early once their sizes add up to largest.
-	size    func(T) int
-	largest int
+	// unpacked is set for an item that is far larger than its row, and gives about how many bytes of text it stands for.
+	unpacked func(T) int
 }
 
 func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], error) {
@@ -110,13 +109,13 @@ func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], erro
 	var last position
 	size := 0
 	err := c.each(func(row scanner) error {
-		if len(page.Items) == paging.Limit || size > l.largest {
+		if len(page.Items) == paging.Limit || !hasRoom(c.ctx, size) {
 			page.Next = last.cursor()
 			return errEnough
 		}
-		item, at, err := l.scan(row)
-		if page.Items, last = append(page.Items, item), at; l.size != nil {
-			size += l.size(item)
+		item, at, err := l.scan(measuredRow{row, &size})
+		if page.Items, last = append(page.Items, item), at; l.unpacked != nil {
+			size += l.unpacked(item)
 		}
 		return err
 	}, query, append(l.where.args, paging.Limit+1)...)

@@ -78,11 +78,15 @@ type Firing struct {
 
 // FireSchedule makes the run and moves the schedule on in one transaction. If
 // another node has got there first, it does nothing.
-func (s *Store) FireSchedule(ctx context.Context, due metering.Schedule, firing Firing) error {
+func (s *Store) FireSchedule(ctx context.Context, due metering.Schedule, firing Firing) (err error) {
 	var batchID, commandID string
+	var targets where
 	if firing.Batch != nil {
 		batchID = NewID()
 		firing.Batch.ID = batchID
+		if targets, err = s.read(ctx).batchTargets(*firing.Batch); err != nil {
+			return err
+		}
 	} else {
 		commandID = NewID()
 		firing.Command.ID = commandID
@@ -96,7 +100,7 @@ func (s *Store) FireSchedule(ctx context.Context, due metering.Schedule, firing 
 		case err != nil:
 			return err
 		case firing.Batch != nil:
-			return c.addBatch(*firing.Batch)
+			return c.addBatch(*firing.Batch, targets)
 		default:
 			return c.addCommand(firing.Command, firing.Line)
 		}

@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/gofrs/flock"
@@ -21,6 +22,9 @@ const (
 	sqliteReaders = 8
 	ownerOnly     = 0o600
 )
+
+// connectionWords keep a connection string from becoming a file's name, with its password.
+var connectionWords = regexp.MustCompile(`(^|\s)(host|dbname|user|password)\s*=`)
 
 // sqliteFile connects to a file's URL.
 type sqliteFile string
@@ -53,6 +57,9 @@ func (f watchedFile) Connect(ctx context.Context) (driver.Conn, error) {
 func (e *engine) openSQLite(ctx context.Context, path string) error {
 	if strings.Contains(path, "://") || path == "" || path == ":memory:" {
 		return errors.New("the database must be a SQLite file's path or a postgres:// URL")
+	}
+	if _, err := os.Stat(path); err != nil && connectionWords.MatchString(path) {
+		return errors.New("the database looks like PostgreSQL's host=... form, which is not taken; write it as a postgres:// URL")
 	}
 	path, err := e.claimFile(path)
 	if err != nil {

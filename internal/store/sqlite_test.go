@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"os"
+	"strings"
 	"testing"
 
 	"headend/internal/metering"
@@ -22,4 +23,12 @@ func TestReadWhileTheFileIsGoneMakesNoEmptyDatabase(t *testing.T) {
 	}
 	s.check(os.Rename(path+".away", path))
 	must(s.Meter(t.Context(), "m"))
+}
+
+func TestConnectionStringDoesNotBecomeAFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, err := Open(t.Context(), testConfig("host=db password=sekrit", storetest.SecretKey))
+	if files := must(os.ReadDir(".")); err == nil || strings.Contains(err.Error(), "sekrit") || len(files) > 0 {
+		t.Errorf("got %v, and the files %v", err, files)
+	}
 }

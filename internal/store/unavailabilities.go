@@ -20,22 +20,12 @@ func (s *Store) Unavailability(ctx context.Context, id string) (metering.Unavail
 	return u, orNotFound(err, "unavailability", id)
 }
 
-func overlapping(r metering.Range) (w where) {
-	w.add("ends_at > ? AND starts_at < ?", millis(r.From), millis(r.To))
-	return w
-}
-
 // Unavailabilities lists those that overlap r, the last posted first.
 func (s *Store) Unavailabilities(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
-	list := listing[metering.Unavailability]{query: selectUnavailabilities, where: overlapping(r), order: byID("id"), scan: scanUnavailability}
+	list := listing[metering.Unavailability]{query: selectUnavailabilities, order: byID("id"), scan: scanUnavailability}
 	list.order.descending = true
+	list.where.add("ends_at > ? AND starts_at < ?", millis(r.From), millis(r.To))
 	return list.page(s.read(ctx), paging)
-}
-
-// UnavailabilitiesDuring gives all those that overlap r, as they were posted.
-func (s *Store) UnavailabilitiesDuring(ctx context.Context, r metering.Range) ([]metering.Unavailability, error) {
-	w := overlapping(r)
-	return collect(s.read(ctx), unplaced(scanUnavailability), selectUnavailabilities+` WHERE `+w.String()+` ORDER BY id`, w.args...)
 }
 
 // SaveUnavailability adds one, or if it has been corrected, replaces it.

@@ -13,7 +13,7 @@ import (
 // that has been in it longest, and is keeping the server waiting, is dropped.
 // Heavy clients have a pool of their own, so they never push out an ordinary request.
 const (
-	lightPoolSize = 128 << 20
+	lightPoolSize = 208 << 20
 	heavyPoolSize = 48 << 20
 	heaviestLight = 192 << 10
 
@@ -94,7 +94,7 @@ func (c *connections) drop(one *client) {
 	explain := one.plain && !one.replying
 	c.forget(one)
 	go func() {
-		if explain {
+		if c.drops.Warn("address", one.Address()); explain {
 			explainRefusal(one.Conn, "too many clients that have shown no token are connected, or are sending large requests; "+
 				"try again, with the token in the Authorization header")
 		} else if tcp, is := one.Conn.(*net.TCPConn); is {

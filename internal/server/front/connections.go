@@ -3,9 +3,12 @@ package front
 import (
 	"container/list"
 	"fmt"
+	"log/slog"
 	"net"
 	"sync"
 	"time"
+
+	"headend/internal/limit"
 
 	"golang.org/x/time/rate"
 )
@@ -21,10 +24,14 @@ type connections struct {
 	awaited      list.List
 	light, heavy memoryPool
 	pace         *rate.Limiter
+	drops        *limit.Log
 }
 
-func newConnections(limit int) *connections {
-	return &connections{limit: limit, light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}, pace: newPace()}
+func newConnections(most int, log *slog.Logger) *connections {
+	return &connections{
+		limit: most, drops: limit.NewLog(log, "a client with no token was dropped to make room"),
+		light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}, pace: newPace(),
+	}
 }
 
 func (c *connections) count() int {

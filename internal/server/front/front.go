@@ -56,7 +56,7 @@ func New(config Config, log *slog.Logger) *Server {
 			log.Warn("the limit on open files allows fewer connections than were asked for", "connections", most)
 		}
 	}
-	return &Server{config: config, log: log, connections: newConnections(most)}
+	return &Server{config: config, log: log, connections: newConnections(most, log)}
 }
 
 // Connections counts those that are open.
@@ -78,6 +78,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	defer abandon()
 	handshakes := limit.NewLog(s.log, "a TLS handshake failed")
 	defer handshakes.Flush()
+	defer s.connections.drops.Flush()
 	server := &http.Server{
 		Handler: serveClients(limit.NewMemory(), handler), ReadHeaderTimeout: s.config.Patience / 3, IdleTimeout: 4 * s.config.Patience, MaxHeaderBytes: largestHeaders,
 		ErrorLog: log.New(serverLog{s.log, handshakes}, "", 0),

@@ -71,6 +71,7 @@ func openSite(t *testing.T, database, secretKey string, at time.Time) *site {
 		Log:     slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})),
 	})
 	check(t, err)
+	check(t, s.node.Service.FinishImports(t.Context()))
 	routes := chi.NewRouter()
 	check(t, rest.Mount(routes, s.node.Service, http.NotFoundHandler(), quiet))
 	front := httptest.NewServer(routes)

@@ -2,6 +2,7 @@ package reports_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,4 +122,27 @@ func TestOwnIndicatorsAreWorkedOutAndKeptOnceADay(t *testing.T) {
 		same(t, "north's", []string{kept[0].At.Format("02 15:04"), terms(kept[0].P24), terms(kept[1].P96), kept[1].Custom[0].ID},
 			[]string{"11 08:00", "0/(1-0+0) 0.0", "1/(1-0+0) 100.0", "week"})
 	})
+}
+
+func TestTrendIsKeptForEveryPageOfGroups(t *testing.T) {
+	t.Parallel()
+	clock := servertest.NewClock("2026-06-10T07:00:00+02:00")
+	node := servertest.Start(t, server.Config{Now: clock.Now})
+	var file strings.Builder
+	file.WriteString("id,line,link_address,read_key,installed_on,groups\n")
+	for i := range 1010 {
+		fmt.Fprintf(&file, "m%d,tcp://127.0.0.1:4001,%[1]d,1,2026-01-01,g%04[1]d\n", i)
+	}
+	node.Must(200, "POST /imports/meters", file.String())
+	clock.Set(servertest.Time("2026-06-10T08:01:00+02:00"))
+	installed := func(group string) (today []int) {
+		for _, p := range servertest.All[metering.Performance](node.Client, "/reports/performance/history?from=2026-06-10&group="+group) {
+			today = append(today, p.Installed)
+		}
+		return today
+	}
+	servertest.Eventually(t, "the fleet's day is kept", func() bool { return len(installed("all")) > 0 })
+	if got := slices.Concat(installed("g0000"), installed("g1009"), installed("all")); !slices.Equal(got, []int{1, 1, 1010}) {
+		t.Errorf("the first group, the last and the fleet have %v installed", got)
+	}
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/go-chi/chi/v5"
 
@@ -54,7 +53,7 @@ func (v *visit) parse(largest int64) error {
 	if err := v.r.ParseForm(); err != nil {
 		return errBadForm
 	}
-	notText := func(text string) bool { return !utf8.ValidString(text) || strings.ContainsRune(text, 0) }
+	notText := func(text string) bool { return !metering.IsText(text) }
 	bad := notText(v.r.URL.Path)
 	for _, values := range v.r.Form {
 		bad = bad || slices.ContainsFunc(values, notText)

@@ -77,13 +77,12 @@ func (s *server) check(r *http.Request) error {
 // ignoring it would do harm: a mistyped dry_run, or the filter of a total or a file.
 func checkURL(r *http.Request, route *routers.Route) error {
 	ofFleet := strings.HasPrefix(route.Path, "/reports/") || strings.HasPrefix(route.Path, "/exports/")
-	isText := func(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
 	query, err := url.ParseQuery(r.URL.RawQuery)
-	if err != nil || !isText(r.URL.Path) {
+	if err != nil || !metering.IsText(r.URL.Path) {
 		return metering.Errorf(metering.CodeInvalid, "the URL is not escaped UTF-8 text")
 	}
 	for name, values := range query {
-		if !isText(name + strings.Join(values, "")) {
+		if !metering.IsText(name + strings.Join(values, "")) {
 			return metering.Errorf(metering.CodeInvalid, "the query is not UTF-8 text")
 		}
 		if ofFleet && (name == "meter" || name == "group") && (len(values) > 1 || values[0] == "") {

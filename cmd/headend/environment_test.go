@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"headend/internal/store"
 )
 
 func TestWeakSecretsAreToldFromSoundOnes(t *testing.T) {
@@ -30,10 +32,10 @@ func TestWeakSecretsAreToldFromSoundOnes(t *testing.T) {
 			t.Errorf("%s=%s: got %q, want %q", c.variable, c.secret, got, c.want)
 		}
 	}
-	random, key := rand.NewChaCha8([32]byte{}), make([]byte, shortestSecretKey/2)
+	random, key := rand.NewChaCha8([32]byte{}), make([]byte, store.ShortestSecretKey/2)
 	for range 2000 {
 		_, _ = random.Read(key)
-		if got := weakness(hex.EncodeToString(key), shortestSecretKey); got != "" {
+		if got := weakness(hex.EncodeToString(key), store.ShortestSecretKey); got != "" {
 			t.Errorf("%x: %s", key, got)
 		}
 	}

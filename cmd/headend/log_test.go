@@ -82,7 +82,7 @@ func TestRefusedStartIsLoggedAsJSONAndLeavesNoFile(t *testing.T) {
 		{flags: "--allow-lines nowhere", reason: "--allow-lines"},
 		{flags: "--log-level verbose", reason: "use debug, info, warn or error"},
 		{flags: "--nonsense", reason: "unknown flag"},
-		{env: secretKeyVariable + "=" + strings.Repeat("k", shortestSecretKey-1), reason: "32 characters or more"},
+		{env: secretKeyVariable + "=" + strings.Repeat("k", store.ShortestSecretKey-1), reason: "32 characters or more"},
 		{flags: "--db postgres://u:hunter2@hunter2@127.0.0.1:x/db", reason: "PGPASSWORD"},
 		{flags: "--db postgres:/u:hunter2@127.0.0.1/db", reason: "PGPASSWORD"},
 		{flags: "--db postgres://u:hunter2@127.0.0.1/db?sslmode=maybe&password=hunter2", reason: "sslmode"},

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"headend/internal/service"
+	"headend/internal/store"
 )
 
 // Secrets have no flags, since other users of a machine can see those.
@@ -30,10 +31,10 @@ const secretsHelp = `Secrets come from the environment only. Make each with: ope
 	HEADEND_SECRET_KEY      Encrypts the meters' keys; 32 characters or more.
 	                        If unset, SQLite keeps one beside the database.`
 
-const shortestSecretKey, shortestToken = 32, 20
+const shortestToken = 20
 
 var shortestSecret = map[string]int{
-	secretKeyVariable: shortestSecretKey, newSecretKeyVariable: shortestSecretKey,
+	secretKeyVariable: store.ShortestSecretKey, newSecretKeyVariable: store.ShortestSecretKey,
 	adminTokenVariable: shortestToken, adminPasswordVariable: service.ShortestPassword,
 }
 
@@ -48,8 +49,8 @@ func secretKey() string { return os.Getenv(secretKeyVariable) }
 
 // checkSecretKey refuses what the store would, but before the database is made.
 func checkSecretKey() error {
-	if key := secretKey(); key != "" && len(key) < shortestSecretKey {
-		return fmt.Errorf("%s encrypts the meters' keys, and needs %d characters or more; make one with: openssl rand -hex 32", secretKeyVariable, shortestSecretKey)
+	if key := secretKey(); key != "" {
+		return store.CheckKeyLength(key)
 	}
 	return nil
 }

@@ -92,7 +92,7 @@ type watchedExecutor struct {
 func (w watchedExecutor) JobGetAvailable(ctx context.Context, params *riverdriver.JobGetAvailableParams) (*riverdriver.JobGetAvailableResult, error) {
 	began := time.Now()
 	jobs, err := w.Executor.JobGetAvailable(ctx, params)
-	// SQLite's one writer may be busy for long, as with a large import, and that is no fault.
+	// SQLite's one writer may be busy for long, and that is no fault.
 	if ctx.Err() == nil || w.dispatcher.Store.Shared() {
 		w.dispatcher.queues.fetched(began, err)
 	}

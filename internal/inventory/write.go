@@ -1,7 +1,6 @@
 package inventory
 
 import (
-	"archive/zip"
 	"encoding/csv"
 	"io"
 	"iter"
@@ -11,6 +10,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"headend/internal/metering"
+	"headend/internal/sheet"
 )
 
 // Format is a kind of file.
@@ -105,7 +105,7 @@ func (c exportColumn) csvText(m metering.Meter) string {
 func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 	book := excelize.NewFile()
 	defer book.Close()
-	sheet, textStyle, err := startSheet(book)
+	rows, textStyle, err := startSheet(book)
 	if err != nil {
 		return err
 	}
@@ -129,17 +129,14 @@ func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 			}
 			row[i] = excelize.Cell{StyleID: textStyle, Value: text}
 		}
-		if err := sheet.SetRow("A"+strconv.Itoa(number), row); err != nil {
+		if err := rows.SetRow("A"+strconv.Itoa(number), row); err != nil {
 			return err
 		}
 	}
-	if err := sheet.Flush(); err != nil {
+	if err := rows.Flush(); err != nil {
 		return err
 	}
-	// Left to itself, the library builds the whole archive in memory.
-	book.SetZipWriter(func(io.Writer) excelize.ZipWriter { return zip.NewWriter(w) })
-	_, err = book.WriteToBuffer()
-	return err
+	return sheet.WriteArchive(w, book)
 }
 
 // startSheet writes the headings. Text columns get the format Text, so that

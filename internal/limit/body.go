@@ -10,9 +10,9 @@ import (
 	"headend/internal/metering"
 )
 
-// ParsedSize is how many times its own size a body can take once it is parsed
+// parsedSize is how many times its own size a body can take once it is parsed
 // as JSON, XML or a form, if it is made of the smallest pieces that there are.
-const ParsedSize = 40
+const parsedSize = 40
 
 // ErrTooLarge says that a body is over its limit. The caller says what that is.
 var ErrTooLarge = errors.New("the body is too large")
@@ -22,12 +22,12 @@ func ReadBody(r *http.Request, largest int64) ([]byte, error) {
 	if r.ContentLength > largest {
 		return nil, ErrTooLarge
 	}
-	data, err := read(r.Context(), r.Body, r.ContentLength, largest, ParsedSize)
+	data, err := read(r.Context(), r.Body, r.ContentLength, largest, parsedSize)
 	if err != nil {
 		return nil, err
 	}
 	return data, withRequest(r.Context(), func(request *request) error {
-		return request.need(r.Context(), max(request.input, ParsedSize*int64(len(data))), request.reply)
+		return request.need(r.Context(), max(request.input, parsedSize*int64(len(data))), request.reply)
 	})
 }
 

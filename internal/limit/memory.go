@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// LongestWait is how long a request waits for memory, or for a turn, before it is refused.
-	LongestWait = 5 * time.Second
+	// longestWait is how long a request waits for memory, or for a turn, before it is refused.
+	longestWait = 5 * time.Second
 
 	// A request that needs up to uncounted bytes takes nothing from a budget.
 	// One that needs up to smallRequest never waits behind a larger one.

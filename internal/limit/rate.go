@@ -9,8 +9,8 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// BurstSeconds is how many seconds' worth of requests a client that has been quiet may send at once.
-const BurstSeconds = 20
+// burstSeconds is how many seconds' worth of requests a client that has been quiet may send at once.
+const burstSeconds = 20
 
 // Rates limits how fast each of some clients asks. The zero value is ready.
 type Rates struct {
@@ -33,7 +33,7 @@ func (r *Rates) Allow(client string, perSecond int) bool {
 		r.clients = map[string]*rate.Limiter{}
 	}
 	if r.clients[client] == nil {
-		r.clients[client] = rate.NewLimiter(rate.Limit(perSecond), perSecond*BurstSeconds)
+		r.clients[client] = rate.NewLimiter(rate.Limit(perSecond), perSecond*burstSeconds)
 	}
 	return r.clients[client].AllowN(now, 1)
 }

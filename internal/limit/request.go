@@ -58,7 +58,7 @@ func withRequest(ctx context.Context, fn func(*request) error) error {
 }
 
 func (r *request) need(ctx context.Context, input, reply int64) error {
-	return r.needWithin(ctx, LongestWait, input, reply)
+	return r.needWithin(ctx, longestWait, input, reply)
 }
 
 func (r *request) needWithin(ctx context.Context, wait time.Duration, input, reply int64) (err error) {

@@ -31,3 +31,6 @@ func CheckName(name string) error {
 	}
 	return nil
 }
+
+// IsText reports whether text is UTF-8 with no NUL, which is what both databases can store.
+func IsText(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }

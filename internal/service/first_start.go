@@ -9,12 +9,8 @@ import (
 	"headend/internal/password"
 )
 
-const (
-	// FirstUser is the user that the first start makes, and that HEADEND_ADMIN_PASSWORD is for.
-	FirstUser = environmentActor
-	// ShortestPassword is the fewest characters that the panel lets a user choose.
-	ShortestPassword = shortestPassword
-)
+// FirstUser is the user that the first start makes, and that HEADEND_ADMIN_PASSWORD is for.
+const FirstUser = environmentActor
 
 // NewPassword makes a password of 100 random bits. It has no underscore, so it cannot be taken for a token.
 func NewPassword() string { return strings.ToLower(rand.Text()[:20]) }

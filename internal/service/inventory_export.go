@@ -24,23 +24,8 @@ func (c Caller) ExportMeters(ctx context.Context, format, group string) (write f
 	if err := limit.ReserveReply(ctx, exportMemory); err != nil {
 		return nil, err
 	}
-	query, paging := metering.MeterQuery{Group: group}, metering.Paging{Limit: exportPage}
-	page, err := c.store.Meters(ctx, query, paging)
-	meters := func(yield func(metering.Meter, error) bool) {
-		for {
-			for _, meter := range page.Items {
-				if !yield(meter, nil) {
-					return
-				}
-			}
-			if paging.Cursor = page.Next; page.Next == "" {
-				return
-			}
-			if page, err = c.store.Meters(ctx, query, paging); err != nil {
-				yield(metering.Meter{}, err)
-				return
-			}
-		}
-	}
-	return func(w io.Writer) error { return inventory.Write(w, inventory.Format(format), meters) }, err
+	meters, err := pages(func(paging metering.Paging) (metering.Page[metering.Meter], error) {
+		return c.store.Meters(ctx, metering.MeterQuery{Group: group}, paging)
+	})
+	return func(w io.Writer) error { return inventory.Write(w, inventory.Format(format), meters()) }, err
 }

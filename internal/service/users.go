@@ -14,8 +14,9 @@ import (
 
 const (
 	// LoginLength is how long a login lasts: a working day.
-	LoginLength      = 12 * time.Hour
-	shortestPassword = 10
+	LoginLength = 12 * time.Hour
+	// ShortestPassword is the fewest characters that the panel lets a user choose.
+	ShortestPassword = 10
 	longestPassword  = 200
 	// mostSigningIn keeps the queue for hashing passwords to a few seconds.
 	mostSigningIn = 64
@@ -142,8 +143,8 @@ func (c Caller) ChangePassword(ctx context.Context, present, newPassword, addres
 }
 
 func checkPassword(text string) error {
-	if length := utf8.RuneCountInString(text); length < shortestPassword || length > longestPassword {
-		return metering.Invalid("password", "use from %d to %d characters", shortestPassword, longestPassword)
+	if length := utf8.RuneCountInString(text); length < ShortestPassword || length > longestPassword {
+		return metering.Invalid("password", "use from %d to %d characters", ShortestPassword, longestPassword)
 	}
 	return nil
 }

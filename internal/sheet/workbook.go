@@ -53,7 +53,11 @@ func (t Table[Row]) writeWorkbook(w io.Writer, rows iter.Seq2[Row, error]) error
 	if err := book.sheet.Flush(); err != nil {
 		return err
 	}
-	// Left to itself, the library builds the whole archive in memory.
+	return WriteArchive(w, book.File)
+}
+
+// WriteArchive writes a finished workbook. Left to itself, the library builds the whole archive in memory.
+func WriteArchive(w io.Writer, book *excelize.File) error {
 	book.SetZipWriter(func(io.Writer) excelize.ZipWriter { return zip.NewWriter(w) })
 	_, err := book.WriteToBuffer()
 	return err

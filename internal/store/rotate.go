@@ -24,8 +24,8 @@ func RotateKey(ctx context.Context, config Config, newKey string) (done Rotation
 	switch {
 	case newKey == "" && (config.SecretKey != "" || IsPostgres(config.Database)):
 		return done, errors.New("set HEADEND_NEW_SECRET_KEY to the new key; make one with: openssl rand -hex 32")
-	case newKey != "" && (len(newKey) < minSecretKeyLength || newKey != strings.TrimSpace(newKey)):
-		return done, fmt.Errorf("HEADEND_NEW_SECRET_KEY needs %d characters or more, with no space at either end", minSecretKeyLength)
+	case newKey != "" && (len(newKey) < ShortestSecretKey || newKey != strings.TrimSpace(newKey)):
+		return done, fmt.Errorf("HEADEND_NEW_SECRET_KEY needs %d characters or more, with no space at either end", ShortestSecretKey)
 	}
 	s, err := openExisting(ctx, config)
 	if errors.Is(err, errWrongSecretKey) && newKey != "" {

@@ -19,11 +19,13 @@ import (
 	"headend/internal/metering"
 )
 
+// ShortestSecretKey is in characters.
+const ShortestSecretKey = 32
+
 const (
-	minSecretKeyLength = 32
-	keySize            = 4
-	keyIDSize          = 4
-	hashKeysLabel      = "the keys of fingerprints"
+	keySize       = 4
+	keyIDSize     = 4
+	hashKeysLabel = "the keys of fingerprints"
 
 	// selectKeyRecord gives the hash keys, sealed. Only the right secret key opens them.
 	selectKeyRecord = `SELECT value FROM settings WHERE name = 'hash_keys'`
@@ -43,9 +45,17 @@ type secrets struct {
 	hashKeys []byte
 }
 
+// CheckKeyLength refuses a secret key that is too short.
+func CheckKeyLength(secretKey string) error {
+	if len(secretKey) < ShortestSecretKey {
+		return fmt.Errorf("HEADEND_SECRET_KEY encrypts the meters' keys, and needs %d characters or more; make one with: openssl rand -hex 32", ShortestSecretKey)
+	}
+	return nil
+}
+
 func newSecrets(secretKey string) (*secrets, error) {
-	if len(secretKey) < minSecretKeyLength {
-		return nil, fmt.Errorf("HEADEND_SECRET_KEY encrypts the meters' keys, and needs %d characters or more; make one with: openssl rand -hex 32", minSecretKeyLength)
+	if err := CheckKeyLength(secretKey); err != nil {
+		return nil, err
 	}
 	derived, err := hkdf.Key(sha256.New, []byte(secretKey), nil, "headend store", sha256.Size+keyIDSize)
 	if err != nil {

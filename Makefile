@@ -38,7 +38,7 @@ fuzz:
 	test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
 # These three are explained in docs/releasing.md.
-SPEC = api/rest/openapi.yaml
+SPEC = openapi.yaml
 
 compatible:
 	go run $(OASDIFF) breaking --fail-on WARN --severity-levels .ci/oasdiff-levels.txt .ci/baseline/openapi.yaml $(SPEC)

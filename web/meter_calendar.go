@@ -45,7 +45,7 @@ func (c heldCurve) completeness(date metering.Date) calendarDay {
 	for _, end := range c.ends(date, date) {
 		interval, stored := c.at(end)
 		if stored {
-			day.Stored, worst = day.Stored+1, max(worst, validation.Judge(&interval, c.period))
+			day.Stored, worst = day.Stored+1, max(worst, validation.Classify(&interval, c.period))
 		}
 		if stored || c.isDue(end) {
 			day.Due++

@@ -4,11 +4,11 @@ import "headend/internal/metering"
 
 type meterFindingsPage struct {
 	meterHead
-	metering.Page[metering.ValidationFinding]
+	metering.Page[metering.Finding]
 }
 
 // DayOf is the day on which to see a finding in the chart.
-func (p meterFindingsPage) DayOf(f metering.ValidationFinding) metering.Date {
+func (p meterFindingsPage) DayOf(f metering.Finding) metering.Date {
 	return metering.DayOf(f.To.In(p.Meter.Zone()))
 }
 

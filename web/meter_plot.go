@@ -13,7 +13,7 @@ const (
 	markUnusable = "unusable"
 )
 
-var verdictMarks = map[validation.Verdict]string{validation.Doubtful: markDoubtful, validation.Invalid: markUnusable}
+var verdictMarks = map[validation.Validity]string{validation.Doubtful: markDoubtful, validation.Invalid: markUnusable}
 
 type curvePlot struct {
 	Unit                        string
@@ -84,7 +84,7 @@ func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.
 	for i := range p.Series {
 		series, text := &p.Series[i], absent
 		if value, sent := interval.Get(series.Channel); sent {
-			verdict := validation.JudgeValue(value, period)
+			verdict := validation.ClassifyValue(value, period)
 			text, worst = l.Number(value.Amount), max(worst, verdict)
 			if amount := float64(value.Amount); verdict != validation.Invalid {
 				if series.Total == nil {

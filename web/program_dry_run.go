@@ -14,7 +14,7 @@ type dryRunPage struct {
 	Outcome  *programResult
 }
 
-func checkDryRun(order metering.Order) error {
+func checkDryRun(order metering.CheckedRequest) error {
 	if order.Type != command.Program || order.Programs() {
 		return metering.Errorf(metering.CodeNotFound, "that is not a dry run of program")
 	}
@@ -24,7 +24,7 @@ func checkDryRun(order metering.Order) error {
 func showDryRun(v *visit) error {
 	dryRun, err := v.caller.Command(v.ctx, v.pathID())
 	if err == nil {
-		err = checkDryRun(dryRun.Order)
+		err = checkDryRun(dryRun.CheckedRequest)
 	}
 	if err != nil {
 		return err

@@ -55,7 +55,7 @@ func programResultOf(c metering.Command) *programResult {
 	if c.Type != command.Program || json.Unmarshal(c.Result, &result) != nil || result.State == "" {
 		return nil
 	}
-	asked := programAskedBy(c.Order)
+	asked := programAskedBy(c.CheckedRequest)
 	shown := &programResult{
 		Command: c, State: result.State, DryRun: asked.DryRun, Reverts: asked.Reverts, SideEffects: result.SideEffects,
 		Changes: settingDifferences(result.Changes, result.Before, asked.Settings), Mismatches: settingDifferences(result.Mismatches, result.After, asked.Settings),
@@ -87,7 +87,7 @@ type programAsked struct {
 	Reverts  string                 `json:"reverts"`
 }
 
-func programAskedBy(order metering.Order) (asked programAsked) {
+func programAskedBy(order metering.CheckedRequest) (asked programAsked) {
 	// They were checked when the order was accepted.
 	_ = json.Unmarshal(order.Params, &asked)
 	return asked

@@ -46,7 +46,7 @@ func (p *groupDryRunPage) add(c metering.Command) {
 
 func groupDryRunPageOf(v *visit) (data groupDryRunPage, err error) {
 	if data.Batch, err = v.caller.Batch(v.ctx, v.pathID()); err == nil {
-		err = checkDryRun(data.Order)
+		err = checkDryRun(data.CheckedRequest)
 	}
 	if err != nil {
 		return data, err

@@ -8,9 +8,9 @@ import (
 	"headend/internal/report"
 )
 
-var findingsReport = reportSpec[metering.ValidationFinding]{
+var findingsReport = reportSpec[metering.Finding]{
 	template: "report_findings", route: "/findings", passed: []string{"rule", "status"},
-	rows: func(f *formReader, s report.Selection) (metering.Page[metering.ValidationFinding], error) {
+	rows: func(f *formReader, s report.Selection) (metering.Page[metering.Finding], error) {
 		filter := metering.FindingFilter{Scope: s.Scope, Rule: metering.Rule(f.value("rule")), Status: f.value("status")}
 		return f.caller.Findings(f.ctx, filter, s.Span, f.paging())
 	},
@@ -23,10 +23,10 @@ func showFindingsReport(v *visit) error {
 	return findingsReport.show(v)
 }
 
-func reportedFinding(v *visit) (metering.ValidationFinding, error) {
+func reportedFinding(v *visit) (metering.Finding, error) {
 	id, err := strconv.ParseInt(v.pathID(), 10, 64)
 	if err != nil {
-		return metering.ValidationFinding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", v.pathID())
+		return metering.Finding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", v.pathID())
 	}
 	return v.caller.Finding(v.ctx, id)
 }

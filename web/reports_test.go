@@ -82,7 +82,7 @@ func TestALargeFleetsReportWaitsToBeAskedFor(t *testing.T) {
 func TestAFindingIsAcceptedWithAReason(t *testing.T) {
 	t.Parallel()
 	node, admin, _ := startWithADayRead(t)
-	address := fmt.Sprint("/reports/findings/", servertest.Get[metering.Page[metering.ValidationFinding]](node.Client, "/findings").Items[0].ID)
+	address := fmt.Sprint("/reports/findings/", servertest.Get[metering.Page[metering.Finding]](node.Client, "/findings").Items[0].ID)
 	signedIn(t, node, metering.Viewer).post(address, "comment", "fine").want(403)
 	admin.post(address).blames("comment")
 	admin.post(address, "comment", markupName).want(200, "was accepted").omits(address + "?")

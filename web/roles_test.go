@@ -67,7 +67,7 @@ func routeCases(t *testing.T, node *servertest.Node) map[string]routeCase {
 	failed, triedAll := node.AwaitBatch(node.SendBatch("locked", `{"type": "read_clock"}`).ID).ID, node.AwaitBatch(node.SendBatch("north", dryRun+"}").ID).ID
 	node.Await(servertest.Decode[metering.Command](node.Must(202, "POST /scans", `{"line": "`+line+`", "params": {"link_addresses": "4-5", "keys": [1]}}`)).ID)
 	found := servertest.All[metering.Discovery](node.Client, "/discoveries?limit=9")
-	finding := fmt.Sprint(servertest.All[metering.ValidationFinding](node.Client, "/findings?meter=m1")[0].ID)
+	finding := fmt.Sprint(servertest.All[metering.Finding](node.Client, "/findings?meter=m1")[0].ID)
 	queued, waiting := node.Send("m1", `{"type": "read_clock", `+later+`}`).ID, node.SendBatch("north", `{"type": "read_clock", `+later+`}`).ID
 	waitingDryRun := node.SendBatch("north", dryRun+", "+later+"}").ID
 

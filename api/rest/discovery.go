@@ -20,7 +20,7 @@ func (s *server) ScanLine(w http.ResponseWriter, r *http.Request, p ScanLinePara
 }
 
 func (s *server) ListDiscoveries(w http.ResponseWriter, r *http.Request, p ListDiscoveriesParams) {
-	page, err := caller(r).Discoveries(r.Context(), metering.Finding(p.Finding), paging(p.Limit, p.Cursor))
+	page, err := caller(r).Discoveries(r.Context(), metering.ScanOutcome(p.Finding), paging(p.Limit, p.Cursor))
 	answer(s, w, r, http.StatusOK, page, err)
 }
 

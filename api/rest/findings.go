@@ -12,7 +12,7 @@ func (s *server) ListFindings(w http.ResponseWriter, r *http.Request, p ListFind
 	filter := metering.FindingFilter{Scope: metering.Scope{Meter: p.Meter, Group: p.Group}, Rule: metering.Rule(p.Rule), Status: p.Status}
 	during := span(p.From, p.To)
 	answerReport(s, w, r, p.Format, p.Locale,
-		func() (metering.Page[metering.ValidationFinding], error) {
+		func() (metering.Page[metering.Finding], error) {
 			return caller(r).Findings(r.Context(), filter, during, paging(p.Limit, p.Cursor))
 		},
 		func(o sheet.Options) (export.File, error) {

@@ -4,7 +4,6 @@ package rest
 
 import (
 	"context"
-	_ "embed"
 	"encoding"
 	"fmt"
 	"log/slog"
@@ -15,19 +14,18 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
 
+	"headend"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
 
-//go:generate go run github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen@v2.9.0 -config codegen.yaml openapi.yaml
+//go:generate go run github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen@v2.9.0 -config codegen.yaml ../../openapi.yaml
 
 // Prefix is where the routes are.
 const Prefix = "/api/v1"
 
 // Spec is openapi.yaml.
-//
-//go:embed openapi.yaml
-var Spec []byte
+var Spec = headend.OpenAPI
 
 // loadSpec is shared by the nodes of a process, and none changes it.
 var loadSpec = sync.OnceValues(func() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData(Spec) })

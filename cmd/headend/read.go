@@ -86,7 +86,7 @@ func (c *readCommand) prepare(term console) (*reading, error) {
 	}
 	params, _ := json.Marshal(c.Params)
 	r.command.AsOf = time.Now()
-	if r.command.Order, err = r.kind.Order(params, zone, r.command.AsOf); err != nil {
+	if r.command.CheckedRequest, err = r.kind.Order(params, zone, r.command.AsOf); err != nil {
 		return nil, flagError(err, c.What)
 	}
 	r.dialer, err = c.dialer(address)

@@ -52,12 +52,12 @@ func (r *reading) call(ctx context.Context) command.Outcome {
 	defer conn.Close()
 	run := command.Run{
 		Type: r.kind, Command: r.command, Meter: r.meter, Driver: drivers[r.meter.Protocol],
-		Dialogue:   &command.Dialogue{Wire: r.line.Wire(conn, time.Now, r.show)},
+		Sessions:   &command.SessionCache{Wire: r.line.Wire(conn, time.Now, r.show)},
 		Checkpoint: func(_ context.Context, progress command.Progress) error { r.keep(progress); return nil },
 	}
 	outcome := run.Execute(ctx)
 	r.keep(outcome.Progress)
-	_ = run.Dialogue.Close(ctx)
+	_ = run.Sessions.Close(ctx)
 	return outcome
 }
 

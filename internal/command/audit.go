@@ -18,7 +18,7 @@ const (
 // ExpandAuditParams copies in the template that they name.
 func ExpandAuditParams(raw json.RawMessage, find TemplateFinder) (json.RawMessage, error) {
 	var p AuditParams
-	if err := cmp.Or(metering.DecodeJSON(raw, &p), checkBlanks(raw, marshal(p))); err != nil {
+	if err := cmp.Or(metering.DecodeJSON(raw, &p), rejectEmptyParams(raw, marshal(p))); err != nil {
 		return nil, err
 	}
 	err := fillCalendar(&p.Calendar, p.Template, "", find)

@@ -50,7 +50,7 @@ func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingRe
 	reader := session[metering.BillingReader](r)
 	keep := func(periods []metering.Billing, err error) error {
 		if err == nil || len(periods) > 0 {
-			result.Billing, r.learnt().Billing = append(result.Billing, periods...), periods
+			result.Billing, r.addReadings().Billing = append(result.Billing, periods...), periods
 		}
 		return err
 	}

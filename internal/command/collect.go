@@ -54,7 +54,7 @@ type collection struct {
 	*Run
 	params CollectParams
 	result *CollectResult
-	memory metering.Recollection
+	memory metering.CollectionState
 	// setback is a part's failure, held back while the other parts are read.
 	setback error
 }
@@ -79,11 +79,11 @@ func collect(ctx context.Context, r *Run, p CollectParams, result *CollectResult
 }
 
 func (c *collection) begin(ctx context.Context) (err error) {
-	if c.memory, err = c.Archive.Recollection(ctx, c.Meter.ID); err != nil {
+	if c.memory, err = c.Store.CollectionState(ctx, c.Meter.ID); err != nil {
 		return err
 	}
 	if c.memory.Settled == nil {
-		c.memory = metering.Recollection{Settled: map[string]metering.Ranges{}, SkipUntil: map[string]time.Time{}}
+		c.memory = metering.CollectionState{Settled: map[string]metering.Ranges{}, SkipUntil: map[string]time.Time{}}
 	}
 	if c.memory.Retries == nil {
 		c.unsettleCurves()
@@ -111,12 +111,12 @@ func (c *collection) begin(ctx context.Context) (err error) {
 
 func (c *collection) settle(part string, r metering.Range) {
 	c.memory.Settled[part] = c.memory.Settled[part].Add(r)
-	c.pending.Recollection = &c.memory
+	c.pending.CollectionState = &c.memory
 }
 
 func (c *collection) skipForAWhile(part string) {
 	c.memory.SkipUntil[part] = c.now().Add(skipTime)
-	c.pending.Recollection = &c.memory
+	c.pending.CollectionState = &c.memory
 }
 
 // wanted reports whether a part is still to be asked for.
@@ -143,7 +143,7 @@ func (c *collection) part(ctx context.Context, name string, read func() error) e
 		return c.failed(ctx, name, true, err)
 	}
 	c.result.Read = append(c.result.Read, name)
-	c.learnt()
+	c.addReadings()
 	return nil
 }
 
@@ -156,7 +156,7 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 			return err
 		}
 		c.keepNotes()
-		c.Dialogue.drop()
+		c.Sessions.drop()
 		if err := c.open(ctx, Reads); err != nil {
 			return err
 		}
@@ -169,7 +169,7 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 	if !errors.Is(err, metering.ErrIncomplete) {
 		c.skipForAWhile(part)
 	}
-	c.learnt()
+	c.addReadings()
 	return nil
 }
 

@@ -14,7 +14,7 @@ func (c *collection) clock(ctx context.Context) error {
 	return c.part(ctx, "clock", func() error {
 		clock, err := session[metering.ClockReader](c.Run).ReadClock(ctx)
 		if err == nil {
-			c.result.Clock, c.learnt().Clock = &clock, &clock
+			c.result.Clock, c.addReadings().Clock = &clock, &clock
 		}
 		return err
 	})

@@ -116,7 +116,7 @@ func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, 
 			look.From = unsettled[0].From.In(zone)
 		}
 	}
-	gaps, err := c.Archive.Gaps(ctx, c.Meter, curve, look)
+	gaps, err := c.Store.Gaps(ctx, c.Meter, curve, look)
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +153,7 @@ func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err er
 		if past := part + "_past"; !c.result.refused(past) {
 			c.result.Refused = append(c.result.Refused, metering.RefusalOf(past, err))
 		}
-		c.learnt()
+		c.addReadings()
 		got.covered, got.missing, err = want, metering.Ranges{want}, nil
 	}
 	report := c.report(b.curve)
@@ -192,6 +192,6 @@ func (c *collection) noLoadCurve() error {
 			}
 		}
 	}
-	c.learnt().Recollection = &c.memory
+	c.addReadings().CollectionState = &c.memory
 	return metering.Errorf(cause.Code, "the meter gave no load curve: %s", cause.Message)
 }

@@ -18,7 +18,7 @@ func (c *collection) device(ctx context.Context) error {
 	return c.part(ctx, part, func() error {
 		device, err := session[metering.ConfigurationReader](c.Run).ReadDevice(ctx)
 		if err == nil {
-			c.learnt().Device = &device
+			c.addReadings().Device = &device
 			c.skipForAWhile(part)
 		}
 		return err
@@ -33,7 +33,7 @@ func (c *collection) billing(ctx context.Context) error {
 		err := c.log(ctx, closedBillingPart(contract), func(r metering.Range) (int, error) {
 			periods, err := session[metering.BillingReader](c.Run).ReadClosedBilling(ctx, contract, r)
 			if len(periods) > 0 {
-				c.learnt().Billing = periods
+				c.addReadings().Billing = periods
 				c.result.BillingPeriods += len(periods)
 			}
 			return len(periods), err
@@ -54,7 +54,7 @@ func (c *collection) events(ctx context.Context) error {
 		err := c.log(ctx, eventPart(record), func(r metering.Range) (int, error) {
 			events, err := session[metering.EventReader](c.Run).ReadEvents(ctx, record, r)
 			if err == nil {
-				c.learnt().Events = events
+				c.addReadings().Events = events
 				c.result.Events += len(events)
 			}
 			return len(events), err
@@ -109,7 +109,7 @@ func (c *collection) readLog(ctx context.Context, part string, want metering.Ran
 	if err != nil {
 		return err
 	}
-	if c.pending.Recollection = &c.memory; count > 0 {
+	if c.pending.CollectionState = &c.memory; count > 0 {
 		delete(c.memory.Retries, part)
 	} else if first || due {
 		c.memory.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}

@@ -37,7 +37,7 @@ func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.
 	}
 	if !got.covered.Empty() {
 		got.missing = curve.Period.Missing(got.covered, got.Intervals)
-		readings := r.learnt()
+		readings := r.addReadings()
 		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: got.Doubts})
 		readings.Clock = cmp.Or(data.Clock, readings.Clock)
 	}

@@ -54,7 +54,7 @@ func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult)
 		err := result.ask(ctx, r, eventPart(record), func() error {
 			events, err := reader.ReadEvents(ctx, record, r.sinceSwap(result.Range))
 			if err == nil {
-				result.Events, r.learnt().Events = append(result.Events, events...), events
+				result.Events, r.addReadings().Events = append(result.Events, events...), events
 				slices.SortStableFunc(result.Events, func(a, b metering.Event) int { return a.Time.Compare(b.Time) })
 			}
 			return err

@@ -46,7 +46,7 @@ func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error)
 	default:
 		return err
 	}
-	r.learnt()
+	r.addReadings()
 	return nil
 }
 

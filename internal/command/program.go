@@ -17,8 +17,8 @@ type programming struct {
 	result *ProgramResult
 }
 
-// survey is how a meter compares with what is wanted of it.
-type survey struct {
+// settingsDiff is how a meter compares with what is wanted of it.
+type settingsDiff struct {
 	present metering.SettingValues
 	changes []metering.SettingChange
 	// activated is set if a latent contract's time has come, so that the active one was compared.
@@ -68,12 +68,12 @@ func (p programming) enter(state WriteState) { p.result.State, p.unsaved = state
 
 // stillToDo reports whether some settings differ, and all of those are as they
 // were at first. Any other value shows that the meter took the write in its own way.
-func (p programming) stillToDo(found survey) bool {
+func (p programming) stillToDo(found settingsDiff) bool {
 	return len(found.changes) > 0 && !slices.ContainsFunc(found.changes, func(c metering.SettingChange) bool { return !slices.Contains(p.result.Changes, c) })
 }
 
 // survey leaves a session open with the write key.
-func (p programming) survey(ctx context.Context) (found survey, err error) {
+func (p programming) survey(ctx context.Context) (found settingsDiff, err error) {
 	keys, err := p.keyChanges(ctx)
 	if err != nil {
 		return found, err
@@ -87,7 +87,7 @@ func (p programming) survey(ctx context.Context) (found survey, err error) {
 	if wanted.PointAddress != nil {
 		present.PointAddress = new(p.Meter.PointAddress)
 	}
-	return survey{present: present, changes: append(settings.Compare(present, wanted), keys...), activated: activated}, err
+	return settingsDiff{present: present, changes: append(settings.Compare(present, wanted), keys...), activated: activated}, err
 }
 
 func (p programming) pick(changes []metering.SettingChange) metering.Settings {
@@ -104,10 +104,10 @@ func (p programming) pick(changes []metering.SettingChange) metering.Settings {
 // write gives way to no other command. Until the close it can be interrupted,
 // and the meter then keeps nothing; from the close on it is seen through.
 func (p programming) write(ctx context.Context, changing metering.Settings) error {
-	was, fallback := p.result.State, p.Fallback
+	was, fallback := p.result.State, p.Alternate
 	p.expectAccess(changing)
 	p.enter(InDoubt)
-	err := p.secure(ctx)
+	err := p.checkpointMidWrite(ctx)
 	if err == nil {
 		if err = session[metering.Programmer](p.Run).StageSettings(ctx, changing); err == nil {
 			err = ctx.Err()
@@ -124,15 +124,15 @@ func (p programming) write(ctx context.Context, changing metering.Settings) erro
 		}
 		return err
 	}
-	ctx = p.Lasting
+	ctx = p.WriteContext
 	p.keepNotes()
-	unconfirmed := p.Dialogue.commit(ctx)
+	unconfirmed := p.Sessions.commit(ctx)
 	if ctx.Err() != nil || metering.CodeOf(unconfirmed) == metering.CodeNoConnection {
 		return unconfirmed
 	}
 	if unconfirmed == nil {
 		p.enter(Committed)
-		if err := p.secure(ctx); err != nil && !errors.Is(err, ErrGiveWay) {
+		if err := p.checkpointMidWrite(ctx); err != nil && !errors.Is(err, ErrGiveWay) {
 			return err
 		}
 		p.enter(Committed)
@@ -144,7 +144,7 @@ func (p programming) write(ctx context.Context, changing metering.Settings) erro
 func (p programming) readBack(ctx context.Context, unconfirmed error) error {
 	p.expectsFallback = true
 	err := p.open(ctx, Writes)
-	var found survey
+	var found settingsDiff
 	if err == nil {
 		found, err = p.survey(ctx)
 	}
@@ -160,15 +160,15 @@ func (p programming) readBack(ctx context.Context, unconfirmed error) error {
 	return p.conclude(ctx, found)
 }
 
-func (p programming) conclude(ctx context.Context, found survey) error {
+func (p programming) conclude(ctx context.Context, found settingsDiff) error {
 	// What the meter refused to collection, or said of its configuration, may no longer hold.
-	memory, err := p.Archive.Recollection(ctx, p.Meter.ID)
+	memory, err := p.Store.CollectionState(ctx, p.Meter.ID)
 	if err != nil {
 		return err
 	}
 	if len(memory.SkipUntil) > 0 {
 		clear(memory.SkipUntil)
-		p.pending.Recollection = &memory
+		p.pending.CollectionState = &memory
 	}
 	p.result.After, p.result.Mismatches = &found.present, found.changes
 	if p.enter(Verified); len(found.changes) == 0 {

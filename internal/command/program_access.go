@@ -12,7 +12,7 @@ import (
 // from the meter. It leaves a session open with the write key.
 func (p programming) keyChanges(ctx context.Context) (changes []metering.SettingChange, err error) {
 	read, write, opens := p.wanted.ReadKey, p.wanted.WriteKey, true
-	if p.Fallback.ReadKey != nil || read != nil && *read == p.Meter.Keys.Read {
+	if p.Alternate.ReadKey != nil || read != nil && *read == p.Meter.Keys.Read {
 		err := p.open(ctx, Reads)
 		if opens = err == nil; !opens && metering.CodeOf(err) != metering.CodeWrongKey {
 			return nil, err
@@ -40,7 +40,7 @@ func (p programming) checkAccess(ctx context.Context, changing metering.Settings
 	if sameAddress(moved, p.Meter) {
 		return nil
 	}
-	others, err := p.Archive.MetersAt(ctx, moved.LineID, moved.LinkAddress)
+	others, err := p.Store.MetersAt(ctx, moved.LineID, moved.LinkAddress)
 	if err != nil {
 		return err
 	}
@@ -58,10 +58,10 @@ func (p programming) checkAccess(ctx context.Context, changing metering.Settings
 
 // checkSilent calls the new link address, since two recorders at one address could not be reached to part them.
 func (p programming) checkSilent(ctx context.Context, moved metering.Meter) error {
-	if err := p.Dialogue.Close(ctx); err != nil {
+	if err := p.Sessions.Close(ctx); err != nil {
 		return err
 	}
-	wire := p.Dialogue.Wire
+	wire := p.Sessions.Wire
 	wire.Retries = min(wire.Retries, 1)
 	other, err := p.Driver.Open(ctx, wire, metering.Target{LinkAddress: moved.LinkAddress, PointAddress: moved.PointAddress, Key: moved.Keys.Read, Zone: moved.Zone()}, nil)
 	switch code := metering.CodeOf(err); {
@@ -85,8 +85,8 @@ func (p programming) expectAccess(changing metering.Settings) {
 		// The record reads the meter with its write key, which is about to change.
 		sent.ReadKey = cmp.Or(sent.ReadKey, sent.WriteKey)
 	}
-	f := p.Fallback
-	p.setFallback(metering.Fallback{Since: p.now(), Credentials: metering.Credentials{
+	f := p.Alternate
+	p.setFallback(metering.AlternateCredentials{Since: p.now(), Credentials: metering.Credentials{
 		LinkAddress: cmp.Or(sent.LinkAddress, f.LinkAddress), PointAddress: cmp.Or(sent.PointAddress, f.PointAddress),
 		ReadKey: cmp.Or(sent.ReadKey, f.ReadKey), WriteKey: cmp.Or(sent.WriteKey, f.WriteKey),
 	}})
@@ -98,8 +98,8 @@ func (p programming) expectAccess(changing metering.Settings) {
 }
 
 // withdrawAccess takes back what expectAccess stored. It is sent last, so after any refusal the meter does not have it.
-func (p programming) withdrawAccess(changing metering.Settings, earlier metering.Fallback) {
-	if p.Fallback != earlier {
+func (p programming) withdrawAccess(changing metering.Settings, earlier metering.AlternateCredentials) {
+	if p.Alternate != earlier {
 		p.setFallback(earlier)
 		p.accessUpdate().MovesRecorder = changing.LinkAddress != nil
 	}

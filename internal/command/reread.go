@@ -4,9 +4,9 @@ import "headend/internal/metering"
 
 // Rereading gives the orders that fetch withdrawn readings again: a collect,
 // and a read for each curve that collection does not cover.
-func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.Order {
+func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.CheckedRequest {
 	oldest := today.AddDays(2 - LongestRangeDays)
-	var orders []metering.Order
+	var orders []metering.CheckedRequest
 	first := today.AddDays(-1)
 	for _, w := range withdrawn {
 		collected := (w.Curve.Period == metering.Daily) == (w.Curve.Kind == metering.Absolute)
@@ -16,22 +16,22 @@ func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.O
 			orders = append(orders, ReadingAgain([]metering.Withdrawn{w})...)
 		}
 	}
-	return append(orders, metering.Order{Type: Collect, Params: marshal(CollectParams{From: momentOf(first)})})
+	return append(orders, metering.CheckedRequest{Type: Collect, Params: marshal(CollectParams{From: momentOf(first)})})
 }
 
 // ReadingAgain gives the orders that fetch days again although they are stored.
-func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.Order) {
+func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.CheckedRequest) {
 	for _, w := range stretches {
 		span := daySpan(w)
 		switch w.Curve.Period {
 		case 0:
 			orders = append(orders,
-				metering.Order{Type: readBillingType, Params: marshal(BillingParams{Only: "closed", Span: span})},
-				metering.Order{Type: readEventsType, Params: marshal(EventParams{Span: span})})
+				metering.CheckedRequest{Type: readBillingType, Params: marshal(BillingParams{Only: "closed", Span: span})},
+				metering.CheckedRequest{Type: readEventsType, Params: marshal(EventParams{Span: span})})
 		case metering.Daily:
-			orders = append(orders, metering.Order{Type: ReadDaily, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
+			orders = append(orders, metering.CheckedRequest{Type: ReadDaily, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
 		default:
-			orders = append(orders, metering.Order{Type: ReadCurve, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
+			orders = append(orders, metering.CheckedRequest{Type: ReadCurve, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
 		}
 	}
 	return orders

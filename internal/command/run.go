@@ -16,10 +16,10 @@ const stepTime = 20 * time.Second
 // again, the command goes on from its result.
 var ErrGiveWay = errors.New("gave way to an urgent command")
 
-// Archive is what collection and scans need to know of the store.
-type Archive interface {
+// StoreReader is what collection and scans need to know of the store.
+type StoreReader interface {
 	Gaps(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range) (metering.Ranges, error)
-	Recollection(ctx context.Context, meterID string) (metering.Recollection, error)
+	CollectionState(ctx context.Context, meterID string) (metering.CollectionState, error)
 	MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error)
 	MetersWithSerial(ctx context.Context, serial string) ([]metering.Meter, error)
 }
@@ -45,19 +45,19 @@ type Progress struct {
 
 // Run is one attempt at a command.
 type Run struct {
-	Type     Type
-	Command  metering.Command
-	Meter    metering.Meter
-	Fallback metering.Fallback
-	Driver   metering.Driver
-	Dialogue *Dialogue
-	Archive  Archive
-	Policy   Policy
+	Type      Type
+	Command   metering.Command
+	Meter     metering.Meter
+	Alternate metering.AlternateCredentials
+	Driver    metering.Driver
+	Sessions  *SessionCache
+	Store     StoreReader
+	Policy    Policy
 	// Checkpoint stores a step before the next begins. An error stops the command.
 	Checkpoint func(context.Context, Progress) error
-	// Lasting is the attempt's context, except that neither a cancellation nor
+	// WriteContext is the attempt's context, except that neither a cancellation nor
 	// a time limit ends it: it sees a write through once that cannot be undone.
-	Lasting context.Context
+	WriteContext context.Context
 
 	result  func() json.RawMessage
 	contact *metering.Contact
@@ -95,7 +95,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 	r.unsaved = r.unsaved || err == nil
 	outcome := Outcome{Progress: r.take(), Err: err, Advanced: r.advanced, HangUp: r.abandoned}
 	if err != nil && !metering.IsRefusal(err) && !errors.Is(err, ErrGiveWay) {
-		r.Dialogue.drop()
+		r.Sessions.drop()
 	}
 	switch metering.CodeOf(err) {
 	case metering.CodeNoConnection, metering.CodeNoAnswer, metering.CodeBadData, metering.CodeWrongMeter:
@@ -114,7 +114,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 func (r *Run) Resumed() bool { return !r.Command.StartedAt.IsZero() }
 
 func (r *Run) open(ctx context.Context, access Access) error {
-	contact, err := r.reach(ctx, access)
+	contact, err := r.openMeter(ctx, access)
 	if contact != nil && contact.Wrong && r.unsaved {
 		// What the right meter gave is stored as its own first.
 		if err := r.Checkpoint(ctx, r.take()); err != nil {
@@ -133,15 +133,15 @@ func (r *Run) open(ctx context.Context, access Access) error {
 // reopen starts a new session with the same meter.
 func (r *Run) reopen(ctx context.Context, access Access) error {
 	r.keepNotes()
-	if err := r.Dialogue.Close(ctx); err != nil {
+	if err := r.Sessions.Close(ctx); err != nil {
 		return err
 	}
 	return r.open(ctx, access)
 }
 
 func (r *Run) keepNotes() {
-	if r.Dialogue.session != nil && r.contact != nil {
-		r.Meter.Notes = r.Dialogue.session.Notes()
+	if r.Sessions.session != nil && r.contact != nil {
+		r.Meter.Notes = r.Sessions.session.Notes()
 		if learner, able := optional[metering.HabitLearner](r); able {
 			r.Meter.Timekeeping.Seen = learner.SeenHabit()
 		}
@@ -149,8 +149,8 @@ func (r *Run) keepNotes() {
 	}
 }
 
-// learnt gives the readings to add to, and notes that the command has advanced.
-func (r *Run) learnt() *metering.Readings {
+// addReadings gives the readings to add to, and notes that the command has advanced.
+func (r *Run) addReadings() *metering.Readings {
 	r.unsaved, r.advanced = true, true
 	return &r.pending
 }
@@ -164,8 +164,8 @@ func (r *Run) step(ctx context.Context) error {
 	return r.Checkpoint(ctx, r.take())
 }
 
-// secure stores the command's progress in the middle of a write.
-func (r *Run) secure(ctx context.Context) error {
+// checkpointMidWrite stores the command's progress in the middle of a write.
+func (r *Run) checkpointMidWrite(ctx context.Context) error {
 	progress := r.take()
 	progress.MidWrite = true
 	return r.Checkpoint(ctx, progress)
@@ -173,7 +173,7 @@ func (r *Run) secure(ctx context.Context) error {
 
 // abandon leaves a session without the close that would commit its writes.
 func (r *Run) abandon() {
-	r.Dialogue.drop()
+	r.Sessions.drop()
 	r.abandoned = true
 }
 
@@ -191,7 +191,7 @@ func (r *Run) take() Progress {
 // zone spares its callers' stacks the copy of the meter that Meter.Zone makes. Thousands of calls wait at once.
 func (r *Run) zone() *time.Location { return metering.MustZone(r.Meter.TimeZone) }
 
-func (r *Run) now() time.Time { return r.Dialogue.Wire.Now().In(r.zone()) }
+func (r *Run) now() time.Time { return r.Sessions.Wire.Now().In(r.zone()) }
 
 // sinceSwap narrows a range to what may be taken from the meter's present equipment.
 func (r *Run) sinceSwap(want metering.Range) metering.Range {
@@ -200,10 +200,10 @@ func (r *Run) sinceSwap(want metering.Range) metering.Range {
 }
 
 // session gives the open session, as the interface that its type was declared with.
-func session[S any](r *Run) S { return r.Dialogue.session.(S) }
+func session[S any](r *Run) S { return r.Sessions.session.(S) }
 
 // optional gives the open session as an interface that it may lack.
 func optional[S any](r *Run) (S, bool) {
-	able, ok := r.Dialogue.session.(S)
+	able, ok := r.Sessions.session.(S)
 	return able, ok
 }

@@ -96,11 +96,11 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 	if result.Total = len(links); result.Found == nil {
 		result.Found = []metering.Discovery{}
 	}
-	s, wire := scanner{Run: r, keys: p.Keys}, r.Dialogue.Wire
-	defer func() { r.Dialogue.Wire = wire }()
+	s, wire := scanner{Run: r, keys: p.Keys}, r.Sessions.Wire
+	defer func() { r.Sessions.Wire = wire }()
 	// Most addresses are silent, and each retry is paid for at every one.
-	r.Dialogue.Wire.Retries = min(wire.Retries, 1)
-	r.Dialogue.Wire.Tap = func(traffic metering.Traffic) {
+	r.Sessions.Wire.Retries = min(wire.Retries, 1)
+	r.Sessions.Wire.Tap = func(traffic metering.Traffic) {
 		s.heard = s.heard || traffic.Direction == metering.Received && traffic.Remark == ""
 		if wire.Tap != nil {
 			wire.Tap(traffic)
@@ -115,7 +115,7 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 			return err
 		}
 		result.Scanned, result.Found = result.Scanned+1, append(result.Found, found...)
-		readings := r.learnt()
+		readings := r.addReadings()
 		for _, point := range points {
 			readings.Scanned = append(readings.Scanned, metering.Probe{LinkAddress: link, PointAddress: point})
 		}

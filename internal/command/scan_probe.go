@@ -17,14 +17,14 @@ type answer struct {
 }
 
 func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]metering.Discovery, error) {
-	onRecord, err := s.Archive.MetersAt(ctx, s.Command.LineID, link)
+	onRecord, err := s.Store.MetersAt(ctx, s.Command.LineID, link)
 	if err != nil {
 		return nil, err
 	}
 	var found []metering.Discovery
 	s.heard = false
 	for i, point := range points {
-		d := metering.Discovery{Line: s.Dialogue.Wire.Address, LinkAddress: link, PointAddress: point}
+		d := metering.Discovery{Line: s.Sessions.Wire.Address, LinkAddress: link, PointAddress: point}
 		keys, known := s.keys, (*metering.Meter)(nil)
 		if at := slices.IndexFunc(onRecord, func(m metering.Meter) bool { return m.PointAddress == point }); at >= 0 {
 			known = &onRecord[at]
@@ -37,7 +37,7 @@ func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]
 				return nil, err
 			}
 		}
-		d.Serial, d.Key, d.SeenAt = got.serial, got.key, s.Dialogue.Wire.Now().UTC()
+		d.Serial, d.Key, d.SeenAt = got.serial, got.key, s.Sessions.Wire.Now().UTC()
 		if err := s.classify(ctx, &d, known, got); err != nil {
 			return nil, err
 		}
@@ -55,14 +55,14 @@ func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []m
 		if slices.Contains(keys[:i], key) {
 			continue
 		}
-		if err := s.Dialogue.Close(ctx); err != nil {
+		if err := s.Sessions.Close(ctx); err != nil {
 			return got, err
 		}
 		target.Key = key
-		err := s.Dialogue.identify(ctx, s.Driver, target, nil, Reads)
+		err := s.Sessions.identify(ctx, s.Driver, target, nil, Reads)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
-			return answer{present: true, key: &key, serial: s.Dialogue.identity.Serial}, s.Dialogue.Close(ctx)
+			return answer{present: true, key: &key, serial: s.Sessions.identity.Serial}, s.Sessions.Close(ctx)
 		case ctx.Err() != nil || code == metering.CodeNoConnection || code == metering.CodeInternal:
 			return got, err
 		case code != metering.CodeWrongKey:
@@ -90,7 +90,7 @@ func (s *scanner) classify(ctx context.Context, d *metering.Discovery, known *me
 	if got.serial == "" || d.Finding == metering.FoundKnown {
 		return nil
 	}
-	elsewhere, err := s.Archive.MetersWithSerial(ctx, got.serial)
+	elsewhere, err := s.Store.MetersWithSerial(ctx, got.serial)
 	for _, meter := range elsewhere {
 		if meter.PointAddress == d.PointAddress {
 			d.Finding, d.Meter = metering.FoundMoved, meter.ID

@@ -36,7 +36,7 @@ func setClock(ctx context.Context, r *Run, _ noParams, result *ClockChange) erro
 	}
 	r.pending.ClockBefore = result.Before
 	if r.Resumed() && driftWithin(before, clockTolerance) {
-		result.After, r.learnt().Clock = &before, &before
+		result.After, r.addReadings().Clock = &before, &before
 		return nil
 	}
 	return r.changeClock(ctx, Writes, result)
@@ -57,7 +57,7 @@ func (r *Run) changeClock(ctx context.Context, readBack Access, result *ClockCha
 	if err != nil {
 		return err
 	}
-	result.After, r.learnt().Clock = &after, &after
+	result.After, r.addReadings().Clock = &after, &after
 	// The setting took about as long to arrive as the reading did to come back.
 	if driftWithin(after, clockTolerance+after.UncertaintySeconds) {
 		return nil

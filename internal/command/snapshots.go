@@ -8,17 +8,17 @@ import (
 
 // snapshot keeps the command's result as the meter's latest of a kind.
 func (r *Run) snapshot(kind metering.SnapshotKind) *metering.Readings {
-	readings := r.learnt()
+	readings := r.addReadings()
 	readings.Snapshots = append(readings.Snapshots, metering.Snapshot{Kind: kind, ReadAt: r.now(), Data: r.result()})
 	return readings
 }
 
 // readIdentity has nothing to ask: opening the meter has done it.
 func readIdentity(_ context.Context, r *Run, _ noParams, result *metering.Identity) error {
-	if err := r.Dialogue.identityRefusal; err != nil {
+	if err := r.Sessions.identityRefusal; err != nil {
 		return err
 	}
-	*result = r.Dialogue.identity
+	*result = r.Sessions.identity
 	r.snapshot(metering.SnapshotIdentity)
 	return nil
 }

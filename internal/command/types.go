@@ -58,7 +58,7 @@ type Type struct {
 	Access Access
 
 	supports func(metering.Session) bool
-	order    func(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.Order, error)
+	order    func(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error)
 	run      func(context.Context, *Run) error
 }
 
@@ -78,7 +78,7 @@ func Lookup(name string) (Type, error) {
 }
 
 // Order checks parameters, as they would read for a meter in zone at asOf.
-func (t Type) Order(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.Order, error) {
+func (t Type) Order(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error) {
 	order, err := t.order(params, zone, asOf)
 	return order, metering.Within("params", err)
 }
@@ -125,16 +125,16 @@ func define[S any, P parameters, R any](name string, role metering.Role, access 
 			_, able := session.(S)
 			return able
 		},
-		order: func(raw json.RawMessage, zone *time.Location, asOf time.Time) (metering.Order, error) {
+		order: func(raw json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error) {
 			var params P
 			if err := metering.DecodeJSON(raw, &params); err != nil {
-				return metering.Order{}, err
+				return metering.CheckedRequest{}, err
 			}
-			order := metering.Order{Type: name, Params: marshal(params)}
+			order := metering.CheckedRequest{Type: name, Params: marshal(params)}
 			if _, secret := parameters(params).(secretParameters); secret {
 				order.SecretParams = raw
 			}
-			return order, cmp.Or(params.check(zone, asOf), checkBlanks(raw, order.Params))
+			return order, cmp.Or(params.check(zone, asOf), rejectEmptyParams(raw, order.Params))
 		},
 		run: func(ctx context.Context, r *Run) error {
 			var params P

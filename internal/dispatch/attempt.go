@@ -39,7 +39,7 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 		a.heardBefore = c.record.BytesReceived
 	}
 	outcome, interruption := a.execute(ctx)
-	stop := a.judge(outcome, interruption)
+	stop := a.nextStatus(outcome, interruption)
 	if stop.Error != nil && c.record != nil {
 		c.record.Error = stop.Error
 	}
@@ -83,8 +83,8 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	ctx, cancel = context.WithDeadlineCause(ctx, a.hangUpAt, errCallTooLong)
 	defer cancel()
 	run := command.Run{
-		Type: kind, Command: a.Command, Meter: a.Meter, Fallback: a.Fallback, Driver: a.driver, Dialogue: &a.dialogue,
-		Archive: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint, Lasting: lasting,
+		Type: kind, Command: a.Command, Meter: a.Meter, Alternate: a.Alternate, Driver: a.driver, Sessions: &a.dialogue,
+		Store: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: lasting,
 	}
 	outcome = run.Execute(ctx)
 	if outcome.Err != nil {
@@ -100,10 +100,10 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 
 // closeUnlessWanted ends the meter's session, unless its next command can use it.
 func (a *attempt) closeUnlessWanted(ctx context.Context) {
-	more := a.Followed
+	more := a.NextIsSameMeter
 	if !more && a.Command.Urgent {
 		// These come in bursts, so the next may have come since.
-		more, _ = a.Store.Followed(ctx, a.Command)
+		more, _ = a.Store.NextIsSameMeter(ctx, a.Command)
 	}
 	if !more && a.dialogue.Close(ctx) != nil {
 		a.broken = true

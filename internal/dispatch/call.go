@@ -26,7 +26,7 @@ type call struct {
 
 	line     metering.Line
 	conn     metering.Conn
-	dialogue command.Dialogue
+	dialogue command.SessionCache
 	// record is nil until a dial is tried.
 	record *metering.Call
 	began  time.Time
@@ -108,7 +108,7 @@ func (c *call) connect(ctx context.Context, work *store.Work) error {
 			if work.Command.Urgent {
 				return true
 			}
-			waiting, _ := c.Store.Overtaken(ctx, work.Command)
+			waiting, _ := c.Store.UrgentWaiting(ctx, work.Command)
 			return waiting
 		})
 		if err != nil {
@@ -143,7 +143,7 @@ func (c *call) end(ctx context.Context) {
 			cancel()
 		} else if stopping := c.hold.ctx.Err() != nil && !errors.Is(context.Cause(c.hold.ctx), store.ErrLeaseLost); stopping {
 			leaving, cancel := context.WithTimeout(ctx, c.paced(leavingTime))
-			c.dialogue.Leave(leaving)
+			c.dialogue.CloseInterrupted(leaving)
 			cancel()
 		}
 		_ = c.conn.Close()

@@ -21,7 +21,7 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 	if progress.MidWrite || !a.mayBeOvertaken() {
 		return nil
 	}
-	overtaken, err := a.Store.Overtaken(ctx, a.Command)
+	overtaken, err := a.Store.UrgentWaiting(ctx, a.Command)
 	if overtaken {
 		return command.ErrGiveWay
 	}

@@ -44,7 +44,7 @@ type Config struct {
 	Drivers map[string]metering.Driver
 	Policy  command.Policy
 	// Courier delivers notifications, on the same job engine. With none, they stay queued.
-	Courier *notify.Courier
+	Courier *notify.Sender
 	// Observer may be nil.
 	Observer Observer
 	// Node names this process, for the lines that only it can reach.

@@ -27,8 +27,8 @@ func TestLateRenewalEndsACallOnlyWhereAnotherNodeCouldTakeTheLine(t *testing.T) 
 		check(err)
 		defer db.Close()
 		_, err = db.AddCommand(ctx, metering.Command{
-			Order: metering.Order{Type: "scan", Params: []byte("{}")}, Urgent: true, Status: metering.Queued, CreatedAt: now(), NotBefore: now(), Deadline: now().Add(time.Hour),
-		}, &store.LineInput{Address: metering.LineAddress{Kind: metering.LineTCP, Host: "127.0.0.1", Port: 4001}}, store.Once{})
+			CheckedRequest: metering.CheckedRequest{Type: "scan", Params: []byte("{}")}, Urgent: true, Status: metering.Queued, CreatedAt: now(), NotBefore: now(), Deadline: now().Add(time.Hour),
+		}, &store.LineInput{Address: metering.LineAddress{Kind: metering.LineTCP, Host: "127.0.0.1", Port: 4001}}, store.IdempotencyKey{})
 		check(err)
 
 		leases, wakeup := New(Config{Store: db}).leases, store.Wakeup{LineID: 1, Urgent: true}

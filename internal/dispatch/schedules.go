@@ -34,7 +34,7 @@ func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) 
 	}
 	batch := metering.Batch{
 		Group: s.Group, Meter: s.Meter, Schedule: s.ID,
-		Order:          metering.Order{Type: s.Command.Type, Params: s.Command.Params, SecretParams: s.SecretParams},
+		CheckedRequest: metering.CheckedRequest{Type: s.Command.Type, Params: s.Command.Params, SecretParams: s.SecretParams},
 		TimeoutSeconds: s.Command.TimeoutSeconds, RequestedBy: "schedule " + s.ID,
 		CreatedAt: now, NotBefore: now, AsOf: now, Window: s.Window,
 	}

@@ -111,9 +111,9 @@ func (e Exporter) File(ctx context.Context, request Request) (file File, err err
 	if err != nil {
 		return file, err
 	}
-	var found *survey
+	var found *exportSummary
 	if request.holdsCurves() {
-		if found, err = e.survey(ctx, request); err != nil {
+		if found, err = e.summarize(ctx, request); err != nil {
 			return file, err
 		}
 	}

@@ -23,7 +23,7 @@ type market struct {
 	layout  simel.Layout
 }
 
-func (m market) file(ctx context.Context, during metering.Range, found *survey) (File, error) {
+func (m market) file(ctx context.Context, during metering.Range, found *exportSummary) (File, error) {
 	if m.request.Meter != "" && found.MetersWithoutCUPS > 0 {
 		return File{}, metering.Invalid("meter", "meter %q has no CUPS, and each row of %s starts with one; save it with its cups", m.request.Meter, m.layout.Code)
 	}

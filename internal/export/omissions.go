@@ -39,8 +39,8 @@ type Omitted struct {
 	SharedCUPS []string
 }
 
-// survey is what has to be known of a file before its first byte is sent.
-type survey struct {
+// exportSummary is what has to be known of a file before its first byte is sent.
+type exportSummary struct {
 	Omitted
 	// days are those on which a market file has rows.
 	days map[metering.Date]bool
@@ -48,11 +48,11 @@ type survey struct {
 	points map[string]metering.Ranges
 }
 
-func newSurvey() *survey {
-	return &survey{days: map[metering.Date]bool{}, points: map[string]metering.Ranges{}}
+func newExportSummary() *exportSummary {
+	return &exportSummary{days: map[metering.Date]bool{}, points: map[string]metering.Ranges{}}
 }
 
-func (s *survey) notePoint(series report.Series) {
+func (s *exportSummary) notePoint(series report.Series) {
 	point, due := simel.PointCode(series.CUPS), series.Period.Align(series.Due)
 	shared := slices.ContainsFunc(s.points[point], func(other metering.Range) bool { return !other.Intersect(due).Empty() })
 	if shared && len(s.SharedCUPS) < mostNamed && !slices.Contains(s.SharedCUPS, point) {
@@ -69,8 +69,8 @@ func (r Request) curve() report.CurveChoice {
 	return report.CurveChoice{Curve: curve}
 }
 
-func (e Exporter) survey(ctx context.Context, request Request) (*survey, error) {
-	found := newSurvey()
+func (e Exporter) summarize(ctx context.Context, request Request) (*exportSummary, error) {
+	found := newExportSummary()
 	for omission, err := range e.omissions(ctx, request, "", found) {
 		if err != nil {
 			return found, err
@@ -94,14 +94,14 @@ func (e Exporter) Omissions(ctx context.Context, request Request) (report.Rows[O
 	}
 	return report.Rows[Omission]{
 		From: func(first string) iter.Seq2[Omission, error] {
-			return e.omissions(ctx, request, first, newSurvey())
+			return e.omissions(ctx, request, first, newExportSummary())
 		},
 		MeterOf: func(o Omission) string { return o.Meter },
 	}, err
 }
 
 // omissions also notes a market file's days and points in found.
-func (e Exporter) omissions(ctx context.Context, request Request, first string, found *survey) iter.Seq2[Omission, error] {
+func (e Exporter) omissions(ctx context.Context, request Request, first string, found *exportSummary) iter.Seq2[Omission, error] {
 	layout, isMarket := simel.LayoutOf(request.Format)
 	choice := request.curve()
 	choice.OnlyGaps = !isMarket

@@ -85,7 +85,7 @@ var LineUsageTable = sheet.Table[metering.LineUsage]{Name: "lines", Columns: []s
 	sheet.Number("bytes_received", func(u *metering.LineUsage) int64 { return u.BytesReceived }),
 }}
 
-type finding = metering.ValidationFinding
+type finding = metering.Finding
 
 // FindingTable is the spreadsheet of validation's findings.
 var FindingTable = sheet.Table[finding]{Name: "findings", Columns: []sheet.Column[finding]{

@@ -64,7 +64,7 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 }
 
 // salvage gives what can be trusted of a read that broke off.
-func (s *session) salvage(got *harvest) metering.CurveData {
+func (s *session) salvage(got *curveBuffer) metering.CurveData {
 	sure := got.curve.Period == metering.Daily || got.stamps.prove() || s.periodsTold || s.proven[got.record]
 	if got.spoilt || !sure || got.stamps.offGrid > 0 || got.stamps.allCoarser() && !got.stamps.prove() {
 		return metering.CurveData{}
@@ -85,7 +85,7 @@ func (s *session) salvage(got *harvest) metering.CurveData {
 }
 
 // fetch reads a range from one record, whatever its period turns out to be.
-func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*harvest, error) {
+func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*curveBuffer, error) {
 	began := time.Now()
 	got, err := s.fetchByAnyWay(ctx, curve, record, r)
 	if err != nil && !isEmpty(err) {
@@ -108,7 +108,7 @@ func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.R
 }
 
 // fetchSpan makes one request, and adds its answers to the harvest.
-func (s *session) fetchSpan(ctx context.Context, got *harvest, span asdu.Range) error {
+func (s *session) fetchSpan(ctx context.Context, got *curveBuffer, span asdu.Range) error {
 	r, before := got.request(span), s.link.Stats()
 	// A lost frame leaves no gap if all that it held was an extra record.
 	s.link.ConfirmsOnce = true
@@ -136,7 +136,7 @@ func (s *session) generousSpan(r metering.Range) asdu.Range {
 
 // fetchRest goes on past the records that have come, for a meter that stops after so many.
 // It asks on both sides of them, since the meter may send its newest first.
-func (s *session) fetchRest(ctx context.Context, got *harvest) error {
+func (s *session) fetchRest(ctx context.Context, got *curveBuffer) error {
 	if !got.cut {
 		return nil
 	}
@@ -158,7 +158,7 @@ func (s *session) fetchRest(ctx context.Context, got *harvest) error {
 }
 
 // fetchGaps asks again for what is missing, for as long as the link may be to blame.
-func (s *session) fetchGaps(ctx context.Context, got *harvest) error {
+func (s *session) fetchGaps(ctx context.Context, got *curveBuffer) error {
 	for readings := 1; got.shaky; readings++ {
 		missing, had := got.missing(), len(got.intervals)
 		if len(missing) == 0 || got.stamps.offGrid > 1 && !got.stamps.mostlyRegular() {

@@ -63,14 +63,14 @@ func showsLongerPeriod(row []metering.Interval) bool {
 
 // mayBeCoarser reports whether an interval could be the outermost of a longer
 // period's, when no other stamp is known within room of it.
-func (h *harvest) mayBeCoarser(end time.Time, room time.Duration) bool {
+func (h *curveBuffer) mayBeCoarser(end time.Time, room time.Duration) bool {
 	return slices.ContainsFunc(longerPeriods, func(longer metering.Period) bool {
 		return longer > h.curve.Period && room <= longer.Duration() && longer.Floor(end).Equal(end)
 	})
 }
 
 // openAtStart reports whether a longer period may reach in from before the range.
-func (h *harvest) openAtStart() bool {
+func (h *curveBuffer) openAtStart() bool {
 	first := h.intervals[0].End
 	room := first.Sub(h.want.From)
 	joined := len(h.intervals) == 1 && h.stamps.neighbours || len(h.intervals) > 1 && gapBefore(h.intervals, 1) == h.curve.Period
@@ -78,7 +78,7 @@ func (h *harvest) openAtStart() bool {
 }
 
 // openAtEnd gives the last intervals, if a longer period may begin with them and go on after until.
-func (h *harvest) openAtEnd(until time.Time) (stretch metering.Range, open bool) {
+func (h *curveBuffer) openAtEnd(until time.Time) (stretch metering.Range, open bool) {
 	first := len(h.intervals) - 1
 	for first > 0 && gapBefore(h.intervals, first) != h.curve.Period {
 		first--
@@ -92,13 +92,13 @@ func (h *harvest) openAtEnd(until time.Time) (stretch metering.Range, open bool)
 }
 
 // spansPeriods reports whether the harvest holds energies that a longer period could inflate.
-func (h *harvest) spansPeriods() bool {
+func (h *curveBuffer) spansPeriods() bool {
 	return len(h.intervals) > 0 && h.curve.Kind == metering.Increment && h.curve.Period < slices.Max(longerPeriods)
 }
 
 // setCoarserAside keeps a longer period's values out of the curve. Where too
 // few stamps tell, it looks beyond the range.
-func (s *session) setCoarserAside(ctx context.Context, got *harvest) error {
+func (s *session) setCoarserAside(ctx context.Context, got *curveBuffer) error {
 	if !got.spansPeriods() {
 		return nil
 	}
@@ -130,7 +130,7 @@ func (s *session) setCoarserAside(ctx context.Context, got *harvest) error {
 }
 
 // dropCoarser is setCoarserAside for a read that broke off. What it cannot tell is left to be read again.
-func (h *harvest) dropCoarser() {
+func (h *curveBuffer) dropCoarser() {
 	if !h.spansPeriods() {
 		return
 	}

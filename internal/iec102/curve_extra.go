@@ -40,7 +40,7 @@ func (e *extraRecords) addStamped(end time.Time, period metering.Period) {
 
 // setPartialAside keeps out of the curve each interval that an extra record has taken part of.
 // The parts are not added up, since no source says whether the second starts where the first ends.
-func (h *harvest) setPartialAside() {
+func (h *curveBuffer) setPartialAside() {
 	if h.curve.Kind != metering.Increment || len(h.extras.offGrid)+len(h.extras.doubled) == 0 {
 		return
 	}
@@ -69,7 +69,7 @@ func (h *harvest) setPartialAside() {
 // doubtDoubled deals with two records under one stamp. If they differ, both are already set
 // aside, and the second may be the start of the next interval. If they are alike, they are
 // a copy, unless together they are nearer to the interval before than each is alone.
-func (h *harvest) doubtDoubled() {
+func (h *curveBuffer) doubtDoubled() {
 	period := h.curve.Period
 	for _, end := range h.extras.doubled {
 		pair := metering.EndingIn(h.intervals, metering.Range{From: period.Add(end, -2), To: end})

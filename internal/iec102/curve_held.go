@@ -13,11 +13,11 @@ import (
 // the range.
 type heldSearch struct {
 	*session
-	got  *harvest
+	got  *curveBuffer
 	held map[int]bool
 }
 
-func (s *session) fetchHeldParts(ctx context.Context, got *harvest) error {
+func (s *session) fetchHeldParts(ctx context.Context, got *curveBuffer) error {
 	period := got.curve.Period
 	past := metering.Range{From: got.want.From, To: metering.Earlier(got.want.To, s.wire.Now().In(s.target.Zone))}
 	count := period.Count(past)

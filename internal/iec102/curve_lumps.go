@@ -15,7 +15,7 @@ import (
 const hourly metering.Period = 60
 
 // shortGaps gives the time around the gaps that a longer period could have left, in whole hours.
-func (h *harvest) shortGaps() (around metering.Range) {
+func (h *curveBuffer) shortGaps() (around metering.Range) {
 	period := h.curve.Period
 	for i, interval := range h.intervals {
 		gap := metering.Range{From: h.want.From, To: interval.End}
@@ -38,7 +38,7 @@ func (h *harvest) shortGaps() (around metering.Range) {
 // mayFollowAGap reports whether a range's first interval is worth a look at what came before
 // it: nothing is known of that, and it could end a longer period or stands out. A day's first is left to
 // validation, so that a sound meter's day costs no more requests.
-func (h *harvest) mayFollowAGap() bool {
+func (h *curveBuffer) mayFollowAGap() bool {
 	first := h.curve.Period.Span(h.intervals[0].End)
 	if !first.From.Equal(h.want.From) || h.anchored || metering.Daily.Floor(first.From).Equal(first.From) {
 		return false
@@ -54,7 +54,7 @@ func endsLongerPeriod(curve metering.Curve, end time.Time) bool {
 }
 
 // setLumpsAside keeps out of the curve an interval that holds a gap's energy as well as its own.
-func (s *session) setLumpsAside(ctx context.Context, got *harvest) error {
+func (s *session) setLumpsAside(ctx context.Context, got *curveBuffer) error {
 	if !got.spansPeriods() {
 		return nil
 	}
@@ -94,7 +94,7 @@ func (s *session) setLumpsAside(ctx context.Context, got *harvest) error {
 }
 
 // dropLumps is setLumpsAside for a read that broke off. What may be a lump is left to be read again.
-func (h *harvest) dropLumps() {
+func (h *curveBuffer) dropLumps() {
 	if !h.spansPeriods() {
 		return
 	}

@@ -125,7 +125,7 @@ func (s *session) periodList() string {
 }
 
 // needsPeriods reports whether a read has left its record's period in doubt.
-func (s *session) needsPeriods(got *harvest, err error) bool {
+func (s *session) needsPeriods(got *curveBuffer, err error) bool {
 	switch {
 	case got.curve.Period == metering.Daily || s.periodsAsked:
 		return false
@@ -165,7 +165,7 @@ func (s *session) learnPeriods(periods []metering.Period) {
 }
 
 // checkPeriod refuses values that may be another period's.
-func (s *session) checkPeriod(ctx context.Context, got *harvest) error {
+func (s *session) checkPeriod(ctx context.Context, got *curveBuffer) error {
 	seen, vouched := got.stamps, s.periodsTold || got.curve.Period == metering.Daily
 	switch {
 	case seen.prove():

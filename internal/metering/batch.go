@@ -15,7 +15,7 @@ type Batch struct {
 	// Schedule made the batch, or RetryOf is the one whose failures it repeats.
 	Schedule string `json:"schedule,omitempty"`
 	RetryOf  string `json:"retry_of,omitempty"`
-	Order
+	CheckedRequest
 	TimeoutSeconds int            `json:"timeout_seconds"`
 	RequestedBy    string         `json:"requested_by"`
 	CreatedAt      time.Time      `json:"created_at"`
@@ -52,7 +52,7 @@ func (b Batch) CommandFor(meter string, lineID int64, zone *time.Location) Comma
 		start = start.Add(time.Duration(hash.Sum64()%slots) * time.Millisecond)
 	}
 	return Command{
-		Meter: meter, LineID: lineID, Batch: b.ID, Order: b.Order, Status: Queued,
+		Meter: meter, LineID: lineID, Batch: b.ID, CheckedRequest: b.CheckedRequest, Status: Queued,
 		RequestedBy: b.RequestedBy, CreatedAt: b.CreatedAt, AsOf: b.AsOf.Add(wait),
 		NotBefore: start, Deadline: start.Add(time.Duration(b.TimeoutSeconds) * time.Second),
 	}

@@ -29,9 +29,9 @@ type Request struct {
 	NotBefore      time.Time       `json:"not_before,omitzero"`
 }
 
-// Order is a request that has been checked: what commands, batches and
+// CheckedRequest is a request that has been checked: what commands, batches and
 // schedules have in common.
-type Order struct {
+type CheckedRequest struct {
 	Type string `json:"type"`
 	// Params can be shown: any key in them is masked.
 	Params json.RawMessage `json:"params"`
@@ -46,7 +46,7 @@ type Command struct {
 	Meter  string `json:"meter,omitempty"`
 	LineID int64  `json:"line_id,string"`
 	Batch  string `json:"batch,omitempty"`
-	Order
+	CheckedRequest
 	Urgent      bool      `json:"urgent"`
 	Status      Status    `json:"status"`
 	Attempts    int       `json:"attempts"`
@@ -72,10 +72,10 @@ type Command struct {
 const RoutineTimeout = 6 * time.Hour
 
 // RoutineCommands gives a queued command to a meter for each order, in someone's name.
-func RoutineCommands(meter Meter, orders []Order, by string, now time.Time) (commands []Command) {
+func RoutineCommands(meter Meter, orders []CheckedRequest, by string, now time.Time) (commands []Command) {
 	for _, order := range orders {
 		commands = append(commands, Command{
-			Meter: meter.ID, LineID: meter.LineID, Order: order, Status: Queued, RequestedBy: by,
+			Meter: meter.ID, LineID: meter.LineID, CheckedRequest: order, Status: Queued, RequestedBy: by,
 			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(RoutineTimeout),
 		})
 	}

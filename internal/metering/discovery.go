@@ -2,17 +2,17 @@ package metering
 
 import "time"
 
-// Finding is what a scan made of one address.
-type Finding string
+// ScanOutcome is what a scan made of one address.
+type ScanOutcome string
 
 // The findings.
 const (
-	FoundKnown   Finding = "known"   // the meter on record answered
-	FoundNew     Finding = "new"     // a meter that is not on record
-	FoundMoved   Finding = "moved"   // a meter that is on record at another address
-	FoundSwapped Finding = "swapped" // another serial number, where a meter is on record
-	FoundSilent  Finding = "silent"  // the meter on record did not answer
-	FoundLocked  Finding = "locked"  // a meter that took none of the keys
+	FoundKnown   ScanOutcome = "known"   // the meter on record answered
+	FoundNew     ScanOutcome = "new"     // a meter that is not on record
+	FoundMoved   ScanOutcome = "moved"   // a meter that is on record at another address
+	FoundSwapped ScanOutcome = "swapped" // another serial number, where a meter is on record
+	FoundSilent  ScanOutcome = "silent"  // the meter on record did not answer
+	FoundLocked  ScanOutcome = "locked"  // a meter that took none of the keys
 )
 
 // Discovery is one address that a scan has something to say about.
@@ -21,7 +21,7 @@ type Discovery struct {
 	Line         LineAddress `json:"line"`
 	LinkAddress  uint16      `json:"link_address"`
 	PointAddress uint16      `json:"point_address"`
-	Finding      Finding     `json:"finding"`
+	Finding      ScanOutcome `json:"finding"`
 	Serial       string      `json:"serial,omitempty"`
 	// Meter is the one on record that the finding is about.
 	Meter  string    `json:"meter,omitempty"`

@@ -65,9 +65,9 @@ type Session interface {
 	Close(ctx context.Context) error
 }
 
-// Leaver ends a session whose last request was cut short by its context.
-type Leaver interface {
-	Leave(ctx context.Context) error
+// InterruptedCloser ends a session whose last request was cut short by its context.
+type InterruptedCloser interface {
+	CloseInterrupted(ctx context.Context) error
 }
 
 // IdentityReader reads who the meter is.

@@ -18,8 +18,8 @@ type Readings struct {
 	Device    *Device
 	// ClockBefore is the clock as it was before the step set it.
 	ClockBefore *Clock
-	// Recollection, if set, replaces the meter's.
-	Recollection *Recollection
+	// CollectionState, if set, replaces the meter's.
+	CollectionState *CollectionState
 	// Access is set when the meter's addresses or keys are changing.
 	Access *AccessUpdate
 	// Scanned are the addresses whose earlier discoveries these replace.
@@ -81,8 +81,8 @@ type Snapshot struct {
 	Data   json.RawMessage `json:"data"`
 }
 
-// Recollection is what collection need not ask a meter for, by part.
-type Recollection struct {
+// CollectionState is what collection need not ask a meter for, by part.
+type CollectionState struct {
 	// Settled are the stretches for which the meter gave all that it has.
 	Settled map[string]Ranges `json:"settled"`
 	// SkipUntil holds parts that the meter refused, or that seldom change.

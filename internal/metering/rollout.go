@@ -45,7 +45,7 @@ func (o RolloutOptions) Rollout() Rollout {
 }
 
 // Programs reports whether the order changes settings, which a dry run does not.
-func (o Order) Programs() bool {
+func (o CheckedRequest) Programs() bool {
 	var params struct {
 		DryRun bool `json:"dry_run"`
 	}

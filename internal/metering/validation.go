@@ -40,8 +40,8 @@ const (
 	FindingResolved = "resolved"
 )
 
-// ValidationFinding is a run of intervals, or a billing closure, that breaks a rule.
-type ValidationFinding struct {
+// Finding is a run of intervals, or a billing closure, that breaks a rule.
+type Finding struct {
 	ID    int64  `json:"id,string"`
 	Meter string `json:"meter"`
 	Rule  Rule   `json:"rule"`

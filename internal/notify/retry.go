@@ -50,7 +50,7 @@ func backOff(failures int, asked time.Duration) time.Duration {
 }
 
 // after gives a delivery as an attempt leaves it.
-func (c *Courier) after(d metering.NotificationDelivery, attempt outcome) metering.NotificationDelivery {
+func (c *Sender) after(d metering.NotificationDelivery, attempt outcome) metering.NotificationDelivery {
 	d.Attempts, d.NextAttempt = d.Attempts+1, time.Time{}
 	d.Log = append(d.Log[max(0, len(d.Log)+1-mostLogged):], attempt.DeliveryAttempt)
 	switch now := c.Now(); {

@@ -42,7 +42,7 @@ func newClient() *http.Client {
 var errGone = errors.New("the destination answered 410 Gone, so nothing more is sent to it; to go on, save it or replay its deliveries")
 
 // send makes one attempt.
-func (c *Courier) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
+func (c *Sender) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
 	began, at := time.Now(), c.Now()
 	attempt, err := outcome{gone: true}, errGone
 	if !to.Gone {
@@ -55,7 +55,7 @@ func (c *Courier) send(ctx context.Context, to store.Endpoint, n metering.Notifi
 	return attempt
 }
 
-func (c *Courier) post(ctx context.Context, to store.Endpoint, n metering.Notification) (attempt outcome, err error) {
+func (c *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notification) (attempt outcome, err error) {
 	request, err := c.request(ctx, to, n)
 	if err != nil {
 		return attempt, err
@@ -78,7 +78,7 @@ func (c *Courier) post(ctx context.Context, to store.Endpoint, n metering.Notifi
 	return attempt, err
 }
 
-func (c *Courier) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
+func (c *Sender) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
 	header := http.Header{"User-Agent": {"headend"}, "Content-Type": {"application/json"}}
 	body, err := json.Marshal(n)
 	if to.Format == metering.NotifyAsSOAP {

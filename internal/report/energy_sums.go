@@ -122,7 +122,7 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period, firmne
 		if !sent {
 			continue
 		}
-		if validation.JudgeValue(value, period) == validation.Invalid {
+		if validation.ClassifyValue(value, period) == validation.Invalid {
 			invalid = true
 			continue
 		}

@@ -37,7 +37,7 @@ func (r Reporter) Gaps(ctx context.Context, query GapQuery) (rows Rows[Gap], err
 	if err = cmp.Or(err, CheckPeriod(query.Period)); err != nil {
 		return rows, err
 	}
-	posted, err := r.loadExcuses(ctx, query.Scope, during)
+	posted, err := r.loadExemptions(ctx, query.Scope, during)
 	from := func(first string) iter.Seq2[Gap, error] {
 		return Flatten(r.Walk(ctx, query.Selection, first), func(subjects Subjects) ([]Gap, error) {
 			gaps, err := r.gapsOf(ctx, subjects, query.Period, posted)
@@ -47,7 +47,7 @@ func (r Reporter) Gaps(ctx context.Context, query GapQuery) (rows Rows[Gap], err
 	return Rows[Gap]{From: from, MeterOf: func(g Gap) string { return g.Meter }}, err
 }
 
-func (r Reporter) gapsOf(ctx context.Context, subjects Subjects, period metering.Period, posted excuses) (gaps []Gap, err error) {
+func (r Reporter) gapsOf(ctx context.Context, subjects Subjects, period metering.Period, posted exemptions) (gaps []Gap, err error) {
 	curves, err := r.Series(ctx, subjects, CurveChoice{Curve: metering.Curve{Period: period, Kind: metering.Increment}, Every: true, OnlyGaps: true})
 	if err != nil {
 		return nil, err
@@ -76,18 +76,18 @@ func (r Reporter) gapsOf(ctx context.Context, subjects Subjects, period metering
 
 // supplyFailures leaves out a failure with an end unknown: its log has been
 // read since, so it is over, and may have lasted a second.
-func supplyFailures(log []metering.Event) (failures []excuse) {
+func supplyFailures(log []metering.Event) (failures []exemption) {
 	for _, i := range pairEvents(log) {
 		if i.Kind == SupplyInterruption && i.DurationSeconds != nil {
-			failures = append(failures, excuse{Range: metering.Range{From: i.From, To: i.To}, reason: SupplyFailure})
+			failures = append(failures, exemption{Range: metering.Range{From: i.From, To: i.To}, reason: SupplyFailure})
 		}
 	}
 	return failures
 }
 
 // justify gives each missing interval to the first excuse that overlaps it.
-func (s Series) justify(missing metering.Ranges, excuses []excuse) (gaps []Gap) {
-	add := func(ranges metering.Ranges, e excuse) {
+func (s Series) justify(missing metering.Ranges, excuses []exemption) (gaps []Gap) {
+	add := func(ranges metering.Ranges, e exemption) {
 		for _, r := range ranges {
 			gaps = append(gaps, Gap{
 				Meter: s.ID, Period: s.Period, Range: r.In(s.Zone()), Intervals: s.Period.Count(r),
@@ -101,7 +101,7 @@ func (s Series) justify(missing metering.Ranges, excuses []excuse) (gaps []Gap) 
 		add(missing.Without(rest), e)
 		missing = rest
 	}
-	add(missing, excuse{})
+	add(missing, exemption{})
 	slices.SortFunc(gaps, func(a, b Gap) int { return a.From.Compare(b.From) })
 	return gaps
 }

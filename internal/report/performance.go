@@ -27,7 +27,7 @@ func (r Reporter) Performance(ctx context.Context, group string, at time.Time) (
 		return metering.Performance{}, err
 	}
 	t := custom.newTally()
-	for s, err := range r.standings(ctx, survey{group: group, at: at, counted: custom.windows}, "") {
+	for s, err := range r.standings(ctx, completenessQuery{group: group, at: at, counted: custom.windows}, "") {
 		if err != nil {
 			return metering.Performance{}, err
 		}
@@ -70,7 +70,7 @@ func (f formulas) newTally() *tally {
 	return t
 }
 
-func (t *tally) add(s standing) {
+func (t *tally) add(s meterCompleteness) {
 	s.addTo(&t.p24)
 	s.addTo(&t.p96)
 	s.addTo(&t.p30)
@@ -85,7 +85,7 @@ func (t *tally) add(s standing) {
 	}
 }
 
-func (s standing) addTo(terms *metering.Terms) {
+func (s meterCompleteness) addTo(terms *metering.Terms) {
 	delivered, unavailable := s.delivered(terms.Days), s.unavailable(terms.Days)
 	terms.Ni++
 	if delivered {

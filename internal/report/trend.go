@@ -39,8 +39,8 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 	if err != nil {
 		return err
 	}
-	at, fleet, standings := trendTime(day), custom.newTally(), map[string]standing{}
-	for s, err := range r.standings(ctx, survey{at: at, counted: custom.windows}, "") {
+	at, fleet, standings := trendTime(day), custom.newTally(), map[string]meterCompleteness{}
+	for s, err := range r.standings(ctx, completenessQuery{at: at, counted: custom.windows}, "") {
 		if err != nil {
 			return err
 		}
@@ -73,7 +73,7 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 	}
 }
 
-func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, standings map[string]standing) error {
+func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, standings map[string]meterCompleteness) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -98,7 +98,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 			{Name: "validate stored readings again", Every: 2 * time.Second, Do: s.Service.ContinueRevalidations},
 			{Name: "finish an import", Every: 2 * time.Second, Do: s.Service.FinishImports},
-			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Retain(ctx, config.Retention) }},
+			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Prune(ctx, config.Retention) }},
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},
 	})

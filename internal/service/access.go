@@ -58,8 +58,8 @@ func (s *Service) FirstToken(ctx context.Context) (string, error) {
 
 // AddToken makes a token. Its secret is given this once.
 func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (_ metering.Token, err error) {
-	defer c.note(ctx, &err, "added", "token", name, string(role))
-	if err := c.need(metering.Admin, "making a token"); err != nil {
+	defer c.logEdit(ctx, &err, "added", "token", name, string(role))
+	if err := c.requireRole(metering.Admin, "making a token"); err != nil {
 		return metering.Token{}, err
 	}
 	switch err := field("name", metering.CheckID(name)); {
@@ -76,7 +76,7 @@ func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (
 
 // Tokens lists the tokens, without their secrets.
 func (c Caller) Tokens(ctx context.Context, paging metering.Paging) (metering.Page[metering.Token], error) {
-	if err := c.need(metering.Admin, "listing tokens"); err != nil {
+	if err := c.requireRole(metering.Admin, "listing tokens"); err != nil {
 		return metering.Page[metering.Token]{}, err
 	}
 	return paged(ctx, paging, c.store.Tokens)
@@ -84,8 +84,8 @@ func (c Caller) Tokens(ctx context.Context, paging metering.Paging) (metering.Pa
 
 // RevokeToken ends a token's use at once.
 func (c Caller) RevokeToken(ctx context.Context, name string) (err error) {
-	defer c.note(ctx, &err, "revoked", "token", name)
-	if err := c.need(metering.Admin, "revoking a token"); err != nil {
+	defer c.logEdit(ctx, &err, "revoked", "token", name)
+	if err := c.requireRole(metering.Admin, "revoking a token"); err != nil {
 		return err
 	}
 	return c.store.RevokeToken(ctx, name)

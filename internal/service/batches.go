@@ -39,7 +39,7 @@ func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRe
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	rollout, err := checkRollout(request.Rollout, a.Order)
+	rollout, err := checkRollout(request.Rollout, a.CheckedRequest)
 	if err != nil {
 		return metering.Batch{}, err
 	}
@@ -52,13 +52,13 @@ func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRe
 		return metering.Batch{}, err
 	}
 	return c.addBatch(ctx, once, metering.Batch{
-		Group: groupID, Order: a.Order, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name,
+		Group: groupID, CheckedRequest: a.CheckedRequest, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name,
 		CreatedAt: a.now, NotBefore: a.start, AsOf: a.start, Window: request.Window, Rollout: rollout,
 	})
 }
 
-func (c Caller) addBatch(ctx context.Context, once store.Once, batch metering.Batch) (metering.Batch, error) {
-	if err := c.haveRoom(ctx, false, once); err != nil {
+func (c Caller) addBatch(ctx context.Context, once store.IdempotencyKey, batch metering.Batch) (metering.Batch, error) {
+	if err := c.checkQueueLimit(ctx, false, once); err != nil {
 		return batch, err
 	}
 	id, err := c.store.AddBatch(ctx, batch, once)
@@ -101,7 +101,7 @@ func (c Caller) BatchAudit(ctx context.Context, id string) (metering.Batch, erro
 
 // CancelBatch ends the batch's commands that have not ended.
 func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
-	defer c.note(ctx, &err, "cancelled", "batch", id)
+	defer c.logEdit(ctx, &err, "cancelled", "batch", id)
 	batch, err := c.store.Batch(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(batch.Type, "cancelling")
@@ -134,5 +134,5 @@ func (c Caller) RetryBatch(ctx context.Context, id, idempotencyKey string) (mete
 	}
 	batch.RetryOf, batch.Schedule, batch.Window, batch.RequestedBy = id, "", 0, c.actor.Name
 	batch.CreatedAt, batch.NotBefore = c.now(), c.now()
-	return c.addBatch(ctx, store.Once{Actor: c.actor.Name, Key: idempotencyKey, Request: []byte("retry " + id)}, batch)
+	return c.addBatch(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: []byte("retry " + id)}, batch)
 }

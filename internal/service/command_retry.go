@@ -44,12 +44,12 @@ func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) 
 	if err := a.kind.Allows(c.service.Drivers[meter.Protocol], meter); err != nil {
 		return first, err
 	}
-	if err := c.haveRoom(ctx, true, store.Once{}); err != nil {
+	if err := c.checkQueueLimit(ctx, true, store.IdempotencyKey{}); err != nil {
 		return first, err
 	}
 	again := c.commandOf(a)
 	again.Meter, again.LineID, again.Urgent, again.AsOf = meter.ID, meter.LineID, true, first.AsOf
-	if id, err = c.store.AddCommand(ctx, again, nil, store.Once{}); err != nil {
+	if id, err = c.store.AddCommand(ctx, again, nil, store.IdempotencyKey{}); err != nil {
 		return first, err
 	}
 	return c.store.Command(ctx, id)

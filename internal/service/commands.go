@@ -31,7 +31,7 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 	}
 	once, err := c.once(idempotencyKey, "meter "+meterID, request, a)
 	if err == nil {
-		err = c.haveRoom(ctx, true, once)
+		err = c.checkQueueLimit(ctx, true, once)
 	}
 	if err != nil {
 		return metering.Command{}, err
@@ -83,7 +83,7 @@ func (c Caller) Commands(ctx context.Context, filter metering.CommandFilter, spa
 
 // Cancel ends a command at once. Steps that it has stored stay stored.
 func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err error) {
-	defer c.note(ctx, &err, "cancelled", "command", id)
+	defer c.logEdit(ctx, &err, "cancelled", "command", id)
 	found, err := c.store.Command(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(found.Type, "cancelling")

@@ -43,7 +43,7 @@ func (c Caller) Deliveries(ctx context.Context, filter metering.DeliveryFilter, 
 
 // ReplayDelivery sends a notification again, under the same id.
 func (c Caller) ReplayDelivery(ctx context.Context, id string) (_ metering.NotificationDelivery, err error) {
-	defer c.note(ctx, &err, "replayed", "delivery", id)
+	defer c.logEdit(ctx, &err, "replayed", "delivery", id)
 	err = c.mayNotify()
 	if err == nil {
 		err = c.store.ReplayDelivery(ctx, id)
@@ -56,7 +56,7 @@ func (c Caller) ReplayDelivery(ctx context.Context, id string) (_ metering.Notif
 
 // ReplayDeliveries sends again those of one destination that match.
 func (c Caller) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter) (replay metering.Replay, err error) {
-	defer c.note(ctx, &err, "replayed", "destination", filter.Destination)
+	defer c.logEdit(ctx, &err, "replayed", "destination", filter.Destination)
 	created, err := c.checkDeliveryFilter(filter)
 	if err == nil {
 		_, err = c.store.Destination(ctx, filter.Destination)

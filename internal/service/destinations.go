@@ -9,7 +9,7 @@ import (
 	"headend/internal/notify"
 )
 
-func (c Caller) mayNotify() error { return c.need(metering.Admin, "managing notifications") }
+func (c Caller) mayNotify() error { return c.requireRole(metering.Admin, "managing notifications") }
 
 // Destination gives one destination, without its secrets.
 func (c Caller) Destination(ctx context.Context, id string) (metering.Destination, error) {
@@ -29,7 +29,7 @@ func (c Caller) Destinations(ctx context.Context, paging metering.Paging) (meter
 
 // SaveDestination adds or replaces a destination. If a secret is made for it, that is given this once.
 func (c Caller) SaveDestination(ctx context.Context, in metering.DestinationInput) (saved metering.Destination, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "destination", in.ID)
+	defer c.logEdit(ctx, &err, "saved", "destination", in.ID)
 	in.Format, in.Topics = cmp.Or(in.Format, metering.NotifyAsJSON), slices.Compact(slices.Sorted(slices.Values(in.Topics)))
 	if err := cmp.Or(c.mayNotify(), checkDestination(in)); err != nil {
 		return saved, false, err
@@ -65,7 +65,7 @@ func isNoTopic(topic metering.Topic) bool { return !slices.Contains(metering.Top
 
 // DeleteDestination removes a destination, with its deliveries.
 func (c Caller) DeleteDestination(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "destination", id)
+	defer c.logEdit(ctx, &err, "deleted", "destination", id)
 	if err := c.mayNotify(); err != nil {
 		return err
 	}

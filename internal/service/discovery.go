@@ -24,7 +24,7 @@ func (c Caller) Scan(ctx context.Context, address string, request metering.Reque
 	}
 	once, err := c.once(idempotencyKey, "line "+address, request, a)
 	if err == nil {
-		err = c.haveRoom(ctx, false, once)
+		err = c.checkQueueLimit(ctx, false, once)
 	}
 	if err != nil {
 		return metering.Command{}, err
@@ -37,7 +37,7 @@ func (c Caller) Scan(ctx context.Context, address string, request metering.Reque
 }
 
 // Discoveries lists what scans have found that is not as on record.
-func (c Caller) Discoveries(ctx context.Context, finding metering.Finding, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+func (c Caller) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 		return c.store.Discoveries(ctx, finding, paging)
 	})
@@ -45,8 +45,8 @@ func (c Caller) Discoveries(ctx context.Context, finding metering.Finding, pagin
 
 // DismissDiscovery drops a discovery, until a scan finds the same again.
 func (c Caller) DismissDiscovery(ctx context.Context, id int64) (err error) {
-	defer c.note(ctx, &err, "deleted", "discovery", strconv.FormatInt(id, 10))
-	if err := c.need(metering.Admin, "dismissing a discovery"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "discovery", strconv.FormatInt(id, 10))
+	if err := c.requireRole(metering.Admin, "dismissing a discovery"); err != nil {
 		return err
 	}
 	return c.store.DeleteDiscovery(ctx, id)
@@ -55,7 +55,7 @@ func (c Caller) DismissDiscovery(ctx context.Context, id int64) (err error) {
 // Adopt brings the record into line with a discovery: it adds a new meter,
 // moves one, or accepts a swap. In gives the meter's other fields.
 func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (adopted metering.Meter, err error) {
-	defer func() { c.note(ctx, &err, "adopted", "meter", adopted.ID) }()
+	defer func() { c.logEdit(ctx, &err, "adopted", "meter", adopted.ID) }()
 	d, in, err := c.adoption(ctx, id, in)
 	if err != nil {
 		return metering.Meter{}, err
@@ -72,7 +72,7 @@ func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (ad
 
 // adoption gives a discovery, and the input completed from it.
 func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) (metering.Discovery, metering.MeterInput, error) {
-	if err := c.need(metering.Admin, "adopting a meter"); err != nil {
+	if err := c.requireRole(metering.Admin, "adopting a meter"); err != nil {
 		return metering.Discovery{}, in, err
 	}
 	d, err := c.store.Discovery(ctx, id)

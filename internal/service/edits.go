@@ -12,8 +12,8 @@ import (
 	"headend/internal/metering"
 )
 
-// note is deferred by whatever changes something, and logs the change if it was made.
-func (c Caller) note(ctx context.Context, failure *error, action, thing, subject string, detail ...string) {
+// logEdit is deferred by whatever changes something, and logs the change if it was made.
+func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subject string, detail ...string) {
 	if *failure != nil {
 		return
 	}
@@ -41,7 +41,7 @@ func given[T any](input T) (fields []string) {
 
 // Edits lists who changed what, newest first.
 func (c Caller) Edits(ctx context.Context, actor, subject string, paging metering.Paging) (metering.Page[metering.Edit], error) {
-	if err := c.need(metering.Admin, "seeing the log of changes"); err != nil {
+	if err := c.requireRole(metering.Admin, "seeing the log of changes"); err != nil {
 		return metering.Page[metering.Edit]{}, err
 	}
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Edit], error) {

@@ -49,7 +49,7 @@ func (c Caller) ExportSchedules(ctx context.Context, paging metering.Paging) (me
 // SaveExportSchedule adds or replaces an export schedule. A new one starts with
 // the day before its first run; a changed one goes on from where it was.
 func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (saved metering.ExportSchedule, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "export_schedule", id)
+	defer c.logEdit(ctx, &err, "saved", "export_schedule", id)
 	if saved, err = c.checkExportSchedule(ctx, id, in); err != nil {
 		return saved, false, err
 	}
@@ -65,7 +65,7 @@ func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.E
 }
 
 func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (s metering.ExportSchedule, err error) {
-	if err := cmp.Or(c.need(metering.Admin, "saving an export schedule"), field("id", metering.CheckID(id)),
+	if err := cmp.Or(c.requireRole(metering.Admin, "saving an export schedule"), field("id", metering.CheckID(id)),
 		field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group))); err != nil {
 		return s, err
 	}
@@ -93,8 +93,8 @@ func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.
 
 // DeleteExportSchedule removes an export schedule. Its files stay.
 func (c Caller) DeleteExportSchedule(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "export_schedule", id)
-	if err := c.need(metering.Admin, "deleting an export schedule"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "export_schedule", id)
+	if err := c.requireRole(metering.Admin, "deleting an export schedule"); err != nil {
 		return err
 	}
 	return c.store.DeleteExportSchedule(ctx, id)

@@ -29,7 +29,7 @@ func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 		// With no error, another node got there first.
 		return "", err
 	}
-	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).note(ctx, &err, "saved", "user", FirstUser, string(metering.Admin))
+	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).logEdit(ctx, &err, "saved", "user", FirstUser, string(metering.Admin))
 	return made, err
 }
 

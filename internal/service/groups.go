@@ -19,7 +19,7 @@ func (c Caller) Groups(ctx context.Context, paging metering.Paging) (metering.Pa
 
 // SaveGroup adds or replaces a group.
 func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved metering.Group, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "group", group.ID, given(group)...)
+	defer c.logEdit(ctx, &err, "saved", "group", group.ID, given(group)...)
 	if err := cmp.Or(c.mayChangeGroup(group.ID), checkGroup(group)); err != nil {
 		return saved, false, err
 	}
@@ -43,7 +43,7 @@ func checkGroup(group metering.Group) error {
 
 // DeleteGroup removes a group. Its meters stay.
 func (c Caller) DeleteGroup(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "group", id)
+	defer c.logEdit(ctx, &err, "deleted", "group", id)
 	if err := c.mayChangeGroup(id); err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (c Caller) DeleteGroup(ctx context.Context, id string) (err error) {
 }
 
 func (c Caller) mayChangeGroup(id string) error {
-	err := c.need(metering.Admin, "changing a group")
+	err := c.requireRole(metering.Admin, "changing a group")
 	if err == nil && id == metering.AllMeters {
 		err = metering.Errorf(metering.CodeConflict, "the group %q always holds every meter, and cannot be changed", id)
 	}

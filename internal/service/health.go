@@ -22,10 +22,10 @@ func (s *Service) Ready(ctx context.Context) error {
 // One that shows the database to have refused the request's text comes back coded invalid.
 func NameOutage(err error) error { return store.NameOutage(store.NameBadText(err)) }
 
-// Vitals gives the figures to alert on. In a large fleet they may be some seconds old.
-func (s *Service) Vitals(ctx context.Context) (metering.Vitals, error) {
-	return s.vitals.get(func() (metering.Vitals, error) {
-		v, err := s.Store.Vitals(ctx)
+// FleetMetrics gives the figures to alert on. In a large fleet they may be some seconds old.
+func (s *Service) FleetMetrics(ctx context.Context) (metering.FleetMetrics, error) {
+	return s.vitals.get(func() (metering.FleetMetrics, error) {
+		v, err := s.Store.FleetMetrics(ctx)
 		if err != nil || v.Meters == 0 {
 			return v, err
 		}
@@ -44,14 +44,14 @@ const (
 	longestReuse = time.Minute
 )
 
-// costly holds a figure that is slow to work out when there is much data.
-type costly[T any] struct {
+// cached holds a figure that is slow to work out when there is much data.
+type cached[T any] struct {
 	mu    sync.Mutex
 	value T
 	until time.Time
 }
 
-func (c *costly[T]) get(compute func() (T, error)) (T, error) {
+func (c *cached[T]) get(compute func() (T, error)) (T, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	began := time.Now()

@@ -107,8 +107,8 @@ func (c Caller) Indicators(ctx context.Context, paging metering.Paging) (meterin
 
 // SaveIndicator adds or replaces an indicator, once its formula has been checked.
 func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved metering.Indicator, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "indicator", in.ID, in.Formula)
-	err = cmp.Or(c.need(metering.Operator, "saving an indicator"), field("id", metering.CheckID(in.ID)), field("name", metering.CheckName(in.Name)))
+	defer c.logEdit(ctx, &err, "saved", "indicator", in.ID, in.Formula)
+	err = cmp.Or(c.requireRole(metering.Operator, "saving an indicator"), field("id", metering.CheckID(in.ID)), field("name", metering.CheckName(in.Name)))
 	if err != nil {
 		return in, false, err
 	}
@@ -133,8 +133,8 @@ func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved
 
 // DeleteIndicator removes an indicator. Its values stay in the history.
 func (c Caller) DeleteIndicator(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "indicator", id)
-	if err := c.need(metering.Operator, "deleting an indicator"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "indicator", id)
+	if err := c.requireRole(metering.Operator, "deleting an indicator"); err != nil {
 		return err
 	}
 	return c.store.DeleteIndicator(ctx, id)

@@ -21,7 +21,7 @@ type ImportReport struct {
 }
 
 // MayImport lets a front end refuse a caller before it takes in a large file.
-func (c Caller) MayImport() error { return c.need(metering.Admin, "importing meters") }
+func (c Caller) MayImport() error { return c.requireRole(metering.Admin, "importing meters") }
 
 // ImportMeters saves every meter in a CSV or xlsx file, or none.
 func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (ImportReport, error) {
@@ -70,7 +70,7 @@ func (c Caller) importFile(ctx context.Context, data []byte, terms store.SaveTer
 		return outcome, err
 	}
 	err = planned.Accept(ctx, c.actor.Name)
-	if c.note(ctx, &err, "imported", "inventory", "", outcome.logged()...); err != nil {
+	if c.logEdit(ctx, &err, "imported", "inventory", "", outcome.logged()...); err != nil {
 		return outcome, err
 	}
 	return outcome, c.awaitImport(ctx)

@@ -32,11 +32,11 @@ type Limits struct {
 // more than the commands that were made since the last count.
 type backlog struct {
 	last    atomic.Pointer[store.Backlog]
-	recount costly[store.Backlog]
+	recount cached[store.Backlog]
 }
 
-// haveRoom refuses more work while the queue is full. A repeat adds none.
-func (c Caller) haveRoom(ctx context.Context, urgent bool, once store.Once) error {
+// checkQueueLimit refuses more work while the queue is full. A repeat adds none.
+func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.IdempotencyKey) error {
 	limit, kind, flag := cmp.Or(c.service.Limits.MaxQueued, DefaultMaxQueued), "routine", "--max-queued"
 	if urgent {
 		limit, kind, flag = cmp.Or(c.service.Limits.MaxQueuedUrgent, DefaultMaxQueuedUrgent), "on-demand", "--max-queued-urgent"

@@ -34,8 +34,8 @@ func (c Caller) Lines(ctx context.Context, paging metering.Paging) (metering.Pag
 
 // SaveLine changes a line, for all its meters.
 func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ metering.Line, err error) {
-	defer c.note(ctx, &err, "saved", "line", strconv.FormatInt(id, 10), given(change)...)
-	if err := c.need(metering.Admin, "changing a line"); err != nil {
+	defer c.logEdit(ctx, &err, "saved", "line", strconv.FormatInt(id, 10), given(change)...)
+	if err := c.requireRole(metering.Admin, "changing a line"); err != nil {
 		return metering.Line{}, err
 	}
 	stored, err := c.store.Line(ctx, id)
@@ -76,7 +76,7 @@ func (c Caller) withStates(pool metering.ModemPool) Pool {
 
 // ModemPool gives one pool. Only an admin may see it, as it may hold a SIM's PIN.
 func (c Caller) ModemPool(ctx context.Context, id string) (Pool, error) {
-	if err := c.need(metering.Admin, "seeing a modem pool"); err != nil {
+	if err := c.requireRole(metering.Admin, "seeing a modem pool"); err != nil {
 		return Pool{}, err
 	}
 	pool, err := c.store.ModemPool(ctx, id)
@@ -85,7 +85,7 @@ func (c Caller) ModemPool(ctx context.Context, id string) (Pool, error) {
 
 // ModemPools lists the pools.
 func (c Caller) ModemPools(ctx context.Context, paging metering.Paging) (metering.Page[Pool], error) {
-	if err := c.need(metering.Admin, "listing modem pools"); err != nil {
+	if err := c.requireRole(metering.Admin, "listing modem pools"); err != nil {
 		return metering.Page[Pool]{}, err
 	}
 	pools, err := paged(ctx, paging, c.store.ModemPools)
@@ -98,8 +98,8 @@ func (c Caller) ModemPools(ctx context.Context, paging metering.Paging) (meterin
 
 // SaveModemPool adds or replaces a pool.
 func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (saved Pool, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "modem_pool", pool.ID)
-	if err := c.need(metering.Admin, "saving a modem pool"); err != nil {
+	defer c.logEdit(ctx, &err, "saved", "modem_pool", pool.ID)
+	if err := c.requireRole(metering.Admin, "saving a modem pool"); err != nil {
 		return saved, false, err
 	}
 	if pool, err = line.CheckPool(pool, c.service.Dialer.Rule); err != nil {
@@ -114,8 +114,8 @@ func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (sav
 
 // DeleteModemPool removes a pool that no meter is dialled through.
 func (c Caller) DeleteModemPool(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "modem_pool", id)
-	if err := c.need(metering.Admin, "deleting a modem pool"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "modem_pool", id)
+	if err := c.requireRole(metering.Admin, "deleting a modem pool"); err != nil {
 		return err
 	}
 	return c.store.DeleteModemPool(ctx, id)

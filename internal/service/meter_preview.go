@@ -40,7 +40,7 @@ func (c Caller) PreviewAdoption(ctx context.Context, id int64, in metering.Meter
 
 // PreviewDeletion says what DeleteMeter would destroy, and changes nothing.
 func (c Caller) PreviewDeletion(ctx context.Context, id string, purge bool) (metering.DeletionPreview, error) {
-	if err := c.need(metering.Admin, "deleting a meter"); err != nil {
+	if err := c.requireRole(metering.Admin, "deleting a meter"); err != nil {
 		return metering.DeletionPreview{}, err
 	}
 	return c.store.PreviewDeletion(ctx, id, purge)

@@ -68,7 +68,7 @@ func (c Caller) SaveMeter(ctx context.Context, in metering.MeterInput) (meter me
 }
 
 func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms store.SaveTerms) (store.Saved, error) {
-	if err := c.need(metering.Admin, "saving a meter"); err != nil {
+	if err := c.requireRole(metering.Admin, "saving a meter"); err != nil {
 		return store.Saved{}, err
 	}
 	change, problems := c.checkMeter(in)
@@ -79,7 +79,7 @@ func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms sto
 	save.SaveTerms = terms
 	saved, err := c.store.SaveMeters(ctx, save)
 	if !terms.DryRun {
-		c.note(ctx, &err, "saved", "meter", in.ID, append(given(in), loggedWithdrawal(saved.Withdrawn)...)...)
+		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(given(in), loggedWithdrawal(saved.Withdrawn)...)...)
 	}
 	return saved, err
 }
@@ -97,8 +97,8 @@ func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {
 
 // DeleteMeter takes a meter out of service. Its readings are kept, unless purge is set.
 func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) (err error) {
-	defer c.note(ctx, &err, "deleted", "meter", id, "purge "+strconv.FormatBool(purge))
-	if err := c.need(metering.Admin, "deleting a meter"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "meter", id, "purge "+strconv.FormatBool(purge))
+	if err := c.requireRole(metering.Admin, "deleting a meter"); err != nil {
 		return err
 	}
 	return c.store.DeleteMeter(ctx, id, purge)

@@ -121,7 +121,7 @@ func (c Caller) undoOf(ctx context.Context, original metering.Command) (undo met
 
 // ResumeBatch lets a halted rollout go on.
 func (c Caller) ResumeBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
-	defer c.note(ctx, &err, "resumed", "batch", id)
+	defer c.logEdit(ctx, &err, "resumed", "batch", id)
 	err = c.needRoleOf(command.Program, "resuming")
 	if err == nil {
 		err = c.store.ResumeBatch(ctx, id)
@@ -132,7 +132,7 @@ func (c Caller) ResumeBatch(ctx context.Context, id string) (_ metering.Batch, e
 	return c.store.Batch(ctx, id)
 }
 
-func checkRollout(options *metering.RolloutOptions, order metering.Order) (*metering.Rollout, error) {
+func checkRollout(options *metering.RolloutOptions, order metering.CheckedRequest) (*metering.Rollout, error) {
 	if options == nil {
 		return nil, nil
 	}

@@ -105,7 +105,7 @@ func (c Caller) EnergyFile(ctx context.Context, query EnergyQuery, options sheet
 
 // FindingsFile is Findings as a spreadsheet.
 func (c Caller) FindingsFile(ctx context.Context, filter metering.FindingFilter, span metering.Span, options sheet.Options) (export.File, error) {
-	rows, err := pages(func(paging metering.Paging) (metering.Page[metering.ValidationFinding], error) {
+	rows, err := pages(func(paging metering.Paging) (metering.Page[metering.Finding], error) {
 		return c.Findings(ctx, filter, span, paging)
 	})
 	return reportFile(export.FindingTable, options, rows, err)

@@ -22,7 +22,7 @@ const furthestStartYears = 5
 
 // accepted is a request that has been checked, with its defaults filled in.
 type accepted struct {
-	metering.Order
+	metering.CheckedRequest
 	kind           command.Type
 	timeoutSeconds int
 	now, start     time.Time
@@ -34,7 +34,7 @@ func (c Caller) accept(request metering.Request, forLine bool, zone *time.Locati
 	if a.kind, err = command.Lookup(request.Type); err != nil {
 		return a, err
 	}
-	if err := c.need(a.kind.Role, request.Type); err != nil {
+	if err := c.requireRole(a.kind.Role, request.Type); err != nil {
 		return a, err
 	}
 	a.now, a.timeoutSeconds = c.now(), cmp.Or(request.TimeoutSeconds, usualTimeout)
@@ -47,25 +47,25 @@ func (c Caller) accept(request metering.Request, forLine bool, zone *time.Locati
 	case a.start.After(a.now.AddDate(furthestStartYears, 0, 0)):
 		return a, metering.Invalid("not_before", "give a time within %d years", furthestStartYears)
 	}
-	a.Order, err = a.kind.Order(request.Params, zone, a.start)
+	a.CheckedRequest, err = a.kind.Order(request.Params, zone, a.start)
 	return a, err
 }
 
 func (c Caller) commandOf(a accepted) metering.Command {
 	return metering.Command{
-		Order: a.Order, Status: metering.Queued, RequestedBy: c.actor.Name, CreatedAt: a.now,
+		CheckedRequest: a.CheckedRequest, Status: metering.Queued, RequestedBy: c.actor.Name, CreatedAt: a.now,
 		NotBefore: a.start, AsOf: a.start, Deadline: a.start.Add(time.Duration(a.timeoutSeconds) * time.Second),
 	}
 }
 
 // once ties a caller's key to what a request means, however it was spelt.
-func (c Caller) once(key, target string, request metering.Request, a accepted) (store.Once, error) {
+func (c Caller) once(key, target string, request metering.Request, a accepted) (store.IdempotencyKey, error) {
 	params := a.Params
 	if a.SecretParams != nil {
 		params, _ = json.Marshal(a.SecretParams)
 	}
 	meaning := fmt.Appendf(nil, "%q %s %d %d %s", target, a.Type, a.timeoutSeconds, request.NotBefore.UnixMilli(), params)
-	return store.Once{Actor: c.actor.Name, Key: key, Request: meaning}, field("Idempotency-Key", metering.CheckName(key))
+	return store.IdempotencyKey{Actor: c.actor.Name, Key: key, Request: meaning}, field("Idempotency-Key", metering.CheckName(key))
 }
 
 // needRoleOf lets a caller stop or repeat only what they could have asked for.
@@ -74,5 +74,5 @@ func (c Caller) needRoleOf(typeName, toDo string) error {
 	if kind, err := command.Lookup(typeName); err == nil {
 		role = kind.Role
 	}
-	return c.need(role, toDo+" "+typeName)
+	return c.requireRole(role, toDo+" "+typeName)
 }

@@ -16,7 +16,7 @@ func (c Caller) ConfirmDryRun(ctx context.Context, commandID string) (metering.C
 	if err != nil {
 		return metering.Command{}, err
 	}
-	request, err := c.confirmationOf(ctx, dryRun.Order, dryRun.Status == metering.Succeeded)
+	request, err := c.confirmationOf(ctx, dryRun.CheckedRequest, dryRun.Status == metering.Succeeded)
 	if err != nil {
 		return metering.Command{}, err
 	}
@@ -30,7 +30,7 @@ func (c Caller) ConfirmGroupDryRun(ctx context.Context, batchID string, rollout 
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	request, err := c.confirmationOf(ctx, dryRun.Order, dryRun.Done && dryRun.Counts[metering.Succeeded] > 0)
+	request, err := c.confirmationOf(ctx, dryRun.CheckedRequest, dryRun.Done && dryRun.Counts[metering.Succeeded] > 0)
 	if err != nil {
 		return metering.Batch{}, err
 	}
@@ -41,7 +41,7 @@ func (c Caller) ConfirmGroupDryRun(ctx context.Context, batchID string, rollout 
 	return c.SendToGroup(ctx, dryRun.Group, BatchRequest{Request: request, Rollout: &rollout}, "confirm "+dryRun.ID)
 }
 
-func (c Caller) confirmationOf(ctx context.Context, dryRun metering.Order, succeeded bool) (request metering.Request, err error) {
+func (c Caller) confirmationOf(ctx context.Context, dryRun metering.CheckedRequest, succeeded bool) (request metering.Request, err error) {
 	switch err := c.needRoleOf(command.Program, "confirming"); {
 	case err != nil:
 		return request, err
@@ -66,7 +66,7 @@ func (c Caller) Reschedule(ctx context.Context, id string, in metering.ScheduleI
 	if err != nil {
 		return existing, err
 	}
-	kept, err := c.requestOf(ctx, metering.Order{Type: existing.Command.Type, Params: existing.Command.Params, SecretParams: existing.SecretParams})
+	kept, err := c.requestOf(ctx, metering.CheckedRequest{Type: existing.Command.Type, Params: existing.Command.Params, SecretParams: existing.SecretParams})
 	if err != nil {
 		return metering.Schedule{}, err
 	}
@@ -77,7 +77,7 @@ func (c Caller) Reschedule(ctx context.Context, id string, in metering.ScheduleI
 
 // requestOf gives the request that makes an order again. If a template has been
 // edited or deleted since, the order's own tables are sent, without its name.
-func (c Caller) requestOf(ctx context.Context, order metering.Order) (metering.Request, error) {
+func (c Caller) requestOf(ctx context.Context, order metering.CheckedRequest) (metering.Request, error) {
 	request := metering.Request{Type: order.Type, Params: order.Params}
 	if len(order.SecretParams) > 0 {
 		request.Params = order.SecretParams

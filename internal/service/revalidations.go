@@ -23,7 +23,7 @@ const (
 // Revalidate runs validation again over what is stored. It takes the first turn
 // itself, so a small one has ended when it returns; the rest go on in the background.
 func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (started metering.Revalidation, err error) {
-	err = cmp.Or(c.need(metering.Operator, "validating again"), field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group)))
+	err = cmp.Or(c.requireRole(metering.Operator, "validating again"), field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group)))
 	if err != nil {
 		return started, err
 	}
@@ -35,7 +35,7 @@ func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (
 		_, err = rangeOf(in.Span, usual.From.Location())
 	}
 	if err == nil && in.Reread {
-		err = c.haveRoom(ctx, false, store.Once{})
+		err = c.checkQueueLimit(ctx, false, store.IdempotencyKey{})
 	}
 	if err != nil {
 		return started, err

@@ -35,7 +35,7 @@ func (c Caller) Schedules(ctx context.Context, paging metering.Paging) (metering
 
 // SaveSchedule adds or replaces a schedule. It takes the role that its command does.
 func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.ScheduleInput) (saved metering.Schedule, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "schedule", id, in.Command.Type)
+	defer c.logEdit(ctx, &err, "saved", "schedule", id, in.Command.Type)
 	if saved, err = c.checkSchedule(ctx, id, in); err != nil {
 		return saved, false, err
 	}
@@ -52,7 +52,7 @@ func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.Schedul
 
 // DeleteSchedule removes a schedule. The batches that it made go on.
 func (c Caller) DeleteSchedule(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "schedule", id)
+	defer c.logEdit(ctx, &err, "deleted", "schedule", id)
 	if err := c.mayChangeSchedule(ctx, id); err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
 func (c Caller) checkSchedule(ctx context.Context, id string, in metering.ScheduleInput) (s metering.Schedule, err error) {
 	in.TimeZone = cmp.Or(in.TimeZone, metering.DefaultZone)
 	zone, zoneErr := metering.LoadZone(in.TimeZone)
-	err = cmp.Or(c.need(metering.Operator, "saving a schedule"), field("id", metering.CheckID(id)), field("time_zone", zoneErr), checkWindow(in.Window))
+	err = cmp.Or(c.requireRole(metering.Operator, "saving a schedule"), field("id", metering.CheckID(id)), field("time_zone", zoneErr), checkWindow(in.Window))
 	if err != nil {
 		return s, err
 	}

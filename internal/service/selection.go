@@ -43,12 +43,12 @@ func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter,
 	}
 	a, err := c.accept(request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
 	if err == nil {
-		err = c.haveRoom(ctx, false, store.Once{})
+		err = c.checkQueueLimit(ctx, false, store.IdempotencyKey{})
 	}
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	batch := metering.Batch{Order: a.Order, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name, CreatedAt: a.now, NotBefore: a.start, AsOf: a.start}
+	batch := metering.Batch{CheckedRequest: a.CheckedRequest, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name, CreatedAt: a.now, NotBefore: a.start, AsOf: a.start}
 	id, err := c.store.AddBatchFor(ctx, batch, filter, ids)
 	if err != nil {
 		return batch, err
@@ -58,7 +58,7 @@ func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter,
 
 // AddToGroup puts all the meters in a group, or none. A group that does not exist is made.
 func (c Caller) AddToGroup(ctx context.Context, ids []string, group string) error {
-	if err := c.need(metering.Admin, "saving a meter"); err != nil {
+	if err := c.requireRole(metering.Admin, "saving a meter"); err != nil {
 		return err
 	}
 	if err := checkSelection(ids); err != nil {

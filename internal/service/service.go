@@ -52,7 +52,7 @@ type Service struct {
 	importing limit.Turn
 	waits     waits
 	backlog   backlog
-	vitals    costly[metering.Vitals]
+	vitals    cached[metering.FleetMetrics]
 }
 
 // Caller is the product as one actor may use it.
@@ -67,8 +67,8 @@ func (s *Service) As(actor metering.Actor) Caller {
 	return Caller{service: s, store: s.Store, actor: actor}
 }
 
-// need is for whatever is beyond a viewer: every caller may read what is stored.
-func (c Caller) need(role metering.Role, toDo string) error {
+// requireRole is for whatever is beyond a viewer: every caller may read what is stored.
+func (c Caller) requireRole(role metering.Role, toDo string) error {
 	if !c.actor.Role.Includes(role) {
 		return metering.Errorf(metering.CodeForbidden, "%s takes the %s role, and %q has the %s role", toDo, role, c.actor.Name, c.actor.Role)
 	}

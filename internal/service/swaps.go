@@ -30,9 +30,9 @@ func (c Caller) AcceptSwapAsAgreed(ctx context.Context, id string, in SwapAccept
 
 func (c Caller) acceptSwap(ctx context.Context, id string, in SwapAcceptance, agreed *string) (withdrawn metering.WithdrawnTotal, err error) {
 	defer func() {
-		c.note(ctx, &err, "accepted", "swap", id, append(given(in), loggedWithdrawal(withdrawn)...)...)
+		c.logEdit(ctx, &err, "accepted", "swap", id, append(given(in), loggedWithdrawal(withdrawn)...)...)
 	}()
-	if err := c.need(metering.Admin, "accepting a swap"); err != nil {
+	if err := c.requireRole(metering.Admin, "accepting a swap"); err != nil {
 		return withdrawn, err
 	}
 	order := store.SwapOrder{Meter: id, Serial: in.Serial, Agreed: agreed}

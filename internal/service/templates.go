@@ -28,7 +28,7 @@ func (c Caller) TariffTemplates(ctx context.Context, paging metering.Paging) (me
 
 // SaveTariffTemplate adds or replaces a template of the user's own.
 func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.TariffTemplate) (saved metering.TariffTemplate, created bool, err error) {
-	defer c.note(ctx, &err, "saved", "tariff_template", template.ID)
+	defer c.logEdit(ctx, &err, "saved", "tariff_template", template.ID)
 	template.TimeZone = cmp.Or(template.TimeZone, metering.DefaultZone)
 	_, zoneErr := metering.LoadZone(template.TimeZone)
 	err = cmp.Or(c.mayChangeTemplate(template.ID), field("id", metering.CheckID(template.ID)), field("name", metering.CheckName(template.Name)),
@@ -50,7 +50,7 @@ func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.Tariff
 
 // DeleteTariffTemplate removes a template of the user's own.
 func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "tariff_template", id)
+	defer c.logEdit(ctx, &err, "deleted", "tariff_template", id)
 	if err := c.mayChangeTemplate(id); err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) (err error)
 }
 
 func (c Caller) mayChangeTemplate(id string) error {
-	err := c.need(metering.Admin, "changing a tariff template")
+	err := c.requireRole(metering.Admin, "changing a tariff template")
 	if _, builtIn := tariff.Template(id); builtIn && err == nil {
 		err = metering.Errorf(metering.CodeConflict, "the template %q is built in, and cannot be changed; save a copy under another id", id)
 	}

@@ -30,12 +30,12 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 // AddUnavailability records that some meters could not deliver for a time. A
 // repeat with the same idempotency key gives the first one, as it now stands.
 func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
-	defer func() { c.note(ctx, &err, "added", "unavailability", u.ID) }()
+	defer func() { c.logEdit(ctx, &err, "added", "unavailability", u.ID) }()
 	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
 	if err = cmp.Or(err, field("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
 		return u, err
 	}
-	id, repeat, err := c.store.ClaimID(ctx, store.Once{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
+	id, repeat, err := c.store.ClaimID(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
 	if err != nil {
 		return u, err
 	}
@@ -51,8 +51,8 @@ func (c Caller) AddUnavailability(ctx context.Context, in metering.Unavailabilit
 
 // CorrectUnavailability replaces all that one says.
 func (c Caller) CorrectUnavailability(ctx context.Context, id string, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
-	defer c.note(ctx, &err, "saved", "unavailability", id)
-	if err := c.need(metering.Operator, "correcting an unavailability"); err != nil {
+	defer c.logEdit(ctx, &err, "saved", "unavailability", id)
+	if err := c.requireRole(metering.Operator, "correcting an unavailability"); err != nil {
 		return u, err
 	}
 	if u, err = c.store.Unavailability(ctx, id); err != nil {
@@ -67,8 +67,8 @@ func (c Caller) CorrectUnavailability(ctx context.Context, id string, in meterin
 
 // DeleteUnavailability withdraws one.
 func (c Caller) DeleteUnavailability(ctx context.Context, id string) (err error) {
-	defer c.note(ctx, &err, "deleted", "unavailability", id)
-	if err := c.need(metering.Operator, "withdrawing an unavailability"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "unavailability", id)
+	if err := c.requireRole(metering.Operator, "withdrawing an unavailability"); err != nil {
 		return err
 	}
 	return c.store.DeleteUnavailability(ctx, id)
@@ -76,7 +76,7 @@ func (c Caller) DeleteUnavailability(ctx context.Context, id string) (err error)
 
 // checkUnavailability lets a correction keep meters and groups that have been deleted since.
 func (c Caller) checkUnavailability(ctx context.Context, in, before metering.UnavailabilityInput) (metering.UnavailabilityInput, error) {
-	if err := cmp.Or(c.need(metering.Operator, "posting an unavailability"), checkUnavailabilityForm(in)); err != nil {
+	if err := cmp.Or(c.requireRole(metering.Operator, "posting an unavailability"), checkUnavailabilityForm(in)); err != nil {
 		return in, err
 	}
 	in.Meters, in.Groups, in.Lines = distinct(in.Meters), distinct(in.Groups), distinct(in.Lines)

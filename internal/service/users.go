@@ -98,7 +98,7 @@ func (s *Service) Resume(ctx context.Context, secret string) (Caller, error) {
 
 // Users lists the users.
 func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Page[metering.User], error) {
-	if err := c.need(metering.Admin, "listing users"); err != nil {
+	if err := c.requireRole(metering.Admin, "listing users"); err != nil {
 		return metering.Page[metering.User]{}, err
 	}
 	return paged(ctx, paging, c.store.Users)
@@ -106,8 +106,8 @@ func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Pag
 
 // SaveUser adds a user or changes one. An empty password keeps the present one.
 func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, newPassword string) (err error) {
-	defer c.note(ctx, &err, "saved", "user", name, string(role))
-	if err := cmp.Or(c.need(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
+	defer c.logEdit(ctx, &err, "saved", "user", name, string(role))
+	if err := cmp.Or(c.requireRole(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
 		return err
 	}
 	user, err := c.store.User(ctx, name)
@@ -130,7 +130,7 @@ func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, n
 
 // ChangePassword changes the caller's own, and ends their logins. A wrong present one counts as a failed sign-in.
 func (c Caller) ChangePassword(ctx context.Context, present, newPassword, address string) (err error) {
-	defer c.note(ctx, &err, "saved", "user", c.actor.Name, "password")
+	defer c.logEdit(ctx, &err, "saved", "user", c.actor.Name, "password")
 	if err := checkPassword(newPassword); err != nil {
 		return err
 	}
@@ -151,8 +151,8 @@ func checkPassword(text string) error {
 
 // DeleteUser removes a user, who is signed out at once.
 func (c Caller) DeleteUser(ctx context.Context, name string) (err error) {
-	defer c.note(ctx, &err, "deleted", "user", name)
-	if err := c.need(metering.Admin, "deleting a user"); err != nil {
+	defer c.logEdit(ctx, &err, "deleted", "user", name)
+	if err := c.requireRole(metering.Admin, "deleting a user"); err != nil {
 		return err
 	}
 	if name == c.actor.Name {

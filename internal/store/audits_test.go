@@ -36,7 +36,7 @@ func BenchmarkAuditOfAFleet(b *testing.B) {
 func benchmarkAudit(b *testing.B, database string) {
 	s, ctx := must(Open(b.Context(), testConfig(database, storetest.SecretKey))), b.Context()
 	b.Cleanup(func() { _ = s.Close() })
-	id := must(s.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, Order: metering.Order{Type: metering.AuditType, Params: []byte("{}")}}, Once{}))
+	id := must(s.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: metering.AuditType, Params: []byte("{}")}}, IdempotencyKey{}))
 	padded := func(head string, size int) string { return head + `"rest":"` + strings.Repeat("x", size) + `"}` }
 	err := s.write(ctx, func(c conn) error {
 		if err := c.exec(`UPDATE batches SET total = 100000`); err != nil {

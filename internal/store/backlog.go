@@ -23,7 +23,7 @@ func (s *Store) Intake(ctx context.Context) (newest, unmade int64, err error) {
 }
 
 // IsRepeat reports whether a request's key has been used.
-func (s *Store) IsRepeat(ctx context.Context, once Once) (bool, error) {
+func (s *Store) IsRepeat(ctx context.Context, once IdempotencyKey) (bool, error) {
 	return s.read(ctx).exists(`SELECT 1 FROM idempotency_keys WHERE actor = ? AND name = ?`, once.Actor, once.Key)
 }
 

@@ -48,7 +48,7 @@ type EndedBatch struct {
 // a month of commands. It gives those that it settled, even with an error. No other call, on any node, gives the same.
 func (s *Store) SettleBatches(ctx context.Context) (settled []EndedBatch, err error) {
 	c := s.read(ctx)
-	ended, err := collect(c, unplaced(s.scanBatch), selectBatches+` WHERE final_counts = '' AND pending = 0
+	ended, err := collect(c, withoutCursor(s.scanBatch), selectBatches+` WHERE final_counts = '' AND pending = 0
 		AND NOT EXISTS (SELECT 1 FROM commands WHERE batch_id = batches.id AND status IN ('queued', 'running'))`)
 	if err != nil {
 		return nil, err

@@ -13,8 +13,8 @@ import (
 func TestEndedBatchIsSettledOnceWithItsTime(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		s, ctx := openTestStore(t, database), t.Context()
-		order := metering.Order{Type: "read_clock", Params: []byte("{}")}
-		id := must(s.AddBatch(ctx, metering.Batch{Meter: "m", Order: order, TimeoutSeconds: 600, CreatedAt: s.now(), NotBefore: s.now()}, Once{}))
+		order := metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}
+		id := must(s.AddBatch(ctx, metering.Batch{Meter: "m", CheckedRequest: order, TimeoutSeconds: 600, CreatedAt: s.now(), NotBefore: s.now()}, IdempotencyKey{}))
 		s.elapsed.Add(int64(time.Minute))
 		s.check(s.CancelBatch(ctx, id))
 		s.elapsed.Add(int64(time.Hour))

@@ -59,7 +59,7 @@ func (s *Store) Batches(ctx context.Context, group, schedule string, paging mete
 }
 
 // AddBatch accepts a batch, and gives its id: that of the first, if the request is a repeat.
-func (s *Store) AddBatch(ctx context.Context, batch metering.Batch, once Once) (string, error) {
+func (s *Store) AddBatch(ctx context.Context, batch metering.Batch, once IdempotencyKey) (string, error) {
 	batch.ID = NewID()
 	targets, targetsErr := s.read(ctx).batchTargets(batch)
 	return writeValue(ctx, s, func(c conn) (string, error) {
@@ -109,7 +109,7 @@ func (c conn) addBatch(b metering.Batch, targets where) error {
 	}
 	if total == 0 {
 		// It has ended, with no command to say so.
-		c.news.batches = append(c.news.batches, b.ID)
+		c.changed.batches = append(c.changed.batches, b.ID)
 	}
 	if err := c.exec(`UPDATE batches SET total = ?, pending = ? WHERE seq = ?`, total, total, row.seq); err != nil {
 		return err

@@ -39,7 +39,7 @@ func (s *Store) Command(ctx context.Context, id string) (metering.Command, error
 
 // AddCommand queues a command for a meter, or for line if that is given, and
 // gives its id: that of the first, if the request is a repeat.
-func (s *Store) AddCommand(ctx context.Context, command metering.Command, line *LineInput, once Once) (string, error) {
+func (s *Store) AddCommand(ctx context.Context, command metering.Command, line *LineInput, once IdempotencyKey) (string, error) {
 	command.ID = NewID()
 	return writeValue(ctx, s, func(c conn) (string, error) {
 		id, err := c.claimOnce(once, command.ID)
@@ -73,7 +73,7 @@ func (c conn) addCommands(commands []metering.Command) error {
 			k.RequestedBy, millis(k.CreatedAt), millis(k.NotBefore), millis(k.AsOf), millis(k.Deadline), millis(k.NotBefore), millis(k.EndedAt),
 		})
 		if k.Status.Ended() {
-			c.news.commands = append(c.news.commands, Ending{ID: k.ID, Type: k.Type, Status: k.Status})
+			c.changed.commands = append(c.changed.commands, Ending{ID: k.ID, Type: k.Type, Status: k.Status})
 		} else {
 			due.add(lane{k.LineID, k.Urgent}, k.NotBefore)
 		}
@@ -110,7 +110,7 @@ func (c conn) interrupt(update string, args ...any) (int, error) {
 		changed++
 		c.changes.interruptions.Add(1)
 		if c.touch(e.ID); e.Status.Ended() {
-			c.news.commands = append(c.news.commands, e)
+			c.changed.commands = append(c.changed.commands, e)
 		}
 		return nil
 	}, update+` RETURNING id, type, status, error_code`, args...)

@@ -30,7 +30,7 @@ type conn struct {
 	// tx, touched and news are set inside a write.
 	tx      *sql.Tx
 	touched *[]string
-	news    *news
+	changed *txChanges
 }
 
 func (s *Store) read(ctx context.Context) conn {
@@ -47,14 +47,14 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 		return err
 	}
 	var touched []string
-	var made news
+	var made txChanges
 	err := s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		touched, made = nil, news{}
-		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, news: &made}
+		touched, made = nil, txChanges{}
+		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, changed: &made}
 		if err := fn(c); err != nil {
 			return err
 		}
-		return c.announce(c.news)
+		return c.queueNotifications(c.changed)
 	})
 	if err != nil {
 		s.health.note(err)

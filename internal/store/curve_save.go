@@ -72,7 +72,7 @@ func (c conn) saveDay(from source, row *curveDay, fresh []metering.Interval, dou
 		}
 		return c.writeDoubts(from.meter, *row)
 	}
-	c.news.noteDay(row.curve, fresh, from.meter)
+	c.changed.noteDay(row.curve, fresh, from.meter)
 	reason, replaced := reasonValueChanged, merge.replaced
 	misplaced := func(i metering.Interval) bool { return before.doubts.Has(metering.DoubtMisplaced, i.End) }
 	if row.serial != "" && from.serial != "" && row.serial != from.serial {

@@ -84,7 +84,7 @@ func (s *Store) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (
 	if !held {
 		return endpoint, nil, err
 	}
-	due, err := collect(c, unplaced(scanDelivery), selectDeliveries+` WHERE destination_id = ? AND due_at > 0 AND due_at <= ?
+	due, err := collect(c, withoutCursor(scanDelivery), selectDeliveries+` WHERE destination_id = ? AND due_at > 0 AND due_at <= ?
 		ORDER BY due_at, seq LIMIT ?`, job.Destination, millis(c.now()), limit)
 	return endpoint, due, err
 }

@@ -32,7 +32,7 @@ func (s *Store) Discovery(ctx context.Context, id int64) (metering.Discovery, er
 }
 
 // Discoveries lists what scans have found that is not as on record.
-func (s *Store) Discoveries(ctx context.Context, finding metering.Finding, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+func (s *Store) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 	list := listing[metering.Discovery]{query: selectDiscoveries, order: bySeq("d.id"), scan: s.scanDiscovery}
 	list.where.match("d.finding", string(finding))
 	return list.page(s.read(ctx), paging)

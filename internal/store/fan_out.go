@@ -51,7 +51,7 @@ func (s *Store) restIfBusy(ctx context.Context, heldBefore int64) (held int64) {
 }
 
 func (c conn) dueBatches() (due []int64, err error) {
-	pending, err := collect(c, unplaced(c.scanBatch), selectBatches+` WHERE pending > 0`)
+	pending, err := collect(c, withoutCursor(c.scanBatch), selectBatches+` WHERE pending > 0`)
 	for i := 0; i < len(pending) && err == nil; i++ {
 		var isDue bool
 		if isDue, err = c.isDue(pending[i]); isDue {

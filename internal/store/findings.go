@@ -19,7 +19,7 @@ var findingStates = map[string]string{
 	metering.FindingResolved: "f.resolved_at > 0",
 }
 
-func scanFinding(row scanner) (f metering.ValidationFinding, at position, err error) {
+func scanFinding(row scanner) (f metering.Finding, at position, err error) {
 	var zone string
 	err = row.Scan(&f.ID, &f.Meter, &zone, &f.Rule, &f.Cause, &f.Period, &f.Kind, &f.Contract, instant{&f.From}, instant{&f.To}, &f.Message,
 		instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt}, &f.AcceptedBy, &f.Comment)
@@ -39,12 +39,12 @@ func scanFinding(row scanner) (f metering.ValidationFinding, at position, err er
 
 // reconcileFindings makes the findings of a day or a closure match its faults.
 func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fault) error {
-	standing, err := collect(c, unplaced(scanFinding), selectFindings+` WHERE f.meter_id = ? AND f.subject = ? AND f.resolved_at = 0`, meterID, subject)
+	standing, err := collect(c, withoutCursor(scanFinding), selectFindings+` WHERE f.meter_id = ? AND f.subject = ? AND f.resolved_at = 0`, meterID, subject)
 	if err != nil {
 		return err
 	}
 	fresh, resolved := validation.Reconcile(standing, faults)
-	c.news.findings = c.news.findings.Plus(metering.RevalidationCounts{Found: len(fresh), Resolved: len(resolved)})
+	c.changed.findings = c.changed.findings.Plus(metering.RevalidationCounts{Found: len(fresh), Resolved: len(resolved)})
 	for _, id := range resolved {
 		if err := c.exec(`UPDATE findings SET resolved_at = ? WHERE id = ?`, millis(c.now()), id); err != nil {
 			return err
@@ -58,15 +58,15 @@ func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fau
 }
 
 // Finding gives one finding of validation.
-func (s *Store) Finding(ctx context.Context, id int64) (metering.ValidationFinding, error) {
+func (s *Store) Finding(ctx context.Context, id int64) (metering.Finding, error) {
 	finding, _, err := scanFinding(s.read(ctx).row(selectFindings+` WHERE f.id = ?`, id))
 	return finding, orNotFound(err, "finding", strconv.FormatInt(id, 10))
 }
 
 // Findings lists those that match and overlap r, the last found first.
-func (s *Store) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.ValidationFinding], err error) {
+func (s *Store) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.Finding], err error) {
 	c := s.read(ctx)
-	list := listing[metering.ValidationFinding]{query: selectFindings, order: newestFirst("f.id"), scan: scanFinding}
+	list := listing[metering.Finding]{query: selectFindings, order: newestFirst("f.id"), scan: scanFinding}
 	if list.where, err = c.scopeCondition(filter.Scope); err != nil {
 		return page, err
 	}
@@ -90,13 +90,13 @@ func (s *Store) AcceptFinding(ctx context.Context, id int64, by, comment string,
 }
 
 // FirmnessFindings gives each meter's findings that bear on the firmness of the days from first to last.
-func (s *Store) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.ValidationFinding, error) {
+func (s *Store) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.Finding, error) {
 	w, rules := ofMeters("f.meter_id", meters), validation.FirmnessRules()
 	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
 	// A day is widened by one at each end, since the meters may be in any zone.
 	from, to := first.AddDays(-1).Start(time.UTC), last.AddDays(2).Start(time.UTC)
 	part := selectFindings + ` WHERE ` + w.String()
-	return byMeter(s.read(ctx), func(row scanner) (string, metering.ValidationFinding, error) {
+	return byMeter(s.read(ctx), func(row scanner) (string, metering.Finding, error) {
 		f, _, err := scanFinding(row)
 		return f.Meter, f, err
 	}, part+` AND f.subject BETWEEN ? AND ? UNION ALL `+part+` AND f.contract > 0 AND f.ends_at > ? AND f.starts_at < ?`,

@@ -31,9 +31,9 @@ func TestBatchKeepsItsCountsOnlyOnceItHasEnded(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		s, ctx := openTestStore(t, database), t.Context()
 		id := must(s.AddBatch(ctx, metering.Batch{
-			Group: metering.AllMeters, Order: metering.Order{Type: "read_clock", Params: []byte("{}")},
+			Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")},
 			TimeoutSeconds: int(time.Hour.Seconds()), CreatedAt: s.now(), NotBefore: s.now(), AsOf: s.now(),
-		}, Once{}))
+		}, IdempotencyKey{}))
 		must(s.SettleBatches(ctx))
 		s.check(s.CancelBatch(ctx, id))
 		must(s.SettleBatches(ctx))
@@ -82,7 +82,7 @@ func TestCommandIsFollowedOnlyWhileAnotherForItsMeterIsNext(t *testing.T) {
 		s.queue()
 		stranger := last.Command
 		stranger.Meter = "another"
-		got := [4]bool{first.Followed, last.Followed, must(s.Followed(ctx, last.Command)), must(s.Followed(ctx, stranger))}
+		got := [4]bool{first.NextIsSameMeter, last.NextIsSameMeter, must(s.NextIsSameMeter(ctx, last.Command)), must(s.NextIsSameMeter(ctx, stranger))}
 		if got != [4]bool{true, false, true, false} {
 			t.Errorf("the first, the last, the last once another is queued, and another meter's: %v", got)
 		}

@@ -6,15 +6,15 @@ import (
 	"headend/internal/metering"
 )
 
-// Once makes a repeated request harmless. With no Key, it does nothing.
-type Once struct {
+// IdempotencyKey makes a repeated request harmless. With no Key, it does nothing.
+type IdempotencyKey struct {
 	Actor, Key string
 	// Request is what was asked, which a repeat must match.
 	Request []byte
 }
 
 // claimOnce gives id, or the id that an earlier request made under the same key.
-func (c conn) claimOnce(once Once, id string) (string, error) {
+func (c conn) claimOnce(once IdempotencyKey, id string) (string, error) {
 	if once.Key == "" {
 		return id, nil
 	}

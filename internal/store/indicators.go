@@ -27,7 +27,7 @@ func (s *Store) Indicators(ctx context.Context, paging metering.Paging) (meterin
 
 // AllIndicators gives the users' indicators by id.
 func (s *Store) AllIndicators(ctx context.Context) ([]metering.Indicator, error) {
-	return collect(s.read(ctx), unplaced(scanIndicator), selectIndicators+` ORDER BY id`)
+	return collect(s.read(ctx), withoutCursor(scanIndicator), selectIndicators+` ORDER BY id`)
 }
 
 // SaveIndicator adds or replaces an indicator.

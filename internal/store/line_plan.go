@@ -39,7 +39,7 @@ func (c conn) planLines(given *metering.LineSet) (linePlan, error) {
 				return plan, err
 			}
 		}
-		lines, err := collect(c, unplaced(c.scanLine), selectLines+` WHERE l.id IN `+marks(len(chunk)), arguments(chunk)...)
+		lines, err := collect(c, withoutCursor(c.scanLine), selectLines+` WHERE l.id IN `+marks(len(chunk)), arguments(chunk)...)
 		if err != nil {
 			return plan, err
 		}

@@ -119,7 +119,7 @@ func (c conn) linesByIdentity(identities []string) ([]metering.Line, error) {
 	if len(identities) == 0 {
 		return nil, nil
 	}
-	return collect(c, unplaced(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(identities)), arguments(identities)...)
+	return collect(c, withoutCursor(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(identities)), arguments(identities)...)
 }
 
 func (c conn) ensureLine(in LineInput) (int64, error) {

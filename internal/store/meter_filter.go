@@ -48,7 +48,7 @@ func (c conn) meterConditionWith(query metering.MeterQuery, mostFilters int) (wh
 	if query.Group == "" || query.Group == metering.AllMeters {
 		return w, nil
 	}
-	groups, err := collect(c, unplaced(scanGroup), c.withSubtree()+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
+	groups, err := collect(c, withoutCursor(scanGroup), c.withSubtree()+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
 	if err != nil {
 		return w, err
 	}

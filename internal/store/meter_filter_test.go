@@ -47,8 +47,8 @@ func TestGroupTakesAnyNumberOfFilters(t *testing.T) {
 			if slices.Sort(ids); !slices.Equal(ids, []string{"other0", "other2"}) {
 				t.Errorf("the meters of %s: %v", top, ids)
 			}
-			order := metering.Batch{Group: top, Order: metering.Order{Type: "read_clock", Params: []byte("{}")}, TimeoutSeconds: 60, CreatedAt: s.now(), NotBefore: s.now().Add(time.Hour)}
-			if batch := must(s.Batch(ctx, must(s.AddBatch(ctx, order, Once{})))); batch.Total != 2 {
+			order := metering.Batch{Group: top, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}, TimeoutSeconds: 60, CreatedAt: s.now(), NotBefore: s.now().Add(time.Hour)}
+			if batch := must(s.Batch(ctx, must(s.AddBatch(ctx, order, IdempotencyKey{})))); batch.Total != 2 {
 				t.Errorf("a batch to %s has %d meters", top, batch.Total)
 			}
 		}

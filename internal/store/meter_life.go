@@ -42,7 +42,7 @@ func (c conn) forgetDevice(meter metering.Meter, newSerial string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.setFallback(id, metering.Fallback{}); err != nil {
+	if err := c.setFallback(id, metering.AlternateCredentials{}); err != nil {
 		return err
 	}
 	return c.forgetRecollection(id)
@@ -52,8 +52,8 @@ func (c conn) forgetRecollection(id string) error {
 	return c.exec(`DELETE FROM recollections WHERE meter_id = ?`, id)
 }
 
-// Recollection gives what collection need not ask a meter for.
-func (s *Store) Recollection(ctx context.Context, meterID string) (r metering.Recollection, err error) {
+// CollectionState gives what collection need not ask a meter for.
+func (s *Store) CollectionState(ctx context.Context, meterID string) (r metering.CollectionState, err error) {
 	err = s.read(ctx).row(`SELECT body FROM recollections WHERE meter_id = ?`, meterID).Scan(asJSON(&r))
 	if errors.Is(err, sql.ErrNoRows) {
 		err = nil

@@ -36,7 +36,7 @@ func (s *Store) Workload(ctx context.Context, few int) (w metering.Workload, err
 	if w.Running, err = scanValue[int](c.row(`SELECT COUNT(*) FROM commands`+having, metering.Running)); err != nil {
 		return w, err
 	}
-	w.First, err = collect(c, unplaced(s.scanCommand), selectCommands+having+` ORDER BY seq LIMIT ?`, metering.Running, few)
+	w.First, err = collect(c, withoutCursor(s.scanCommand), selectCommands+having+` ORDER BY seq LIMIT ?`, metering.Running, few)
 	return w, err
 }
 

@@ -122,8 +122,8 @@ func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], erro
 	return page, err
 }
 
-// unplaced adapts a listing's scan for a plain query.
-func unplaced[T any](scan func(scanner) (T, position, error)) func(scanner) (T, error) {
+// withoutCursor adapts a listing's scan for a plain query.
+func withoutCursor[T any](scan func(scanner) (T, position, error)) func(scanner) (T, error) {
 	return func(row scanner) (T, error) {
 		item, _, err := scan(row)
 		return item, err

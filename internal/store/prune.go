@@ -21,9 +21,9 @@ type Retention struct {
 	Readings           int
 }
 
-// Retain deletes what is older than r allows, a little at a time and behind
+// Prune deletes what is older than r allows, a little at a time and behind
 // urgent writes. Nodes may run it together, and it may be stopped at any point.
-func (s *Store) Retain(ctx context.Context, r Retention) error {
+func (s *Store) Prune(ctx context.Context, r Retention) error {
 	ctx = WithUrgency(ctx, false)
 	for _, prune := range []func() error{
 		func() error {

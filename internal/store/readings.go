@@ -25,9 +25,9 @@ func (c conn) saveReadings(meter metering.Meter, r metering.Readings) error {
 			return err
 		}
 	}
-	if r.Recollection != nil {
+	if r.CollectionState != nil {
 		err := c.exec(`INSERT INTO recollections (meter_id, body) VALUES (?, ?) ON CONFLICT (meter_id) DO UPDATE SET body = excluded.body`,
-			meter.ID, jsonText(r.Recollection))
+			meter.ID, jsonText(r.CollectionState))
 		if err != nil {
 			return err
 		}

@@ -40,7 +40,7 @@ func (c conn) saveBilling(from source, periods []metering.Billing) error {
 			return err
 		}
 		if changed {
-			c.news.billing = append(c.news.billing, metering.BillingMark{Contract: b.Contract, Closed: b.Closed, End: b.End})
+			c.changed.billing = append(c.changed.billing, metering.BillingMark{Contract: b.Contract, Closed: b.Closed, End: b.End})
 		}
 	}
 	return nil
@@ -55,7 +55,7 @@ func (c conn) saveEvents(from source, events []metering.Event) error {
 			return err
 		}
 		if changed {
-			c.news.events = append(c.news.events, e)
+			c.changed.events = append(c.changed.events, e)
 		}
 	}
 	return nil

@@ -15,9 +15,9 @@ type Delivered struct {
 	Days []int
 }
 
-// Deliveries gives the complete days before today that had arrived by at. A
+// CompleteDays gives the complete days before today that had arrived by at. A
 // window is the number of days to count in, none before the meter's installation.
-func (s *Store) Deliveries(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
+func (s *Store) CompleteDays(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
 	const complete = ` FROM curve_days d WHERE d.meter_id = m.id AND d.complete_at > 0 AND d.kind = 'increment' AND d.complete_at <= ? AND d.period <> ? AND d.day < ?`
 	common := []any{millis(at), metering.Daily, int64(today)}
 	query, args := `SELECT m.id, COALESCE((SELECT d.day`+complete+` ORDER BY d.day DESC LIMIT 1), 0)`, slices.Clone(common)

@@ -60,7 +60,7 @@ func (s *Store) revalidationStep(ctx context.Context, meterID string, step func(
 		if err == nil {
 			err = step(c, meter)
 		}
-		return c.news.findings, err
+		return c.changed.findings, err
 	})
 }
 

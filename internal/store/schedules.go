@@ -64,7 +64,7 @@ func (s *Store) DeleteSchedule(ctx context.Context, id string) error {
 
 // DueSchedules gives the schedules whose next run has come.
 func (s *Store) DueSchedules(ctx context.Context) ([]metering.Schedule, error) {
-	return collect(s.read(ctx), unplaced(s.scanSchedule), selectSchedules+` WHERE next_run > 0 AND next_run <= ?`, millis(s.now()))
+	return collect(s.read(ctx), withoutCursor(s.scanSchedule), selectSchedules+` WHERE next_run > 0 AND next_run <= ?`, millis(s.now()))
 }
 
 // Firing is one run of a schedule: a batch, or a command for a line.

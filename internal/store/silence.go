@@ -45,7 +45,7 @@ func (a *announcement) tellIfFound(err error, topic metering.Topic, data meterin
 
 // forgetUnwatchedSilence drops what would go stale, since silence is followed only while a destination wants it.
 func (c conn) forgetUnwatchedSilence() error {
-	audience, err := c.audience()
+	audience, err := c.subscribers()
 	if err != nil || audience.watchesSilence() {
 		return err
 	}

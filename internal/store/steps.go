@@ -61,7 +61,7 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work *Work, step Step
 		if step.Stop != nil {
 			if step.Stop.Status.Ended() {
 				cause := metering.Code(failureOf(step.Stop.Error).code)
-				c.news.commands = append(c.news.commands, Ending{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
+				c.changed.commands = append(c.changed.commands, Ending{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
 			}
 			if err := c.recordHealth(work, *step.Stop); err != nil {
 				return false, err
@@ -74,7 +74,7 @@ func (s *Store) SaveStep(ctx context.Context, lease Lease, work *Work, step Step
 			return false, err
 		}
 		if contact := step.Readings.Contact; contact != nil && !contact.Wrong {
-			c.news.meter = work.Meter.ID
+			c.changed.meter = work.Meter.ID
 		}
 		return true, c.saveReadings(work.Meter, step.Readings)
 	})

@@ -31,9 +31,9 @@ type Config struct {
 	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
 	Ended func(Ending)
 	// ReadingAgain, if set, gives the orders that fetch stored days once more.
-	ReadingAgain func([]metering.Withdrawn) []metering.Order
+	ReadingAgain func([]metering.Withdrawn) []metering.CheckedRequest
 	// Rereading, if set, gives the orders that replace the readings which a corrected time zone has withdrawn.
-	Rereading func(withdrawn []metering.Withdrawn, today metering.Date) []metering.Order
+	Rereading func(withdrawn []metering.Withdrawn, today metering.Date) []metering.CheckedRequest
 	Now       func() time.Time
 	Log       *slog.Logger
 }
@@ -44,8 +44,8 @@ type Store struct {
 	secrets      *secrets
 	now          func() time.Time
 	ended        func(Ending)
-	readingAgain func([]metering.Withdrawn) []metering.Order
-	rereading    func([]metering.Withdrawn, metering.Date) []metering.Order
+	readingAgain func([]metering.Withdrawn) []metering.CheckedRequest
+	rereading    func([]metering.Withdrawn, metering.Date) []metering.CheckedRequest
 	jobs         *river.Client[*sql.Tx]
 	changes      signals
 	offerUrgent  atomic.Pointer[func(Wakeup)]

@@ -60,9 +60,9 @@ func (s *testStore) check(err error) {
 func (s *testStore) queue() string {
 	now := s.now()
 	return must(s.AddCommand(s.t.Context(), metering.Command{
-		Meter: "m", LineID: 1, Order: metering.Order{Type: "read_clock", Params: []byte("{}")}, Urgent: true,
+		Meter: "m", LineID: 1, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}, Urgent: true,
 		Status: metering.Queued, CreatedAt: now, NotBefore: now, Deadline: now.Add(time.Hour),
-	}, nil, Once{}))
+	}, nil, IdempotencyKey{}))
 }
 
 // deliver takes the wake-ups off the queue as a worker would, and counts them.
@@ -183,7 +183,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 			want string
 		}{{29, "16789"}, {2, ""}} {
 			s.elapsed.Add(int64(c.days * 24 * time.Hour))
-			s.check(s.Retain(ctx, Retention{Traces: 30}))
+			s.check(s.Prune(ctx, Retention{Traces: 30}))
 			var got string
 			for _, trace := range must(s.Traces(ctx, id)) {
 				got += fmt.Sprint(trace.Attempt)

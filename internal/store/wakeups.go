@@ -103,7 +103,7 @@ func (c conn) launch(lines []int64) error {
 		} else {
 			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: Queue(w.Urgent, node), MaxAttempts: 1}})
 			if w.Urgent && node == "" {
-				c.news.urgentJobs = append(c.news.urgentJobs, w)
+				c.changed.urgentJobs = append(c.changed.urgentJobs, w)
 			}
 		}
 		return err

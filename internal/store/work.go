@@ -11,12 +11,12 @@ import (
 // Work is a command that a line's holder has claimed. A scan has no Meter.
 // It goes by pointer: its copies were half of each call's stack.
 type Work struct {
-	Command  metering.Command
-	Meter    metering.Meter
-	Fallback metering.Fallback
-	Line     metering.Line
-	// Followed is what Store.Followed would have said when this was claimed.
-	Followed bool
+	Command   metering.Command
+	Meter     metering.Meter
+	Alternate metering.AlternateCredentials
+	Line      metering.Line
+	// NextIsSameMeter is what Store.Followed would have said when this was claimed.
+	NextIsSameMeter bool
 	// interruptions is the store's count when the command was claimed.
 	interruptions int64
 }
@@ -56,7 +56,7 @@ func (c conn) nextDue(lineID int64, routine bool) (metering.Command, error) {
 // start runs the command, unless its meter was deleted or moved just as it was queued.
 func (c conn) start(work *Work) (started bool, err error) {
 	command := &work.Command
-	if work.Meter, work.Fallback = (metering.Meter{}), (metering.Fallback{}); command.Meter != "" {
+	if work.Meter, work.Alternate = (metering.Meter{}), (metering.AlternateCredentials{}); command.Meter != "" {
 		work.Meter, err = c.bareMeter(command.Meter)
 		switch {
 		case metering.CodeOf(err) == metering.CodeNotFound || !work.Meter.RemovedAt.IsZero():
@@ -74,27 +74,27 @@ func (c conn) start(work *Work) (started bool, err error) {
 	err = c.row(`UPDATE commands SET status = 'running', attempts = attempts + CASE WHEN paused THEN 0 ELSE 1 END, paused = FALSE,
 		started_at = CASE WHEN started_at = 0 THEN ? ELSE started_at END WHERE id = ? AND status IN ('queued', 'running')
 		RETURNING attempts, EXISTS (SELECT 1 FROM fallbacks WHERE meter_id = ?), EXISTS (`+selectFollower+`)`,
-		append([]any{now, command.ID, command.Meter}, followerArguments(*command, now)...)...).Scan(&command.Attempts, &hasFallback, &work.Followed)
+		append([]any{now, command.ID, command.Meter}, followerArguments(*command, now)...)...).Scan(&command.Attempts, &hasFallback, &work.NextIsSameMeter)
 	if errors.Is(err, sql.ErrNoRows) {
 		return false, nil
 	}
 	if hasFallback {
-		work.Fallback, err = c.fallback(command.Meter)
+		work.Alternate, err = c.fallback(command.Meter)
 	}
 	return err == nil, err
 }
 
-// Overtaken reports whether an urgent command is waiting that the running one
+// UrgentWaiting reports whether an urgent command is waiting that the running one
 // should give way to. An urgent one gives way only to those that have not had
 // a turn, so that two long reads do not keep displacing each other.
-func (s *Store) Overtaken(ctx context.Context, running metering.Command) (bool, error) {
+func (s *Store) UrgentWaiting(ctx context.Context, running metering.Command) (bool, error) {
 	now := millis(s.now())
 	return s.read(ctx).exists(`SELECT 1 FROM commands`+dueInLane+` AND status = 'queued' AND (attempts = 0 OR ?)`,
 		running.LineID, true, now, now, !running.Urgent)
 }
 
-// Followed reports whether the line's next due command is for the running one's meter.
-func (s *Store) Followed(ctx context.Context, running metering.Command) (bool, error) {
+// NextIsSameMeter reports whether the line's next due command is for the running one's meter.
+func (s *Store) NextIsSameMeter(ctx context.Context, running metering.Command) (bool, error) {
 	return s.read(ctx).exists(selectFollower, followerArguments(running, millis(s.now()))...)
 }
 

@@ -86,8 +86,8 @@ func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
 	case c.Contract == 1 && len(c.Site.ContractedKW) > 0:
 		limit := contracted(c.Site, p.TariffPeriod)
 		drawn := c.Direction == "" || (c.Direction == "import") == (c.Site.Drawn() == metering.ActiveImport)
-		return excessFault(p.MaxDemand.Value, limit), drawn && float64(p.MaxDemand.Value) > limit && judgeQuality(p.MaxDemand.Quality) != Invalid
-	case p.Excess.Value > 0 && judgeQuality(p.Excess.Quality) != Invalid:
+		return excessFault(p.MaxDemand.Value, limit), drawn && float64(p.MaxDemand.Value) > limit && classifyQuality(p.MaxDemand.Quality) != Invalid
+	case p.Excess.Value > 0 && classifyQuality(p.Excess.Quality) != Invalid:
 		return newFault(metering.RuleExcessDemand, "", 0, "the meter counted an excess of %d over its contracted power, with a maximum demand of %d kW",
 			p.Excess.Value, p.MaxDemand.Value), true
 	}
@@ -126,7 +126,7 @@ func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
 	touched := metering.EndingIn(reading.Intervals, outer)
 	whole, found := c.Total()
 	total := whole.Active
-	if !found || judgeQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
+	if !found || classifyQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
 		return Fault{}, false
 	}
 	inside := metering.EndingIn(touched, metering.Range{From: c.Start.Add(period.Duration() - 1), To: c.End})

@@ -38,7 +38,7 @@ func mismatches(coarse, fine metering.CurveReading) (faults []Fault) {
 			if len(parts) == count {
 				off = max(off, -off)
 			}
-			if off <= roundingOf(count) || !sent || !sound || JudgeValue(value, coarse.Curve.Period) == Invalid {
+			if off <= roundingOf(count) || !sent || !sound || ClassifyValue(value, coarse.Curve.Period) == Invalid {
 				continue
 			}
 			f := newFault(metering.RuleQuartersMismatch, channel.String(), off,
@@ -105,7 +105,7 @@ func registerMismatches(reading metering.CurveReading, other metering.Curve, who
 			value, sent := whole.Get(channel)
 			sum, sound := sumOf(parts, channel, reading.Curve.Period)
 			off := max(sum-value.Amount, value.Amount-sum)
-			if sent && sound && len(parts) == reading.Curve.Period.Count(span) && off > roundingOf(len(parts)) && judgeQuality(value.Quality) != Invalid {
+			if sent && sound && len(parts) == reading.Curve.Period.Count(span) && off > roundingOf(len(parts)) && classifyQuality(value.Quality) != Invalid {
 				f := newFault(metering.RuleRegisterMismatch, channel.String()+" "+other.String(), off,
 					"the register of %s rose by %d, and the curve adds up to %d", channel, value.Amount, sum).in(reading.Curve, whole.End)
 				f.Range = span
@@ -120,7 +120,7 @@ func registerMismatches(reading metering.CurveReading, other metering.Curve, who
 func sumOf(intervals []metering.Interval, channel metering.Channel, period metering.Period) (sum int64, sound bool) {
 	for i := range intervals {
 		value, sent := intervals[i].Get(channel)
-		if !sent || JudgeValue(value, period) == Invalid {
+		if !sent || ClassifyValue(value, period) == Invalid {
 			return 0, false
 		}
 		sum += value.Amount

@@ -71,7 +71,7 @@ func (f Fault) in(curve metering.Curve, end time.Time) Fault {
 }
 
 func newFault(rule metering.Rule, cause string, size int64, format string, args ...any) Fault {
-	return Fault{metering.ValidationFinding{Rule: rule, Cause: cause, Message: fmt.Sprintf(format, args...)}, size}
+	return Fault{metering.Finding{Rule: rule, Cause: cause, Message: fmt.Sprintf(format, args...)}, size}
 }
 
 // valueFaults passes over the reserve channels, which sound meters flag as invalid.
@@ -119,7 +119,7 @@ func (d Day) demandFaults() (faults []Fault) {
 		value, _ := interval.Get(d.Site.Drawn())
 		// Up to one unit may have been carried over from the interval before.
 		least := float64((value.Amount - 1) * int64(hour/curve.Period))
-		if least < lowest || JudgeValue(value, curve.Period) == Invalid {
+		if least < lowest || ClassifyValue(value, curve.Period) == Invalid {
 			continue
 		}
 		period := 0

@@ -103,8 +103,8 @@ func TestFirmnessFollowsTheFindings(t *testing.T) {
 		{metering.RuleExcessDemand, quarter, open, true},
 		{metering.RuleValueChanged, quarter, open, true},
 	} {
-		finding := metering.ValidationFinding{Rule: test.rule, Period: test.period, Kind: metering.Increment, Status: test.status, Range: hour.Span(monday.Add(time.Hour))}
-		if firm := NewFirmness(quarter, []metering.ValidationFinding{finding}).Firm(&interval); firm != test.firm {
+		finding := metering.Finding{Rule: test.rule, Period: test.period, Kind: metering.Increment, Status: test.status, Range: hour.Span(monday.Add(time.Hour))}
+		if firm := NewFirmness(quarter, []metering.Finding{finding}).Firm(&interval); firm != test.firm {
 			t.Errorf("%+v: firm is %t", test, firm)
 		}
 	}

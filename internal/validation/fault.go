@@ -10,7 +10,7 @@ import (
 
 // Fault is one interval, or one closure, that breaks a rule.
 type Fault struct {
-	metering.ValidationFinding
+	metering.Finding
 	// size picks the fault whose message speaks for a run.
 	size int64
 }
@@ -23,17 +23,17 @@ type likeness struct {
 	contract int
 }
 
-func likenessOf(f metering.ValidationFinding) likeness {
+func likenessOf(f metering.Finding) likeness {
 	return likeness{f.Rule, f.Cause, metering.Curve{Period: f.Period, Kind: f.Kind}, f.Contract}
 }
 
 // Reconcile compares the findings that stand for a day or a closure with its
 // faults now. One that still holds is left alone, with any acceptance; faults
 // beyond it make new findings, so that an acceptance covers only what was seen.
-func Reconcile(standing []metering.ValidationFinding, faults []Fault) (fresh []metering.ValidationFinding, resolved []int64) {
+func Reconcile(standing []metering.Finding, faults []Fault) (fresh []metering.Finding, resolved []int64) {
 	faulty, known := map[likeness]metering.Ranges{}, map[likeness]metering.Ranges{}
 	for _, f := range faults {
-		s := likenessOf(f.ValidationFinding)
+		s := likenessOf(f.Finding)
 		faulty[s] = faulty[s].Add(f.Range)
 	}
 	for _, f := range standing {
@@ -46,7 +46,7 @@ func Reconcile(standing []metering.ValidationFinding, faults []Fault) (fresh []m
 	var runs [][]Fault
 	latest := map[likeness]int{}
 	for _, f := range faults {
-		s := likenessOf(f.ValidationFinding)
+		s := likenessOf(f.Finding)
 		if len(metering.Ranges{f.Range}.Without(known[s])) == 0 {
 			continue
 		}
@@ -62,9 +62,9 @@ func Reconcile(standing []metering.ValidationFinding, faults []Fault) (fresh []m
 	return fresh, resolved
 }
 
-func findingOf(run []Fault) metering.ValidationFinding {
+func findingOf(run []Fault) metering.Finding {
 	worst := slices.MaxFunc(run, func(a, b Fault) int { return cmp.Compare(a.size, b.size) })
-	finding := worst.ValidationFinding
+	finding := worst.Finding
 	if len(run) > 1 && worst.size != 0 {
 		finding.Message = fmt.Sprintf("the worst of %d intervals ends at %s: %s", len(run), worst.To.Format("15:04"), worst.Message)
 	}

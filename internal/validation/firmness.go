@@ -36,7 +36,7 @@ type Firmness struct {
 }
 
 // NewFirmness takes the meter's findings that are not resolved.
-func NewFirmness(period metering.Period, findings []metering.ValidationFinding) Firmness {
+func NewFirmness(period metering.Period, findings []metering.Finding) Firmness {
 	firmness := Firmness{period: period}
 	for _, f := range findings {
 		// A mismatch is listed under the coarser curve, and is as much against the finer.
@@ -64,6 +64,6 @@ func (f Firmness) Irregular(end time.Time) bool { return f.irregular.Contains(en
 
 // Firm reports whether nothing stands against an interval.
 func (f Firmness) Firm(interval *metering.Interval) bool {
-	verdict := Judge(interval, f.period)
+	verdict := Classify(interval, f.period)
 	return (verdict == Valid || verdict == Doubtful && f.accepted.Contains(interval.End)) && !f.Doubted(interval.End)
 }

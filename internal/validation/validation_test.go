@@ -44,7 +44,7 @@ func wantFindings(t *testing.T, faults []Fault, want ...string) {
 	wantSummaries(t, fresh, want...)
 }
 
-func wantSummaries(t *testing.T, findings []metering.ValidationFinding, want ...string) {
+func wantSummaries(t *testing.T, findings []metering.Finding, want ...string) {
 	t.Helper()
 	var got []string
 	for _, f := range findings {
@@ -63,7 +63,7 @@ func TestEveryQualityOctetIsJudgedByTheOperatingProcedure(t *testing.T) {
 		} else if octet&0xEE == 0 {
 			want = Valid
 		}
-		if got := Judge(&flagged(curve(quarter, monday, 5), metering.Quality(octet)).Intervals[0], quarter); got != want {
+		if got := Classify(&flagged(curve(quarter, monday, 5), metering.Quality(octet)).Intervals[0], quarter); got != want {
 			t.Errorf("quality %#x: verdict %d, want %d", octet, got, want)
 		}
 	}

@@ -16,36 +16,36 @@ const reviewBits = metering.QualityClockStepped | metering.QualityOverflow | met
 // ceilingKW is more than any one metering point carries.
 const ceilingKW = 2_000_000
 
-// Verdict is what an interval's own values say of it.
-type Verdict int
+// Validity is what an interval's own values say of it.
+type Validity int
 
 // The verdicts, from best to worst.
 const (
-	Valid Verdict = iota
+	Valid Validity = iota
 	// Doubtful needs a person to look at it.
 	Doubtful
 	Invalid
 )
 
-// Judge gives the worst verdict on the measured channels of an interval of energy.
-func Judge(interval *metering.Interval, period metering.Period) (worst Verdict) {
+// Classify gives the worst verdict on the measured channels of an interval of energy.
+func Classify(interval *metering.Interval, period metering.Period) (worst Validity) {
 	for channel := range metering.Reserve7 {
 		if value, sent := interval.Get(channel); sent {
-			worst = max(worst, JudgeValue(value, period))
+			worst = max(worst, ClassifyValue(value, period))
 		}
 	}
 	return worst
 }
 
-// JudgeValue gives the verdict on one period's energy.
-func JudgeValue(value metering.Value, period metering.Period) Verdict {
+// ClassifyValue gives the verdict on one period's energy.
+func ClassifyValue(value metering.Value, period metering.Period) Validity {
 	if value.Amount < 0 || beyondCeiling(value.Amount, period) {
 		return Invalid
 	}
-	return judgeQuality(value.Quality)
+	return classifyQuality(value.Quality)
 }
 
-func judgeQuality(quality metering.Quality) Verdict {
+func classifyQuality(quality metering.Quality) Validity {
 	switch {
 	case quality&metering.QualityInvalid != 0:
 		return Invalid
@@ -73,7 +73,7 @@ var qualityWords = []struct {
 
 // qualityFault gives the fault that some quality bits are, if they are one.
 func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
-	verdict := judgeQuality(quality)
+	verdict := classifyQuality(quality)
 	if verdict == Valid {
 		return f, false
 	}

@@ -13,9 +13,9 @@ import (
 	"headend/internal/store/storetest"
 )
 
-func (f fleet) findings(query string) []metering.ValidationFinding {
+func (f fleet) findings(query string) []metering.Finding {
 	f.tb.Helper()
-	found := servertest.All[metering.ValidationFinding](f.Client, "/findings?"+query)
+	found := servertest.All[metering.Finding](f.Client, "/findings?"+query)
 	slices.Reverse(found)
 	return found
 }

@@ -6,8 +6,8 @@ import (
 	"headend/internal/metering"
 )
 
-// Vitals gives the figures that hold for all nodes. It reads no history and no readings.
-func (s *Store) Vitals(ctx context.Context) (v metering.Vitals, err error) {
+// FleetMetrics gives the figures that hold for all nodes. It reads no history and no readings.
+func (s *Store) FleetMetrics(ctx context.Context) (v metering.FleetMetrics, err error) {
 	c, now := s.read(ctx), millis(s.now())
 	err = c.each(func(row scanner) error {
 		var q metering.QueueState

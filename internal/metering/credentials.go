@@ -13,9 +13,9 @@ func (m Meter) With(c Credentials) Meter {
 	return m.Apply(MeterInput{LinkAddress: c.LinkAddress, PointAddress: c.PointAddress, ReadKey: c.ReadKey, WriteKey: c.WriteKey})
 }
 
-// Fallback holds credentials that a meter may have in place of those on
+// AlternateCredentials holds credentials that a meter may have in place of those on
 // record, because they were sent to it and the outcome is not yet known.
-type Fallback struct {
+type AlternateCredentials struct {
 	Credentials
 	Since time.Time
 }
@@ -24,8 +24,8 @@ type Fallback struct {
 type AccessUpdate struct {
 	// Proven have opened the meter, and go on record.
 	Proven Credentials
-	// Fallback replaces the meter's.
-	Fallback Fallback
+	// Alternate replaces the meter's.
+	Alternate AlternateCredentials
 	// MovesRecorder gives the fallback's link address to the recorder's other points too.
 	MovesRecorder bool
 	// Replaced, if set, are the keys that this command is about to replace.

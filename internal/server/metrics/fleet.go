@@ -36,7 +36,7 @@ func (c vitals) Collect(out chan<- prometheus.Metric) {
 		up = 1
 	}
 	gauges(out).add("database_up", "Whether the database takes writes.", up)
-	v, err := c.service.Vitals(ctx)
+	v, err := c.service.FleetMetrics(ctx)
 	if err != nil {
 		c.log.Warn("cannot read the figures for /metrics", "error", err)
 		return
@@ -60,7 +60,7 @@ func (g gauges) add(name, help string, value float64, labels ...label) {
 	g <- prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+name, help, nil, named), prometheus.GaugeValue, value)
 }
 
-func (g gauges) addQueues(v metering.Vitals, now time.Time) {
+func (g gauges) addQueues(v metering.FleetMetrics, now time.Time) {
 	age := func(since time.Time) float64 {
 		if since.IsZero() {
 			return 0
@@ -78,7 +78,7 @@ func (g gauges) addQueues(v metering.Vitals, now time.Time) {
 	g.add("delivery_age_seconds", "How long ago the oldest of those was queued.", age(v.OldestDelivery))
 }
 
-func (g gauges) addFleet(v metering.Vitals) {
+func (g gauges) addFleet(v metering.FleetMetrics) {
 	g.add("meters", "Meters in service.", float64(v.Meters))
 	g.add("lines_down", "Lines with meters, whose last call did not connect.", float64(v.LinesDown))
 	for code, count := range v.Faults {

@@ -20,7 +20,7 @@ type plainCredentials struct {
 func fallbackLabel(meterID string) string   { return "fallback of meter " + meterID }
 func replacedLabel(commandID string) string { return "keys replaced by command " + commandID }
 
-func (c conn) fallback(meterID string) (f metering.Fallback, err error) {
+func (c conn) fallback(meterID string) (f metering.AlternateCredentials, err error) {
 	var sealed []byte
 	err = c.row(`SELECT sealed, since FROM fallbacks WHERE meter_id = ?`, meterID).Scan(&sealed, instant{&f.Since})
 	if errors.Is(err, sql.ErrNoRows) {
@@ -39,7 +39,7 @@ func (c conn) fallback(meterID string) (f metering.Fallback, err error) {
 	return f, err
 }
 
-func (c conn) setFallback(meterID string, f metering.Fallback) error {
+func (c conn) setFallback(meterID string, f metering.AlternateCredentials) error {
 	if f.Credentials == (metering.Credentials{}) {
 		return c.exec(`DELETE FROM fallbacks WHERE meter_id = ?`, meterID)
 	}
@@ -73,16 +73,16 @@ func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate
 		err = c.moveOtherPoints(before, after.LinkAddress)
 	}
 	if err == nil && update.MovesRecorder {
-		err = c.warnOtherPoints(after, update.Fallback)
+		err = c.warnOtherPoints(after, update.Alternate)
 	}
 	if err != nil {
 		return err
 	}
-	return c.setFallback(after.ID, update.Fallback)
+	return c.setFallback(after.ID, update.Alternate)
 }
 
 // eachOtherPoint visits the meters that share a meter's recorder, and stores the fallback that visit leaves.
-func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *metering.Fallback) error) error {
+func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *metering.AlternateCredentials) error) error {
 	ids, err := collect(c, scanValue[string], `SELECT id FROM meters WHERE line_id = ? AND link_address = ? AND id <> ? AND removed_at = 0`,
 		meter.LineID, int64(meter.LinkAddress), meter.ID)
 	if err != nil {
@@ -103,8 +103,8 @@ func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *mete
 	return nil
 }
 
-func (c conn) warnOtherPoints(meter metering.Meter, moving metering.Fallback) error {
-	return c.eachOtherPoint(meter, func(_ string, f *metering.Fallback) error {
+func (c conn) warnOtherPoints(meter metering.Meter, moving metering.AlternateCredentials) error {
+	return c.eachOtherPoint(meter, func(_ string, f *metering.AlternateCredentials) error {
 		f.LinkAddress, f.Since = moving.LinkAddress, moving.Since
 		return nil
 	})
@@ -112,7 +112,7 @@ func (c conn) warnOtherPoints(meter metering.Meter, moving metering.Fallback) er
 
 // moveOtherPoints leaves them the old address to fall back on, as none of them has answered at the new.
 func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
-	return c.eachOtherPoint(meter, func(id string, f *metering.Fallback) error {
+	return c.eachOtherPoint(meter, func(id string, f *metering.AlternateCredentials) error {
 		if f.LinkAddress == nil || *f.LinkAddress != to {
 			return nil
 		}

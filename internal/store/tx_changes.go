@@ -14,9 +14,9 @@ type Ending struct {
 	Cause    metering.Code
 }
 
-// news is what a transaction has done that a destination may want to hear of.
+// txChanges is what a transaction has done that a destination may want to hear of.
 // Noting it costs no SQL; announce acts on it before the commit.
-type news struct {
+type txChanges struct {
 	commands []Ending
 	// findings counts those that were opened and resolved.
 	findings metering.RevalidationCounts
@@ -31,7 +31,7 @@ type news struct {
 	events  []metering.Event
 }
 
-func (n *news) noteDay(curve metering.Curve, fresh []metering.Interval, meter metering.Meter) {
+func (n *txChanges) noteDay(curve metering.Curve, fresh []metering.Interval, meter metering.Meter) {
 	first, last := fresh[0].End.In(meter.Zone()), fresh[len(fresh)-1].End.In(meter.Zone())
 	stretch := metering.CurveStretch{Curve: curve, Range: metering.Range{From: curve.Period.Add(first, -1), To: last}}
 	if i := len(n.curves) - 1; i >= 0 && n.curves[i].Curve == stretch.Curve && n.curves[i].To.Equal(stretch.From) {
@@ -41,15 +41,15 @@ func (n *news) noteDay(curve metering.Curve, fresh []metering.Interval, meter me
 	n.curves = append(n.curves, stretch)
 }
 
-// audience is the destinations of each topic.
-type audience map[metering.Topic][]string
+// subscribers is the destinations of each topic.
+type subscribers map[metering.Topic][]string
 
-func (a audience) watchesSilence() bool {
+func (a subscribers) watchesSilence() bool {
 	return len(a[metering.MeterSilent])+len(a[metering.MeterBack]) > 0
 }
 
-func (c conn) audience() (audience, error) {
-	a := audience{}
+func (c conn) subscribers() (subscribers, error) {
+	a := subscribers{}
 	return a, c.each(func(row scanner) error {
 		var id string
 		var topics []metering.Topic
@@ -64,21 +64,21 @@ func (c conn) audience() (audience, error) {
 // announcement turns one transaction's news into deliveries.
 type announcement struct {
 	conn
-	audience audience
+	audience subscribers
 	rows     [][]any
 }
 
-// announce queues the notifications of the transaction that causes them. With
+// queueNotifications queues the notifications of the transaction that causes them. With
 // no destination, it makes one query of an empty table.
-func (c conn) announce(n *news) (err error) {
+func (c conn) queueNotifications(n *txChanges) (err error) {
 	if n.meter == "" && len(n.commands)+len(n.batches) == 0 {
 		return nil
 	}
 	a := announcement{conn: c}
-	if a.audience, err = c.audience(); err != nil || len(a.audience) == 0 {
+	if a.audience, err = c.subscribers(); err != nil || len(a.audience) == 0 {
 		return err
 	}
-	for _, part := range []func(*news) error{a.readings, a.commands, a.batches} {
+	for _, part := range []func(*txChanges) error{a.readings, a.commands, a.batches} {
 		if err := part(n); err != nil {
 			return err
 		}
@@ -97,7 +97,7 @@ func (a *announcement) tell(topic metering.Topic, data metering.NotificationData
 	}
 }
 
-func (a *announcement) readings(n *news) error {
+func (a *announcement) readings(n *txChanges) error {
 	if n.meter == "" {
 		return nil
 	}
@@ -113,7 +113,7 @@ func (a *announcement) readings(n *news) error {
 	return nil
 }
 
-func (a *announcement) commands(n *news) error {
+func (a *announcement) commands(n *txChanges) error {
 	if len(a.audience[metering.CommandEnded])+len(a.audience[metering.BatchEnded]) == 0 && !a.audience.watchesSilence() {
 		return nil
 	}
@@ -122,7 +122,7 @@ func (a *announcement) commands(n *news) error {
 		for i, ending := range endings {
 			ids[i] = ending.ID
 		}
-		commands, err := collect(a.conn, unplaced(a.scanCommand), selectCommands+` WHERE id IN `+marks(len(ids))+` ORDER BY seq`, arguments(ids)...)
+		commands, err := collect(a.conn, withoutCursor(a.scanCommand), selectCommands+` WHERE id IN `+marks(len(ids))+` ORDER BY seq`, arguments(ids)...)
 		if err != nil {
 			return err
 		}
@@ -139,7 +139,7 @@ func (a *announcement) commands(n *news) error {
 	return nil
 }
 
-func (a *announcement) batches(n *news) error {
+func (a *announcement) batches(n *txChanges) error {
 	if len(n.batches) == 0 || len(a.audience[metering.BatchEnded]) == 0 {
 		return nil
 	}
@@ -151,7 +151,7 @@ func (a *announcement) batches(n *news) error {
 		}
 	}
 	for _, id := range n.batches {
-		ended, err := collect(a.conn, unplaced(a.scanBatch), selectBatches+` WHERE id = ? AND pending = 0
+		ended, err := collect(a.conn, withoutCursor(a.scanBatch), selectBatches+` WHERE id = ? AND pending = 0
 			AND NOT EXISTS (SELECT 1 FROM commands WHERE batch_id = ? AND status IN ('queued', 'running'))`, id, id)
 		if err != nil {
 			return err

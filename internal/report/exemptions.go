@@ -13,14 +13,14 @@ import (
 // SupplyFailure is the reason of a gap that the meter's own log justifies.
 const SupplyFailure = "supply_failure"
 
-// excuse is a time for which a meter's data need not be there.
-type excuse struct {
+// exemption is a time for which a meter's data need not be there.
+type exemption struct {
 	metering.Range
 	reason, unavailability string
 }
 
-// excuses finds the unavailabilities that concern a meter.
-type excuses struct {
+// exemptions finds the unavailabilities that concern a meter.
+type exemptions struct {
 	// posted has the last posted first, and leaves out whom each names.
 	posted []metering.Unavailability
 	// These hold places in posted.
@@ -37,8 +37,8 @@ const (
 	namedMemory = 16
 )
 
-// loadExcuses takes groups and lines with the meters that they have now.
-func (r Reporter) loadExcuses(ctx context.Context, scope metering.Scope, during metering.Range) (e excuses, err error) {
+// loadExemptions takes groups and lines with the meters that they have now.
+func (r Reporter) loadExemptions(ctx context.Context, scope metering.Scope, during metering.Range) (e exemptions, err error) {
 	e.byMeter, e.byLine, e.groupsOf = map[string][]int32{}, map[string][]int32{}, map[string][]int32{}
 	byGroup, named := map[string][]int32{}, 0
 	note := func(in map[string][]int32, meters []string, place int) {
@@ -84,7 +84,7 @@ func (r Reporter) loadExcuses(ctx context.Context, scope metering.Scope, during 
 }
 
 // of gives a meter's excuses in the order in which they were posted.
-func (e excuses) of(meter metering.Meter) (found []excuse) {
+func (e exemptions) of(meter metering.Meter) (found []exemption) {
 	places := slices.Concat(e.everyMeter, e.byMeter[meter.ID], e.byLine[strconv.FormatInt(meter.LineID, 10)])
 	for _, group := range e.groupsOf[meter.ID] {
 		places = append(places, e.byGroup[group]...)
@@ -93,7 +93,7 @@ func (e excuses) of(meter metering.Meter) (found []excuse) {
 	for _, i := range slices.Backward(slices.Compact(places)) {
 		u := &e.posted[i]
 		if during, err := u.During(meter.Zone()); err == nil {
-			found = append(found, excuse{during, string(u.Reason), u.ID})
+			found = append(found, exemption{during, string(u.Reason), u.ID})
 		}
 	}
 	return found

@@ -2,8 +2,8 @@ package metering
 
 import "time"
 
-// Vitals are the figures to alert on that hold for all nodes.
-type Vitals struct {
+// FleetMetrics are the figures to alert on that hold for all nodes.
+type FleetMetrics struct {
 	Urgent, Routine QueueState
 	// Meters are those in service; Faults counts the ones that cannot be read, by cause.
 	Meters                    int

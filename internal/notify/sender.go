@@ -32,28 +32,28 @@ type Config struct {
 	Now  func() time.Time
 }
 
-// Courier delivers notifications.
-type Courier struct {
+// Sender delivers notifications.
+type Sender struct {
 	Config
 	client *http.Client
 }
 
 // New makes a courier.
-func New(config Config) *Courier {
+func New(config Config) *Sender {
 	if config.Pace == 0 {
 		config.Pace = 1
 	}
-	return &Courier{Config: config, client: newClient()}
+	return &Sender{Config: config, client: newClient()}
 }
 
 // Wake queues a job for each destination that has due deliveries and no job.
-func (c *Courier) Wake(ctx context.Context) error { return c.Store.WakeDestinations(ctx, leaseTime) }
+func (c *Sender) Wake(ctx context.Context) error { return c.Store.WakeDestinations(ctx, leaseTime) }
 
 // Close drops the connections that were kept open.
-func (c *Courier) Close() { c.client.CloseIdleConnections() }
+func (c *Sender) Close() { c.client.CloseIdleConnections() }
 
 // Work makes a destination's deliveries until none is due, or ctx ends.
-func (c *Courier) Work(ctx context.Context, job store.DeliveryJob) error {
+func (c *Sender) Work(ctx context.Context, job store.DeliveryJob) error {
 	lasting := context.WithoutCancel(ctx)
 	done := make(chan struct{})
 	var renewal sync.WaitGroup
@@ -81,7 +81,7 @@ func (c *Courier) Work(ctx context.Context, job store.DeliveryJob) error {
 }
 
 // drain says how long the endpoint that it last used should then be left alone.
-func (c *Courier) drain(ctx context.Context, job store.DeliveryJob) (wait time.Duration, endpoint store.Endpoint, err error) {
+func (c *Sender) drain(ctx context.Context, job store.DeliveryJob) (wait time.Duration, endpoint store.Endpoint, err error) {
 	for wait == 0 && ctx.Err() == nil {
 		var due []metering.NotificationDelivery
 		if endpoint, due, err = c.Store.DueDeliveries(ctx, job, atOnce); err == nil && len(due) == 0 {
@@ -98,7 +98,7 @@ func (c *Courier) drain(ctx context.Context, job store.DeliveryJob) (wait time.D
 }
 
 // deliver makes one attempt at each delivery, and says how long to wait before any other.
-func (c *Courier) deliver(ctx context.Context, job store.DeliveryJob, to store.Endpoint, due []metering.NotificationDelivery) (wait time.Duration, err error) {
+func (c *Sender) deliver(ctx context.Context, job store.DeliveryJob, to store.Endpoint, due []metering.NotificationDelivery) (wait time.Duration, err error) {
 	attempts := make([]outcome, len(due))
 	var sending sync.WaitGroup
 	for i := range due {
@@ -129,6 +129,6 @@ func (c *Courier) deliver(ctx context.Context, job store.DeliveryJob, to store.E
 	return wait, errors.Join(err, c.Store.SaveAttempts(lasting, tried))
 }
 
-func (c *Courier) paced(wait time.Duration) time.Duration {
+func (c *Sender) paced(wait time.Duration) time.Duration {
 	return time.Duration(float64(wait) * c.Pace)
 }

@@ -44,7 +44,7 @@ func TestDialThatTheDeadlineCutsShortHidesNoCauseAndBlamesNoSoundLine(t *testing
 					a.Command.Error = c.earlier
 					ctx, cancel := context.WithTimeoutCause(t.Context(), c.left, errDeadline)
 					defer cancel()
-					stop := a.judge(a.dialFailed(ctx, a.connect(ctx, a.Work)))
+					stop := a.nextStatus(a.dialFailed(ctx, a.connect(ctx, a.Work)))
 					var fault metering.Code
 					if stop.Fault != nil {
 						fault = stop.Fault.Code

@@ -27,8 +27,8 @@ func TestBatchEndsOnceThoughItsLastCommandsEndTogether(t *testing.T) {
 		s.subscribe(metering.BatchEnded)
 		for round := range 20 {
 			id := must(s.AddBatch(ctx, metering.Batch{
-				Group: metering.AllMeters, Order: metering.Order{Type: "read_clock", Params: []byte("{}")}, TimeoutSeconds: 60, NotBefore: s.now(), AsOf: s.now(),
-			}, Once{}))
+				Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}, TimeoutSeconds: 60, NotBefore: s.now(), AsOf: s.now(),
+			}, IdempotencyKey{}))
 			var enders sync.WaitGroup
 			for _, command := range must(s.Commands(ctx, metering.CommandFilter{Batch: id}, metering.Paging{Limit: 9})).Items {
 				enders.Go(func() { s.check(s.CancelCommand(ctx, command.ID)) })
@@ -112,7 +112,7 @@ func BenchmarkAnnounceToNobody(b *testing.B) {
 			defer s.Close()
 			must(writeValue(b.Context(), s, func(c conn) (_ bool, err error) {
 				for b.Loop() {
-					err = errors.Join(err, c.announce(&news{meter: "m"}))
+					err = errors.Join(err, c.queueNotifications(&txChanges{meter: "m"}))
 				}
 				return true, err
 			}))

@@ -9,8 +9,8 @@ import (
 	"headend/internal/metering"
 )
 
-// standing is what one installed meter had delivered at a moment.
-type standing struct {
+// meterCompleteness is what one installed meter had delivered at a moment.
+type meterCompleteness struct {
 	id, name         string
 	today, installed metering.Date
 	lastComplete     metering.Date
@@ -20,12 +20,12 @@ type standing struct {
 	complete []int
 }
 
-func (s standing) delivered(days int) bool   { return s.lastComplete >= s.today.AddDays(-days) }
-func (s standing) unavailable(days int) bool { return s.lastExcused >= s.today.AddDays(-days) }
-func (s standing) dueDays(days int) int      { return min(days, int(s.today-s.installed)) }
+func (s meterCompleteness) delivered(days int) bool   { return s.lastComplete >= s.today.AddDays(-days) }
+func (s meterCompleteness) unavailable(days int) bool { return s.lastExcused >= s.today.AddDays(-days) }
+func (s meterCompleteness) dueDays(days int) int      { return min(days, int(s.today-s.installed)) }
 
-// survey asks for the standing of a group's meters.
-type survey struct {
+// completenessQuery asks for the standing of a group's meters.
+type completenessQuery struct {
 	group string
 	at    time.Time
 	// counted are the windows in which complete days are counted, which costs
@@ -44,29 +44,29 @@ func installedAt(meter metering.Meter, at time.Time) bool {
 	return since <= metering.DateOf(at.In(zone)) && (meter.RemovedAt.IsZero() || meter.RemovedAt.After(at))
 }
 
-func (r Reporter) standings(ctx context.Context, s survey, first string) iter.Seq2[standing, error] {
+func (r Reporter) standings(ctx context.Context, s completenessQuery, first string) iter.Seq2[meterCompleteness, error] {
 	scope := metering.Scope{Group: s.group}
 	longest := slices.Max(append([]int{p30Days}, s.counted...))
-	excuses, err := r.loadExcuses(ctx, scope, metering.Range{From: s.at.AddDate(0, 0, -longest), To: s.at})
+	excuses, err := r.loadExemptions(ctx, scope, metering.Range{From: s.at.AddDate(0, 0, -longest), To: s.at})
 	if err != nil {
-		return func(yield func(standing, error) bool) { yield(standing{}, err) }
+		return func(yield func(meterCompleteness, error) bool) { yield(meterCompleteness{}, err) }
 	}
-	return Flatten(r.Store.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]standing, error) {
-		standings := make([]standing, 0, len(meters))
+	return Flatten(r.Store.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]meterCompleteness, error) {
+		standings := make([]meterCompleteness, 0, len(meters))
 		// Meters in different zones may be in different days.
 		byToday := map[metering.Date][]string{}
 		for _, meter := range meters {
 			if installedAt(meter, s.at) {
 				today := metering.DateOf(s.at.In(meter.Zone()))
 				byToday[today] = append(byToday[today], meter.ID)
-				standings = append(standings, standing{
+				standings = append(standings, meterCompleteness{
 					id: meter.ID, name: meter.Name, today: today, installed: meter.InstalledOn,
 					lastExcused: lastExcusedDay(excuses.of(meter), today, meter.Zone()),
 				})
 			}
 		}
 		for today, ids := range byToday {
-			deliveries, err := r.Store.Deliveries(ctx, ids, today, s.at, s.counted)
+			deliveries, err := r.Store.CompleteDays(ctx, ids, today, s.at, s.counted)
 			if err != nil {
 				return nil, err
 			}
@@ -77,11 +77,11 @@ func (r Reporter) standings(ctx context.Context, s survey, first string) iter.Se
 			}
 		}
 		// A meter may have been purged between the two queries.
-		return slices.DeleteFunc(standings, func(s standing) bool { return s.complete == nil }), nil
+		return slices.DeleteFunc(standings, func(s meterCompleteness) bool { return s.complete == nil }), nil
 	})
 }
 
-func lastExcusedDay(excuses []excuse, today metering.Date, zone *time.Location) (last metering.Date) {
+func lastExcusedDay(excuses []exemption, today metering.Date, zone *time.Location) (last metering.Date) {
 	for _, e := range excuses {
 		if finished := e.Intersect(metering.Range{To: today.Start(zone)}); !finished.Empty() {
 			last = max(last, metering.DayOf(finished.To.In(zone)))

@@ -22,8 +22,8 @@ const (
 	tellingDial = 500 * time.Millisecond
 )
 
-// judge decides what follows an attempt.
-func (a *attempt) judge(outcome command.Outcome, interruption error) store.Stop {
+// nextStatus decides what follows an attempt.
+func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.Stop {
 	outcome.Err = store.NameOutage(outcome.Err)
 	stop := store.Stop{Error: metering.AsError(outcome.Err), Failures: a.Command.Failures, Healthy: outcome.Readable}
 	if outcome.Advanced {

@@ -13,12 +13,12 @@ import (
 // take it, for meters that apply a change only after the call.
 const fallbackGrace = time.Hour
 
-// reach opens the meter by its record or by its fallback, and notes which worked.
-func (r *Run) reach(ctx context.Context, access Access) (*metering.Contact, error) {
-	if ways := r.ways(access); len(ways) > 1 {
+// openMeter opens the meter by its record or by its fallback, and notes which worked.
+func (r *Run) openMeter(ctx context.Context, access Access) (*metering.Contact, error) {
+	if ways := r.credentialCandidates(access); len(ways) > 1 {
 		return r.tryWays(ctx, ways, access)
 	}
-	return r.Dialogue.open(ctx, r.Driver, &r.Meter, access)
+	return r.Sessions.open(ctx, r.Driver, &r.Meter, access)
 }
 
 func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access Access) (onRecord *metering.Contact, failure error) {
@@ -33,7 +33,7 @@ func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access A
 		} else if other != "" && !sameAddress(meter, r.Meter) {
 			continue
 		}
-		contact, err := r.Dialogue.open(ctx, r.Driver, &meter, access)
+		contact, err := r.Sessions.open(ctx, r.Driver, &meter, access)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
 			r.prove(way, access)
@@ -60,7 +60,7 @@ func sameAddress(a, b metering.Meter) bool {
 
 // otherMeterAt gives the id of another meter that is on record at a meter's address, if one is.
 func (r *Run) otherMeterAt(ctx context.Context, meter metering.Meter) (string, error) {
-	meters, err := r.Archive.MetersAt(ctx, meter.LineID, meter.LinkAddress)
+	meters, err := r.Store.MetersAt(ctx, meter.LineID, meter.LinkAddress)
 	for _, other := range meters {
 		if other.ID != meter.ID && other.PointAddress == meter.PointAddress {
 			return other.ID, err
@@ -69,34 +69,34 @@ func (r *Run) otherMeterAt(ctx context.Context, meter metering.Meter) (string, e
 	return "", err
 }
 
-// ways gives every mix of record and fallback, the likeliest first: a meter
+// credentialCandidates gives every mix of record and fallback, the likeliest first: a meter
 // need not have taken all of a change. A read never tries the write key.
-func (r *Run) ways(access Access) (ways []metering.Credentials) {
-	key := r.Fallback.ReadKey
+func (r *Run) credentialCandidates(access Access) (credentialCandidates []metering.Credentials) {
+	key := r.Alternate.ReadKey
 	if access == Writes {
-		key = r.Fallback.WriteKey
+		key = r.Alternate.WriteKey
 	}
-	for _, link := range slices.Compact([]*uint16{nil, r.Fallback.LinkAddress}) {
-		for _, point := range slices.Compact([]*uint16{nil, r.Fallback.PointAddress}) {
+	for _, link := range slices.Compact([]*uint16{nil, r.Alternate.LinkAddress}) {
+		for _, point := range slices.Compact([]*uint16{nil, r.Alternate.PointAddress}) {
 			for _, key := range slices.Compact([]*metering.Key{nil, key}) {
 				way := metering.Credentials{LinkAddress: link, PointAddress: point, ReadKey: key}
 				if access == Writes {
 					way.ReadKey, way.WriteKey = nil, key
 				}
-				ways = append(ways, way)
+				credentialCandidates = append(credentialCandidates, way)
 			}
 		}
 	}
 	if r.expectsFallback {
-		slices.Reverse(ways)
+		slices.Reverse(credentialCandidates)
 	}
-	return ways
+	return credentialCandidates
 }
 
 // prove puts on record what has opened the meter, and drops from the fallback what is now settled.
 func (r *Run) prove(way metering.Credentials, access Access) {
 	r.Meter = r.Meter.With(way)
-	f, proven, stale := &r.Fallback, &r.accessUpdate().Proven, r.now().Sub(r.Fallback.Since) > fallbackGrace
+	f, proven, stale := &r.Alternate, &r.accessUpdate().Proven, r.now().Sub(r.Alternate.Since) > fallbackGrace
 	settle(&f.LinkAddress, &proven.LinkAddress, way.LinkAddress, stale)
 	settle(&f.PointAddress, &proven.PointAddress, way.PointAddress, stale)
 	settle(&f.ReadKey, &proven.ReadKey, way.ReadKey, stale && access != Writes)
@@ -110,11 +110,13 @@ func settle[T any](fallback, proven **T, worked *T, stale bool) {
 	}
 }
 
-func (r *Run) setFallback(f metering.Fallback) { r.Fallback, r.accessUpdate().Fallback = f, f }
+func (r *Run) setFallback(f metering.AlternateCredentials) {
+	r.Alternate, r.accessUpdate().Alternate = f, f
+}
 
 func (r *Run) accessUpdate() *metering.AccessUpdate {
 	if r.pending.Access == nil {
-		r.pending.Access = &metering.AccessUpdate{Fallback: r.Fallback}
+		r.pending.Access = &metering.AccessUpdate{Alternate: r.Alternate}
 	}
 	return r.pending.Access
 }

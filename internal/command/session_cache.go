@@ -8,9 +8,9 @@ import (
 	"headend/internal/metering"
 )
 
-// Dialogue is the meter that is open on a line, if any is. It lets one
+// SessionCache is the meter that is open on a line, if any is. It lets one
 // session serve several commands in a row.
-type Dialogue struct {
+type SessionCache struct {
 	Wire metering.Wire
 
 	session  metering.Session
@@ -25,7 +25,7 @@ type Dialogue struct {
 
 // open makes the meter the open one, and checks its serial number. It gives
 // the contact, even when that is with the wrong meter.
-func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *metering.Meter, access Access) (*metering.Contact, error) {
+func (d *SessionCache) open(ctx context.Context, driver metering.Driver, meter *metering.Meter, access Access) (*metering.Contact, error) {
 	if d.session == nil || d.access != access || !d.meter.ReachedAs(*meter) {
 		if err := d.Close(ctx); err != nil {
 			return nil, err
@@ -56,7 +56,7 @@ func (d *Dialogue) open(ctx context.Context, driver metering.Driver, meter *mete
 }
 
 // unchecked stops at a meter that once gave its serial number and now does not, as another in its place may not.
-func (d *Dialogue) unchecked(ctx context.Context, meter *metering.Meter, access Access) error {
+func (d *SessionCache) unchecked(ctx context.Context, meter *metering.Meter, access Access) error {
 	switch refusal := d.identityRefusal; {
 	case refusal == nil || meter.Serial == "":
 		return nil
@@ -73,7 +73,7 @@ func (d *Dialogue) unchecked(ctx context.Context, meter *metering.Meter, access 
 }
 
 // identify opens a session, and asks who has answered.
-func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage, access Access) error {
+func (d *SessionCache) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage, access Access) error {
 	d.unclosed = nil
 	session, err := driver.Open(ctx, d.Wire, target, notes)
 	if err != nil {
@@ -94,7 +94,7 @@ func (d *Dialogue) identify(ctx context.Context, driver metering.Driver, target 
 
 // Close ends the open session, if there is one. It fails only if the line
 // broke: a meter that ignores the close takes the next opening all the same.
-func (d *Dialogue) Close(ctx context.Context) error {
+func (d *SessionCache) Close(ctx context.Context) error {
 	session := d.session
 	if d.drop(); session == nil {
 		return nil
@@ -109,21 +109,21 @@ func (d *Dialogue) Close(ctx context.Context) error {
 	return nil
 }
 
-// Leave tries to end a session that was interrupted. One that may have been
+// CloseInterrupted tries to end a session that was interrupted. One that may have been
 // writing is left open, since closing it would commit half a change.
-func (d *Dialogue) Leave(ctx context.Context) {
-	if leaver, able := d.unclosed.(metering.Leaver); able {
-		_ = leaver.Leave(ctx)
+func (d *SessionCache) CloseInterrupted(ctx context.Context) {
+	if leaver, able := d.unclosed.(metering.InterruptedCloser); able {
+		_ = leaver.CloseInterrupted(ctx)
 	}
 	d.session, d.unclosed = nil, nil
 }
 
 // commit ends the open session, and fails unless the meter confirmed that.
-func (d *Dialogue) commit(ctx context.Context) error {
+func (d *SessionCache) commit(ctx context.Context) error {
 	session := d.session
 	d.drop()
 	return session.Close(ctx)
 }
 
 // drop forgets a session that a failure has left in an unknown state.
-func (d *Dialogue) drop() { d.session = nil }
+func (d *SessionCache) drop() { d.session = nil }

@@ -8,9 +8,9 @@ import (
 	"headend/internal/metering"
 )
 
-// checkBlanks refuses a 0 or an empty text that would silently stand for the
+// rejectEmptyParams refuses a 0 or an empty text that would silently stand for the
 // default: it is more likely a script's unset variable than a choice.
-func checkBlanks(given, kept json.RawMessage) error {
+func rejectEmptyParams(given, kept json.RawMessage) error {
 	var before, after map[string]json.RawMessage
 	if json.Unmarshal(given, &before) != nil || json.Unmarshal(kept, &after) != nil {
 		return nil

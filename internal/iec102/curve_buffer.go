@@ -9,11 +9,11 @@ import (
 	"headend/internal/metering"
 )
 
-// harvest gathers what the requests for one range of a curve bring.
-type harvest struct {
+// curveBuffer gathers what the requests for one range of a curve bring.
+type curveBuffer struct {
 	curve  metering.Curve
 	record asdu.Record
-	way    way
+	way    requestForm
 	want   metering.Range
 
 	// intervals end in want, once each, in order.
@@ -41,21 +41,21 @@ type harvest struct {
 	spoilt bool
 }
 
-func (s *session) newHarvest(curve metering.Curve, record asdu.Record, w way, want metering.Range) *harvest {
-	return &harvest{curve: curve, record: record, way: w, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
+func (s *session) newCurveBuffer(curve metering.Curve, record asdu.Record, w requestForm, want metering.Range) *curveBuffer {
+	return &curveBuffer{curve: curve, record: record, way: w, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
 }
 
 // nothing reports whether no record has come at all, in the range or beside it.
-func (h *harvest) nothing() bool { return h.stamps.none() && len(h.unplaced) == 0 }
+func (h *curveBuffer) nothing() bool { return h.stamps.none() && len(h.unplaced) == 0 }
 
-func (h *harvest) request(span asdu.Range) request {
+func (h *curveBuffer) request(span asdu.Range) request {
 	const mostExtra = 1 << 17
 	r := h.way.request(h.curve.Kind, h.record, span)
 	r.extra = int(min(mostExtra, h.want.To.Sub(h.want.From)/shortestPeriod))
 	return r
 }
 
-func (h *harvest) data() metering.CurveData {
+func (h *curveBuffer) data() metering.CurveData {
 	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected), Doubts: h.doubts}
 	for _, interval := range h.rejected {
 		data.Doubts = append(data.Doubts, metering.SetAside(h.curve.Period, interval))
@@ -66,9 +66,9 @@ func (h *harvest) data() metering.CurveData {
 	return data
 }
 
-func (h *harvest) missing() metering.Ranges { return h.curve.Period.Missing(h.want, h.intervals) }
+func (h *curveBuffer) missing() metering.Ranges { return h.curve.Period.Missing(h.want, h.intervals) }
 
-func (h *harvest) addAnswers(answers []asdu.ASDU) error {
+func (h *curveBuffer) addAnswers(answers []asdu.ASDU) error {
 	h.intervals = slices.Grow(h.intervals, min(len(answers)*h.way.intervalsPerFrame(), h.curve.Period.Count(h.want)))
 	if !h.continuing {
 		h.extras.startList()
@@ -89,7 +89,7 @@ func (h *harvest) addAnswers(answers []asdu.ASDU) error {
 	return nil
 }
 
-func (h *harvest) addTotals(answers []asdu.ASDU) error {
+func (h *curveBuffer) addTotals(answers []asdu.ASDU) error {
 	var period asdu.Totals
 	for _, answer := range answers {
 		if err := answer.DecodeInto(&period); err != nil {
@@ -103,7 +103,7 @@ func (h *harvest) addTotals(answers []asdu.ASDU) error {
 	return nil
 }
 
-func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
+func (h *curveBuffer) add(totals []asdu.Total, end asdu.Time) {
 	zone := h.want.From.Location()
 	if h.cut {
 		h.reach.add(end)
@@ -138,7 +138,7 @@ func (h *harvest) add(totals []asdu.Total, end asdu.Time) {
 	}
 }
 
-func (h *harvest) place(interval metering.Interval) {
+func (h *curveBuffer) place(interval metering.Interval) {
 	switch onGrid := h.stamps.add(interval.End); {
 	case !onGrid:
 		if h.extras.offGrid = append(h.extras.offGrid, interval.End); h.want.Contains(interval.End) {
@@ -153,7 +153,7 @@ func (h *harvest) place(interval metering.Interval) {
 
 // addRepeatedHour tells the hour's two passes apart by the one place where their
 // stamps go back. Without just one such place, no record's pass is known.
-func (h *harvest) addRepeatedHour() {
+func (h *curveBuffer) addRepeatedHour() {
 	var restarts []int
 	for i := 1; i < len(h.repeated); i++ {
 		if !h.repeated[i].End.After(h.repeated[i-1].End) {
@@ -172,7 +172,7 @@ func (h *harvest) addRepeatedHour() {
 	h.repeated = nil
 }
 
-func (h *harvest) insert(interval metering.Interval) {
+func (h *curveBuffer) insert(interval metering.Interval) {
 	if slices.ContainsFunc(h.rejected, func(other metering.Interval) bool { return other.End.Equal(interval.End) }) {
 		if !slices.ContainsFunc(h.rejected, interval.Equal) {
 			h.rejected = append(h.rejected, interval)
@@ -200,7 +200,7 @@ func (h *harvest) insert(interval metering.Interval) {
 	h.intervals[at] = merged
 }
 
-func (h *harvest) setAside(stretches metering.Ranges) {
+func (h *curveBuffer) setAside(stretches metering.Ranges) {
 	for _, stretch := range stretches {
 		h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool {
 			if stretch.Contains(interval.End) {
@@ -211,6 +211,6 @@ func (h *harvest) setAside(stretches metering.Ranges) {
 	}
 }
 
-func (h *harvest) keepUntil(end time.Time) {
+func (h *curveBuffer) keepUntil(end time.Time) {
 	h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool { return interval.End.After(end) })
 }

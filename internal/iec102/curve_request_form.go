@@ -12,8 +12,8 @@ import (
 	"headend/internal/metering"
 )
 
-// way is one form of request for a curve: a block, or channels 1 to last.
-type way struct {
+// requestForm is one form of request for a curve: a block, or channels 1 to last.
+type requestForm struct {
 	// name is stored in notes.
 	name        string
 	block, last asdu.Object
@@ -22,7 +22,7 @@ type way struct {
 }
 
 // ways are in order of preference.
-var ways = []way{
+var ways = []requestForm{
 	{name: "block_10", block: asdu.BlockEnergy},
 	{name: "block_9", block: asdu.BlockAll},
 	{name: "totals_1_8", last: asdu.LastChannel},
@@ -32,7 +32,7 @@ var ways = []way{
 	{name: "totals_1", last: asdu.FirstChannel, narrow: true},
 }
 
-func (w way) request(kind metering.Kind, record asdu.Record, span asdu.Range) request {
+func (w requestForm) request(kind metering.Kind, record asdu.Record, span asdu.Range) request {
 	increments, absolute := asdu.TypeReadIncrementTotals, asdu.TypeReadAbsoluteTotals
 	var body asdu.Body = &asdu.TotalsRange{First: asdu.FirstChannel, Last: w.last, Range: span}
 	if w.block != 0 {
@@ -45,7 +45,7 @@ func (w way) request(kind metering.Kind, record asdu.Record, span asdu.Range) re
 	return request{kind: increments, record: record, body: body}
 }
 
-func (w way) intervalsPerFrame() int {
+func (w requestForm) intervalsPerFrame() int {
 	if w.block == 0 {
 		return 1
 	}
@@ -53,7 +53,7 @@ func (w way) intervalsPerFrame() int {
 }
 
 // frameSize is roughly that of each answer.
-func (w way) frameSize() int {
+func (w requestForm) frameSize() int {
 	const framing, perChannel = 20, 6
 	if w.block == 0 {
 		return framing + perChannel*int(w.last)
@@ -62,15 +62,15 @@ func (w way) frameSize() int {
 }
 
 // waysFor puts the way that last worked for a curve before the others.
-func (s *session) waysFor(curve metering.Curve) []way {
+func (s *session) waysFor(curve metering.Curve) []requestForm {
 	name := s.notes.Curves[curve.String()].Way
-	at := slices.IndexFunc(ways, func(w way) bool { return w.name == name })
+	at := slices.IndexFunc(ways, func(w requestForm) bool { return w.name == name })
 	if at <= 0 {
 		return ways
 	}
 	remembered := ways[at]
 	remembered.narrow = false
-	return slices.Concat([]way{remembered}, ways[:at], ways[at+1:])
+	return slices.Concat([]requestForm{remembered}, ways[:at], ways[at+1:])
 }
 
 // firstSpan reaches back to the record before the range, if the first one could be a longer
@@ -84,21 +84,21 @@ func (s *session) firstSpan(curve metering.Curve, r metering.Range) asdu.Range {
 
 // checksEmpty reports whether a way is tried after another has said "nothing there". It must
 // bring all the measured channels. For a curve that has given data, the plainest way is enough.
-func (w way) checksEmpty(worked bool) bool {
+func (w requestForm) checksEmpty(worked bool) bool {
 	return w.last == asdu.LastChannel || !worked && (!w.narrow || w.last == asdu.LastEnergyChannel)
 }
 
 // fetchByAnyWay tries each way until one gives data, and remembers that one. Some meters
 // say "nothing there" to a request that they do not serve, or for days that it does not reach.
-func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (got *harvest, err error) {
+func (s *session) fetchByAnyWay(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (got *curveBuffer, err error) {
 	known, span := s.notes.Curves[curve.String()], s.firstSpan(curve, r)
 	var lacksChannels, ignoresBlocks bool
-	var empty *harvest
+	var empty *curveBuffer
 	for _, w := range s.waysFor(curve) {
 		if w.narrow && !lacksChannels && empty == nil || w.block != 0 && ignoresBlocks || empty != nil && !w.checksEmpty(known.Worked) {
 			continue
 		}
-		got = s.newHarvest(curve, record, w, r)
+		got = s.newCurveBuffer(curve, record, w, r)
 		worked := known.Worked && known.Way == w.name
 		if worked {
 			s.worked.add(got.request(span).subject())

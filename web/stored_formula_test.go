@@ -21,7 +21,7 @@ func TestStoredFormulaThatIsNowRefusedIsShownAndSpoilsNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	for id, formula := range map[string]string{"a": costly, "b": costly, "good": "n + 3"} {
-		err = errors.Join(err, db.SaveIndicator(t.Context(), metering.Indicator{ID: id, Days: 1, Formula: formula}))
+		err = errors.Join(err, db.Reports.SaveIndicator(t.Context(), metering.Indicator{ID: id, Days: 1, Formula: formula}))
 	}
 	if err = errors.Join(err, db.Close()); err != nil {
 		t.Fatal(err)

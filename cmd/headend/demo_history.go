@@ -120,7 +120,7 @@ func collectNow(ctx context.Context, svc *service.Service) error {
 		return err
 	}
 	now := svc.Now()
-	return svc.Store.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &metering.Batch{
+	return svc.Store.Queue.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &metering.Batch{
 		Group: nightly.Group, Schedule: nightly.ID, CheckedRequest: metering.CheckedRequest{Type: command.Collect, Params: nightly.Command.Params},
 		TimeoutSeconds: 120, RequestedBy: demoActor.Name, CreatedAt: now, NotBefore: now, AsOf: now,
 	}})

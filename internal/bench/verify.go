@@ -24,7 +24,7 @@ func verify(ctx context.Context, db database, meters int, span metering.Range, t
 	defer func() { err = errors.Join(err, stored.Close()) }()
 	for i := range meters {
 		meter := metering.Meter{ID: meterID(i), TimeZone: metering.DefaultZone}
-		got, _, err := stored.Intervals(ctx, meter, quarterHours, span, metering.Paging{Limit: math.MaxInt})
+		got, _, err := stored.Readings.Intervals(ctx, meter, quarterHours, span, metering.Paging{Limit: math.MaxInt})
 		if err != nil {
 			return 0, err
 		}

@@ -48,9 +48,9 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 	}
 	a.report(stop)
 	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
-	saved, err := c.Store.SaveStep(ctx, c.hold.Lease, work, step)
+	saved, err := c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, step)
 	if err == nil && !saved && step.Result != nil && work.Command.Type == command.Program {
-		return c.Store.AmendWrite(ctx, c.hold.Lease, work.Command, step)
+		return c.Store.Queue.AmendWrite(ctx, c.hold.Lease, work.Command, step)
 	}
 	return err
 }
@@ -84,7 +84,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	defer cancel()
 	run := command.Run{
 		Type: kind, Command: a.Command, Meter: a.Meter, Alternate: a.Alternate, Driver: a.driver, Sessions: &a.dialogue,
-		Store: a.Store, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: lasting,
+		Store: storeReader{a.Store.Readings, a.Store.Fleet}, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: lasting,
 	}
 	outcome = run.Execute(ctx)
 	if outcome.Err != nil {
@@ -103,7 +103,7 @@ func (a *attempt) closeUnlessWanted(ctx context.Context) {
 	more := a.NextIsSameMeter
 	if !more && a.Command.Urgent {
 		// These come in bursts, so the next may have come since.
-		more, _ = a.Store.NextIsSameMeter(ctx, a.Command)
+		more, _ = a.Store.Queue.NextIsSameMeter(ctx, a.Command)
 	}
 	if !more && a.dialogue.Close(ctx) != nil {
 		a.broken = true
@@ -129,4 +129,10 @@ func (a *attempt) report(stop store.Stop) {
 	}
 	log("command stopped", "command", a.Command.ID, "type", a.Command.Type, "meter", a.Command.Meter,
 		"status", stop.Status, "attempt", a.Command.Attempts, "code", cause.Code, "error", cause.Message)
+}
+
+// storeReader is the part of the store that a running command may read.
+type storeReader struct {
+	store.Readings
+	store.Fleet
 }

@@ -41,12 +41,12 @@ type call struct {
 
 func (c *call) run(ctx context.Context) error {
 	var stop func()
-	c.woken, stop = c.Store.WatchLine(c.hold.LineID)
+	c.woken, stop = c.Store.Queue.WatchLine(c.hold.LineID)
 	defer stop()
 	for !c.broken && ctx.Err() == nil && (c.conn == nil || time.Now().Before(c.hangUpAt)) {
 		// An urgent worker hands routine work back, unless that would mean dialling again.
 		routine := !c.urgentWorker || c.conn != nil && c.line.Kind == metering.LineModem
-		work, err := c.Store.Claim(ctx, c.hold.Lease, routine)
+		work, err := c.Store.Queue.Claim(ctx, c.hold.Lease, routine)
 		if err != nil {
 			return err
 		}
@@ -82,7 +82,7 @@ func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
 		stop.Status = metering.Failed
 	}
 	// If this fails too, the database or the lease is gone, and no new call can start.
-	_, _ = c.Store.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop})
+	_, _ = c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop})
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.
@@ -108,7 +108,7 @@ func (c *call) connect(ctx context.Context, work *store.Work) error {
 			if work.Command.Urgent {
 				return true
 			}
-			waiting, _ := c.Store.UrgentWaiting(ctx, work.Command)
+			waiting, _ := c.Store.Queue.UrgentWaiting(ctx, work.Command)
 			return waiting
 		})
 		if err != nil {

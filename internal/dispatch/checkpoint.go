@@ -11,7 +11,7 @@ import (
 // checkpoint stores a step, and looks for something more urgent.
 func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
 	ctx = context.WithoutCancel(ctx)
-	saved, err := a.Store.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings})
+	saved, err := a.Store.Queue.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings})
 	if err != nil {
 		return err
 	}
@@ -21,7 +21,7 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 	if progress.MidWrite || !a.mayBeOvertaken() {
 		return nil
 	}
-	overtaken, err := a.Store.UrgentWaiting(ctx, a.Command)
+	overtaken, err := a.Store.Queue.UrgentWaiting(ctx, a.Command)
 	if overtaken {
 		return command.ErrGiveWay
 	}

@@ -125,7 +125,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	chores.Go(func() { d.sweep(ctx) })
 	chores.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
 	if d.Courier != nil {
-		queued, unwatch := d.Store.WatchDeliveries()
+		queued, unwatch := d.Store.Outbox.WatchDeliveries()
 		defer unwatch()
 		chores.Go(func() {
 			d.repeat(ctx, chore{"wake destinations", d.paced(500 * time.Millisecond), d.Courier.Wake, queued})
@@ -140,7 +140,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 // It returns once ctx has ended and those calls have hung up.
 func (d *Dispatcher) takeOffers(ctx context.Context) {
 	offers := make(chan store.Wakeup, mostOffers)
-	d.Store.OfferUrgentWork(func(wakeup store.Wakeup) {
+	d.Store.Queue.OfferUrgentWork(func(wakeup store.Wakeup) {
 		select {
 		case offers <- wakeup:
 		default:
@@ -170,8 +170,8 @@ func (d *Dispatcher) lineQueues() map[string]river.QueueConfig {
 		if reach == store.Dialled {
 			urgent, routine = max(1, urgent/2), max(1, routine/2)
 		}
-		queues[store.Queue(true, reach)] = river.QueueConfig{MaxWorkers: urgent, FetchCooldown: 2 * time.Millisecond}
-		queues[store.Queue(false, reach)] = river.QueueConfig{MaxWorkers: routine, FetchCooldown: 10 * time.Millisecond}
+		queues[store.JobQueue(true, reach)] = river.QueueConfig{MaxWorkers: urgent, FetchCooldown: 2 * time.Millisecond}
+		queues[store.JobQueue(false, reach)] = river.QueueConfig{MaxWorkers: routine, FetchCooldown: 10 * time.Millisecond}
 	}
 	return queues
 }

@@ -54,7 +54,7 @@ func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, err
 	if busy {
 		return nil, nil
 	}
-	lease, since, err := k.store.TakeLease(ctx, wakeup, k.owner, leaseLength)
+	lease, since, err := k.store.Queue.TakeLease(ctx, wakeup, k.owner, leaseLength)
 	if since.IsZero() {
 		return nil, err
 	}
@@ -89,7 +89,7 @@ func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) er
 		delete(k.calling, h.LineID)
 	}
 	k.mu.Unlock()
-	err := k.store.FreeLease(store.WithUrgency(ctx, h.urgent), h.Lease, call)
+	err := k.store.Queue.FreeLease(store.WithUrgency(ctx, h.urgent), h.Lease, call)
 	k.mu.Lock()
 	delete(k.held, h.Lease)
 	k.mu.Unlock()
@@ -112,7 +112,7 @@ func (k *leaseKeeper) renew(ctx context.Context) error {
 		return nil
 	}
 	asked := time.Now()
-	renewed, err := k.store.RenewLeases(ctx, k.owner, lines, leaseLength)
+	renewed, err := k.store.Queue.RenewLeases(ctx, k.owner, lines, leaseLength)
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func TestLateRenewalEndsACallOnlyWhereAnotherNodeCouldTakeTheLine(t *testing.T) 
 		db, err := store.Open(ctx, store.Config{Database: database, SecretKey: storetest.SecretKey, Now: now, Log: slog.New(slog.DiscardHandler)})
 		check(err)
 		defer db.Close()
-		_, err = db.AddCommand(ctx, metering.Command{
+		_, err = db.Queue.AddCommand(ctx, metering.Command{
 			CheckedRequest: metering.CheckedRequest{Type: "scan", Params: []byte("{}")}, Urgent: true, Status: metering.Queued, CreatedAt: now(), NotBefore: now(), Deadline: now().Add(time.Hour),
 		}, &store.LineInput{Address: metering.LineAddress{Kind: metering.LineTCP, Host: "127.0.0.1", Port: 4001}}, store.IdempotencyKey{})
 		check(err)

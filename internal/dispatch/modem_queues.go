@@ -18,15 +18,15 @@ func (d *Dispatcher) joinModemQueues(jobs *river.Client[*sql.Tx]) chore {
 		if d.Node == "" {
 			return nil
 		}
-		reaches, err := d.Store.ModemReaches(ctx, d.Node)
+		reaches, err := d.Store.Fleet.ModemReaches(ctx, d.Node)
 		if err != nil {
 			return err
 		}
 		dialled := d.lineQueues()
 		for _, reach := range reaches {
 			for _, urgent := range []bool{true, false} {
-				if name := store.Queue(urgent, reach); !joined[name] {
-					if err := jobs.Queues().Add(name, dialled[store.Queue(urgent, store.Dialled)]); err != nil {
+				if name := store.JobQueue(urgent, reach); !joined[name] {
+					if err := jobs.Queues().Add(name, dialled[store.JobQueue(urgent, store.Dialled)]); err != nil {
 						return err
 					}
 					joined[name] = true

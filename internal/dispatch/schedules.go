@@ -13,7 +13,7 @@ import (
 )
 
 func (d *Dispatcher) fireSchedules(ctx context.Context) error {
-	due, err := d.Store.DueSchedules(ctx)
+	due, err := d.Store.Queue.DueSchedules(ctx)
 	for _, s := range due {
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -43,18 +43,18 @@ func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) 
 	}
 	if s.Line == "" {
 		firing.Batch = &batch
-		return d.Store.FireSchedule(ctx, s, firing)
+		return d.Store.Queue.FireSchedule(ctx, s, firing)
 	}
 	firing.Line, firing.Command = &store.LineInput{}, batch.CommandFor("", 0, time.UTC)
 	if firing.Line.Address, firing.Line.Options, err = metering.ParseLine(s.Line); err != nil {
 		return err
 	}
-	return d.Store.FireSchedule(ctx, s, firing)
+	return d.Store.Queue.FireSchedule(ctx, s, firing)
 }
 
 // settleBatches logs the end of those that a schedule made.
 func (d *Dispatcher) settleBatches(ctx context.Context) error {
-	settled, err := d.Store.SettleBatches(ctx)
+	settled, err := d.Store.Queue.SettleBatches(ctx)
 	for _, b := range settled {
 		if b.Schedule == "" {
 			continue

@@ -24,14 +24,14 @@ type Errand struct {
 }
 
 func (d *Dispatcher) sweep(ctx context.Context) {
-	batches, stop := d.Store.WatchBatches()
+	batches, stop := d.Store.Queue.WatchBatches()
 	defer stop()
 	var running sync.WaitGroup
 	for _, c := range []chore{
-		{"expire commands", 200 * time.Millisecond, d.Store.ExpireCommands, nil},
-		{"wake lines", 100 * time.Millisecond, d.Store.WakeDueLines, nil},
-		{"wake abandoned lines", 2 * time.Second, d.Store.WakeAbandonedLines, nil},
-		{"fan out batches", time.Second, d.Store.FanOut, batches},
+		{"expire commands", 200 * time.Millisecond, d.Store.Queue.ExpireCommands, nil},
+		{"wake lines", 100 * time.Millisecond, d.Store.Queue.WakeDueLines, nil},
+		{"wake abandoned lines", 2 * time.Second, d.Store.Queue.WakeAbandonedLines, nil},
+		{"fan out batches", time.Second, d.Store.Queue.FanOut, batches},
 		{"settle batches", 5 * time.Second, d.settleBatches, nil},
 		{"fire schedules", 500 * time.Millisecond, d.fireSchedules, nil},
 	} {

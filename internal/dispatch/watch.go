@@ -24,11 +24,11 @@ func (a *attempt) watch(ctx context.Context) (_ context.Context, stop func()) {
 			return
 		}
 		check.Reset(every)
-		if running, err := db.StillRunning(ctx, watched); err == nil && !running {
+		if running, err := db.Queue.StillRunning(ctx, watched); err == nil && !running {
 			withdraw(errWithdrawn)
 		}
 	})
 	check.Reset(every)
-	unwatch := db.OnInterrupted(a.Work, func() { check.Reset(0) })
+	unwatch := db.Queue.OnInterrupted(a.Work, func() { check.Reset(0) })
 	return ctx, func() { unwatch(); withdraw(nil); check.Stop() }
 }

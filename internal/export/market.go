@@ -58,7 +58,7 @@ func (m market) files(ctx context.Context, days []metering.Date) ([]File, error)
 		names[i] = m.layout.Name(m.request.Sender, m.request.Receiver, day, m.today())
 	}
 	if m.request.name == "" {
-		versions, err := m.Store.FileVersions(ctx, names, store.VersionChoice{Wanted: m.request.Version, Least: m.request.leastVersion, Peek: m.ReadOnly})
+		versions, err := m.Store.Outbox.FileVersions(ctx, names, store.VersionChoice{Wanted: m.request.Version, Least: m.request.leastVersion, Peek: m.ReadOnly})
 		if err != nil {
 			return nil, err
 		}

@@ -76,7 +76,7 @@ func (e Exporter) curveRows(ctx context.Context, request Request) iter.Seq2[curv
 
 func (e Exporter) eventRows(ctx context.Context, request Request) iter.Seq2[eventRow, error] {
 	return report.Flatten(e.Walk(ctx, request.selection(), ""), func(subjects report.Subjects) (rows []eventRow, err error) {
-		logs, err := e.Store.EventsOf(ctx, subjects.Meters(), subjects.Due())
+		logs, err := e.Store.Reports.EventsOf(ctx, subjects.Meters(), subjects.Due())
 		for i := range subjects {
 			for _, event := range logs[subjects[i].ID] {
 				if event.Time.IsZero() || subjects[i].Due.Contains(event.Time) {
@@ -90,7 +90,7 @@ func (e Exporter) eventRows(ctx context.Context, request Request) iter.Seq2[even
 
 func (e Exporter) billingRows(ctx context.Context, request Request) iter.Seq2[billingRow, error] {
 	return report.Flatten(e.Walk(ctx, request.selection(), ""), func(subjects report.Subjects) (rows []billingRow, err error) {
-		stored, err := e.Store.BillingOf(ctx, subjects.Meters(), subjects.Due())
+		stored, err := e.Store.Reports.BillingOf(ctx, subjects.Meters(), subjects.Due())
 		for i := range subjects {
 			for _, billing := range stored[subjects[i].ID] {
 				if !billing.End.IsZero() && !subjects[i].Due.Contains(billing.End) {
@@ -112,7 +112,7 @@ func (e Exporter) billingRows(ctx context.Context, request Request) iter.Seq2[bi
 // direction gives the flow that a contract bills, with reverse wiring undone,
 // or nothing if the contract has not been read.
 func (e Exporter) direction(ctx context.Context, meter metering.Meter, contract int) (string, error) {
-	tariff, err := e.Store.TariffInForce(ctx, meter.ID, contract)
+	tariff, err := e.Store.Reports.TariffInForce(ctx, meter.ID, contract)
 	switch {
 	case tariff == nil:
 		return "", err

@@ -24,7 +24,7 @@ func (r scheduleRun) markStaleDays(ctx context.Context) error {
 			return err
 		}
 	}
-	return r.Store.MarkStaleDays(ctx, r.claim, r.layout.Period)
+	return r.Store.Outbox.MarkStaleDays(ctx, r.claim, r.layout.Period)
 }
 
 // adoptEarlierDays records the days that were written under format 5, which kept
@@ -32,7 +32,7 @@ func (r scheduleRun) markStaleDays(ctx context.Context) error {
 // now stands. Their rows are not known, and their versions only at most.
 func (r scheduleRun) adoptEarlierDays(ctx context.Context) error {
 	claim, first := r.claim, r.claim.NextDay
-	since, err := r.Store.ExportUnchangedSince(ctx, claim.ID)
+	since, err := r.Store.Outbox.ExportUnchangedSince(ctx, claim.ID)
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,7 @@ func (r scheduleRun) adoptEarlierDays(ctx context.Context) error {
 	} else if firstRun, err := NextRun(claim.ExportScheduleInput, since); err == nil && !since.IsZero() {
 		first = FirstDay(claim.ExportScheduleInput, since, firstRun)
 	}
-	kept, err := r.Store.FirstKeptDay(ctx)
+	kept, err := r.Store.Outbox.FirstKeptDay(ctx)
 	if err != nil {
 		return err
 	}
@@ -63,17 +63,17 @@ func (r scheduleRun) highestVersion(ctx context.Context, day metering.Date) (int
 	name := func(generated metering.Date) string {
 		return r.layout.Name(r.claim.Sender, r.claim.Receiver, day, generated)
 	}
-	return r.Store.HighestFileVersion(ctx, name(day), name(r.exporter().today()))
+	return r.Store.Outbox.HighestFileVersion(ctx, name(day), name(r.exporter().today()))
 }
 
 // reviseStaleDays goes on past a day that has no version left, and reports it at the end.
 func (r scheduleRun) reviseStaleDays(ctx context.Context) (stuck error) {
-	kept, err := r.Store.FirstKeptDay(ctx)
+	kept, err := r.Store.Outbox.FirstKeptDay(ctx)
 	if err != nil {
 		return err
 	}
 	for after := kept - 1; ; {
-		day, err := r.Store.NextStaleDay(ctx, r.claim, after)
+		day, err := r.Store.Outbox.NextStaleDay(ctx, r.claim, after)
 		if err != nil || day == nil {
 			return cmp.Or(err, stuck)
 		}

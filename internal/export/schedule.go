@@ -45,7 +45,7 @@ func FirstDay(in metering.ExportScheduleInput, saved, firstRun time.Time) meteri
 // WriteDue runs the schedules that are due, and that no other node is running.
 func (f Folders) WriteDue(ctx context.Context) (failures error) {
 	for f.Directory != "" && ctx.Err() == nil {
-		claim, err := f.Store.ClaimDueExport(ctx, f.Now().Add(claimTime))
+		claim, err := f.Store.Outbox.ClaimDueExport(ctx, f.Now().Add(claimTime))
 		if err != nil || claim == nil {
 			return errors.Join(failures, err)
 		}
@@ -82,7 +82,7 @@ func (r scheduleRun) run(ctx context.Context) error {
 	case err != nil && !stuck:
 		next, claim.Error.Field = r.Now().Add(retryTime), ""
 	}
-	return cmp.Or(err, r.Store.SaveExportProgress(context.WithoutCancel(ctx), claim, time.Time{}, next))
+	return cmp.Or(err, r.Store.Outbox.SaveExportProgress(context.WithoutCancel(ctx), claim, time.Time{}, next))
 }
 
 // writeDays writes every finished day that has no file yet, and then revises
@@ -121,7 +121,7 @@ func (r scheduleRun) writeNextDay(ctx context.Context) error {
 
 // save stores the schedule's progress together with some days, and renews the claim.
 func (r scheduleRun) save(ctx context.Context, days ...store.ExportedDay) error {
-	return r.Store.SaveExportProgress(ctx, r.claim, r.Now().Add(claimTime), r.claim.NextRun, days...)
+	return r.Store.Outbox.SaveExportProgress(ctx, r.claim, r.Now().Add(claimTime), r.claim.NextRun, days...)
 }
 
 func (r scheduleRun) exporter() Exporter {

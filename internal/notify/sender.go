@@ -47,7 +47,9 @@ func New(config Config) *Sender {
 }
 
 // Wake queues a job for each destination that has due deliveries and no job.
-func (c *Sender) Wake(ctx context.Context) error { return c.Store.WakeDestinations(ctx, leaseTime) }
+func (c *Sender) Wake(ctx context.Context) error {
+	return c.Store.Outbox.WakeDestinations(ctx, leaseTime)
+}
 
 // Close drops the connections that were kept open.
 func (c *Sender) Close() { c.client.CloseIdleConnections() }
@@ -62,7 +64,7 @@ func (c *Sender) Work(ctx context.Context, job store.DeliveryJob) error {
 			select {
 			case <-ticks:
 				// A lapsed lease costs no more than a repeated notification.
-				_ = c.Store.HoldDestination(lasting, job, leaseTime)
+				_ = c.Store.Outbox.HoldDestination(lasting, job, leaseTime)
 			case <-done:
 				return
 			}
@@ -77,14 +79,14 @@ func (c *Sender) Work(ctx context.Context, job store.DeliveryJob) error {
 			wait = 0
 		}
 	}
-	return errors.Join(err, c.Store.RestDestination(lasting, job, endpoint, c.paced(wait)))
+	return errors.Join(err, c.Store.Outbox.RestDestination(lasting, job, endpoint, c.paced(wait)))
 }
 
 // drain says how long the endpoint that it last used should then be left alone.
 func (c *Sender) drain(ctx context.Context, job store.DeliveryJob) (wait time.Duration, endpoint store.Endpoint, err error) {
 	for wait == 0 && ctx.Err() == nil {
 		var due []metering.NotificationDelivery
-		if endpoint, due, err = c.Store.DueDeliveries(ctx, job, atOnce); err == nil && len(due) == 0 {
+		if endpoint, due, err = c.Store.Outbox.DueDeliveries(ctx, job, atOnce); err == nil && len(due) == 0 {
 			break
 		}
 		if err == nil {
@@ -124,9 +126,9 @@ func (c *Sender) deliver(ctx context.Context, job store.DeliveryJob, to store.En
 	}
 	lasting := context.WithoutCancel(ctx)
 	if gone {
-		err = c.Store.MarkDestinationGone(lasting, job, to)
+		err = c.Store.Outbox.MarkDestinationGone(lasting, job, to)
 	}
-	return wait, errors.Join(err, c.Store.SaveAttempts(lasting, tried))
+	return wait, errors.Join(err, c.Store.Outbox.SaveAttempts(lasting, tried))
 }
 
 func (c *Sender) paced(wait time.Duration) time.Duration {

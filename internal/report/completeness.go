@@ -51,7 +51,7 @@ func (r Reporter) standings(ctx context.Context, s completenessQuery, first stri
 	if err != nil {
 		return func(yield func(meterCompleteness, error) bool) { yield(meterCompleteness{}, err) }
 	}
-	return Flatten(r.Store.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]meterCompleteness, error) {
+	return Flatten(r.Store.Reports.WalkMeters(ctx, scope, first, daysAtOnce), func(meters []metering.Meter) ([]meterCompleteness, error) {
 		standings := make([]meterCompleteness, 0, len(meters))
 		// Meters in different zones may be in different days.
 		byToday := map[metering.Date][]string{}
@@ -66,7 +66,7 @@ func (r Reporter) standings(ctx context.Context, s completenessQuery, first stri
 			}
 		}
 		for today, ids := range byToday {
-			deliveries, err := r.Store.CompleteDays(ctx, ids, today, s.at, s.counted)
+			deliveries, err := r.Store.Reports.CompleteDays(ctx, ids, today, s.at, s.counted)
 			if err != nil {
 				return nil, err
 			}

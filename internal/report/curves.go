@@ -63,7 +63,7 @@ func (c CurveChoice) among(stored []metering.Period) []metering.Period {
 func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveChoice) (all []Series, err error) {
 	var stored map[string][]metering.Period
 	if choice.Period == 0 {
-		if stored, err = r.Store.StoredPeriods(ctx, subjects.Meters(), choice.Kind); err != nil {
+		if stored, err = r.Store.Reports.StoredPeriods(ctx, subjects.Meters(), choice.Kind); err != nil {
 			return nil, err
 		}
 	}
@@ -78,7 +78,7 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 	}
 	for period, meters := range byPeriod {
 		query.Curve.Period = period
-		days, err := r.Store.StoredDays(ctx, meters, query)
+		days, err := r.Store.Reports.StoredDays(ctx, meters, query)
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +91,7 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 	if !choice.WithFirmness {
 		return all, nil
 	}
-	findings, err := r.Store.FirmnessFindings(ctx, subjects.Meters(), query.First, query.Last)
+	findings, err := r.Store.Readings.FirmnessFindings(ctx, subjects.Meters(), query.First, query.Last)
 	for i := range all {
 		all[i].Firmness = validation.NewFirmness(all[i].Period, findings[all[i].ID])
 	}

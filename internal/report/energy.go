@@ -87,7 +87,7 @@ func (r Reporter) calendar(ctx context.Context, query EnergyQuery, meterID strin
 	if query.Tariff != nil {
 		return query.Tariff, nil
 	}
-	own, err := r.Store.TariffInForce(ctx, meterID, query.Contract)
+	own, err := r.Store.Reports.TariffInForce(ctx, meterID, query.Contract)
 	if err == nil && own == nil {
 		err = metering.Invalid("tariff", "the calendar of contract %d of meter %q is not known; send it read_tariff, or name a tariff such as 3.0TD-peninsula",
 			query.Contract, meterID)

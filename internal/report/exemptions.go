@@ -49,7 +49,7 @@ func (r Reporter) loadExemptions(ctx context.Context, scope metering.Scope, duri
 		}
 	}
 	for paging := (metering.Paging{Limit: unavailabilitiesAtOnce}); ; {
-		page, err := r.Store.Unavailabilities(ctx, widened(during, 2*zoneMargin), paging)
+		page, err := r.Store.Fleet.Unavailabilities(ctx, widened(during, 2*zoneMargin), paging)
 		for _, u := range page.Items {
 			place := len(e.posted)
 			note(e.byMeter, u.Meters, place)
@@ -72,7 +72,7 @@ func (r Reporter) loadExemptions(ctx context.Context, scope metering.Scope, duri
 	e.everyMeter = byGroup[metering.AllMeters]
 	delete(byGroup, metering.AllMeters)
 	for group, places := range byGroup {
-		members, err := r.Store.MeterIDs(ctx, metering.Scope{Group: group, Meter: scope.Meter})
+		members, err := r.Store.Reports.MeterIDs(ctx, metering.Scope{Group: group, Meter: scope.Meter})
 		// A group that has been deleted has no members.
 		if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 			return e, err

@@ -41,7 +41,7 @@ type Interruption struct {
 }
 
 func (r Reporter) supplyLogs(ctx context.Context, subjects Subjects) (map[string][]metering.Event, error) {
-	return r.Store.EventsOf(ctx, subjects.Meters(), widened(subjects.Due(), pairingMargin), supplyLost, warmRestart, coldRestart, phaseLost, phaseRestored)
+	return r.Store.Reports.EventsOf(ctx, subjects.Meters(), widened(subjects.Due(), pairingMargin), supplyLost, warmRestart, coldRestart, phaseLost, phaseRestored)
 }
 
 // pairing goes through a log in order. A circuit is a phase, or 0 for the supply.

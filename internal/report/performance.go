@@ -43,7 +43,7 @@ type formulas struct {
 }
 
 func (r Reporter) loadFormulas(ctx context.Context) (all formulas, err error) {
-	indicators, err := r.Store.AllIndicators(ctx)
+	indicators, err := r.Store.Reports.AllIndicators(ctx)
 	for _, indicator := range indicators {
 		// One that is now refused has an error in place of a value, and spoils no other.
 		f, _ := compile(indicator)

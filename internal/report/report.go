@@ -67,19 +67,19 @@ func (r Reporter) Check(ctx context.Context, s Selection) (metering.Range, error
 	case s.Meter != "" && s.Group != "":
 		return metering.Range{}, metering.Invalid("group", "give a meter or a group, not both")
 	case s.Meter != "":
-		meter, err := r.Store.Meter(ctx, s.Meter)
+		meter, err := r.Store.Fleet.Meter(ctx, s.Meter)
 		if err != nil {
 			return metering.Range{}, err
 		}
 		zone = meter.Zone()
 	case s.Group != "" && s.Group != metering.AllMeters:
-		if _, err := r.Store.Group(ctx, s.Group); err != nil {
+		if _, err := r.Store.Fleet.Group(ctx, s.Group); err != nil {
 			return metering.Range{}, err
 		}
 	}
 	if s.Meter == "" && (s.From.IsLocal() || s.To.IsLocal()) {
 		// A time that one zone skips or repeats would leave its meters out unseen.
-		zones, err := r.Store.ZonesInUse(ctx, metering.MeterQuery{Group: s.Group})
+		zones, err := r.Store.Fleet.ZonesInUse(ctx, metering.MeterQuery{Group: s.Group})
 		for i := 0; i < len(zones) && err == nil; i++ {
 			_, err = r.Range(s.Span, metering.MustZone(zones[i]))
 		}
@@ -148,7 +148,7 @@ func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2
 			days = 1
 		}
 		inZone := map[string]metering.Range{}
-		for meters, err := range r.Store.WalkMeters(ctx, s.Scope, first, daysAtOnce/days) {
+		for meters, err := range r.Store.Reports.WalkMeters(ctx, s.Scope, first, daysAtOnce/days) {
 			if err != nil {
 				yield(nil, err)
 				return

@@ -24,7 +24,7 @@ func trendTime(day metering.Date) time.Time {
 // Each is as of its own hour, so a late run, or two nodes, give the same.
 func (r Reporter) KeepTrend(ctx context.Context) error {
 	due := lastTrendDay(r.Now)
-	last, err := r.Store.LastPerformanceDay(ctx)
+	last, err := r.Store.Reports.LastPerformanceDay(ctx)
 	if last == 0 {
 		last = due - 1
 	}
@@ -48,7 +48,7 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 		standings[s.id] = s
 	}
 	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
-		groups, err := r.Store.Groups(ctx, paging)
+		groups, err := r.Store.Fleet.Groups(ctx, paging)
 		if err != nil {
 			return err
 		}
@@ -65,9 +65,9 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 		}
 		if paging.Cursor = groups.Next; groups.Next == "" {
 			// The fleet's comes last, as it marks the day done.
-			return r.Store.KeepPerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
+			return r.Store.Reports.KeepPerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
 		}
-		if err := r.Store.KeepPerformance(ctx, day, kept); err != nil {
+		if err := r.Store.Reports.KeepPerformance(ctx, day, kept); err != nil {
 			return err
 		}
 	}
@@ -77,7 +77,7 @@ func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, standi
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	members, err := r.Store.MeterIDs(ctx, metering.Scope{Group: group})
+	members, err := r.Store.Reports.MeterIDs(ctx, metering.Scope{Group: group})
 	for _, id := range members {
 		if s, installed := standings[id]; installed {
 			t.add(s)

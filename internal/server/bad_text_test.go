@@ -167,7 +167,7 @@ func TestOverLongAddressThatSQLiteHasStillOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	address, _, err := metering.ParseLine(long)
-	if err := cmp.Or(err, db.SaveLine(t.Context(), 1, store.LineInput{Address: address}), db.Close()); err != nil {
+	if err := cmp.Or(err, db.Fleet.SaveLine(t.Context(), 1, store.LineInput{Address: address}), db.Close()); err != nil {
 		t.Fatal(err)
 	}
 	n = n.Restart()

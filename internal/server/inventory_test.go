@@ -103,7 +103,7 @@ func TestStartFinishesAnAcceptedImportBeforeItAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	planned, err := db.PlanImport(t.Context(), &metering.LineSet{})
+	planned, err := db.Fleet.PlanImport(t.Context(), &metering.LineSet{})
 	line := &store.LineInput{Address: metering.LineAddress{Kind: metering.LineTCP, Host: "127.0.0.1", Port: 4001}}
 	for i := 0; i < 1500 && err == nil; i++ {
 		in := metering.MeterInput{ID: fmt.Sprint("m", i), Line: new(line.Address.String()), LinkAddress: new(uint16(i)), ReadKey: new(metering.Key(1))}

@@ -83,7 +83,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.ModemPool, PINs: db}
+	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.Fleet.ModemPool, PINs: db.Fleet}
 	s.Service = &service.Service{
 		Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, ExportDirectory: config.ExportDirectory,
 		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Refusals: service.NewRefusals(config.Log), Stopping: s.stopping, Now: config.Now,

@@ -7,7 +7,7 @@ import (
 
 // finishImports completes an import that a stop or a kill cut short. After a failure, the errand tries again and logs it.
 func (s *Server) finishImports(ctx context.Context) {
-	if unfinished, _ := s.Service.Store.HasUnfinishedImport(ctx); !unfinished {
+	if unfinished, _ := s.Service.Store.Fleet.HasUnfinishedImport(ctx); !unfinished {
 		return
 	}
 	s.log.Warn("finishing an import that was accepted earlier; requests wait until it is whole")

@@ -31,7 +31,7 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, erro
 	if s.AdminToken != "" && subtle.ConstantTimeCompare(hash, hashToken(s.AdminToken)) == 1 {
 		return s.admit(ctx, "token", metering.Actor{Name: environmentActor, Role: metering.Admin})
 	}
-	token, err := s.Store.TokenByHash(ctx, hash)
+	token, err := s.Store.Accounts.TokenByHash(ctx, hash)
 	if metering.CodeOf(err) == metering.CodeNotFound {
 		err = s.refuseToken(ctx, "unknown or revoked", metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one"))
 	}
@@ -44,7 +44,7 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, erro
 // FirstToken makes an admin token if there is no way in and never was a stored
 // one. It gives the secret, or nothing if none was made.
 func (s *Service) FirstToken(ctx context.Context) (string, error) {
-	tokens, err := s.Store.Tokens(ctx, metering.Paging{Limit: 1})
+	tokens, err := s.Store.Accounts.Tokens(ctx, metering.Paging{Limit: 1})
 	if err != nil || s.AdminToken != "" || len(tokens.Items) > 0 {
 		return "", err
 	}
@@ -71,7 +71,7 @@ func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (
 		return metering.Token{}, metering.Invalid("role", "use viewer, operator or admin")
 	}
 	token := metering.Token{Name: name, Role: role, CreatedAt: c.now(), CreatedBy: c.actor.Name, Secret: NewSecret()}
-	return token, c.store.AddToken(ctx, token, hashToken(token.Secret))
+	return token, c.store.Accounts.AddToken(ctx, token, hashToken(token.Secret))
 }
 
 // Tokens lists the tokens, without their secrets.
@@ -79,7 +79,7 @@ func (c Caller) Tokens(ctx context.Context, paging metering.Paging) (metering.Pa
 	if err := c.requireRole(metering.Admin, "listing tokens"); err != nil {
 		return metering.Page[metering.Token]{}, err
 	}
-	return paged(ctx, paging, c.store.Tokens)
+	return paged(ctx, paging, c.store.Accounts.Tokens)
 }
 
 // RevokeToken ends a token's use at once.
@@ -88,5 +88,5 @@ func (c Caller) RevokeToken(ctx context.Context, name string) (err error) {
 	if err := c.requireRole(metering.Admin, "revoking a token"); err != nil {
 		return err
 	}
-	return c.store.RevokeToken(ctx, name)
+	return c.store.Accounts.RevokeToken(ctx, name)
 }

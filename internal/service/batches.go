@@ -61,22 +61,22 @@ func (c Caller) addBatch(ctx context.Context, once store.IdempotencyKey, batch m
 	if err := c.checkQueueLimit(ctx, false, once); err != nil {
 		return batch, err
 	}
-	id, err := c.store.AddBatch(ctx, batch, once)
+	id, err := c.store.Queue.AddBatch(ctx, batch, once)
 	if err != nil {
 		return batch, err
 	}
-	return c.store.Batch(ctx, id)
+	return c.store.Queue.Batch(ctx, id)
 }
 
 // Batch gives one batch, with its counts as they stand.
 func (c Caller) Batch(ctx context.Context, id string) (metering.Batch, error) {
-	return c.store.Batch(ctx, id)
+	return c.store.Queue.Batch(ctx, id)
 }
 
 // Batches lists the batches, newest first; those of one group or schedule, if it is named.
 func (c Caller) Batches(ctx context.Context, group, schedule string, paging metering.Paging) (metering.Page[metering.Batch], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Batch], error) {
-		return c.store.Batches(ctx, group, schedule, paging)
+		return c.store.Queue.Batches(ctx, group, schedule, paging)
 	})
 }
 
@@ -86,13 +86,13 @@ func (c Caller) DifferingMeters(ctx context.Context, id string, paging metering.
 		if _, err := c.BatchAudit(ctx, id); err != nil {
 			return page, err
 		}
-		return c.store.DifferingMeters(ctx, id, paging)
+		return c.store.Queue.DifferingMeters(ctx, id, paging)
 	})
 }
 
 // BatchAudit gives a batch of audits. It refuses any other, in which no meter would seem to differ.
 func (c Caller) BatchAudit(ctx context.Context, id string) (metering.Batch, error) {
-	batch, err := c.store.Batch(ctx, id)
+	batch, err := c.store.Queue.Batch(ctx, id)
 	if err == nil && batch.Audit == nil {
 		err = metering.Errorf(metering.CodeConflict, "batch %s is of %s, not of audit_tariff", id, batch.Type)
 	}
@@ -102,24 +102,24 @@ func (c Caller) BatchAudit(ctx context.Context, id string) (metering.Batch, erro
 // CancelBatch ends the batch's commands that have not ended.
 func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, err error) {
 	defer c.logEdit(ctx, &err, "cancelled", "batch", id)
-	batch, err := c.store.Batch(ctx, id)
+	batch, err := c.store.Queue.Batch(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(batch.Type, "cancelling")
 	}
 	if err == nil {
 		// Half a cancellation would be worse than either, so it outlasts the caller.
-		err = c.store.CancelBatch(context.WithoutCancel(ctx), id)
+		err = c.store.Queue.CancelBatch(context.WithoutCancel(ctx), id)
 	}
 	if err != nil {
 		return batch, err
 	}
-	return c.store.Batch(ctx, id)
+	return c.store.Queue.Batch(ctx, id)
 }
 
 // RetryBatch makes a new batch for the meters whose commands have failed or
 // expired. "Yesterday" still means what it did for the first.
 func (c Caller) RetryBatch(ctx context.Context, id, idempotencyKey string) (metering.Batch, error) {
-	batch, err := c.store.Batch(ctx, id)
+	batch, err := c.store.Queue.Batch(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(batch.Type, "retrying")
 	}

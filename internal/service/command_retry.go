@@ -10,7 +10,7 @@ import (
 
 // Retry sends an ended command again, as a new one. "Yesterday" still means what it did for the first.
 func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) {
-	first, err := c.store.Command(ctx, id)
+	first, err := c.store.Queue.Command(ctx, id)
 	if err != nil {
 		return first, err
 	}
@@ -27,7 +27,7 @@ func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) 
 	case first.Type == metering.ProgramType:
 		return first, metering.Errorf(metering.CodeConflict, "a change of settings is not repeated blindly; start again from a dry run")
 	case first.Type == command.Scan:
-		line, err := c.store.Line(ctx, first.LineID)
+		line, err := c.store.Fleet.Line(ctx, first.LineID)
 		if err != nil {
 			return first, err
 		}
@@ -49,8 +49,8 @@ func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) 
 	}
 	again := c.commandOf(a)
 	again.Meter, again.LineID, again.Urgent, again.AsOf = meter.ID, meter.LineID, true, first.AsOf
-	if id, err = c.store.AddCommand(ctx, again, nil, store.IdempotencyKey{}); err != nil {
+	if id, err = c.store.Queue.AddCommand(ctx, again, nil, store.IdempotencyKey{}); err != nil {
 		return first, err
 	}
-	return c.store.Command(ctx, id)
+	return c.store.Queue.Command(ctx, id)
 }

@@ -38,7 +38,7 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 	}
 	queued := c.commandOf(a)
 	queued.Meter, queued.LineID, queued.Urgent = meter.ID, meter.LineID, true
-	id, err := c.store.AddCommand(ctx, queued, nil, once)
+	id, err := c.store.Queue.AddCommand(ctx, queued, nil, once)
 	if err != nil {
 		return metering.Command{}, err
 	}
@@ -47,12 +47,12 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 
 // Command gives one command. A curve's result comes with its intervals.
 func (c Caller) Command(ctx context.Context, id string) (metering.Command, error) {
-	found, err := c.store.Command(ctx, id)
+	found, err := c.store.Queue.Command(ctx, id)
 	result, isCurve := command.CurveResultOf(found)
 	if err != nil || !isCurve {
 		return found, err
 	}
-	meter, err := c.store.Meter(ctx, found.Meter)
+	meter, err := c.store.Fleet.Meter(ctx, found.Meter)
 	if metering.CodeOf(err) == metering.CodeNotFound {
 		// Purged, with its readings.
 		return found, nil
@@ -77,19 +77,19 @@ func (c Caller) Commands(ctx context.Context, filter metering.CommandFilter, spa
 		if filter.Created, err = rangeOf(span, metering.MustZone(metering.DefaultZone)); err != nil {
 			return page, err
 		}
-		return c.store.Commands(ctx, filter, paging)
+		return c.store.Queue.Commands(ctx, filter, paging)
 	})
 }
 
 // Cancel ends a command at once. Steps that it has stored stay stored.
 func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err error) {
 	defer c.logEdit(ctx, &err, "cancelled", "command", id)
-	found, err := c.store.Command(ctx, id)
+	found, err := c.store.Queue.Command(ctx, id)
 	if err == nil {
 		err = c.needRoleOf(found.Type, "cancelling")
 	}
 	if err == nil {
-		err = c.store.CancelCommand(ctx, id)
+		err = c.store.Queue.CancelCommand(ctx, id)
 	}
 	if err == nil {
 		found, err = c.Command(ctx, id)
@@ -102,9 +102,9 @@ func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err 
 
 // Trace gives the frames of a command's attempts, with keys masked.
 func (c Caller) Trace(ctx context.Context, id string) (metering.Page[metering.Attempt], error) {
-	if _, err := c.store.Command(ctx, id); err != nil {
+	if _, err := c.store.Queue.Command(ctx, id); err != nil {
 		return metering.Page[metering.Attempt]{}, err
 	}
-	attempts, err := c.store.Traces(ctx, id)
+	attempts, err := c.store.Queue.Traces(ctx, id)
 	return metering.Page[metering.Attempt]{Items: attempts}, err
 }

@@ -27,7 +27,7 @@ func (c Caller) Delivery(ctx context.Context, id string) (metering.NotificationD
 	if err := c.mayNotify(); err != nil {
 		return metering.NotificationDelivery{}, err
 	}
-	return c.store.Delivery(ctx, id)
+	return c.store.Outbox.Delivery(ctx, id)
 }
 
 // Deliveries lists the delivery log, newest first.
@@ -37,7 +37,7 @@ func (c Caller) Deliveries(ctx context.Context, filter metering.DeliveryFilter, 
 		return metering.Page[metering.NotificationDelivery]{}, err
 	}
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
-		return c.store.DeliveryLog(ctx, filter, created, paging)
+		return c.store.Outbox.DeliveryLog(ctx, filter, created, paging)
 	})
 }
 
@@ -46,12 +46,12 @@ func (c Caller) ReplayDelivery(ctx context.Context, id string) (_ metering.Notif
 	defer c.logEdit(ctx, &err, "replayed", "delivery", id)
 	err = c.mayNotify()
 	if err == nil {
-		err = c.store.ReplayDelivery(ctx, id)
+		err = c.store.Outbox.ReplayDelivery(ctx, id)
 	}
 	if err != nil {
 		return metering.NotificationDelivery{}, err
 	}
-	return c.store.Delivery(ctx, id)
+	return c.store.Outbox.Delivery(ctx, id)
 }
 
 // ReplayDeliveries sends again those of one destination that match.
@@ -59,10 +59,10 @@ func (c Caller) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFi
 	defer c.logEdit(ctx, &err, "replayed", "destination", filter.Destination)
 	created, err := c.checkDeliveryFilter(filter)
 	if err == nil {
-		_, err = c.store.Destination(ctx, filter.Destination)
+		_, err = c.store.Outbox.Destination(ctx, filter.Destination)
 	}
 	if err == nil {
-		replay.Replayed, err = c.store.ReplayDeliveries(ctx, filter, created)
+		replay.Replayed, err = c.store.Outbox.ReplayDeliveries(ctx, filter, created)
 	}
 	return replay, err
 }

@@ -16,7 +16,7 @@ func (c Caller) Destination(ctx context.Context, id string) (metering.Destinatio
 	if err := c.mayNotify(); err != nil {
 		return metering.Destination{}, err
 	}
-	return c.store.Destination(ctx, id)
+	return c.store.Outbox.Destination(ctx, id)
 }
 
 // Destinations lists the destinations, without their secrets.
@@ -24,7 +24,7 @@ func (c Caller) Destinations(ctx context.Context, paging metering.Paging) (meter
 	if err := c.mayNotify(); err != nil {
 		return metering.Page[metering.Destination]{}, err
 	}
-	return paged(ctx, paging, c.store.Destinations)
+	return paged(ctx, paging, c.store.Outbox.Destinations)
 }
 
 // SaveDestination adds or replaces a destination. If a secret is made for it, that is given this once.
@@ -35,10 +35,10 @@ func (c Caller) SaveDestination(ctx context.Context, in metering.DestinationInpu
 		return saved, false, err
 	}
 	spare := notify.NewSecret()
-	if created, err = c.store.SaveDestination(ctx, in, spare, c.actor.Name); err != nil {
+	if created, err = c.store.Outbox.SaveDestination(ctx, in, spare, c.actor.Name); err != nil {
 		return saved, false, err
 	}
-	if saved, err = c.store.Destination(ctx, in.ID); created && in.Secret == "" {
+	if saved, err = c.store.Outbox.Destination(ctx, in.ID); created && in.Secret == "" {
 		saved.Secret = spare
 	}
 	return saved, created, err
@@ -69,5 +69,5 @@ func (c Caller) DeleteDestination(ctx context.Context, id string) (err error) {
 	if err := c.mayNotify(); err != nil {
 		return err
 	}
-	return c.store.DeleteDestination(ctx, id)
+	return c.store.Outbox.DeleteDestination(ctx, id)
 }

@@ -29,17 +29,17 @@ func (c Caller) Scan(ctx context.Context, address string, request metering.Reque
 	if err != nil {
 		return metering.Command{}, err
 	}
-	id, err := c.store.AddCommand(ctx, c.commandOf(a), &line, once)
+	id, err := c.store.Queue.AddCommand(ctx, c.commandOf(a), &line, once)
 	if err != nil {
 		return metering.Command{}, err
 	}
-	return c.store.Command(ctx, id)
+	return c.store.Queue.Command(ctx, id)
 }
 
 // Discoveries lists what scans have found that is not as on record.
 func (c Caller) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Discovery], error) {
-		return c.store.Discoveries(ctx, finding, paging)
+		return c.store.Fleet.Discoveries(ctx, finding, paging)
 	})
 }
 
@@ -49,7 +49,7 @@ func (c Caller) DismissDiscovery(ctx context.Context, id int64) (err error) {
 	if err := c.requireRole(metering.Admin, "dismissing a discovery"); err != nil {
 		return err
 	}
-	return c.store.DeleteDiscovery(ctx, id)
+	return c.store.Fleet.DeleteDiscovery(ctx, id)
 }
 
 // Adopt brings the record into line with a discovery: it adds a new meter,
@@ -64,7 +64,7 @@ func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (ad
 	if len(problems) > 0 {
 		return metering.Meter{}, problems[0]
 	}
-	if err := c.store.AdoptDiscovery(ctx, d, c.meterSave(change)); err != nil {
+	if err := c.store.Fleet.AdoptDiscovery(ctx, d, c.meterSave(change)); err != nil {
 		return metering.Meter{}, err
 	}
 	return c.Meter(ctx, in.ID)
@@ -75,7 +75,7 @@ func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) 
 	if err := c.requireRole(metering.Admin, "adopting a meter"); err != nil {
 		return metering.Discovery{}, in, err
 	}
-	d, err := c.store.Discovery(ctx, id)
+	d, err := c.store.Fleet.Discovery(ctx, id)
 	if err == nil {
 		in.ID, err = c.adoptiveID(ctx, d, in)
 	}
@@ -102,7 +102,7 @@ func (c Caller) adoptiveID(ctx context.Context, d metering.Discovery, in meterin
 	if err := metering.CheckID(id); err != nil {
 		return "", field("id", err)
 	}
-	_, err := c.store.Meter(ctx, id)
+	_, err := c.store.Fleet.Meter(ctx, id)
 	if metering.CodeOf(err) == metering.CodeNotFound {
 		return id, nil
 	}

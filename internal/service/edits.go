@@ -18,7 +18,7 @@ func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subj
 		return
 	}
 	edit := metering.Edit{At: c.now(), Actor: c.actor.Name, Action: action, Thing: thing, Subject: subject, Detail: strings.Join(detail, ", ")}
-	if err := c.store.AddEdit(context.WithoutCancel(ctx), edit); err != nil {
+	if err := c.store.Accounts.AddEdit(context.WithoutCancel(ctx), edit); err != nil {
 		*failure = fmt.Errorf("the change was made, but not logged: %w", err)
 	}
 }
@@ -45,6 +45,6 @@ func (c Caller) Edits(ctx context.Context, actor, subject string, paging meterin
 		return metering.Page[metering.Edit]{}, err
 	}
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Edit], error) {
-		return c.store.Edits(ctx, actor, subject, paging)
+		return c.store.Accounts.Edits(ctx, actor, subject, paging)
 	})
 }

@@ -38,12 +38,12 @@ func (s *Service) WriteDueExports(ctx context.Context) error { return s.folders(
 
 // ExportSchedule gives one export schedule.
 func (c Caller) ExportSchedule(ctx context.Context, id string) (metering.ExportSchedule, error) {
-	return c.store.ExportSchedule(ctx, id)
+	return c.store.Outbox.ExportSchedule(ctx, id)
 }
 
 // ExportSchedules lists the export schedules.
 func (c Caller) ExportSchedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.ExportSchedule], error) {
-	return paged(ctx, paging, c.store.ExportSchedules)
+	return paged(ctx, paging, c.store.Outbox.ExportSchedules)
 }
 
 // SaveExportSchedule adds or replaces an export schedule. A new one starts with
@@ -53,14 +53,14 @@ func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.E
 	if saved, err = c.checkExportSchedule(ctx, id, in); err != nil {
 		return saved, false, err
 	}
-	_, err = c.store.ExportSchedule(ctx, id)
+	_, err = c.store.Outbox.ExportSchedule(ctx, id)
 	if created = metering.CodeOf(err) == metering.CodeNotFound; err != nil && !created {
 		return saved, false, err
 	}
-	if err := c.store.SaveExportSchedule(ctx, saved); err != nil {
+	if err := c.store.Outbox.SaveExportSchedule(ctx, saved); err != nil {
 		return saved, false, err
 	}
-	saved, err = c.store.ExportSchedule(ctx, id)
+	saved, err = c.store.Outbox.ExportSchedule(ctx, id)
 	return saved, created, err
 }
 
@@ -97,5 +97,5 @@ func (c Caller) DeleteExportSchedule(ctx context.Context, id string) (err error)
 	if err := c.requireRole(metering.Admin, "deleting an export schedule"); err != nil {
 		return err
 	}
-	return c.store.DeleteExportSchedule(ctx, id)
+	return c.store.Outbox.DeleteExportSchedule(ctx, id)
 }

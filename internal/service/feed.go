@@ -19,5 +19,5 @@ func (c Caller) Changes(ctx context.Context, paging metering.Paging) (metering.C
 	if err != nil {
 		return metering.ChangePage{}, err
 	}
-	return c.store.Changes(ctx, paging)
+	return c.store.Readings.Changes(ctx, paging)
 }

@@ -13,7 +13,7 @@ import (
 
 // Finding gives one finding of validation.
 func (c Caller) Finding(ctx context.Context, id int64) (metering.Finding, error) {
-	return c.store.Finding(ctx, id)
+	return c.store.Readings.Finding(ctx, id)
 }
 
 // Findings lists what validation has found in a range, the last found first.
@@ -30,7 +30,7 @@ func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, spa
 		if err != nil {
 			return page, err
 		}
-		return c.store.Findings(ctx, filter, r, paging)
+		return c.store.Readings.Findings(ctx, filter, r, paging)
 	})
 }
 
@@ -43,11 +43,11 @@ func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (fi
 	if strings.TrimSpace(comment) == "" {
 		return finding, metering.Invalid("comment", "say why the finding can stand")
 	}
-	wasOpen, err := c.store.AcceptFinding(ctx, id, c.actor.Name, comment, c.now())
+	wasOpen, err := c.store.Readings.AcceptFinding(ctx, id, c.actor.Name, comment, c.now())
 	if err != nil {
 		return finding, err
 	}
-	if finding, err = c.store.Finding(ctx, id); err == nil && !wasOpen {
+	if finding, err = c.store.Readings.Finding(ctx, id); err == nil && !wasOpen {
 		err = metering.Errorf(metering.CodeConflict, "finding %d is %s already", id, finding.Status)
 	}
 	return finding, err

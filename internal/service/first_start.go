@@ -20,11 +20,11 @@ func NewPassword() string { return strings.ToLower(rand.Text()[:20]) }
 // user gets none: an upgrade must not open a way in that nobody asked for or is watching for.
 // Call it before FirstToken, whose token counts as use.
 func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
-	if unused, err := s.Store.Unused(ctx); err != nil || !unused {
+	if unused, err := s.Store.Accounts.Unused(ctx); err != nil || !unused {
 		return "", err
 	}
 	made := NewPassword()
-	added, err := s.Store.AddUser(ctx, metering.User{Name: FirstUser, Role: metering.Admin, PasswordHash: password.Hash(made)})
+	added, err := s.Store.Accounts.AddUser(ctx, metering.User{Name: FirstUser, Role: metering.Admin, PasswordHash: password.Hash(made)})
 	if !added {
 		// With no error, another node got there first.
 		return "", err
@@ -35,6 +35,6 @@ func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 
 // HasUsers reports whether anyone can sign in to the panel.
 func (s *Service) HasUsers(ctx context.Context) (bool, error) {
-	users, err := s.Store.Users(ctx, metering.Paging{Limit: 1})
+	users, err := s.Store.Accounts.Users(ctx, metering.Paging{Limit: 1})
 	return len(users.Items) > 0, err
 }

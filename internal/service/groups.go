@@ -9,12 +9,12 @@ import (
 
 // Group gives one group, with its meters counted.
 func (c Caller) Group(ctx context.Context, id string) (metering.Group, error) {
-	return c.store.Group(ctx, id)
+	return c.store.Fleet.Group(ctx, id)
 }
 
 // Groups lists the groups.
 func (c Caller) Groups(ctx context.Context, paging metering.Paging) (metering.Page[metering.Group], error) {
-	return paged(ctx, paging, c.store.Groups)
+	return paged(ctx, paging, c.store.Fleet.Groups)
 }
 
 // SaveGroup adds or replaces a group.
@@ -23,10 +23,10 @@ func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved mete
 	if err := cmp.Or(c.mayChangeGroup(group.ID), checkGroup(group)); err != nil {
 		return saved, false, err
 	}
-	if created, err = c.store.SaveGroup(ctx, group); err != nil {
+	if created, err = c.store.Fleet.SaveGroup(ctx, group); err != nil {
 		return saved, false, err
 	}
-	saved, err = c.store.Group(ctx, group.ID)
+	saved, err = c.store.Fleet.Group(ctx, group.ID)
 	return saved, created, err
 }
 
@@ -47,7 +47,7 @@ func (c Caller) DeleteGroup(ctx context.Context, id string) (err error) {
 	if err := c.mayChangeGroup(id); err != nil {
 		return err
 	}
-	return c.store.DeleteGroup(ctx, id)
+	return c.store.Fleet.DeleteGroup(ctx, id)
 }
 
 func (c Caller) mayChangeGroup(id string) error {

@@ -25,7 +25,7 @@ func NameOutage(err error) error { return store.NameOutage(store.NameBadText(err
 // FleetMetrics gives the figures to alert on. In a large fleet they may be some seconds old.
 func (s *Service) FleetMetrics(ctx context.Context) (metering.FleetMetrics, error) {
 	return s.vitals.get(func() (metering.FleetMetrics, error) {
-		v, err := s.Store.FleetMetrics(ctx)
+		v, err := s.Store.Reports.FleetMetrics(ctx)
 		if err != nil || v.Meters == 0 {
 			return v, err
 		}

@@ -55,7 +55,7 @@ func (c Caller) termRows(ctx context.Context, query TermQuery) (rows report.Rows
 	}
 	days := report.StandardDays(cmp.Or(query.Indicator, "p24"))
 	if days == 0 {
-		custom, err := c.store.Indicator(ctx, query.Indicator)
+		custom, err := c.store.Reports.Indicator(ctx, query.Indicator)
 		if err != nil {
 			return rows, blame("indicator", err)
 		}
@@ -80,7 +80,7 @@ func (c Caller) PerformanceHistory(ctx context.Context, group string, span meter
 		group = cmp.Or(group, metering.AllMeters)
 		first, last := report.TrendDays(r)
 		// A deleted group's history stays.
-		if page, err = c.store.PerformanceDays(ctx, group, first, last, paging); err == nil && len(page.Items) == 0 {
+		if page, err = c.store.Reports.PerformanceDays(ctx, group, first, last, paging); err == nil && len(page.Items) == 0 {
 			err = c.groupExists(ctx, group)
 		}
 		return page, err
@@ -89,7 +89,7 @@ func (c Caller) PerformanceHistory(ctx context.Context, group string, span meter
 
 // Indicator gives one of the users' own indicators.
 func (c Caller) Indicator(ctx context.Context, id string) (metering.Indicator, error) {
-	indicator, err := c.store.Indicator(ctx, id)
+	indicator, err := c.store.Reports.Indicator(ctx, id)
 	if err != nil {
 		return indicator, err
 	}
@@ -98,7 +98,7 @@ func (c Caller) Indicator(ctx context.Context, id string) (metering.Indicator, e
 
 // Indicators lists the users' own indicators.
 func (c Caller) Indicators(ctx context.Context, paging metering.Paging) (metering.Page[metering.Indicator], error) {
-	page, err := paged(ctx, paging, c.store.Indicators)
+	page, err := paged(ctx, paging, c.store.Reports.Indicators)
 	for i, indicator := range page.Items {
 		page.Items[i] = report.WithError(indicator)
 	}
@@ -120,7 +120,7 @@ func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved
 	}
 	// A client may send back what it was given, with the formula corrected.
 	in.Error = ""
-	all, err := c.store.AllIndicators(ctx)
+	all, err := c.store.Reports.AllIndicators(ctx)
 	if err != nil {
 		return in, false, err
 	}
@@ -128,7 +128,7 @@ func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved
 	if created && len(all) >= mostIndicators {
 		return in, false, metering.Errorf(metering.CodeConflict, "there are %d indicators already; delete one first", len(all))
 	}
-	return in, created, c.store.SaveIndicator(ctx, in)
+	return in, created, c.store.Reports.SaveIndicator(ctx, in)
 }
 
 // DeleteIndicator removes an indicator. Its values stay in the history.
@@ -137,5 +137,5 @@ func (c Caller) DeleteIndicator(ctx context.Context, id string) (err error) {
 	if err := c.requireRole(metering.Operator, "deleting an indicator"); err != nil {
 		return err
 	}
-	return c.store.DeleteIndicator(ctx, id)
+	return c.store.Reports.DeleteIndicator(ctx, id)
 }

@@ -51,14 +51,14 @@ func (s *Service) FinishImports(ctx context.Context) error {
 		return nil
 	}
 	defer s.importing.End()
-	return s.Store.FinishImports(ctx)
+	return s.Store.Fleet.FinishImports(ctx)
 }
 
 // importFile also gives the first rows, for a preview.
 func (c Caller) importFile(ctx context.Context, data []byte, terms store.SaveTerms) (outcome ImportPreview, err error) {
 	if !terms.DryRun {
 		// A file is compared with the record as the imports before it leave that.
-		if err := c.store.FinishImports(ctx); err != nil {
+		if err := c.store.Fleet.FinishImports(ctx); err != nil {
 			return outcome, err
 		}
 	}
@@ -89,7 +89,7 @@ func (c Caller) awaitImport(ctx context.Context) error {
 		case <-ctx.Done():
 		}
 	}()
-	switch err := store.NameOutage(c.store.FinishImports(ctx)); {
+	switch err := store.NameOutage(c.store.Fleet.FinishImports(ctx)); {
 	case err != nil && errors.Is(context.Cause(ctx), stopping):
 		return stopping
 	case metering.CodeOf(err) == metering.CodeUnavailable:
@@ -109,7 +109,7 @@ func (c Caller) planImport(ctx context.Context, data []byte) (outcome ImportPrev
 	if err != nil {
 		return outcome, nil, err
 	}
-	if planned, err = c.store.PlanImport(ctx, lines); err != nil {
+	if planned, err = c.store.Fleet.PlanImport(ctx, lines); err != nil {
 		return outcome, nil, err
 	}
 	for rows := range chunksOfRows(file) {

@@ -31,7 +31,7 @@ func (c Caller) checkInventory(ctx context.Context, file *inventory.File) (*mete
 				incomplete = append(incomplete, row.Meter.ID)
 			}
 		}
-		known, err := c.store.KnownMeters(ctx, incomplete)
+		known, err := c.store.Fleet.KnownMeters(ctx, incomplete)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}

@@ -25,7 +25,7 @@ func (c Caller) ExportMeters(ctx context.Context, format, group string) (write f
 		return nil, err
 	}
 	meters, err := pages(func(paging metering.Paging) (metering.Page[metering.Meter], error) {
-		return c.store.Meters(ctx, metering.MeterQuery{Group: group}, paging)
+		return c.store.Fleet.Meters(ctx, metering.MeterQuery{Group: group}, paging)
 	})
 	return func(w io.Writer) error { return inventory.Write(w, inventory.Format(format), meters()) }, err
 }

@@ -41,7 +41,7 @@ func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.Ide
 	if urgent {
 		limit, kind, flag = cmp.Or(c.service.Limits.MaxQueuedUrgent, DefaultMaxQueuedUrgent), "on-demand", "--max-queued-urgent"
 	}
-	newest, unmade, err := c.store.Intake(ctx)
+	newest, unmade, err := c.store.Queue.Intake(ctx)
 	if err != nil {
 		return err
 	}
@@ -55,14 +55,14 @@ func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.Ide
 	if last := cmp.Or(known.last.Load(), &store.Backlog{}); counted(last)+newest-last.Newest < limit {
 		return nil
 	}
-	fresh, err := known.recount.get(func() (store.Backlog, error) { return c.store.Backlog(ctx) })
+	fresh, err := known.recount.get(func() (store.Backlog, error) { return c.store.Queue.Backlog(ctx) })
 	if err != nil {
 		return err
 	}
 	if known.last.Store(&fresh); counted(&fresh) < limit {
 		return nil
 	}
-	if repeat, err := c.store.IsRepeat(ctx, once); repeat || err != nil {
+	if repeat, err := c.store.Queue.IsRepeat(ctx, once); repeat || err != nil {
 		return err
 	}
 	return metering.Errorf(metering.CodeTooMany, "%d %s commands have not ended, and the limit is %d; try again later, cancel some, or raise %s",

@@ -24,12 +24,12 @@ type Pool struct {
 
 // Line gives one line.
 func (c Caller) Line(ctx context.Context, id int64) (metering.Line, error) {
-	return c.store.Line(ctx, id)
+	return c.store.Fleet.Line(ctx, id)
 }
 
 // Lines lists the lines.
 func (c Caller) Lines(ctx context.Context, paging metering.Paging) (metering.Page[metering.Line], error) {
-	return paged(ctx, paging, c.store.Lines)
+	return paged(ctx, paging, c.store.Fleet.Lines)
 }
 
 // SaveLine changes a line, for all its meters.
@@ -38,7 +38,7 @@ func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ me
 	if err := c.requireRole(metering.Admin, "changing a line"); err != nil {
 		return metering.Line{}, err
 	}
-	stored, err := c.store.Line(ctx, id)
+	stored, err := c.store.Fleet.Line(ctx, id)
 	if err != nil {
 		return stored, err
 	}
@@ -53,10 +53,10 @@ func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ me
 	if err := in.Options.Check(in.Address.Kind); err != nil {
 		return stored, field("options", err)
 	}
-	if err := c.store.SaveLine(ctx, id, in); err != nil {
+	if err := c.store.Fleet.SaveLine(ctx, id, in); err != nil {
 		return stored, err
 	}
-	return c.store.Line(ctx, id)
+	return c.store.Fleet.Line(ctx, id)
 }
 
 // Calls lists the calls on one line, or with 0 on all, newest first.
@@ -66,7 +66,7 @@ func (c Caller) Calls(ctx context.Context, lineID int64, span metering.Span, pag
 		if err != nil {
 			return page, err
 		}
-		return c.store.Calls(ctx, lineID, r, paging)
+		return c.store.Queue.Calls(ctx, lineID, r, paging)
 	})
 }
 
@@ -79,7 +79,7 @@ func (c Caller) ModemPool(ctx context.Context, id string) (Pool, error) {
 	if err := c.requireRole(metering.Admin, "seeing a modem pool"); err != nil {
 		return Pool{}, err
 	}
-	pool, err := c.store.ModemPool(ctx, id)
+	pool, err := c.store.Fleet.ModemPool(ctx, id)
 	return c.withStates(pool), err
 }
 
@@ -88,7 +88,7 @@ func (c Caller) ModemPools(ctx context.Context, paging metering.Paging) (meterin
 	if err := c.requireRole(metering.Admin, "listing modem pools"); err != nil {
 		return metering.Page[Pool]{}, err
 	}
-	pools, err := paged(ctx, paging, c.store.ModemPools)
+	pools, err := paged(ctx, paging, c.store.Fleet.ModemPools)
 	page := metering.Page[Pool]{Items: []Pool{}, Next: pools.Next}
 	for _, pool := range pools.Items {
 		page.Items = append(page.Items, c.withStates(pool))
@@ -105,9 +105,9 @@ func (c Caller) SaveModemPool(ctx context.Context, pool metering.ModemPool) (sav
 	if pool, err = line.CheckPool(pool, c.service.Dialer.Rule); err != nil {
 		return saved, false, err
 	}
-	if created, err = c.store.SaveModemPool(ctx, pool); err == nil && !line.HoldsPIN(pool) {
+	if created, err = c.store.Fleet.SaveModemPool(ctx, pool); err == nil && !line.HoldsPIN(pool) {
 		// This is how an admin has a refused PIN tried again, as after a change of SIM.
-		err = c.store.ForgetPINTries(ctx, pool.ID)
+		err = c.store.Fleet.ForgetPINTries(ctx, pool.ID)
 	}
 	return c.withStates(pool), created, err
 }
@@ -118,5 +118,5 @@ func (c Caller) DeleteModemPool(ctx context.Context, id string) (err error) {
 	if err := c.requireRole(metering.Admin, "deleting a modem pool"); err != nil {
 		return err
 	}
-	return c.store.DeleteModemPool(ctx, id)
+	return c.store.Fleet.DeleteModemPool(ctx, id)
 }

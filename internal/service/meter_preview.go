@@ -43,5 +43,5 @@ func (c Caller) PreviewDeletion(ctx context.Context, id string, purge bool) (met
 	if err := c.requireRole(metering.Admin, "deleting a meter"); err != nil {
 		return metering.DeletionPreview{}, err
 	}
-	return c.store.PreviewDeletion(ctx, id, purge)
+	return c.store.Fleet.PreviewDeletion(ctx, id, purge)
 }

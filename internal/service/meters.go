@@ -19,7 +19,7 @@ func (c Caller) withCapabilities(meter metering.Meter) metering.Meter {
 
 // Meter gives one meter that is in service.
 func (c Caller) Meter(ctx context.Context, id string) (metering.Meter, error) {
-	meter, err := c.store.Meter(ctx, id)
+	meter, err := c.store.Fleet.Meter(ctx, id)
 	if err == nil && !meter.RemovedAt.IsZero() {
 		err = metering.Errorf(metering.CodeNotFound, "meter %q was deleted; its readings are kept, and saving it again brings it back", id)
 	}
@@ -32,7 +32,7 @@ func (c Caller) Meters(ctx context.Context, query metering.MeterQuery, paging me
 		return metering.Page[metering.Meter]{}, err
 	}
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Meter], error) {
-		page, err := c.store.Meters(ctx, query, paging)
+		page, err := c.store.Fleet.Meters(ctx, query, paging)
 		for i, meter := range page.Items {
 			page.Items[i] = c.withCapabilities(meter)
 		}
@@ -77,7 +77,7 @@ func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms sto
 	}
 	save := c.meterSave(change)
 	save.SaveTerms = terms
-	saved, err := c.store.SaveMeters(ctx, save)
+	saved, err := c.store.Fleet.SaveMeters(ctx, save)
 	if !terms.DryRun {
 		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(given(in), loggedWithdrawal(saved.Withdrawn)...)...)
 	}
@@ -101,5 +101,5 @@ func (c Caller) DeleteMeter(ctx context.Context, id string, purge bool) (err err
 	if err := c.requireRole(metering.Admin, "deleting a meter"); err != nil {
 		return err
 	}
-	return c.store.DeleteMeter(ctx, id, purge)
+	return c.store.Fleet.DeleteMeter(ctx, id, purge)
 }

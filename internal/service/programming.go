@@ -60,7 +60,7 @@ func (c Caller) mayProgram(ctx context.Context, params command.ProgramParams, fo
 	if err := metering.CheckID(params.Reverts); err != nil {
 		return field("reverts", err)
 	}
-	_, err := c.store.Command(ctx, params.Reverts)
+	_, err := c.store.Queue.Command(ctx, params.Reverts)
 	return blame("reverts", err)
 }
 
@@ -69,7 +69,7 @@ func (c Caller) Revert(ctx context.Context, commandID string, request RevertRequ
 	if err := c.needRoleOf(command.Program, "reverting"); err != nil {
 		return metering.Command{}, err
 	}
-	original, err := c.store.Command(ctx, commandID)
+	original, err := c.store.Queue.Command(ctx, commandID)
 	if err != nil {
 		return metering.Command{}, err
 	}
@@ -109,7 +109,7 @@ func (c Caller) undoOf(ctx context.Context, original metering.Command) (undo met
 	if !read && !write {
 		return undo, nil
 	}
-	keys, err := c.store.ReplacedKeys(ctx, original.ID)
+	keys, err := c.store.Queue.ReplacedKeys(ctx, original.ID)
 	if read {
 		undo.ReadKey = &keys.Read
 	}
@@ -124,12 +124,12 @@ func (c Caller) ResumeBatch(ctx context.Context, id string) (_ metering.Batch, e
 	defer c.logEdit(ctx, &err, "resumed", "batch", id)
 	err = c.needRoleOf(command.Program, "resuming")
 	if err == nil {
-		err = c.store.ResumeBatch(ctx, id)
+		err = c.store.Queue.ResumeBatch(ctx, id)
 	}
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	return c.store.Batch(ctx, id)
+	return c.store.Queue.Batch(ctx, id)
 }
 
 func checkRollout(options *metering.RolloutOptions, order metering.CheckedRequest) (*metering.Rollout, error) {

@@ -49,11 +49,11 @@ func (c Caller) intervals(ctx context.Context, meter metering.Meter, curve meter
 	if err := limit.ReserveReply(ctx, int64(min(paging.Limit, curve.Period.Count(r)))*intervalMemory); err != nil {
 		return page, r, err
 	}
-	return c.store.Intervals(ctx, meter, curve, r, paging)
+	return c.store.Readings.Intervals(ctx, meter, curve, r, paging)
 }
 
 func (c Caller) meterAndRange(ctx context.Context, meterID string, span metering.Span) (metering.Meter, metering.Range, error) {
-	meter, err := c.store.Meter(ctx, meterID)
+	meter, err := c.store.Fleet.Meter(ctx, meterID)
 	if err != nil {
 		return meter, metering.Range{}, err
 	}
@@ -77,7 +77,7 @@ func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering
 // Revisions lists what a meter's stored intervals once were.
 func (c Caller) Revisions(ctx context.Context, meterID string, span metering.Span, paging metering.Paging) (metering.Page[metering.Revision], error) {
 	return ofMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
-		return c.store.Revisions(ctx, meter, r, paging)
+		return c.store.Readings.Revisions(ctx, meter, r, paging)
 	})
 }
 
@@ -96,21 +96,21 @@ func (q RecordQuery) in(r metering.Range) metering.RecordFilter {
 // Billing lists a meter's stored billing periods.
 func (c Caller) Billing(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
 	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
-		return c.store.Billing(ctx, meterID, query.in(r), paging)
+		return c.store.Readings.Billing(ctx, meterID, query.in(r), paging)
 	})
 }
 
 // Events lists a meter's stored events.
 func (c Caller) Events(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
 	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
-		return c.store.Events(ctx, meterID, query.in(r), paging)
+		return c.store.Readings.Events(ctx, meterID, query.in(r), paging)
 	})
 }
 
 // Snapshots lists a meter's snapshots of one kind, newest first.
 func (c Caller) Snapshots(ctx context.Context, meterID string, kind metering.SnapshotKind, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
 	return ofMeter(ctx, c, meterID, metering.Span{}, paging, func(_ metering.Meter, _ metering.Range, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
-		return c.store.Snapshots(ctx, meterID, kind, paging)
+		return c.store.Readings.Snapshots(ctx, meterID, kind, paging)
 	})
 }
 

@@ -48,7 +48,7 @@ func (c Caller) LineUsage(ctx context.Context, span metering.Span, paging meteri
 		if err != nil {
 			return page, err
 		}
-		return c.store.LineUsage(ctx, r, paging)
+		return c.store.Reports.LineUsage(ctx, r, paging)
 	})
 }
 

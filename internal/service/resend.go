@@ -12,7 +12,7 @@ import (
 // ConfirmDryRun programs a meter with exactly the settings of a dry run that
 // succeeded, keys included. The same caller confirming again gets the first command.
 func (c Caller) ConfirmDryRun(ctx context.Context, commandID string) (metering.Command, error) {
-	dryRun, err := c.store.Command(ctx, commandID)
+	dryRun, err := c.store.Queue.Command(ctx, commandID)
 	if err != nil {
 		return metering.Command{}, err
 	}
@@ -26,7 +26,7 @@ func (c Caller) ConfirmDryRun(ctx context.Context, commandID string) (metering.C
 // ConfirmGroupDryRun is ConfirmDryRun for a batch that has ended, and
 // succeeded somewhere. The rollout goes to the meters that its group has now.
 func (c Caller) ConfirmGroupDryRun(ctx context.Context, batchID string, rollout metering.RolloutOptions, timeoutSeconds int) (metering.Batch, error) {
-	dryRun, err := c.store.Batch(ctx, batchID)
+	dryRun, err := c.store.Queue.Batch(ctx, batchID)
 	if err != nil {
 		return metering.Batch{}, err
 	}
@@ -62,7 +62,7 @@ func (c Caller) confirmationOf(ctx context.Context, dryRun metering.CheckedReque
 // Reschedule replaces all of a schedule but its command's type and parameters,
 // which may hold keys that the caller cannot give again.
 func (c Caller) Reschedule(ctx context.Context, id string, in metering.ScheduleInput) (metering.Schedule, error) {
-	existing, err := c.store.Schedule(ctx, id)
+	existing, err := c.store.Queue.Schedule(ctx, id)
 	if err != nil {
 		return existing, err
 	}

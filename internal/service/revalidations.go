@@ -41,7 +41,7 @@ func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (
 		return started, err
 	}
 	asked := metering.Revalidation{RevalidationInput: in, RequestedBy: c.actor.Name, CreatedAt: c.now()}
-	claim, err := c.store.AddRevalidation(ctx, asked, c.now().Add(revalidationClaim))
+	claim, err := c.store.Readings.AddRevalidation(ctx, asked, c.now().Add(revalidationClaim))
 	if err != nil {
 		return started, err
 	}
@@ -51,18 +51,18 @@ func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (
 
 // Revalidation gives one revalidation.
 func (c Caller) Revalidation(ctx context.Context, id string) (metering.Revalidation, error) {
-	return c.store.Revalidation(ctx, id)
+	return c.store.Readings.Revalidation(ctx, id)
 }
 
 // Revalidations lists them, newest first.
 func (c Caller) Revalidations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Revalidation], error) {
-	return paged(ctx, paging, c.store.Revalidations)
+	return paged(ctx, paging, c.store.Readings.Revalidations)
 }
 
 // ContinueRevalidations works on those that have not ended, and that no other node is working on.
 func (s *Service) ContinueRevalidations(ctx context.Context) error {
 	for ctx.Err() == nil {
-		claim, err := s.Store.ClaimRevalidation(ctx, s.Now().Add(revalidationClaim))
+		claim, err := s.Store.Readings.ClaimRevalidation(ctx, s.Now().Add(revalidationClaim))
 		if err != nil || claim == nil {
 			return err
 		}
@@ -81,7 +81,7 @@ func (s *Service) revalidateForATurn(ctx context.Context, claim *store.Revalidat
 	if finished || err != nil && !passing {
 		claim.Done, claim.EndedAt, claim.Error, err = true, s.Now().UTC().Truncate(time.Millisecond), metering.AsError(err), nil
 	}
-	return cmp.Or(s.Store.ReleaseRevalidation(context.WithoutCancel(ctx), claim), err)
+	return cmp.Or(s.Store.Readings.ReleaseRevalidation(context.WithoutCancel(ctx), claim), err)
 }
 
 func (s *Service) revalidateMeters(ctx context.Context, claim *store.RevalidationClaim, until time.Time) (finished bool, err error) {
@@ -89,7 +89,7 @@ func (s *Service) revalidateMeters(ctx context.Context, claim *store.Revalidatio
 	if claim.Reread {
 		rereadBy = claim.RequestedBy
 	}
-	for meters, err := range s.Store.WalkMeters(ctx, claim.Scope, claim.LastMeter, metersFetched) {
+	for meters, err := range s.Store.Reports.WalkMeters(ctx, claim.Scope, claim.LastMeter, metersFetched) {
 		if err != nil {
 			return false, err
 		}
@@ -101,7 +101,7 @@ func (s *Service) revalidateMeters(ctx context.Context, claim *store.Revalidatio
 			if err != nil {
 				return false, err
 			}
-			counts, err := s.Store.Revalidate(ctx, meter.ID, during, rereadBy)
+			counts, err := s.Store.Readings.Revalidate(ctx, meter.ID, during, rereadBy)
 			// A meter may have been purged since it was listed.
 			if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 				return false, fmt.Errorf("meter %s: %w", meter.ID, err)

@@ -20,17 +20,17 @@ func (s *Service) SeedSchedules(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.Store.SeedSchedule(ctx, nightly)
+	return s.Store.Queue.SeedSchedule(ctx, nightly)
 }
 
 // Schedule gives one schedule.
 func (c Caller) Schedule(ctx context.Context, id string) (metering.Schedule, error) {
-	return c.store.Schedule(ctx, id)
+	return c.store.Queue.Schedule(ctx, id)
 }
 
 // Schedules lists the schedules.
 func (c Caller) Schedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.Schedule], error) {
-	return paged(ctx, paging, c.store.Schedules)
+	return paged(ctx, paging, c.store.Queue.Schedules)
 }
 
 // SaveSchedule adds or replaces a schedule. It takes the role that its command does.
@@ -43,10 +43,10 @@ func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.Schedul
 	if created = metering.CodeOf(err) == metering.CodeNotFound; err != nil && !created {
 		return saved, false, err
 	}
-	if err := c.store.SaveSchedule(ctx, saved); err != nil {
+	if err := c.store.Queue.SaveSchedule(ctx, saved); err != nil {
 		return saved, false, err
 	}
-	saved, err = c.store.Schedule(ctx, id)
+	saved, err = c.store.Queue.Schedule(ctx, id)
 	return saved, created, err
 }
 
@@ -56,11 +56,11 @@ func (c Caller) DeleteSchedule(ctx context.Context, id string) (err error) {
 	if err := c.mayChangeSchedule(ctx, id); err != nil {
 		return err
 	}
-	return c.store.DeleteSchedule(ctx, id)
+	return c.store.Queue.DeleteSchedule(ctx, id)
 }
 
 func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
-	existing, err := c.store.Schedule(ctx, id)
+	existing, err := c.store.Queue.Schedule(ctx, id)
 	if err != nil {
 		return err
 	}
@@ -143,7 +143,7 @@ func (c Caller) checkScheduleTarget(ctx context.Context, in metering.ScheduleInp
 }
 
 func (c Caller) groupExists(ctx context.Context, id string) error {
-	_, err := c.store.Meters(ctx, metering.MeterQuery{Group: id}, metering.Paging{Limit: 1})
+	_, err := c.store.Fleet.Meters(ctx, metering.MeterQuery{Group: id}, metering.Paging{Limit: 1})
 	return err
 }
 

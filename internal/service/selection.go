@@ -49,11 +49,11 @@ func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter,
 		return metering.Batch{}, err
 	}
 	batch := metering.Batch{CheckedRequest: a.CheckedRequest, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name, CreatedAt: a.now, NotBefore: a.start, AsOf: a.start}
-	id, err := c.store.AddBatchFor(ctx, batch, filter, ids)
+	id, err := c.store.Queue.AddBatchFor(ctx, batch, filter, ids)
 	if err != nil {
 		return batch, err
 	}
-	return c.store.Batch(ctx, id)
+	return c.store.Queue.Batch(ctx, id)
 }
 
 // AddToGroup puts all the meters in a group, or none. A group that does not exist is made.
@@ -79,6 +79,6 @@ func (c Caller) AddToGroup(ctx context.Context, ids []string, group string) erro
 		}
 		save.Changes = append(save.Changes, change)
 	}
-	_, err := c.store.SaveMeters(ctx, save)
+	_, err := c.store.Fleet.SaveMeters(ctx, save)
 	return err
 }

@@ -41,7 +41,7 @@ func (c Caller) acceptSwap(ctx context.Context, id string, in SwapAcceptance, ag
 			return withdrawn, err
 		}
 	}
-	return c.store.AcceptSwap(ctx, order)
+	return c.store.Fleet.AcceptSwap(ctx, order)
 }
 
 func (c Caller) swapTime(ctx context.Context, id string, given metering.Moment) (time.Time, error) {

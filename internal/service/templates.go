@@ -12,7 +12,7 @@ import (
 // TariffTemplate gives one, built in or saved.
 func (c Caller) TariffTemplate(ctx context.Context, id string) (metering.TariffTemplate, error) {
 	// A saved one comes first, so that a later release's built-in one cannot take its place.
-	saved, err := c.store.TariffTemplate(ctx, id)
+	saved, err := c.store.Fleet.TariffTemplate(ctx, id)
 	if builtIn, found := tariff.Template(id); found && metering.CodeOf(err) == metering.CodeNotFound {
 		return builtIn, nil
 	}
@@ -22,7 +22,7 @@ func (c Caller) TariffTemplate(ctx context.Context, id string) (metering.TariffT
 // TariffTemplates lists the templates by id, built in and saved.
 func (c Caller) TariffTemplates(ctx context.Context, paging metering.Paging) (metering.Page[metering.TariffTemplate], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.TariffTemplate], error) {
-		return c.store.TariffTemplates(ctx, tariff.Templates(), paging)
+		return c.store.Fleet.TariffTemplates(ctx, tariff.Templates(), paging)
 	})
 }
 
@@ -44,7 +44,7 @@ func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.Tariff
 	if special := template.SpecialDays; special != nil && len(special.Days) == 0 {
 		template.SpecialDays = nil
 	}
-	created, err = c.store.SaveTariffTemplate(ctx, template)
+	created, err = c.store.Fleet.SaveTariffTemplate(ctx, template)
 	return template, created, err
 }
 
@@ -54,7 +54,7 @@ func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) (err error)
 	if err := c.mayChangeTemplate(id); err != nil {
 		return err
 	}
-	return c.store.DeleteTariffTemplate(ctx, id)
+	return c.store.Fleet.DeleteTariffTemplate(ctx, id)
 }
 
 func (c Caller) mayChangeTemplate(id string) error {

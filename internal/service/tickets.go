@@ -34,12 +34,12 @@ func (c Caller) Ticket(purpose string, held Held) ([]byte, error) {
 		return nil, err
 	}
 	err := packer.Close()
-	return c.store.SealTicket(c.ticketPurpose(purpose), packed.Bytes()), err
+	return c.store.Accounts.SealTicket(c.ticketPurpose(purpose), packed.Bytes()), err
 }
 
 // OpenTicket takes a ticket that any node gave this caller for the same purpose, within the hour.
 func (c Caller) OpenTicket(purpose string, ticket []byte) (held Held, valid bool) {
-	packed, err := c.store.OpenTicket(c.ticketPurpose(purpose), ticket)
+	packed, err := c.store.Accounts.OpenTicket(c.ticketPurpose(purpose), ticket)
 	if err != nil {
 		return held, false
 	}

@@ -13,7 +13,7 @@ import (
 
 // Unavailability gives one unavailability.
 func (c Caller) Unavailability(ctx context.Context, id string) (metering.Unavailability, error) {
-	return c.store.Unavailability(ctx, id)
+	return c.store.Fleet.Unavailability(ctx, id)
 }
 
 // Unavailabilities lists those that overlap a range, the last posted first.
@@ -23,7 +23,7 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 		if err != nil {
 			return page, err
 		}
-		return c.store.Unavailabilities(ctx, r, paging)
+		return c.store.Fleet.Unavailabilities(ctx, r, paging)
 	})
 }
 
@@ -35,18 +35,18 @@ func (c Caller) AddUnavailability(ctx context.Context, in metering.Unavailabilit
 	if err = cmp.Or(err, field("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
 		return u, err
 	}
-	id, repeat, err := c.store.ClaimID(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
+	id, repeat, err := c.store.Queue.ClaimID(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
 	if err != nil {
 		return u, err
 	}
 	if repeat {
 		// The first request may have been cut short after it claimed the id.
-		if u, err = c.store.Unavailability(ctx, id); metering.CodeOf(err) != metering.CodeNotFound {
+		if u, err = c.store.Fleet.Unavailability(ctx, id); metering.CodeOf(err) != metering.CodeNotFound {
 			return u, err
 		}
 	}
 	u = metering.Unavailability{ID: id, UnavailabilityInput: in, CreatedAt: c.now(), CreatedBy: c.actor.Name}
-	return u, c.store.SaveUnavailability(ctx, u)
+	return u, c.store.Fleet.SaveUnavailability(ctx, u)
 }
 
 // CorrectUnavailability replaces all that one says.
@@ -55,14 +55,14 @@ func (c Caller) CorrectUnavailability(ctx context.Context, id string, in meterin
 	if err := c.requireRole(metering.Operator, "correcting an unavailability"); err != nil {
 		return u, err
 	}
-	if u, err = c.store.Unavailability(ctx, id); err != nil {
+	if u, err = c.store.Fleet.Unavailability(ctx, id); err != nil {
 		return u, err
 	}
 	if u.UnavailabilityInput, err = c.checkUnavailability(ctx, in, u.UnavailabilityInput); err != nil {
 		return u, err
 	}
 	u.CorrectedAt, u.CorrectedBy = c.now(), c.actor.Name
-	return u, c.store.SaveUnavailability(ctx, u)
+	return u, c.store.Fleet.SaveUnavailability(ctx, u)
 }
 
 // DeleteUnavailability withdraws one.
@@ -71,7 +71,7 @@ func (c Caller) DeleteUnavailability(ctx context.Context, id string) (err error)
 	if err := c.requireRole(metering.Operator, "withdrawing an unavailability"); err != nil {
 		return err
 	}
-	return c.store.DeleteUnavailability(ctx, id)
+	return c.store.Fleet.DeleteUnavailability(ctx, id)
 }
 
 // checkUnavailability lets a correction keep meters and groups that have been deleted since.
@@ -80,7 +80,7 @@ func (c Caller) checkUnavailability(ctx context.Context, in, before metering.Una
 		return in, err
 	}
 	in.Meters, in.Groups, in.Lines = distinct(in.Meters), distinct(in.Groups), distinct(in.Lines)
-	known, err := c.store.KnownMeters(ctx, in.Meters)
+	known, err := c.store.Fleet.KnownMeters(ctx, in.Meters)
 	if err != nil {
 		return in, err
 	}
@@ -95,7 +95,7 @@ func (c Caller) checkUnavailability(ctx context.Context, in, before metering.Una
 		}
 	}
 	for i, name := range in.Lines {
-		id, err := c.store.LineNamed(ctx, name)
+		id, err := c.store.Fleet.LineNamed(ctx, name)
 		if err != nil {
 			return in, blame("lines", err)
 		}

@@ -30,7 +30,7 @@ func (s *Service) SeedAdmin(ctx context.Context, adminPassword string) error {
 	if adminPassword == "" {
 		return nil
 	}
-	admin, err := s.Store.User(ctx, environmentActor)
+	admin, err := s.Store.Accounts.User(ctx, environmentActor)
 	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
@@ -38,7 +38,7 @@ func (s *Service) SeedAdmin(ctx context.Context, adminPassword string) error {
 		admin.PasswordHash = password.Hash(adminPassword)
 	}
 	admin.Name, admin.Role = environmentActor, metering.Admin
-	return s.Store.SaveUser(ctx, admin)
+	return s.Store.Accounts.SaveUser(ctx, admin)
 }
 
 // SignIn checks a password, and gives the secret of a new login. Address is where the attempt came from.
@@ -47,7 +47,7 @@ func (s *Service) SignIn(ctx context.Context, name, given, address string) (secr
 		return "", err
 	}
 	secret = NewSecret()
-	return secret, s.Store.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
+	return secret, s.Store.Accounts.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
 }
 
 func (s *Service) verify(ctx context.Context, name, given, address string) error {
@@ -59,7 +59,7 @@ func (s *Service) verify(ctx context.Context, name, given, address string) error
 		return metering.Errorf(metering.CodeTooMany, "too many sign-ins are waiting to be checked; try again in a moment")
 	}
 	defer s.signingIn.Add(-1)
-	user, err := s.Store.User(ctx, name)
+	user, err := s.Store.Accounts.User(ctx, name)
 	if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
@@ -81,12 +81,12 @@ func (s *Service) verify(ctx context.Context, name, given, address string) error
 
 // SignOut ends a login.
 func (s *Service) SignOut(ctx context.Context, secret string) error {
-	return s.Store.DeleteLogin(ctx, hashToken(secret))
+	return s.Store.Accounts.DeleteLogin(ctx, hashToken(secret))
 }
 
 // Resume gives the service to the holder of a login.
 func (s *Service) Resume(ctx context.Context, secret string) (Caller, error) {
-	user, err := s.Store.UserByLogin(ctx, hashToken(secret))
+	user, err := s.Store.Accounts.UserByLogin(ctx, hashToken(secret))
 	if metering.CodeOf(err) == metering.CodeNotFound {
 		err = cmp.Or(s.AdmitAnonymous(ctx), metering.Errorf(metering.CodeUnauthorized, "the login has ended; sign in again"))
 	}
@@ -101,7 +101,7 @@ func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Pag
 	if err := c.requireRole(metering.Admin, "listing users"); err != nil {
 		return metering.Page[metering.User]{}, err
 	}
-	return paged(ctx, paging, c.store.Users)
+	return paged(ctx, paging, c.store.Accounts.Users)
 }
 
 // SaveUser adds a user or changes one. An empty password keeps the present one.
@@ -110,7 +110,7 @@ func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, n
 	if err := cmp.Or(c.requireRole(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
 		return err
 	}
-	user, err := c.store.User(ctx, name)
+	user, err := c.store.Accounts.User(ctx, name)
 	switch unfit := checkPassword(newPassword); {
 	case err != nil && metering.CodeOf(err) != metering.CodeNotFound:
 		return err
@@ -125,7 +125,7 @@ func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, n
 		user.PasswordHash = password.Hash(newPassword)
 	}
 	user.Name, user.Role = name, role
-	return c.store.SaveUser(ctx, user)
+	return c.store.Accounts.SaveUser(ctx, user)
 }
 
 // ChangePassword changes the caller's own, and ends their logins. A wrong present one counts as a failed sign-in.
@@ -139,7 +139,7 @@ func (c Caller) ChangePassword(ctx context.Context, present, newPassword, addres
 	} else if err != nil {
 		return err
 	}
-	return c.store.SetPassword(ctx, c.actor.Name, password.Hash(newPassword))
+	return c.store.Accounts.SetPassword(ctx, c.actor.Name, password.Hash(newPassword))
 }
 
 func checkPassword(text string) error {
@@ -158,5 +158,5 @@ func (c Caller) DeleteUser(ctx context.Context, name string) (err error) {
 	if name == c.actor.Name {
 		return metering.Errorf(metering.CodeConflict, "have another admin delete you")
 	}
-	return c.store.DeleteUser(ctx, name)
+	return c.store.Accounts.DeleteUser(ctx, name)
 }

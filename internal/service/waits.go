@@ -48,13 +48,13 @@ func (c Caller) SendAndAwait(ctx context.Context, send func() (metering.Command,
 }
 
 func (c Caller) await(ctx context.Context, id string) (metering.Command, error) {
-	changed, unwatch := c.store.WatchCommand(id)
+	changed, unwatch := c.store.Queue.WatchCommand(id)
 	defer unwatch()
 	polled, leave := c.service.waits.join(c.store, id)
 	defer leave()
 	lasting := context.WithoutCancel(ctx)
 	for {
-		found, err := c.store.Command(lasting, id)
+		found, err := c.store.Queue.Command(lasting, id)
 		if err == nil && found.Status.Ended() {
 			return c.Command(lasting, id)
 		}
@@ -138,7 +138,7 @@ func (w *waits) poll(ctx context.Context, db *store.Store) {
 		w.mu.Lock()
 		waiters := maps.Clone(w.waiters)
 		w.mu.Unlock()
-		ended, err := db.EndedAmong(ctx, slices.Collect(maps.Values(waiters)))
+		ended, err := db.Queue.EndedAmong(ctx, slices.Collect(maps.Values(waiters)))
 		if err == nil && db.Failing() {
 			// On a full disk a command cannot even expire.
 			err = db.Check(ctx)

@@ -16,13 +16,13 @@ func (c Caller) LocalZone(ctx context.Context, meterID, groupID string) (*time.L
 	zones := []string{metering.DefaultZone}
 	switch {
 	case meterID != "":
-		meter, err := c.store.Meter(ctx, meterID)
+		meter, err := c.store.Fleet.Meter(ctx, meterID)
 		if err != nil {
 			return nil, err
 		}
 		return meter.Zone(), nil
 	case groupID != "":
-		found, err := c.store.ZonesInUse(ctx, metering.MeterQuery{Group: groupID})
+		found, err := c.store.Fleet.ZonesInUse(ctx, metering.MeterQuery{Group: groupID})
 		if err != nil {
 			return nil, err
 		}
@@ -72,13 +72,13 @@ func (c Caller) zonesOf(ctx context.Context, in metering.UnavailabilityInput) (z
 	}
 	// A correction may name what has been deleted since.
 	for _, query := range queries {
-		found, err := c.store.ZonesInUse(ctx, query)
+		found, err := c.store.Fleet.ZonesInUse(ctx, query)
 		if zones = append(zones, found...); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 			return nil, err
 		}
 	}
 	for _, id := range in.Meters {
-		if meter, err := c.store.Meter(ctx, id); err == nil {
+		if meter, err := c.store.Fleet.Meter(ctx, id); err == nil {
 			zones = append(zones, meter.TimeZone)
 		} else if metering.CodeOf(err) != metering.CodeNotFound {
 			return nil, err

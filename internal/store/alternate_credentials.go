@@ -122,7 +122,7 @@ func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
 }
 
 // ReplacedKeys gives the keys that were on record when a command changed them.
-func (s *Store) ReplacedKeys(ctx context.Context, commandID string) (metering.Keys, error) {
+func (s Queue) ReplacedKeys(ctx context.Context, commandID string) (metering.Keys, error) {
 	var sealed []byte
 	if err := s.read(ctx).row(`SELECT sealed_keys FROM replaced_keys WHERE command_id = ?`, commandID).Scan(&sealed); err != nil {
 		return metering.Keys{}, orNotFound(err, "key replaced by command", commandID)
@@ -132,7 +132,7 @@ func (s *Store) ReplacedKeys(ctx context.Context, commandID string) (metering.Ke
 
 // AmendWrite stores how a write turned out when its command was cancelled,
 // expired or requeued under it, so that the history tells what the meter holds.
-func (s *Store) AmendWrite(ctx context.Context, lease Lease, command metering.Command, step Step) error {
+func (s Queue) AmendWrite(ctx context.Context, lease Lease, command metering.Command, step Step) error {
 	return s.write(ctx, func(c conn) error {
 		if err := c.checkLease(lease); err != nil {
 			return err

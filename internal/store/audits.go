@@ -20,7 +20,7 @@ func (c conn) countAudit(b metering.Batch) (*metering.AuditCounts, error) {
 }
 
 // DifferingMeters lists, by id, the meters of an audit's batch whose tariff differs.
-func (s *Store) DifferingMeters(ctx context.Context, batchID string, paging metering.Paging) (metering.Page[metering.DifferingMeter], error) {
+func (s Queue) DifferingMeters(ctx context.Context, batchID string, paging metering.Paging) (metering.Page[metering.DifferingMeter], error) {
 	return differingMeters(batchID).page(s.read(ctx), paging)
 }
 

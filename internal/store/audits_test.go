@@ -36,7 +36,7 @@ func BenchmarkAuditOfAFleet(b *testing.B) {
 func benchmarkAudit(b *testing.B, database string) {
 	s, ctx := must(Open(b.Context(), testConfig(database, storetest.SecretKey))), b.Context()
 	b.Cleanup(func() { _ = s.Close() })
-	id := must(s.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: metering.AuditType, Params: []byte("{}")}}, IdempotencyKey{}))
+	id := must(s.Queue.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: metering.AuditType, Params: []byte("{}")}}, IdempotencyKey{}))
 	padded := func(head string, size int) string { return head + `"rest":"` + strings.Repeat("x", size) + `"}` }
 	err := s.write(ctx, func(c conn) error {
 		if err := c.exec(`UPDATE batches SET total = 100000`); err != nil {
@@ -54,14 +54,14 @@ func benchmarkAudit(b *testing.B, database string) {
 	}
 	b.Run("counts", func(b *testing.B) {
 		for b.Loop() {
-			if got := fmt.Sprint(*must(s.Batch(ctx, id)).Audit); got != "{66667 33333 0}" {
+			if got := fmt.Sprint(*must(s.Queue.Batch(ctx, id)).Audit); got != "{66667 33333 0}" {
 				b.Fatal(got)
 			}
 		}
 	})
 	b.Run("page", func(b *testing.B) {
 		for b.Loop() {
-			must(s.DifferingMeters(ctx, id, metering.Paging{Limit: 100, Cursor: position{ID: "m9"}.cursor()}))
+			must(s.Queue.DifferingMeters(ctx, id, metering.Paging{Limit: 100, Cursor: position{ID: "m9"}.cursor()}))
 		}
 	})
 }

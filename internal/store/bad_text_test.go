@@ -17,7 +17,7 @@ func TestTextThatPostgresRefusesIsTheRequestsFault(t *testing.T) {
 	}
 	// An index has two limits on a row, which PostgreSQL checks in different places.
 	for _, id := range []string{"a\x00", "a\xff", long[:3000], long} {
-		_, err := s.SaveGroup(t.Context(), metering.Group{ID: id})
+		_, err := s.Fleet.SaveGroup(t.Context(), metering.Group{ID: id})
 		if metering.CodeOf(NameBadText(err)) != metering.CodeInvalid {
 			t.Errorf("%.10q, of %d bytes: %v", id, len(id), err)
 		}

@@ -46,7 +46,7 @@ type EndedBatch struct {
 
 // SettleBatches keeps the counts of the batches that have ended, so that a list of them need not count
 // a month of commands. It gives those that it settled, even with an error. No other call, on any node, gives the same.
-func (s *Store) SettleBatches(ctx context.Context) (settled []EndedBatch, err error) {
+func (s Queue) SettleBatches(ctx context.Context) (settled []EndedBatch, err error) {
 	c := s.read(ctx)
 	ended, err := collect(c, withoutCursor(s.scanBatch), selectBatches+` WHERE final_counts = '' AND pending = 0
 		AND NOT EXISTS (SELECT 1 FROM commands WHERE batch_id = batches.id AND status IN ('queued', 'running'))`)
@@ -61,7 +61,7 @@ func (s *Store) SettleBatches(ctx context.Context) (settled []EndedBatch, err er
 		if err := c.row(`SELECT COALESCE(MAX(ended_at), 0) FROM commands WHERE batch_id = ?`, batch.ID).Scan(instant{&last}); err != nil {
 			return settled, err
 		}
-		first, err := writeValue(WithUrgency(ctx, false), s, func(c conn) (int, error) {
+		first, err := writeValue(WithUrgency(ctx, false), s.core, func(c conn) (int, error) {
 			return c.count(`UPDATE batches SET final_counts = ? WHERE seq = ? AND final_counts = ''`, jsonText(batch.Counts), batch.seq)
 		})
 		if err != nil {

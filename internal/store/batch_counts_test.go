@@ -14,15 +14,15 @@ func TestEndedBatchIsSettledOnceWithItsTime(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		s, ctx := openTestStore(t, database), t.Context()
 		order := metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}
-		id := must(s.AddBatch(ctx, metering.Batch{Meter: "m", CheckedRequest: order, TimeoutSeconds: 600, CreatedAt: s.now(), NotBefore: s.now()}, IdempotencyKey{}))
+		id := must(s.Queue.AddBatch(ctx, metering.Batch{Meter: "m", CheckedRequest: order, TimeoutSeconds: 600, CreatedAt: s.now(), NotBefore: s.now()}, IdempotencyKey{}))
 		s.elapsed.Add(int64(time.Minute))
-		s.check(s.CancelBatch(ctx, id))
+		s.check(s.Queue.CancelBatch(ctx, id))
 		s.elapsed.Add(int64(time.Hour))
 		var nodes sync.WaitGroup
 		var settled atomic.Int64
 		for range 8 {
 			nodes.Go(func() {
-				for _, b := range must(s.SettleBatches(ctx)) {
+				for _, b := range must(s.Queue.SettleBatches(ctx)) {
 					if settled.Add(1); b.ID != id || b.Took != time.Minute || b.Counts[metering.Cancelled] != 1 {
 						t.Errorf("settled: %+v", b)
 					}

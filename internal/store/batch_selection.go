@@ -10,7 +10,7 @@ import (
 
 // AddBatchFor accepts a batch that has no group, for the meters that match a
 // filter and, if any ids are given, are among them. It gives the batch's id.
-func (s *Store) AddBatchFor(ctx context.Context, batch metering.Batch, filter metering.MeterFilter, ids []string) (string, error) {
+func (s Queue) AddBatchFor(ctx context.Context, batch metering.Batch, filter metering.MeterFilter, ids []string) (string, error) {
 	batch.ID = NewID()
 	return batch.ID, s.write(ctx, func(c conn) error {
 		targets, err := c.meterCondition(metering.MeterQuery{MeterFilter: filter})

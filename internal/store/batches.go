@@ -20,7 +20,7 @@ type batchRow struct {
 	finalCounts map[metering.Status]int
 }
 
-func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
+func (s *core) scanBatch(row scanner) (b batchRow, at position, err error) {
 	var sealed []byte
 	var window int64
 	err = row.Scan(&b.seq, &b.ID, &b.Group, &b.Meter, &b.Schedule, &b.RetryOf, &b.Type, asJSON(&b.Params), &sealed, &b.TimeoutSeconds,
@@ -35,7 +35,7 @@ func (s *Store) scanBatch(row scanner) (b batchRow, at position, err error) {
 }
 
 // Batch gives one batch, with its counts as they stand.
-func (s *Store) Batch(ctx context.Context, id string) (metering.Batch, error) {
+func (s Queue) Batch(ctx context.Context, id string) (metering.Batch, error) {
 	c := s.read(ctx)
 	row, _, err := s.scanBatch(c.row(selectBatches+` WHERE id = ?`, id))
 	if err != nil {
@@ -45,7 +45,7 @@ func (s *Store) Batch(ctx context.Context, id string) (metering.Batch, error) {
 }
 
 // Batches lists the batches, newest first; those of one group or schedule, if it is named.
-func (s *Store) Batches(ctx context.Context, group, schedule string, paging metering.Paging) (metering.Page[metering.Batch], error) {
+func (s Queue) Batches(ctx context.Context, group, schedule string, paging metering.Paging) (metering.Page[metering.Batch], error) {
 	c := s.read(ctx)
 	list := listing[batchRow]{query: selectBatches, order: newestFirst("seq"), scan: s.scanBatch}
 	list.where.match("group_id", group)
@@ -59,10 +59,10 @@ func (s *Store) Batches(ctx context.Context, group, schedule string, paging mete
 }
 
 // AddBatch accepts a batch, and gives its id: that of the first, if the request is a repeat.
-func (s *Store) AddBatch(ctx context.Context, batch metering.Batch, once IdempotencyKey) (string, error) {
+func (s Queue) AddBatch(ctx context.Context, batch metering.Batch, once IdempotencyKey) (string, error) {
 	batch.ID = NewID()
 	targets, targetsErr := s.read(ctx).batchTargets(batch)
-	return writeValue(ctx, s, func(c conn) (string, error) {
+	return writeValue(ctx, s.core, func(c conn) (string, error) {
 		id, err := c.claimOnce(once, batch.ID)
 		if err != nil || id != batch.ID {
 			return id, err
@@ -120,13 +120,13 @@ func (c conn) addBatch(b metering.Batch, targets where) error {
 }
 
 // CancelBatch ends the batch's commands that have not ended.
-func (s *Store) CancelBatch(ctx context.Context, id string) error {
+func (s Queue) CancelBatch(ctx context.Context, id string) error {
 	err := s.write(ctx, func(c conn) error {
 		c.touch(batchesTopic)
 		return orNotFound(c.change(`UPDATE batches SET cancelled = TRUE WHERE id = ?`, id), "batch", id)
 	})
 	for cancelled := 1; err == nil && cancelled > 0; {
-		cancelled, err = writeValue(ctx, s, func(c conn) (int, error) {
+		cancelled, err = writeValue(ctx, s.core, func(c conn) (int, error) {
 			return c.cancelCommands(`seq IN (SELECT seq FROM commands WHERE batch_id = ? AND status IN ('queued', 'running') LIMIT ?)`, id, 4*chunkSize)
 		})
 	}

@@ -15,7 +15,7 @@ func (c conn) addCall(call metering.Call) error {
 }
 
 // Calls lists the calls that started in r, on one line or with 0 on any, newest first.
-func (s *Store) Calls(ctx context.Context, lineID int64, r metering.Range, paging metering.Paging) (metering.Page[metering.Call], error) {
+func (s Queue) Calls(ctx context.Context, lineID int64, r metering.Range, paging metering.Paging) (metering.Page[metering.Call], error) {
 	list := listing[metering.Call]{
 		query: `SELECT id, line_id, node, started_at, duration_ms, bytes_sent, bytes_received, exchanges, retries, commands, error_code, error_message FROM calls`,
 		order: newestFirst("id"),

@@ -17,7 +17,7 @@ const paramsLabel = "a command's parameters"
 // NewID gives an id for a command or a batch.
 func NewID() string { return uuid.Must(uuid.NewV7()).String() }
 
-func (s *Store) scanCommand(row scanner) (c metering.Command, at position, err error) {
+func (s *core) scanCommand(row scanner) (c metering.Command, at position, err error) {
 	var sealed []byte
 	var cause failure
 	err = row.Scan(&at.Seq, &c.ID, &c.Meter, &c.LineID, &c.Batch, &c.Type, asJSON(&c.Params), &sealed, &c.Urgent, &c.Status, &c.RequestedBy,
@@ -32,16 +32,16 @@ func (s *Store) scanCommand(row scanner) (c metering.Command, at position, err e
 }
 
 // Command gives one command.
-func (s *Store) Command(ctx context.Context, id string) (metering.Command, error) {
+func (s Queue) Command(ctx context.Context, id string) (metering.Command, error) {
 	command, _, err := s.scanCommand(s.read(ctx).row(selectCommands+` WHERE id = ?`, id))
 	return command, orNotFound(err, "command", id)
 }
 
 // AddCommand queues a command for a meter, or for line if that is given, and
 // gives its id: that of the first, if the request is a repeat.
-func (s *Store) AddCommand(ctx context.Context, command metering.Command, line *LineInput, once IdempotencyKey) (string, error) {
+func (s Queue) AddCommand(ctx context.Context, command metering.Command, line *LineInput, once IdempotencyKey) (string, error) {
 	command.ID = NewID()
-	return writeValue(ctx, s, func(c conn) (string, error) {
+	return writeValue(ctx, s.core, func(c conn) (string, error) {
 		id, err := c.claimOnce(once, command.ID)
 		if err != nil || id != command.ID {
 			return id, err
@@ -87,7 +87,7 @@ func (c conn) addCommands(commands []metering.Command) error {
 }
 
 // CancelCommand ends a command, unless it has ended.
-func (s *Store) CancelCommand(ctx context.Context, id string) error {
+func (s Queue) CancelCommand(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		_, err := c.cancelCommands(`id = ?`, id)
 		return err
@@ -130,7 +130,7 @@ func (c conn) restartCommands(meter metering.Meter) error {
 
 // ExpireCommands ends those that are past their deadline. A running one is
 // left to its holder for a moment, since only the holder knows the cause.
-func (s *Store) ExpireCommands(ctx context.Context) error {
+func (s Queue) ExpireCommands(ctx context.Context) error {
 	const holderGrace = 1500 // milliseconds
 	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND ` + optIn + ` AND deadline <= ? AND (status = 'queued' OR deadline <= ?)
 		ORDER BY deadline LIMIT ` + strconv.Itoa(chunkSize)

@@ -24,7 +24,7 @@ type scanner interface{ Scan(dest ...any) error }
 
 // conn runs SQL, written with ? for parameters, on either engine.
 type conn struct {
-	*Store
+	*core
 	ctx context.Context
 	db  querier
 	// tx, touched and news are set inside a write.
@@ -33,16 +33,16 @@ type conn struct {
 	changed *txChanges
 }
 
-func (s *Store) read(ctx context.Context) conn {
+func (s *core) read(ctx context.Context) conn {
 	if !s.postgres {
 		// Under a context that can end, the driver pays for a goroutine on each row.
 		ctx = context.WithoutCancel(ctx)
 	}
-	return conn{Store: s, ctx: ctx, db: s.reader}
+	return conn{core: s, ctx: ctx, db: s.reader}
 }
 
 // write runs fn in a transaction. It may run more than once.
-func (s *Store) write(ctx context.Context, fn func(conn) error) error {
+func (s *core) write(ctx context.Context, fn func(conn) error) error {
 	if err := s.health.fileInPlace(); err != nil {
 		return err
 	}
@@ -50,7 +50,7 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 	var made txChanges
 	err := s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
 		touched, made = nil, txChanges{}
-		c := conn{Store: s, ctx: ctx, db: tx, tx: tx, touched: &touched, changed: &made}
+		c := conn{core: s, ctx: ctx, db: tx, tx: tx, touched: &touched, changed: &made}
 		if err := fn(c); err != nil {
 			return err
 		}
@@ -75,7 +75,7 @@ func (s *Store) write(ctx context.Context, fn func(conn) error) error {
 }
 
 // writeValue is write for a function with a result.
-func writeValue[T any](ctx context.Context, s *Store, fn func(conn) (T, error)) (value T, err error) {
+func writeValue[T any](ctx context.Context, s *core, fn func(conn) (T, error)) (value T, err error) {
 	err = s.write(ctx, func(c conn) (err error) {
 		value, err = fn(c)
 		return err

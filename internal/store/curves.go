@@ -16,7 +16,7 @@ func curveDayArguments(meter metering.Meter, curve metering.Curve, r metering.Ra
 
 // Intervals gives a page of the stored intervals that end in r, and the
 // stretch of r that the page covers.
-func (s *Store) Intervals(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range, paging metering.Paging) (metering.Page[metering.Interval], metering.Range, error) {
+func (s Readings) Intervals(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range, paging metering.Paging) (metering.Page[metering.Interval], metering.Range, error) {
 	page, zone := metering.Page[metering.Interval]{Items: []metering.Interval{}}, meter.Zone()
 	if paging.Cursor != "" {
 		after, err := parseCursor(paging.Cursor)
@@ -48,7 +48,7 @@ func (s *Store) Intervals(ctx context.Context, meter metering.Meter, curve meter
 }
 
 // Gaps gives the intervals that end in r and are not stored.
-func (s *Store) Gaps(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range) (metering.Ranges, error) {
+func (s Readings) Gaps(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range) (metering.Ranges, error) {
 	zone := meter.Zone()
 	r = curve.Period.Align(r.In(zone))
 	var held metering.Ranges
@@ -76,7 +76,7 @@ func (s *Store) Gaps(ctx context.Context, meter metering.Meter, curve metering.C
 
 // Revisions lists what a meter's stored intervals once were, for the days that
 // r touches, the latest change first.
-func (s *Store) Revisions(ctx context.Context, meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
+func (s Readings) Revisions(ctx context.Context, meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
 	list := listing[metering.Revision]{
 		query:    `SELECT seq, period, kind, reason, serial, time_zone, arrived_at, replaced_at, packed FROM curve_revisions`,
 		order:    newestFirst("seq"),

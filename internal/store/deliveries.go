@@ -27,19 +27,19 @@ func deliveryCondition(filter metering.DeliveryFilter, created metering.Range) (
 }
 
 // Delivery gives one delivery.
-func (s *Store) Delivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
+func (s Outbox) Delivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
 	delivery, _, err := scanDelivery(s.read(ctx).row(selectDeliveries+` WHERE id = ?`, id))
 	return delivery, orNotFound(err, "delivery", id)
 }
 
 // DeliveryLog lists the deliveries, newest first. Created stands for the filter's span.
-func (s *Store) DeliveryLog(ctx context.Context, filter metering.DeliveryFilter, created metering.Range, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
+func (s Outbox) DeliveryLog(ctx context.Context, filter metering.DeliveryFilter, created metering.Range, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
 	list := listing[metering.NotificationDelivery]{query: selectDeliveries, where: deliveryCondition(filter, created), order: newestFirst("seq"), scan: scanDelivery}
 	return list.page(s.read(ctx), paging)
 }
 
 // ReplayDelivery makes a delivery due now, however it stood.
-func (s *Store) ReplayDelivery(ctx context.Context, id string) error {
+func (s Outbox) ReplayDelivery(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		var destination string
 		if err := c.row(`SELECT destination_id FROM deliveries WHERE id = ?`, id).Scan(&destination); err != nil {
@@ -53,7 +53,7 @@ func (s *Store) ReplayDelivery(ctx context.Context, id string) error {
 }
 
 // ReplayDeliveries makes those that match due now, a chunk to a transaction, and counts them.
-func (s *Store) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter, created metering.Range) (replayed int, err error) {
+func (s Outbox) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter, created metering.Range) (replayed int, err error) {
 	list := listing[int64]{
 		query: `SELECT seq FROM deliveries`, where: deliveryCondition(filter, created), order: bySeq("seq"),
 		scan: func(row scanner) (int64, position, error) {

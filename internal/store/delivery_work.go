@@ -27,12 +27,12 @@ type DeliveryJob struct {
 func (DeliveryJob) Kind() string { return "deliver" }
 
 // WatchDeliveries signals when deliveries have become due.
-func (s *Store) WatchDeliveries() (raised <-chan struct{}, stop func()) {
+func (s Outbox) WatchDeliveries() (raised <-chan struct{}, stop func()) {
 	return s.changes.watch(deliveriesTopic)
 }
 
 // WakeDestinations leases each free destination that has due deliveries, and queues its job.
-func (s *Store) WakeDestinations(ctx context.Context, lease time.Duration) error {
+func (s Outbox) WakeDestinations(ctx context.Context, lease time.Duration) error {
 	now := millis(s.now())
 	waiting, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM destinations WHERE lease_until <= ?
 		AND EXISTS (SELECT 1 FROM deliveries WHERE destination_id = destinations.id AND due_at > 0 AND due_at <= ?)`, now, now)
@@ -51,7 +51,7 @@ func (s *Store) WakeDestinations(ctx context.Context, lease time.Duration) error
 }
 
 // HoldDestination makes the job's lease end after that long, unless it has been lost.
-func (s *Store) HoldDestination(ctx context.Context, job DeliveryJob, lease time.Duration) error {
+func (s Outbox) HoldDestination(ctx context.Context, job DeliveryJob, lease time.Duration) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`UPDATE destinations SET lease_until = ? WHERE id = ? AND lease = ?`, millis(c.now().Add(lease)), job.Destination, job.Lease)
 	})
@@ -59,7 +59,7 @@ func (s *Store) HoldDestination(ctx context.Context, job DeliveryJob, lease time
 
 // RestDestination ends the job's lease, and lets no other begin for that long,
 // unless the destination has been saved since the job read its endpoint.
-func (s *Store) RestDestination(ctx context.Context, job DeliveryJob, tried Endpoint, wait time.Duration) error {
+func (s Outbox) RestDestination(ctx context.Context, job DeliveryJob, tried Endpoint, wait time.Duration) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`UPDATE destinations SET lease = '', lease_until = CASE WHEN CAST(? AS BIGINT) IN (0, saved_at) THEN CAST(? AS BIGINT) ELSE 0 END
 			WHERE id = ? AND lease = ?`, tried.savedAt, millis(c.now().Add(wait)), job.Destination, job.Lease)
@@ -67,7 +67,7 @@ func (s *Store) RestDestination(ctx context.Context, job DeliveryJob, tried Endp
 }
 
 // MarkDestinationGone notes an answer of 410, unless the destination has been saved since the job read its endpoint.
-func (s *Store) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried Endpoint) error {
+func (s Outbox) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried Endpoint) error {
 	return s.write(ctx, func(c conn) error {
 		same, err := c.exists(`SELECT 1 FROM destinations WHERE id = ? AND saved_at = ?`+c.forUpdate("destinations"), job.Destination, tried.savedAt)
 		if !same {
@@ -78,7 +78,7 @@ func (s *Store) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried 
 }
 
 // DueDeliveries gives the job's next deliveries, the longest due first: none, if it has lost its lease.
-func (s *Store) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (Endpoint, []metering.NotificationDelivery, error) {
+func (s Outbox) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (Endpoint, []metering.NotificationDelivery, error) {
 	c := s.read(ctx)
 	endpoint, held, err := c.endpoint(job)
 	if !held {
@@ -91,7 +91,7 @@ func (s *Store) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (
 
 // SaveAttempts stores deliveries as their attempts left them. One that was
 // replayed meanwhile stays due.
-func (s *Store) SaveAttempts(ctx context.Context, deliveries []metering.NotificationDelivery) error {
+func (s Outbox) SaveAttempts(ctx context.Context, deliveries []metering.NotificationDelivery) error {
 	return s.write(ctx, func(c conn) error {
 		for _, d := range deliveries {
 			err := c.exec(`UPDATE deliveries SET status = ?, attempts = ?, failures = ?, due_at = ?, log = ? WHERE id = ? AND queued_at = ? AND due_at > 0`,

@@ -27,19 +27,19 @@ func scanDestination(row scanner) (d metering.Destination, at position, err erro
 }
 
 // Destination gives one destination, without its secrets.
-func (s *Store) Destination(ctx context.Context, id string) (metering.Destination, error) {
+func (s Outbox) Destination(ctx context.Context, id string) (metering.Destination, error) {
 	destination, _, err := scanDestination(s.read(ctx).row(selectDestinations+` WHERE id = ?`, id))
 	return destination, orNotFound(err, "destination", id)
 }
 
 // Destinations lists the destinations, without their secrets.
-func (s *Store) Destinations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Destination], error) {
+func (s Outbox) Destinations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Destination], error) {
 	return listing[metering.Destination]{query: selectDestinations, order: byID("id"), scan: scanDestination}.page(s.read(ctx), paging)
 }
 
 // SaveDestination adds or replaces a destination. A new one that has no secret takes spareSecret.
-func (s *Store) SaveDestination(ctx context.Context, in metering.DestinationInput, spareSecret, savedBy string) (created bool, err error) {
-	return writeValue(ctx, s, func(c conn) (bool, error) {
+func (s Outbox) SaveDestination(ctx context.Context, in metering.DestinationInput, spareSecret, savedBy string) (created bool, err error) {
+	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		added, err := c.count(`INSERT INTO destinations (id, url, format, topics, sealed_secret, saved_by, saved_at)
 			VALUES (?, '', '', '', ?, '', 0) ON CONFLICT DO NOTHING`, in.ID, s.secrets.seal(secretLabel(in.ID), []byte(cmp.Or(in.Secret, spareSecret))))
 		if err != nil {
@@ -80,7 +80,7 @@ func (c conn) resumeDestination(id string) error {
 }
 
 // DeleteDestination removes a destination, with its deliveries.
-func (s *Store) DeleteDestination(ctx context.Context, id string) error {
+func (s Outbox) DeleteDestination(ctx context.Context, id string) error {
 	err := s.write(ctx, func(c conn) error {
 		if err := c.change(`DELETE FROM destinations WHERE id = ?`, id); err != nil {
 			return orNotFound(err, "destination", id)
@@ -91,7 +91,7 @@ func (s *Store) DeleteDestination(ctx context.Context, id string) error {
 		return c.forgetUnwatchedSilence()
 	})
 	for deleted := 1; err == nil && deleted > 0; {
-		deleted, err = writeValue(context.WithoutCancel(ctx), s, func(c conn) (int, error) {
+		deleted, err = writeValue(context.WithoutCancel(ctx), s.core, func(c conn) (int, error) {
 			return c.count(`DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE destination_id = ? LIMIT ?)`, id, 4*chunkSize)
 		})
 	}

@@ -14,7 +14,7 @@ const (
 	discoveryLabel = "a discovered meter's key"
 )
 
-func (s *Store) scanDiscovery(row scanner) (d metering.Discovery, at position, err error) {
+func (s *core) scanDiscovery(row scanner) (d metering.Discovery, at position, err error) {
 	var sealed []byte
 	err = row.Scan(&d.ID, lineAddress{&d.Line}, &d.LinkAddress, &d.PointAddress, &d.Finding, &d.Serial, &d.Meter, &sealed, instant{&d.SeenAt})
 	if err == nil && len(sealed) > 0 {
@@ -26,20 +26,20 @@ func (s *Store) scanDiscovery(row scanner) (d metering.Discovery, at position, e
 }
 
 // Discovery gives one discovery.
-func (s *Store) Discovery(ctx context.Context, id int64) (metering.Discovery, error) {
+func (s Fleet) Discovery(ctx context.Context, id int64) (metering.Discovery, error) {
 	discovery, _, err := s.scanDiscovery(s.read(ctx).row(selectDiscoveries+` WHERE d.id = ?`, id))
 	return discovery, orNotFound(err, "discovery", strconv.FormatInt(id, 10))
 }
 
 // Discoveries lists what scans have found that is not as on record.
-func (s *Store) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+func (s Fleet) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 	list := listing[metering.Discovery]{query: selectDiscoveries, order: bySeq("d.id"), scan: s.scanDiscovery}
 	list.where.match("d.finding", string(finding))
 	return list.page(s.read(ctx), paging)
 }
 
 // DeleteDiscovery dismisses a discovery, until a scan finds the same again.
-func (s *Store) DeleteDiscovery(ctx context.Context, id int64) error {
+func (s Fleet) DeleteDiscovery(ctx context.Context, id int64) error {
 	return s.write(ctx, func(c conn) error { return c.deleteDiscovery(id) })
 }
 
@@ -48,7 +48,7 @@ func (c conn) deleteDiscovery(id int64) error {
 }
 
 // AdoptDiscovery saves the one meter in save as the equipment that was discovered.
-func (s *Store) AdoptDiscovery(ctx context.Context, d metering.Discovery, save MeterSave) error {
+func (s Fleet) AdoptDiscovery(ctx context.Context, d metering.Discovery, save MeterSave) error {
 	id := save.Changes[0].ID
 	return s.write(ctx, func(c conn) error {
 		if err := c.deleteDiscovery(d.ID); err != nil {
@@ -86,12 +86,12 @@ func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {
 }
 
 // MetersAt gives the meters on record behind one link address of a line.
-func (s *Store) MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error) {
+func (s Fleet) MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error) {
 	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.line_id = ? AND m.link_address = ? AND m.removed_at = 0 ORDER BY m.id`, lineID, linkAddress)
 }
 
 // MetersWithSerial gives the meters on record with a serial number: one for
 // each measuring point of that recorder.
-func (s *Store) MetersWithSerial(ctx context.Context, serial string) ([]metering.Meter, error) {
+func (s Fleet) MetersWithSerial(ctx context.Context, serial string) ([]metering.Meter, error) {
 	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.serial = ? AND m.removed_at = 0 ORDER BY m.id`, serial)
 }

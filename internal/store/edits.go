@@ -7,7 +7,7 @@ import (
 )
 
 // AddEdit adds a line to the log of who changed what.
-func (s *Store) AddEdit(ctx context.Context, e metering.Edit) error {
+func (s Accounts) AddEdit(ctx context.Context, e metering.Edit) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`INSERT INTO edits (at, actor, action, thing, subject, detail) VALUES (?, ?, ?, ?, ?, ?)`,
 			millis(e.At), e.Actor, e.Action, e.Thing, storable(e.Subject), storable(e.Detail))
@@ -15,7 +15,7 @@ func (s *Store) AddEdit(ctx context.Context, e metering.Edit) error {
 }
 
 // Edits lists the log, newest first; for one actor or subject, if it is named.
-func (s *Store) Edits(ctx context.Context, actor, subject string, paging metering.Paging) (metering.Page[metering.Edit], error) {
+func (s Accounts) Edits(ctx context.Context, actor, subject string, paging metering.Paging) (metering.Page[metering.Edit], error) {
 	list := listing[metering.Edit]{
 		query: `SELECT seq, at, actor, action, thing, subject, detail FROM edits`,
 		order: newestFirst("seq"),

@@ -21,18 +21,18 @@ func scanExportSchedule(row scanner) (v metering.ExportSchedule, at position, er
 }
 
 // ExportSchedule gives one export schedule.
-func (s *Store) ExportSchedule(ctx context.Context, id string) (metering.ExportSchedule, error) {
+func (s Outbox) ExportSchedule(ctx context.Context, id string) (metering.ExportSchedule, error) {
 	schedule, _, err := scanExportSchedule(s.read(ctx).row(selectExportSchedules+` WHERE id = ?`, id))
 	return schedule, orNotFound(err, "export schedule", id)
 }
 
 // ExportSchedules lists the export schedules by id.
-func (s *Store) ExportSchedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.ExportSchedule], error) {
+func (s Outbox) ExportSchedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.ExportSchedule], error) {
 	return listing[metering.ExportSchedule]{query: selectExportSchedules, order: byID("id"), scan: scanExportSchedule}.page(s.read(ctx), paging)
 }
 
 // SaveExportSchedule adds or replaces one. Its progress is taken only when it is new.
-func (s *Store) SaveExportSchedule(ctx context.Context, v metering.ExportSchedule) error {
+func (s Outbox) SaveExportSchedule(ctx context.Context, v metering.ExportSchedule) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`INSERT INTO export_schedules (id, definition, saved_by, next_run, progress) VALUES (?, ?, ?, ?, ?)
 			ON CONFLICT (id) DO UPDATE SET definition = excluded.definition, saved_by = excluded.saved_by, next_run = excluded.next_run,
@@ -42,7 +42,7 @@ func (s *Store) SaveExportSchedule(ctx context.Context, v metering.ExportSchedul
 }
 
 // DeleteExportSchedule removes one. Its files stay.
-func (s *Store) DeleteExportSchedule(ctx context.Context, id string) error {
+func (s Outbox) DeleteExportSchedule(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM export_schedules WHERE id = ?`, id), "export schedule", id)
 	})
@@ -69,7 +69,7 @@ func (claim *ExportClaim) orLost(err error) error {
 }
 
 // ClaimDueExport holds a schedule that is due until some time. With none due, it gives nil.
-func (s *Store) ClaimDueExport(ctx context.Context, until time.Time) (*ExportClaim, error) {
+func (s Outbox) ClaimDueExport(ctx context.Context, until time.Time) (*ExportClaim, error) {
 	now := millis(s.now())
 	due, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM export_schedules WHERE `+exportIsDue+` ORDER BY next_run LIMIT 1`, now, now)
 	if err != nil || len(due) == 0 {
@@ -93,7 +93,7 @@ func (s *Store) ClaimDueExport(ctx context.Context, until time.Time) (*ExportCla
 // SaveExportProgress stores how far a claim has got, with any days that it has
 // dealt with, and holds it until some time, or with none, lets it go. Next
 // replaces the run that was claimed, unless the schedule has been saved meanwhile.
-func (s *Store) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time, days ...ExportedDay) error {
+func (s Outbox) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time, days ...ExportedDay) error {
 	return s.write(ctx, func(c conn) error {
 		err := c.change(`UPDATE export_schedules SET progress = ?, pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
 			next_run = CASE WHEN next_run = ? THEN ? ELSE next_run END WHERE id = ? AND claim = ?`,

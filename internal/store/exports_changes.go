@@ -24,7 +24,7 @@ type changedDays struct {
 // MarkStaleDays marks the written days whose curve of some period, or whose
 // findings, have changed since the schedule last looked. It reads only those
 // changes. For a schedule that has never looked, they are those since its last run.
-func (s *Store) MarkStaleDays(ctx context.Context, claim *ExportClaim, period metering.Period) error {
+func (s Outbox) MarkStaleDays(ctx context.Context, claim *ExportClaim, period metering.Period) error {
 	now := s.now()
 	end, err := s.feedEnd(ctx)
 	if err != nil {

@@ -39,7 +39,7 @@ func (c conn) saveExportedDays(claim *ExportClaim, days []ExportedDay) error {
 }
 
 // NextStaleDay gives a schedule's first stale day after some day, or nil.
-func (s *Store) NextStaleDay(ctx context.Context, claim *ExportClaim, after metering.Date) (*ExportedDay, error) {
+func (s Outbox) NextStaleDay(ctx context.Context, claim *ExportClaim, after metering.Date) (*ExportedDay, error) {
 	day := ExportedDay{Stale: true}
 	err := s.read(ctx).row(`SELECT day, version, digest, written_at, pending_file FROM export_days
 		WHERE schedule_id = ? AND day > ? AND stale ORDER BY day LIMIT 1`, claim.ID, int64(after)).
@@ -52,14 +52,14 @@ func (s *Store) NextStaleDay(ctx context.Context, claim *ExportClaim, after mete
 
 // ExportUnchangedSince gives a time since which a schedule has not been saved,
 // as far as the log of edits shows, or none if that is empty.
-func (s *Store) ExportUnchangedSince(ctx context.Context, id string) (since time.Time, err error) {
+func (s Outbox) ExportUnchangedSince(ctx context.Context, id string) (since time.Time, err error) {
 	err = s.read(ctx).row(`SELECT COALESCE((SELECT MAX(at) FROM edits WHERE subject = ? AND thing = 'export_schedule'),
 		(SELECT at FROM edits ORDER BY seq LIMIT 1), 0)`, id).Scan(instant{&since})
 	return since, err
 }
 
 // FirstKeptDay gives the day before which retention has deleted readings, or none.
-func (s *Store) FirstKeptDay(ctx context.Context) (metering.Date, error) {
+func (s Outbox) FirstKeptDay(ctx context.Context) (metering.Date, error) {
 	days, err := collect(s.read(ctx), scanValue[string], `SELECT value FROM settings WHERE name = ?`, prunedSetting)
 	if err != nil || len(days) == 0 {
 		return 0, err

@@ -14,7 +14,7 @@ const fanOutSize = 200
 
 // FanOut makes the commands that accepted batches still lack, a chunk to a
 // transaction, so that other writes get their turn. Batches take turns too.
-func (s *Store) FanOut(ctx context.Context) error {
+func (s Queue) FanOut(ctx context.Context) error {
 	ctx = WithUrgency(ctx, false)
 	for held := int64(0); ; {
 		held = s.restIfBusy(ctx, held)
@@ -39,7 +39,7 @@ func (s *Store) FanOut(ctx context.Context) error {
 
 // restIfBusy slows a fan-out while many lines are held and the last chunk
 // started no more: its commands would only wait, and requests want the time.
-func (s *Store) restIfBusy(ctx context.Context, heldBefore int64) (held int64) {
+func (s *core) restIfBusy(ctx context.Context, heldBefore int64) (held int64) {
 	const manyLines, rest = 1000, 150 * time.Millisecond
 	if held = s.linesHeld.Load(); held >= manyLines && held <= heldBefore {
 		select {

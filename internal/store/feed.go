@@ -56,7 +56,7 @@ var feedSources = []struct {
 // Every number up to feedEnd has been committed, so reading no further than
 // that skips nothing, though the tables are read at different moments. A
 // row that changes meanwhile moves to a later number, and is found there.
-func (s *Store) Changes(ctx context.Context, paging metering.Paging) (page metering.ChangePage, err error) {
+func (s Readings) Changes(ctx context.Context, paging metering.Paging) (page metering.ChangePage, err error) {
 	c := s.read(ctx)
 	end, err := s.feedEnd(ctx)
 	if err != nil {

@@ -10,14 +10,14 @@ import (
 
 // storeDays makes three changes for each day.
 func (s *testStore) storeDays(days ...int) {
-	meter := must(s.Meter(s.t.Context(), "m"))
+	meter := must(s.Fleet.Meter(s.t.Context(), "m"))
 	for _, day := range days {
 		s.check(s.write(s.t.Context(), func(c conn) error { return c.saveReadings(meter, readingsOf(day, 5)) }))
 	}
 }
 
 func (s *testStore) cursorNow() string {
-	return must(s.Changes(s.t.Context(), metering.Paging{Cursor: "now", Limit: 1})).Cursor
+	return must(s.Readings.Changes(s.t.Context(), metering.Paging{Cursor: "now", Limit: 1})).Cursor
 }
 
 func (s *testStore) copyFile() string {
@@ -28,7 +28,7 @@ func (s *testStore) copyFile() string {
 
 func (s *testStore) wantDays(what, cursor string, want ...int) {
 	s.t.Helper()
-	page, err := s.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: 100})
+	page, err := s.Readings.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: 100})
 	var days []int
 	for _, change := range page.Items {
 		if change.Event != nil {
@@ -42,7 +42,7 @@ func (s *testStore) wantDays(what, cursor string, want ...int) {
 
 func (s *testStore) wantRefused(what, cursor string) {
 	s.t.Helper()
-	if page, err := s.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: 100}); metering.CodeOf(err) != metering.CodeConflict {
+	if page, err := s.Readings.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: 100}); metering.CodeOf(err) != metering.CodeConflict {
 		s.t.Errorf("%s gives %d changes and %v, want a conflict", what, len(page.Items), err)
 	}
 }
@@ -52,10 +52,10 @@ func TestFileThatIsCopiedBackRefusesTheCursorsOfItsLostHistory(t *testing.T) {
 	s := openTestStore(t, storetest.SQLite(t))
 	s.storeDays(0, 1)
 	shared, file := s.cursorNow(), s.copyFile()
-	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(must(s.Meter(t.Context(), "m")), readingsOf(0, 6)) }))
+	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(must(s.Fleet.Meter(t.Context(), "m")), readingsOf(0, 6)) }))
 	lost := s.cursorNow()
 	// This one is within the shared numbers, but has passed the first day's while that was revised.
-	behind := must(s.Changes(t.Context(), metering.Paging{Limit: 1})).Cursor
+	behind := must(s.Readings.Changes(t.Context(), metering.Paging{Limit: 1})).Cursor
 
 	back := openTestStore(t, file)
 	back.storeDays(2, 3)

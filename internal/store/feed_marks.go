@@ -32,11 +32,11 @@ type ownFeedMark struct {
 }
 
 // feedEnd gives a mark whose Drawn covers all that is committed, and up to which nothing can still appear.
-func (s *Store) feedEnd(ctx context.Context) (feedMark, error) { return s.markFeed(ctx, true) }
+func (s *core) feedEnd(ctx context.Context) (feedMark, error) { return s.markFeed(ctx, true) }
 
 // markFeed gives a mark that stands for every change committed so far. It writes
 // nothing while the feed stands still, and keeps writers waiting only to settle.
-func (s *Store) markFeed(ctx context.Context, settle bool) (mark feedMark, err error) {
+func (s *core) markFeed(ctx context.Context, settle bool) (mark feedMark, err error) {
 	c := s.read(ctx)
 	err = c.row(`SELECT id, step, drawn FROM feed_marks WHERE settled AND drawn = `+c.lastDrawn()+` ORDER BY id LIMIT 1`).Scan(&mark.ID, &mark.Step, &mark.Drawn)
 	if !errors.Is(err, sql.ErrNoRows) {

@@ -23,11 +23,11 @@ func (s *testStore) addMeters(n int) (meters []metering.Meter) {
 		address, _, err := metering.ParseLine(fmt.Sprint("tcp://127.0.0.1:", 5000+i))
 		s.check(err)
 		id := fmt.Sprint("f", i)
-		must(s.SaveMeters(s.t.Context(), MeterSave{Changes: []MeterChange{{
+		must(s.Fleet.SaveMeters(s.t.Context(), MeterSave{Changes: []MeterChange{{
 			MeterInput: metering.MeterInput{ID: id, Line: new(address.String()), LinkAddress: new(uint16(1)), ReadKey: new(metering.Key(1))},
 			Line:       &LineInput{Address: address},
 		}}}))
-		meters = append(meters, must(s.Meter(s.t.Context(), id)))
+		meters = append(meters, must(s.Fleet.Meter(s.t.Context(), id)))
 	}
 	return meters
 }
@@ -70,7 +70,7 @@ func (f feedCopy) apply(change metering.Change) {
 // catchUp follows the feed to its last page.
 func (f feedCopy) catchUp(s *testStore, cursor string, limit int) string {
 	for {
-		page := must(s.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: limit}))
+		page := must(s.Readings.Changes(s.t.Context(), metering.Paging{Cursor: cursor, Limit: limit}))
 		for _, change := range page.Items {
 			f.apply(change)
 		}
@@ -159,20 +159,20 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 		held := feedCopy{}
 		cursor := held.catchUp(s, "", 100)
 
-		must(s.SaveMeters(ctx, MeterSave{
+		must(s.Fleet.SaveMeters(ctx, MeterSave{
 			Changes: []MeterChange{{MeterInput: metering.MeterInput{ID: "f0", TimeZone: new("Atlantic/Canary")}}},
 		}))
-		s.check(s.DeleteMeter(ctx, "f1", true))
-		s.check(s.DeleteMeter(ctx, "f2", false))
+		s.check(s.Fleet.DeleteMeter(ctx, "f1", true))
+		s.check(s.Fleet.DeleteMeter(ctx, "f2", false))
 		var told []string
-		for _, change := range must(s.Changes(ctx, metering.Paging{Cursor: cursor, Limit: 100})).Items {
+		for _, change := range must(s.Readings.Changes(ctx, metering.Paging{Cursor: cursor, Limit: 100})).Items {
 			told = append(told, change.Meter+" "+string(change.Type))
 		}
 		if want := []string{"f0 readings_withdrawn", "f1 meter_purged"}; !cmp.Equal(told, want) {
 			t.Errorf("the feed told %v, want %v", told, want)
 		}
 
-		rezoned := must(s.Meter(ctx, "f0"))
+		rezoned := must(s.Fleet.Meter(ctx, "f0"))
 		s.check(s.write(ctx, func(c conn) error {
 			_, err := c.saveCurve(source{meter: rezoned}, readingsOf(1, 6).Curves[0])
 			return err
@@ -191,14 +191,14 @@ func TestFeedRefusesACursorThatWouldSkipData(t *testing.T) {
 	s, other := openTestStore(t, storetest.SQLite(t)), openTestStore(t, storetest.SQLite(t))
 	meter := s.addMeters(1)[0]
 	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(meter, readingsOf(0, 5)) }))
-	fromNow := must(s.Changes(t.Context(), metering.Paging{Cursor: "now", Limit: 9}))
+	fromNow := must(s.Readings.Changes(t.Context(), metering.Paging{Cursor: "now", Limit: 9}))
 	if len(fromNow.Items) > 0 {
 		t.Errorf("the feed from now gave %v", fromNow.Items)
 	}
 	for cursor, want := range map[string]metering.Code{
 		fromNow.Cursor: metering.CodeConflict, position{Seq: 1}.cursor(): metering.CodeInvalid, "17": metering.CodeInvalid,
 	} {
-		if _, err := other.Changes(t.Context(), metering.Paging{Cursor: cursor, Limit: 9}); metering.CodeOf(err) != want {
+		if _, err := other.Readings.Changes(t.Context(), metering.Paging{Cursor: cursor, Limit: 9}); metering.CodeOf(err) != want {
 			t.Errorf("cursor %q: %v, want %s", cursor, err, want)
 		}
 	}

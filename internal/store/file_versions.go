@@ -24,7 +24,7 @@ type VersionChoice struct {
 }
 
 // FileVersions gives a version to a new market file of each name, or to none.
-func (s *Store) FileVersions(ctx context.Context, names []string, choice VersionChoice) (versions []int, err error) {
+func (s Outbox) FileVersions(ctx context.Context, names []string, choice VersionChoice) (versions []int, err error) {
 	number := func(c conn) error {
 		versions = make([]int, len(names))
 		for i, name := range names {
@@ -61,6 +61,6 @@ func (c conn) fileVersion(name string, choice VersionChoice) (int, error) {
 }
 
 // HighestFileVersion gives the highest version of the names from first to last, or -1 if they have had none.
-func (s *Store) HighestFileVersion(ctx context.Context, first, last string) (int, error) {
+func (s Outbox) HighestFileVersion(ctx context.Context, first, last string) (int, error) {
 	return scanValue[int](s.read(ctx).row(`SELECT COALESCE(MAX(version), -1) FROM file_versions WHERE name BETWEEN ? AND ?`, first, last))
 }

@@ -58,13 +58,13 @@ func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fau
 }
 
 // Finding gives one finding of validation.
-func (s *Store) Finding(ctx context.Context, id int64) (metering.Finding, error) {
+func (s Readings) Finding(ctx context.Context, id int64) (metering.Finding, error) {
 	finding, _, err := scanFinding(s.read(ctx).row(selectFindings+` WHERE f.id = ?`, id))
 	return finding, orNotFound(err, "finding", strconv.FormatInt(id, 10))
 }
 
 // Findings lists those that match and overlap r, the last found first.
-func (s *Store) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.Finding], err error) {
+func (s Readings) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.Finding], err error) {
 	c := s.read(ctx)
 	list := listing[metering.Finding]{query: selectFindings, order: newestFirst("f.id"), scan: scanFinding}
 	if list.where, err = c.scopeCondition(filter.Scope); err != nil {
@@ -81,8 +81,8 @@ func (s *Store) Findings(ctx context.Context, filter metering.FindingFilter, r m
 }
 
 // AcceptFinding records who accepted an open finding, and reports whether it was open.
-func (s *Store) AcceptFinding(ctx context.Context, id int64, by, comment string, at time.Time) (bool, error) {
-	changed, err := writeValue(ctx, s, func(c conn) (int, error) {
+func (s Readings) AcceptFinding(ctx context.Context, id int64, by, comment string, at time.Time) (bool, error) {
+	changed, err := writeValue(ctx, s.core, func(c conn) (int, error) {
 		return c.count(`UPDATE findings SET accepted_at = ?, accepted_by = ?, comment = ? WHERE id = ? AND accepted_at = 0 AND resolved_at = 0`,
 			millis(at), by, comment, id)
 	})
@@ -90,7 +90,7 @@ func (s *Store) AcceptFinding(ctx context.Context, id int64, by, comment string,
 }
 
 // FirmnessFindings gives each meter's findings that bear on the firmness of the days from first to last.
-func (s *Store) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.Finding, error) {
+func (s Readings) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.Finding, error) {
 	w, rules := ofMeters("f.meter_id", meters), validation.FirmnessRules()
 	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
 	// A day is widened by one at each end, since the meters may be in any zone.

@@ -7,7 +7,7 @@ import (
 )
 
 // FleetMetrics gives the figures that hold for all nodes. It reads no history and no readings.
-func (s *Store) FleetMetrics(ctx context.Context) (v metering.FleetMetrics, err error) {
+func (s Reports) FleetMetrics(ctx context.Context) (v metering.FleetMetrics, err error) {
 	c, now := s.read(ctx), millis(s.now())
 	err = c.each(func(row scanner) error {
 		var q metering.QueueState
@@ -39,7 +39,7 @@ func (s *Store) FleetMetrics(ctx context.Context) (v metering.FleetMetrics, err 
 	if err != nil {
 		return v, err
 	}
-	_, unmade, err := s.Intake(ctx)
+	_, unmade, err := Queue{s.core}.Intake(ctx)
 	if err != nil {
 		return v, err
 	}

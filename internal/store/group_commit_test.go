@@ -25,7 +25,7 @@ func inGroupCommit(t *testing.T, linesHeld int64, test func(g *groupCommit, stor
 		g := startGroupCommit(db, &held)
 		defer func() { _ = g.stop() }()
 		test(g, func() []int {
-			return must(collect(conn{Store: &Store{}, ctx: t.Context(), db: db}, scanValue[int], `SELECT n FROM numbers ORDER BY rowid`))
+			return must(collect(conn{core: &core{}, ctx: t.Context(), db: db}, scanValue[int], `SELECT n FROM numbers ORDER BY rowid`))
 		})
 	})
 }

@@ -16,7 +16,7 @@ func scanGroup(row scanner) (g metering.Group, at position, err error) {
 }
 
 // Group gives one group, with its meters counted.
-func (s *Store) Group(ctx context.Context, id string) (metering.Group, error) {
+func (s Fleet) Group(ctx context.Context, id string) (metering.Group, error) {
 	c := s.read(ctx)
 	group, _, err := scanGroup(c.row(selectGroups+` WHERE id = ?`, id))
 	if err != nil {
@@ -31,13 +31,13 @@ func (s *Store) Group(ctx context.Context, id string) (metering.Group, error) {
 }
 
 // Groups lists the groups by id.
-func (s *Store) Groups(ctx context.Context, paging metering.Paging) (metering.Page[metering.Group], error) {
+func (s Fleet) Groups(ctx context.Context, paging metering.Paging) (metering.Page[metering.Group], error) {
 	return listing[metering.Group]{query: selectGroups, order: byID("id"), scan: scanGroup}.page(s.read(ctx), paging)
 }
 
 // SaveGroup adds or replaces a group, unless that would make a cycle.
-func (s *Store) SaveGroup(ctx context.Context, group metering.Group) (created bool, err error) {
-	return writeValue(ctx, s, func(c conn) (bool, error) {
+func (s Fleet) SaveGroup(ctx context.Context, group metering.Group) (created bool, err error) {
+	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		// Two changes that are each harmless can make a cycle together.
 		if err := c.advance("groups"); err != nil {
 			return false, err
@@ -75,7 +75,7 @@ func (c conn) checkParent(group metering.Group) error {
 
 // DeleteGroup removes a group that no other group or schedule depends on. Its
 // meters stay.
-func (s *Store) DeleteGroup(ctx context.Context, id string) error {
+func (s Fleet) DeleteGroup(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		if err := c.advance("groups"); err != nil {
 			return err

@@ -14,11 +14,11 @@ const optIn = `type <> ''`
 const byAge = `deadline > 0`
 
 // Commands lists the history, newest first.
-func (s *Store) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
+func (s Queue) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
 	return s.history(filter, paging.Cursor != "").page(s.read(ctx), paging)
 }
 
-func (s *Store) history(filter metering.CommandFilter, resumed bool) listing[metering.Command] {
+func (s *core) history(filter metering.CommandFilter, resumed bool) listing[metering.Command] {
 	list := listing[metering.Command]{query: selectCommands, order: newestFirst("seq"), scan: s.scanCommand}
 	index := historyIndex(filter)
 	if index != "" {

@@ -48,7 +48,7 @@ func TestHistoryOfAPeriodIsPagedWhole(t *testing.T) {
 		filter := metering.CommandFilter{Created: metering.Range{From: began, To: began.Add(2 * time.Hour)}}
 		var got []string
 		for paging := (metering.Paging{Limit: 1}); len(got) == 0 || paging.Cursor != ""; {
-			page := must(s.Commands(t.Context(), filter, paging))
+			page := must(s.Queue.Commands(t.Context(), filter, paging))
 			got, paging.Cursor = append(got, page.Items[0].ID), page.Next
 		}
 		if want := []string{ids[5], ids[4], ids[3], ids[2]}; !slices.Equal(got, want) {

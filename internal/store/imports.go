@@ -37,7 +37,7 @@ type Import struct {
 }
 
 // PlanImport begins an import. Lines has all that its meters say of theirs.
-func (s *Store) PlanImport(ctx context.Context, lines *metering.LineSet) (*Import, error) {
+func (s Fleet) PlanImport(ctx context.Context, lines *metering.LineSet) (*Import, error) {
 	c := s.read(ctx)
 	planned, err := c.planLines(lines)
 	return &Import{plan: meterPlan{conn: c, lines: planned}}, err
@@ -83,12 +83,12 @@ func (i *Import) Accept(ctx context.Context, by string) error {
 }
 
 // HasUnfinishedImport reports whether one has been accepted and is not yet wholly applied.
-func (s *Store) HasUnfinishedImport(ctx context.Context) (bool, error) {
+func (s Fleet) HasUnfinishedImport(ctx context.Context) (bool, error) {
 	return s.read(ctx).exists(`SELECT 1 FROM import_parts`)
 }
 
 // FinishImports applies the imports that have been accepted, in order, and returns when there are none.
-func (s *Store) FinishImports(ctx context.Context) error {
+func (s Fleet) FinishImports(ctx context.Context) error {
 	ctx = WithUrgency(ctx, false)
 	for applied := 0; ; applied++ {
 		waiting, err := s.HasUnfinishedImport(ctx)

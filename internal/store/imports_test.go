@@ -45,13 +45,13 @@ func TestEveryFieldComesBackFromAPart(t *testing.T) {
 
 // planImport plans so many new meters on the test's line, after the changes given.
 func (s *testStore) planImport(meters int, changes ...MeterChange) *Import {
-	line := must(s.Line(s.t.Context(), 1))
+	line := must(s.Fleet.Line(s.t.Context(), 1))
 	for i := range meters {
 		changes = append(changes, MeterChange{Line: &LineInput{Address: line.Address}, MeterInput: metering.MeterInput{
 			ID: fmt.Sprint("new", i), Line: new(line.Address.String()), LinkAddress: new(uint16(i)), ReadKey: new(metering.Key(i)),
 		}})
 	}
-	planned := must(s.PlanImport(s.t.Context(), &metering.LineSet{}))
+	planned := must(s.Fleet.PlanImport(s.t.Context(), &metering.LineSet{}))
 	for chunk := range slices.Chunk(changes, ImportChunk) {
 		s.check(planned.Add(chunk))
 	}
@@ -75,7 +75,7 @@ func TestDryRunsNeedNoWriter(t *testing.T) {
 			t.Errorf("the import would create %d", created)
 		}
 		address, options, _ := metering.ParseLine("tcp://127.0.0.1:4001?retries=7")
-		saved := must(s.SaveMeters(t.Context(), MeterSave{
+		saved := must(s.Fleet.SaveMeters(t.Context(), MeterSave{
 			SaveTerms: SaveTerms{DryRun: true}, Changes: []MeterChange{{MeterInput: metering.MeterInput{ID: "m"}, Line: &LineInput{address, options}}},
 		}))
 		if want := []metering.ChangedLine{{Old: "tcp://127.0.0.1:4001", New: "tcp://127.0.0.1:4001?retries=7", Meters: 1}}; !cmp.Equal(saved.Lines, want) {
@@ -96,11 +96,11 @@ func TestAcceptedImportIsFinishedByWhoeverComesNext(t *testing.T) {
 		next := openTestStore(t, database)
 		var helpers sync.WaitGroup
 		for range 3 {
-			helpers.Go(func() { next.check(next.FinishImports(ctx)) })
+			helpers.Go(func() { next.check(next.Fleet.FinishImports(ctx)) })
 		}
 		helpers.Wait()
 		next.wantMeters(1201)
-		if key := must(next.Meter(ctx, "new1199")).Keys.Read; key != 1199 {
+		if key := must(next.Fleet.Meter(ctx, "new1199")).Keys.Read; key != 1199 {
 			t.Errorf("the last meter's key is %d", uint32(key))
 		}
 	})
@@ -108,21 +108,21 @@ func TestAcceptedImportIsFinishedByWhoeverComesNext(t *testing.T) {
 
 func TestLaterEditDoesNotStopAnAcceptedImport(t *testing.T) {
 	save := func(s *testStore, in metering.MeterInput) {
-		must(s.SaveMeters(s.t.Context(), MeterSave{Changes: []MeterChange{{MeterInput: in}}}))
+		must(s.Fleet.SaveMeters(s.t.Context(), MeterSave{Changes: []MeterChange{{MeterInput: in}}}))
 	}
 	for want, edit := range map[string]func(*testStore){
-		"deleted: true, , customer network":     func(s *testStore) { s.check(s.DeleteMeter(s.t.Context(), "m", false)) },
+		"deleted: true, , customer network":     func(s *testStore) { s.check(s.Fleet.DeleteMeter(s.t.Context(), "m", false)) },
 		"deleted: false, Imported, generation ": func(s *testStore) { save(s, metering.MeterInput{ID: "m", Boundary: new("generation")}) },
 	} {
 		s, ctx := openTestStore(t, storetest.SQLite(t)), t.Context()
 		save(s, metering.MeterInput{ID: "m", Boundary: new("customer"), Side: new("network")})
 		s.check(s.planImport(1, MeterChange{MeterInput: metering.MeterInput{ID: "m", Name: new("Imported"), Side: new("customer")}}).Accept(ctx, "admin"))
 		edit(s)
-		s.check(s.FinishImports(ctx))
-		m := must(s.Meter(ctx, "m"))
+		s.check(s.Fleet.FinishImports(ctx))
+		m := must(s.Fleet.Meter(ctx, "m"))
 		if got := fmt.Sprintf("deleted: %t, %s, %s %s", !m.RemovedAt.IsZero(), m.Name, m.Boundary, m.Side); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
-		must(s.Meter(ctx, "new0"))
+		must(s.Fleet.Meter(ctx, "new0"))
 	}
 }

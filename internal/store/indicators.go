@@ -15,43 +15,43 @@ func scanIndicator(row scanner) (v metering.Indicator, at position, err error) {
 }
 
 // Indicator gives one of the users' indicators.
-func (s *Store) Indicator(ctx context.Context, id string) (metering.Indicator, error) {
+func (s Reports) Indicator(ctx context.Context, id string) (metering.Indicator, error) {
 	indicator, _, err := scanIndicator(s.read(ctx).row(selectIndicators+` WHERE id = ?`, id))
 	return indicator, orNotFound(err, "indicator", id)
 }
 
 // Indicators lists the users' indicators by id.
-func (s *Store) Indicators(ctx context.Context, paging metering.Paging) (metering.Page[metering.Indicator], error) {
+func (s Reports) Indicators(ctx context.Context, paging metering.Paging) (metering.Page[metering.Indicator], error) {
 	return listing[metering.Indicator]{query: selectIndicators, order: byID("id"), scan: scanIndicator}.page(s.read(ctx), paging)
 }
 
 // AllIndicators gives the users' indicators by id.
-func (s *Store) AllIndicators(ctx context.Context) ([]metering.Indicator, error) {
+func (s Reports) AllIndicators(ctx context.Context) ([]metering.Indicator, error) {
 	return collect(s.read(ctx), withoutCursor(scanIndicator), selectIndicators+` ORDER BY id`)
 }
 
 // SaveIndicator adds or replaces an indicator.
-func (s *Store) SaveIndicator(ctx context.Context, indicator metering.Indicator) error {
+func (s Reports) SaveIndicator(ctx context.Context, indicator metering.Indicator) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`INSERT INTO indicators (id, body) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET body = excluded.body`, indicator.ID, jsonText(indicator))
 	})
 }
 
 // DeleteIndicator removes an indicator. Its past values stay.
-func (s *Store) DeleteIndicator(ctx context.Context, id string) error {
+func (s Reports) DeleteIndicator(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM indicators WHERE id = ?`, id), "indicator", id)
 	})
 }
 
 // LastPerformanceDay gives the last day whose indicators were kept, or zero.
-func (s *Store) LastPerformanceDay(ctx context.Context) (day metering.Date, err error) {
+func (s Reports) LastPerformanceDay(ctx context.Context) (day metering.Date, err error) {
 	err = s.read(ctx).row(`SELECT COALESCE(MAX(day), 0) FROM performance_days WHERE group_id = ?`, metering.AllMeters).Scan(&day)
 	return day, err
 }
 
 // KeepPerformance stores a day's indicators, in order, unless they are there already.
-func (s *Store) KeepPerformance(ctx context.Context, day metering.Date, groups []metering.Performance) error {
+func (s Reports) KeepPerformance(ctx context.Context, day metering.Date, groups []metering.Performance) error {
 	// With all the indicators that there can be, a row is some 40 kB.
 	const rowsAtOnce = 100
 	for chunk := range slices.Chunk(groups, rowsAtOnce) {
@@ -70,7 +70,7 @@ func (s *Store) KeepPerformance(ctx context.Context, day metering.Date, groups [
 }
 
 // PerformanceDays lists the indicators kept for a group on the days from first to last.
-func (s *Store) PerformanceDays(ctx context.Context, group string, first, last metering.Date, paging metering.Paging) (metering.Page[metering.Performance], error) {
+func (s Reports) PerformanceDays(ctx context.Context, group string, first, last metering.Date, paging metering.Paging) (metering.Page[metering.Performance], error) {
 	list := listing[metering.Performance]{
 		query: `SELECT day, body FROM performance_days`, order: bySeq("day"),
 		scan: func(row scanner) (p metering.Performance, at position, err error) {

@@ -21,7 +21,7 @@ var ErrLeaseLost = errors.New("the line's lease was lost")
 // TakeLease takes the line that a wake-up names, unless it is held, or the
 // work has been done meanwhile. Since is the real time from which the lease
 // runs, or zero if it was not taken.
-func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length time.Duration) (lease Lease, since time.Time, err error) {
+func (s Queue) TakeLease(ctx context.Context, w Wakeup, owner string, length time.Duration) (lease Lease, since time.Time, err error) {
 	lease.LineID = w.LineID
 	err = s.write(ctx, func(c conn) error {
 		since = time.Now()
@@ -45,12 +45,12 @@ func (s *Store) TakeLease(ctx context.Context, w Wakeup, owner string, length ti
 }
 
 // RenewLeases extends the owner's leases on those lines, and gives the ones that it still has.
-func (s *Store) RenewLeases(ctx context.Context, owner string, lines []int64, length time.Duration) ([]Lease, error) {
+func (s Queue) RenewLeases(ctx context.Context, owner string, lines []int64, length time.Duration) ([]Lease, error) {
 	slices.Sort(lines)
 	var renewed []Lease
 	// A transaction for each chunk lets urgent writes in between.
 	for chunk := range slices.Chunk(lines, chunkSize) {
-		leases, err := writeValue(ctx, s, func(c conn) ([]Lease, error) {
+		leases, err := writeValue(ctx, s.core, func(c conn) ([]Lease, error) {
 			if err := c.lockLines(chunk); err != nil {
 				return nil, err
 			}
@@ -91,7 +91,7 @@ func (c conn) checkLease(lease Lease) error {
 
 // FreeLease records the call, if one was made, and lets the line go, leaving a
 // wake-up for whatever work remains.
-func (s *Store) FreeLease(ctx context.Context, lease Lease, call *metering.Call) error {
+func (s Queue) FreeLease(ctx context.Context, lease Lease, call *metering.Call) error {
 	s.linesHeld.Add(-1)
 	return s.write(ctx, func(c conn) error {
 		if call != nil {

@@ -29,7 +29,7 @@ func poolReach(pool metering.ModemPool) string {
 }
 
 // ModemReaches gives the reaches of the pools that only named nodes can dial through, node among them.
-func (s *Store) ModemReaches(ctx context.Context, node string) (reaches []string, err error) {
+func (s Fleet) ModemReaches(ctx context.Context, node string) (reaches []string, err error) {
 	pools, err := collect(s.read(ctx), withoutCursor(s.scanPool), selectPools)
 	for _, pool := range pools {
 		if reach := poolReach(pool); slices.Contains(strings.Fields(strings.TrimPrefix(reach, modemsOf)), node) {

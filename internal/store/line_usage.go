@@ -8,7 +8,7 @@ import (
 )
 
 // LineUsage lists each line's calls that started in r, added up.
-func (s *Store) LineUsage(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.LineUsage], error) {
+func (s Reports) LineUsage(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.LineUsage], error) {
 	c := s.read(ctx)
 	page, err := listing[metering.LineUsage]{
 		query: `SELECT id, address FROM lines`, order: bySeq("id"),

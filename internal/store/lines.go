@@ -23,7 +23,7 @@ type LineInput struct {
 	Options metering.LineOptions
 }
 
-func (s *Store) scanLine(row scanner) (metering.Line, position, error) {
+func (s *core) scanLine(row scanner) (metering.Line, position, error) {
 	var l metering.Line
 	var leaseUntil time.Time
 	var fault string
@@ -37,18 +37,18 @@ func (s *Store) scanLine(row scanner) (metering.Line, position, error) {
 }
 
 // Line gives one line.
-func (s *Store) Line(ctx context.Context, id int64) (metering.Line, error) {
+func (s Fleet) Line(ctx context.Context, id int64) (metering.Line, error) {
 	line, _, err := s.scanLine(s.read(ctx).row(selectLines+` WHERE l.id = ?`, id))
 	return line, orNotFound(err, "line", strconv.FormatInt(id, 10))
 }
 
 // Lines lists the lines, oldest first.
-func (s *Store) Lines(ctx context.Context, paging metering.Paging) (metering.Page[metering.Line], error) {
+func (s Fleet) Lines(ctx context.Context, paging metering.Paging) (metering.Page[metering.Line], error) {
 	return listing[metering.Line]{query: selectLines, order: bySeq("l.id"), scan: s.scanLine}.page(s.read(ctx), paging)
 }
 
 // SaveLine replaces a line's address and options, for all its meters.
-func (s *Store) SaveLine(ctx context.Context, id int64, in LineInput) error {
+func (s Fleet) SaveLine(ctx context.Context, id int64, in LineInput) error {
 	return s.write(ctx, func(c conn) error {
 		taken, err := c.exists(`SELECT 1 FROM lines WHERE identity = ? AND id <> ?`, in.Address.Identity(), id)
 		if err != nil {

@@ -20,7 +20,7 @@ func TestGroupTakesAnyNumberOfFilters(t *testing.T) {
 				ID: fmt.Sprint("other", i), Line: new(address.String()), LinkAddress: new(uint16(1)), ReadKey: new(metering.Key(1)),
 			}})
 		}
-		must(s.SaveMeters(ctx, MeterSave{Changes: changes}))
+		must(s.Fleet.SaveMeters(ctx, MeterSave{Changes: changes}))
 		// Together, the widest have more parameters than SQLite allows. All but two match nothing.
 		for top, size := range map[string]int{"few": filtersAtOnce, "wide": 3400, "deep": 1001} {
 			rows, parent := [][]any{{top, "", ""}}, top
@@ -43,12 +43,12 @@ func TestGroupTakesAnyNumberOfFilters(t *testing.T) {
 			s.check(s.write(ctx, func(c conn) error {
 				return c.insertAll(`INSERT INTO meter_groups (id, parent, saved_filter)`, rows, "")
 			}))
-			ids := must(s.MeterIDs(ctx, metering.Scope{Group: top}))
+			ids := must(s.Reports.MeterIDs(ctx, metering.Scope{Group: top}))
 			if slices.Sort(ids); !slices.Equal(ids, []string{"other0", "other2"}) {
 				t.Errorf("the meters of %s: %v", top, ids)
 			}
 			order := metering.Batch{Group: top, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}, TimeoutSeconds: 60, CreatedAt: s.now(), NotBefore: s.now().Add(time.Hour)}
-			if batch := must(s.Batch(ctx, must(s.AddBatch(ctx, order, IdempotencyKey{})))); batch.Total != 2 {
+			if batch := must(s.Queue.Batch(ctx, must(s.Queue.AddBatch(ctx, order, IdempotencyKey{})))); batch.Total != 2 {
 				t.Errorf("a batch to %s has %d meters", top, batch.Total)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 
 // DeleteMeter takes a meter out of service, with its unfinished commands and
 // its own schedules. Its readings are kept, unless purge is set.
-func (s *Store) DeleteMeter(ctx context.Context, id string, purge bool) error {
+func (s Fleet) DeleteMeter(ctx context.Context, id string, purge bool) error {
 	return s.write(ctx, func(c conn) (err error) {
 		if purge {
 			err = c.change(`DELETE FROM meters WHERE id = ?`, id)
@@ -53,7 +53,7 @@ func (c conn) forgetRecollection(id string) error {
 }
 
 // CollectionState gives what collection need not ask a meter for.
-func (s *Store) CollectionState(ctx context.Context, meterID string) (r metering.CollectionState, err error) {
+func (s Readings) CollectionState(ctx context.Context, meterID string) (r metering.CollectionState, err error) {
 	err = s.read(ctx).row(`SELECT body FROM recollections WHERE meter_id = ?`, meterID).Scan(asJSON(&r))
 	if errors.Is(err, sql.ErrNoRows) {
 		err = nil

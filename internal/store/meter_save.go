@@ -49,12 +49,12 @@ func (t SaveTerms) Check(report metering.SaveReport) error {
 }
 
 // SaveMeters adds and changes a few meters, with their lines and groups, in one transaction. Many take an Import.
-func (s *Store) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
+func (s Fleet) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
 	if save.DryRun {
 		_, saved, err := (&meterPlan{conn: s.read(ctx)}).compareAll(save.Changes)
 		return saved, err
 	}
-	return writeValue(ctx, s, func(c conn) (Saved, error) { return c.saveMeters(save) })
+	return writeValue(ctx, s.core, func(c conn) (Saved, error) { return c.saveMeters(save) })
 }
 
 func (c conn) saveMeters(save MeterSave) (Saved, error) {

@@ -19,7 +19,7 @@ const selectMeters = `SELECT m.id, m.name, m.protocol, m.line_id, l.address, l.o
 func keysLabel(meterID string) string { return "keys of meter " + meterID }
 
 // scanMeter leaves the groups to addGroups.
-func (s *Store) scanMeter(row scanner) (m metering.Meter, err error) {
+func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 	var (
 		line   LineInput
 		sealed []byte
@@ -71,7 +71,7 @@ func (c conn) bareMeter(id string) (metering.Meter, error) {
 }
 
 // Meter gives one meter, even one that was deleted.
-func (s *Store) Meter(ctx context.Context, id string) (metering.Meter, error) {
+func (s Fleet) Meter(ctx context.Context, id string) (metering.Meter, error) {
 	c := s.read(ctx)
 	meter, err := c.bareMeter(id)
 	if err != nil {
@@ -83,7 +83,7 @@ func (s *Store) Meter(ctx context.Context, id string) (metering.Meter, error) {
 }
 
 // KnownMeters tells which of the ids belong to meters that are not deleted.
-func (s *Store) KnownMeters(ctx context.Context, ids []string) (map[string]bool, error) {
+func (s Fleet) KnownMeters(ctx context.Context, ids []string) (map[string]bool, error) {
 	known := map[string]bool{}
 	for chunk := range slices.Chunk(ids, chunkSize) {
 		found, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters WHERE removed_at = 0 AND id IN `+marks(len(chunk)), arguments(chunk)...)
@@ -141,7 +141,7 @@ func (s meterSort) position(m metering.Meter) position {
 }
 
 // Meters lists the meters that match.
-func (s *Store) Meters(ctx context.Context, query metering.MeterQuery, paging metering.Paging) (page metering.Page[metering.Meter], err error) {
+func (s Fleet) Meters(ctx context.Context, query metering.MeterQuery, paging metering.Paging) (page metering.Page[metering.Meter], err error) {
 	c := s.read(ctx)
 	field, descending := strings.CutPrefix(query.Sort, "-")
 	sort, known := meterSorts[field]

@@ -16,7 +16,7 @@ func poolPrefix(id string) string {
 	return metering.LineAddress{Kind: metering.LineModem, Pool: id}.String()
 }
 
-func (s *Store) scanPool(row scanner) (pool metering.ModemPool, at position, err error) {
+func (s *core) scanPool(row scanner) (pool metering.ModemPool, at position, err error) {
 	var sealed []byte
 	if err := row.Scan(&at.ID, &sealed); err != nil {
 		return pool, at, err
@@ -29,20 +29,20 @@ func (s *Store) scanPool(row scanner) (pool metering.ModemPool, at position, err
 }
 
 // ModemPool gives one pool.
-func (s *Store) ModemPool(ctx context.Context, id string) (metering.ModemPool, error) {
+func (s Fleet) ModemPool(ctx context.Context, id string) (metering.ModemPool, error) {
 	pool, _, err := s.scanPool(s.read(ctx).row(selectPools+` WHERE id = ?`, id))
 	return pool, orNotFound(err, "modem pool", id)
 }
 
 // ModemPools lists the pools by id.
-func (s *Store) ModemPools(ctx context.Context, paging metering.Paging) (metering.Page[metering.ModemPool], error) {
+func (s Fleet) ModemPools(ctx context.Context, paging metering.Paging) (metering.Page[metering.ModemPool], error) {
 	return listing[metering.ModemPool]{query: selectPools, order: byID("id"), scan: s.scanPool}.page(s.read(ctx), paging)
 }
 
 // SaveModemPool adds or replaces a pool.
-func (s *Store) SaveModemPool(ctx context.Context, pool metering.ModemPool) (created bool, err error) {
+func (s Fleet) SaveModemPool(ctx context.Context, pool metering.ModemPool) (created bool, err error) {
 	sealed := s.secrets.seal("modem pool "+pool.ID, []byte(jsonText(pool)))
-	return writeValue(ctx, s, func(c conn) (bool, error) {
+	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		found, err := c.exists(`SELECT 1 FROM modem_pools WHERE id = ?`, pool.ID)
 		if err != nil {
 			return false, err
@@ -56,7 +56,7 @@ func (s *Store) SaveModemPool(ctx context.Context, pool metering.ModemPool) (cre
 }
 
 // DeleteModemPool removes a pool that no meter is dialled through.
-func (s *Store) DeleteModemPool(ctx context.Context, id string) error {
+func (s Fleet) DeleteModemPool(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		if err := c.change(`DELETE FROM modem_pools WHERE id = ?`, id); err != nil {
 			return orNotFound(err, "modem pool", id)

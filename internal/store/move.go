@@ -40,7 +40,7 @@ func MoveToPostgres(ctx context.Context, config Config, address string, progress
 	if err != nil {
 		return err
 	}
-	m := move{from: source.read(ctx), to: conn{Store: target, ctx: ctx, db: tx}, session: session}
+	m := move{from: source.read(ctx), to: conn{core: target.core, ctx: ctx, db: tx}, session: session}
 	if err := m.run(tx, progress); err != nil {
 		_ = tx.Rollback()
 		return fmt.Errorf("nothing was moved: %w", err)

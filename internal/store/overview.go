@@ -8,12 +8,12 @@ import (
 )
 
 // CountMeters counts the meters in service, up to a limit.
-func (s *Store) CountMeters(ctx context.Context, limit int) (int, error) {
+func (s Fleet) CountMeters(ctx context.Context, limit int) (int, error) {
 	return scanValue[int](s.read(ctx).row(`SELECT COUNT(*) FROM (SELECT 1 FROM meters WHERE removed_at = 0 LIMIT ?) AS counted`, limit))
 }
 
 // FaultGroups gives the failing meters by cause, the commonest first, with a few of each.
-func (s *Store) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup, error) {
+func (s Fleet) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup, error) {
 	c := s.read(ctx)
 	// Unlike <>, > skips the sound meters in the index.
 	groups, err := collect(c, func(row scanner) (g metering.FaultGroup, err error) {
@@ -27,7 +27,7 @@ func (s *Store) FaultGroups(ctx context.Context, few int) ([]metering.FaultGroup
 }
 
 // Workload counts the unfinished commands, and gives a few that are running. It reads none of the history.
-func (s *Store) Workload(ctx context.Context, few int) (w metering.Workload, err error) {
+func (s Queue) Workload(ctx context.Context, few int) (w metering.Workload, err error) {
 	c := s.read(ctx)
 	const having = ` WHERE status = ? AND status <> 'succeeded' AND ` + optIn
 	if w.Queued, err = scanValue[int](c.row(`SELECT COUNT(*) FROM commands`+having, metering.Queued)); err != nil {
@@ -41,7 +41,7 @@ func (s *Store) Workload(ctx context.Context, few int) (w metering.Workload, err
 }
 
 // LastCollection gives the newest batch of collect that a schedule made, or failing that, that anyone sent to a group.
-func (s *Store) LastCollection(ctx context.Context, collectType string) (metering.Batch, error) {
+func (s Queue) LastCollection(ctx context.Context, collectType string) (metering.Batch, error) {
 	id, err := scanValue[string](s.read(ctx).row(`SELECT id FROM batches WHERE type = ? AND group_id <> '' AND retry_of = ''
 		ORDER BY schedule_id <> '' DESC, seq DESC LIMIT 1`, collectType))
 	if err != nil {
@@ -51,7 +51,7 @@ func (s *Store) LastCollection(ctx context.Context, collectType string) (meterin
 }
 
 // CurveExtents gives the load curves that are stored for a meter, the finest first.
-func (s *Store) CurveExtents(ctx context.Context, meterID string) ([]metering.CurveExtent, error) {
+func (s Readings) CurveExtents(ctx context.Context, meterID string) ([]metering.CurveExtent, error) {
 	return collect(s.read(ctx), func(row scanner) (e metering.CurveExtent, err error) {
 		err = row.Scan(&e.Period, &e.First, &e.Last)
 		return e, err
@@ -60,7 +60,7 @@ func (s *Store) CurveExtents(ctx context.Context, meterID string) ([]metering.Cu
 }
 
 // MeterZones gives the time zone of each of the meters that is on record.
-func (s *Store) MeterZones(ctx context.Context, ids []string) (map[string]string, error) {
+func (s Fleet) MeterZones(ctx context.Context, ids []string) (map[string]string, error) {
 	zones := map[string]string{}
 	for chunk := range slices.Chunk(ids, chunkSize) {
 		err := s.read(ctx).each(func(row scanner) error {

@@ -16,12 +16,12 @@ var errPINTried = errors.New("the PIN has been tried")
 
 // pinTryName is keyed, since a plain hash of a PIN gives it away. It takes the
 // first hash key alone, which no rotation changes.
-func (s *Store) pinTryName(modem, pin string) string {
+func (s *core) pinTryName(modem, pin string) string {
 	return pinTryPrefix + hex.EncodeToString(keyedHash(s.secrets.hashKeys[:sha256.Size], []byte(pinTryPrefix+modem+" "+pin)))
 }
 
 // BeginPINTry notes that a PIN is about to go to a modem, or reports false if that is noted already.
-func (s *Store) BeginPINTry(ctx context.Context, try metering.PINTry) (bool, error) {
+func (s Fleet) BeginPINTry(ctx context.Context, try metering.PINTry) (bool, error) {
 	err := s.write(ctx, func(c conn) error {
 		for _, modem := range try.Modems {
 			added, err := c.count(`INSERT INTO settings (name, value) VALUES (?, ?) ON CONFLICT DO NOTHING`, s.pinTryName(modem, try.PIN), try.Pool)
@@ -41,7 +41,7 @@ func (s *Store) BeginPINTry(ctx context.Context, try metering.PINTry) (bool, err
 }
 
 // ForgetPINTry lets a PIN that was accepted be sent again.
-func (s *Store) ForgetPINTry(ctx context.Context, try metering.PINTry) error {
+func (s Fleet) ForgetPINTry(ctx context.Context, try metering.PINTry) error {
 	return s.write(ctx, func(c conn) error {
 		for _, modem := range try.Modems {
 			if err := c.exec(`DELETE FROM settings WHERE name = ?`, s.pinTryName(modem, try.PIN)); err != nil {
@@ -53,7 +53,7 @@ func (s *Store) ForgetPINTry(ctx context.Context, try metering.PINTry) error {
 }
 
 // ForgetPINTries lets every PIN that a pool has sent be tried once more.
-func (s *Store) ForgetPINTries(ctx context.Context, pool string) error {
+func (s Fleet) ForgetPINTries(ctx context.Context, pool string) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`DELETE FROM settings WHERE name LIKE '`+pinTryPrefix+`%' AND value = ?`, pool)
 	})

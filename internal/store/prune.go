@@ -49,7 +49,7 @@ func (s *Store) Prune(ctx context.Context, r Retention) error {
 }
 
 // daysAgo gives an instant as it is stored, or for no days, one that nothing is older than.
-func (s *Store) daysAgo(days int) int64 {
+func (s *core) daysAgo(days int) int64 {
 	if days == 0 {
 		return 0
 	}
@@ -57,7 +57,7 @@ func (s *Store) daysAgo(days int) int64 {
 }
 
 // deleteInChunks runs a statement that takes an instant and a limit, until it finds no more.
-func (s *Store) deleteInChunks(ctx context.Context, statement string, before int64) (err error) {
+func (s *core) deleteInChunks(ctx context.Context, statement string, before int64) (err error) {
 	for deleted := chunkSize; before != 0 && deleted == chunkSize && err == nil; {
 		deleted, err = writeValue(ctx, s, func(c conn) (int, error) { return c.count(statement, before, chunkSize) })
 	}
@@ -65,6 +65,6 @@ func (s *Store) deleteInChunks(ctx context.Context, statement string, before int
 }
 
 // pruneLog needs no index by age, as a log's oldest rows are its first.
-func (s *Store) pruneLog(ctx context.Context, table, key, at string, before int64) error {
+func (s *core) pruneLog(ctx context.Context, table, key, at string, before int64) error {
 	return s.deleteInChunks(ctx, `DELETE FROM `+table+` WHERE `+at+` < ? AND `+key+` IN (SELECT `+key+` FROM `+table+` ORDER BY `+key+` LIMIT ?)`, before)
 }

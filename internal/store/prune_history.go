@@ -13,7 +13,7 @@ const keptSince = `CASE WHEN type = '` + metering.ProgramType + `' THEN CAST(? A
 // pruneHistory takes a batch whole or not at all, since its counts come from
 // its commands. Its own row goes first, and the commands then follow as orphans.
 // A schedule's last run stays, however old.
-func (s *Store) pruneHistory(ctx context.Context, history, audit int64) error {
+func (s *core) pruneHistory(ctx context.Context, history, audit int64) error {
 	if history == 0 && audit == 0 {
 		return nil
 	}
@@ -36,7 +36,7 @@ func (s *Store) pruneHistory(ctx context.Context, history, audit int64) error {
 
 // pruneCommandsAfter looks at one chunk. Commands are numbered nearly in order
 // of age, so the walk ends at a chunk that has none old enough.
-func (s *Store) pruneCommandsAfter(ctx context.Context, after, history, audit int64) (last int64, more bool, err error) {
+func (s *core) pruneCommandsAfter(ctx context.Context, after, history, audit int64) (last int64, more bool, err error) {
 	var doomed []string
 	err = s.read(ctx).each(func(row scanner) error {
 		var id string

@@ -31,7 +31,7 @@ var oldReadings = []struct {
 
 // pruneReadings goes through the meters once a day. It keeps a day more than
 // it is told to, so that a meter in any zone keeps all that collection asks for.
-func (s *Store) pruneReadings(ctx context.Context, days int) error {
+func (s *core) pruneReadings(ctx context.Context, days int) error {
 	if days == 0 {
 		return nil
 	}

@@ -135,21 +135,21 @@ func listRecords[Body, T any](c conn, table, meterID string, filter metering.Rec
 }
 
 // Billing lists a meter's billing periods by their end.
-func (s *Store) Billing(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
+func (s Readings) Billing(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
 	return listRecords(s.read(ctx), "billing", meterID, filter, paging, func(b metering.Billing, p metering.Provenance) metering.StoredBilling {
 		return metering.StoredBilling{Billing: b, Provenance: p}
 	})
 }
 
 // Events lists a meter's events by their time.
-func (s *Store) Events(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
+func (s Readings) Events(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
 	return listRecords(s.read(ctx), "events", meterID, filter, paging, func(e metering.Event, p metering.Provenance) metering.StoredEvent {
 		return metering.StoredEvent{Event: e, Provenance: p}
 	})
 }
 
 // Snapshots lists a meter's snapshots of one kind, newest first.
-func (s *Store) Snapshots(ctx context.Context, meterID string, kind metering.SnapshotKind, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
+func (s Readings) Snapshots(ctx context.Context, meterID string, kind metering.SnapshotKind, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
 	list := listing[metering.Snapshot]{
 		query: `SELECT seq, kind, read_at, serial, body FROM snapshots`,
 		order: newestFirst("seq"),

@@ -17,7 +17,7 @@ type Delivered struct {
 
 // CompleteDays gives the complete days before today that had arrived by at. A
 // window is the number of days to count in, none before the meter's installation.
-func (s *Store) CompleteDays(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
+func (s Reports) CompleteDays(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
 	const complete = ` FROM curve_days d WHERE d.meter_id = m.id AND d.complete_at > 0 AND d.kind = 'increment' AND d.complete_at <= ? AND d.period <> ? AND d.day < ?`
 	common := []any{millis(at), metering.Daily, int64(today)}
 	query, args := `SELECT m.id, COALESCE((SELECT d.day`+complete+` ORDER BY d.day DESC LIMIT 1), 0)`, slices.Clone(common)
@@ -42,7 +42,7 @@ func (s *Store) CompleteDays(ctx context.Context, meterIDs []string, today meter
 
 // StoredPeriods gives the periods of the load curves of one kind that each
 // meter has ever delivered, shortest first.
-func (s *Store) StoredPeriods(ctx context.Context, meters []metering.Meter, kind metering.Kind) (map[string][]metering.Period, error) {
+func (s Reports) StoredPeriods(ctx context.Context, meters []metering.Meter, kind metering.Kind) (map[string][]metering.Period, error) {
 	w := ofMeters("m.id", meters)
 	w.add(`(SELECT d.day FROM curve_days d WHERE d.meter_id = m.id AND d.period = p.period AND d.kind = ? LIMIT 1) IS NOT NULL`, kind)
 	return byMeter(s.read(ctx), func(row scanner) (id string, period metering.Period, err error) {
@@ -75,7 +75,7 @@ type DayQuery struct {
 }
 
 // StoredDays gives each meter's days, in order.
-func (s *Store) StoredDays(ctx context.Context, meters []metering.Meter, query DayQuery) (map[string][]StoredDay, error) {
+func (s Reports) StoredDays(ctx context.Context, meters []metering.Meter, query DayQuery) (map[string][]StoredDay, error) {
 	return s.read(ctx).storedDays(meters, query)
 }
 

@@ -30,7 +30,7 @@ func (c conn) scopeCondition(scope metering.Scope) (w where, err error) {
 // WalkMeters yields a scope's meters by id, from first on, at most size at a
 // time. They include deleted ones, and have only the fields that reports use.
 // No connection is held between queries. Later steps reuse the slice.
-func (s *Store) WalkMeters(ctx context.Context, scope metering.Scope, first string, size int) iter.Seq2[[]metering.Meter, error] {
+func (s Reports) WalkMeters(ctx context.Context, scope metering.Scope, first string, size int) iter.Seq2[[]metering.Meter, error] {
 	return func(yield func([]metering.Meter, error) bool) {
 		c := s.read(ctx)
 		w, err := c.scopeCondition(scope)
@@ -73,7 +73,7 @@ func scanReportMeter(row scanner, m *metering.Meter) error {
 }
 
 // MeterIDs gives the ids of a scope's meters, deleted ones too.
-func (s *Store) MeterIDs(ctx context.Context, scope metering.Scope) ([]string, error) {
+func (s Reports) MeterIDs(ctx context.Context, scope metering.Scope) ([]string, error) {
 	c := s.read(ctx)
 	w, err := c.scopeCondition(scope)
 	if err != nil {

@@ -22,7 +22,7 @@ func recordsOf[Body any](c conn, table string, w where, r metering.Range) (map[s
 }
 
 // EventsOf gives each meter's events in r, or only those with some names.
-func (s *Store) EventsOf(ctx context.Context, meters []metering.Meter, r metering.Range, names ...string) (map[string][]metering.Event, error) {
+func (s Reports) EventsOf(ctx context.Context, meters []metering.Meter, r metering.Range, names ...string) (map[string][]metering.Event, error) {
 	w := ofMeters("meter_id", meters)
 	if len(names) > 0 {
 		patterns := make([]any, len(names))
@@ -35,13 +35,13 @@ func (s *Store) EventsOf(ctx context.Context, meters []metering.Meter, r meterin
 }
 
 // BillingOf gives each meter's billing periods that end in r.
-func (s *Store) BillingOf(ctx context.Context, meters []metering.Meter, r metering.Range) (map[string][]metering.Billing, error) {
+func (s Reports) BillingOf(ctx context.Context, meters []metering.Meter, r metering.Range) (map[string][]metering.Billing, error) {
 	return recordsOf[metering.Billing](s.read(ctx), "billing", ofMeters("meter_id", meters), r)
 }
 
 // TariffInForce gives an active contract as it was last read from a meter, or
 // nil if it never was.
-func (s *Store) TariffInForce(ctx context.Context, meterID string, contract int) (*metering.Tariff, error) {
+func (s Reports) TariffInForce(ctx context.Context, meterID string, contract int) (*metering.Tariff, error) {
 	return s.read(ctx).tariffInForce(meterID, contract)
 }
 

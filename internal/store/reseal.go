@@ -33,7 +33,7 @@ var sealedColumns = []sealedColumn{
 	{column{"destinations", "sealed_authorization"}, "id", authorizationLabel},
 }
 
-func (s *Store) reseal(ctx context.Context, newKey string) (values int, err error) {
+func (s *core) reseal(ctx context.Context, newKey string) (values int, err error) {
 	next, err := newSecrets(newKey)
 	if err != nil {
 		return 0, err
@@ -41,7 +41,7 @@ func (s *Store) reseal(ctx context.Context, newKey string) (values int, err erro
 	hashKey := newHashKey()
 	next.hashKeys = slices.Concat(s.secrets.hashKeys, hashKey)
 	err = inTransaction(ctx, s.writer, func(ctx context.Context, tx *sql.Tx) error {
-		c := conn{Store: s, ctx: ctx, db: tx}
+		c := conn{core: s, ctx: ctx, db: tx}
 		if err := c.checkSealedColumns(); err != nil {
 			return err
 		}

@@ -12,7 +12,7 @@ const daysPerWrite = 31
 
 // Revalidate runs validation again over what is stored of a meter in a range. With
 // rereadBy, it also queues commands in that name which read the range again.
-func (s *Store) Revalidate(ctx context.Context, meterID string, during metering.Range, rereadBy string) (done metering.RevalidationCounts, err error) {
+func (s Readings) Revalidate(ctx context.Context, meterID string, during metering.Range, rereadBy string) (done metering.RevalidationCounts, err error) {
 	meter, err := s.read(ctx).bareMeter(meterID)
 	if err != nil {
 		return done, err
@@ -51,7 +51,7 @@ func (s *Store) Revalidate(ctx context.Context, meterID string, during metering.
 }
 
 // revalidationStep holds the meter's row, so that a call can store readings between two steps but not during one.
-func (s *Store) revalidationStep(ctx context.Context, meterID string, step func(conn, metering.Meter) error) (metering.RevalidationCounts, error) {
+func (s *core) revalidationStep(ctx context.Context, meterID string, step func(conn, metering.Meter) error) (metering.RevalidationCounts, error) {
 	return writeValue(ctx, s, func(c conn) (findings metering.RevalidationCounts, err error) {
 		if err := c.exec(`SELECT 1 FROM meters m WHERE id = ?`+c.forUpdate("m"), meterID); err != nil {
 			return findings, err

@@ -25,7 +25,7 @@ type RevalidationClaim struct {
 }
 
 // AddRevalidation stores a new revalidation, which its caller holds until some time.
-func (s *Store) AddRevalidation(ctx context.Context, v metering.Revalidation, until time.Time) (*RevalidationClaim, error) {
+func (s Readings) AddRevalidation(ctx context.Context, v metering.Revalidation, until time.Time) (*RevalidationClaim, error) {
 	v.ID = NewID()
 	return &RevalidationClaim{Revalidation: v, until: until}, s.write(ctx, func(c conn) error {
 		return c.exec(`INSERT INTO revalidations (id, body, claimed_until) VALUES (?, ?, ?)`, v.ID, jsonText(v), millis(until))
@@ -33,18 +33,18 @@ func (s *Store) AddRevalidation(ctx context.Context, v metering.Revalidation, un
 }
 
 // Revalidation gives one revalidation.
-func (s *Store) Revalidation(ctx context.Context, id string) (metering.Revalidation, error) {
+func (s Readings) Revalidation(ctx context.Context, id string) (metering.Revalidation, error) {
 	v, _, err := scanRevalidation(s.read(ctx).row(selectRevalidations+` WHERE id = ?`, id))
 	return v, orNotFound(err, "revalidation", id)
 }
 
 // Revalidations lists them, newest first.
-func (s *Store) Revalidations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Revalidation], error) {
+func (s Readings) Revalidations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Revalidation], error) {
 	return listing[metering.Revalidation]{query: selectRevalidations, order: newestFirst("seq"), scan: scanRevalidation}.page(s.read(ctx), paging)
 }
 
 // ClaimRevalidation holds the oldest unfinished revalidation that nobody holds, until some time. With none, it gives nil.
-func (s *Store) ClaimRevalidation(ctx context.Context, until time.Time) (*RevalidationClaim, error) {
+func (s Readings) ClaimRevalidation(ctx context.Context, until time.Time) (*RevalidationClaim, error) {
 	const free = `ended_at = 0 AND claimed_until <= ?`
 	now := millis(s.now())
 	waiting, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM revalidations WHERE `+free+` ORDER BY seq LIMIT 1`, now)
@@ -63,7 +63,7 @@ func (s *Store) ClaimRevalidation(ctx context.Context, until time.Time) (*Revali
 }
 
 // ReleaseRevalidation stores how far a claim has got, unless another node has taken over.
-func (s *Store) ReleaseRevalidation(ctx context.Context, claim *RevalidationClaim) error {
+func (s Readings) ReleaseRevalidation(ctx context.Context, claim *RevalidationClaim) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`UPDATE revalidations SET body = ?, last_meter = ?, ended_at = ?, claimed_until = 0 WHERE id = ? AND claimed_until = ?`,
 			jsonText(claim.Revalidation), claim.LastMeter, millis(claim.EndedAt), claim.ID, millis(claim.until))

@@ -111,7 +111,7 @@ func (c conn) admit(b batchRow) (room int, err error) {
 }
 
 // ResumeBatch lets a halted rollout go on. Only failures from now on count towards halting it again.
-func (s *Store) ResumeBatch(ctx context.Context, id string) error {
+func (s Queue) ResumeBatch(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		b, _, err := s.scanBatch(c.row(selectBatches+` WHERE id = ?`+c.forUpdate("batches"), id))
 		if err != nil {

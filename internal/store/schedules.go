@@ -11,7 +11,7 @@ import (
 
 const selectSchedules = `SELECT id, definition, sealed_params, saved_by, next_run, last_run, last_batch, last_command FROM schedules`
 
-func (s *Store) scanSchedule(row scanner) (v metering.Schedule, at position, err error) {
+func (s *core) scanSchedule(row scanner) (v metering.Schedule, at position, err error) {
 	var sealed []byte
 	err = row.Scan(&v.ID, asJSON(&v.ScheduleInput), &sealed, &v.SavedBy, instant{&v.NextRun}, instant{&v.LastRun}, &v.LastBatch, &v.LastCommand)
 	if err != nil {
@@ -22,18 +22,18 @@ func (s *Store) scanSchedule(row scanner) (v metering.Schedule, at position, err
 }
 
 // Schedule gives one schedule.
-func (s *Store) Schedule(ctx context.Context, id string) (metering.Schedule, error) {
+func (s Queue) Schedule(ctx context.Context, id string) (metering.Schedule, error) {
 	schedule, _, err := s.scanSchedule(s.read(ctx).row(selectSchedules+` WHERE id = ?`, id))
 	return schedule, orNotFound(err, "schedule", id)
 }
 
 // Schedules lists the schedules by id.
-func (s *Store) Schedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.Schedule], error) {
+func (s Queue) Schedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.Schedule], error) {
 	return listing[metering.Schedule]{query: selectSchedules, order: byID("id"), scan: s.scanSchedule}.page(s.read(ctx), paging)
 }
 
 // SaveSchedule adds or replaces a schedule, keeping the record of its last run.
-func (s *Store) SaveSchedule(ctx context.Context, schedule metering.Schedule) error {
+func (s Queue) SaveSchedule(ctx context.Context, schedule metering.Schedule) error {
 	return s.write(ctx, func(c conn) error { return c.saveSchedule(schedule) })
 }
 
@@ -45,7 +45,7 @@ func (c conn) saveSchedule(v metering.Schedule) error {
 }
 
 // SeedSchedule adds a schedule once in the database's life: deleted, it stays deleted.
-func (s *Store) SeedSchedule(ctx context.Context, schedule metering.Schedule) error {
+func (s Queue) SeedSchedule(ctx context.Context, schedule metering.Schedule) error {
 	return s.write(ctx, func(c conn) error {
 		first, err := c.count(`INSERT INTO settings (name, value) VALUES (?, '') ON CONFLICT DO NOTHING`, "seeded schedule "+schedule.ID)
 		if err != nil || first == 0 {
@@ -56,14 +56,14 @@ func (s *Store) SeedSchedule(ctx context.Context, schedule metering.Schedule) er
 }
 
 // DeleteSchedule removes a schedule. The batches that it made stay.
-func (s *Store) DeleteSchedule(ctx context.Context, id string) error {
+func (s Queue) DeleteSchedule(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM schedules WHERE id = ?`, id), "schedule", id)
 	})
 }
 
 // DueSchedules gives the schedules whose next run has come.
-func (s *Store) DueSchedules(ctx context.Context) ([]metering.Schedule, error) {
+func (s Queue) DueSchedules(ctx context.Context) ([]metering.Schedule, error) {
 	return collect(s.read(ctx), withoutCursor(s.scanSchedule), selectSchedules+` WHERE next_run > 0 AND next_run <= ?`, millis(s.now()))
 }
 
@@ -78,7 +78,7 @@ type Firing struct {
 
 // FireSchedule makes the run and moves the schedule on in one transaction. If
 // another node has got there first, it does nothing.
-func (s *Store) FireSchedule(ctx context.Context, due metering.Schedule, firing Firing) (err error) {
+func (s Queue) FireSchedule(ctx context.Context, due metering.Schedule, firing Firing) (err error) {
 	var batchID, commandID string
 	var targets where
 	if firing.Batch != nil {

@@ -155,7 +155,7 @@ func opens(secretKey, record string) bool {
 }
 
 // unlockSecrets finds the secret key, and refuses one other than the database's.
-func (s *Store) unlockSecrets(ctx context.Context, config Config) error {
+func (s *core) unlockSecrets(ctx context.Context, config Config) error {
 	return s.write(ctx, func(c conn) error {
 		var record string
 		err := c.row(selectKeyRecord).Scan(&record)

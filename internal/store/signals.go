@@ -62,13 +62,13 @@ func (s *signals) raise(topics []string) {
 func (c conn) touch(topics ...string) { *c.touched = append(*c.touched, topics...) }
 
 // WatchCommand signals when a command stops running, or ends.
-func (s *Store) WatchCommand(id string) (raised <-chan struct{}, stop func()) {
+func (s Queue) WatchCommand(id string) (raised <-chan struct{}, stop func()) {
 	return s.changes.watch(id)
 }
 
 // OnInterrupted calls tell, which must not block, when this process may have
 // cancelled, expired or requeued a command since it was claimed.
-func (s *Store) OnInterrupted(work *Work, tell func()) (stop func()) {
+func (s Queue) OnInterrupted(work *Work, tell func()) (stop func()) {
 	stop = s.changes.on(work.Command.ID, tell)
 	if s.changes.interruptions.Load() != work.interruptions {
 		tell()
@@ -77,11 +77,11 @@ func (s *Store) OnInterrupted(work *Work, tell func()) (stop func()) {
 }
 
 // WatchLine signals when a line gets work.
-func (s *Store) WatchLine(id int64) (raised <-chan struct{}, stop func()) {
+func (s Queue) WatchLine(id int64) (raised <-chan struct{}, stop func()) {
 	return s.changes.watch(lineTopic(id))
 }
 
 // WatchBatches signals when a batch has commands left to fan out.
-func (s *Store) WatchBatches() (raised <-chan struct{}, stop func()) {
+func (s Queue) WatchBatches() (raised <-chan struct{}, stop func()) {
 	return s.changes.watch(batchesTopic)
 }

@@ -15,14 +15,14 @@ func TestReadWhileTheFileIsGoneMakesNoEmptyDatabase(t *testing.T) {
 	s := openTestStore(t, path)
 	s.reader.SetMaxIdleConns(0)
 	s.check(os.Rename(path, path+".away"))
-	if _, err := s.Meter(t.Context(), "m"); metering.CodeOf(NameOutage(err)) != metering.CodeUnavailable {
+	if _, err := s.Fleet.Meter(t.Context(), "m"); metering.CodeOf(NameOutage(err)) != metering.CodeUnavailable {
 		t.Errorf("the read: %v", err)
 	}
 	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("something is at the database's path: %v", err)
 	}
 	s.check(os.Rename(path+".away", path))
-	must(s.Meter(t.Context(), "m"))
+	must(s.Fleet.Meter(t.Context(), "m"))
 }
 
 func TestConnectionStringDoesNotBecomeAFile(t *testing.T) {

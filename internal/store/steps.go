@@ -41,12 +41,12 @@ type Stop struct {
 
 // SaveStep stores a step under the lease. If the command was cancelled or
 // requeued meanwhile, only its trace is stored, and saved is false.
-func (s *Store) SaveStep(ctx context.Context, lease Lease, work *Work, step Step) (saved bool, err error) {
+func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step) (saved bool, err error) {
 	var trace []byte
 	if step.Stop != nil && step.Stop.Trace != nil {
 		trace = compressTrace(*step.Stop.Trace)
 	}
-	return writeValue(ctx, s, func(c conn) (bool, error) {
+	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		if err := c.checkLease(lease); err != nil {
 			return false, err
 		}

@@ -38,8 +38,38 @@ type Config struct {
 	Log       *slog.Logger
 }
 
-// Store is an open database.
+// Store is an open database. Its queries are grouped by subject, so that a package can be given only those it uses.
 type Store struct {
+	Fleet    Fleet
+	Queue    Queue
+	Readings Readings
+	Outbox   Outbox
+	Reports  Reports
+	Accounts Accounts
+
+	*core
+}
+
+// Fleet holds meters, lines, groups and what else describes the equipment.
+type Fleet struct{ *core }
+
+// Queue holds commands, batches and schedules, and the leases under which commands run.
+type Queue struct{ *core }
+
+// Readings holds what meters have given, and the findings against it.
+type Readings struct{ *core }
+
+// Outbox holds the notifications and scheduled files that leave the system.
+type Outbox struct{ *core }
+
+// Reports has the queries that go through many meters at once.
+type Reports struct{ *core }
+
+// Accounts holds users, tokens and the log of who changed what.
+type Accounts struct{ *core }
+
+// core is what the subjects share.
+type core struct {
 	engine
 	secrets      *secrets
 	now          func() time.Time
@@ -72,7 +102,8 @@ func IsPostgres(database string) bool {
 
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	s := &Store{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
+	db := &core{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
+	s := &Store{Fleet{db}, Queue{db}, Readings{db}, Outbox{db}, Reports{db}, Accounts{db}, db}
 	var err error
 	if IsPostgres(config.Database) {
 		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections), config.Log)
@@ -88,7 +119,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) prepare(ctx context.Context, config Config) (err error) {
+func (s *core) prepare(ctx context.Context, config Config) (err error) {
 	if err := s.migrate(ctx, JobLog(config.Log)); err != nil {
 		return fmt.Errorf("prepare the database: %w", err)
 	}

@@ -43,7 +43,7 @@ func openTestStore(t *testing.T, database string) *testStore {
 	t.Cleanup(func() { s.check(s.Close()) })
 	address, _, err := metering.ParseLine("tcp://127.0.0.1:4001")
 	s.check(err)
-	must(s.SaveMeters(t.Context(), MeterSave{Changes: []MeterChange{{
+	must(s.Fleet.SaveMeters(t.Context(), MeterSave{Changes: []MeterChange{{
 		MeterInput: metering.MeterInput{ID: "m", Line: new(address.String()), LinkAddress: new(uint16(1)), ReadKey: new(metering.Key(1))},
 		Line:       &LineInput{Address: address},
 	}}}))
@@ -59,7 +59,7 @@ func (s *testStore) check(err error) {
 
 func (s *testStore) queue() string {
 	now := s.now()
-	return must(s.AddCommand(s.t.Context(), metering.Command{
+	return must(s.Queue.AddCommand(s.t.Context(), metering.Command{
 		Meter: "m", LineID: 1, CheckedRequest: metering.CheckedRequest{Type: "read_clock", Params: []byte("{}")}, Urgent: true,
 		Status: metering.Queued, CreatedAt: now, NotBefore: now, Deadline: now.Add(time.Hour),
 	}, nil, IdempotencyKey{}))
@@ -67,20 +67,20 @@ func (s *testStore) queue() string {
 
 // deliver takes the wake-ups off the queue as a worker would, and counts them.
 func (s *testStore) deliver() int {
-	return must(writeValue(s.t.Context(), s.Store, func(c conn) (int, error) { return c.count(`DELETE FROM river_job WHERE kind = 'wake_line'`) }))
+	return must(writeValue(s.t.Context(), s.core, func(c conn) (int, error) { return c.count(`DELETE FROM river_job WHERE kind = 'wake_line'`) }))
 }
 
 func (s *testStore) take(owner string) (Lease, bool) {
-	lease, since, err := s.TakeLease(s.t.Context(), Wakeup{LineID: 1, Urgent: true}, owner, testLease)
+	lease, since, err := s.Queue.TakeLease(s.t.Context(), Wakeup{LineID: 1, Urgent: true}, owner, testLease)
 	s.check(err)
 	return lease, !since.IsZero()
 }
 
 func (s *testStore) finishNext(lease Lease) bool {
-	work, err := s.Claim(s.t.Context(), lease, true)
+	work, err := s.Queue.Claim(s.t.Context(), lease, true)
 	found := work != nil
 	if s.check(err); found {
-		must(s.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}))
+		must(s.Queue.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}))
 	}
 	return found
 }
@@ -91,30 +91,30 @@ func TestHolderThatLostItsLeaseStoresNothing(t *testing.T) {
 		id := s.queue()
 		s.deliver()
 		frozen, _ := s.take("frozen")
-		work := must(s.Claim(ctx, frozen, true))
+		work := must(s.Queue.Claim(ctx, frozen, true))
 		s.elapsed.Add(int64(testLease - time.Second))
-		s.check(s.WakeAbandonedLines(ctx))
+		s.check(s.Queue.WakeAbandonedLines(ctx))
 		if _, taken := s.take("other"); taken || s.deliver() > 0 {
 			t.Fatal("a live lease was disturbed")
 		}
 
 		s.elapsed.Add(int64(time.Second))
-		s.check(s.WakeAbandonedLines(ctx))
-		s.check(s.WakeAbandonedLines(ctx))
+		s.check(s.Queue.WakeAbandonedLines(ctx))
+		s.check(s.Queue.WakeAbandonedLines(ctx))
 		woken := s.deliver()
 		successor, taken := s.take("other")
 		if woken != 1 || !taken {
 			t.Fatalf("after the lease lapsed: %d wake-ups, taken %v", woken, taken)
 		}
-		if _, err := s.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}); !errors.Is(err, ErrLeaseLost) {
+		if _, err := s.Queue.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}); !errors.Is(err, ErrLeaseLost) {
 			t.Errorf("the old holder's step: %v", err)
 		}
-		s.check(s.FreeLease(ctx, frozen, nil))
-		if renewed := must(s.RenewLeases(ctx, "frozen", []int64{1}, testLease)); len(renewed) > 0 || !must(s.Line(ctx, 1)).Busy {
+		s.check(s.Queue.FreeLease(ctx, frozen, nil))
+		if renewed := must(s.Queue.RenewLeases(ctx, "frozen", []int64{1}, testLease)); len(renewed) > 0 || !must(s.Fleet.Line(ctx, 1)).Busy {
 			t.Errorf("the old holder renewed %v, or freed its successor's lease", renewed)
 		}
 		s.finishNext(successor)
-		if got := must(s.Command(ctx, id)); got.Status != metering.Succeeded || got.Attempts != 2 {
+		if got := must(s.Queue.Command(ctx, id)); got.Status != metering.Succeeded || got.Attempts != 2 {
 			t.Errorf("the command: %+v", got)
 		}
 	})
@@ -130,14 +130,14 @@ func TestNoWakeupIsLostWhileAHolderLetsGo(t *testing.T) {
 			s.finishNext(lease)
 			var both sync.WaitGroup
 			both.Go(func() { s.queue() })
-			both.Go(func() { s.check(s.FreeLease(t.Context(), lease, nil)) })
+			both.Go(func() { s.check(s.Queue.FreeLease(t.Context(), lease, nil)) })
 			both.Wait()
 			woken := s.deliver()
 			lease, taken := s.take("next")
 			if woken != 1 || !taken || !s.finishNext(lease) {
 				t.Fatalf("round %d: %d wake-ups, taken %v", round, woken, taken)
 			}
-			s.check(s.FreeLease(t.Context(), lease, nil))
+			s.check(s.Queue.FreeLease(t.Context(), lease, nil))
 			if left := s.deliver(); left > 0 {
 				t.Fatalf("an idle line was left %d wake-ups", left)
 			}
@@ -175,8 +175,8 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 		id := s.queue()
 		lease, _ := s.take("holder")
 		for range 9 {
-			work := must(s.Claim(ctx, lease, true))
-			must(s.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}))
+			work := must(s.Queue.Claim(ctx, lease, true))
+			must(s.Queue.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}))
 		}
 		for _, c := range []struct {
 			days time.Duration
@@ -185,7 +185,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 			s.elapsed.Add(int64(c.days * 24 * time.Hour))
 			s.check(s.Prune(ctx, Retention{Traces: 30}))
 			var got string
-			for _, trace := range must(s.Traces(ctx, id)) {
+			for _, trace := range must(s.Queue.Traces(ctx, id)) {
 				got += fmt.Sprint(trace.Attempt)
 			}
 			if got != c.want {

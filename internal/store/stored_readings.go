@@ -28,7 +28,7 @@ func (c conn) storedReadings(ids []string) (map[string]metering.StoredReadings, 
 }
 
 // PreviewDeletion says what DeleteMeter would destroy.
-func (s *Store) PreviewDeletion(ctx context.Context, id string, purge bool) (preview metering.DeletionPreview, err error) {
+func (s Fleet) PreviewDeletion(ctx context.Context, id string, purge bool) (preview metering.DeletionPreview, err error) {
 	c := s.read(ctx)
 	var found string
 	if err := c.row(`SELECT id FROM meters WHERE id = ? AND (removed_at = 0 OR ?)`, id, purge).Scan(&found); err != nil || !purge {

@@ -24,8 +24,8 @@ type SwapOrder struct {
 
 // AcceptSwap takes the serial number last seen at a meter's address as its own. With no other
 // number seen, it dates a swap that was accepted before, and gives what that withdraws.
-func (s *Store) AcceptSwap(ctx context.Context, order SwapOrder) (metering.WithdrawnTotal, error) {
-	return writeValue(ctx, s, func(c conn) (withdrawn metering.WithdrawnTotal, err error) {
+func (s Fleet) AcceptSwap(ctx context.Context, order SwapOrder) (metering.WithdrawnTotal, error) {
+	return writeValue(ctx, s.core, func(c conn) (withdrawn metering.WithdrawnTotal, err error) {
 		if withdrawn.StoredReadings, err = c.acceptSwap(order); err != nil || withdrawn.StoredReadings == (metering.StoredReadings{}) {
 			return withdrawn, err
 		}

@@ -14,13 +14,13 @@ func scanTemplate(row scanner) (template metering.TariffTemplate, at position, e
 }
 
 // TariffTemplate gives one that a user saved.
-func (s *Store) TariffTemplate(ctx context.Context, id string) (metering.TariffTemplate, error) {
+func (s Fleet) TariffTemplate(ctx context.Context, id string) (metering.TariffTemplate, error) {
 	template, _, err := scanTemplate(s.read(ctx).row(selectTemplates+` WHERE id = ?`, id))
 	return template, orNotFound(err, "tariff template", id)
 }
 
 // TariffTemplates lists by id those that users saved, among the built-in ones.
-func (s *Store) TariffTemplates(ctx context.Context, builtIn []metering.TariffTemplate, paging metering.Paging) (metering.Page[metering.TariffTemplate], error) {
+func (s Fleet) TariffTemplates(ctx context.Context, builtIn []metering.TariffTemplate, paging metering.Paging) (metering.Page[metering.TariffTemplate], error) {
 	list := listing[metering.TariffTemplate]{order: byID("id"), scan: scanTemplate}
 	all := selectTemplates
 	for _, template := range builtIn {
@@ -32,8 +32,8 @@ func (s *Store) TariffTemplates(ctx context.Context, builtIn []metering.TariffTe
 }
 
 // SaveTariffTemplate adds or replaces a template.
-func (s *Store) SaveTariffTemplate(ctx context.Context, template metering.TariffTemplate) (created bool, err error) {
-	return writeValue(ctx, s, func(c conn) (bool, error) {
+func (s Fleet) SaveTariffTemplate(ctx context.Context, template metering.TariffTemplate) (created bool, err error) {
+	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		found, err := c.exists(`SELECT 1 FROM tariff_templates WHERE id = ?`, template.ID)
 		if err != nil {
 			return false, err
@@ -44,7 +44,7 @@ func (s *Store) SaveTariffTemplate(ctx context.Context, template metering.Tariff
 }
 
 // DeleteTariffTemplate removes a template. Commands and schedules have their own copies.
-func (s *Store) DeleteTariffTemplate(ctx context.Context, id string) error {
+func (s Fleet) DeleteTariffTemplate(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM tariff_templates WHERE id = ?`, id), "tariff template", id)
 	})

@@ -1,12 +1,12 @@
 package store
 
 // SealTicket encrypts data for a client to hold and bring back, to any node of this database.
-func (s *Store) SealTicket(purpose string, data []byte) []byte {
+func (s Accounts) SealTicket(purpose string, data []byte) []byte {
 	return s.secrets.seal(entrustedLabel(purpose), data)
 }
 
 // OpenTicket opens what Entrust gave for the same purpose. It fails on anything else, and once the secret key is rotated.
-func (s *Store) OpenTicket(purpose string, sealed []byte) ([]byte, error) {
+func (s Accounts) OpenTicket(purpose string, sealed []byte) ([]byte, error) {
 	return s.secrets.unseal(entrustedLabel(purpose), sealed)
 }
 

@@ -17,7 +17,7 @@ func scanToken(row scanner) (t metering.Token, at position, err error) {
 
 // AddToken stores a token by its secret's hash. A name is never used twice,
 // so that the history says who asked.
-func (s *Store) AddToken(ctx context.Context, token metering.Token, hash []byte) error {
+func (s Accounts) AddToken(ctx context.Context, token metering.Token, hash []byte) error {
 	err := s.write(ctx, func(c conn) error {
 		return c.change(`INSERT INTO tokens (name, role, hash, created_at, created_by) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
 			token.Name, token.Role, hash, millis(token.CreatedAt), token.CreatedBy)
@@ -29,18 +29,18 @@ func (s *Store) AddToken(ctx context.Context, token metering.Token, hash []byte)
 }
 
 // TokenByHash gives the token with that hash, unless it is revoked.
-func (s *Store) TokenByHash(ctx context.Context, hash []byte) (metering.Token, error) {
+func (s Accounts) TokenByHash(ctx context.Context, hash []byte) (metering.Token, error) {
 	token, _, err := scanToken(s.read(ctx).row(selectTokens+` WHERE hash = ? AND revoked_at = 0`, hash))
 	return token, orNotFound(err, "token", metering.MaskedKey)
 }
 
 // Tokens lists the tokens by name.
-func (s *Store) Tokens(ctx context.Context, paging metering.Paging) (metering.Page[metering.Token], error) {
+func (s Accounts) Tokens(ctx context.Context, paging metering.Paging) (metering.Page[metering.Token], error) {
 	return listing[metering.Token]{query: selectTokens, order: byID("name"), scan: scanToken}.page(s.read(ctx), paging)
 }
 
 // RevokeToken ends a token's use.
-func (s *Store) RevokeToken(ctx context.Context, name string) error {
+func (s Accounts) RevokeToken(ctx context.Context, name string) error {
 	return s.write(ctx, func(c conn) error {
 		err := c.change(`UPDATE tokens SET revoked_at = CASE WHEN revoked_at = 0 THEN ? ELSE revoked_at END WHERE name = ?`, millis(s.now()), name)
 		return orNotFound(err, "token", name)

@@ -38,7 +38,7 @@ func (c conn) addTrace(commandID string, body []byte) error {
 }
 
 // Traces gives a command's traces, oldest first.
-func (s *Store) Traces(ctx context.Context, commandID string) ([]metering.Attempt, error) {
+func (s Queue) Traces(ctx context.Context, commandID string) ([]metering.Attempt, error) {
 	return collect(s.read(ctx), func(row scanner) (trace metering.Attempt, err error) {
 		var body []byte
 		if err := row.Scan(&body); err != nil {

@@ -15,13 +15,13 @@ func scanUnavailability(row scanner) (u metering.Unavailability, at position, er
 }
 
 // Unavailability gives one unavailability.
-func (s *Store) Unavailability(ctx context.Context, id string) (metering.Unavailability, error) {
+func (s Fleet) Unavailability(ctx context.Context, id string) (metering.Unavailability, error) {
 	u, _, err := scanUnavailability(s.read(ctx).row(selectUnavailabilities+` WHERE id = ?`, id))
 	return u, orNotFound(err, "unavailability", id)
 }
 
 // Unavailabilities lists those that overlap r, the last posted first.
-func (s *Store) Unavailabilities(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
+func (s Fleet) Unavailabilities(ctx context.Context, r metering.Range, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
 	list := listing[metering.Unavailability]{query: selectUnavailabilities, order: byID("id"), scan: scanUnavailability}
 	list.order.descending = true
 	list.where.add("ends_at > ? AND starts_at < ?", millis(r.From), millis(r.To))
@@ -29,7 +29,7 @@ func (s *Store) Unavailabilities(ctx context.Context, r metering.Range, paging m
 }
 
 // SaveUnavailability adds one, or if it has been corrected, replaces it.
-func (s *Store) SaveUnavailability(ctx context.Context, u metering.Unavailability) error {
+func (s Fleet) SaveUnavailability(ctx context.Context, u metering.Unavailability) error {
 	during, err := u.During(metering.MustZone(metering.DefaultZone))
 	if err != nil {
 		return err
@@ -44,14 +44,14 @@ func (s *Store) SaveUnavailability(ctx context.Context, u metering.Unavailabilit
 }
 
 // DeleteUnavailability withdraws one.
-func (s *Store) DeleteUnavailability(ctx context.Context, id string) error {
+func (s Fleet) DeleteUnavailability(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM unavailabilities WHERE id = ?`, id), "unavailability", id)
 	})
 }
 
 // LineNamed gives the id of the line with an id or an address.
-func (s *Store) LineNamed(ctx context.Context, name string) (id int64, err error) {
+func (s Fleet) LineNamed(ctx context.Context, name string) (id int64, err error) {
 	query, key := `SELECT id FROM lines WHERE id = ?`, any(nil)
 	if key, err = strconv.ParseInt(name, 10, 64); err != nil {
 		address, _, err := metering.ParseLine(name)

@@ -25,9 +25,9 @@ func (Wakeup) Kind() string { return "wake_line" }
 // Dialled stands in a node's place for the queues of modem lines. No node can have this name.
 const Dialled = "any modem"
 
-// Queue names the queue of the wake-ups of one priority: those for any node,
+// JobQueue names the queue of the wake-ups of one priority: those for any node,
 // or for lines that only the named node can reach.
-func Queue(urgent bool, node string) string {
+func JobQueue(urgent bool, node string) string {
 	name := "routine"
 	if urgent {
 		name = "urgent"
@@ -101,7 +101,7 @@ func (c conn) launch(lines []int64) error {
 		if held {
 			rows = append(rows, []any{w.LineID, w.Urgent, now, 0})
 		} else {
-			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: Queue(w.Urgent, node), MaxAttempts: 1}})
+			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: JobQueue(w.Urgent, node), MaxAttempts: 1}})
 			if w.Urgent && node == "" {
 				c.changed.urgentJobs = append(c.changed.urgentJobs, w)
 			}
@@ -132,19 +132,19 @@ func (c conn) launch(lines []int64) error {
 // OfferUrgentWork has offer told of urgent wake-ups as they are committed, on
 // SQLite, where River learns of a job only by polling. The job stays queued, so
 // offer may decline. It must not block.
-func (s *Store) OfferUrgentWork(offer func(Wakeup)) {
+func (s Queue) OfferUrgentWork(offer func(Wakeup)) {
 	if !s.postgres {
 		s.offerUrgent.Store(&offer)
 	}
 }
 
 // WakeDueLines acts on work whose time has come.
-func (s *Store) WakeDueLines(ctx context.Context) error {
+func (s Queue) WakeDueLines(ctx context.Context) error {
 	return s.wakeLines(ctx, `SELECT line_id FROM wakeups WHERE job_id IS NULL AND due_at <= ?`, conn.launch)
 }
 
 // WakeAbandonedLines finds work whose job or holder is gone, as after a crash.
-func (s *Store) WakeAbandonedLines(ctx context.Context) error {
+func (s Queue) WakeAbandonedLines(ctx context.Context) error {
 	const jobIsGone = `NOT EXISTS (SELECT 1 FROM river_job j WHERE j.id = wakeups.job_id AND j.state = 'available')`
 	return s.wakeLines(ctx, `SELECT line_id FROM wakeups JOIN lines l ON l.id = line_id
 		WHERE job_id IS NOT NULL AND l.lease_until <= ? AND `+jobIsGone, func(c conn, lines []int64) error {
@@ -156,7 +156,7 @@ func (s *Store) WakeAbandonedLines(ctx context.Context) error {
 }
 
 // wakeLines runs act on the lines that query finds at this moment, with their rows locked.
-func (s *Store) wakeLines(ctx context.Context, query string, act func(conn, []int64) error) error {
+func (s *core) wakeLines(ctx context.Context, query string, act func(conn, []int64) error) error {
 	found, err := collect(s.read(ctx), scanValue[int64], query, millis(s.now()))
 	if err != nil {
 		return err

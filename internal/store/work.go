@@ -26,8 +26,8 @@ const dueInLane = ` WHERE line_id = ? AND urgent = ? AND ended_at = 0 AND due_at
 
 // Claim marks the line's next due command as running: an urgent one, or if
 // there is none and routine is set, any. It gives nil if none is due.
-func (s *Store) Claim(ctx context.Context, lease Lease, routine bool) (*Work, error) {
-	return writeValue(ctx, s, func(c conn) (_ *Work, err error) {
+func (s Queue) Claim(ctx context.Context, lease Lease, routine bool) (*Work, error) {
+	return writeValue(ctx, s.core, func(c conn) (_ *Work, err error) {
 		work := &Work{interruptions: s.changes.interruptions.Load()}
 		if work.Line, err = c.heldLine(lease); err != nil {
 			return nil, err
@@ -87,14 +87,14 @@ func (c conn) start(work *Work) (started bool, err error) {
 // UrgentWaiting reports whether an urgent command is waiting that the running one
 // should give way to. An urgent one gives way only to those that have not had
 // a turn, so that two long reads do not keep displacing each other.
-func (s *Store) UrgentWaiting(ctx context.Context, running metering.Command) (bool, error) {
+func (s Queue) UrgentWaiting(ctx context.Context, running metering.Command) (bool, error) {
 	now := millis(s.now())
 	return s.read(ctx).exists(`SELECT 1 FROM commands`+dueInLane+` AND status = 'queued' AND (attempts = 0 OR ?)`,
 		running.LineID, true, now, now, !running.Urgent)
 }
 
 // NextIsSameMeter reports whether the line's next due command is for the running one's meter.
-func (s *Store) NextIsSameMeter(ctx context.Context, running metering.Command) (bool, error) {
+func (s Queue) NextIsSameMeter(ctx context.Context, running metering.Command) (bool, error) {
 	return s.read(ctx).exists(selectFollower, followerArguments(running, millis(s.now()))...)
 }
 
@@ -108,6 +108,6 @@ func followerArguments(running metering.Command, now int64) []any {
 }
 
 // StillRunning reports whether nothing has cancelled, expired or requeued the command.
-func (s *Store) StillRunning(ctx context.Context, running metering.Command) (bool, error) {
+func (s Queue) StillRunning(ctx context.Context, running metering.Command) (bool, error) {
 	return s.read(ctx).exists(`SELECT 1 FROM commands WHERE id = ? AND status = 'running' AND line_id = ?`, running.ID, running.LineID)
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // ZonesInUse names the time zones of the meters that a query picks.
-func (s *Store) ZonesInUse(ctx context.Context, query metering.MeterQuery) ([]string, error) {
+func (s Fleet) ZonesInUse(ctx context.Context, query metering.MeterQuery) ([]string, error) {
 	c := s.read(ctx)
 	members, err := c.meterCondition(query)
 	if err != nil {

@@ -114,8 +114,8 @@ func leaveImportUnfinished(t *testing.T, db *store.Store, id, name string) {
 	named := func(name string) []store.MeterChange {
 		return []store.MeterChange{{MeterInput: metering.MeterInput{ID: id, Name: &name}}}
 	}
-	must(db.SaveMeters(t.Context(), store.MeterSave{Changes: named("")}))
-	planned := must(db.PlanImport(t.Context(), &metering.LineSet{}))
+	must(db.Fleet.SaveMeters(t.Context(), store.MeterSave{Changes: named("")}))
+	planned := must(db.Fleet.PlanImport(t.Context(), &metering.LineSet{}))
 	check(t, planned.Add(named(name)))
 	check(t, planned.Accept(t.Context(), "admin"))
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/alecthomas/kong"
+	"headend/internal/store/maintenance"
 
-	"headend/internal/store"
+	"github.com/alecthomas/kong"
 )
 
 // sqliteFlag names the database for the subcommands that work on SQLite alone.
@@ -22,7 +22,7 @@ type backupCommand struct {
 
 func (c *backupCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	report, err := store.Backup(ctx, store.BackupOrder{Database: c.DB, File: c.File, SecretKey: secretKey(), WithoutKey: c.WithoutKey})
+	report, err := maintenance.Backup(ctx, maintenance.BackupOrder{Database: c.DB, File: c.File, SecretKey: secretKey(), WithoutKey: c.WithoutKey})
 	if err != nil {
 		return err
 	}

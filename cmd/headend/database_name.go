@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/jackc/pgx/v5/pgconn"
+	"headend/internal/store/sqldb"
 
-	"headend/internal/store"
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 var (
@@ -26,7 +26,7 @@ var (
 // are not secret, and leaves it out, as not safe, if it cannot tell which those are.
 func describeDatabase(database string) (name string, safe bool) {
 	const leftOut = " (its name is left out, since it may hold a password)"
-	if !store.IsPostgres(database) {
+	if !sqldb.IsPostgres(database) {
 		if pathWithPassword.MatchString(database) {
 			return "SQLite" + leftOut, false
 		}

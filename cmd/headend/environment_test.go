@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"headend/internal/store"
+	"headend/internal/store/seal"
 )
 
 func TestWeakSecretsAreToldFromSoundOnes(t *testing.T) {
@@ -32,10 +32,10 @@ func TestWeakSecretsAreToldFromSoundOnes(t *testing.T) {
 			t.Errorf("%s=%s: got %q, want %q", c.variable, c.secret, got, c.want)
 		}
 	}
-	random, key := rand.NewChaCha8([32]byte{}), make([]byte, store.ShortestSecretKey/2)
+	random, key := rand.NewChaCha8([32]byte{}), make([]byte, seal.ShortestSecretKey/2)
 	for range 2000 {
 		_, _ = random.Read(key)
-		if got := weakness(hex.EncodeToString(key), store.ShortestSecretKey); got != "" {
+		if got := weakness(hex.EncodeToString(key), seal.ShortestSecretKey); got != "" {
 			t.Errorf("%x: %s", key, got)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"headend/internal/server"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 type logFlags struct {
@@ -62,7 +62,7 @@ func logStart(config server.Config, address net.Addr, parsed *kong.Context) {
 	build := thisBuild()
 	database, _ := describeDatabase(config.Database)
 	config.Log.Info("starting", "version", build.version, "commit", cmp.Or(build.commit, "unknown"), "database", database,
-		"format", store.FormatVersion(), "address", address.String(), "tls", config.Front.Certificate != nil, "node", config.Node, "pid", os.Getpid())
+		"format", sqldb.FormatVersion(), "address", address.String(), "tls", config.Front.Certificate != nil, "node", config.Node, "pid", os.Getpid())
 	warnOfUnknownVariables(config.Log, parsed)
 	warnOfWeakSecrets(config.Log, serverSecrets...)
 }

@@ -12,7 +12,8 @@ import (
 	"testing"
 
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/seal"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -45,7 +46,7 @@ func TestLogHasTheStartItsWarningsAndTheStop(t *testing.T) {
 		log := entries(t, node.log.String())
 		first, last := log[0], log[len(log)-1]
 		if first.Msg != "starting" || first.Version == "" || first.Commit == "" || !strings.Contains(first.Database, "SQL") || !strings.Contains(first.Database, "/") ||
-			first.Format != store.FormatVersion() || first.Address != node.find(`127[0-9.:]+`) || first.Node != "north" {
+			first.Format != sqldb.FormatVersion() || first.Address != node.find(`127[0-9.:]+`) || first.Node != "north" {
 			t.Errorf("the first entry: %+v", first)
 		}
 		stopping := slices.ContainsFunc(log, func(e logEntry) bool { return e.Msg == "stopping" && strings.Contains(e.Reason, "terminated") })
@@ -82,7 +83,7 @@ func TestRefusedStartIsLoggedAsJSONAndLeavesNoFile(t *testing.T) {
 		{flags: "--allow-lines nowhere", reason: "--allow-lines"},
 		{flags: "--log-level verbose", reason: "use debug, info, warn or error"},
 		{flags: "--nonsense", reason: "unknown flag"},
-		{env: secretKeyVariable + "=" + strings.Repeat("k", store.ShortestSecretKey-1), reason: "32 characters or more"},
+		{env: secretKeyVariable + "=" + strings.Repeat("k", seal.ShortestSecretKey-1), reason: "32 characters or more"},
 		{flags: "--db postgres://u:hunter2@hunter2@127.0.0.1:x/db", reason: "PGPASSWORD"},
 		{flags: "--db postgres:/u:hunter2@127.0.0.1/db", reason: "PGPASSWORD"},
 		{flags: "--db postgres://u:hunter2@127.0.0.1/db?sslmode=maybe&password=hunter2", reason: "sslmode"},
@@ -120,7 +121,7 @@ func TestMigrationIsLoggedOnce(t *testing.T) {
 		printed, _ := run.CombinedOutput()
 		log := entries(t, string(printed))
 		began := slices.ContainsFunc(log, func(e logEntry) bool { return e.FromFormat == 5 })
-		ended := slices.ContainsFunc(log, func(e logEntry) bool { return e.Msg == "migrated the database" && e.Format == store.FormatVersion() })
+		ended := slices.ContainsFunc(log, func(e logEntry) bool { return e.Msg == "migrated the database" && e.Format == sqldb.FormatVersion() })
 		if began != want || ended != want {
 			t.Errorf("want a migration: %v, got %s", want, printed)
 		}

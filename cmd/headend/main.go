@@ -14,7 +14,7 @@ import (
 	"headend/internal/dispatch"
 	"headend/internal/iec102"
 	"headend/internal/metering"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // drivers are the protocols, by the name that a meter gives.
@@ -77,7 +77,7 @@ func newParser(ctx context.Context, term console) *kong.Kong {
 		kong.Bind(term),
 		kong.Vars{
 			"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls),
-			"dbConnections": strconv.Itoa(store.DefaultConnections), "version": thisBuild().String(),
+			"dbConnections": strconv.Itoa(sqldb.DefaultConnections), "version": thisBuild().String(),
 		},
 		kong.Help(printHelp),
 		kong.ShortUsageOnError(),

@@ -8,6 +8,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"headend/internal/store"
+	"headend/internal/store/maintenance"
 )
 
 type moveCommand struct {
@@ -21,7 +22,7 @@ func storeConfig(term console, database string) store.Config {
 
 func (c *moveCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	err := store.MoveToPostgres(ctx, storeConfig(term, c.DB), c.Postgres, func(table store.MovedTable) {
+	err := maintenance.MoveToPostgres(ctx, storeConfig(term, c.DB), c.Postgres, func(table maintenance.MovedTable) {
 		fmt.Fprintf(term.out, "%12d %s\n", table.Rows, table.Name)
 	})
 	if err != nil {

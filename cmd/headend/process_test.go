@@ -18,7 +18,7 @@ import (
 	"headend/internal/iec102/sim"
 	"headend/internal/metering"
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -126,7 +126,7 @@ func TestBatchAndCommandSurviveSIGKILL(t *testing.T) {
 		servertest.Eventually(t, "every line is in mid-read", func() bool { return held.Load() == lines })
 		urgent := client.Send("0-3", `{"type": "read_clock"}`)
 		doomed.kill()
-		if store.IsPostgres(database) {
+		if sqldb.IsPostgres(database) {
 			endLeases(t, database)
 		}
 		close(dead)

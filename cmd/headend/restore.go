@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/alecthomas/kong"
+	"headend/internal/store/maintenance"
 
-	"headend/internal/store"
+	"github.com/alecthomas/kong"
 )
 
 type restoreCommand struct {
@@ -17,7 +17,7 @@ type restoreCommand struct {
 
 func (c *restoreCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	report, err := store.Restore(ctx, store.RestoreOrder{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
+	report, err := maintenance.Restore(ctx, maintenance.RestoreOrder{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
 	if err != nil {
 		return err
 	}

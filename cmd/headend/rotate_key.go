@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/alecthomas/kong"
+	"headend/internal/store/maintenance"
 
-	"headend/internal/store"
+	"github.com/alecthomas/kong"
 )
 
 type rotateKeyCommand struct {
@@ -21,7 +21,7 @@ func (rotateKeyCommand) Help() string {
 func (c *rotateKeyCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
 	warnOfWeakSecrets(warningLog(term), newSecretKeyVariable)
-	done, err := store.RotateKey(ctx, storeConfig(term, c.DB), os.Getenv(newSecretKeyVariable))
+	done, err := maintenance.RotateKey(ctx, storeConfig(term, c.DB), os.Getenv(newSecretKeyVariable))
 	if err != nil {
 		return withoutPassword(err, c.DB)
 	}

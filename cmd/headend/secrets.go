@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"headend/internal/service"
-	"headend/internal/store"
+	"headend/internal/store/seal"
 )
 
 // Secrets have no flags, since other users of a machine can see those.
@@ -34,7 +34,7 @@ const secretsHelp = `Secrets come from the environment only. Make each with: ope
 const shortestToken = 20
 
 var shortestSecret = map[string]int{
-	secretKeyVariable: store.ShortestSecretKey, newSecretKeyVariable: store.ShortestSecretKey,
+	secretKeyVariable: seal.ShortestSecretKey, newSecretKeyVariable: seal.ShortestSecretKey,
 	adminTokenVariable: shortestToken, adminPasswordVariable: service.ShortestPassword,
 }
 
@@ -50,7 +50,7 @@ func secretKey() string { return os.Getenv(secretKeyVariable) }
 // checkSecretKey refuses what the store would, but before the database is made.
 func checkSecretKey() error {
 	if key := secretKey(); key != "" {
-		return store.CheckKeyLength(key)
+		return seal.CheckKeyLength(key)
 	}
 	return nil
 }

@@ -17,7 +17,7 @@ import (
 	"headend/internal/server"
 	"headend/internal/server/front"
 	"headend/internal/service"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // River runs no more workers than this on one queue.
@@ -106,8 +106,8 @@ func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Conte
 	if err != nil {
 		return err
 	}
-	if config.DBConnections = c.DBConnections; c.DBConnections < store.FewestConnections {
-		return fmt.Errorf("--db-connections must be %d or more", store.FewestConnections)
+	if config.DBConnections = c.DBConnections; c.DBConnections < sqldb.FewestConnections {
+		return fmt.Errorf("--db-connections must be %d or more", sqldb.FewestConnections)
 	}
 	tuneCollector(c.MaxCalls + c.MaxUrgentCalls)
 	var scheme string
@@ -123,7 +123,7 @@ func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Conte
 	logStart(config, listener.Addr(), parsed)
 	defer logStop(ctx, config.Log)(&err)
 	node, err := server.Open(ctx, config)
-	if errors.Is(err, store.ErrInUse) {
+	if errors.Is(err, sqldb.ErrInUse) {
 		err = fmt.Errorf("%w, or use PostgreSQL for several nodes", err)
 	}
 	if err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 type versionCommand struct{}
@@ -48,5 +48,5 @@ func (b build) String() string {
 	case b.modified:
 		commit += ", with uncommitted changes"
 	}
-	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s", b.version, commit, store.FormatVersion(), b.builtWith)
+	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s", b.version, commit, sqldb.FormatVersion(), b.builtWith)
 }

@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/jackc/pgx/v5"
+	"headend/internal/store/sqldb"
 
-	"headend/internal/store"
+	"github.com/jackc/pgx/v5"
 )
 
 // database is an empty one that lasts for a run.
@@ -48,7 +48,7 @@ func sizeOfFiles(directory string) (total int64, err error) {
 
 func (db database) inSchema(ctx context.Context, server string) (database, error) {
 	address, err := url.Parse(server)
-	if err != nil || !store.IsPostgres(server) {
+	if err != nil || !sqldb.IsPostgres(server) {
 		return db, errors.New("--postgres must be a postgres:// URL")
 	}
 	schema := "headend_bench_" + strings.ToLower(rand.Text()[:12])

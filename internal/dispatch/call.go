@@ -8,6 +8,7 @@ import (
 	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // pollEvery is how soon a holder notices what another node has committed.
@@ -57,7 +58,7 @@ func (c *call) run(ctx context.Context) error {
 			return nil
 		}
 		c.line, c.lastCommand = work.Line, work.Command.ID
-		if err := c.attempt(store.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
+		if err := c.attempt(sqldb.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
 			c.unstored(context.WithoutCancel(ctx), work, err)
 			return err
 		}
@@ -75,7 +76,7 @@ func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
 		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
 		Error: &metering.Error{Code: metering.CodeInternal, Message: "what was read could not be stored; the server's log has the details"},
 	}
-	if outage := metering.AsError(store.NameOutage(cause)); outage.Code == metering.CodeUnavailable {
+	if outage := metering.AsError(sqldb.NameOutage(cause)); outage.Code == metering.CodeUnavailable {
 		// An outage passes, so it is never final.
 		stop.Error, stop.RetryAt = outage, c.Now().Add(c.paced(min(work.Command.LongestWait(), time.Minute)))
 	} else if stop.Failures >= triesAtBadData {

@@ -19,6 +19,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/notify"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // The defaults of Config's limits.
@@ -102,7 +103,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		defer d.Courier.Close()
 	}
 	jobs, err := river.NewClient(watchedDriver{d.Store.JobDriver(), d}, &river.Config{
-		Workers: workers, Queues: queues, Logger: store.JobLog(d.Log),
+		Workers: workers, Queues: queues, Logger: sqldb.JobLog(d.Log),
 		FetchCooldown: 2 * time.Millisecond, FetchPollInterval: 200 * time.Millisecond,
 		// Calls have limits of their own; this only lets River tidy away a dead node's jobs.
 		JobTimeout: 25 * time.Hour, CompletedJobRetentionPeriod: time.Minute,

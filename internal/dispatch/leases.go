@@ -8,6 +8,7 @@ import (
 
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // A dead node's work resumes within leaseLength and one sweep. A holder that
@@ -47,7 +48,7 @@ type hold struct {
 
 // take gives nil if the line is held, or has no such work.
 func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, error) {
-	ctx = store.WithUrgency(ctx, wakeup.Urgent)
+	ctx = sqldb.WithUrgency(ctx, wakeup.Urgent)
 	k.mu.Lock()
 	busy := k.calling[wakeup.LineID] != nil
 	k.mu.Unlock()
@@ -89,7 +90,7 @@ func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) er
 		delete(k.calling, h.LineID)
 	}
 	k.mu.Unlock()
-	err := k.store.Queue.FreeLease(store.WithUrgency(ctx, h.urgent), h.Lease, call)
+	err := k.store.Queue.FreeLease(sqldb.WithUrgency(ctx, h.urgent), h.Lease, call)
 	k.mu.Lock()
 	delete(k.held, h.Lease)
 	k.mu.Unlock()

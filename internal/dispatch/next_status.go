@@ -8,6 +8,7 @@ import (
 	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 const (
@@ -24,7 +25,7 @@ const (
 
 // nextStatus decides what follows an attempt.
 func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.Stop {
-	outcome.Err = store.NameOutage(outcome.Err)
+	outcome.Err = sqldb.NameOutage(outcome.Err)
 	stop := store.Stop{Error: metering.AsError(outcome.Err), Failures: a.Command.Failures, Healthy: outcome.Readable}
 	if outcome.Advanced {
 		stop.Failures = 0

@@ -23,6 +23,7 @@ import (
 	"headend/internal/server/metrics"
 	"headend/internal/service"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/web"
 )
 
@@ -138,7 +139,7 @@ func (s *Server) dispatch(ctx context.Context) error {
 		if err == nil {
 			return nil
 		}
-		if metering.CodeOf(store.NameOutage(err)) != metering.CodeUnavailable {
+		if metering.CodeOf(sqldb.NameOutage(err)) != metering.CodeUnavailable {
 			if unexplained++; unexplained == mostUnexplainedStarts {
 				return err
 			}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // Ready reports whether commands can be accepted, run, and their results stored.
@@ -20,7 +20,7 @@ func (s *Service) Ready(ctx context.Context) error {
 // NameOutage is for a front end to pass every error through. One that shows the
 // database to be full or lost comes back coded unavailable, and says which.
 // One that shows the database to have refused the request's text comes back coded invalid.
-func NameOutage(err error) error { return store.NameOutage(store.NameBadText(err)) }
+func NameOutage(err error) error { return sqldb.NameOutage(sqldb.NameBadText(err)) }
 
 // FleetMetrics gives the figures to alert on. In a large fleet they may be some seconds old.
 func (s *Service) FleetMetrics(ctx context.Context) (metering.FleetMetrics, error) {

@@ -11,6 +11,7 @@ import (
 	"headend/internal/inventory"
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 // ImportReport says what an import did, or in a dry run would do.
@@ -89,7 +90,7 @@ func (c Caller) awaitImport(ctx context.Context) error {
 		case <-ctx.Done():
 		}
 	}()
-	switch err := store.NameOutage(c.store.Fleet.FinishImports(ctx)); {
+	switch err := sqldb.NameOutage(c.store.Fleet.FinishImports(ctx)); {
 	case err != nil && errors.Is(context.Cause(ctx), stopping):
 		return stopping
 	case metering.CodeOf(err) == metering.CodeUnavailable:

@@ -9,6 +9,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/report"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 const (
@@ -77,7 +78,7 @@ func (s *Service) ContinueRevalidations(ctx context.Context) error {
 // One that an outage or a shutdown interrupts goes on later, from the meter that it had reached.
 func (s *Service) revalidateForATurn(ctx context.Context, claim *store.RevalidationClaim) error {
 	finished, err := s.revalidateMeters(ctx, claim, time.Now().Add(revalidationTurn))
-	passing := ctx.Err() != nil || metering.CodeOf(store.NameOutage(err)) == metering.CodeUnavailable
+	passing := ctx.Err() != nil || metering.CodeOf(sqldb.NameOutage(err)) == metering.CodeUnavailable
 	if finished || err != nil && !passing {
 		claim.Done, claim.EndedAt, claim.Error, err = true, s.Now().UTC().Truncate(time.Millisecond), metering.AsError(err), nil
 	}

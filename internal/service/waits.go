@@ -11,6 +11,7 @@ import (
 	"headend/internal/limit"
 	"headend/internal/metering"
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 )
 
 const (
@@ -40,7 +41,7 @@ func (c Caller) SendAndAwait(ctx context.Context, send func() (metering.Command,
 	}
 	limit.ReleaseIfSmall(ctx)
 	ended, err := c.await(ctx, sent.ID)
-	err = store.NameOutage(err)
+	err = sqldb.NameOutage(err)
 	if code := metering.CodeOf(err); code == metering.CodeUnavailable || code == metering.CodeTooMany {
 		return sent, metering.Errorf(code, "%w; command %s is not lost, so ask for it later", err, sent.ID)
 	}
@@ -58,7 +59,7 @@ func (c Caller) await(ctx context.Context, id string) (metering.Command, error) 
 		if err == nil && found.Status.Ended() {
 			return c.Command(lasting, id)
 		}
-		if err != nil && metering.CodeOf(store.NameOutage(err)) != metering.CodeUnavailable {
+		if err != nil && metering.CodeOf(sqldb.NameOutage(err)) != metering.CodeUnavailable {
 			return found, err
 		}
 		select {

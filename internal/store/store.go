@@ -2,18 +2,17 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store/seal"
+	"headend/internal/store/sqldb"
 
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
@@ -70,8 +69,9 @@ type Accounts struct{ *core }
 
 // core is what the subjects share.
 type core struct {
-	engine
-	secrets      *secrets
+	db           *sqldb.DB
+	postgres     bool
+	secrets      *seal.Sealer
 	now          func() time.Time
 	ended        func(Ending)
 	readingAgain func([]metering.Withdrawn) []metering.CheckedRequest
@@ -82,53 +82,33 @@ type core struct {
 	feedMark     ownFeedMark
 }
 
-// engine is all that differs between the two databases.
-type engine struct {
-	writer, reader *sql.DB
-	jobDriver      riverdriver.Driver[*sql.Tx]
-	postgres       bool
-	transact       transactor
-	// linesHeld counts the leases that this process has.
-	linesHeld atomic.Int64
-	closers   []func() error
-	health    health
-	bound     boundQueries
-}
-
-// IsPostgres reports whether database names a PostgreSQL server.
-func IsPostgres(database string) bool {
-	return strings.HasPrefix(database, "postgres://") || strings.HasPrefix(database, "postgresql://")
-}
-
 // Open opens the database, creating or migrating it as needed.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	db := &core{now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
-	s := &Store{Fleet{db}, Queue{db}, Readings{db}, Outbox{db}, Reports{db}, Accounts{db}, db}
-	var err error
-	if IsPostgres(config.Database) {
-		err = s.openPostgres(ctx, config.Database, cmp.Or(config.Connections, DefaultConnections), config.Log)
-	} else {
-		err = s.openSQLite(ctx, config.Database)
-	}
-	if err == nil {
-		err = s.prepare(ctx, config)
-	}
+	db, err := sqldb.Open(ctx, config.Database, config.Connections, config.Log)
 	if err != nil {
-		return nil, errors.Join(err, s.Close())
+		return nil, err
 	}
-	return s, nil
+	s := &core{db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
+	if err := s.prepare(ctx, config); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return &Store{Fleet{s}, Queue{s}, Readings{s}, Outbox{s}, Reports{s}, Accounts{s}, s}, nil
 }
 
-func (s *core) prepare(ctx context.Context, config Config) (err error) {
-	if err := s.migrate(ctx, JobLog(config.Log)); err != nil {
+func (s *core) prepare(ctx context.Context, config Config) error {
+	if err := s.db.Migrate(ctx, sqldb.JobLog(config.Log)); err != nil {
 		return fmt.Errorf("prepare the database: %w", err)
 	}
-	if err := s.unlockSecrets(ctx, config); err != nil {
+	err := s.db.Write(ctx, func(c sqldb.Conn) (err error) {
+		s.secrets, err = seal.Unlock(c, config.SecretKey, seal.KeyFileOf(config.Database))
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	// This client only inserts. It announces every job, since a skipped
 	// announcement would leave an urgent command to the next poll.
-	s.jobs, err = river.NewClient(s.jobDriver, &river.Config{Logger: JobLog(config.Log), FetchCooldown: river.FetchCooldownMin})
+	s.jobs, err = river.NewClient(s.db.JobDriver(), &river.Config{Logger: sqldb.JobLog(config.Log), FetchCooldown: river.FetchCooldownMin})
 	if err != nil || s.postgres {
 		return err
 	}
@@ -139,17 +119,35 @@ func (s *core) prepare(ctx context.Context, config Config) (err error) {
 }
 
 // Close closes the database. Nothing may be using it.
-func (s *Store) Close() error {
-	var errs []error
-	for _, closeOne := range slices.Backward(s.closers) {
-		errs = append(errs, closeOne())
-	}
-	s.closers = nil
-	return errors.Join(errs...)
-}
+func (s *Store) Close() error { return s.db.Close() }
 
 // Shared reports whether other nodes may be using the database.
 func (s *Store) Shared() bool { return s.postgres }
 
 // JobDriver is for the River client that works the wake-ups.
-func (s *Store) JobDriver() riverdriver.Driver[*sql.Tx] { return s.jobDriver }
+func (s *Store) JobDriver() riverdriver.Driver[*sql.Tx] { return s.db.JobDriver() }
+
+// DB returns the database beneath the store, for package maintenance.
+func (s *Store) DB() *sqldb.DB { return s.db }
+
+// Sealer returns what encrypts the store's secrets, for package maintenance.
+func (s *Store) Sealer() *seal.Sealer { return s.secrets }
+
+// Failing reports, without a query, whether a write has met an outage since the last good Check.
+func (s *Store) Failing() bool { return s.db.Failing() }
+
+// Check makes a trial write, and returns the outage that keeps it from being stored.
+func (s *Store) Check(ctx context.Context) error {
+	return s.db.Check(ctx, func(ctx context.Context) error {
+		err := s.CheckSecretKey(ctx)
+		if errors.Is(err, seal.ErrRotated) {
+			return metering.Caused(metering.CodeUnavailable, err.Error(), err)
+		}
+		return err
+	})
+}
+
+// CheckSecretKey fails if the database does not answer, or if its key has been rotated since it was opened.
+func (s *Store) CheckSecretKey(ctx context.Context) error {
+	return s.secrets.CheckCurrent(s.db.Read(ctx))
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -238,4 +239,9 @@ func TestSQLiteMakesAPrivateKeyFileAndAdmitsOneProcess(t *testing.T) {
 	if err := must(Open(t.Context(), testConfig(database, ""))).Close(); err != nil {
 		t.Error(err)
 	}
+}
+
+// TestHooks lets these tests use packages that import this one. The external test package fills it in.
+var TestHooks struct {
+	Backup, Restore func(ctx context.Context, from, to string) error
 }

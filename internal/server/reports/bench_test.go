@@ -13,7 +13,7 @@ import (
 
 	"headend/internal/server"
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -45,7 +45,7 @@ func largeFleet(b *testing.B, database string) fleet {
 	f.Must(200, "POST /imports/meters", inventoryOf(fleetSize-1))
 	f.Stop()
 	driver, source := "sqlite3", database+"?_synchronous=OFF&_journal_mode=OFF&_cache_size=-1000000"
-	if store.IsPostgres(database) {
+	if sqldb.IsPostgres(database) {
 		driver, source = "pgx", database
 	}
 	db, err := sql.Open(driver, source)

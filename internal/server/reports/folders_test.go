@@ -10,7 +10,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -47,7 +47,7 @@ func TestEachDaysFileIsWrittenOnceAcrossNodesAndStops(t *testing.T) {
 		f.read("m1", 60, "2026-06-10", "2026-06-11")
 		f.Stop()
 		f.clock.Set(servertest.Time("2026-06-12T09:00:00+02:00"))
-		if f.Node = f.Restart(); store.IsPostgres(database) {
+		if f.Node = f.Restart(); sqldb.IsPostgres(database) {
 			servertest.Start(t, f.Config)
 		}
 		f.awaitExport(func(s metering.ExportSchedule) bool {

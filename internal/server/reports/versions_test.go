@@ -16,7 +16,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -79,7 +79,7 @@ func (o outbox) wantRevisions(day int, want ...string) (files map[string][]strin
 // execute changes the database behind the product's back.
 func (o outbox) execute(statement string) {
 	driver, address := "sqlite3", o.Config.Database+"?_busy_timeout=10000"
-	if store.IsPostgres(o.Config.Database) {
+	if sqldb.IsPostgres(o.Config.Database) {
 		driver, address = "pgx", o.Config.Database
 	}
 	db, err := sql.Open(driver, address)

@@ -14,7 +14,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/service"
-	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -47,7 +47,7 @@ func Start(tb testing.TB, config server.Config) *Node {
 	config.Pace, config.Policy.CollectDays = cmp.Or(config.Pace, 0.1), cmp.Or(config.Policy.CollectDays, 2)
 	if _, benchmark := tb.(*testing.B); !benchmark {
 		// Starting connections is most of what a short test costs PostgreSQL.
-		config.DBConnections = store.FewestConnections
+		config.DBConnections = sqldb.FewestConnections
 	}
 	if config.Drivers == nil {
 		config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}

@@ -10,12 +10,12 @@ import (
 
 	"headend/internal/metering"
 	"headend/internal/server/servertest"
-	"headend/internal/store"
+	"headend/internal/store/maintenance"
 	"headend/internal/store/storetest"
 )
 
-func restore(t *testing.T, file, database string) (store.RestoreReport, error) {
-	return store.Restore(t.Context(), store.RestoreOrder{File: file, Database: database, Replace: true})
+func restore(t *testing.T, file, database string) (maintenance.RestoreReport, error) {
+	return maintenance.Restore(t.Context(), maintenance.RestoreOrder{File: file, Database: database, Replace: true})
 }
 
 func copyFile(t *testing.T, from, to string) {
@@ -43,7 +43,7 @@ func TestBackupAndItsKeyFileRestoreWholeOnAnotherMachine(t *testing.T) {
 			t.Errorf("%s has mode %v", path, mode)
 		}
 	}
-	if report := must(restore(t, file, elsewhere)); report != (store.RestoreReport{Meters: len(links), Summed: true}) {
+	if report := must(restore(t, file, elsewhere)); report != (maintenance.RestoreReport{Meters: len(links), Summed: true}) {
 		t.Errorf("%+v", report)
 	}
 	s.wantWhole(t, elsewhere, "")
@@ -84,7 +84,7 @@ func TestBackupOverwritesNothingAndSaysWhenItLacksTheKey(t *testing.T) {
 	database := s.withKeyFile(t)
 	file := backUp(t, database, "")
 	before := contents(file)
-	for reason, order := range map[string]store.BackupOrder{
+	for reason, order := range map[string]maintenance.BackupOrder{
 		"overwrites nothing":     {Database: database, File: file},
 		"exists":                 {Database: database, File: database},
 		"a database's own files": {Database: database, File: database + "-journal"},
@@ -94,15 +94,15 @@ func TestBackupOverwritesNothingAndSaysWhenItLacksTheKey(t *testing.T) {
 		"is not a database":      {Database: database + ".key", File: file + "2"},
 		"pg_dump":                {Database: "postgres://", File: file + "2"},
 	} {
-		_, err := store.Backup(t.Context(), order)
+		_, err := maintenance.Backup(t.Context(), order)
 		wantRefusal(t, err, reason)
 	}
 	if contents(file) != before {
 		t.Error("a refused backup changed the folder")
 	}
-	for order, known := range map[store.BackupOrder]bool{{WithoutKey: true}: true, {SecretKey: s.SecretKey}: true, {SecretKey: newKey}: false} {
+	for order, known := range map[maintenance.BackupOrder]bool{{WithoutKey: true}: true, {SecretKey: s.SecretKey}: true, {SecretKey: newKey}: false} {
 		order.Database, order.File = database, storetest.SQLite(t)
-		report := must(store.Backup(t.Context(), order))
+		report := must(maintenance.Backup(t.Context(), order))
 		if _, err := os.Stat(order.File + ".key"); err == nil || report.KeyKnown != known {
 			t.Errorf("%+v: %+v, and its key file: %v", order, report, err)
 		}
@@ -130,7 +130,7 @@ func TestRefusedRestoreTouchesNothing(t *testing.T) {
 	wantRefusal(t, err, "in use")
 	serving.close()
 	before := contents(database)
-	for reason, order := range map[string]store.RestoreOrder{
+	for reason, order := range map[string]maintenance.RestoreOrder{
 		"with --replace":         {File: good},
 		"does not match":         {File: altered, Replace: true},
 		"damaged":                {File: written(s.database[:len(s.database)/2]), Replace: true},
@@ -142,7 +142,7 @@ func TestRefusedRestoreTouchesNothing(t *testing.T) {
 		"there is no database":   {File: good + "x", Replace: true},
 	} {
 		order.Database = database
-		_, err := store.Restore(t.Context(), order)
+		_, err := maintenance.Restore(t.Context(), order)
 		if wantRefusal(t, err, reason); contents(database) != before {
 			t.Fatalf("refused with %q, it changed the folder", reason)
 		}

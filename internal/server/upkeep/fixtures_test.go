@@ -15,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"headend/internal/store"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -54,12 +55,12 @@ func TestEveryFixtureOpensWhole(t *testing.T) {
 func TestNewestFormatHasAFullFixture(t *testing.T) {
 	t.Parallel()
 	for _, path := range must(filepath.Glob("testdata/*.zip")) {
-		if s := loadSpecimen(t, path); s.Format == store.FormatVersion() {
+		if s := loadSpecimen(t, path); s.Format == sqldb.FormatVersion() {
 			s.wantFull(t)
 			return
 		}
 	}
-	t.Errorf("format %d has no fixture; run make fixture", store.FormatVersion())
+	t.Errorf("format %d has no fixture; run make fixture", sqldb.FormatVersion())
 }
 
 // wantFull checks for a row in every table, and a value in every sealed column.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"headend/internal/store"
+	"headend/internal/store/maintenance"
 	"headend/internal/store/storetest"
 )
 
@@ -42,7 +42,7 @@ func TestFailedMoveLeavesNothingAndCanBeRepeated(t *testing.T) {
 
 	execute(t, source, `DROP TABLE strange`)
 	var moved []string
-	check(t, store.MoveToPostgres(t.Context(), storeConfig(source, s.SecretKey), target, func(table store.MovedTable) {
+	check(t, maintenance.MoveToPostgres(t.Context(), storeConfig(source, s.SecretKey), target, func(table maintenance.MovedTable) {
 		if rows := queryTexts(t, target, postgresTables); len(moved) == 0 && len(rows) > 0 {
 			t.Errorf("tables can be seen before the move has ended: %v", rows)
 		}

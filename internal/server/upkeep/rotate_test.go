@@ -7,11 +7,13 @@ import (
 
 	"headend/internal/server/servertest"
 	"headend/internal/store"
+	"headend/internal/store/maintenance"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
-func rotate(t *testing.T, database, from, to string) (store.Rotation, error) {
-	return store.RotateKey(t.Context(), storeConfig(database, from), to)
+func rotate(t *testing.T, database, from, to string) (maintenance.Rotation, error) {
+	return maintenance.RotateKey(t.Context(), storeConfig(database, from), to)
 }
 
 func (s specimen) onBoth(t *testing.T, test func(t *testing.T, database string)) {
@@ -86,10 +88,10 @@ func TestKeyFileSurvivesACrashAtEachStepOfARotation(t *testing.T) {
 func TestRotationIsRefusedWhileANodeRuns(t *testing.T) {
 	storetest.OnBoth(t, func(t *testing.T, database string) {
 		_, err := rotate(t, database, storetest.SecretKey, newKey)
-		wantRefusal(t, err, map[bool]string{false: "there is no database", true: "no headend tables"}[store.IsPostgres(database)])
+		wantRefusal(t, err, map[bool]string{false: "there is no database", true: "no headend tables"}[sqldb.IsPostgres(database)])
 		openSite(t, database, storetest.SecretKey, servertest.Time("2026-06-10T10:00:00Z")).work()
 		reason := "in use"
-		if store.IsPostgres(database) {
+		if sqldb.IsPostgres(database) {
 			reason = "a node is running"
 			servertest.Eventually(t, "the node works", func() bool { return len(queryTexts(t, database, `SELECT name FROM river_leader`)) > 0 })
 		}

@@ -24,6 +24,8 @@ import (
 	"headend/internal/server"
 	"headend/internal/server/servertest"
 	"headend/internal/store"
+	"headend/internal/store/maintenance"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -111,7 +113,7 @@ func (s *site) once(key string) servertest.Client {
 // rawSQL opens a database behind the product's back.
 func rawSQL(t *testing.T, database string) *sql.DB {
 	driver := "sqlite3"
-	if store.IsPostgres(database) {
+	if sqldb.IsPostgres(database) {
 		driver = "pgx"
 	}
 	db := must(sql.Open(driver, database))
@@ -164,7 +166,7 @@ func (s specimen) onPostgres(t *testing.T) string {
 }
 
 func move(t *testing.T, database, secretKey, target string) error {
-	return store.MoveToPostgres(t.Context(), storeConfig(database, secretKey), target, func(store.MovedTable) {})
+	return maintenance.MoveToPostgres(t.Context(), storeConfig(database, secretKey), target, func(maintenance.MovedTable) {})
 }
 
 func wantRefusal(t *testing.T, err error, reason string) {

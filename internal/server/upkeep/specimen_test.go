@@ -14,6 +14,8 @@ import (
 	"headend/internal/server"
 	"headend/internal/server/servertest"
 	"headend/internal/store"
+	"headend/internal/store/maintenance"
+	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
 )
 
@@ -75,7 +77,7 @@ func newReadKey(key int) string {
 // makeSpecimen uses a node as its users would, copies its database in the
 // middle of a write to a meter, and leaves more work queued in the copy.
 func makeSpecimen(t *testing.T) *specimen {
-	s := &specimen{Format: store.FormatVersion(), SecretKey: storetest.SecretKey}
+	s := &specimen{Format: sqldb.FormatVersion(), SecretKey: storetest.SecretKey}
 	clock := servertest.NewClock("2026-06-10T10:01:00+02:00")
 	node := servertest.Start(t, server.Config{Now: clock.Now, ExportDirectory: t.TempDir()})
 	writing := servertest.NewGate(func(e sim.Exchange) bool { return e.Link == inDoubtLink && e.Type == setAccess })
@@ -122,7 +124,7 @@ func leaveImportUnfinished(t *testing.T, db *store.Store, id, name string) {
 
 func backUp(t *testing.T, database, secretKey string) (file string) {
 	file = storetest.SQLite(t)
-	must(store.Backup(t.Context(), store.BackupOrder{Database: database, File: file, SecretKey: secretKey}))
+	must(maintenance.Backup(t.Context(), maintenance.BackupOrder{Database: database, File: file, SecretKey: secretKey}))
 	return file
 }
 

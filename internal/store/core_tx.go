@@ -1,0 +1,119 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+
+	"headend/internal/metering"
+	"headend/internal/store/sqldb"
+)
+
+const chunkSize = sqldb.ChunkSize
+
+type scanner = sqldb.Scanner
+
+// conn runs the store's SQL, inside a transaction or, for a read, outside one.
+type conn struct {
+	*core
+	sql sqldb.Conn
+	// touched and changed are set inside a write.
+	touched *[]string
+	changed *txChanges
+}
+
+func (s *core) read(ctx context.Context) conn { return conn{core: s, sql: s.db.Read(ctx)} }
+
+// write runs fn in a transaction. It may run more than once.
+func (s *core) write(ctx context.Context, fn func(conn) error) error {
+	var touched []string
+	var made txChanges
+	err := s.db.Write(ctx, func(tx sqldb.Conn) error {
+		touched, made = nil, txChanges{}
+		c := conn{core: s, sql: tx, touched: &touched, changed: &made}
+		if err := fn(c); err != nil {
+			return err
+		}
+		return c.queueNotifications(c.changed)
+	})
+	if err != nil {
+		return err
+	}
+	s.changes.raise(touched)
+	if offer := s.offerUrgent.Load(); offer != nil {
+		for _, job := range made.urgentJobs {
+			(*offer)(job)
+		}
+	}
+	if s.ended != nil {
+		for _, ending := range made.commands {
+			s.ended(ending)
+		}
+	}
+	return nil
+}
+
+// writeValue is write for a function with a result.
+func writeValue[T any](ctx context.Context, s *core, fn func(conn) (T, error)) (value T, err error) {
+	err = s.write(ctx, func(c conn) (err error) {
+		value, err = fn(c)
+		return err
+	})
+	return value, err
+}
+
+// These stand in for embedding sqldb.Conn, which would let other packages run SQL.
+
+func (c conn) forUpdate(table string) string                  { return c.sql.ForUpdate(table) }
+func (c conn) exec(query string, args ...any) error           { return c.sql.Exec(query, args...) }
+func (c conn) change(query string, args ...any) error         { return c.sql.Change(query, args...) }
+func (c conn) count(query string, args ...any) (int, error)   { return c.sql.Count(query, args...) }
+func (c conn) row(query string, args ...any) *sql.Row         { return c.sql.Row(query, args...) }
+func (c conn) exists(query string, args ...any) (bool, error) { return c.sql.Exists(query, args...) }
+
+func (c conn) each(visit func(scanner) error, query string, args ...any) error {
+	return c.sql.Each(visit, query, args...)
+}
+
+func collect[T any](c conn, scan func(scanner) (T, error), query string, args ...any) ([]T, error) {
+	return sqldb.Collect(c.sql, scan, query, args...)
+}
+
+func scanValue[T any](row scanner) (T, error) { return sqldb.ScanValue[T](row) }
+
+// insertAll runs "head VALUES ... tail" for any number of rows.
+func (c conn) insertAll(head string, rows [][]any, tail string) error {
+	for chunk := range slices.Chunk(rows, chunkSize) {
+		values := strings.Repeat(","+marks(len(chunk[0])), len(chunk))[1:]
+		if err := c.exec(head+" VALUES "+values+" "+tail, slices.Concat(chunk...)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// marks gives "(?,?,...)" for n parameters, of which there is at least one.
+func marks(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }
+
+func arguments[T any](values []T) []any {
+	args := make([]any, len(values))
+	for i, value := range values {
+		args[i] = value
+	}
+	return args
+}
+
+// orNotFound names the thing that a query did not find.
+func orNotFound(err error, thing, id string) error {
+	if errors.Is(err, sql.ErrNoRows) {
+		return metering.Errorf(metering.CodeNotFound, "there is no %s %q", thing, id)
+	}
+	return err
+}
+
+// advance moves a counter on, and holds it until the transaction ends.
+func (c conn) advance(counter string) error {
+	return c.exec(`UPDATE counters SET value = value + 1 WHERE name = ?`, counter)
+}

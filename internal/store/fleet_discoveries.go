@@ -1,0 +1,97 @@
+package store
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"headend/internal/metering"
+)
+
+const (
+	selectDiscoveries = `SELECT d.id, l.address, d.link_address, d.point_address, d.finding, d.serial, d.meter_id, d.sealed_key, d.seen_at
+		FROM discoveries d JOIN lines l ON l.id = d.line_id`
+	discoveryLabel = "a discovered meter's key"
+)
+
+func (s *core) scanDiscovery(row scanner) (d metering.Discovery, at position, err error) {
+	var sealed []byte
+	err = row.Scan(&d.ID, lineAddress{&d.Line}, &d.LinkAddress, &d.PointAddress, &d.Finding, &d.Serial, &d.Meter, &sealed, instant{&d.SeenAt})
+	if err == nil && len(sealed) > 0 {
+		var keys metering.Keys
+		keys, err = s.unsealKeys(discoveryLabel, sealed)
+		d.Key = &keys.Read
+	}
+	return d, position{Seq: d.ID}, err
+}
+
+// Discovery gives one discovery.
+func (s Fleet) Discovery(ctx context.Context, id int64) (metering.Discovery, error) {
+	discovery, _, err := s.scanDiscovery(s.read(ctx).row(selectDiscoveries+` WHERE d.id = ?`, id))
+	return discovery, orNotFound(err, "discovery", strconv.FormatInt(id, 10))
+}
+
+// Discoveries lists what scans have found that is not as on record.
+func (s Fleet) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+	list := listing[metering.Discovery]{query: selectDiscoveries, order: bySeq("d.id"), scan: s.scanDiscovery}
+	list.where.match("d.finding", string(finding))
+	return list.page(s.read(ctx), paging)
+}
+
+// DeleteDiscovery dismisses a discovery, until a scan finds the same again.
+func (s Fleet) DeleteDiscovery(ctx context.Context, id int64) error {
+	return s.write(ctx, func(c conn) error { return c.deleteDiscovery(id) })
+}
+
+func (c conn) deleteDiscovery(id int64) error {
+	return orNotFound(c.change(`DELETE FROM discoveries WHERE id = ?`, id), "discovery", strconv.FormatInt(id, 10))
+}
+
+// AdoptDiscovery saves the one meter in save as the equipment that was discovered.
+func (s Fleet) AdoptDiscovery(ctx context.Context, d metering.Discovery, save MeterSave) error {
+	id := save.Changes[0].ID
+	return s.write(ctx, func(c conn) error {
+		if err := c.deleteDiscovery(d.ID); err != nil {
+			return err
+		}
+		if _, err := c.saveMeters(save); err != nil {
+			return err
+		}
+		if d.Finding != metering.FoundMoved {
+			return c.installEquipment(id, d.Serial, d.SeenAt, time.Time{})
+		}
+		if err := c.setFault(nil, `id = ?`, id); err != nil {
+			return err
+		}
+		return c.exec(`DELETE FROM discoveries WHERE meter_id = ?`, id)
+	})
+}
+
+func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {
+	for _, probe := range r.Scanned {
+		err := c.exec(`DELETE FROM discoveries WHERE line_id = ? AND link_address = ? AND point_address = ?`, lineID, probe.LinkAddress, probe.PointAddress)
+		if err != nil {
+			return err
+		}
+	}
+	var rows [][]any
+	for _, d := range r.Discoveries {
+		var sealed []byte
+		if d.Key != nil {
+			sealed = c.sealKeys(discoveryLabel, metering.Keys{Read: *d.Key})
+		}
+		rows = append(rows, []any{lineID, d.LinkAddress, d.PointAddress, d.Finding, d.Serial, d.Meter, sealed, millis(d.SeenAt)})
+	}
+	return c.insertAll(`INSERT INTO discoveries (line_id, link_address, point_address, finding, serial, meter_id, sealed_key, seen_at)`, rows, "")
+}
+
+// MetersAt gives the meters on record behind one link address of a line.
+func (s Fleet) MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error) {
+	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.line_id = ? AND m.link_address = ? AND m.removed_at = 0 ORDER BY m.id`, lineID, linkAddress)
+}
+
+// MetersWithSerial gives the meters on record with a serial number: one for
+// each measuring point of that recorder.
+func (s Fleet) MetersWithSerial(ctx context.Context, serial string) ([]metering.Meter, error) {
+	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.serial = ? AND m.removed_at = 0 ORDER BY m.id`, serial)
+}

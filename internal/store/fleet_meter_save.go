@@ -1,0 +1,177 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"headend/internal/metering"
+)
+
+// MeterChange is a checked input. Line is set when the input names one.
+type MeterChange struct {
+	metering.MeterInput
+	Line *LineInput
+}
+
+// MeterSave is a set of changes that are made together or not at all.
+type MeterSave struct {
+	Changes []MeterChange
+	SaveTerms
+	// By is who the history names for the commands that read withdrawn days again.
+	By string
+}
+
+// SaveTerms say when a save is only to be reported, and not made.
+type SaveTerms struct {
+	DryRun bool
+	// Agreed, if set, is the digest of the only withdrawal that the save may make.
+	Agreed *string
+}
+
+// Saved says what a save did, or would do.
+type Saved struct {
+	metering.SaveReport
+	// Last is the last meter that it names, as it leaves it.
+	Last metering.Meter
+}
+
+// ErrNotAgreed comes with the report of a save that was not made, since its withdrawal is not the one agreed.
+var ErrNotAgreed = errors.New("the save would withdraw readings that were not agreed to")
+
+// Check gives ErrNotAgreed if a save with that report is outside the terms.
+func (t SaveTerms) Check(report metering.SaveReport) error {
+	if t.Agreed != nil && report.Withdrawn.Meters > 0 && report.Withdrawn.Digest != *t.Agreed {
+		return ErrNotAgreed
+	}
+	return nil
+}
+
+// SaveMeters adds and changes a few meters, with their lines and groups, in one transaction. Many take an Import.
+func (s Fleet) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
+	if save.DryRun {
+		_, saved, err := (&meterPlan{conn: s.read(ctx)}).compareAll(save.Changes)
+		return saved, err
+	}
+	return writeValue(ctx, s.core, func(c conn) (Saved, error) { return c.saveMeters(save) })
+}
+
+func (c conn) saveMeters(save MeterSave) (Saved, error) {
+	edits, saved, err := (&meterPlan{conn: c}).compareAll(save.Changes)
+	if err == nil {
+		err = save.Check(saved.SaveReport)
+	}
+	if err != nil {
+		return saved, err
+	}
+	return saved, c.applyEdits(edits, save.By)
+}
+
+func (c conn) applyEdits(edits []meterEdit, by string) error {
+	var lines []LineInput
+	for _, edit := range edits {
+		if edit.change.Line != nil {
+			lines = append(lines, *edit.change.Line)
+		}
+	}
+	lineIDs, err := c.ensureLines(lines)
+	if err != nil {
+		return err
+	}
+	meters := make([]metering.Meter, len(edits))
+	for i, edit := range edits {
+		if meters[i] = edit.after; edit.change.Line != nil {
+			meters[i].LineID = lineIDs[edit.change.Line.Address.Identity()]
+		}
+	}
+	for chunk := range slices.Chunk(meters, chunkSize) {
+		if err := c.writeMeters(chunk); err != nil {
+			return err
+		}
+	}
+	for i, edit := range edits {
+		if edit.found {
+			if err := c.followUp(edit.before, meters[i], by); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c conn) writeMeters(meters []metering.Meter) error {
+	var ids []any
+	var rows, groups, memberships [][]any
+	seen := map[string]bool{}
+	for _, m := range meters {
+		ids = append(ids, m.ID)
+		rows = append(rows, []any{
+			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress), c.sealKeys(keysLabel(m.ID), m.Keys),
+			m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS), int64(m.InstalledOn), millis(m.CreatedAt),
+			m.Boundary, m.Side, m.ReverseWired, listText(m.ContractedKW), m.SummerTime,
+		})
+		for _, group := range m.Groups {
+			memberships = append(memberships, []any{m.ID, group})
+			if !seen[group] {
+				seen[group], groups = true, append(groups, []any{group})
+			}
+		}
+	}
+	err := c.insertAll(`INSERT INTO meters (id, name, protocol, line_id, link_address, point_address, sealed_keys,
+		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw, summer_time)`, rows, `ON CONFLICT (id) DO UPDATE SET
+		name = excluded.name, protocol = excluded.protocol, line_id = excluded.line_id, link_address = excluded.link_address,
+		point_address = excluded.point_address, sealed_keys = excluded.sealed_keys, time_zone = excluded.time_zone,
+		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0,
+		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw,
+		summer_time = excluded.summer_time`)
+	if err != nil {
+		return err
+	}
+	if err := c.insertAll(`INSERT INTO meter_groups (id)`, groups, `ON CONFLICT DO NOTHING`); err != nil {
+		return err
+	}
+	if err := c.exec(`DELETE FROM memberships WHERE meter_id IN `+marks(len(ids)), ids...); err != nil {
+		return err
+	}
+	return c.insertAll(`INSERT INTO memberships (meter_id, group_id)`, memberships, `ON CONFLICT DO NOTHING`)
+}
+
+// followUp deals with what was learnt, read or queued under the old record.
+func (c conn) followUp(before, after metering.Meter, by string) error {
+	if !before.RemovedAt.IsZero() || before.Protocol != after.Protocol {
+		if err := c.forgetDevice(before, ""); err != nil {
+			return err
+		}
+	}
+	if before.ReachedAs(after) {
+		return nil
+	}
+	// A new key or address may open what the old one could not.
+	if err := c.forgetRecollection(after.ID); err != nil {
+		return err
+	}
+	if err := c.restartCommands(after); err != nil {
+		return err
+	}
+	if !withdraws(before, after) {
+		return c.followHabit(before, after)
+	}
+	withdrawn, err := c.withdrawReadings(after.ID)
+	if err != nil || len(withdrawn) == 0 || c.rereading == nil {
+		return err
+	}
+	now := c.now().UTC().Truncate(time.Millisecond)
+	return c.addCommands(metering.RoutineCommands(after, c.rereading(withdrawn, metering.DateOf(now)), by, now))
+}
+
+// followHabit acts on a habit that an operator has set or cleared.
+func (c conn) followHabit(before, after metering.Meter) error {
+	if before.SummerTime == after.SummerTime {
+		return nil
+	}
+	if err := c.lockEquipment(&after); err != nil {
+		return err
+	}
+	return c.changeHabit(before, &after)
+}

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package maintenance
+
+func handOver(...string) error { return nil }

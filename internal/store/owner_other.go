@@ -1,5 +1,0 @@
-//go:build !unix
-
-package store
-
-func handOver(...string) error { return nil }

@@ -1,0 +1,26 @@
+package store
+
+// WatchCommand signals when a command stops running, or ends.
+func (s Queue) WatchCommand(id string) (raised <-chan struct{}, stop func()) {
+	return s.changes.watch(id)
+}
+
+// OnInterrupted calls tell, which must not block, when this process may have
+// cancelled, expired or requeued a command since it was claimed.
+func (s Queue) OnInterrupted(work *Work, tell func()) (stop func()) {
+	stop = s.changes.on(work.Command.ID, tell)
+	if s.changes.interruptions.Load() != work.interruptions {
+		tell()
+	}
+	return stop
+}
+
+// WatchLine signals when a line gets work.
+func (s Queue) WatchLine(id int64) (raised <-chan struct{}, stop func()) {
+	return s.changes.watch(lineTopic(id))
+}
+
+// WatchBatches signals when a batch has commands left to fan out.
+func (s Queue) WatchBatches() (raised <-chan struct{}, stop func()) {
+	return s.changes.watch(batchesTopic)
+}

@@ -1,0 +1,48 @@
+package sqldb
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+)
+
+// repeatAfter is how long a message of River's is left out after it has been logged.
+const repeatAfter = time.Minute
+
+// JobLog gives the log for River, which at info level reports every few seconds
+// that all is well, and in an outage reports every poll of every queue.
+func JobLog(log *slog.Logger) *slog.Logger {
+	return slog.New(newsOnly{log.Handler(), &lastLogged{at: map[string]time.Time{}}})
+}
+
+type newsOnly struct {
+	slog.Handler
+	last *lastLogged
+}
+
+type lastLogged struct {
+	mu sync.Mutex
+	at map[string]time.Time
+}
+
+func (n newsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && n.Handler.Enabled(ctx, level)
+}
+
+func (n newsOnly) Handle(ctx context.Context, record slog.Record) error {
+	n.last.mu.Lock()
+	repeat := record.Time.Sub(n.last.at[record.Message]) < repeatAfter
+	if !repeat {
+		n.last.at[record.Message] = record.Time
+	}
+	n.last.mu.Unlock()
+	if repeat {
+		return nil
+	}
+	return n.Handler.Handle(ctx, record)
+}
+
+func (n newsOnly) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return newsOnly{n.Handler.WithAttrs(attrs), n.last}
+}

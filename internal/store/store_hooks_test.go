@@ -1,0 +1,20 @@
+package store_test
+
+import (
+	"context"
+
+	"headend/internal/store"
+	"headend/internal/store/maintenance"
+	"headend/internal/store/storetest"
+)
+
+func init() {
+	store.TestHooks.Backup = func(ctx context.Context, database, file string) error {
+		_, err := maintenance.Backup(ctx, maintenance.BackupOrder{Database: database, File: file, SecretKey: storetest.SecretKey})
+		return err
+	}
+	store.TestHooks.Restore = func(ctx context.Context, file, database string) error {
+		_, err := maintenance.Restore(ctx, maintenance.RestoreOrder{File: file, Database: database, SecretKey: storetest.SecretKey})
+		return err
+	}
+}

@@ -36,12 +36,20 @@ type locale struct {
 	templates sync.Map
 }
 
-var locales = sync.OnceValue(func() map[string]*locale {
-	return map[string]*locale{
+// locales has the panel's languages by their codes.
+type locales map[string]*locale
+
+// newLocales takes the translations that the protocols bring.
+func newLocales(translations ...fs.FS) (locales, error) {
+	spanish, err := translate.Spanish(translations...)
+	return locales{
 		"en": {Code: "en", dateLayout: "2 Jan 2006", printer: message.NewPrinter(language.BritishEnglish)},
-		"es": {Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish), catalog: loadCatalog("es"), messages: translate.Spanish()},
-	}
-})
+		"es": {
+			Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish),
+			catalog: loadCatalog("es"), messages: spanish,
+		},
+	}, err
+}
 
 // loadCatalog joins a language's files. They are embedded, and a test loads them.
 func loadCatalog(code string) map[string]string {
@@ -59,12 +67,13 @@ func loadCatalog(code string) map[string]string {
 // Spain's other languages fall back to Spanish, and the rest to English.
 var languages = language.NewMatcher([]language.Tag{language.English, language.Spanish})
 
-func localeOf(r *http.Request) *locale {
-	if chosen, err := r.Cookie(languageCookie); err == nil && locales()[chosen.Value] != nil {
-		return locales()[chosen.Value]
+// of gives the language that the user chose, or else the browser's.
+func (l locales) of(r *http.Request) *locale {
+	if chosen, err := r.Cookie(languageCookie); err == nil && l[chosen.Value] != nil {
+		return l[chosen.Value]
 	}
 	_, index := language.MatchStrings(languages, r.Header.Get("Accept-Language"))
-	return locales()[[]string{"en", "es"}[index]]
+	return l[[]string{"en", "es"}[index]]
 }
 
 // T translates English text, and fills in its verbs as Sprintf does, with numbers in the language's form.
@@ -82,10 +91,10 @@ func (l *locale) failure(english *metering.Error) *metering.Error {
 		return nil
 	}
 	translated := *english
-	if problem, named := strings.CutPrefix(english.Message, english.Field+": "); named {
+	if problem, named := strings.CutPrefix(english.Message, english.Field+": "); named && english.Translatable.ID == "" {
 		translated.Message = english.Field + ": " + l.messages.Message(problem)
 	} else {
-		translated.Message = l.messages.Message(english.Message)
+		translated.Message = l.messages.Message(english.Message, english.Translatable)
 	}
 	return &translated
 }

@@ -15,6 +15,15 @@ var (
 	verb       = regexp.MustCompile(`%[.\d]*[a-z%]`)
 )
 
+func localeFor(t *testing.T, code string) *locale {
+	t.Helper()
+	all, err := newLocales()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return all[code]
+}
+
 func englishTexts(t *testing.T) map[string]bool {
 	texts := map[string]bool{}
 	for _, english := range words {
@@ -37,8 +46,9 @@ func englishTexts(t *testing.T) map[string]bool {
 }
 
 func TestEveryTextIsInSpanishWithTheSameVerbs(t *testing.T) {
+	catalog := localeFor(t, "es").catalog
 	for english := range englishTexts(t) {
-		spanish := locales()["es"].catalog[english]
+		spanish := catalog[english]
 		if spanish == "" || !slices.Equal(verb.FindAllString(english, -1), verb.FindAllString(spanish, -1)) {
 			t.Errorf("%q: %q", english, spanish)
 		}
@@ -46,13 +56,13 @@ func TestEveryTextIsInSpanishWithTheSameVerbs(t *testing.T) {
 }
 
 func TestATinyDriftIsNotMinusZero(t *testing.T) {
-	if got := locales()["en"].Number(new(-0.002)); got != "0" {
+	if got := localeFor(t, "en").Number(new(-0.002)); got != "0" {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestNumbersFollowTheLanguage(t *testing.T) {
-	if got := locales()["es"].Number(1234567.25) + " " + locales()["en"].Number(1234567); got != "1.234.567,2 1,234,567" {
+	if got := localeFor(t, "es").Number(1234567.25) + " " + localeFor(t, "en").Number(1234567); got != "1.234.567,2 1,234,567" {
 		t.Errorf("got %s", got)
 	}
 }

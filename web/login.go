@@ -65,7 +65,7 @@ func signOut(v *visit) error {
 }
 
 func savePreferences(v *visit) error {
-	if language := v.value("language"); locales()[language] != nil {
+	if language := v.value("language"); v.locales[language] != nil {
 		v.setCookie(languageCookie, language, preferenceLife)
 	}
 	return v.redirect(localPath(v.value("next")), "")

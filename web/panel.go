@@ -4,6 +4,7 @@ package web
 
 import (
 	"embed"
+	"io/fs"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -25,6 +26,7 @@ const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; 
 type panel struct {
 	service *service.Service
 	log     *slog.Logger
+	locales locales
 	// secure says that users reach the panel by HTTPS, through a proxy.
 	secure bool
 }
@@ -42,8 +44,13 @@ func (r routes) get(path string, h handler)  { r.router.Get(path, r.panel.serve(
 func (r routes) post(path string, h handler) { r.router.Post(path, r.panel.serve(signedIn(h))) }
 
 // Mount adds the panel to a router. PublicURL is where users reach it, if that is through a proxy.
-func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logger) error {
-	p := &panel{service: svc, log: log}
+// Translations are the protocols' own, as translate.Spanish takes them.
+func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logger, translations ...fs.FS) error {
+	locales, err := newLocales(translations...)
+	if err != nil {
+		return err
+	}
+	p := &panel{service: svc, log: log, locales: locales}
 	crossOrigin := http.NewCrossOriginProtection()
 	if public, err := url.Parse(publicURL); err == nil && public.Host != "" {
 		p.secure = public.Scheme == "https"
@@ -91,7 +98,7 @@ func protect(next http.Handler) http.Handler {
 
 func (p *panel) serve(h handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		v := &visit{panel: p, w: w, r: r, ctx: r.Context(), locale: localeOf(r)}
+		v := &visit{panel: p, w: w, r: r, ctx: r.Context(), locale: p.locales.of(r)}
 		w.Header().Set("Cache-Control", "no-store")
 		if err := h(v); err != nil {
 			v.fail(err)

@@ -83,22 +83,25 @@ func (s *session) refused(refused *refusal, r request) error {
 	code, advice := metering.CodeRefused, ""
 	switch cause := refused.cause; {
 	case cause == asdu.CauseUnknownAddress:
-		advice = fmt.Sprintf("; check the point address, which is set to %d", s.target.PointAddress)
+		advice = fmt.Sprintf("check the point address, which is set to %d", s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession && cause == asdu.CauseConfirmation:
 		return metering.Errorf(metering.CodeWrongKey, "%s rejected the key for point %d; check the key, and that it belongs to this measuring point",
 			s.meter(), s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession:
-		advice = "; check the point address and the key"
+		advice = "check the point address and the key"
 	case r.kind == asdu.TypeCloseSession:
-		advice = "; the session may have timed out"
+		advice = "the session may have timed out"
 	case cause == asdu.CauseTypeUnavailable && r.kind.Pattern() == asdu.PatternCommand:
-		advice = "; check that the write key is the meter's general key, and not its read-only one"
+		advice = "check that the write key is the meter's general key, and not its read-only one"
 	case cause == asdu.CauseTypeUnavailable:
 		code = metering.CodeUnsupported
 	case cause == asdu.CauseUnknownRecord:
-		advice = "; check that the meter has it in use"
+		advice = "check that the meter has it in use"
 	}
-	return metering.Errorf(code, "%s refused %s: %w%s", s.meter(), r, refused, advice)
+	if advice == "" {
+		return metering.Errorf(code, "%s refused %s: %w", s.meter(), r, refused)
+	}
+	return metering.Errorf(code, "%s refused %s: %w; %s", s.meter(), r, refused, advice)
 }
 
 func (s *session) broken(cause error) error {

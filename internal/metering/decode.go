@@ -91,8 +91,9 @@ func Within(parent string, err error) error {
 	}
 	inner := AsError(err)
 	if inner.Field == "" {
-		return Invalid(parent, "%s", inner.Message)
+		return Invalid(parent, "%v", inner)
 	}
+	inner.Translatable = Messagef("%s.%s", parent, inner.Translatable).Abridged()
 	inner.Field, inner.Message = parent+"."+inner.Field, parent+"."+inner.Message
 	return inner
 }

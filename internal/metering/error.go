@@ -42,11 +42,11 @@ const (
 // Causes that a driver gives its errors, where a command can go on without that part.
 var (
 	// ErrIgnored is a meter's taking a request and never answering it, though it stays on the line.
-	ErrIgnored = errors.New("the meter ignores this request")
+	ErrIgnored = Problemf("the meter ignores this request")
 	// ErrOtherPeriod is a stretch of a curve that was recorded with another period.
-	ErrOtherPeriod = errors.New("recorded with another period")
+	ErrOtherPeriod = Problemf("recorded with another period")
 	// ErrIncomplete is a list that the meter always breaks off, or leaves records out of.
-	ErrIncomplete = errors.New("the meter does not give the whole list")
+	ErrIncomplete = Problemf("the meter does not give the whole list")
 )
 
 // Error says what happened and what to check.
@@ -57,7 +57,9 @@ type Error struct {
 	Field string `json:"field,omitempty"`
 	// Cells are the places at fault in a file.
 	Cells []CellError `json:"-"`
-	cause error
+	// Translatable is Message as an id and arguments, for the panel. It is empty if the error was stored with no id.
+	Translatable Message `json:"-"`
+	cause        error
 }
 
 // CellError is a fault in one cell of a file. Row counts from 1, as a
@@ -71,10 +73,41 @@ type CellError struct {
 func (e *Error) Error() string { return e.Message }
 func (e *Error) Unwrap() error { return e.cause }
 
-// Errorf makes an Error. As with fmt.Errorf, %w keeps a cause.
+// Errorf makes an Error. As with fmt.Errorf, %w keeps a cause. The format is the message's id, so it must be a constant.
 func Errorf(code Code, format string, args ...any) error {
 	err := fmt.Errorf(format, args...)
-	return &Error{Code: code, Message: err.Error(), cause: err}
+	return &Error{Code: code, Message: err.Error(), Translatable: translatable(err.Error(), format, args), cause: err}
+}
+
+// Problemf is fmt.Errorf for an error that users may see. It has no code of its own: its caller or its cause gives one.
+func Problemf(format string, args ...any) error {
+	err := fmt.Errorf(format, args...)
+	return &problem{err, translatable(err.Error(), format, args)}
+}
+
+// Wrapf puts context that users may see in front of err, and keeps its code. It returns nil if err is nil.
+func Wrapf(err error, format string, args ...any) error {
+	if err == nil {
+		return nil
+	}
+	return Problemf("%s: %w", Messagef(format, args...), err)
+}
+
+type problem struct {
+	error
+	message Message
+}
+
+func (p *problem) Message() Message { return p.message }
+func (p *problem) Unwrap() error    { return p.error }
+
+// translatable gives the bounded message of an error whose text is english.
+func translatable(english, format string, args []any) Message {
+	m, ok := newMessage(format, args)
+	if !ok {
+		m = foreign(english)
+	}
+	return m.Abridged()
 }
 
 // Caused makes an Error whose cause is for the log, and stays out of its message.
@@ -84,7 +117,8 @@ func Caused(code Code, message string, cause error) error {
 
 // Invalid reports bad input. The message should give the fix.
 func Invalid(field, format string, args ...any) error {
-	return &Error{Code: CodeInvalid, Field: Abridge(field), Message: Abridge(field + ": " + fmt.Sprintf(format, args...))}
+	m := Messagef("%s: %s", field, Messagef(format, args...))
+	return &Error{Code: CodeInvalid, Field: Abridge(field), Message: Abridge(m.String()), Translatable: m.Abridged()}
 }
 
 // CodeOf gives err's code: none for nil, and CodeInternal for a foreign error.
@@ -107,7 +141,7 @@ func AsError(err error) *Error {
 	if known, ok := errors.AsType[*Error](err); ok {
 		flat = *known
 	}
-	flat.Message = err.Error()
+	flat.Message, flat.Translatable = err.Error(), MessageOf(err).Abridged()
 	return &flat
 }
 

@@ -13,10 +13,13 @@ func Shorten(text string, most int) string {
 	return text
 }
 
+// longestText is the most bytes that Abridge leaves whole.
+const longestText = 2000
+
 // Abridge leaves out the middle of a message that quotes a very long input, and keeps the advice at its end.
 func Abridge(message string) string {
-	const longest, kept = 2000, 400
-	if len(message) <= longest {
+	const kept = 400
+	if len(message) <= longestText {
 		return message
 	}
 	return strings.ToValidUTF8(message[:kept]+"…"+message[len(message)-kept:], "")

@@ -2,13 +2,73 @@
 package translate
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"net"
 	"strings"
 	"testing"
+	"testing/fstest"
+
+	"headend/internal/metering"
 )
 
-func TestMessagesAreReadBackIntoTheirFormats(t *testing.T) {
+func spanishCatalog(t *testing.T, extra ...fs.FS) *Catalog {
+	t.Helper()
+	c, err := Spanish(extra...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func TestAMessageIsTranslatedByItsID(t *testing.T) {
 	t.Parallel()
+	c := spanishCatalog(t)
+	passed := metering.Problemf("that time has passed")
+	reset := &net.OpError{Op: "read", Net: "tcp", Addr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 4001}, Err: errors.New("connection reset by peer")}
+	for want, err := range map[string]error{
+		"params.at: ese momento ya ha pasado": metering.Within("params", metering.Invalid("at", "%v", passed)),
+		"no existe el contador \"m1\"":        metering.Problemf("there is no %s %q", metering.Phrase("meter"), "m1"),
+
+		// A user's text is a value, even where it reads like a message.
+		"no existe meter \"that time has passed\"":      metering.Problemf("there is no %s %q", "meter", "that time has passed"),
+		"la orden that time has passed no ha terminado": metering.Problemf("command %s has not ended", "that time has passed"),
+
+		// What the system says is translated, or else set apart.
+		"sin conexión con g: se agotó el plazo":                                 metering.Problemf("no connection to %s: %w", "g", context.DeadlineExceeded),
+		"sin conexión con g: 127.0.0.1:4001: el otro extremo cortó la conexión": metering.Problemf("no connection to %s: %w", "g", reset),
+		"sin conexión con g: detalle técnico «tls: bad record MAC»":             metering.Problemf("no connection to %s: %w", "g", errors.New("tls: bad record MAC")),
+
+		// One id with no translation leaves the whole message in English.
+		"no connection to g: ask a poet": metering.Problemf("no connection to %s: %w", "g", metering.Problemf("ask a poet")),
+	} {
+		if got := c.Message(err.Error(), metering.MessageOf(err)); got != want {
+			t.Errorf("%s\n got %s\nwant %s", err, got, want)
+		}
+	}
+}
+
+func TestAProtocolBringsItsOwnSpanish(t *testing.T) {
+	t.Parallel()
+	own := func(text string) fs.FS { return fstest.MapFS{"es/errors.json": {Data: []byte(text)}} }
+	c := spanishCatalog(t, own(`{"client %d is not known": "no se conoce el cliente %d"}`))
+	err := metering.Problemf("no connection to %s: %w", "g", metering.Problemf("client %d is not known", 16))
+	const want = "sin conexión con g: no se conoce el cliente 16"
+	if byID, bySearch := c.Message(err.Error(), metering.MessageOf(err)), c.Message(err.Error()); byID != want || bySearch != want {
+		t.Errorf("got %q and %q", byID, bySearch)
+	}
+	for _, bad := range []string{`{"client %d": "cliente"}`, `[`} {
+		if _, err := Spanish(own(bad)); err == nil {
+			t.Errorf("%s was taken", bad)
+		}
+	}
+}
+
+func TestATextWithNoIDIsAllSpanishOrAllEnglish(t *testing.T) {
+	t.Parallel()
+	c := spanishCatalog(t)
 	for english, want := range map[string]string{
 		"no answer from link address 7000 on tcp://127.0.0.1:4001 after 3 tries of 2s; link address 9 was heard instead; " +
 			"the gateway accepted the connection, so check the link address and the port's speed and format": "" +
@@ -30,11 +90,11 @@ func TestMessagesAreReadBackIntoTheirFormats(t *testing.T) {
 		"":                                 "",
 		"use a bigger hammer":              "use a bigger hammer",
 		"the moon is 3 days old":           "the moon is 3 days old",
-		"that time has passed; ask a poet": "ese momento ya ha pasado; ask a poet",
+		"that time has passed; ask a poet": "that time has passed; ask a poet",
 		"the line broke while talking to link address 1: read tcp: connection reset by peer; check the signal at both modems": "" +
-			"la línea se cortó durante la comunicación con la dirección de enlace 1: read tcp: connection reset by peer; compruebe la señal de los dos módems",
+			"la línea se cortó durante la comunicación con la dirección de enlace 1: el otro extremo cortó la conexión; compruebe la señal de los dos módems",
 	} {
-		if got := Spanish().Message(english); got != want {
+		if got := c.Message(english); got != want {
 			t.Errorf("%s\n got %s\nwant %s", english, got, want)
 		}
 	}
@@ -43,27 +103,24 @@ func TestMessagesAreReadBackIntoTheirFormats(t *testing.T) {
 // One format may be taken for another, or a translation may lose or swap a value.
 func TestEveryFormatGivesItsOwnTranslationWithEveryValue(t *testing.T) {
 	t.Parallel()
-	for english, spanish := range load("es/*.json") {
-		p, translated := newPattern(english, spanish), verbs(spanish)
-		if len(translated) != len(p.blanks) {
-			t.Errorf("%q and %q differ in their blanks", english, spanish)
-			continue
-		}
+	c := spanishCatalog(t)
+	for english, spanish := range c.formats {
+		p := newPattern(english, spanish)
 		text, want := p.around[0], p.become[0]
 		for i, b := range p.blanks {
 			value := fmt.Sprint(70 + i)
 			shown := value
-			if b.verb == 'q' {
-				if value = `"` + value + `"`; !b.nested {
+			if b.english == "%q" {
+				if value = `"` + value + `"`; b.translated != "%m" {
 					shown = value
 				}
 			}
-			if verb := translated[i][1]; (verb == 'd' || verb == 'q') && verb != b.verb {
+			if (b.translated == "%d" || b.translated == "%q") && b.translated[1] != b.english[len(b.english)-1] {
 				t.Errorf("%q and %q differ in blank %d", english, spanish, i+1)
 			}
 			text, want = text+value+p.around[i+1], want+shown+p.become[i+1]
 		}
-		if got := Spanish().Message(text); got != want {
+		if got := c.Message(text); got != want {
 			t.Errorf("%s\n got %s\nwant %s", text, got, want)
 		}
 	}
@@ -71,9 +128,10 @@ func TestEveryFormatGivesItsOwnTranslationWithEveryValue(t *testing.T) {
 
 func TestAMessageOfEndlessClausesIsLeftWhole(t *testing.T) {
 	t.Parallel()
+	c := spanishCatalog(t)
 	for _, clauses := range []int{150, 100_000} {
 		text := strings.Repeat("aa bb: c; d, ", clauses)
-		if got := Spanish().Message(text); got != text {
+		if got := c.Message(text); got != text {
 			t.Errorf("got %.200s", got)
 		}
 	}
@@ -81,6 +139,7 @@ func TestAMessageOfEndlessClausesIsLeftWhole(t *testing.T) {
 
 func TestAFramesValuesAreTranslatedButNotAMetersText(t *testing.T) {
 	t.Parallel()
+	c := spanishCatalog(t)
 	const (
 		english = "repeat: to link address 1: send data (function 3), FCB 1; ASDU 190 (read increment blocks), cause 6 (activation), negative, point 1, record 11 (curve 1), count 1; "
 		spanish = "repetición: a la dirección de enlace 1: enviar datos (función 3), FCB 1; ASDU 190 (leer bloques de incrementos), causa 6 (activación), negativa, punto 1, registro 11 (curva 1), objetos 1; "
@@ -90,7 +149,7 @@ func TestAFramesValuesAreTranslatedButNotAMetersText(t *testing.T) {
 		"intervals[1]: no end, active_import 5 quality 64 (clock stepped)":                "intervalos[1]: sin fin, activa entrante 5 calidad 64 (salto de reloj)",
 		"recorder: program_label from end to end":                                         "recorder: program_label from end to end",
 	} {
-		if got := Spanish().Frame(english + values); got != spanish+want {
+		if got := c.Frame(english + values); got != spanish+want {
 			t.Errorf("got %s", got)
 		}
 	}

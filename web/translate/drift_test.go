@@ -93,7 +93,8 @@ func TestEveryTranslatedTextIsStillInTheSource(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, glob := range []string{"es/*.json", "es_frame_values.json"} {
-		for english := range load(glob) {
+		texts, _ := load(glob, files)
+		for english := range texts {
 			if !source.texts[english] && !source.texts[english+" "] {
 				t.Errorf("the source no longer says %q; change it and its translation in web/translate/%s", english, glob)
 			}
@@ -107,7 +108,7 @@ func TestEveryRefusalOfAFormIsInSpanish(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spanish := load("es/*.json")
+	spanish := spanishCatalog(t).formats
 	for format, path := range source.refusals {
 		checksForms := slices.Contains([]string{"service", "settings", "tariff", "report", "export", "web"}, filepath.Base(filepath.Dir(path)))
 		if checksForms && prose.MatchString(format) && spanish[format] == "" {

@@ -5,70 +5,69 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"headend/internal/metering"
 )
 
-// sureWeight is how many letters of its own show that a format made a text, even if
-// the blanks hold English that is not known. "use %s" would fit too much.
-const sureWeight = 19
-
-var (
-	// blanks takes verbs that touch as one, since nothing tells where the first ends.
-	blanks = regexp.MustCompile(`(?:%[-+.\d]*[a-zA-Z])+`)
-	number = regexp.MustCompile(`^[-+]?\d+(\.\d+)?`)
-)
+var number = regexp.MustCompile(`^[-+]?\d+(\.\d+)?`)
 
 // pattern is a format and its translation, each cut at its blanks, which come in the same order.
 type pattern struct {
-	english        string
+	english string
+	// around is the English text before, between and after the blanks, and become is its translation.
 	around, become []string
 	blanks         []blank
-	// weight counts the letters around the blanks.
+	// weight counts the English letters around the blanks.
 	weight int
 }
 
-type blank struct {
-	// verb is the last letter of the English one.
-	verb byte
-	// nested is set where the translation has %m: the blank holds a message. Any other holds a value, such as a user's text.
-	nested bool
-}
+// blank is a verb of the English format and the verb of the translation. If the second is %m,
+// the blank holds another message. Otherwise it holds a value, such as a user's text.
+type blank struct{ english, translated string }
 
 func newPattern(english, translation string) pattern {
-	p := pattern{english: english, around: around(english), become: around(translation)}
+	p := pattern{english: english, around: around(english), become: around(translation), weight: letters(english)}
 	translated := verbs(translation)
 	for i, verb := range verbs(english) {
-		p.blanks = append(p.blanks, blank{verb: verb[len(verb)-1], nested: i < len(translated) && translated[i] == "%m"})
-	}
-	for _, r := range strings.Join(p.around, "") {
-		if unicode.IsLetter(r) {
-			p.weight++
-		}
+		p.blanks = append(p.blanks, blank{verb, translated[i]})
 	}
 	return p
 }
 
-func verbs(format string) []string {
-	return blanks.FindAllString(strings.ReplaceAll(format, "%%", " "), -1)
+func split(format string) (around, verbs []string) {
+	for {
+		before, verb, after := metering.CutVerb(format)
+		if around = append(around, before); verb == "" {
+			return around, verbs
+		}
+		verbs, format = append(verbs, verb), after
+	}
 }
 
 func around(format string) []string {
-	const percent = "\x00"
-	parts := blanks.Split(strings.ReplaceAll(format, "%%", percent), -1)
-	for i := range parts {
-		parts[i] = strings.ReplaceAll(parts[i], percent, "%")
-	}
-	return parts
+	around, _ := split(format)
+	return around
 }
 
-// mayLeaveEnglish is true too of the marks between clauses, each of which reads well alone.
-func (p *pattern) mayLeaveEnglish() bool {
-	return p.weight >= sureWeight || p.weight == 0 && (p.around[1] == "; " || p.around[1] == ": ")
+func verbs(format string) []string {
+	_, verbs := split(format)
+	return verbs
+}
+
+// letters counts the letters of a format outside its verbs.
+func letters(format string) (count int) {
+	for _, r := range strings.Join(around(format), "") {
+		if unicode.IsLetter(r) {
+			count++
+		}
+	}
+	return count
 }
 
 // lengths gives the least and the most that the blank can take of the start of a text.
 func (b blank) lengths(text string) (least, most int) {
 	var whole string
-	switch b.verb {
+	switch b.english[len(b.english)-1] {
 	case 'q':
 		whole, _ = strconv.QuotedPrefix(text)
 	case 'd', 'f':

@@ -13,10 +13,10 @@ const (
 
 // Audited gives the result of an audit that has succeeded, and nil for any other command.
 func (r commandRow) Audited() *command.AuditResult {
-	if r.Type != command.AuditTariff || r.Status != metering.Succeeded {
+	if r.Status != metering.Succeeded {
 		return nil
 	}
-	return resultAs[command.AuditResult](r.Command)
+	return command.ResultOf[command.AuditResult](r.Command)
 }
 
 // Outcome is the status to show.

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/web/chart"
 )
@@ -10,6 +11,9 @@ const largestMixedBatch = 1000
 
 // batchProgress is a batch, with what its bar and its counts show.
 type batchProgress struct{ metering.Batch }
+
+// IsDryRun reports whether the batch only asks what its type would change.
+func (b batchProgress) IsDryRun() bool { return command.IsDryRun(b.CheckedRequest) }
 
 type statusCount struct {
 	Status metering.Status

@@ -32,16 +32,19 @@ func (p commandPage) Opens(attempt int) bool {
 	return attempt == len(p.Attempts)-1 && p.Command.Status != metering.Succeeded
 }
 
+// OnlyJSON reports whether the command has a result that the panel shows in no other way.
+func (p commandPage) OnlyJSON() bool {
+	c := p.Command
+	return p.Result != "" && c.Kind().MeterTab == "" && p.Program == nil && p.Tariffs == nil && c.Scan == nil && c.Audited() == nil
+}
+
 // Clock writes a frame's time of day.
 func (p commandPage) Clock(at time.Time) string {
 	return at.In(metering.MustZone(cmp.Or(p.Command.Zone, metering.DefaultZone))).Format("15:04:05.000")
 }
 
 func heldTariffs(c metering.Command) (held []heldTariff) {
-	if c.Type != "read_tariff" {
-		return nil
-	}
-	if result := resultAs[command.TariffResult](c); result != nil {
+	if result := command.ResultOf[command.TariffResult](c); result != nil {
 		for _, tariff := range result.Contracts {
 			held = append(held, heldTariff{tariff, tariffGridOf(metering.Calendar{Seasons: tariff.Seasons, SpecialDays: tariff.SpecialDays})})
 		}
@@ -62,7 +65,7 @@ func showCommand(v *visit) error {
 	if err != nil {
 		return err
 	}
-	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, MeterLink: meterPath(c.Meter) + resultTabs[c.Type], Params: indentedJSON(c.Params)}
+	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, MeterLink: resultPath(c), Params: indentedJSON(c.Params)}
 	data.Result = indentedJSON(c.Result)
 	data.Program, data.Tariffs = programResultOf(c), heldTariffs(c)
 	if data.Line, err = v.caller.Line(v.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"encoding/json"
 	"time"
 
 	"headend/internal/command"
@@ -24,32 +23,16 @@ type commandProgress struct {
 	Clock    *metering.Clock
 }
 
-func resultAs[T any](c metering.Command) *T {
-	var result T
-	if json.Unmarshal(c.Result, &result) != nil {
-		return nil
-	}
-	return &result
-}
-
 func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
 	elapsed := v.service.Now().Sub(c.NotBefore)
 	p := commandProgress{commandRow: commandRow{c, zone}, MayAsk: v.mayAsk(c.Type), Waiting: elapsed < 0, Limit: int(c.Deadline.Sub(c.NotBefore).Seconds())}
 	p.Used = min(p.Limit, max(0, int(elapsed.Seconds())))
-	switch {
-	case c.Type == command.ReadCurve || c.Type == command.ReadDaily:
-		p.Curve = resultAs[command.CurveResult](c)
-	case c.Type == command.Scan:
-		p.Scan = resultAs[command.ScanResult](c)
-	case c.Type == command.Collect:
-		p.Collect = resultAs[command.CollectResult](c)
-	case c.Status != metering.Succeeded:
-	case c.Type == "read_identity":
-		p.Identity = resultAs[metering.Identity](c)
-	case c.Type == "read_clock":
-		p.Clock = resultAs[metering.Clock](c)
-	case c.Type == setClock:
-		if change := resultAs[command.ClockChange](c); change != nil {
+	p.Curve = command.ResultOf[command.CurveResult](c)
+	p.Scan = command.ResultOf[command.ScanResult](c)
+	p.Collect = command.ResultOf[command.CollectResult](c)
+	if c.Status == metering.Succeeded {
+		p.Identity, p.Clock = command.ResultOf[metering.Identity](c), command.ResultOf[metering.Clock](c)
+		if change := command.ResultOf[command.ClockChange](c); change != nil {
 			p.Clock = change.After
 		}
 	}

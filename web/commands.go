@@ -21,10 +21,15 @@ type commandRow struct {
 	Zone string
 }
 
+// Kind gives what the command's type declares.
+func (r commandRow) Kind() command.Type { return command.TypeOf(r.Type) }
+
+// IsDryRun reports whether the command only asks what its type would change.
+func (r commandRow) IsDryRun() bool { return command.IsDryRun(r.CheckedRequest) }
+
 // mayAsk reports whether to offer to send, stop or repeat a type of command.
 func (v *visit) mayAsk(typeName string) bool {
-	kind, err := command.Lookup(typeName)
-	return err == nil && v.caller.Actor().Role.Includes(kind.Role)
+	return v.caller.Actor().Role.Includes(command.TypeOf(typeName).Role)
 }
 
 func listCommands(v *visit, batch string) (data commandsPage, err error) {
@@ -33,7 +38,7 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 		Status: metering.Status(v.value("status")), ErrorCode: metering.Code(v.value("error_code")),
 	}
 	if batch != "" && filter.Status == auditMatches {
-		filter.Type, filter.Status, filter.OmitDiffering = command.AuditTariff, metering.Succeeded, true
+		filter.Type, filter.Status, filter.OmitDiffering = command.AuditTariff.Name, metering.Succeeded, true
 	}
 	f := formReader{visit: v}
 	span := f.days()
@@ -58,9 +63,7 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 
 func showCommands(v *visit) error {
 	data, err := listCommands(v, "")
-	for _, kind := range command.Types() {
-		data.Types = append(data.Types, option{kind.Name, v.locale.Word(kind.Name)})
-	}
+	data.Types = v.locale.typeOptions(command.Types())
 	data.Statuses = optionsOf(v.locale, commandStatuses...)
 	data.Causes = append(optionsOf(v.locale, meterFaults...), optionsOf(v.locale, metering.CodeNotVerified, metering.CodeDeadline)...)
 	return v.renderChecked("commands", data, err)

@@ -14,7 +14,7 @@ type groupPage struct {
 	Rules   []option
 	Below   groupTree
 	Batches []batchProgress
-	orderChoices
+	commandForm
 }
 
 func showGroup(v *visit) error { return showGroupWith(v, nil) }
@@ -25,12 +25,12 @@ func showGroupWith(v *visit, failure error) error {
 		return err
 	}
 	below, treeErr := groupTreeBelow(v, group.ID)
-	choices, choicesErr := orderChoicesOf(v, false)
+	choices, choicesErr := commandFormOf(v, false)
 	batches, err := v.caller.Batches(v.ctx, group.ID, "", metering.Paging{Limit: recentShown / 2})
 	if err := cmp.Or(treeErr, choicesErr, err); err != nil {
 		return err
 	}
-	data := groupPage{Group: group, Members: *group.Meters, Below: below, orderChoices: choices}
+	data := groupPage{Group: group, Members: *group.Meters, Below: below, commandForm: choices}
 	for _, batch := range batches.Items {
 		data.Batches = append(data.Batches, batchProgress{batch})
 	}
@@ -48,7 +48,7 @@ func showGroupWith(v *visit, failure error) error {
 
 func sendToWholeGroup(v *visit) error {
 	f := formReader{visit: v}
-	request := service.BatchRequest{Request: f.order(), Window: f.duration("window")}
+	request := service.BatchRequest{Request: f.commandRequest(), Window: f.duration("window")}
 	if request.NotBefore = f.instant("not_before", metering.MustZone(metering.DefaultZone)); f.err != nil {
 		return showGroupWith(v, f.err)
 	}

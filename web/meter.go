@@ -18,17 +18,22 @@ type meterHead struct {
 	// Command is the one that the user has just sent, or else the last, if it has not ended.
 	Command *commandProgress
 	// Failure is the last command that failed as the meter is failing.
-	Failure     string
-	Tabs        []meterTab
-	Reads       []option
-	MaySetClock bool
-	// TabRead is the type of command that reads what this tab shows.
-	TabRead string
+	Failure string
+	Tabs    []meterTab
+	Reads   []readOption
+	// SetClock names the type of command that sets the clock, if the user may send it to this meter.
+	SetClock string
 }
 
 type meterTab struct {
-	Path, Label, Read string
-	Current           bool
+	Path, Label string
+	Current     bool
+}
+
+// readOption is a choice of "Read now". The one that reads what the current tab shows is selected.
+type readOption struct {
+	option
+	Selected bool
 }
 
 // LineAddress leaves out the line's options.
@@ -37,29 +42,29 @@ func (h meterHead) LineAddress() string {
 	return address
 }
 
-const setClock = "set_clock"
-
-// readsOffered need no parameters.
-var readsOffered = []string{
-	command.Collect, command.ReadCurve, "read_instant", "read_billing", "read_events", "read_configuration",
-	"read_tariff", command.ReadDaily, "read_clock", "read_identity",
+// isPlainRead reports whether a type only reads a meter, and needs no parameter.
+func isPlainRead(kind command.Type) bool {
+	return kind.Access == command.Reads && !slices.ContainsFunc(kind.Inputs, func(in command.Input) bool { return in.Required })
 }
 
-// readOptions offers those of readsOffered that are possible, and that the user may send.
-func (v *visit) readOptions(possible []string) []option {
-	return optionsOf(v.locale, slices.DeleteFunc(slices.Clone(readsOffered), func(name string) bool {
-		return !slices.Contains(possible, name) || !v.mayAsk(name)
-	})...)
+// readOptions offers the plain reads that a meter can take. Tab is the path of the current tab, below the meter's.
+func (v *visit) readOptions(meter metering.Meter, tab string) (options []readOption) {
+	reads := v.sendableTypes(func(kind command.Type) bool { return isPlainRead(kind) && kind.IsCapabilityOf(meter) })
+	selected := slices.IndexFunc(reads, func(kind command.Type) bool { return kind.MeterTab == cmp.Or(tab, "/") })
+	for i, choice := range v.locale.typeOptions(reads) {
+		options = append(options, readOption{choice, i == selected})
+	}
+	return options
 }
 
 func meterTabs(l *locale) []meterTab {
 	return []meterTab{
-		{Label: l.T("Load curve"), Read: command.Collect},
-		{Path: "/instant", Label: l.T("Instant values"), Read: "read_instant"},
-		{Path: "/billing", Label: l.T("Billing"), Read: "read_billing"},
-		{Path: "/events", Label: l.T("Events"), Read: "read_events"},
+		{Label: l.T("Load curve")},
+		{Path: "/instant", Label: l.T("Instant values")},
+		{Path: "/billing", Label: l.T("Billing")},
+		{Path: "/events", Label: l.T("Events")},
 		{Path: "/findings", Label: l.T("Findings")},
-		{Path: "/configuration", Label: l.T("Configuration"), Read: "read_configuration"},
+		{Path: "/configuration", Label: l.T("Configuration")},
 		{Path: "/downloads", Label: l.T("Downloads")},
 	}
 }
@@ -76,12 +81,14 @@ func onMeter(show func(*visit, meterHead) error) handler {
 		if err != nil {
 			return err
 		}
-		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(v.locale), Reads: v.readOptions(meter.Capabilities)}
-		head.MaySetClock = v.mayAsk(setClock) && slices.Contains(meter.Capabilities, setClock)
+		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(v.locale)}
+		current := strings.TrimPrefix(v.r.URL.Path, "/meters/"+meter.ID)
+		head.Reads = v.readOptions(meter, current)
+		if v.mayAsk(command.SetClock.Name) && command.SetClock.IsCapabilityOf(meter) {
+			head.SetClock = command.SetClock.Name
+		}
 		for i, tab := range head.Tabs {
-			if v.r.URL.Path == "/meters/"+meter.ID+tab.Path {
-				head.Tabs[i].Current, head.TabRead = true, tab.Read
-			}
+			head.Tabs[i].Current = tab.Path == current
 		}
 		for i, c := range recent.Items {
 			if c.ID == v.value("command") || i == 0 && !c.Status.Ended() {
@@ -95,14 +102,16 @@ func onMeter(show func(*visit, meterHead) error) handler {
 	}
 }
 
-// resultTabs show what each type of command reads.
-var resultTabs = map[string]string{
-	"read_instant": "/instant", "read_billing": "/billing", "read_events": "/events", "read_configuration": "/configuration", setClock: "/configuration",
+// resultPath gives the tab of the meter's page that shows what a command read, or else the first tab.
+func resultPath(c metering.Command) string {
+	return meterPath(c.Meter) + strings.TrimSuffix(command.TypeOf(c.Type).MeterTab, "/")
 }
 
 func readMeterNow(v *visit) (err error) {
 	request, next := metering.Request{Type: v.value("type")}, url.Values{}
-	if request.Type == command.ReadCurve && v.value("day") != "" {
+	if v.value("day") != "" {
+		// The load curve's tab asks for the days that it shows.
+		request.Type = command.ReadCurve.Name
 		f := formReader{visit: v}
 		window := curveWindowOf(v.value("view"), f.date("day"))
 		params := command.CurveParams{Period: metering.Period(f.whole("period")), Span: daysSpan(window.First, window.End())}
@@ -115,9 +124,9 @@ func readMeterNow(v *visit) (err error) {
 	if err != nil {
 		return err
 	}
-	if sent.Type == "read_tariff" {
+	if command.TypeOf(sent.Type).MeterTab == "" {
 		return v.redirect("/commands/"+sent.ID, "")
 	}
 	next.Set("command", sent.ID)
-	return v.redirect(meterPath(sent.Meter)+resultTabs[sent.Type]+"?"+next.Encode(), "")
+	return v.redirect(resultPath(sent)+"?"+next.Encode(), "")
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
@@ -85,7 +86,7 @@ func saveMeterForm(v *visit, id, agreed string, data meterFormPage) error {
 	}
 	next := meterPath(id)
 	if v.value("test") != "" {
-		request := metering.Request{Type: "read_identity", TimeoutSeconds: testSeconds}
+		request := metering.Request{Type: command.ReadIdentity.Name, TimeoutSeconds: testSeconds}
 		if !strings.HasPrefix(v.value("line"), string(metering.LineModem)) {
 			request.TimeoutSeconds /= 4
 		}

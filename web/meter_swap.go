@@ -70,7 +70,7 @@ func acceptMeterSwap(v *visit) error {
 	} else if err != nil {
 		return v.renderFailure("meter_swap", page, err)
 	}
-	sent, err := v.caller.Send(v.ctx, page.Meter.ID, metering.Request{Type: command.Collect}, "")
+	sent, err := v.caller.Send(v.ctx, page.Meter.ID, metering.Request{Type: command.Collect.Name}, "")
 	if err != nil {
 		return err
 	}

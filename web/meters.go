@@ -52,7 +52,7 @@ func renderMeters(v *visit, failure error) error {
 	if err != nil {
 		return err
 	}
-	data := metersPage{Groups: groups, Causes: optionsOf(v.locale, meterFaults...), Actions: v.readOptions(readsOffered)}
+	data := metersPage{Groups: groups, Causes: optionsOf(v.locale, meterFaults...), Actions: v.locale.typeOptions(v.sendableTypes(isPlainRead))}
 	if v.caller.Actor().Role.Includes(metering.Admin) {
 		data.Actions = append(data.Actions, option{setClock, v.locale.Word(setClock)}, option{"group", v.locale.T("Add to a group")}, option{"delete", v.locale.T("Take out of service")})
 	}

@@ -78,7 +78,7 @@ func figureOf(l *locale, name, meaning string, kept []metering.Performance, pick
 }
 
 func retryFailing(v *visit) error {
-	batch, err := v.caller.SendToFailing(v.ctx, metering.Code(v.value("fault")), metering.Request{Type: command.Collect, TimeoutSeconds: retrySeconds})
+	batch, err := v.caller.SendToFailing(v.ctx, metering.Code(v.value("fault")), metering.Request{Type: command.Collect.Name, TimeoutSeconds: retrySeconds})
 	if err != nil {
 		return err
 	}

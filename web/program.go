@@ -97,7 +97,7 @@ func (p *programPage) addMeter(v *visit) error {
 		return err
 	}
 	p.Programmable, p.TimeZone = meter.Programmable, meter.TimeZone
-	past, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: meter.ID, Type: command.Program}, metering.Span{}, metering.Paging{Limit: 2 * recentShown})
+	past, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: meter.ID, Type: command.Program.Name}, metering.Span{}, metering.Paging{Limit: 2 * recentShown})
 	for _, c := range past.Items {
 		if result := programResultOf(c); result != nil && !result.DryRun {
 			p.History = append(p.History, result)

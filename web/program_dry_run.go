@@ -15,7 +15,7 @@ type dryRunPage struct {
 }
 
 func checkDryRun(order metering.CheckedRequest) error {
-	if order.Type != command.Program || order.Programs() {
+	if !command.IsDryRun(order) {
 		return metering.Errorf(metering.CodeNotFound, "that is not a dry run of program")
 	}
 	return nil

@@ -51,8 +51,8 @@ type calendarDifference struct {
 
 // programResultOf gives nil for a command of another type, or one that has no result yet.
 func programResultOf(c metering.Command) *programResult {
-	var result command.ProgramResult
-	if c.Type != command.Program || json.Unmarshal(c.Result, &result) != nil || result.State == "" {
+	result := command.ResultOf[command.ProgramResult](c)
+	if result == nil || result.State == "" {
 		return nil
 	}
 	asked := programAskedBy(c.CheckedRequest)

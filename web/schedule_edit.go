@@ -12,11 +12,11 @@ type scheduleEditPage struct {
 	// Saved is nil for a new schedule.
 	Saved  *scheduleRow
 	Groups idList
-	orderChoices
+	commandForm
 }
 
 func scheduleEditPageOf(v *visit) (data scheduleEditPage, err error) {
-	if data.orderChoices, err = orderChoicesOf(v, true); err != nil {
+	if data.commandForm, err = commandFormOf(v, true); err != nil {
 		return data, err
 	}
 	if id := v.editedID(); id != "" {
@@ -57,7 +57,7 @@ func saveSchedule(v *visit) error {
 	id := idToSave(&f, v.caller.Schedule)
 	in := metering.ScheduleInput{
 		TimeZone: v.value("time_zone"), FollowMeterZone: f.ticked("follow_meter_zone"), Paused: f.ticked("paused"),
-		Meter: v.value("meter"), Group: v.value("group"), Line: v.value("line"), Command: f.order(), Window: f.duration("window"),
+		Meter: v.value("meter"), Group: v.value("group"), Line: v.value("line"), Command: f.commandRequest(), Window: f.duration("window"),
 	}
 	if v.value("repeat") != "once" {
 		in.Cron = f.cron()

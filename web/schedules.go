@@ -21,12 +21,7 @@ type scheduleRow struct {
 }
 
 // Role is the one that it takes to change the schedule.
-func (r scheduleRow) Role() metering.Role {
-	if kind, err := command.Lookup(r.Command.Type); err == nil {
-		return kind.Role
-	}
-	return metering.Admin
-}
+func (r scheduleRow) Role() metering.Role { return command.TypeOf(r.Command.Type).Role }
 
 // Params lists the command's plain parameters. Any key in them is masked.
 func (r scheduleRow) Params() string {

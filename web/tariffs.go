@@ -75,7 +75,7 @@ func auditAgainstTariff(v *visit) error {
 	if err := cmp.Or(f.err, err, v.oneTarget(scope)); err != nil {
 		return showTariffWith(v, err)
 	}
-	path, err := v.sendTo(scope, metering.Request{Type: command.AuditTariff, Params: params})
+	path, err := v.sendTo(scope, metering.Request{Type: command.AuditTariff.Name, Params: params})
 	if err != nil {
 		return showTariffWith(v, err)
 	}

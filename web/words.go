@@ -1,6 +1,10 @@
 package web
 
-import "fmt"
+import (
+	"fmt"
+
+	"headend/internal/command"
+)
 
 // words are the API's own names, as people say them.
 var words = map[string]string{
@@ -15,10 +19,6 @@ var words = map[string]string{
 	"internal": "The server failed", "unavailable": "The server cannot answer now: try again shortly",
 
 	"viewer": "Viewer", "operator": "Operator", "admin": "Admin",
-
-	"read_curve": "Read load curve", "read_identity": "Read identity", "read_clock": "Read clock", "read_instant": "Read instant values",
-	"read_daily": "Read daily values", "read_billing": "Read billing", "read_events": "Read events", "read_configuration": "Read configuration",
-	"read_tariff": "Read tariff", "collect": "Collect", "set_clock": "Set clock", "scan": "Scan line", "program": "Program", "audit_tariff": "Audit tariff",
 
 	"active_import": "Active import", "active_export": "Active export",
 	"reactive_q1": "Reactive Q1", "reactive_q2": "Reactive Q2", "reactive_q3": "Reactive Q3", "reactive_q4": "Reactive Q4",
@@ -85,5 +85,16 @@ func (l *locale) Word(name any) string {
 	if english, known := words[fmt.Sprint(name)]; known {
 		return l.T(english)
 	}
+	if kind := command.TypeOf(fmt.Sprint(name)); kind.Result != nil {
+		return l.Label(kind.Label)
+	}
 	return fmt.Sprint(name)
+}
+
+// Label translates a text that a type of command declares. Its Spanish may be beside that of the type's errors.
+func (l *locale) Label(english string) string {
+	if translated, found := l.catalog[english]; found {
+		return translated
+	}
+	return l.messages.Message(english)
 }

@@ -3,7 +3,6 @@ package soap
 import (
 	"fmt"
 	"reflect"
-	"slices"
 
 	"headend/api/soap/schema"
 	"headend/internal/command"
@@ -11,29 +10,6 @@ import (
 )
 
 type commandType string
-
-// commandKind is a type of command, and the field of result that holds what it gives.
-type commandKind struct {
-	name   commandType
-	result string
-}
-
-var commandKinds = []commandKind{
-	{"read_curve", "Curve"},
-	{"read_identity", "Identity"},
-	{"read_clock", "Clock"},
-	{"read_instant", "Instant"},
-	{"read_daily", "Curve"},
-	{"read_billing", "Billing"},
-	{"read_events", "Events"},
-	{"read_configuration", "Configuration"},
-	{"read_tariff", "Tariff"},
-	{"collect", "Collection"},
-	{"set_clock", "ClockChange"},
-	{"program", "Program"},
-	{"audit_tariff", "Audit"},
-	{"scan", "Scan"},
-}
 
 // params has the parameters of every type. The service refuses those that a type does not take.
 type params struct {
@@ -80,17 +56,18 @@ func resultOf(c metering.Command) (*result, error) {
 	if len(c.Result) == 0 {
 		return nil, nil
 	}
-	i := slices.IndexFunc(commandKinds, func(k commandKind) bool { return string(k.name) == c.Type })
-	if i < 0 {
-		return nil, fmt.Errorf("the result of %s has no form in SOAP", c.Type)
-	}
 	r := &result{}
-	return r, schema.ParseShown(c.Result, reflect.ValueOf(r).Elem().FieldByName(commandKinds[i].result).Addr())
+	for _, value := range reflect.ValueOf(r).Elem().Fields() {
+		if value.Type().Elem() == command.TypeOf(c.Type).Result {
+			return r, schema.ParseShown(c.Result, value.Addr())
+		}
+	}
+	return nil, fmt.Errorf("the result of %s has no form in SOAP", c.Type)
 }
 
 func commandTypeNames() (names []commandType) {
-	for _, kind := range commandKinds {
-		names = append(names, kind.name)
+	for _, kind := range command.Types() {
+		names = append(names, commandType(kind.Name))
 	}
 	return names
 }

@@ -113,7 +113,7 @@ var commandOperations = []operation{
 			return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.once)) })
 		}),
 	define("ScanLine", "Sends a command of the type scan to a line (admin).", func(c call, in lineScan) (metering.Command, error) {
-		if in.Type != command.Scan {
+		if command.TypeOf(in.Type).Access != command.WholeLine {
 			return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
 		}
 		return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.once)) })

@@ -62,12 +62,6 @@ func TestEveryCommandTypeOfRESTIsInSOAP(t *testing.T) {
 			t.Errorf("the command type %s is not in the WSDL; add it to commandKinds", name)
 		}
 	}
-	for _, kind := range commandKinds {
-		if _, found := reflect.TypeFor[result]().FieldByName(kind.result); !found {
-			t.Errorf("result has no field %s, for %s", kind.result, kind.name)
-		}
-	}
-
 	var ours []string
 	for field := range reflect.TypeFor[params]().Fields() {
 		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")

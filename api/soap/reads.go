@@ -12,13 +12,13 @@ import (
 var readOperations = []operation{
 	read[command.CurveParams, command.CurveResult]("ReadCurve", command.ReadCurve, "a load curve: yesterday's with no range, and until now with no to"),
 	read[command.DailyParams, command.CurveResult]("ReadDaily", command.ReadDaily, "daily values: by default, those of the last 31 days"),
-	read[nothing, metering.Instant]("ReadInstant", "read_instant", "the energy registers, powers, voltages and currents"),
-	read[command.BillingParams, command.BillingResult]("ReadBilling", "read_billing", "billing periods: by default, the running ones and those closed in the last 62 days"),
-	read[command.EventParams, command.EventResult]("ReadEvents", "read_events", "events: by default, every log's of the last 31 days"),
-	read[nothing, metering.Clock]("ReadClock", "read_clock", "the clock"),
-	read[nothing, metering.Identity]("ReadIdentity", "read_identity", "the serial number and manufacturer"),
-	read[nothing, metering.Configuration]("ReadConfiguration", "read_configuration", "the configuration"),
-	read[command.TariffParams, command.TariffResult]("ReadTariff", "read_tariff", "the contracts' tariffs"),
+	read[nothing, metering.Instant]("ReadInstant", command.ReadInstant, "the energy registers, powers, voltages and currents"),
+	read[command.BillingParams, command.BillingResult]("ReadBilling", command.ReadBilling, "billing periods: by default, the running ones and those closed in the last 62 days"),
+	read[command.EventParams, command.EventResult]("ReadEvents", command.ReadEvents, "events: by default, every log's of the last 31 days"),
+	read[nothing, metering.Clock]("ReadClock", command.ReadClock, "the clock"),
+	read[nothing, metering.Identity]("ReadIdentity", command.ReadIdentity, "the serial number and manufacturer"),
+	read[nothing, metering.Configuration]("ReadConfiguration", command.ReadConfiguration, "the configuration"),
+	read[command.TariffParams, command.TariffResult]("ReadTariff", command.ReadTariff, "the contracts' tariffs"),
 }
 
 type readRequestOf[Params any] struct {
@@ -34,7 +34,7 @@ type reading[Result any] struct {
 }
 
 // read declares an operation that sends a command, and answers with its result.
-func read[Params, Result any](name, commandType, what string) operation {
+func read[Params, Result any](name string, kind command.Type, what string) operation {
 	doc := "Calls the meter and reads " + what + " (operator). A read that does not succeed is a fault that gives its command and the cause."
 	return define(name, doc, func(c call, in readRequestOf[Params]) (out reading[Result], err error) {
 		params, err := json.Marshal(in.Params)
@@ -42,7 +42,7 @@ func read[Params, Result any](name, commandType, what string) operation {
 			return out, err
 		}
 		sent, err := c.awaitIf(waiting{Wait: true}, func() (metering.Command, error) {
-			return c.Send(c.ctx, in.MeterID, metering.Request{Type: commandType, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.once))
+			return c.Send(c.ctx, in.MeterID, metering.Request{Type: kind.Name, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.once))
 		})
 		if err != nil {
 			return out, outsideParams(err)

@@ -85,7 +85,7 @@ func (f *demoFleet) readNight(ctx context.Context, admin service.Caller, nightsA
 		if err != nil {
 			return err
 		}
-		batch, err := admin.SendToMeters(ctx, ids, metering.Request{Type: command.ReadCurve, Params: params, TimeoutSeconds: 60})
+		batch, err := admin.SendToMeters(ctx, ids, metering.Request{Type: command.ReadCurve.Name, Params: params, TimeoutSeconds: 60})
 		for err == nil && !batch.Done {
 			time.Sleep(10 * time.Millisecond)
 			batch, err = admin.Batch(ctx, batch.ID)
@@ -119,9 +119,7 @@ func collectNow(ctx context.Context, svc *service.Service) error {
 	if err != nil {
 		return err
 	}
-	now := svc.Now()
-	return svc.Store.Queue.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &metering.Batch{
-		Group: nightly.Group, Schedule: nightly.ID, CheckedRequest: metering.CheckedRequest{Type: command.Collect, Params: nightly.Command.Params},
-		TimeoutSeconds: 120, RequestedBy: demoActor.Name, CreatedAt: now, NotBefore: now, AsOf: now,
-	}})
+	batch := command.NewBatch(nightly.CheckedRequest(), metering.RolloutOptions{}, 120, demoActor.Name, svc.Now())
+	batch.Group, batch.Schedule = nightly.Group, nightly.ID
+	return svc.Store.Queue.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &batch})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net/http"
@@ -32,7 +33,7 @@ func TestDemoDoesWhatItPrintsAndStopsCleanly(t *testing.T) {
 func wantYesterdayRead(t *testing.T, demo process) {
 	curl := regexp.MustCompile(`curl -H 'Authorization: Bearer (\S+)' 'http://[^/]+/api/v1(\S+)' -d '(.+)'`).FindStringSubmatch(demo.printed)
 	done := servertest.Decode[metering.Command](demo.client(t, curl[1]).Must(200, "POST "+curl[2], curl[3]))
-	result, _ := command.CurveResultOf(done)
+	result := cmp.Or(command.ResultOf[command.CurveResult](done), &command.CurveResult{})
 	if done.Status != metering.Succeeded || len(result.Intervals) != result.Expected || result.Expected < 92 || time.Since(result.To) > 26*time.Hour {
 		t.Errorf("%s: %d intervals to %s", done.Status, len(result.Intervals), result.To)
 	}

@@ -77,7 +77,7 @@ func newParser(ctx context.Context, term console) *kong.Kong {
 		kong.Bind(term),
 		kong.Vars{
 			"maxCalls": strconv.Itoa(dispatch.DefaultMaxCalls), "maxUrgentCalls": strconv.Itoa(dispatch.DefaultMaxUrgentCalls),
-			"dbConnections": strconv.Itoa(sqldb.DefaultConnections), "version": thisBuild().String(),
+			"dbConnections": strconv.Itoa(sqldb.DefaultConnections), "version": thisBuild().String(), "reads": readChoices(),
 		},
 		kong.Help(printHelp),
 		kong.ShortUsageOnError(),

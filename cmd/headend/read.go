@@ -15,7 +15,7 @@ import (
 )
 
 type readCommand struct {
-	What  string `arg:"" optional:"" default:"curve" enum:"curve,daily,billing,events,instant,clock,identity,configuration,tariff" help:"What to read: ${enum}."`
+	What  string `arg:"" optional:"" default:"curve" enum:"${reads}" help:"What to read: ${enum}."`
 	Line  string `required:"" placeholder:"ADDRESS" help:"tcp://host:port, serial:///dev/ttyUSB0 or modem://any/NUMBER, with any options, as in ?timeout=2s."`
 	Link  uint16 `default:"1" help:"The link address."`
 	Point uint16 `default:"1" help:"The measuring point."`
@@ -41,10 +41,37 @@ type readParams struct {
 	Contract int    `json:"contract,omitempty" placeholder:"N" help:"One contract, for billing or tariff."`
 	Record   int    `json:"record,omitempty" placeholder:"N" help:"One event log."`
 	Only     string `json:"only,omitempty" help:"running or closed, for billing; active or latent, for tariff."`
+	More     string `json:"-" name:"params" placeholder:"JSON" help:"Any parameters, as the REST API takes them. The flags above override these."`
+}
+
+func (p readParams) asJSON() (json.RawMessage, error) {
+	all := map[string]json.RawMessage{}
+	if p.More != "" && json.Unmarshal([]byte(p.More), &all) != nil {
+		return nil, errors.New(`--params: give a JSON object, such as {"period": 60}`)
+	}
+	flags, _ := json.Marshal(p)
+	if err := json.Unmarshal(flags, &all); err != nil {
+		return nil, err
+	}
+	return json.Marshal(all)
+}
+
+// readPrefix starts the name of every type of command that this subcommand can run.
+const readPrefix = "read_"
+
+// readChoices lists what can be read.
+func readChoices() string {
+	var names []string
+	for _, kind := range command.Types() {
+		if what, isRead := strings.CutPrefix(kind.Name, readPrefix); isRead {
+			names = append(names, what)
+		}
+	}
+	return strings.Join(names, ",")
 }
 
 func (c *readCommand) Run(ctx context.Context, term console) error {
-	r, err := c.prepare(term)
+	r, err := c.prepare(ctx, term)
 	if err != nil {
 		return err
 	}
@@ -66,7 +93,7 @@ func (c *readCommand) Run(ctx context.Context, term console) error {
 	return nil
 }
 
-func (c *readCommand) prepare(term console) (*reading, error) {
+func (c *readCommand) prepare(ctx context.Context, term console) (*reading, error) {
 	address, options, err := metering.ParseLine(c.Line)
 	if err != nil {
 		return nil, fmt.Errorf("--line: %w", err)
@@ -81,12 +108,13 @@ func (c *readCommand) prepare(term console) (*reading, error) {
 	}
 	r := &reading{term: term, trace: c.Trace, line: metering.NewLine(address, options), meter: metering.NewMeter("", time.Now())}
 	r.meter.LinkAddress, r.meter.PointAddress, r.meter.Keys.Read, r.meter.TimeZone = c.Link, c.Point, metering.Key(key), c.Zone
-	if r.kind, err = command.Lookup("read_" + c.What); err != nil {
+	params, err := c.Params.asJSON()
+	if err != nil {
 		return nil, err
 	}
-	params, _ := json.Marshal(c.Params)
 	r.command.AsOf = time.Now()
-	if r.command.CheckedRequest, err = r.kind.Order(params, zone, r.command.AsOf); err != nil {
+	request := metering.Request{Type: readPrefix + c.What, Params: params}
+	if r.command.CheckedRequest, err = command.Parse(ctx, request, command.Env{Zone: zone, AsOf: r.command.AsOf}); err != nil {
 		return nil, flagError(err, c.What)
 	}
 	r.dialer, err = c.dialer(address)

@@ -21,7 +21,6 @@ type reading struct {
 	dialer *line.Dialer
 	line   metering.Line
 	meter  metering.Meter
-	kind   command.Type
 
 	command   metering.Command
 	intervals []metering.Interval
@@ -51,7 +50,7 @@ func (r *reading) call(ctx context.Context) command.Outcome {
 	}
 	defer conn.Close()
 	run := command.Run{
-		Type: r.kind, Command: r.command, Meter: r.meter, Driver: drivers[r.meter.Protocol],
+		Type: command.TypeOf(r.command.Type), Command: r.command, Meter: r.meter, Driver: drivers[r.meter.Protocol],
 		Sessions:   &command.SessionCache{Wire: r.line.Wire(conn, time.Now, r.show)},
 		Checkpoint: func(_ context.Context, progress command.Progress) error { r.keep(progress); return nil },
 	}
@@ -72,7 +71,7 @@ func (r *reading) keep(progress command.Progress) {
 	if progress.Result != nil {
 		r.command.Result = progress.Result
 	}
-	if result, isCurve := command.CurveResultOf(r.command); isCurve && result.Expected > 0 {
+	if result := command.ResultOf[command.CurveResult](r.command); result != nil && result.Expected > 0 {
 		r.bar.ChangeMax(result.Expected)
 		_ = r.bar.Set(result.Period.Count(metering.Range{From: result.From, To: result.ReadTo}.In(r.meter.Zone())))
 	}

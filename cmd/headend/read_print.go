@@ -26,12 +26,12 @@ func (r *reading) print(format string) error {
 		return err
 	}
 	table, err := printout.Fields(result)
-	switch curve, isCurve := command.CurveResultOf(r.command); {
-	case isCurve:
+	switch curve := command.ResultOf[command.CurveResult](r.command); {
+	case curve != nil:
 		curve.Intervals = append([]metering.Interval{}, r.intervals...)
 		table = printout.Intervals(r.intervals)
 		result, err = json.Marshal(curve)
-		defer r.warnOfGaps(curve)
+		defer r.warnOfGaps(*curve)
 	case parts.Billing != nil:
 		table = printout.Billing(parts.Billing)
 	case parts.Events != nil:

@@ -15,14 +15,54 @@ const (
 	differencesShown  = 48
 )
 
-// ExpandAuditParams copies in the template that they name.
-func ExpandAuditParams(raw json.RawMessage, find TemplateFinder) (json.RawMessage, error) {
-	var p AuditParams
-	if err := cmp.Or(metering.DecodeJSON(raw, &p), rejectEmptyParams(raw, marshal(p))); err != nil {
-		return nil, err
+// AuditTariff compares a meter's tariff with a template.
+var AuditTariff = define[metering.TariffReader](auditTariff, Type{
+	Name: "audit_tariff", Label: "Audit tariff", Role: metering.Operator,
+	Inputs: []Input{fromInput, toInput, {Name: "template", Label: "Template", Kind: TemplateInput, Required: true}, contractInput},
+})
+
+// AuditParams are those of audit_tariff.
+type AuditParams struct {
+	// Template names the calendar to compare with. It is copied into the
+	// parameters when the command is accepted, and may be given in its place.
+	Template string `json:"template,omitempty"`
+	metering.Calendar
+	// Contract is 1 by default.
+	Contract int  `json:"contract,omitempty"`
+	Latent   bool `json:"latent,omitempty"`
+	// The span is a year from today by default, or from a latent contract's activation.
+	metering.Span
+}
+
+// AuditResult is the result of audit_tariff.
+type AuditResult struct {
+	// Matches is set when every hour has the same period in both.
+	Matches bool `json:"matches"`
+	InUse   bool `json:"in_use"`
+	// Direction is the meter's, which is not compared.
+	Direction string `json:"direction,omitempty"`
+	metering.Range
+	Hours          int `json:"hours"`
+	HoursDiffering int `json:"hours_differing"`
+	// Differences are the first hours that differ.
+	Differences []metering.HourDifference `json:"differences"`
+	// Refused are the tables that the meter does not serve, and that were taken as empty.
+	Refused []metering.Refusal `json:"refused"`
+}
+
+func (p *AuditParams) resolve(ctx context.Context, env Env, given json.RawMessage) error {
+	if err := rejectEmptyParams(given, marshal(p)); err != nil {
+		return err
 	}
-	err := fillCalendar(&p.Calendar, p.Template, "", find)
-	return marshal(p), err
+	return copyTemplate(ctx, env.Store, &p.Calendar, p.Template, "")
+}
+
+func (p *AuditParams) forgetChangedTemplates(ctx context.Context, store Lookups) error {
+	changed, err := templateChanged(ctx, store, p.Calendar, p.Template, "")
+	if changed {
+		p.Template = ""
+	}
+	return err
 }
 
 func (p AuditParams) check(zone *time.Location, asOf time.Time) error {

@@ -12,6 +12,14 @@ import (
 // defaultBillingDays always takes in the last two monthly closures.
 const defaultBillingDays = 62
 
+// ReadBilling reads billing periods.
+var ReadBilling = define[metering.BillingReader](readBilling, Type{
+	Name: "read_billing", Label: "Read billing", Role: metering.Operator, MeterTab: "/billing",
+	Inputs: []Input{fromInput, toInput, contractInput, {Name: "only", Label: "Billing periods", Choices: []Choice{
+		{"", "All"}, {"closed", "Only closed ones"}, {"running", "Only the running one"},
+	}}},
+})
+
 // BillingParams are those of read_billing. The range picks closed periods by their end.
 type BillingParams struct {
 	Contract int `json:"contract,omitempty"`

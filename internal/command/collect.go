@@ -20,6 +20,12 @@ const (
 	triesAtOptionalPart = 2
 )
 
+// Collect reads whatever the store lacks of a meter.
+var Collect = define[metering.CurveReader](collect, Type{
+	Name: "collect", Label: "Collect", Role: metering.Operator, MeterTab: "/", Collects: true,
+	Inputs: []Input{fromInput, {Name: "recheck", Label: "Ask again for what meters once lacked or refused", Kind: FlagInput}},
+})
+
 // CollectParams are those of collect.
 type CollectParams struct {
 	From metering.Moment `json:"from,omitempty"`

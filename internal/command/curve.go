@@ -3,7 +3,6 @@ package command
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"slices"
 	"time"
 
@@ -15,6 +14,20 @@ const (
 	defaultDailyDays = 31
 	mostUnplaced     = 500
 )
+
+// ReadCurve reads a load curve.
+var ReadCurve = define[metering.CurveReader](readCurve, Type{
+	Name: "read_curve", Label: "Read load curve", Role: metering.Operator, MeterTab: "/",
+	Inputs: []Input{fromInput, toInput, {Name: "period", Label: "Curve", Kind: NumberInput, Choices: []Choice{
+		{"15", "15 min"}, {"60", "60 min"}, {"5", "5 min"}, {"30", "30 min"},
+	}}, kindInput},
+})
+
+// ReadDaily reads daily values.
+var ReadDaily = define[metering.CurveReader](readDaily, Type{
+	Name: "read_daily", Label: "Read daily values", Role: metering.Operator, MeterTab: "/",
+	Inputs: []Input{fromInput, toInput, kindInput},
+})
 
 // CurveParams are those of read_curve. With no range, it reads yesterday.
 type CurveParams struct {
@@ -47,11 +60,6 @@ type CurveResult struct {
 	// one command is shown. Truncated says that the store has more.
 	Intervals []metering.Interval `json:"intervals,omitzero"`
 	Truncated bool                `json:"truncated,omitempty"`
-}
-
-// CurveResultOf gives the command's result, if it has one and it is of a curve.
-func CurveResultOf(c metering.Command) (result CurveResult, found bool) {
-	return result, (c.Type == ReadCurve || c.Type == ReadDaily) && json.Unmarshal(c.Result, &result) == nil
 }
 
 func (p CurveParams) check(zone *time.Location, asOf time.Time) error {

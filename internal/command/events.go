@@ -13,6 +13,12 @@ import (
 
 const defaultEventDays = 31
 
+// ReadEvents reads the meter's logs.
+var ReadEvents = define[metering.EventReader](readEvents, Type{
+	Name: "read_events", Label: "Read events", Role: metering.Operator, MeterTab: "/events",
+	Inputs: []Input{fromInput, toInput},
+})
+
 // EventParams are those of read_events.
 type EventParams struct {
 	// Record is one log to read, in place of all.

@@ -2,38 +2,77 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
-	"reflect"
 	"time"
 
 	"headend/internal/metering"
 	"headend/internal/settings"
 )
 
-// TemplateFinder gives the named template, or blames the field "template".
-type TemplateFinder func(id string) (metering.TariffTemplate, error)
-
-func (ProgramParams) holdsKeys() {}
-
 func (p ProgramParams) check(zone *time.Location, asOf time.Time) error {
 	return metering.Within("settings", settings.Check(p.Settings, zone, asOf))
 }
 
-// ParseProgramParams reads them as a user sent them, and copies in the templates that they name.
-func ParseProgramParams(raw json.RawMessage, find TemplateFinder) (p ProgramParams, err error) {
-	err = cmp.Or(metering.DecodeJSON(raw, &p), checkEmptyChoices(raw))
-	// A template is large, so this cannot wait until they have been copied in.
-	if err == nil && len(p.Settings.Contracts) > 2*metering.Contracts {
-		return ProgramParams{}, metering.Invalid("settings.contracts", "a meter has %d contracts; give each at most once as active, and once as latent", metering.Contracts)
+func (p *ProgramParams) resolve(ctx context.Context, env Env, given json.RawMessage) error {
+	if err := checkEmptyChoices(given); err != nil {
+		return err
 	}
-	for i := 0; err == nil && i < len(p.Settings.Contracts); i++ {
+	// A template is large, so this check cannot wait until the templates have been copied in.
+	if len(p.Settings.Contracts) > 2*metering.Contracts {
+		return metering.Invalid("settings.contracts", "a meter has %d contracts; give each at most once as active, and once as latent", metering.Contracts)
+	}
+	for i := range p.Settings.Contracts {
 		c := &p.Settings.Contracts[i]
 		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}
-		err = metering.Within(fmt.Sprintf("settings.contracts.%d", i), fillCalendar(&calendar, c.Template, c.Direction, find))
+		if err := copyTemplate(ctx, env.Store, &calendar, c.Template, c.Direction); err != nil {
+			return metering.Within(fmt.Sprintf("settings.contracts.%d", i), err)
+		}
 		c.Seasons, c.SpecialDays = calendar.Seasons, calendar.SpecialDays
 	}
-	return p, err
+	if err := p.checkAllowed(ctx, env); err != nil {
+		return err
+	}
+	// Marshalling drops some empty lists, and check must see the parameters as the run will.
+	stored := p.withKeys(given)
+	*p = ProgramParams{}
+	return json.Unmarshal(stored, p)
+}
+
+// checkAllowed refuses what this server, or this target, may not be programmed with.
+func (p ProgramParams) checkAllowed(ctx context.Context, env Env) error {
+	if name := settings.Unconfirmed(p.Settings.SettingValues); name != "" && !env.AllowUnconfirmed {
+		return metering.Invalid("settings."+name, "no specification gives the layout that writes this; leave it out, or run the server with --allow-unconfirmed-writes")
+	}
+	if env.Target != ToMeter && p.Settings.LinkAddress != nil {
+		return metering.Invalid("settings.link_address", "recorders that share an address cannot be reached; send it to one meter")
+	}
+	if p.Reverts == "" {
+		return nil
+	}
+	if err := metering.CheckID(p.Reverts); err != nil {
+		return metering.Invalid("reverts", "%v", err)
+	}
+	_, err := env.Store.BareCommand(ctx, p.Reverts)
+	if metering.CodeOf(err) == metering.CodeNotFound {
+		return metering.Invalid("reverts", "%v", err)
+	}
+	return err
+}
+
+func (p *ProgramParams) forgetChangedTemplates(ctx context.Context, store Lookups) error {
+	for i := range p.Settings.Contracts {
+		c := &p.Settings.Contracts[i]
+		changed, err := templateChanged(ctx, store, metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}, c.Template, c.Direction)
+		if err != nil {
+			return err
+		}
+		if changed {
+			c.Template, c.Direction = "", ""
+		}
+	}
+	return nil
 }
 
 // checkEmptyChoices refuses an empty text that would pass for a setting left
@@ -63,41 +102,19 @@ func checkEmptyChoices(raw json.RawMessage) error {
 	return err
 }
 
-// fillCalendar copies a template, so that editing it later changes no command that has been accepted.
-func fillCalendar(calendar *metering.Calendar, id, direction string, find TemplateFinder) error {
-	if id == "" {
-		return nil
-	}
-	template, err := find(id)
-	if err != nil {
-		return err
-	}
-	if direction != "" && direction != "import" && direction != "export" {
-		return metering.Invalid("direction", "use import or export")
-	}
-	copied := metering.Calendar{
-		Seasons: new(*template.Seasons),
-		// A template with no special days wants the meter to have none.
-		SpecialDays: cmp.Or(template.SpecialDays, &metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}}),
-	}
-	copied.Seasons.Direction = cmp.Or(direction, copied.Seasons.Direction)
-	// The parameters of an earlier command may be sent again.
-	if *calendar != (metering.Calendar{}) && !reflect.DeepEqual(*calendar, copied) {
-		return metering.Invalid("template", "give either a template or seasons and special days; to vary a template, save one of your own")
-	}
-	*calendar = copied
-	return nil
-}
-
 // Request gives a request for program. Unlike the parameters' own JSON, it holds their keys.
 func (p ProgramParams) Request() metering.Request {
+	return metering.Request{Type: Program.Name, Params: p.withKeys(nil)}
+}
+
+func (p ProgramParams) withKeys(json.RawMessage) json.RawMessage {
 	type plainSettings struct {
 		metering.SettingValues
 		ReadKey  *uint32 `json:"read_key,omitempty"`
 		WriteKey *uint32 `json:"write_key,omitempty"`
 	}
-	return metering.Request{Type: Program, Params: marshal(struct {
+	return marshal(struct {
 		ProgramParams
 		Settings plainSettings `json:"settings"`
-	}{p, plainSettings{p.Settings.SettingValues, (*uint32)(p.Settings.ReadKey), (*uint32)(p.Settings.WriteKey)}})}
+	}{p, plainSettings{p.Settings.SettingValues, (*uint32)(p.Settings.ReadKey), (*uint32)(p.Settings.WriteKey)}})
 }

@@ -2,11 +2,11 @@ package command
 
 import "headend/internal/metering"
 
-// The names of the types that take a tariff template.
-const (
-	Program     = metering.ProgramType
-	AuditTariff = metering.AuditType
-)
+// Program changes a meter's settings.
+var Program = define[metering.Programmer](program, Type{
+	Name: "program", Label: "Program", Role: metering.Admin, Access: Writes,
+	Staged: true, NoRetry: true, DryRunFirst: true, KeptForAudit: true,
+})
 
 // ProgramParams are those of program.
 type ProgramParams struct {
@@ -47,33 +47,4 @@ type ProgramResult struct {
 	After  *metering.SettingValues `json:"after,omitempty"`
 	// Mismatches lead from what was read back to what was asked for.
 	Mismatches []metering.SettingChange `json:"mismatches,omitempty"`
-}
-
-// AuditParams are those of audit_tariff.
-type AuditParams struct {
-	// Template names the calendar to compare with. It is copied into the
-	// parameters when the command is accepted, and may be given in its place.
-	Template string `json:"template,omitempty"`
-	metering.Calendar
-	// Contract is 1 by default.
-	Contract int  `json:"contract,omitempty"`
-	Latent   bool `json:"latent,omitempty"`
-	// The span is a year from today by default, or from a latent contract's activation.
-	metering.Span
-}
-
-// AuditResult is the result of audit_tariff.
-type AuditResult struct {
-	// Matches is set when every hour has the same period in both.
-	Matches bool `json:"matches"`
-	InUse   bool `json:"in_use"`
-	// Direction is the meter's, which is not compared.
-	Direction string `json:"direction,omitempty"`
-	metering.Range
-	Hours          int `json:"hours"`
-	HoursDiffering int `json:"hours_differing"`
-	// Differences are the first hours that differ.
-	Differences []metering.HourDifference `json:"differences"`
-	// Refused are the tables that the meter does not serve, and that were taken as empty.
-	Refused []metering.Refusal `json:"refused"`
 }

@@ -16,7 +16,7 @@ func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.C
 			orders = append(orders, ReadingAgain([]metering.Withdrawn{w})...)
 		}
 	}
-	return append(orders, metering.CheckedRequest{Type: Collect, Params: marshal(CollectParams{From: momentOf(first)})})
+	return append(orders, metering.CheckedRequest{Type: Collect.Name, Params: marshal(CollectParams{From: momentOf(first)})})
 }
 
 // ReadingAgain gives the orders that fetch days again although they are stored.
@@ -26,12 +26,12 @@ func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.CheckedRequ
 		switch w.Curve.Period {
 		case 0:
 			orders = append(orders,
-				metering.CheckedRequest{Type: readBillingType, Params: marshal(BillingParams{Only: "closed", Span: span})},
-				metering.CheckedRequest{Type: readEventsType, Params: marshal(EventParams{Span: span})})
+				metering.CheckedRequest{Type: ReadBilling.Name, Params: marshal(BillingParams{Only: "closed", Span: span})},
+				metering.CheckedRequest{Type: ReadEvents.Name, Params: marshal(EventParams{Span: span})})
 		case metering.Daily:
-			orders = append(orders, metering.CheckedRequest{Type: ReadDaily, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
+			orders = append(orders, metering.CheckedRequest{Type: ReadDaily.Name, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
 		default:
-			orders = append(orders, metering.CheckedRequest{Type: ReadCurve, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
+			orders = append(orders, metering.CheckedRequest{Type: ReadCurve.Name, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
 		}
 	}
 	return orders

@@ -103,7 +103,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 	case metering.CodeWrongKey:
 		outcome.Unreadable = r.Type.Access == Reads
 	case metering.CodeRefused, metering.CodeUnsupported:
-		outcome.Unreadable = !opened || r.Type.Name == Collect
+		outcome.Unreadable = !opened || r.Type.Collects
 	case "":
 		outcome.Readable = r.Type.Access == Reads
 	}

@@ -3,6 +3,7 @@ package command
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +16,16 @@ const (
 	mostScanKeys   = 8
 	mostScanPoints = 256
 )
+
+// Scan searches a line for meters.
+var Scan = define[metering.IdentityReader](scan, Type{
+	Name: "scan", Label: "Scan line", Role: metering.Admin, Access: WholeLine,
+	Inputs: []Input{
+		{Name: "link_addresses", Label: "Link addresses", Hint: "Such as 1-20,7000.", Required: true},
+		{Name: "point_addresses", Label: "Point addresses"},
+		{Name: "keys", Label: "Read key", Kind: KeysInput, Required: true},
+	},
+})
 
 // ScanParams are those of scan. Addresses are written like "1-20,7000".
 type ScanParams struct {
@@ -32,7 +43,7 @@ type ScanResult struct {
 	Found   []metering.Discovery `json:"found"`
 }
 
-func (ScanParams) holdsKeys() {}
+func (ScanParams) withKeys(given json.RawMessage) json.RawMessage { return given }
 
 func (p ScanParams) check(*time.Location, time.Time) error {
 	_, points, err := p.addresses()

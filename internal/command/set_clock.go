@@ -10,6 +10,11 @@ import (
 // clockTolerance is in seconds. Many meters show whole ones, and take a moment to apply a setting.
 const clockTolerance = 2.0
 
+// SetClock sets the meter's clock to the server's.
+var SetClock = define[clockKeeper](setClock, Type{
+	Name: "set_clock", Label: "Set clock", Role: metering.Admin, Access: Writes, MeterTab: "/configuration",
+})
+
 type clockKeeper interface {
 	metering.ClockReader
 	metering.ClockSetter

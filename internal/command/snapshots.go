@@ -6,6 +6,22 @@ import (
 	"headend/internal/metering"
 )
 
+// These types take no parameters. Each keeps its result as the meter's latest snapshot of its kind.
+var (
+	ReadIdentity = define[metering.IdentityReader](readIdentity, Type{
+		Name: "read_identity", Label: "Read identity", Role: metering.Operator, MeterTab: "/",
+	})
+	ReadClock = define[metering.ClockReader](readClock, Type{
+		Name: "read_clock", Label: "Read clock", Role: metering.Operator, MeterTab: "/",
+	})
+	ReadInstant = define[metering.InstantReader](readInstant, Type{
+		Name: "read_instant", Label: "Read instant values", Role: metering.Operator, MeterTab: "/instant",
+	})
+	ReadConfiguration = define[metering.ConfigurationReader](readConfiguration, Type{
+		Name: "read_configuration", Label: "Read configuration", Role: metering.Operator, MeterTab: "/configuration",
+	})
+)
+
 // snapshot keeps the command's result as the meter's latest of a kind.
 func (r *Run) snapshot(kind metering.SnapshotKind) *metering.Readings {
 	readings := r.addReadings()

@@ -8,6 +8,11 @@ import (
 	"headend/internal/metering"
 )
 
+// ReadTariff reads the contracts' tariffs.
+var ReadTariff = define[metering.TariffReader](readTariff, Type{
+	Name: "read_tariff", Label: "Read tariff", Role: metering.Operator, Inputs: []Input{contractInput},
+})
+
 // TariffParams are those of read_tariff.
 type TariffParams struct {
 	Contract int `json:"contract,omitempty"`

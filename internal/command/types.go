@@ -1,71 +1,115 @@
 // Package command declares each type of command in one place: its name,
-// parameters, role and key, and how it runs on an open line.
+// parameters, role and form, and how it runs on an open line. Other packages
+// ask a Type what it declares, and never compare its name.
 package command
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
+	"reflect"
+	"slices"
 	"strings"
-	"time"
 
 	"headend/internal/metering"
 )
 
-// The names of the types that other packages ask for themselves.
-const (
-	ReadCurve = "read_curve"
-	ReadDaily = "read_daily"
-	Collect   = "collect"
-	Scan      = "scan"
+// types lists every type, in the order that replies show them. A new one goes at the end.
+var types = []Type{
+	ReadCurve,
+	ReadIdentity,
+	ReadClock,
+	ReadInstant,
+	ReadDaily,
+	ReadBilling,
+	ReadEvents,
+	ReadConfiguration,
+	ReadTariff,
+	Collect,
+	SetClock,
+	Program,
+	AuditTariff,
+	Scan,
+}
 
-	readBillingType = "read_billing"
-	readEventsType  = "read_events"
-)
-
-// Access is what a type needs opened before it runs.
+// Access is what must be open before a type runs.
 type Access int
 
-// The kinds of access. A type that writes is never repeated blindly: when
-// Run.Resumed is set, it reads the meter first.
+// The kinds of access.
 const (
+	// Reads opens the meter with its read key.
 	Reads Access = iota
+	// Writes opens the meter with its write key. If Run.Resumed is true, the command must read before it writes again.
 	Writes
+	// WholeLine opens no meter. The command is sent to a line.
 	WholeLine
 )
 
-var types = []Type{
-	define[metering.CurveReader](ReadCurve, metering.Operator, Reads, readCurve),
-	define[metering.IdentityReader]("read_identity", metering.Operator, Reads, readIdentity),
-	define[metering.ClockReader]("read_clock", metering.Operator, Reads, readClock),
-	define[metering.InstantReader]("read_instant", metering.Operator, Reads, readInstant),
-	define[metering.CurveReader](ReadDaily, metering.Operator, Reads, readDaily),
-	define[metering.BillingReader](readBillingType, metering.Operator, Reads, readBilling),
-	define[metering.EventReader](readEventsType, metering.Operator, Reads, readEvents),
-	define[metering.ConfigurationReader]("read_configuration", metering.Operator, Reads, readConfiguration),
-	define[metering.TariffReader]("read_tariff", metering.Operator, Reads, readTariff),
-	define[metering.CurveReader](Collect, metering.Operator, Reads, collect),
-	define[clockKeeper]("set_clock", metering.Admin, Writes, setClock),
-	define[metering.Programmer](Program, metering.Admin, Writes, program),
-	define[metering.TariffReader](AuditTariff, metering.Operator, Reads, auditTariff),
-	define[metering.IdentityReader](Scan, metering.Admin, WholeLine, scan),
-}
-
 // Type is one type of command.
 type Type struct {
-	Name   string
+	Name string
+	// Label is the name that people see, in English.
+	Label string
+	// Role is the least role that may send, cancel or retry it.
 	Role   metering.Role
 	Access Access
+	// Inputs are the parameters that the panel's forms ask for.
+	Inputs []Input
+	// MeterTab is the path, below a meter's page, of the tab that shows what the command read.
+	// If it is empty, only the command's own page shows that.
+	MeterTab string
 
-	supports func(metering.Session) bool
-	order    func(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error)
-	run      func(context.Context, *Run) error
+	// Staged is true if a group gets it as a rollout. A selection of meters cannot get it at all.
+	Staged bool
+	// NoRetry is true if an ended command must not be sent again as it is.
+	// Its result is then recorded even if it arrives after the command has ended.
+	NoRetry bool
+	// DryRunFirst is true if the panel sends it only by confirming a dry run.
+	DryRunFirst bool
+	// KeptForAudit is true if its history is kept as long as the audit log, not as long as other commands.
+	KeptForAudit bool
+	// Collects is true for the routine collection, which is most of the history.
+	// A meter that refuses it cannot be read.
+	Collects bool
+
+	// Params and Result are the Go types of its JSON. They are set by define.
+	Params, Result reflect.Type
+
+	supports  func(metering.Session) bool
+	newParams func(json.RawMessage) (parameters, error)
+	run       func(context.Context, *Run) error
+}
+
+// define completes a type that needs a session with the interface S.
+// The result is also the progress: run is given what an earlier attempt left in it.
+func define[S, P, R any, Pointer paramsPointer[P]](run func(context.Context, *Run, P, *R) error, t Type) Type {
+	t.Params, t.Result = reflect.TypeFor[P](), reflect.TypeFor[R]()
+	t.supports = func(session metering.Session) bool {
+		_, able := session.(S)
+		return able
+	}
+	t.newParams = func(raw json.RawMessage) (parameters, error) {
+		var params P
+		return Pointer(&params), metering.DecodeJSON(raw, &params)
+	}
+	t.run = func(ctx context.Context, r *Run) error {
+		var params P
+		var result R
+		if err := metering.DecodeJSON(r.Command.TrueParams(), &params); err != nil {
+			return err
+		}
+		if err := metering.DecodeJSON(r.Command.Result, &result); err != nil {
+			return err
+		}
+		r.result = func() json.RawMessage { return marshal(result) }
+		return run(ctx, r, params, &result)
+	}
+	return t
 }
 
 // Types gives every type.
 func Types() []Type { return types }
 
-// Lookup gives the named type.
+// Lookup gives the type that a user named.
 func Lookup(name string) (Type, error) {
 	var names []string
 	for _, t := range types {
@@ -77,13 +121,30 @@ func Lookup(name string) (Type, error) {
 	return Type{}, metering.Invalid("type", "%q is not a type of command; use one of %s", name, strings.Join(names, ", "))
 }
 
-// Order checks parameters, as they would read for a meter in zone at asOf.
-func (t Type) Order(params json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error) {
-	order, err := t.order(params, zone, asOf)
-	return order, metering.Within("params", err)
+// TypeOf gives the type of a stored command. A type that this release does not know takes the admin role,
+// and declares nothing else.
+func TypeOf(name string) Type {
+	for _, t := range types {
+		if t.Name == name {
+			return t
+		}
+	}
+	return Type{Name: name, Label: name, Role: metering.Admin}
 }
 
-// Allows tells, without a call, why the meter cannot take this type.
+// Gives reports whether a type's result is an R.
+func Gives[R any](t Type) bool { return t.Result == reflect.TypeFor[R]() }
+
+// ResultOf gives a command's result. It gives nil if there is none yet, or if the command's type does not give an R.
+func ResultOf[R any](c metering.Command) *R {
+	var result R
+	if !Gives[R](TypeOf(c.Type)) || json.Unmarshal(c.Result, &result) != nil {
+		return nil
+	}
+	return &result
+}
+
+// Allows gives the reason why a meter cannot take this type, if there is one. It makes no call.
 func (t Type) Allows(driver metering.Driver, meter metering.Meter) error {
 	switch {
 	case driver == nil || !t.supports(driver.Prototype()):
@@ -105,54 +166,9 @@ func Capabilities(driver metering.Driver, meter metering.Meter) []string {
 	return names
 }
 
-type parameters interface {
-	check(zone *time.Location, asOf time.Time) error
-}
-
-// secretParameters hold keys, which marshal masked.
-type secretParameters interface{ holdsKeys() }
-
-type noParams struct{}
-
-func (noParams) check(*time.Location, time.Time) error { return nil }
-
-// define declares a type that needs a session with the interface S. The result
-// is also the progress: run is given what an earlier attempt left in it.
-func define[S any, P parameters, R any](name string, role metering.Role, access Access, run func(context.Context, *Run, P, *R) error) Type {
-	return Type{
-		Name: name, Role: role, Access: access,
-		supports: func(session metering.Session) bool {
-			_, able := session.(S)
-			return able
-		},
-		order: func(raw json.RawMessage, zone *time.Location, asOf time.Time) (metering.CheckedRequest, error) {
-			var params P
-			if err := metering.DecodeJSON(raw, &params); err != nil {
-				return metering.CheckedRequest{}, err
-			}
-			order := metering.CheckedRequest{Type: name, Params: marshal(params)}
-			if _, secret := parameters(params).(secretParameters); secret {
-				order.SecretParams = raw
-			}
-			return order, cmp.Or(params.check(zone, asOf), rejectEmptyParams(raw, order.Params))
-		},
-		run: func(ctx context.Context, r *Run) error {
-			var params P
-			var result R
-			raw := r.Command.Params
-			if r.Command.SecretParams != nil {
-				raw = r.Command.SecretParams
-			}
-			if err := metering.DecodeJSON(raw, &params); err != nil {
-				return err
-			}
-			if err := metering.DecodeJSON(r.Command.Result, &result); err != nil {
-				return err
-			}
-			r.result = func() json.RawMessage { return marshal(result) }
-			return run(ctx, r, params, &result)
-		},
-	}
+// IsCapabilityOf reports whether the type is among the meter's Capabilities.
+func (t Type) IsCapabilityOf(meter metering.Meter) bool {
+	return slices.Contains(meter.Capabilities, t.Name)
 }
 
 // marshal is for our own types, which always marshal.

@@ -49,7 +49,7 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 	a.report(stop)
 	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
 	saved, err := c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, step)
-	if err == nil && !saved && step.Result != nil && work.Command.Type == command.Program {
+	if err == nil && !saved && step.Result != nil && command.TypeOf(work.Command.Type).NoRetry {
 		return c.Store.Queue.AmendWrite(ctx, c.hold.Lease, work.Command, step)
 	}
 	return err

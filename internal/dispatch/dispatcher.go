@@ -53,8 +53,8 @@ type Config struct {
 	// MaxCalls and MaxUrgentCalls limit the simultaneous calls made for routine
 	// and for urgent work. They are apart so that neither can crowd out the other.
 	MaxCalls, MaxUrgentCalls int
-	// Errands are repeated beside the dispatcher's own chores.
-	Errands []Errand
+	// Tasks belong to other parts of the product. They run beside the dispatcher's own.
+	Tasks []PeriodicTask
 	// Pace shortens every interval of its own that the dispatcher keeps to
 	// this fraction, for tests. Zero is 1.
 	Pace float64
@@ -114,25 +114,25 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	}
 	// Leases are renewed, and jobs completed, until the last call has hung up.
 	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
-	var chores sync.WaitGroup
-	defer chores.Wait()
+	var tasks sync.WaitGroup
+	defer tasks.Wait()
 	defer stop()
 	if err := jobs.Start(lasting); err != nil {
 		d.queues.set(errStartFailed)
 		return fmt.Errorf("start the job queues: %w", err)
 	}
 	d.queues.set(nil)
-	chores.Go(func() { d.repeat(lasting, chore{"renew leases", renewEvery, d.leases.renew, nil}) })
-	chores.Go(func() { d.sweep(ctx) })
-	chores.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
+	tasks.Go(func() { d.repeat(lasting, PeriodicTask{Name: "renew leases", Every: renewEvery, Do: d.leases.renew}) })
+	tasks.Go(func() { d.runPeriodicTasks(ctx) })
+	tasks.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
 	if d.Courier != nil {
 		queued, unwatch := d.Store.Outbox.WatchDeliveries()
 		defer unwatch()
-		chores.Go(func() {
-			d.repeat(ctx, chore{"wake destinations", d.paced(500 * time.Millisecond), d.Courier.Wake, queued})
+		tasks.Go(func() {
+			d.repeat(ctx, PeriodicTask{Name: "wake destinations", Every: d.paced(500 * time.Millisecond), Do: d.Courier.Wake, Wake: queued})
 		})
 	}
-	chores.Go(func() { <-ctx.Done(); d.queues.set(errStopped) })
+	tasks.Go(func() { <-ctx.Done(); d.queues.set(errStopped) })
 	d.takeOffers(ctx)
 	return jobs.Stop(lasting)
 }

@@ -10,11 +10,11 @@ import (
 	"headend/internal/store"
 )
 
-// joinModemQueues is the chore that has this node work the lines of each pool
+// joinModemQueues gives the task that has this node work the lines of each pool
 // whose modems are on its own ports, as such pools appear.
-func (d *Dispatcher) joinModemQueues(jobs *river.Client[*sql.Tx]) chore {
+func (d *Dispatcher) joinModemQueues(jobs *river.Client[*sql.Tx]) PeriodicTask {
 	joined := map[string]bool{}
-	return chore{name: "join the modems' queues", every: d.paced(500 * time.Millisecond), do: func(ctx context.Context) error {
+	return PeriodicTask{Name: "join the modems' queues", Every: d.paced(500 * time.Millisecond), Do: func(ctx context.Context) error {
 		if d.Node == "" {
 			return nil
 		}

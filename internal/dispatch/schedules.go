@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/schedule"
 	"headend/internal/store"
@@ -32,12 +33,8 @@ func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) 
 	if firing.Next, err = schedule.Next(s.ScheduleInput, now); err != nil {
 		return err
 	}
-	batch := metering.Batch{
-		Group: s.Group, Meter: s.Meter, Schedule: s.ID,
-		CheckedRequest: metering.CheckedRequest{Type: s.Command.Type, Params: s.Command.Params, SecretParams: s.SecretParams},
-		TimeoutSeconds: s.Command.TimeoutSeconds, RequestedBy: "schedule " + s.ID,
-		CreatedAt: now, NotBefore: now, AsOf: now, Window: s.Window,
-	}
+	batch := command.NewBatch(s.CheckedRequest(), metering.RolloutOptions{}, s.Command.TimeoutSeconds, "schedule "+s.ID, now)
+	batch.Group, batch.Meter, batch.Schedule, batch.Window = s.Group, s.Meter, s.ID, s.Window
 	if s.FollowMeterZone {
 		batch.LocalTo = s.TimeZone
 	}

@@ -39,6 +39,14 @@ type CheckedRequest struct {
 	SecretParams json.RawMessage `json:"-"`
 }
 
+// TrueParams gives the parameters with their keys.
+func (r CheckedRequest) TrueParams() json.RawMessage {
+	if len(r.SecretParams) > 0 {
+		return r.SecretParams
+	}
+	return r.Params
+}
+
 // Command is one thing asked of one meter, with a deadline. A scan is asked of
 // a line, and has no meter.
 type Command struct {

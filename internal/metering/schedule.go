@@ -33,3 +33,8 @@ type Schedule struct {
 
 	SecretParams []byte `json:"-"`
 }
+
+// CheckedRequest gives what the schedule sends. It was checked when the schedule was saved.
+func (s Schedule) CheckedRequest() CheckedRequest {
+	return CheckedRequest{Type: s.Command.Type, Params: s.Command.Params, SecretParams: s.SecretParams}
+}

@@ -94,7 +94,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 		Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node, Observer: s.metrics,
 		MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
 		Courier: notify.New(notify.Config{Store: db, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
-		Errands: []dispatch.Errand{
+		Tasks: []dispatch.PeriodicTask{
 			{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 			{Name: "validate stored readings again", Every: 2 * time.Second, Do: s.Service.ContinueRevalidations},

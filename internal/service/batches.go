@@ -1,10 +1,12 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -29,43 +31,40 @@ func checkWindow(window metering.Duration) error {
 
 // SendToGroup makes one routine command for each meter that is in the group now.
 func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRequest, idempotencyKey string) (metering.Batch, error) {
-	if err := c.prepare(ctx, &request.Request, true); err != nil {
-		return metering.Batch{}, err
-	}
-	a, err := c.accept(request.Request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
-	if err == nil {
-		err = checkWindow(request.Window)
-	}
+	var rollout metering.RolloutOptions
+	metering.Overlay(&rollout, request.Rollout)
+	id, err := c.submit(ctx, target{
+		kind: command.ToGroup, zone: metering.MustZone(metering.DefaultZone),
+		check: func(a accepted) (string, error) {
+			name := "group " + groupID + " " + request.Window.String()
+			if request.Rollout == nil {
+				return name, checkWindow(request.Window)
+			}
+			r := rollout.Rollout()
+			return fmt.Sprintf("%s %d %d", name, r.First, r.MaxFailurePercent), cmp.Or(checkWindow(request.Window), checkRollout(r, a.kind))
+		},
+		enqueue: func(a accepted, key store.IdempotencyKey) (string, error) {
+			batch := a.batch(rollout)
+			batch.Group, batch.Window = groupID, request.Window
+			return c.store.Queue.AddBatch(ctx, batch, key)
+		},
+	}, request.Request, idempotencyKey)
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	rollout, err := checkRollout(request.Rollout, a.CheckedRequest)
-	if err != nil {
-		return metering.Batch{}, err
-	}
-	target := "group " + groupID + " " + request.Window.String()
-	if rollout != nil {
-		target += fmt.Sprintf(" %d %d", rollout.First, rollout.MaxFailurePercent)
-	}
-	once, err := c.once(idempotencyKey, target, request.Request, a)
-	if err != nil {
-		return metering.Batch{}, err
-	}
-	return c.addBatch(ctx, once, metering.Batch{
-		Group: groupID, CheckedRequest: a.CheckedRequest, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name,
-		CreatedAt: a.now, NotBefore: a.start, AsOf: a.start, Window: request.Window, Rollout: rollout,
-	})
+	return c.Batch(ctx, id)
 }
 
-func (c Caller) addBatch(ctx context.Context, once store.IdempotencyKey, batch metering.Batch) (metering.Batch, error) {
-	if err := c.checkQueueLimit(ctx, false, once); err != nil {
-		return batch, err
+func checkRollout(r metering.Rollout, kind command.Type) error {
+	switch {
+	case !kind.Staged:
+		return metering.Invalid("rollout", "only program goes in stages")
+	case r.First < 1:
+		return metering.Invalid("rollout.first", "give 1 or more")
+	case r.MaxFailurePercent < 0 || r.MaxFailurePercent > 100:
+		return metering.Invalid("rollout.max_failure_percent", "give 0, to halt at the first failure, to 100, never to halt")
 	}
-	id, err := c.store.Queue.AddBatch(ctx, batch, once)
-	if err != nil {
-		return batch, err
-	}
-	return c.store.Queue.Batch(ctx, id)
+	return nil
 }
 
 // Batch gives one batch, with its counts as they stand.
@@ -104,7 +103,7 @@ func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, e
 	defer c.logEdit(ctx, &err, "cancelled", "batch", id)
 	batch, err := c.store.Queue.Batch(ctx, id)
 	if err == nil {
-		err = c.needRoleOf(batch.Type, "cancelling")
+		err = c.requireRoleOf(batch.Type, "cancelling")
 	}
 	if err == nil {
 		// Half a cancellation would be worse than either, so it outlasts the caller.
@@ -116,23 +115,31 @@ func (c Caller) CancelBatch(ctx context.Context, id string) (_ metering.Batch, e
 	return c.store.Queue.Batch(ctx, id)
 }
 
-// RetryBatch makes a new batch for the meters whose commands have failed or
-// expired. "Yesterday" still means what it did for the first.
+// RetryBatch makes a new batch for the meters whose commands have failed or expired.
+// It repeats the first batch's request as it was accepted, so "yesterday" still means the same day.
 func (c Caller) RetryBatch(ctx context.Context, id, idempotencyKey string) (metering.Batch, error) {
-	batch, err := c.store.Queue.Batch(ctx, id)
-	if err == nil {
-		err = c.needRoleOf(batch.Type, "retrying")
-	}
-	if err == nil {
-		err = field("Idempotency-Key", metering.CheckName(idempotencyKey))
-	}
+	first, err := c.Batch(ctx, id)
 	if err != nil {
-		return batch, err
+		return first, err
 	}
-	if batch.Counts[metering.Failed]+batch.Counts[metering.Expired] == 0 {
-		return batch, metering.Errorf(metering.CodeConflict, "no command of batch %s has failed or expired", id)
+	key, keyErr := c.idempotencyKey(idempotencyKey, []byte("retry "+id))
+	if err := cmp.Or(c.requireRoleOf(first.Type, "retrying"), keyErr); err != nil {
+		return first, err
 	}
-	batch.RetryOf, batch.Schedule, batch.Window, batch.RequestedBy = id, "", 0, c.actor.Name
-	batch.CreatedAt, batch.NotBefore = c.now(), c.now()
-	return c.addBatch(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: []byte("retry " + id)}, batch)
+	if first.Counts[metering.Failed]+first.Counts[metering.Expired] == 0 {
+		return first, metering.Errorf(metering.CodeConflict, "no command of batch %s has failed or expired", id)
+	}
+	if err := c.checkQueueLimit(ctx, false, key); err != nil {
+		return first, err
+	}
+	var rollout metering.RolloutOptions
+	if r := first.Rollout; r != nil {
+		rollout = metering.RolloutOptions{First: &r.First, MaxFailurePercent: &r.MaxFailurePercent}
+	}
+	again := command.NewBatch(first.CheckedRequest, rollout, first.TimeoutSeconds, c.actor.Name, c.now())
+	again.RetryOf, again.Group, again.Meter, again.AsOf, again.LocalTo = id, first.Group, first.Meter, first.AsOf, first.LocalTo
+	if id, err = c.store.Queue.AddBatch(ctx, again, key); err != nil {
+		return first, err
+	}
+	return c.Batch(ctx, id)
 }

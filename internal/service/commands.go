@@ -1,12 +1,15 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"headend/internal/command"
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 // mostIntervalsShown is more than three months of quarter-hours.
@@ -15,41 +18,68 @@ const mostIntervalsShown = 10_000
 // Send queues an urgent command for one meter. A repeat with the same
 // idempotency key gives the first command.
 func (c Caller) Send(ctx context.Context, meterID string, request metering.Request, idempotencyKey string) (metering.Command, error) {
+	return c.sendAsOf(ctx, meterID, request, idempotencyKey, time.Time{})
+}
+
+// sendAsOf is Send for a command that counts "yesterday" from asOf, if that is set, and not from its start.
+func (c Caller) sendAsOf(ctx context.Context, meterID string, request metering.Request, idempotencyKey string, asOf time.Time) (metering.Command, error) {
 	meter, err := c.Meter(ctx, meterID)
 	if err != nil {
 		return metering.Command{}, err
 	}
-	if err := c.prepare(ctx, &request, false); err != nil {
-		return metering.Command{}, err
-	}
-	a, err := c.accept(request, false, meter.Zone(), urgentTimeout)
-	if err == nil {
-		err = a.kind.Allows(c.service.Drivers[meter.Protocol], meter)
-	}
-	if err != nil {
-		return metering.Command{}, err
-	}
-	once, err := c.once(idempotencyKey, "meter "+meterID, request, a)
-	if err == nil {
-		err = c.checkQueueLimit(ctx, true, once)
-	}
-	if err != nil {
-		return metering.Command{}, err
-	}
-	queued := c.commandOf(a)
-	queued.Meter, queued.LineID, queued.Urgent = meter.ID, meter.LineID, true
-	id, err := c.store.Queue.AddCommand(ctx, queued, nil, once)
+	id, err := c.submit(ctx, target{
+		kind: command.ToMeter, zone: meter.Zone(), urgent: true,
+		check: func(a accepted) (string, error) {
+			return "meter " + meterID, a.kind.Allows(c.service.Drivers[meter.Protocol], meter)
+		},
+		enqueue: func(a accepted, key store.IdempotencyKey) (string, error) {
+			queued := a.command()
+			queued.Meter, queued.LineID, queued.Urgent, queued.AsOf = meter.ID, meter.LineID, true, cmp.Or(asOf, a.start)
+			return c.store.Queue.AddCommand(ctx, queued, nil, key)
+		},
+	}, request, idempotencyKey)
 	if err != nil {
 		return metering.Command{}, err
 	}
 	return c.Command(ctx, id)
 }
 
+// Retry sends an ended command again, as a new one. "Yesterday" still means what it did for the first.
+func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) {
+	first, err := c.store.Queue.Command(ctx, id)
+	if err != nil {
+		return first, err
+	}
+	kind := command.TypeOf(first.Type)
+	switch {
+	case !first.Status.Ended():
+		return first, metering.Errorf(metering.CodeConflict, "command %s has not ended", id)
+	case kind.NoRetry:
+		return first, metering.Errorf(metering.CodeConflict, "a change of settings is not repeated blindly; start again from a dry run")
+	}
+	request, err := command.RequestOf(ctx, first.CheckedRequest, c)
+	if err != nil {
+		return first, err
+	}
+	// A batch's command becomes an urgent one, so it takes the time limit of those.
+	if first.Urgent || kind.Access == command.WholeLine {
+		request.TimeoutSeconds = int(first.Deadline.Sub(first.NotBefore).Seconds())
+	}
+	if kind.Access != command.WholeLine {
+		return c.sendAsOf(ctx, first.Meter, request, "", first.AsOf)
+	}
+	line, err := c.store.Fleet.Line(ctx, first.LineID)
+	if err != nil {
+		return first, err
+	}
+	return c.sendToLine(ctx, line.Address.String(), request, "")
+}
+
 // Command gives one command. A curve's result comes with its intervals.
 func (c Caller) Command(ctx context.Context, id string) (metering.Command, error) {
 	found, err := c.store.Queue.Command(ctx, id)
-	result, isCurve := command.CurveResultOf(found)
-	if err != nil || !isCurve {
+	result := command.ResultOf[command.CurveResult](found)
+	if err != nil || result == nil {
 		return found, err
 	}
 	meter, err := c.store.Fleet.Meter(ctx, found.Meter)
@@ -86,7 +116,7 @@ func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err 
 	defer c.logEdit(ctx, &err, "cancelled", "command", id)
 	found, err := c.store.Queue.Command(ctx, id)
 	if err == nil {
-		err = c.needRoleOf(found.Type, "cancelling")
+		err = c.requireRoleOf(found.Type, "cancelling")
 	}
 	if err == nil {
 		err = c.store.Queue.CancelCommand(ctx, id)

@@ -8,28 +8,25 @@ import (
 
 	"headend/internal/command"
 	"headend/internal/metering"
+	"headend/internal/store"
 )
 
 // Scan queues a search for meters on a line, which need not be on record. It
 // is routine work, so on-demand reads overtake it.
 func (c Caller) Scan(ctx context.Context, address string, request metering.Request, idempotencyKey string) (metering.Command, error) {
-	request.Type = command.Scan
-	a, err := c.accept(request, true, time.UTC, routineTimeout)
-	if err != nil {
-		return metering.Command{}, err
-	}
-	line, err := c.checkLine(address)
-	if err != nil {
-		return metering.Command{}, field("line", err)
-	}
-	once, err := c.once(idempotencyKey, "line "+address, request, a)
-	if err == nil {
-		err = c.checkQueueLimit(ctx, false, once)
-	}
-	if err != nil {
-		return metering.Command{}, err
-	}
-	id, err := c.store.Queue.AddCommand(ctx, c.commandOf(a), &line, once)
+	request.Type = command.Scan.Name
+	return c.sendToLine(ctx, address, request, idempotencyKey)
+}
+
+func (c Caller) sendToLine(ctx context.Context, address string, request metering.Request, idempotencyKey string) (metering.Command, error) {
+	line, lineErr := c.checkLine(address)
+	id, err := c.submit(ctx, target{
+		kind: command.ToLine, zone: time.UTC,
+		check: func(accepted) (string, error) { return "line " + address, field("line", lineErr) },
+		enqueue: func(a accepted, key store.IdempotencyKey) (string, error) {
+			return c.store.Queue.AddCommand(ctx, a.command(), &line, key)
+		},
+	}, request, idempotencyKey)
 	if err != nil {
 		return metering.Command{}, err
 	}

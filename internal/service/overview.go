@@ -36,7 +36,7 @@ func (c Caller) Overview(ctx context.Context) (o Overview, err error) {
 	if o.Indicators, err = c.recentIndicators(ctx, meters <= largestLiveFleet); err != nil {
 		return o, err
 	}
-	if batch, err := c.store.Queue.LastCollection(ctx, command.Collect); err == nil {
+	if batch, err := c.store.Queue.LastCollection(ctx, command.Collect.Name); err == nil {
 		o.Collection = &batch
 	} else if metering.CodeOf(err) != metering.CodeNotFound {
 		return o, err

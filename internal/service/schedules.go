@@ -15,7 +15,7 @@ func (s *Service) SeedSchedules(ctx context.Context) error {
 	nightly, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).checkSchedule(ctx, "nightly", metering.ScheduleInput{
 		// Ten minutes let a meter whose clock is behind close its day.
 		Cron: "10 0 * * *", FollowMeterZone: true, Window: metering.Duration(30 * time.Minute),
-		Group: metering.AllMeters, Command: metering.Request{Type: command.Collect},
+		Group: metering.AllMeters, Command: metering.Request{Type: command.Collect.Name},
 	})
 	if err != nil {
 		return err
@@ -50,6 +50,22 @@ func (c Caller) SaveSchedule(ctx context.Context, id string, in metering.Schedul
 	return saved, created, err
 }
 
+// Reschedule replaces all of a schedule but its command's type and parameters,
+// which may hold keys that the caller cannot give again.
+func (c Caller) Reschedule(ctx context.Context, id string, in metering.ScheduleInput) (metering.Schedule, error) {
+	existing, err := c.store.Queue.Schedule(ctx, id)
+	if err != nil {
+		return existing, err
+	}
+	kept, err := command.RequestOf(ctx, existing.CheckedRequest(), c)
+	if err != nil {
+		return metering.Schedule{}, err
+	}
+	in.Command.Type, in.Command.Params = kept.Type, kept.Params
+	saved, _, err := c.SaveSchedule(ctx, id, in)
+	return saved, err
+}
+
 // DeleteSchedule removes a schedule. The batches that it made go on.
 func (c Caller) DeleteSchedule(ctx context.Context, id string) (err error) {
 	defer c.logEdit(ctx, &err, "deleted", "schedule", id)
@@ -64,7 +80,7 @@ func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	return c.needRoleOf(existing.Command.Type, "changing a schedule of")
+	return c.requireRoleOf(existing.Command.Type, "changing a schedule of")
 }
 
 func (c Caller) checkSchedule(ctx context.Context, id string, in metering.ScheduleInput) (s metering.Schedule, err error) {
@@ -80,10 +96,13 @@ func (c Caller) checkSchedule(ctx context.Context, id string, in metering.Schedu
 	}
 	request := in.Command
 	request.NotBefore = next
-	if err := c.prepare(ctx, &request, in.Group != ""); err != nil {
-		return s, metering.Within("command", err)
+	to := target{kind: command.ToMeter, zone: zone}
+	if in.Line != "" {
+		to.kind = command.ToLine
+	} else if in.Group != "" {
+		to.kind = command.ToGroup
 	}
-	a, err := c.accept(request, in.Line != "", zone, routineTimeout)
+	a, err := c.accept(ctx, to, request)
 	if err != nil {
 		return s, metering.Within("command", err)
 	}

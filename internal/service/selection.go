@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -35,25 +36,17 @@ func (c Caller) SendToFailing(ctx context.Context, fault metering.Code, request 
 }
 
 func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter, ids []string, request metering.Request) (metering.Batch, error) {
-	if request.Type == metering.ProgramType {
-		return metering.Batch{}, metering.Invalid("type", "program goes to one meter, or in stages to a group")
-	}
-	if err := c.prepare(ctx, &request, true); err != nil {
-		return metering.Batch{}, err
-	}
-	a, err := c.accept(request, false, metering.MustZone(metering.DefaultZone), routineTimeout)
-	if err == nil {
-		err = c.checkQueueLimit(ctx, false, store.IdempotencyKey{})
-	}
+	id, err := c.submit(ctx, target{
+		kind: command.ToSelection, zone: metering.MustZone(metering.DefaultZone),
+		check: func(accepted) (string, error) { return "selection", nil },
+		enqueue: func(a accepted, _ store.IdempotencyKey) (string, error) {
+			return c.store.Queue.AddBatchFor(ctx, a.batch(metering.RolloutOptions{}), filter, ids)
+		},
+	}, request, "")
 	if err != nil {
 		return metering.Batch{}, err
 	}
-	batch := metering.Batch{CheckedRequest: a.CheckedRequest, TimeoutSeconds: a.timeoutSeconds, RequestedBy: c.actor.Name, CreatedAt: a.now, NotBefore: a.start, AsOf: a.start}
-	id, err := c.store.Queue.AddBatchFor(ctx, batch, filter, ids)
-	if err != nil {
-		return batch, err
-	}
-	return c.store.Queue.Batch(ctx, id)
+	return c.Batch(ctx, id)
 }
 
 // AddToGroup puts all the meters in a group, or none. A group that does not exist is made.

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"headend/internal/command"
 )
 
 var (
@@ -64,5 +66,23 @@ func TestATinyDriftIsNotMinusZero(t *testing.T) {
 func TestNumbersFollowTheLanguage(t *testing.T) {
 	if got := localeFor(t, "es").Number(1234567.25) + " " + localeFor(t, "en").Number(1234567); got != "1.234.567,2 1,234,567" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestEveryTextOfACommandsFormIsInSpanish(t *testing.T) {
+	es, hasWords := localeFor(t, "es"), regexp.MustCompile(`^[A-Z]`)
+	for _, kind := range command.Types() {
+		texts := []string{kind.Label}
+		for _, input := range kind.Inputs {
+			texts = append(texts, input.Label, input.Hint)
+			for _, choice := range input.Choices {
+				texts = append(texts, choice.Label)
+			}
+		}
+		for _, english := range texts {
+			if hasWords.MatchString(english) && es.catalog[english] == "" && es.Label(english) == english {
+				t.Errorf("%s: translate %q in web/translate/es/commands.json", kind.Name, english)
+			}
+		}
 	}
 }

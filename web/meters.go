@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strconv"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 )
 
@@ -54,7 +55,7 @@ func renderMeters(v *visit, failure error) error {
 	}
 	data := metersPage{Groups: groups, Causes: optionsOf(v.locale, meterFaults...), Actions: v.locale.typeOptions(v.sendableTypes(isPlainRead))}
 	if v.caller.Actor().Role.Includes(metering.Admin) {
-		data.Actions = append(data.Actions, option{setClock, v.locale.Word(setClock)}, option{"group", v.locale.T("Add to a group")}, option{"delete", v.locale.T("Take out of service")})
+		data.Actions = append(data.Actions, option{command.SetClock.Name, v.locale.Label(command.SetClock.Label)}, option{"group", v.locale.T("Add to a group")}, option{"delete", v.locale.T("Take out of service")})
 	}
 	query, err := meterQueryOf(v)
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"headend/internal/command"
+	"headend/internal/metering"
 )
 
 // words are the API's own names, as people say them.
@@ -96,5 +97,5 @@ func (l *locale) Label(english string) string {
 	if translated, found := l.catalog[english]; found {
 		return translated
 	}
-	return l.messages.Message(english)
+	return l.messages.Message(english, metering.Message{ID: english})
 }

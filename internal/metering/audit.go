@@ -1,8 +1,5 @@
 package metering
 
-// AuditType is the type of command that compares a meter's tariff with a template.
-const AuditType = "audit_tariff"
-
 // AuditCounts says how the meters of a batch of audits came out. They add up to its total.
 type AuditCounts struct {
 	Match  int `json:"match"`

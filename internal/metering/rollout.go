@@ -1,10 +1,5 @@
 package metering
 
-import "encoding/json"
-
-// ProgramType names the command that changes a meter's settings.
-const ProgramType = "program"
-
 // RolloutOptions are how a user wants a group programmed. Nil takes the default.
 type RolloutOptions struct {
 	// First is how many meters go before the rest.
@@ -42,12 +37,4 @@ func (o RolloutOptions) Rollout() Rollout {
 	Overlay(&r.First, o.First)
 	Overlay(&r.MaxFailurePercent, o.MaxFailurePercent)
 	return r
-}
-
-// Programs reports whether the order changes settings, which a dry run does not.
-func (o CheckedRequest) Programs() bool {
-	var params struct {
-		DryRun bool `json:"dry_run"`
-	}
-	return o.Type == ProgramType && (json.Unmarshal(o.Params, &params) != nil || !params.DryRun)
 }

@@ -3,12 +3,13 @@ package store
 import (
 	"context"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 )
 
 // auditDiffers is the condition of the index commands_differing, word for word. An audit's result starts with
 // matches. The status is hidden from the planner, which would otherwise take the index of a batch's statuses.
-const auditDiffers = `type = '` + metering.AuditType + `' AND status || '' = 'succeeded' AND substr(result, 1, 16) = '{"matches":false'`
+var auditDiffers = typeIs(command.Gives[command.AuditResult]) + ` AND status || '' = 'succeeded' AND substr(result, 1, 16) = '{"matches":false'`
 
 // countAudit follows the count of statuses, so an audit that ends between the two is never taken for a match.
 func (c conn) countAudit(b metering.Batch) (*metering.AuditCounts, error) {

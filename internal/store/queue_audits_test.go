@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store/storetest"
 )
@@ -36,7 +37,7 @@ func BenchmarkAuditOfAFleet(b *testing.B) {
 func benchmarkAudit(b *testing.B, database string) {
 	s, ctx := must(Open(b.Context(), testConfig(database, storetest.SecretKey))), b.Context()
 	b.Cleanup(func() { _ = s.Close() })
-	id := must(s.Queue.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: metering.AuditType, Params: []byte("{}")}}, IdempotencyKey{}))
+	id := must(s.Queue.AddBatch(ctx, metering.Batch{Group: metering.AllMeters, CheckedRequest: metering.CheckedRequest{Type: command.AuditTariff.Name, Params: []byte("{}")}}, IdempotencyKey{}))
 	padded := func(head string, size int) string { return head + `"rest":"` + strings.Repeat("x", size) + `"}` }
 	err := s.write(ctx, func(c conn) error {
 		if err := c.exec(`UPDATE batches SET total = 100000`); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 	"headend/internal/store/sqldb"
 )
@@ -15,7 +16,7 @@ func (c conn) counted(b batchRow) (_ metering.Batch, err error) {
 	}
 	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
 	b.Rollout = b.shown()
-	if err == nil && b.Type == metering.AuditType {
+	if err == nil && command.Gives[command.AuditResult](command.TypeOf(b.Type)) {
 		b.Audit, err = c.countAudit(b.Batch)
 	}
 	return b.Batch, err

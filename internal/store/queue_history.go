@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 )
 
@@ -61,8 +62,8 @@ func historyIndex(filter metering.CommandFilter) string {
 		return `error_code <> ''`
 	case filter.Status != "" && filter.Status != metering.Succeeded:
 		return `status <> 'succeeded'`
-	case filter.Type != "" && filter.Type != "collect":
-		return `type <> 'collect'`
+	case filter.Type != "" && !command.TypeOf(filter.Type).Collects:
+		return typeIsNot(func(t command.Type) bool { return t.Collects })
 	case filter.RequestedBy != "":
 		return `requested_by <> ''`
 	case !filter.Created.From.IsZero() || !filter.Created.To.IsZero():

@@ -18,14 +18,11 @@ type rolloutRow struct {
 	FailedBefore  int `json:"failed_before,omitempty"`
 }
 
-// newRollout gives every batch that programs meters one, however it was made.
 func newRollout(b metering.Batch) *rolloutRow {
-	if !b.Programs() {
+	if b.Rollout == nil {
 		return nil
 	}
-	r := metering.RolloutOptions{}.Rollout()
-	metering.Overlay(&r, b.Rollout)
-	return &rolloutRow{First: r.First, MaxFailurePercent: r.MaxFailurePercent}
+	return &rolloutRow{First: b.Rollout.First, MaxFailurePercent: b.Rollout.MaxFailurePercent}
 }
 
 func (r *rolloutRow) text() string {

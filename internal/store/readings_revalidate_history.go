@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"headend/internal/command"
 	"headend/internal/metering"
 )
 
@@ -54,8 +55,13 @@ func (c conn) evidenceInHistory(meter metering.Meter) (past pastEvidence, err er
 		}
 		return nil
 	}, `SELECT started_at, result FROM commands WHERE meter_id = ? AND result <> ''
-		AND type IN ('collect', 'read_curve', 'read_daily', 'read_clock') AND NOT EXISTS (`+selectZoneChangedSince+`) ORDER BY started_at`, meter.ID)
+		AND `+typeIs(givesEvidence)+` AND NOT EXISTS (`+selectZoneChangedSince+`) ORDER BY started_at`, meter.ID)
 	return past, err
+}
+
+// givesEvidence reports whether a type's result holds a curve or a clock.
+func givesEvidence(t command.Type) bool {
+	return command.Gives[command.CollectResult](t) || command.Gives[command.CurveResult](t) || command.Gives[metering.Clock](t)
 }
 
 // selectZoneChangedSince finds a correction of the zone after a command, whose times it made void.

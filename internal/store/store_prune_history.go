@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 
-	"headend/internal/metering"
+	"headend/internal/command"
 )
 
 // keptSince is the instant from which a row of commands or batches is kept. It takes the audit's, then the history's.
-const keptSince = `CASE WHEN type = '` + metering.ProgramType + `' THEN CAST(? AS BIGINT) ELSE CAST(? AS BIGINT) END`
+var keptSince = `CASE WHEN ` + typeIs(func(t command.Type) bool { return t.KeptForAudit }) + ` THEN CAST(? AS BIGINT) ELSE CAST(? AS BIGINT) END`
 
 // pruneHistory takes a batch whole or not at all, since its counts come from
 // its commands. Its own row goes first, and the commands then follow as orphans.

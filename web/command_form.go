@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"headend/internal/command"
@@ -21,7 +20,7 @@ type commandForm struct {
 // commandInput is one field of the form, which several types may share.
 type commandInput struct {
 	command.Input
-	// Classes has one class for each type that takes the field. See serveCommandStyles.
+	// Classes has one class for each type that takes the field. See commandStyles.
 	Classes string
 	locale  *locale
 }
@@ -85,9 +84,8 @@ func (in commandInput) Field(f form, templates idList) field {
 	}
 }
 
-// serveCommandStyles gives the rules that show only the fields of the type that is chosen.
-func serveCommandStyles(w http.ResponseWriter, r *http.Request) {
-	var rules []byte
+// commandStyles gives the rules that show only the fields of the type that is chosen.
+func commandStyles() (rules []byte) {
 	for _, kind := range command.Types() {
 		class := "for-" + kind.Name
 		if kind.Access == command.WholeLine {
@@ -95,7 +93,7 @@ func serveCommandStyles(w http.ResponseWriter, r *http.Request) {
 		}
 		rules = fmt.Appendf(rules, ".switched:has([name=type] [value=%s]:checked) :is(.%s) { display: block; }\n", kind.Name, class)
 	}
-	serveTagged(w, r, rules)
+	return rules
 }
 
 // commandRequest reads the fields that the chosen type takes, and ignores the others.

@@ -61,7 +61,6 @@ func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logg
 	root.Group(func(router chi.Router) {
 		router.Use(crossOrigin.Handler, protect)
 		router.Get("/static/*", serveStatic)
-		router.Get("/static/commands.css", serveCommandStyles)
 		router.Get("/login", p.serve(anonymous(showLogin)))
 		router.Post("/login", p.serve(anonymous(signIn)))
 		router.Post("/logout", p.serve(anonymous(signOut)))

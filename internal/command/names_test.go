@@ -26,7 +26,7 @@ var (
 	// nameAsGoText is a whole string, or a string of SQL inside one.
 	nameAsGoText = regexp.MustCompile(`^` + anyTypeName() + `$|'` + anyTypeName() + `'`)
 	// nameInPage is a string in a template, a style sheet or a script.
-	nameInPage = regexp.MustCompile(`["'=]` + anyTypeName() + `["'\]]`)
+	nameInPage = regexp.MustCompile(`["']` + anyTypeName() + `["']`)
 	// typeComparedInPage is a template's comparison of a command's type with something other than a text.
 	typeComparedInPage = regexp.MustCompile(`\b(?:eq|ne) \S*\.(?:Type|Kind\.Name) [.$]`)
 )

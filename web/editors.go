@@ -41,7 +41,7 @@ func idToSave[T any](f *formReader, find finder[T]) string {
 func formFor(role metering.Role, next handler) handler {
 	return func(v *visit) error {
 		if !v.caller.Actor().Role.Includes(role) {
-			return metering.Errorf(metering.CodeForbidden, "this page takes the role %s", role)
+			return metering.Errorf(metering.CodeForbidden, "this page takes the role %s", metering.Phrase(role))
 		}
 		return next(v)
 	}

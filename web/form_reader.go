@@ -108,7 +108,7 @@ func (f *formReader) days() (span metering.Span) {
 func (f *formReader) zone() *time.Location {
 	zone, err := metering.LoadZone(cmp.Or(f.value("time_zone"), metering.DefaultZone))
 	if err != nil {
-		f.blame("time_zone", err.Error())
+		f.err = cmp.Or(f.err, metering.Invalid("time_zone", "%v", err))
 		return time.UTC
 	}
 	return zone
@@ -128,7 +128,7 @@ func (f *formReader) wallTime(name, text string, zone *time.Location) time.Time 
 	}
 	at, err := metering.Moment(text + ":00" + metering.LocalMark).In(zone)
 	if err != nil {
-		f.blame(name, err.Error())
+		f.err = cmp.Or(f.err, metering.Invalid(name, "%v", err))
 	}
 	return at
 }

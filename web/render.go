@@ -73,7 +73,7 @@ func (v *visit) fail(err error) {
 	if v.ctx.Err() == nil {
 		v.log.Error("page failed", "method", v.r.Method, "path", v.r.URL.Path, "error", err)
 	}
-	failure := &metering.Error{Code: metering.CodeInternal, Message: "the server's log has the details"}
+	failure := metering.AsError(metering.Errorf(metering.CodeInternal, "the server's log has the details"))
 	if v.write(http.StatusInternalServerError, "error", none{}, form{Error: failure}) != nil {
 		http.Error(v.w, failure.Message, http.StatusInternalServerError)
 	}

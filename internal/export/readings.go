@@ -49,7 +49,7 @@ func (e Exporter) spreadsheet(ctx context.Context, request Request, during meter
 	return tableFile(curveTable(), request.sheet(), e.curveRows(ctx, request), words...)
 }
 
-var errUnwanted = errors.New("no more rows are wanted")
+var errUnwanted = metering.Problemf("no more rows are wanted")
 
 func (e Exporter) curveRows(ctx context.Context, request Request) iter.Seq2[curveRow, error] {
 	return func(yield func(curveRow, error) bool) {

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
 	"path"
 	"strconv"
@@ -52,7 +51,7 @@ func (f Folders) WriteDue(ctx context.Context) (failures error) {
 		run := scheduleRun{Folders: f, claim: claim}
 		run.layout, run.isMarket = simel.LayoutOf(claim.Format)
 		if err := run.run(ctx); err != nil {
-			failures = errors.Join(failures, fmt.Errorf("export schedule %s: %w", claim.ID, err))
+			failures = errors.Join(failures, metering.Wrapf(err, "export schedule %s", claim.ID))
 		}
 	}
 	return failures

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -109,7 +108,7 @@ func joinBilling(billings []metering.Billing, share metering.Billing) ([]meterin
 			// Closes with no date, or in one minute, differ only by their order.
 			return append(billings, share), nil
 		}
-		return nil, fmt.Errorf("tariff period %d came twice, with different figures, for the billing period that ends %s",
+		return nil, metering.Problemf("tariff period %d came twice, with different figures, for the billing period that ends %s",
 			period.TariffPeriod, share.End.Format(time.RFC3339))
 	}
 	return append(billings, share), nil

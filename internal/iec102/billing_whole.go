@@ -1,7 +1,6 @@
 package iec102
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -17,7 +16,7 @@ func (s *session) wholeBilling(billings []metering.Billing, asking request, cut 
 		if !lacksRecords(b, cut) {
 			return false
 		}
-		err = s.badData(asking, fmt.Errorf("%w: the billing period that ends %s has only %d records, so it was not taken",
+		err = s.badData(asking, metering.Problemf("%w: the billing period that ends %s has only %d records, so it was not taken",
 			metering.ErrIncomplete, b.End.Format(time.RFC3339), len(b.Periods)))
 		return true
 	})

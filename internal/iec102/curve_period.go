@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"headend/internal/iec102/asdu"
@@ -111,7 +110,7 @@ func (s *session) findRecord(ctx context.Context, period metering.Period) (asdu.
 		"%s records no curve of %d minutes; it has %s", s.meter(), period, s.periodList())
 }
 
-func (s *session) periodList() string {
+func (s *session) periodList() metering.Message {
 	var names []string
 	for _, period := range s.notes.Periods {
 		if period != 0 {
@@ -119,9 +118,9 @@ func (s *session) periodList() string {
 		}
 	}
 	if len(names) == 0 {
-		return "none"
+		return metering.Messagef("none")
 	}
-	return strings.Join(names, " and ") + " minutes"
+	return metering.Messagef("%s minutes", metering.JoinValues(names, "and"))
 }
 
 // needsPeriods reports whether a read has left its record's period in doubt.
@@ -185,7 +184,7 @@ func (s *session) checkPeriod(ctx context.Context, got *curveBuffer) error {
 			return err
 		}
 	}
-	message := fmt.Sprintf(
+	message := metering.Messagef(
 		"the stamps that %s gave for %s do not show a period of %d minutes, so its values were not taken; check the meter's curve periods, and whether they were changed since these dates",
 		s.meter(), got.record.Meaning(), got.curve.Period)
 	return metering.Caused(metering.CodeBadData, message, metering.ErrOtherPeriod)

@@ -2,9 +2,7 @@ package iec102
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"strings"
 
 	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
@@ -14,11 +12,13 @@ import (
 // refusal is a request that came back with P/N set, or with a cause that declines it.
 type refusal struct{ cause asdu.Cause }
 
-func (r *refusal) Error() string {
+func (r *refusal) Error() string { return r.Message().String() }
+
+func (r *refusal) Message() metering.Message {
 	if r.cause <= asdu.CauseTermination {
-		return fmt.Sprintf("rejected (cause %d, negative)", r.cause)
+		return metering.Messagef("rejected (cause %d, negative)", r.cause)
 	}
-	return fmt.Sprintf("%s (cause %d)", r.cause.Meaning(), r.cause)
+	return metering.Messagef("%s (cause %d)", r.cause.Meaning(), r.cause)
 }
 
 // causeOf gives the cause with which the meter refused, or zero.
@@ -34,11 +34,12 @@ func isEmpty(err error) bool {
 	return causeOf(err) == asdu.CauseNoData || causeOf(err) == asdu.CausePeriodUnavailable
 }
 
-func (s *session) meter() string {
+// meter names the meter in an error.
+func (s *session) meter() metering.Message {
 	if s.wire.Address.Kind == "" {
-		return fmt.Sprintf("link address %d", s.target.LinkAddress)
+		return metering.Messagef("link address %d", s.target.LinkAddress)
 	}
-	return fmt.Sprintf("link address %d on %s", s.target.LinkAddress, s.wire.Address)
+	return metering.Messagef("link address %d on %s", s.target.LinkAddress, s.wire.Address)
 }
 
 // failure gives a transaction's error its code, and words for the operator.
@@ -69,7 +70,7 @@ func (s *session) failure(err error, r request) error {
 	case errors.Is(err, errEndless):
 		return s.badData(r, err)
 	}
-	return fmt.Errorf("stopped waiting for %s: %w", s.meter(), err)
+	return metering.Problemf("stopped waiting for %s: %w", s.meter(), err)
 }
 
 func (s *session) badData(r request, err error) error {
@@ -80,32 +81,33 @@ func (s *session) badData(r request, err error) error {
 }
 
 func (s *session) refused(refused *refusal, r request) error {
-	code, advice := metering.CodeRefused, ""
+	var advice metering.Message
+	code := metering.CodeRefused
 	switch cause := refused.cause; {
 	case cause == asdu.CauseUnknownAddress:
-		advice = fmt.Sprintf("check the point address, which is set to %d", s.target.PointAddress)
+		advice = metering.Messagef("check the point address, which is set to %d", s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession && cause == asdu.CauseConfirmation:
 		return metering.Errorf(metering.CodeWrongKey, "%s rejected the key for point %d; check the key, and that it belongs to this measuring point",
 			s.meter(), s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession:
-		advice = "check the point address and the key"
+		advice = metering.Messagef("check the point address and the key")
 	case r.kind == asdu.TypeCloseSession:
-		advice = "the session may have timed out"
+		advice = metering.Messagef("the session may have timed out")
 	case cause == asdu.CauseTypeUnavailable && r.kind.Pattern() == asdu.PatternCommand:
-		advice = "check that the write key is the meter's general key, and not its read-only one"
+		advice = metering.Messagef("check that the write key is the meter's general key, and not its read-only one")
 	case cause == asdu.CauseTypeUnavailable:
 		code = metering.CodeUnsupported
 	case cause == asdu.CauseUnknownRecord:
-		advice = "check that the meter has it in use"
+		advice = metering.Messagef("check that the meter has it in use")
 	}
-	if advice == "" {
+	if advice.IsZero() {
 		return metering.Errorf(code, "%s refused %s: %w", s.meter(), r, refused)
 	}
 	return metering.Errorf(code, "%s refused %s: %w; %s", s.meter(), r, refused, advice)
 }
 
 func (s *session) broken(cause error) error {
-	advice := "check the gateway and the network, and whether another master took the connection"
+	var advice metering.Phrase = "check the gateway and the network, and whether another master took the connection"
 	switch s.wire.Address.Kind {
 	case metering.LineSerial:
 		advice = "check the cable, and that the adapter is still plugged in"
@@ -119,43 +121,43 @@ func (s *session) broken(cause error) error {
 }
 
 func (s *session) silent(silence *ft12.SilenceError, r request) error {
-	tries := fmt.Sprintf("%d tries", silence.Tries)
+	tries := metering.Messagef("%d tries", silence.Tries)
 	if silence.Tries == 1 {
-		tries = "1 try"
+		tries = metering.Messagef("1 try")
 	}
-	clauses := []string{fmt.Sprintf("no answer from %s after %s of %s", s.meter(), tries, s.wire.Timeout)}
+	clauses := []metering.Message{metering.Messagef("no answer from %s after %s of %s", s.meter(), tries, s.wire.Timeout)}
 	clauses = append(clauses, heardClauses(silence.Heard)...)
 	if s.opened || silence.Function != ft12.RequestStatus || !s.lastAnswer.IsZero() {
-		clauses = append(clauses, fmt.Sprintf("the meter had answered until %s, so check the line's quality, or raise its timeout and retries", r))
+		clauses = append(clauses, metering.Messagef("the meter had answered until %s, so check the line's quality, or raise its timeout and retries", r))
 	} else {
-		clauses = append(clauses, silenceAdvice(s.wire.Address.Kind))
+		clauses = append(clauses, silenceAdvice(s.wire.Address.Kind).Message())
 	}
 	if silence.Cause != nil {
-		return metering.Errorf(metering.CodeNoAnswer, "%s (%w)", strings.Join(clauses, "; "), silence.Cause)
+		return metering.Errorf(metering.CodeNoAnswer, "%s (%w)", metering.JoinMessages(clauses, "; "), silence.Cause)
 	}
-	return metering.Errorf(metering.CodeNoAnswer, "%s", strings.Join(clauses, "; "))
+	return metering.Errorf(metering.CodeNoAnswer, "%s", metering.JoinMessages(clauses, "; "))
 }
 
-func heardClauses(heard ft12.Heard) (clauses []string) {
+func heardClauses(heard ft12.Heard) (clauses []metering.Message) {
 	if heard.Echo {
-		clauses = append(clauses, "our own frames came back as an echo, as from a badly seated optical probe or a two-wire adapter")
+		clauses = append(clauses, metering.Messagef("our own frames came back as an echo, as from a badly seated optical probe or a two-wire adapter"))
 	}
 	switch {
 	case heard.Damaged:
-		clauses = append(clauses, fmt.Sprintf("its replies arrived damaged, as %d bytes of noise", heard.Noise))
+		clauses = append(clauses, metering.Messagef("its replies arrived damaged, as %d bytes of noise", heard.Noise))
 	case heard.Noise > 0:
-		clauses = append(clauses, fmt.Sprintf("%d bytes of noise came, as from a wrong speed or format, or another protocol", heard.Noise))
+		clauses = append(clauses, metering.Messagef("%d bytes of noise came, as from a wrong speed or format, or another protocol", heard.Noise))
 	}
 	if heard.Foreign {
-		clauses = append(clauses, fmt.Sprintf("link address %d was heard instead", heard.ForeignAddress))
+		clauses = append(clauses, metering.Messagef("link address %d was heard instead", heard.ForeignAddress))
 	}
 	if heard.Unexpected {
-		clauses = append(clauses, "it sent frames that answered nothing we asked, as when another master shares the line")
+		clauses = append(clauses, metering.Messagef("it sent frames that answered nothing we asked, as when another master shares the line"))
 	}
 	return clauses
 }
 
-func silenceAdvice(kind metering.LineKind) string {
+func silenceAdvice(kind metering.LineKind) metering.Phrase {
 	switch kind {
 	case metering.LineSerial:
 		return "the port opened, so check the link address, the speed and format (often 9600 8E1), and the cable or optical probe"

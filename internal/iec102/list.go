@@ -3,7 +3,6 @@ package iec102
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -18,7 +17,7 @@ const (
 	mostContinuations = 200
 )
 
-var errUnsteady = errors.New("replies came late or twice, and no two readings agreed")
+var errUnsteady = metering.Problemf("replies came late or twice, and no two readings agreed")
 
 // readList asks for a list in which a gap would not show. If an answer may have
 // been lost, it asks until it gets an undisturbed reading or the same one twice.
@@ -176,5 +175,5 @@ func (l *datedList[Record]) readBeyond(ctx context.Context, whole asdu.Range, la
 }
 
 func (l *datedList[Record]) incomplete() error {
-	return l.badData(l.asking, fmt.Errorf("%w: it breaks off after %d records, and the rest cannot be asked for", metering.ErrIncomplete, len(l.records)))
+	return l.badData(l.asking, metering.Problemf("%w: it breaks off after %d records, and the rest cannot be asked for", metering.ErrIncomplete, len(l.records)))
 }

@@ -9,7 +9,7 @@ import (
 	"headend/internal/metering"
 )
 
-var errObjectLeftOut = errors.New("the answer lacks the object asked for")
+var errObjectLeftOut = metering.Problemf("the answer lacks the object asked for")
 
 // isPartial reports whether an error spoils one part of a reading and leaves
 // the session fit to ask for the next. An answer that cannot be decoded is one:

@@ -3,7 +3,6 @@ package iec102
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"headend/internal/iec102/asdu"
@@ -41,11 +40,14 @@ type subject struct {
 
 func (r request) subject() subject { return subject{r.kind, r.record} }
 
-func (r request) String() string {
+func (r request) String() string { return r.Message().String() }
+
+// Message names the request in an error.
+func (r request) Message() metering.Message {
 	if r.record == asdu.RecordNone {
-		return fmt.Sprintf("%q (ASDU %d)", r.kind.Meaning(), r.kind)
+		return metering.Messagef("%q (ASDU %d)", r.kind.Meaning(), r.kind)
 	}
-	return fmt.Sprintf("%q for %s (ASDU %d, record %d)", r.kind.Meaning(), r.record.Meaning(), r.kind, r.record)
+	return metering.Messagef("%q for %s (ASDU %d, record %d)", r.kind.Meaning(), r.record.Meaning(), r.kind, r.record)
 }
 
 // ask makes a request, restarting the link or reopening the session if that may
@@ -81,7 +83,7 @@ func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 
 // noteIgnored spares the session another wait for a type that the meter has never answered.
 func (s *session) noteIgnored(r request, silence error) error {
-	err := metering.Caused(metering.CodeNoAnswer, silence.Error(), errors.Join(silence, metering.ErrIgnored))
+	err := metering.Caused(metering.CodeNoAnswer, metering.MessageOf(silence), errors.Join(silence, metering.ErrIgnored))
 	for served := range s.worked {
 		if served.kind == r.kind {
 			return err

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/reading"
@@ -88,7 +87,7 @@ func (s *session) readContractSettings(ctx context.Context, wanted metering.Cont
 	return held, c.err
 }
 
-var errNoSpecialDays = errors.New("no contract is in use, so the meter cannot show how it lays out special days; program the seasons first, and then the special days")
+var errNoSpecialDays = metering.Problemf("no contract is in use, so the meter cannot show how it lays out special days; program the seasons first, and then the special days")
 
 // understandSpecialDays lets them be written only once the meter's own table,
 // or its word that it has none, makes sense: their layout is inferred. A
@@ -111,10 +110,10 @@ func (c *contractReading) understandSpecialDays(ctx context.Context) error {
 	}
 	err := tariff.CheckSpecialDays(*table.SpecialDays)
 	if err == nil && table.TimeInvalid {
-		err = errors.New("a date is impossible or marked invalid")
+		err = metering.Problemf("a date is impossible or marked invalid")
 	}
 	if err != nil {
-		return c.badData(asking, fmt.Errorf("its special days make no sense in the layout that we would write them in (%s)", err.Error()))
+		return c.badData(asking, metering.Problemf("its special days make no sense in the layout that we would write them in (%s)", err))
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func (s *session) StageSettings(ctx context.Context, changes metering.Settings) 
 func (s *session) writeFailure(err error, write request) error {
 	recorder, isRecorder := write.body.(*asdu.Recorder)
 	_, isTariff := write.body.(*asdu.Tariff)
-	advice := ""
+	var advice metering.Phrase
 	switch cause := causeOf(err); {
 	case cause == asdu.CauseTypeUnavailable && isRecorder && (recorder.CurveMinutes != nil || recorder.Ratios != nil):
 		advice = "curve periods and ratios need the meter to be put in its special write mode, which the protocol cannot do; if it is in that mode, check the write key"

@@ -3,12 +3,12 @@ package iec102
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"headend/internal/iec102/asdu"
 	"headend/internal/iec102/ft12"
+	"headend/internal/metering"
 )
 
 // Why an ASDU was ignored, in a trace.
@@ -21,7 +21,7 @@ const (
 // dayOfAnswers is about how many frames a day of quarter-hours takes.
 const dayOfAnswers = 17
 
-var errEndless = errors.New("the list of answers does not end")
+var errEndless = metering.Problemf("the list of answers does not end")
 
 // transaction is one request on its way to being answered.
 type transaction struct {
@@ -80,7 +80,7 @@ func (t *transaction) encode() []byte {
 func (t *transaction) stalledIf(ctx context.Context, err error, progress time.Time) error {
 	_, silent := errors.AsType[*ft12.SilenceError](err)
 	if ctx.Err() != nil && !silent && time.Since(progress) >= t.wire.Timeout {
-		return fmt.Errorf("%w: %w", ft12.ErrStalled, ctx.Err())
+		return metering.Problemf("%w: %w", ft12.ErrStalled, ctx.Err())
 	}
 	return err
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"headend/internal/metering"
 )
 
 const (
@@ -54,7 +56,7 @@ func splitCSV(text string, delimiter byte) iter.Seq[record] {
 			for more := true; more; r.width++ {
 				value, rest, closed := cutField(text, delimiter)
 				if !closed {
-					r.fault = "a quotation mark is opened and not closed; close it or remove it"
+					r.fault = metering.Problemf("a quotation mark is opened and not closed; close it or remove it")
 				}
 				if trim(value) != "" && len(cells) <= maxColumns {
 					cells = append(cells, cell{text: value, column: int32(min(r.width, maxColumns))})

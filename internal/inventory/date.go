@@ -1,7 +1,6 @@
 package inventory
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -19,7 +18,7 @@ const (
 )
 
 var (
-	errNotDate = errors.New("is not a date after 1970 with its year in full; write it as 2026-06-01")
+	errNotDate = metering.Problemf("is not a date after 1970 with its year in full; write it as 2026-06-01")
 
 	serialPattern  = regexp.MustCompile(`^[0-9]{5}([.,][0-9]+)?$`)
 	compactPattern = regexp.MustCompile(`^((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})$`)
@@ -72,7 +71,7 @@ func orderDate(first, second, third string) (metering.Date, error) {
 	case dayFirstErr != nil:
 		return monthFirst, monthFirstErr
 	case monthFirstErr == nil && dayFirst != monthFirst:
-		return 0, fmt.Errorf("is ambiguous; write %s or %s", dayFirst, monthFirst)
+		return 0, metering.Problemf("is ambiguous; write %s or %s", dayFirst, monthFirst)
 	}
 	return dayFirst, nil
 }

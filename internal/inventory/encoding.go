@@ -3,11 +3,12 @@ package inventory
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"headend/internal/metering"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -39,14 +40,14 @@ func decodeText(data []byte) (string, error) {
 	}
 	text := withPlainLineEnds(bytes.TrimRight(bytes.TrimLeft(data, byteOrderMark), dosEndOfFile+"\x00"))
 	if err != nil || strings.ContainsRune(text, 0) {
-		return "", errors.New("this is neither a CSV file nor an .xlsx workbook; save it as one of them")
+		return "", metering.Problemf("this is neither a CSV file nor an .xlsx workbook; save it as one of them")
 	}
 	if wide != nil && strings.HasSuffix(text, "\ufffd") {
-		return "", errors.New("the file ends in the middle of a character; save and send it again")
+		return "", metering.Problemf("the file ends in the middle of a character; save and send it again")
 	}
 	if legacy {
 		if at := garbledPattern.FindStringIndex(text); at != nil {
-			return "", fmt.Errorf("line %d has letters in a mixed or unknown encoding; save the file as CSV UTF-8, or as .xlsx", 1+strings.Count(text[:at[0]], "\n"))
+			return "", metering.Problemf("line %d has letters in a mixed or unknown encoding; save the file as CSV UTF-8, or as .xlsx", 1+strings.Count(text[:at[0]], "\n"))
 		}
 	}
 	return text, nil

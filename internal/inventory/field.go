@@ -1,7 +1,6 @@
 package inventory
 
 import (
-	"errors"
 	"math"
 	"strings"
 
@@ -106,7 +105,7 @@ func readAddress(c cell) (uint16, error) {
 func readCode(c cell) (string, error) {
 	text := bare(c.text)
 	if c.isNumber() || isNumeral(text) {
-		return "", errors.New("is a number, which does not belong in this column; check that the row's cells are under their headings")
+		return "", metering.Problemf("is a number, which does not belong in this column; check that the row's cells are under their headings")
 	}
 	return text, nil
 }
@@ -128,7 +127,7 @@ func readIdentifier(c cell) (string, error) {
 		return shownNumber(c)
 	}
 	if c.kind == untyped && isReformattedNumber(trim(c.text)) {
-		return "", errors.New("looks like a number that a spreadsheet has rewritten; type it again as text, or put ' before it if it is right")
+		return "", metering.Problemf("looks like a number that a spreadsheet has rewritten; type it again as text, or put ' before it if it is right")
 	}
 	if text := trim(c.text); strings.HasPrefix(text, guardMark) {
 		return trim(text[len(guardMark):]), nil
@@ -144,7 +143,7 @@ func readGroups(c cell) ([]string, error) {
 		words := strings.Fields(part)
 		// Spaces separate only where nothing else does: "Zona Norte; Tiendas" is not three groups.
 		if len(parts) > 1 && len(words) > 1 {
-			return nil, errors.New("a group's id has no spaces; join its words with - or _")
+			return nil, metering.Problemf("a group's id has no spaces; join its words with - or _")
 		}
 		groups = append(groups, words...)
 	}

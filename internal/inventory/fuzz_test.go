@@ -66,7 +66,7 @@ func FuzzCellsComeBackAsEncodingCSVWroteThem(f *testing.F) {
 		}
 		for i, r := range records {
 			for column, want := range written[i] {
-				if got := r.at(int32(column)); r.fault != "" || got.text != want && trim(want) != "" && !got.isTooLong() {
+				if got := r.at(int32(column)); r.fault != nil || got.text != want && trim(want) != "" && !got.isTooLong() {
 					t.Fatalf("%q gave %q for %q, with the fault %q", &text, got.text, want, r.fault)
 				}
 			}

@@ -1,8 +1,6 @@
 package inventory
 
 import (
-	"errors"
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -113,9 +111,9 @@ func (h header) has(f *field) bool {
 func (h header) check() error {
 	switch {
 	case len(h.columns) == 0:
-		return errors.New("no row of headings was found; above the meters, put id, line, link_address and read_key, each in a cell of its own")
+		return metering.Problemf("no row of headings was found; above the meters, put id, line, link_address and read_key, each in a cell of its own")
 	case !h.has(idField):
-		return fmt.Errorf("the headings in row %d have no id; add a column of that name, with an id for each meter", h.number)
+		return metering.Problemf("the headings in row %d have no id; add a column of that name, with an id for each meter", h.number)
 	}
 	return nil
 }
@@ -142,9 +140,9 @@ func (f *File) describe(h header) {
 		heading := h.heading(c.column)
 		named := fieldOf(c.text)
 		if named != nil && (named != idField || isOwnName(heading, named) == isOwnName(f.Heading(named.name), named)) {
-			f.reject(h.number, heading, fmt.Sprintf("columns %s and %s both give %s; remove or rename one", columnName(h.columns[named]), columnName(c.column), named.name))
+			f.reject(h.number, heading, "columns %s and %s both give %s; remove or rename one", columnName(h.columns[named]), columnName(c.column), named.name)
 		} else if meant := h.mistyped(heading); meant != nil {
-			f.reject(h.number, heading, fmt.Sprintf("this heading is unknown, but close to %s; correct it, or give it a clearly different name to have the column ignored", meant.name))
+			f.reject(h.number, heading, "this heading is unknown, but close to %s; correct it, or give it a clearly different name to have the column ignored", meant.name)
 		} else {
 			f.Ignored = append(f.Ignored, heading)
 		}

@@ -1,12 +1,12 @@
 package inventory
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"headend/internal/metering"
 
 	"golang.org/x/text/width"
 )
@@ -24,7 +24,7 @@ var (
 	reformattedPattern = regexp.MustCompile(`^([0-9]([.,][0-9]+)?[Ee]\+[0-9]+|[0-9]+\.0+|[0-9]+,00?)$`)
 	thousandsMarks     = strings.NewReplacer(" ", "", "'", "", "’", "", ".", "", ",", "")
 
-	errLostDigits = errors.New("may have lost digits in the spreadsheet; format the column as text, and type it again in full")
+	errLostDigits = metering.Problemf("may have lost digits in the spreadsheet; format the column as text, and type it again in full")
 )
 
 func isNumeral(text string) bool { return numeralPattern.MatchString(width.Narrow.String(text)) }
@@ -44,7 +44,7 @@ func readWhole(c cell, most uint64) (uint64, error) {
 	}
 	n, err := strconv.ParseUint(digits, base, 64)
 	if err != nil || n > most {
-		return 0, fmt.Errorf("is not a whole number from 0 to %d", most)
+		return 0, metering.Problemf("is not a whole number from 0 to %d", most)
 	}
 	return n, nil
 }
@@ -59,7 +59,7 @@ func plainDigits(c cell) (string, error) {
 		return strconv.FormatFloat(value, 'f', -1, 64), nil
 	}
 	if ambiguousPattern.MatchString(text) {
-		return "", errors.New("is ambiguous, since its separator may mark thousands or decimals; write digits only")
+		return "", metering.Problemf("is ambiguous, since its separator may mark thousands or decimals; write digits only")
 	}
 	if parts := wholePattern.FindStringSubmatch(text); parts != nil {
 		return thousandsMarks.Replace(parts[1] + parts[2] + parts[3]), nil
@@ -82,7 +82,7 @@ func shownNumber(c cell) (string, error) {
 	value, err := strconv.ParseFloat(trim(c.text), 64)
 	switch {
 	case err != nil, c.kind == dressedNumber:
-		return "", errors.New("is stored as a number and shown as a date or something else; format the column as text, and type it again")
+		return "", metering.Problemf("is stored as a number and shown as a date or something else; format the column as text, and type it again")
 	case math.Abs(value) > largestExact:
 		return "", errLostDigits
 	}

@@ -5,7 +5,6 @@ package inventory
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"iter"
 	"slices"
 	"strings"
@@ -76,17 +75,17 @@ func (f *File) Rows() iter.Seq[Row] {
 	}
 }
 
-func (f *File) reject(row int, column, message string) {
-	f.Errors = append(f.Errors, metering.CellError{Row: row, Column: column, Message: message})
+func (f *File) reject(row int, column, format string, args ...any) {
+	f.Errors = append(f.Errors, metering.NewCellError(row, column, metering.Messagef(format, args...)))
 }
 
 func readRecords(data []byte) (iter.Seq[record], error) {
-	const fix = "save it as .xlsx or CSV"
+	const fix metering.Phrase = "save it as .xlsx or CSV"
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
 		return readWorkbook(data)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
-		return nil, fmt.Errorf("this is an old .xls workbook, or one with a password; %s, with no password", fix)
+		return nil, metering.Problemf("this is an old .xls workbook, or one with a password; %s, with no password", fix)
 	}
 	text, err := decodeText(data)
 	if err != nil {
@@ -94,7 +93,7 @@ func readRecords(data []byte) (iter.Seq[record], error) {
 	}
 	if start := strings.ToLower(strings.TrimSpace(text[:min(len(text), 100)])); strings.HasPrefix(start, "<?xml") ||
 		strings.HasPrefix(start, "<html") || strings.HasPrefix(start, "<!doctype") || strings.HasPrefix(start, "<table") {
-		return nil, fmt.Errorf("this is an HTML or XML file; open it in a spreadsheet and %s", fix)
+		return nil, metering.Problemf("this is an HTML or XML file; open it in a spreadsheet and %s", fix)
 	}
 	return readCSV(text)
 }

@@ -1,9 +1,10 @@
 package inventory
 
 import (
-	"errors"
 	"iter"
 	"slices"
+
+	"headend/internal/metering"
 )
 
 const (
@@ -14,8 +15,8 @@ const (
 )
 
 var (
-	errTooManyRows = errors.New("the file has more than 1,048,576 rows; split it")
-	errTooMuchText = errors.New("the file's cells need more than 160 MiB of memory; split it, or remove the columns that are not needed")
+	errTooManyRows = metering.Problemf("the file has more than 1,048,576 rows; split it")
+	errTooMuchText = metering.Problemf("the file's cells need more than 160 MiB of memory; split it, or remove the columns that are not needed")
 )
 
 // record is a row that is not empty, from either format.
@@ -26,7 +27,7 @@ type record struct {
 	// width is how many cells a CSV row spelt out, and 0 in a sheet.
 	width int
 	// fault is why the row's cells cannot be told apart.
-	fault string
+	fault error
 }
 
 type cell struct {

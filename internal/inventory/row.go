@@ -1,8 +1,6 @@
 package inventory
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,8 +12,8 @@ import (
 const maxQuoted = 40
 
 var (
-	errLongCell      = errors.New("is far too long for this column; check for a quotation mark that is not closed")
-	errFailedFormula = errors.New("is a formula that failed or was never worked out; put its value in the cell")
+	errLongCell      = metering.Problemf("is far too long for this column; check for a quotation mark that is not closed")
+	errFailedFormula = metering.Problemf("is a formula that failed or was never worked out; put its value in the cell")
 
 	linePattern  = regexp.MustCompile(`(?i)^\s*(tcp|serial|modem)://`)
 	totalPattern = regexp.MustCompile(`(?i)^\s*(sub)?total(s|es)?:?\s*$`)
@@ -27,14 +25,14 @@ func isLineAddress(text string) bool { return linePattern.MatchString(text) }
 // readRow reports each of the row's bad cells.
 func (f *File) readRow(r record) Row {
 	h, row := f.header, Row{Number: r.number}
-	if last := r.cells[len(r.cells)-1].column; r.fault == "" && last > h.cells[len(h.cells)-1].column {
-		r.fault = fmt.Sprintf("column %s has a value and no heading; give it one, or check for cells that have shifted, as text with the delimiter in it does unless it is in quotes", columnName(last))
+	if last := r.cells[len(r.cells)-1].column; r.fault == nil && last > h.cells[len(h.cells)-1].column {
+		r.fault = metering.Problemf("column %s has a value and no heading; give it one, or check for cells that have shifted, as text with the delimiter in it does unless it is in quotes", columnName(last))
 	}
 	if h.isTotal(r) {
-		r.fault = "this looks like a row of totals; remove it, or give its line if it is a meter"
+		r.fault = metering.Problemf("this looks like a row of totals; remove it, or give its line if it is a meter")
 	}
-	if r.fault != "" {
-		row.Errors = []metering.CellError{{Row: r.number, Message: r.fault}}
+	if r.fault != nil {
+		row.Errors = []metering.CellError{metering.NewCellError(r.number, "", metering.MessageOf(r.fault))}
 		// Only the first cell is sure to be under its heading.
 		if first := h.cells[0].column; h.fields[first] == idField && !r.at(first).isTooLong() {
 			row.Meter.ID, _ = readIdentifier(r.at(first))
@@ -59,7 +57,7 @@ func (f *File) readRow(r record) Row {
 			field.clear(&row.Meter)
 		}
 		if err != nil {
-			row.Errors = append(row.Errors, metering.CellError{Row: r.number, Column: f.Heading(field.name), Message: h.blame(r, c, err)})
+			row.Errors = append(row.Errors, metering.NewCellError(r.number, f.Heading(field.name), h.blame(r, c, err)))
 		}
 	}
 	return row
@@ -81,15 +79,15 @@ func (f *File) ignoreUnheaded(h header, r record) {
 }
 
 // blame says what is wrong with a cell, naming it by its value unless that could be a key.
-func (h header) blame(r record, c cell, fault error) string {
+func (h header) blame(r record, c cell, fault error) metering.Message {
 	text := clean(c.text)
 	if h.fields[c.column].secret {
-		return fmt.Sprintf("the key %v", fault)
+		return metering.Messagef("the key %v", fault)
 	}
 	if text == "" || (h.hasKeys && h.couldBeKey(r, text)) {
-		return fmt.Sprintf("the value %v", fault)
+		return metering.Messagef("the value %v", fault)
 	}
-	return fmt.Sprintf("%q %v", metering.Shorten(text, maxQuoted), fault)
+	return metering.Messagef("%q %v", metering.Shorten(text, maxQuoted), fault)
 }
 
 func (h header) couldBeKey(r record, text string) bool {

@@ -3,11 +3,12 @@ package inventory
 import (
 	"cmp"
 	"encoding/xml"
-	"errors"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
+
+	"headend/internal/metering"
 
 	"github.com/xuri/excelize/v2"
 )
@@ -18,7 +19,7 @@ const (
 	longestRow       = 4 << 20
 )
 
-var errMisplaced = errors.New("a cell or a row is out of place")
+var errMisplaced = metering.Problemf("a cell or a row is out of place")
 
 // sheetReader turns one sheet's XML into packed rows.
 type sheetReader struct {

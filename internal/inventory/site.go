@@ -1,7 +1,6 @@
 package inventory
 
 import (
-	"errors"
 	"regexp"
 	"strconv"
 	"strings"
@@ -40,7 +39,7 @@ func readYesOrNo(c cell) (bool, error) {
 	if bit, err := readWhole(c, 1); err == nil {
 		return bit == 1, nil
 	}
-	return false, errors.New("is neither yes nor no")
+	return false, metering.Problemf("is neither yes nor no")
 }
 
 var (
@@ -61,11 +60,11 @@ func isPower(text string) bool {
 func readPowers(c cell) (powers []float64, err error) {
 	for text := range strings.FieldsFuncSeq(width.Narrow.String(bare(c.text)), func(r rune) bool { return r == ';' || r == '|' }) {
 		if text = trim(text); !c.isNumber() && (ambiguousPattern.MatchString(text) || spacedPattern.MatchString(text)) {
-			return nil, errors.New("is ambiguous; write thousands with no mark, as in 1500, and three decimals with a fourth, as in 15.0010")
+			return nil, metering.Problemf("is ambiguous; write thousands with no mark, as in 1500, and three decimals with a fourth, as in 15.0010")
 		}
 		kw, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 		if err != nil || c.kind == dressedNumber || !isPower(text) {
-			return nil, errors.New("is not a power in kW such as 120 or 17.5, nor one for each tariff period, with ; between them")
+			return nil, metering.Problemf("is not a power in kW such as 120 or 17.5, nor one for each tariff period, with ; between them")
 		}
 		powers = append(powers, kw)
 	}

@@ -4,10 +4,11 @@ import (
 	"archive/zip"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"strings"
+
+	"headend/internal/metering"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 	entrySignature = "PK\x01\x02"
 )
 
-var errTooLarge = errors.New("the workbook holds more than 512 MiB once unzipped; split it, or save it as CSV")
+var errTooLarge = metering.Problemf("the workbook holds more than 512 MiB once unzipped; split it, or save it as CSV")
 
 // workbook reads an xlsx file. The row reader of excelize, which writes them
 // here, hides each cell's type, and takes damage for the end of the sheet.
@@ -50,9 +51,9 @@ func readWorkbook(data []byte) (iter.Seq[record], error) {
 	}
 	switch {
 	case w.parts["content.xml"] != nil:
-		return nil, errors.New("this is an OpenDocument (.ods) file; save it as .xlsx or CSV")
+		return nil, metering.Problemf("this is an OpenDocument (.ods) file; save it as .xlsx or CSV")
 	case w.parts["xl/workbook.xml"] == nil:
-		return nil, errors.New("this is a zip archive, but not an .xlsx workbook; send the .xlsx or CSV file itself")
+		return nil, metering.Problemf("this is a zip archive, but not an .xlsx workbook; send the .xlsx or CSV file itself")
 	}
 	if err := w.readIndex(); err != nil {
 		return nil, damaged(err)
@@ -67,7 +68,7 @@ func damaged(err error) error {
 		}
 	}
 	// The parser's own words could quote a cell.
-	return errors.New("the workbook is damaged or incomplete; open it in a spreadsheet, and save it again")
+	return metering.Problemf("the workbook is damaged or incomplete; open it in a spreadsheet, and save it again")
 }
 
 func partName(name string) string {
@@ -131,7 +132,7 @@ func (w *workbook) readMeters() (iter.Seq[record], error) {
 		}
 	}
 	if len(tied) > 1 {
-		return nil, fmt.Errorf("sheets %q and %q both list meters; put them all on one, or hide the other", tied[0], tied[1])
+		return nil, metering.Problemf("sheets %q and %q both list meters; put them all on one, or hide the other", tied[0], tied[1])
 	}
 	return best, nil
 }

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"headend/internal/metering"
 )
 
 // No spreadsheet comes near these: a cell holds 32,767 characters.
@@ -18,7 +20,7 @@ const (
 )
 
 var (
-	errOversized = errors.New("a part of the workbook is larger, or nested deeper, than any that a spreadsheet writes; open it in one, and save it again")
+	errOversized = metering.Problemf("a part of the workbook is larger, or nested deeper, than any that a spreadsheet writes; open it in one, and save it again")
 
 	escapePattern = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 )

@@ -4,7 +4,6 @@ package line
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"headend/internal/metering"
@@ -37,14 +36,14 @@ func (d *Dialer) Dial(ctx context.Context, l metering.Line, urgent func() bool) 
 			return conn, nil
 		}
 		_ = conn.Close()
-		err = stopped("in the pause after connecting", err)
+		err = stopped(err, "in the pause after connecting")
 	}
 	return nil, metering.Errorf(metering.CodeNoConnection, "no connection to %s: %w", l.Address, err)
 }
 
 func (d *Dialer) connect(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
 	if err := ctx.Err(); err != nil {
-		return nil, stopped("before dialling", err)
+		return nil, stopped(err, "before dialling")
 	}
 	if l.Address.Kind == metering.LineModem {
 		return d.dialModem(ctx, l, urgent)
@@ -61,7 +60,7 @@ func (d *Dialer) open(ctx context.Context, l metering.Line) (metering.Conn, erro
 		return d.dialTCP(ctx, l)
 	}
 	if !d.owns(l.Address) {
-		return nil, fmt.Errorf("the port is on node %q, and this is node %q; check the node's name, and that it is running", l.Address.Node, d.Node)
+		return nil, metering.Problemf("the port is on node %q, and this is node %q; check the node's name, and that it is running", l.Address.Node, d.Node)
 	}
 	return d.openDevice(l)
 }
@@ -69,7 +68,9 @@ func (d *Dialer) open(ctx context.Context, l metering.Line) (metering.Conn, erro
 func (d *Dialer) owns(a metering.LineAddress) bool { return a.Node == "" || a.Node == d.Node }
 
 // stopped says how far a dial had got when its context ended.
-func stopped(stage string, cause error) error { return fmt.Errorf("stopped %s: %w", stage, cause) }
+func stopped(cause error, format string, args ...any) error {
+	return metering.Problemf("stopped %s: %w", metering.Messagef(format, args...), cause)
+}
 
 // ended is ctx.Err, without the lag between a deadline and its timer.
 func ended(ctx context.Context) error {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -23,7 +22,7 @@ const (
 	maxLineLength = 256
 )
 
-var errSilent = errors.New("no answer from the modem")
+var errSilent = metering.Problemf("no answer from the modem")
 
 // hayes exchanges commands and results with a modem.
 type hayes struct {
@@ -62,7 +61,7 @@ func (h *hayes) within(ctx context.Context, wait time.Duration, exchange func() 
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return errSilent
 	}
-	return fmt.Errorf("lost the modem (%w); check its cable, or that no other program uses its terminal server's port", err)
+	return metering.Problemf("lost the modem (%w); check its cable, or that no other program uses its terminal server's port", err)
 }
 
 // drain drops what the modem has said so far.

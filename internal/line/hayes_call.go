@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"time"
+
+	"headend/internal/metering"
 )
 
 const (
@@ -17,8 +18,8 @@ const (
 var (
 	// errNotConnected is the far end's fault, and errDialRefused either the
 	// number's or the modem's. Any other failure is the modem's.
-	errNotConnected = errors.New("the call did not connect")
-	errDialRefused  = errors.New("the modem refused to dial")
+	errNotConnected = metering.Problemf("the call did not connect")
+	errDialRefused  = metering.Problemf("the modem refused to dial")
 )
 
 func (h *hayes) isConnect(line string) bool {
@@ -33,7 +34,7 @@ func (h *hayes) isDialResult(line string) bool {
 func (h *hayes) dial(ctx context.Context, number string, wait time.Duration) error {
 	if err := h.drain(ctx); err != nil {
 		if ctx.Err() != nil {
-			return stopped("before dialling", err)
+			return stopped(err, "before dialling")
 		}
 		return err
 	}
@@ -46,21 +47,21 @@ func (h *hayes) dial(ctx context.Context, number string, wait time.Duration) err
 		return explainResult(result)
 	case ctx.Err() != nil:
 		h.abort(context.WithoutCancel(ctx))
-		return stopped("while dialling, before the number answered", ctx.Err())
+		return stopped(ctx.Err(), "while dialling, before the number answered")
 	case errors.Is(err, errSilent):
 		h.abort(ctx)
-		return fmt.Errorf("%w: timed out after %s; check the number, the line's connect_timeout and the pool's result words", errNotConnected, wait)
+		return metering.Problemf("%w: timed out after %s; check the number, the line's connect_timeout and the pool's result words", errNotConnected, wait)
 	}
 	return err
 }
 
 func explainResult(result string) error {
-	advice := "check the number and the meter's modem"
+	var advice metering.Phrase = "check the number and the meter's modem"
 	switch starts := func(words ...string) bool { return longestPrefix(result, words...) > 0 }; {
 	case isError(result):
-		return fmt.Errorf("%w (%s); check the number, the pool's dial command, and the modem's SIM and coverage", errDialRefused, result)
+		return metering.Problemf("%w (%s); check the number, the pool's dial command, and the modem's SIM and coverage", errDialRefused, result)
 	case starts("NO DIALTONE", "NO DIAL TONE"):
-		return fmt.Errorf("the modem answered %s; check its phone line, or its SIM and coverage", result)
+		return metering.Problemf("the modem answered %s; check its phone line, or its SIM and coverage", result)
 	case starts("BUSY"):
 		advice = "someone else may be calling the meter"
 	case starts("NO ANSWER"):
@@ -68,7 +69,7 @@ func explainResult(result string) error {
 	case starts(noCarrier):
 		advice = "check the number, the coverage at both ends, and that both SIMs take data calls"
 	}
-	return fmt.Errorf("%w: %s; %s", errNotConnected, result, advice)
+	return metering.Problemf("%w: %s; %s", errNotConnected, result, advice)
 }
 
 // abort stops a dial, which any character does, unless it has just connected.

@@ -3,9 +3,10 @@ package line
 import (
 	"context"
 	"errors"
-	"fmt"
 	"regexp"
 	"time"
+
+	"headend/internal/metering"
 )
 
 const probeWait = time.Second
@@ -28,9 +29,9 @@ func (h *hayes) wake(ctx context.Context) error {
 	}
 	switch {
 	case err != nil && ctx.Err() != nil:
-		return stopped("before the modem answered AT", ctx.Err())
+		return stopped(ctx.Err(), "before the modem answered AT")
 	case errors.Is(err, errSilent):
-		return fmt.Errorf("%w to AT, even after an escape; check its power, its cable and the port's speed", err)
+		return metering.Problemf("%w to AT, even after an escape; check its power, its cable and the port's speed", err)
 	}
 	return err
 }
@@ -53,11 +54,11 @@ func (h *hayes) prepare(ctx context.Context, sim simCard) error {
 		switch {
 		case err == nil:
 		case ctx.Err() != nil:
-			return stopped("at "+describeInit(i, command), ctx.Err())
+			return stopped(ctx.Err(), "at %s", describeInit(i, command))
 		case errors.Is(err, errSilent):
-			return fmt.Errorf("%s: %w in %s; check the command, or raise the pool's command_timeout", describeInit(i, command), err, h.pool.CommandTimeout)
+			return metering.Problemf("%s: %w in %s; check the command, or raise the pool's command_timeout", describeInit(i, command), err, h.pool.CommandTimeout)
 		default:
-			return fmt.Errorf("%s: %w", describeInit(i, command), err)
+			return metering.Problemf("%s: %w", describeInit(i, command), err)
 		}
 	}
 	before, _ := dialSteps(h.pool.Dial)
@@ -82,7 +83,7 @@ func (h *hayes) runSteps(ctx context.Context, steps []step, sim simCard) error {
 // accepted makes an error of any result but OK.
 func accepted(result string, err error) error {
 	if err == nil && !isOK(result) {
-		return fmt.Errorf("the modem answered %s; correct the command, or take it out of the pool's init", masked(result))
+		return metering.Problemf("the modem answered %s; correct the command, or take it out of the pool's init", masked(result))
 	}
 	return err
 }

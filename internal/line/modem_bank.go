@@ -2,7 +2,6 @@ package line
 
 import (
 	"context"
-	"errors"
 	"reflect"
 	"slices"
 	"sync"
@@ -11,7 +10,7 @@ import (
 	"headend/internal/metering"
 )
 
-var errNoModem = errors.New("no modem is left to try")
+var errNoModem = metering.Problemf("no modem is left to try")
 
 // modemBank hands this node's modems out, one call to each.
 type modemBank struct {
@@ -25,7 +24,7 @@ type modemSlot struct {
 	// These belong to the bank.
 	busy      bool
 	restUntil time.Time
-	fault     string
+	fault     error
 	failedIn  metering.ModemPool
 
 	// freedAt belongs to whoever holds the modem.
@@ -72,7 +71,7 @@ func (b *modemBank) state(pool metering.ModemPool, m poolModem) metering.ModemSt
 	case m.slot.busy:
 		state.State = "busy"
 	case m.slot.resting(pool):
-		state.State, state.Fault = "resting", m.slot.fault
+		state.State, state.Fault, state.Translatable = "resting", m.slot.fault.Error(), metering.MessageOf(m.slot.fault)
 	}
 	return state
 }
@@ -119,7 +118,7 @@ func (b *modemBank) release(s *modemSlot) {
 func (b *modemBank) rest(s *modemSlot, pool metering.ModemPool, fault error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	s.restUntil, s.fault, s.failedIn = time.Now().Add(time.Duration(pool.Rest)), fault.Error(), pool
+	s.restUntil, s.fault, s.failedIn = time.Now().Add(time.Duration(pool.Rest)), fault, pool
 	time.AfterFunc(time.Duration(pool.Rest), b.assign)
 }
 

@@ -3,7 +3,6 @@ package line
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"sync"
@@ -139,7 +138,7 @@ func (c *modemConn) hangUp() error {
 		return nil
 	}
 	if err := c.modem.hangUp(ctx); err != nil {
-		return fmt.Errorf("hang up on %s: %w", c.address, err)
+		return metering.Problemf("hang up on %s: %w", c.address, err)
 	}
 	return nil
 }

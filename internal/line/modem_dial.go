@@ -3,10 +3,8 @@ package line
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"headend/internal/metering"
@@ -63,20 +61,20 @@ func (d *Dialer) simIn(modem metering.LineAddress) simCard {
 
 func (d *Dialer) findPool(ctx context.Context, id string) (metering.ModemPool, error) {
 	if d.Pool == nil {
-		return metering.ModemPool{}, fmt.Errorf("there is no modem pool %q", id)
+		return metering.ModemPool{}, metering.Problemf("there is no modem pool %q", id)
 	}
 	pool, err := d.Pool(ctx, id)
 	switch {
 	case ctx.Err() != nil:
-		return pool, stopped("before dialling", ctx.Err())
+		return pool, stopped(ctx.Err(), "before dialling")
 	case metering.CodeOf(err) == metering.CodeNotFound:
-		return pool, fmt.Errorf("there is no modem pool %q; create it, or correct the line's address", id)
+		return pool, metering.Problemf("there is no modem pool %q; create it, or correct the line's address", id)
 	case err == nil:
 		pool = withDefaults(pool)
 		err = checkCommands(pool)
 	}
 	if err != nil {
-		return pool, fmt.Errorf("modem pool %q: %w", id, err)
+		return pool, metering.Wrapf(err, "modem pool %q", id)
 	}
 	return pool, nil
 }
@@ -84,7 +82,7 @@ func (d *Dialer) findPool(ctx context.Context, id string) (metering.ModemPool, e
 // dialModem tries the pool's modems until one of them places the call.
 func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
 	if parsed, _, err := metering.ParseLine(l.Address.String()); err != nil || parsed != l.Address {
-		return nil, errors.New("the number holds something that cannot be dialled")
+		return nil, metering.Problemf("the number holds something that cannot be dialled")
 	}
 	pool, err := d.findPool(ctx, l.Address.Pool)
 	if err != nil {
@@ -92,16 +90,16 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 	}
 	modems := d.ownModems(pool)
 	if len(modems) == 0 {
-		return nil, fmt.Errorf("pool %q has no modem on node %q; add one, or check the nodes that its modems name", pool.ID, d.Node)
+		return nil, metering.Problemf("pool %q has no modem on node %q; add one, or check the nodes that its modems name", pool.ID, d.Node)
 	}
 	search := modemSearch{bank: &d.modems, pool: pool, untried: modems}
 	for {
 		m, err := d.modems.take(ctx, pool, search.untried, urgent)
 		if errors.Is(err, errNoModem) {
-			return nil, fmt.Errorf("no modem of pool %q can make the call%s", pool.ID, search.faults())
+			return nil, metering.Problemf("%s", search.withFaults("no modem of pool %q can make the call", pool.ID))
 		}
 		if err != nil {
-			return nil, stopped(fmt.Sprintf("with no free modem in pool %q%s", pool.ID, search.faults()), err)
+			return nil, stopped(err, "%s", search.withFaults("with no free modem in pool %q", pool.ID))
 		}
 		conn, err := d.call(ctx, m, pool, l)
 		if err == nil {
@@ -111,7 +109,7 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 		again := ended(ctx) == nil && search.note(m, err)
 		d.modems.release(m.slot)
 		if !again {
-			return nil, fmt.Errorf("modem %s: %w", m.port.Address, withCause(ctx, err))
+			return nil, metering.Wrapf(withCause(ctx, err), "modem %s", m.port.Address)
 		}
 	}
 }
@@ -119,7 +117,7 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 // withCause makes sure that err wraps the context's error, if it has one.
 func withCause(ctx context.Context, err error) error {
 	if cause := ended(ctx); cause != nil && !errors.Is(err, cause) {
-		return fmt.Errorf("%w (%w)", err, cause)
+		return metering.Problemf("%w (%w)", err, cause)
 	}
 	return err
 }
@@ -194,15 +192,16 @@ func (s *modemSearch) restRefusers() {
 	}
 }
 
-func (s *modemSearch) faults() string {
-	var text strings.Builder
+// withFaults makes a message, and adds a clause for each modem that has failed or is resting.
+func (s *modemSearch) withFaults(format string, args ...any) metering.Message {
+	clauses := []metering.Message{metering.Messagef(format, args...)}
 	for _, failure := range s.failed {
-		fmt.Fprintf(&text, "; %s failed: %v", failure.modem.port.Address, failure.err)
+		clauses = append(clauses, metering.Messagef("%s failed: %v", failure.modem.port.Address, failure.err))
 	}
 	for _, m := range s.untried {
 		if state := s.bank.state(s.pool, m); state.Fault != "" {
-			fmt.Fprintf(&text, "; %s is resting: %s", state.Address, state.Fault)
+			clauses = append(clauses, metering.Messagef("%s is resting: %s", state.Address, state.Translatable))
 		}
 	}
-	return text.String()
+	return metering.JoinMessages(clauses, "; ")
 }

@@ -2,8 +2,6 @@ package line
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -62,11 +60,11 @@ func parseModem(text string) (metering.Line, error) {
 		return metering.Line{}, err
 	}
 	if address.Kind == metering.LineModem {
-		return metering.Line{}, errors.New("a modem's own address is serial:///dev/ttyUSB0 or tcp://host:port")
+		return metering.Line{}, metering.Problemf("a modem's own address is serial:///dev/ttyUSB0 or tcp://host:port")
 	}
 	used := metering.LineOptions{Baud: options.Baud, Format: options.Format, ConnectTimeout: options.ConnectTimeout}
 	if used != options {
-		return metering.Line{}, errors.New("a modem takes only baud, format and connect_timeout; set the other options on the line that it dials")
+		return metering.Line{}, metering.Problemf("a modem takes only baud, format and connect_timeout; set the other options on the line that it dials")
 	}
 	if address.Kind == metering.LineSerial {
 		options.Format = cmp.Or(options.Format, new("8N1"))
@@ -164,8 +162,8 @@ func checkWaits(pool metering.ModemPool) error {
 	return nil
 }
 
-func describeInit(index int, command string) string {
-	return fmt.Sprintf("init command %d (%s)", index+1, masked(command))
+func describeInit(index int, command string) metering.Message {
+	return metering.Messagef("init command %d (%s)", index+1, masked(command))
 }
 
 // masked hides what could be a PIN or a password.

@@ -1,7 +1,6 @@
 package line
 
 import (
-	"fmt"
 	"net/netip"
 	"path"
 	"slices"
@@ -29,13 +28,13 @@ func ParseRule(entries []string) (Rule, error) {
 		case entry == "":
 		case strings.HasPrefix(entry, "/"):
 			if _, err := path.Match(entry, ""); err != nil {
-				return Rule{}, fmt.Errorf("%q is not a pattern of devices, such as /dev/ttyUSB*", entry)
+				return Rule{}, metering.Problemf("%q is not a pattern of devices, such as /dev/ttyUSB*", entry)
 			}
 			rule.devices = append(rule.devices, path.Clean(entry))
 		default:
 			network, err := parseNetwork(entry)
 			if err != nil {
-				return Rule{}, fmt.Errorf("%q is not a network (10.0.0.0/8), an IP address or a device (/dev/ttyUSB*)", entry)
+				return Rule{}, metering.Problemf("%q is not a network (10.0.0.0/8), an IP address or a device (/dev/ttyUSB*)", entry)
 			}
 			rule.networks = append(rule.networks, network)
 		}

@@ -2,7 +2,6 @@ package line
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,7 +13,7 @@ import (
 )
 
 var (
-	errNotSerial = errors.New("not a serial port")
+	errNotSerial = metering.Problemf("not a serial port")
 
 	parities = map[byte]serial.Parity{'N': serial.NoParity, 'E': serial.EvenParity, 'O': serial.OddParity}
 	stopBits = map[byte]serial.StopBits{'1': serial.OneStopBit, '2': serial.TwoStopBits}
@@ -41,7 +40,7 @@ func (d *Dialer) openDevice(l metering.Line) (metering.Conn, error) {
 		return nil, explainSerial(err, device)
 	}
 	if err := d.Rule.checkLink(device, target); err != nil {
-		return nil, fmt.Errorf("%s leads to a device that is not allowed: %w", device, err)
+		return nil, metering.Problemf("%s leads to a device that is not allowed: %w", device, err)
 	}
 	return OpenSerial(target, l.Settings.Baud, l.Settings.Format)
 }
@@ -49,15 +48,15 @@ func (d *Dialer) openDevice(l metering.Line) (metering.Conn, error) {
 func explainSerial(err error, device string) error {
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENXIO), errors.Is(err, syscall.ENODEV):
-		return fmt.Errorf("no such device as %s; check its name, and that it is plugged in", device)
+		return metering.Problemf("no such device as %s; check its name, and that it is plugged in", device)
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("no permission to open %s; add this user to the device's group, usually dialout", device)
+		return metering.Problemf("no permission to open %s; add this user to the device's group, usually dialout", device)
 	case errors.Is(err, syscall.EBUSY), errors.Is(err, syscall.EWOULDBLOCK):
-		return fmt.Errorf("%s is busy; check that no other program, line or modem pool uses it", device)
+		return metering.Problemf("%s is busy; check that no other program, line or modem pool uses it", device)
 	case errors.Is(err, errNotSerial):
-		return fmt.Errorf("%s is not a serial port; check its name", device)
+		return metering.Problemf("%s is not a serial port; check its name", device)
 	}
-	return fmt.Errorf("could not set up %s (%w); check that it is a serial port, and takes this speed and format", device, err)
+	return metering.Problemf("could not set up %s (%w); check that it is a serial port, and takes this speed and format", device, err)
 }
 
 // serialConn is an open port, whose errors say what to check.

@@ -3,12 +3,13 @@
 package line
 
 import (
-	"errors"
 	"os"
+
+	"headend/internal/metering"
 
 	"go.bug.st/serial"
 )
 
 func openPort(string, serial.Mode) (*os.File, error) {
-	return nil, errors.New("serial ports need a Unix system")
+	return nil, metering.Problemf("serial ports need a Unix system")
 }

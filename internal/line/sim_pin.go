@@ -2,8 +2,6 @@ package line
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -58,7 +56,7 @@ func (h *hayes) unlockSIM(ctx context.Context, give step, sim simCard) error {
 	case err != nil:
 		return err
 	case !first:
-		return errors.New("the SIM refused this PIN before, or did not answer it, so it was not sent again; correct it in the pool's init, " +
+		return metering.Problemf("the SIM refused this PIN before, or did not answer it, so it was not sent again; correct it in the pool's init, " +
 			"or to try it once more, save the pool without a PIN and then with it")
 	}
 	if err := accepted(h.ask(ctx, give.line+"\r", time.Duration(h.pool.CommandTimeout), isFinal)); err != nil {
@@ -88,7 +86,7 @@ func (h *hayes) asksForPIN(ctx context.Context) (bool, error) {
 	case said == "" || !isOK(result):
 		said = result
 	}
-	return false, fmt.Errorf("the SIM did not ask for its PIN, so none was sent; the modem answered %s; check that the SIM is in, and is not blocked", masked(said))
+	return false, metering.Problemf("the SIM did not ask for its PIN, so none was sent; the modem answered %s; check that the SIM is in, and is not blocked", masked(said))
 }
 
 // spareLastTry guards against tries that are not on record. A modem that cannot count them answers ERROR.
@@ -99,7 +97,7 @@ func (h *hayes) spareLastTry(ctx context.Context) error {
 		return isFinal(line)
 	})
 	if err == nil && last {
-		return errors.New("one more wrong PIN would block the SIM, so none was sent; unlock it once by hand, which gives it its tries back")
+		return metering.Problemf("one more wrong PIN would block the SIM, so none was sent; unlock it once by hand, which gives it its tries back")
 	}
 	return err
 }

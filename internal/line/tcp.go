@@ -3,7 +3,6 @@ package line
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"syscall"
 	"time"
@@ -21,31 +20,31 @@ func (d *Dialer) dialTCP(ctx context.Context, l metering.Line) (metering.Conn, e
 		return conn, nil
 	}
 	if cause := ended(ctx); cause != nil {
-		return nil, stopped("before the connection was accepted", cause)
+		return nil, stopped(cause, "before the connection was accepted")
 	}
 	return nil, explainTCP(err, l)
 }
 
 func explainTCP(err error, l metering.Line) error {
 	if forbidden, ok := errors.AsType[*metering.Error](err); ok {
-		return fmt.Errorf("%s leads to an address that is not allowed: %w", l.Address.Host, forbidden)
+		return metering.Problemf("%s leads to an address that is not allowed: %w", l.Address.Host, forbidden)
 	}
 	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
 		if lookup.IsNotFound {
-			return fmt.Errorf("unknown host %s; check its spelling and its DNS record", l.Address.Host)
+			return metering.Problemf("unknown host %s; check its spelling and its DNS record", l.Address.Host)
 		}
-		return fmt.Errorf("could not look up %s (%s); check this machine's DNS", l.Address.Host, lookup.Err)
+		return metering.Problemf("could not look up %s (%s); check this machine's DNS", l.Address.Host, errors.New(lookup.Err))
 	}
 	if failure, ok := errors.AsType[net.Error](err); ok && failure.Timeout() {
-		return fmt.Errorf("timed out after %s; check the address, the gateway's power and coverage, and any firewall on the way", l.Settings.ConnectTimeout)
+		return metering.Problemf("timed out after %s; check the address, the gateway's power and coverage, and any firewall on the way", l.Settings.ConnectTimeout)
 	}
 	switch {
 	case errors.Is(err, syscall.ECONNREFUSED):
-		return errors.New("the connection was refused; check the port, and that no other program is connected to it")
+		return metering.Problemf("the connection was refused; check the port, and that no other program is connected to it")
 	case errors.Is(err, syscall.EHOSTUNREACH), errors.Is(err, syscall.ENETUNREACH):
-		return errors.New("the host is unreachable; check the address, the gateway's power, and this machine's routes or VPN")
+		return metering.Problemf("the host is unreachable; check the address, the gateway's power, and this machine's routes or VPN")
 	case errors.Is(err, syscall.EMFILE):
-		return errors.New("this process has too many open files; raise its limit, or allow fewer simultaneous calls")
+		return metering.Problemf("this process has too many open files; raise its limit, or allow fewer simultaneous calls")
 	}
 	return err
 }

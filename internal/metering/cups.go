@@ -23,11 +23,11 @@ func ParseCUPS(text string) (string, error) {
 	}, text)
 	parts := cupsPattern.FindStringSubmatch(cups)
 	if parts == nil {
-		return "", fmt.Errorf("%q is not a CUPS: ES, 16 digits, 2 control letters, and optionally a digit and a letter", text)
+		return "", Problemf("%q is not a CUPS: ES, 16 digits, 2 control letters, and optionally a digit and a letter", text)
 	}
 	number, _ := strconv.ParseUint(parts[1], 10, 64)
 	if control := controlLetters(number); control != parts[2] {
-		return "", fmt.Errorf("%s has control letters %s, but its digits give %s; check the code for a typing mistake", cups, parts[2], control)
+		return "", Problemf("%s has control letters %s, but its digits give %s; check the code for a typing mistake", cups, parts[2], control)
 	}
 	return cups, nil
 }

@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"time"
 )
 
@@ -24,7 +23,7 @@ func DayOf(end time.Time) Date { return DateOf(end.Add(-time.Nanosecond)) }
 func ParseDate(text string) (Date, error) {
 	t, err := time.Parse(time.DateOnly, text)
 	if err != nil || t.Unix() <= 0 {
-		return 0, fmt.Errorf("%q is not a date after 1970 such as 2026-06-01", text)
+		return 0, Problemf("%q is not a date after 1970 such as 2026-06-01", text)
 	}
 	return DateOf(t), nil
 }

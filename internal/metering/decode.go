@@ -17,7 +17,7 @@ func DecodeJSON[T any](data []byte, into *T) error {
 			return err
 		}
 		if len(bytes.Trim(data[decoder.InputOffset():], " \t\r\n")) > 0 {
-			return errors.New("more follows the JSON value; send only one")
+			return Problemf("more follows the JSON value; send only one")
 		}
 		return nil
 	})
@@ -63,7 +63,7 @@ func decodeWith[T any](data []byte, into *T, decode func([]byte, *T) error) erro
 	return Invalid(field, "%v", err)
 }
 
-func describeKind(kind string) string {
+func describeKind(kind string) Phrase {
 	switch kind {
 	case "uint16":
 		return "a whole number from 0 to 65535"
@@ -79,8 +79,10 @@ func describeKind(kind string) string {
 		return "a list"
 	case "struct":
 		return "an object"
+	case "string":
+		return "a string"
 	default:
-		return "a " + kind
+		return Phrase("a " + kind)
 	}
 }
 

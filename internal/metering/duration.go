@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"time"
 )
 
@@ -17,7 +16,7 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 func (d *Duration) UnmarshalText(text []byte) error {
 	parsed, err := time.ParseDuration(string(text))
 	if err != nil {
-		return fmt.Errorf("%q is not a duration; give its unit, as in 500ms, 2s or 10m", text)
+		return Problemf("%q is not a duration; give its unit, as in 500ms, 2s or 10m", text)
 	}
 	*d = Duration(parsed)
 	return nil

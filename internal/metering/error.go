@@ -8,6 +8,7 @@ package metering
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // Code names a kind of failure. Codes are stable: programs branch on them.
@@ -68,10 +69,29 @@ type CellError struct {
 	Row     int    `json:"row"`
 	Column  string `json:"column,omitempty"`
 	Message string `json:"message"`
+	// Translatable is Message as an id and arguments, for the panel.
+	Translatable Message `json:"-"`
+}
+
+// NewCellError reports a fault in a cell, or with no column in a whole row.
+func NewCellError(row int, column string, message Message) CellError {
+	return CellError{Row: row, Column: column, Message: message.String(), Translatable: message.Abridged()}
 }
 
 func (e *Error) Error() string { return e.Message }
 func (e *Error) Unwrap() error { return e.cause }
+
+// WithoutField gives the message without the field's name in front.
+func (e *Error) WithoutField() Message {
+	m := MessageOf(e)
+	switch {
+	case m.ID == "":
+		return foreign(strings.TrimPrefix(e.Message, e.Field+": "))
+	case m.ID == fieldAndProblem && m.Args[0].Text == e.Field:
+		return m.Args[1]
+	}
+	return m
+}
 
 // Errorf makes an Error. As with fmt.Errorf, %w keeps a cause. The format is the message's id, so it must be a constant.
 func Errorf(code Code, format string, args ...any) error {
@@ -111,13 +131,15 @@ func translatable(english, format string, args []any) Message {
 }
 
 // Caused makes an Error whose cause is for the log, and stays out of its message.
-func Caused(code Code, message string, cause error) error {
-	return &Error{Code: code, Message: message, cause: cause}
+func Caused(code Code, message Message, cause error) error {
+	return &Error{Code: code, Message: message.String(), Translatable: message.Abridged(), cause: cause}
 }
+
+const fieldAndProblem = "%s: %s"
 
 // Invalid reports bad input. The message should give the fix.
 func Invalid(field, format string, args ...any) error {
-	m := Messagef("%s: %s", field, Messagef(format, args...))
+	m := Messagef(fieldAndProblem, field, Messagef(format, args...))
 	return &Error{Code: CodeInvalid, Field: Abridge(field), Message: Abridge(m.String()), Translatable: m.Abridged()}
 }
 
@@ -157,9 +179,16 @@ type Refusal struct {
 	Part    string `json:"part"`
 	Code    Code   `json:"code"`
 	Message string `json:"message"`
+	// Translatable is Message as an id and arguments. It is not stored with a result.
+	Translatable Message `json:"-"`
 }
 
 // RefusalOf records that err kept part from being read.
 func RefusalOf(part string, err error) Refusal {
-	return Refusal{Part: part, Code: CodeOf(err), Message: err.Error()}
+	return Refusal{Part: part, Code: CodeOf(err), Message: err.Error(), Translatable: MessageOf(err)}
+}
+
+// Err gives the refusal as an error, for a command that cannot do without the part.
+func (r Refusal) Err() error {
+	return &Error{Code: r.Code, Message: r.Message, Translatable: r.Translatable}
 }

@@ -1,8 +1,6 @@
 package metering
 
 import (
-	"errors"
-	"fmt"
 	"net"
 	"net/netip"
 	"net/url"
@@ -21,7 +19,7 @@ type LineAddress struct {
 	Pool, Number string
 }
 
-const lineForms = "tcp://host:port, serial:///dev/ttyUSB0 or modem://POOL/NUMBER"
+const lineForms Phrase = "tcp://host:port, serial:///dev/ttyUSB0 or modem://POOL/NUMBER"
 
 var (
 	hostPattern   = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,251}[a-z0-9])?$`)
@@ -35,7 +33,7 @@ var (
 func ParseLine(text string) (LineAddress, LineOptions, error) {
 	u, err := url.Parse(strings.TrimSpace(text))
 	if err != nil || u.Opaque != "" || u.User != nil || strings.Contains(text, "#") {
-		return LineAddress{}, LineOptions{}, fmt.Errorf("%q is not a line's address; use %s", text, lineForms)
+		return LineAddress{}, LineOptions{}, Problemf("%q is not a line's address; use %s", text, lineForms)
 	}
 	var address LineAddress
 	switch LineKind(u.Scheme) {
@@ -46,10 +44,10 @@ func ParseLine(text string) (LineAddress, LineOptions, error) {
 	case LineModem:
 		address, err = parseModem(u)
 	default:
-		err = fmt.Errorf("use %s", lineForms)
+		err = Problemf("use %s", lineForms)
 	}
 	if err != nil {
-		return LineAddress{}, LineOptions{}, fmt.Errorf("%q is not a line's address; %w", text, err)
+		return LineAddress{}, LineOptions{}, Problemf("%q is not a line's address; %w", text, err)
 	}
 	options, err := parseLineOptions(u.RawQuery)
 	if err == nil {
@@ -63,11 +61,11 @@ func parseTCP(u *url.URL) (LineAddress, error) {
 	if ip, err := netip.ParseAddr(host); err == nil {
 		host = ip.Unmap().String()
 	} else if !hostPattern.MatchString(host) {
-		return LineAddress{}, errors.New("give a host's name or IP address, as in tcp://192.0.2.7:4001")
+		return LineAddress{}, Problemf("give a host's name or IP address, as in tcp://192.0.2.7:4001")
 	}
 	port, err := strconv.ParseUint(u.Port(), 10, 16)
 	if err != nil || port == 0 || strings.Trim(u.Path, "/") != "" {
-		return LineAddress{}, errors.New("end it with a port from 1 to 65535, as in tcp://192.0.2.7:4001")
+		return LineAddress{}, Problemf("end it with a port from 1 to 65535, as in tcp://192.0.2.7:4001")
 	}
 	return LineAddress{Kind: LineTCP, Host: host, Port: int(port)}, nil
 }
@@ -75,7 +73,7 @@ func parseTCP(u *url.URL) (LineAddress, error) {
 func parseSerial(u *url.URL) (LineAddress, error) {
 	device := path.Clean(u.Path)
 	if u.Host == "dev" || !devicePattern.MatchString(device) || (u.Host != "" && CheckID(u.Host) != nil) {
-		return LineAddress{}, errors.New("use serial:///dev/ttyUSB0, with three slashes, or serial://NODE/dev/ttyUSB0")
+		return LineAddress{}, Problemf("use serial:///dev/ttyUSB0, with three slashes, or serial://NODE/dev/ttyUSB0")
 	}
 	return LineAddress{Kind: LineSerial, Node: u.Host, Device: device}, nil
 }
@@ -83,7 +81,7 @@ func parseSerial(u *url.URL) (LineAddress, error) {
 func parseModem(u *url.URL) (LineAddress, error) {
 	number := numberDecoration.Replace(strings.TrimPrefix(u.Path, "/"))
 	if CheckID(u.Host) != nil || !numberPattern.MatchString(number) {
-		return LineAddress{}, errors.New("use modem://POOL/NUMBER; a number has digits, commas for pauses, and may start with +")
+		return LineAddress{}, Problemf("use modem://POOL/NUMBER; a number has digits, commas for pauses, and may start with +")
 	}
 	return LineAddress{Kind: LineModem, Pool: u.Host, Number: number}, nil
 }
@@ -94,7 +92,7 @@ const longestAddress = 2000
 // CheckLength is for a new address. ParseLine takes any length, since a longer one may be stored in SQLite.
 func (a LineAddress) CheckLength() error {
 	if length := len(a.String()); length > longestAddress {
-		return fmt.Errorf("the address has %d bytes; use at most %d", length, longestAddress)
+		return Problemf("the address has %d bytes; use at most %d", length, longestAddress)
 	}
 	return nil
 }

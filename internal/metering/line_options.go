@@ -2,8 +2,6 @@ package metering
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"maps"
 	"net/url"
 	"regexp"
@@ -71,19 +69,19 @@ func (o LineOptions) Over(base LineOptions) LineOptions {
 func (o LineOptions) Check(kind LineKind) error {
 	for _, option := range o.durations() {
 		if d := *option.value; d != nil && (time.Duration(*d) < option.least || time.Duration(*d) > option.most) {
-			return fmt.Errorf("%s is %s; it must be from %s to %s", option.name, d, option.least, option.most)
+			return Problemf("%s is %s; it must be from %s to %s", option.name, d, option.least, option.most)
 		}
 	}
 	for _, option := range o.numbers() {
 		if n := *option.value; n != nil && (*n < option.least || *n > option.most) {
-			return fmt.Errorf("%s is %d; it must be from %d to %d", option.name, *n, option.least, option.most)
+			return Problemf("%s is %d; it must be from %d to %d", option.name, *n, option.least, option.most)
 		}
 	}
 	if o.Format != nil && !formatPattern.MatchString(*o.Format) {
-		return fmt.Errorf("format is %q; give data bits, parity and stop bits, as in 8E1 or 8N1", *o.Format)
+		return Problemf("format is %q; give data bits, parity and stop bits, as in 8E1 or 8N1", *o.Format)
 	}
 	if kind != LineSerial && (o.Baud != nil || o.Format != nil) {
-		return errors.New("baud and format are for serial lines; set them on the gateway or the modem")
+		return Problemf("baud and format are for serial lines; set them on the gateway or the modem")
 	}
 	return nil
 }
@@ -92,14 +90,14 @@ func parseLineOptions(query string) (LineOptions, error) {
 	var options LineOptions
 	values, err := url.ParseQuery(query)
 	if err != nil {
-		return options, fmt.Errorf("%q is not a list of options such as timeout=2s&retries=3", query)
+		return options, Problemf("%q is not a list of options such as timeout=2s&retries=3", query)
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if len(values[name]) > 1 {
-			return options, fmt.Errorf("option %q is given twice", name)
+			return options, Problemf("option %q is given twice", name)
 		}
 		if err := options.set(name, values.Get(name)); err != nil {
-			return options, fmt.Errorf("option %q: %w", name, err)
+			return options, Wrapf(err, "option %q", name)
 		}
 	}
 	return options, nil
@@ -116,14 +114,14 @@ func (o *LineOptions) set(name, text string) error {
 		if option.name == name {
 			n, err := strconv.Atoi(text)
 			if err != nil {
-				return fmt.Errorf("%q is not a whole number", text)
+				return Problemf("%q is not a whole number", text)
 			}
 			*option.value = &n
 			return nil
 		}
 	}
 	if name != "format" {
-		return errors.New("unknown; use timeout, retries, connect_timeout, pause, linger, max_call, baud or format")
+		return Problemf("unknown; use timeout, retries, connect_timeout, pause, linger, max_call, baud or format")
 	}
 	o.Format = new(strings.ToUpper(text))
 	return nil

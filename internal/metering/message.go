@@ -107,6 +107,18 @@ func JoinMessages(messages []Message, separator string) Message {
 	return Message{ID: "%s" + strings.Repeat(separator+"%s", len(messages)-1), Args: messages}
 }
 
+// JoinValues lists values with "and" or "or" between them.
+func JoinValues(values []string, conjunction Phrase) Message {
+	var words []Message
+	for i, value := range values {
+		if i > 0 {
+			words = append(words, conjunction.Message())
+		}
+		words = append(words, Message{Text: value})
+	}
+	return JoinMessages(words, " ")
+}
+
 // MessageOf gives err's text as a message. What a library or the operating system said comes back as Foreign.
 func MessageOf(err error) Message {
 	switch err := err.(type) { //nolint:errorlint // Each wrapper adds its own words, so none may be skipped.

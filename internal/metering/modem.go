@@ -28,6 +28,8 @@ type ModemState struct {
 	State string `json:"state"`
 	// Fault is why it is resting.
 	Fault string `json:"fault,omitempty"`
+	// Translatable is Fault as an id and arguments, for the panel.
+	Translatable Message `json:"-"`
 }
 
 // PINTry is one sending of a SIM's PIN.

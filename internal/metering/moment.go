@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"strings"
 	"time"
 )
@@ -21,7 +20,7 @@ func (m Moment) In(zone *time.Location) (time.Time, error) {
 	// An offset's plus sign arrives as a space when a URL is typed unescaped.
 	t, err := time.Parse(time.RFC3339, strings.Replace(string(m), " ", "+", 1))
 	if err != nil {
-		return t, fmt.Errorf("%q is neither a date (2026-06-01) nor a time with its offset (2026-06-01T00:15:00+02:00)", m)
+		return t, Problemf("%q is neither a date (2026-06-01) nor a time with its offset (2026-06-01T00:15:00+02:00)", m)
 	}
 	return t.In(zone), nil
 }

@@ -76,7 +76,7 @@ func (s Site) CheckSite() error {
 	case known && !fits && len(named) == 0:
 		return Invalid("side", "the boundary %s has no sides; make side empty", s.Boundary)
 	case known && !fits:
-		return Invalid("side", "at the boundary %s, use %s", s.Boundary, strings.Join(named, " or "))
+		return Invalid("side", "at the boundary %s, use %s", s.Boundary, JoinValues(named, "or"))
 	case len(s.ContractedKW) > mostPowers || slices.ContainsFunc(s.ContractedKW, func(kw float64) bool { return !(kw > 0 && kw <= largestKW) }):
 		return Invalid("contracted_kw", "give one power, or one for each of up to %d tariff periods, in kW above 0 and up to %d", mostPowers, largestKW)
 	}

@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"time"
 )
 
@@ -28,7 +27,7 @@ const (
 // Check refuses what an operator cannot set.
 func (s SummerTime) Check() error {
 	if s != "" && !s.Known() {
-		return fmt.Errorf("%q is not a habit; use official, winter, summer or as_stamped, or make it empty to go by the meter's clock", s)
+		return Problemf("%q is not a habit; use official, winter, summer or as_stamped, or make it empty to go by the meter's clock", s)
 	}
 	return nil
 }

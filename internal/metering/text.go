@@ -1,8 +1,6 @@
 package metering
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -16,7 +14,7 @@ var idPattern = regexp.MustCompile(`^[\pL\pN][\pL\pN_.:@+-]{0,127}$`)
 // CheckID refuses an id that would be awkward in a URL, a file or a list.
 func CheckID(id string) error {
 	if !idPattern.MatchString(id) {
-		return fmt.Errorf("%q is not an id; use up to 128 letters, digits and _ . : @ + -, starting with a letter or a digit", id)
+		return Problemf("%q is not an id; use up to 128 letters, digits and _ . : @ + -, starting with a letter or a digit", id)
 	}
 	return nil
 }
@@ -24,10 +22,10 @@ func CheckID(id string) error {
 // CheckName refuses free text that is too long, or is not text.
 func CheckName(name string) error {
 	if length := utf8.RuneCountInString(name); length > maxNameLength {
-		return fmt.Errorf("it has %d characters; use at most %d", length, maxNameLength)
+		return Problemf("it has %d characters; use at most %d", length, maxNameLength)
 	}
 	if !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
-		return errors.New("it holds a line break or another control character; use plain text on one line")
+		return Problemf("it holds a line break or another control character; use plain text on one line")
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"strings"
 	"time"
 )
@@ -29,9 +28,9 @@ func wallTimeIn(wall time.Time, zone *time.Location) (time.Time, error) {
 	}
 	switch {
 	case len(found) == 0:
-		return time.Time{}, fmt.Errorf("%s does not exist in %s, where the clocks skip it; give the time with its offset", wall.Format(wallLayout), zone)
+		return time.Time{}, Problemf("%s does not exist in %s, where the clocks skip it; give the time with its offset", wall.Format(wallLayout), zone)
 	case !found[0].Equal(found[len(found)-1]):
-		return time.Time{}, fmt.Errorf("%s is ambiguous in %s, where the clocks show it twice; add its offset, %s or %s",
+		return time.Time{}, Problemf("%s is ambiguous in %s, where the clocks show it twice; add its offset, %s or %s",
 			wall.Format(wallLayout), zone, found[0].Format("-07:00"), found[1].Format("-07:00"))
 	}
 	return found[0], nil

@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"fmt"
 	"sync"
 	"time"
 	_ "time/tzdata" // Bills must not depend on the host having zone files.
@@ -20,7 +19,7 @@ func LoadZone(name string) (*time.Location, error) {
 	}
 	zone, err := time.LoadLocation(name)
 	if err != nil || name == "" || name == "Local" || name == "localtime" {
-		return nil, fmt.Errorf("%q is not a time zone; use a name such as Europe/Madrid or Atlantic/Canary", name)
+		return nil, Problemf("%q is not a time zone; use a name such as Europe/Madrid or Atlantic/Canary", name)
 	}
 	shared, _ := zones.LoadOrStore(name, zone)
 	return shared.(*time.Location), nil

@@ -3,8 +3,6 @@ package notify
 import (
 	"crypto/rand"
 	"encoding/base64"
-	"errors"
-	"fmt"
 	"net/netip"
 	"net/url"
 	"strconv"
@@ -28,13 +26,13 @@ func CheckURL(text string) error {
 	address, err := url.Parse(text)
 	switch {
 	case err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Hostname() == "" || len(text) > longestURL:
-		return errors.New("give an http or https URL, such as https://billing.example/headend")
+		return metering.Problemf("give an http or https URL, such as https://billing.example/headend")
 	case address.User != nil:
-		return errors.New("it holds a user or a password, which lists would show; give those as authorization")
+		return metering.Problemf("it holds a user or a password, which lists would show; give those as authorization")
 	}
 	if port := address.Port(); port != "" {
 		if number, err := strconv.ParseUint(port, 10, 16); err != nil || number == 0 {
-			return errors.New("its port must be from 1 to 65535")
+			return metering.Problemf("its port must be from 1 to 65535")
 		}
 	}
 	if ip, err := netip.ParseAddr(address.Hostname()); err == nil {
@@ -47,11 +45,11 @@ func CheckURL(text string) error {
 func checkIP(ip netip.Addr) error {
 	switch ip = ip.WithZone("").Unmap(); {
 	case ip.IsLinkLocalUnicast():
-		return fmt.Errorf("%s is a link-local address, which no destination may have", ip)
+		return metering.Problemf("%s is a link-local address, which no destination may have", ip)
 	case metering.IsCloudMetadata(ip):
-		return fmt.Errorf("%s is a cloud's metadata service, which no destination may be", ip)
+		return metering.Problemf("%s is a cloud's metadata service, which no destination may be", ip)
 	case ip.IsUnspecified() || ip.IsMulticast():
-		return fmt.Errorf("%s is not the address of one host", ip)
+		return metering.Problemf("%s is not the address of one host", ip)
 	}
 	return nil
 }
@@ -77,7 +75,7 @@ func CheckSecret(secret string) error {
 	encoded, prefixed := strings.CutPrefix(secret, secretPrefix)
 	key, err := base64.StdEncoding.DecodeString(encoded)
 	if !prefixed || err != nil || len(key) < shortestSecret || len(key) > longestSecret {
-		return fmt.Errorf("give %s and then %d to %d random bytes in base64, or leave it out to have one made", secretPrefix, shortestSecret, longestSecret)
+		return metering.Problemf("give %s and then %d to %d random bytes in base64, or leave it out to have one made", secretPrefix, shortestSecret, longestSecret)
 	}
 	return nil
 }
@@ -85,7 +83,7 @@ func CheckSecret(secret string) error {
 // CheckAuthorization refuses what cannot be the value of a header.
 func CheckAuthorization(value string) error {
 	if len(value) > longestAuthorization || strings.ContainsFunc(value, func(r rune) bool { return r < ' ' || r > '~' }) {
-		return fmt.Errorf("give the header's value, such as Bearer TOKEN, in up to %d ASCII characters on one line", longestAuthorization)
+		return metering.Problemf("give the header's value, such as Bearer TOKEN, in up to %d ASCII characters on one line", longestAuthorization)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func newClient() *http.Client {
 	}
 }
 
-var errGone = errors.New("the destination answered 410 Gone, so nothing more is sent to it; to go on, save it or replay its deliveries")
+var errGone = metering.Problemf("the destination answered 410 Gone, so nothing more is sent to it; to go on, save it or replay its deliveries")
 
 // send makes one attempt.
 func (c *Sender) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
@@ -71,9 +71,9 @@ func (c *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notific
 	case status == http.StatusGone:
 		attempt.gone, err = true, errGone
 	case status >= http.StatusBadRequest:
-		err = fmt.Errorf("the destination answered %d %s", status, http.StatusText(status))
+		err = metering.Problemf("the destination answered %d %s", status, http.StatusText(status))
 	case status >= http.StatusMultipleChoices || status < http.StatusOK:
-		err = fmt.Errorf("the destination answered %d, and redirects are not followed; save its final address as the url", status)
+		err = metering.Problemf("the destination answered %d, and redirects are not followed; save its final address as the url", status)
 	}
 	return attempt, err
 }

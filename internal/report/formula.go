@@ -19,9 +19,9 @@ import (
 const (
 	longestFormula = 500
 	// mostSteps is four times what the longest formula takes if it nests no chain of comparisons.
-	mostSteps     = 4000
-	longestWindow = 366
-	countNames    = "n, ni, npf, np, available, n_full, complete_days, due_days and days"
+	mostSteps                     = 4000
+	longestWindow                 = 366
+	countNames    metering.Phrase = "n, ni, npf, np, available, n_full, complete_days, due_days and days"
 )
 
 var formulaFunctions = []string{"abs", "ceil", "floor", "max", "min", "round"}
@@ -56,7 +56,10 @@ func compile(indicator metering.Indicator) (formula, error) {
 	if err != nil {
 		// The library's later lines draw an arrow under the formula.
 		f.Error, _, _ = strings.Cut(err.Error(), "\n")
-		return f, errors.New(f.Error)
+		if f.Error != err.Error() {
+			err = errors.New(f.Error)
+		}
+		return f, err
 	}
 	f.program = program
 	return f, nil
@@ -64,7 +67,7 @@ func compile(indicator metering.Indicator) (formula, error) {
 
 func programOf(text string) (*vm.Program, error) {
 	if len(text) > longestFormula {
-		return nil, fmt.Errorf("it is longer than %d characters", longestFormula)
+		return nil, metering.Problemf("it is longer than %d characters", longestFormula)
 	}
 	tree, err := parser.Parse(text)
 	if err != nil {
@@ -72,14 +75,14 @@ func programOf(text string) (*vm.Program, error) {
 	}
 	// This comes before anything else that walks the tree.
 	if !withinSteps(tree.Node) {
-		return nil, fmt.Errorf("it takes more than %d steps, since a < b < c works b out twice and a ?: b does so with a; nest fewer of those", mostSteps)
+		return nil, metering.Problemf("it takes more than %d steps, since a < b < c works b out twice and a ?: b does so with a; nest fewer of those", mostSteps)
 	}
 	if other := ast.Find(tree.Node, func(node ast.Node) bool { return !isArithmetic(node) }); other != nil {
-		return nil, fmt.Errorf("%s is not arithmetic, a condition or one of %s", fmt.Sprintf("%.80s", other), strings.Join(formulaFunctions, ", "))
+		return nil, metering.Problemf("%s is not arithmetic, a condition or one of %s", fmt.Sprintf("%.80s", other), strings.Join(formulaFunctions, ", "))
 	}
 	program, err := expr.Compile(text, expr.Env(metering.IndicatorCounts{}), expr.AsFloat64())
 	if err == nil && ast.Find(program.Node(), hasTruthForABranch) != nil {
-		return nil, errors.New("a branch of ? : is a condition")
+		return nil, metering.Problemf("a branch of ? : is a condition")
 	}
 	return program, err
 }

@@ -50,7 +50,7 @@ func Next(s metering.ScheduleInput, after time.Time) (time.Time, error) {
 }
 
 func parse(text string) (*cron.SpecSchedule, error) {
-	const form = "give minute, hour, day of month, month and day of week, as in 10 0 * * *"
+	const form metering.Phrase = "give minute, hour, day of month, month and day of week, as in 10 0 * * *"
 	if strings.Contains(text, "=") {
 		return nil, metering.Invalid("cron", "give the zone as time_zone; %s", form)
 	}

@@ -32,10 +32,10 @@ func joined[T any](list []T, text func(T) string) string {
 	return strings.Join(texts, ", ")
 }
 
-func title(c contract) string {
-	name := "contract " + strings.Repeat("I", c.Contract)
+func title(c contract) metering.Message {
+	name := metering.Messagef("contract %s", strings.Repeat("I", c.Contract))
 	if c.Latent {
-		return "latent " + name
+		return metering.Messagef("latent %s", name)
 	}
 	return name
 }

@@ -47,10 +47,10 @@ var codePattern = regexp.MustCompile(`^[0-9A-Z]{4}$`)
 func (l Layout) CheckCodes(sender, receiver string) error {
 	const form = "give the %s's code with the system operator, four digits such as 0031"
 	if !codePattern.MatchString(sender) {
-		return metering.Invalid("sender", form, "sender")
+		return metering.Invalid("sender", form, metering.Phrase("sender"))
 	}
 	if (l.ToRetailer || receiver != "") && !codePattern.MatchString(receiver) {
-		return metering.Invalid("receiver", form, "receiver")
+		return metering.Invalid("receiver", form, metering.Phrase("receiver"))
 	}
 	return nil
 }

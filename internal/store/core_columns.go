@@ -77,7 +77,7 @@ func (f failure) asError() *metering.Error {
 	if f.code == "" {
 		return nil
 	}
-	return &metering.Error{Code: metering.Code(f.code), Message: f.message}
+	return &metering.Error{Code: metering.Code(f.code), Message: f.message, Translatable: metering.Message{}}
 }
 
 // lineAddress scans an address.

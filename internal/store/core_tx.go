@@ -106,7 +106,7 @@ func arguments[T any](values []T) []any {
 }
 
 // orNotFound names the thing that a query did not find.
-func orNotFound(err error, thing, id string) error {
+func orNotFound(err error, thing metering.Phrase, id string) error {
 	if errors.Is(err, sql.ErrNoRows) {
 		return metering.Errorf(metering.CodeNotFound, "there is no %s %q", thing, id)
 	}

@@ -84,7 +84,7 @@ func (s Fleet) DeleteGroup(ctx context.Context, id string) error {
 		err := c.row(`SELECT 'group', id FROM meter_groups WHERE parent = ?
 			UNION ALL SELECT 'schedule', id FROM schedules WHERE group_id = ? LIMIT 1`, id, id).Scan(&kind, &dependant)
 		if err == nil {
-			return metering.Errorf(metering.CodeConflict, "%s %s depends on group %q; change or delete it first", kind, dependant, id)
+			return metering.Errorf(metering.CodeConflict, "%s %s depends on group %q; change or delete it first", metering.Phrase(kind), dependant, id)
 		}
 		if !errors.Is(err, sql.ErrNoRows) {
 			return err

@@ -31,7 +31,7 @@ func (s *core) scanLine(row scanner) (metering.Line, position, error) {
 	l.Kind, l.Settings = l.Address.Kind, metering.NewLine(l.Address, l.Options).Settings
 	l.Busy = leaseUntil.After(s.now())
 	if fault != "" {
-		l.Fault = &metering.Error{Code: metering.CodeNoConnection, Message: fault}
+		l.Fault = &metering.Error{Code: metering.CodeNoConnection, Message: fault, Translatable: metering.Message{}}
 	}
 	return l, position{Seq: l.ID}, err
 }

@@ -139,7 +139,8 @@ func (p *meterPlan) apply(edit *meterEdit) error {
 	meter = meter.Apply(in)
 	meter.RemovedAt, meter.Programmable = time.Time{}, meter.Keys.Write != nil
 	if problem := metering.AsError(meter.CheckSite()); problem != nil {
-		problem.Message += " (meter " + meter.ID + ")"
+		problem.Translatable = metering.Messagef("%s (meter %s)", problem.Translatable, meter.ID)
+		problem.Message = problem.Translatable.String()
 		return problem
 	}
 	edit.after = meter

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 
 	"headend/internal/metering"
 )
@@ -11,7 +10,7 @@ import (
 const LastFileVersion = 9999
 
 // ErrNoVersionLeft is the cause when a file would pass LastFileVersion.
-var ErrNoVersionLeft = errors.New("no version is left")
+var ErrNoVersionLeft = metering.Problemf("no version is left")
 
 // VersionChoice says how to number market files.
 type VersionChoice struct {

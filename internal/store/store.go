@@ -141,7 +141,7 @@ func (s *Store) Check(ctx context.Context) error {
 	return s.db.Check(ctx, func(ctx context.Context) error {
 		err := s.CheckSecretKey(ctx)
 		if errors.Is(err, seal.ErrRotated) {
-			return metering.Caused(metering.CodeUnavailable, err.Error(), err)
+			return metering.Caused(metering.CodeUnavailable, metering.MessageOf(err), err)
 		}
 		return err
 	})

@@ -74,7 +74,7 @@ func checkStart(table metering.Seasons, i int) error {
 	case s.Month < 1 || s.Month > 12:
 		return metering.Invalid("month", "give 1 to 12")
 	case !exists(year, s.Month, s.Day):
-		return metering.Invalid("day", "give a day that %s has in every year", time.Month(s.Month))
+		return metering.Invalid("day", "give a day that %s has in every year", metering.Phrase(time.Month(s.Month).String()))
 	case i == 0 && (s.Month != 1 || s.Day != 1):
 		return metering.Invalid("month", "the first season must start on 1 January")
 	case i > 0 && cmp.Or(cmp.Compare(s.Month, previous.Month), cmp.Compare(s.Day, previous.Day)) <= 0:

@@ -3,8 +3,6 @@
 package tariff
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -49,12 +47,12 @@ func DayType(t metering.Tariff, at time.Time) (metering.DayType, error) {
 
 func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.Season, error) {
 	if table == nil || len(table.Seasons) == 0 {
-		return metering.Season{}, errors.New("the contract has no seasons")
+		return metering.Season{}, metering.Problemf("the contract has no seasons")
 	}
 	switch table.Mode {
 	case "winter_summer":
 		if len(table.Seasons) != 2 {
-			return metering.Season{}, fmt.Errorf("winter_summer needs 2 seasons, and the contract has %d", len(table.Seasons))
+			return metering.Season{}, metering.Problemf("winter_summer needs 2 seasons, and the contract has %d", len(table.Seasons))
 		}
 		if at.IsDST() {
 			return table.Seasons[1], nil
@@ -63,7 +61,7 @@ func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.
 	case "yearly":
 		return yearlySeason(table.Seasons, day)
 	}
-	return metering.Season{}, fmt.Errorf("the seasons' mode is %q, not yearly or winter_summer", table.Mode)
+	return metering.Season{}, metering.Problemf("the seasons' mode is %q, not yearly or winter_summer", table.Mode)
 }
 
 // yearlySeason gives the one that started last, whatever the table's order.
@@ -77,18 +75,18 @@ func yearlySeason(seasons []metering.Season, day calendarDay) (metering.Season, 
 		}
 	}
 	if latest == 0 {
-		return found, errors.New("no season starts on 1 January")
+		return found, metering.Problemf("no season starts on 1 January")
 	}
 	return found, nil
 }
 
 func numbered(types []metering.DayType, number int) (metering.DayType, error) {
 	if number < 1 || number > len(types) {
-		return metering.DayType{}, fmt.Errorf("day type %d is used, and the table has %d", number, len(types))
+		return metering.DayType{}, metering.Problemf("day type %d is used, and the table has %d", number, len(types))
 	}
 	for hour, period := range &types[number-1] {
 		if period < 1 || period > MaxPeriod {
-			return metering.DayType{}, fmt.Errorf("day type %d has period %d at %02d:00; periods are 1 to %d", number, period, hour, MaxPeriod)
+			return metering.DayType{}, metering.Problemf("day type %d has period %d at %02d:00; periods are 1 to %d", number, period, hour, MaxPeriod)
 		}
 	}
 	return types[number-1], nil

@@ -2,117 +2,200 @@ package translate
 
 import (
 	"go/ast"
-	"go/parser"
+	"go/constant"
 	"go/token"
+	"go/types"
 	"io/fs"
-	"path/filepath"
+	"os"
 	"reflect"
-	"slices"
-	"strconv"
+	"regexp"
 	"strings"
-	"sync"
 	"testing"
 )
 
-// formatOf gives the format that a text or a sum of texts stands for.
-func formatOf(node ast.Node) (format string, isText bool) {
-	switch node := node.(type) {
-	case *ast.BasicLit:
-		if node.Kind == token.STRING {
-			text, err := strconv.Unquote(node.Value)
-			return text, err == nil
+const meteringPath = "headend/internal/metering"
+
+var (
+	// notShown matches the packages whose errors never reach the panel.
+	notShown = regexp.MustCompile(`(sim|test|/bench|/maintenance|/explain|/translate|/validation|/command|/dispatch|/service)$`)
+	// alsoLogs matches the packages that also make errors for the log alone, which need no id.
+	alsoLogs = regexp.MustCompile(`/(store|server|dispatch|limit|web)(/|$)`)
+)
+
+// drift checks one package's messages against the Spanish.
+type drift struct {
+	*testing.T
+	*sourcePackage
+	spanish map[string]string
+}
+
+func TestEveryMessageKeepsAnIDThatHasSpanish(t *testing.T) {
+	t.Parallel()
+	var own []fs.FS
+	for _, p := range productSource(t) {
+		own = append(own, os.DirFS(p.Dir))
+	}
+	spanish := spanishCatalog(t, own...).formats
+	for _, p := range productSource(t) {
+		if notShown.MatchString(p.ImportPath) {
+			continue
 		}
-	case *ast.BinaryExpr:
-		left, leftIsText := formatOf(node.X)
-		right, rightIsText := formatOf(node.Y)
-		if node.Op == token.ADD && (leftIsText || rightIsText) {
-			return left + right, true
+		d := drift{t, p, spanish}
+		for e := range p.expressions {
+			d.checkPhrase(e)
+			d.checkLiteral(e)
+			if function := p.callee(e); function != nil && function.Pkg() != nil {
+				d.checkCall(e.(*ast.CallExpr), function)
+			}
 		}
 	}
-	return "%s", false
 }
 
-func called(call *ast.CallExpr) string {
-	if function, is := call.Fun.(*ast.SelectorExpr); is {
-		if owner, is := function.X.(*ast.Ident); is {
-			return owner.Name + "." + function.Sel.Name
-		}
+func (d drift) fail(at ast.Expr, format string, args ...any) {
+	d.Errorf("%s: "+format, append([]any{positions.Position(at.Pos())}, args...)...)
+}
+
+// text gives the value of a constant string.
+func (p *sourcePackage) text(e ast.Expr) (text string, isConstant bool) {
+	if value := p.info.Types[e].Value; value != nil && value.Kind() == constant.String {
+		return constant.StringVal(value), true
 	}
-	return ""
+	return "", false
 }
 
-type source struct {
-	// texts has every text, with no mark or space in front, and every JSON name.
-	texts map[string]bool
-	// refusals has the formats given to metering.Invalid, and the file of each.
-	refusals map[string]string
+func (d drift) hasType(e ast.Expr, name string) bool {
+	return types.TypeString(d.info.TypeOf(e), nil) == meteringPath+"."+name
 }
 
-func (s source) note(path string, node ast.Node) {
-	format, _ := formatOf(node)
-	name, _, _ := strings.Cut(reflect.StructTag(format).Get("json"), ",")
-	s.texts[strings.TrimLeft(format, ";, ")], s.texts[name] = true, true
-	call, is := node.(*ast.CallExpr)
-	if !is || len(call.Args) < 2 {
+// checkPhrase checks a constant Phrase, or each constant of a type that is converted to one.
+func (d drift) checkPhrase(e ast.Expr) {
+	if !d.hasType(e, "Phrase") {
 		return
 	}
-	switch second, _ := formatOf(call.Args[1]); called(call) {
-	case "strings.Join":
-		s.texts["%s"+second+"%s"] = true
-	case "metering.Invalid":
-		s.refusals[second] = path
+	if phrase, is := d.text(e); is && letters(phrase) > 0 && d.spanish[phrase] == "" {
+		d.fail(e, "%q has no Spanish", phrase)
+	}
+	call, is := e.(*ast.CallExpr)
+	if !is || !d.info.Types[call.Fun].IsType() {
+		return
+	}
+	named, is := d.info.TypeOf(call.Args[0]).(*types.Named)
+	if !is || d.hasType(call.Args[0], "Phrase") {
+		return
+	}
+	scope := named.Obj().Pkg().Scope()
+	for _, name := range scope.Names() {
+		c, is := scope.Lookup(name).(*types.Const)
+		if is && c.Type() == named && d.spanish[constant.StringVal(c.Val())] == "" {
+			d.fail(e, "%s has no Spanish", c.Val())
+		}
 	}
 }
 
-var readSource = sync.OnceValues(func() (source, error) {
-	s := source{map[string]bool{}, map[string]string{}}
-	for _, root := range []string{"../../internal", "../../web"} {
-		err := filepath.WalkDir(root, func(path string, _ fs.DirEntry, err error) error {
-			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
-				return err
-			}
-			file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
-			if err == nil {
-				for node := range ast.Preorder(file) {
-					s.note(filepath.ToSlash(path), node)
-				}
-			}
-			return err
-		})
-		if err != nil {
-			return s, err
+// checkLiteral refuses an Error that is given its text and no id.
+func (d drift) checkLiteral(e ast.Expr) {
+	literal, is := e.(*ast.CompositeLit)
+	if !is || !d.hasType(e, "Error") {
+		return
+	}
+	given := map[string]bool{}
+	for _, field := range literal.Elts {
+		given[types.ExprString(field.(*ast.KeyValueExpr).Key)] = true
+	}
+	if given["Message"] && !given["Translatable"] {
+		d.fail(e, "this error has no id; make it with metering.Errorf")
+	}
+}
+
+// checkCall takes every function of ours that ends in (format, args...) for a maker of messages.
+func (d drift) checkCall(call *ast.CallExpr, function *types.Func) {
+	if name := function.FullName(); (name == "fmt.Errorf" || name == "errors.New") && !call.Ellipsis.IsValid() {
+		text, isOurs := d.text(call.Args[0])
+		if isOurs && !alsoLogs.MatchString(d.ImportPath) || letters(text) > 0 && d.spanish[text] != "" {
+			d.fail(call, "%s loses the id; use metering.Problemf or metering.Wrapf", name)
 		}
 	}
-	return s, nil
-})
+	signature := function.Signature()
+	at := signature.Params().Len() - 2
+	if !strings.HasPrefix(function.Pkg().Path(), "headend/") || !signature.Variadic() || at < 0 ||
+		signature.Params().At(at).Name() != "format" || call.Ellipsis.IsValid() {
+		return
+	}
+	id, isConstant := d.text(call.Args[at])
+	spanish := d.spanish[id]
+	if !isConstant || spanish == "" && letters(id) > 0 {
+		d.fail(call, "%q has no Spanish", id)
+		return
+	}
+	for i, arg := range call.Args[at+1:] {
+		switch nested := d.isMessage(arg, verbs(id)[i]); {
+		case letters(id) > 0 && nested != (verbs(spanish)[i] == "%m"):
+			d.fail(arg, "argument %d does not fit %q, where %%m stands for a message and nothing else", i+1, spanish)
+		case !nested && d.isEnglish(arg):
+			d.fail(arg, "this English would be taken for a value; pass the error, a Message or a Phrase")
+		}
+	}
+}
 
+func (d drift) isMessage(arg ast.Expr, verb string) bool {
+	has := func(name string) bool {
+		member, _, _ := types.LookupFieldOrMethod(d.info.TypeOf(arg), false, nil, name)
+		_, isMethod := member.(*types.Func)
+		return isMethod
+	}
+	return d.hasType(arg, "Message") || has("Error") || has("Message") && strings.ContainsAny(verb, "svq")
+}
+
+// isEnglish recognises a string that holds words of ours.
+func (d drift) isEnglish(arg ast.Expr) bool {
+	if function := d.callee(arg); function != nil && function.Name() == "T" {
+		// The panel has translated it already.
+		return false
+	}
+	for node := range ast.Preorder(arg) {
+		if e, is := node.(ast.Expr); is {
+			if text, _ := d.text(e); prose.MatchString(text) {
+				return true
+			}
+		}
+	}
+	source := types.ExprString(arg)
+	return strings.HasSuffix(source, ".Error()") || strings.HasSuffix(source, ".Message")
+}
+
+// formatOf gives the format that a text or a sum of texts stands for.
+func (p *sourcePackage) formatOf(e ast.Expr) string {
+	if text, is := p.text(e); is {
+		return text
+	}
+	if sum, is := e.(*ast.BinaryExpr); is && sum.Op == token.ADD {
+		return p.formatOf(sum.X) + p.formatOf(sum.Y)
+	}
+	return "%s"
+}
+
+// The formats in es/stored.json are exempt, since only rows of earlier releases have them.
 func TestEveryTranslatedTextIsStillInTheSource(t *testing.T) {
 	t.Parallel()
-	source, err := readSource()
-	if err != nil {
-		t.Fatal(err)
+	inSource := map[string]bool{}
+	for _, p := range productSource(t) {
+		for e := range p.expressions {
+			inSource[strings.Trim(p.formatOf(e), ";, ")], inSource[p.formatOf(e)] = true, true
+			if fields, is := p.info.TypeOf(e).(*types.Struct); is {
+				for i := range fields.NumFields() {
+					name, _, _ := strings.Cut(reflect.StructTag(fields.Tag(i)).Get("json"), ",")
+					inSource[name] = true
+				}
+			}
+		}
 	}
+	stored, _ := load("es/stored.json", files)
 	for _, glob := range []string{"es/*.json", "es_frame_values.json"} {
 		texts, _ := load(glob, files)
 		for english := range texts {
-			if !source.texts[english] && !source.texts[english+" "] {
-				t.Errorf("the source no longer says %q; change it and its translation in web/translate/%s", english, glob)
+			if !inSource[english] && letters(english) > 0 && stored[english] == "" {
+				t.Errorf("the source no longer says %q; move it to es/stored.json if rows may hold it, or else delete it", english)
 			}
-		}
-	}
-}
-
-func TestEveryRefusalOfAFormIsInSpanish(t *testing.T) {
-	t.Parallel()
-	source, err := readSource()
-	if err != nil {
-		t.Fatal(err)
-	}
-	spanish := spanishCatalog(t).formats
-	for format, path := range source.refusals {
-		checksForms := slices.Contains([]string{"service", "settings", "tariff", "report", "export", "web"}, filepath.Base(filepath.Dir(path)))
-		if checksForms && prose.MatchString(format) && spanish[format] == "" {
-			t.Errorf("%s: translate %q in web/translate/es", path, format)
 		}
 	}
 }

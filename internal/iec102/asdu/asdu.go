@@ -8,7 +8,8 @@ package asdu
 
 import (
 	"encoding/binary"
-	"fmt"
+
+	"headend/internal/metering"
 )
 
 // Sizes in bytes.
@@ -44,10 +45,15 @@ type ASDU struct {
 // Error says what is wrong with a message, and at which of its bytes, counted from 0.
 type Error struct {
 	Offset int
-	Reason string
+	Reason metering.Message
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("byte %d of the ASDU: %s", e.Offset, e.Reason) }
+func (e *Error) Error() string { return e.Message().String() }
+
+// Message gives the error as an id and arguments.
+func (e *Error) Message() metering.Message {
+	return metering.Messagef("byte %d of the ASDU: %s", e.Offset, e.Reason)
+}
 
 // New encodes a message. The body is nil for a type that has none, and must
 // fit in MaxBody for the message to fit in a frame.
@@ -79,7 +85,7 @@ func (a ASDU) Echo(cause Cause, negative bool) ASDU {
 // Parse reads a message's header. The body shares data's memory.
 func Parse(data []byte) (ASDU, error) {
 	if len(data) < HeaderSize {
-		return ASDU{}, &Error{Offset: len(data), Reason: "the ASDU ends inside its header of 6 bytes"}
+		return ASDU{}, &Error{Offset: len(data), Reason: metering.Messagef("the ASDU ends inside its header of 6 bytes")}
 	}
 	return ASDU{
 		Header: Header{

@@ -1,5 +1,7 @@
 package asdu
 
+import "headend/internal/metering"
+
 // Cause says why a message was sent.
 type Cause uint8
 
@@ -20,7 +22,7 @@ const (
 	CausePeriodUnavailable Cause = 18
 )
 
-var causeMeanings = map[Cause]string{
+var causeMeanings = map[Cause]metering.Phrase{
 	CauseInitialised:       "initialised",
 	CauseRequest:           "request or requested",
 	CauseActivation:        "activation",
@@ -37,7 +39,7 @@ var causeMeanings = map[Cause]string{
 }
 
 // Meaning names the cause.
-func (c Cause) Meaning() string {
+func (c Cause) Meaning() metering.Phrase {
 	if meaning, known := causeMeanings[c]; known {
 		return meaning
 	}

@@ -2,7 +2,8 @@ package asdu
 
 import (
 	"encoding/binary"
-	"fmt"
+
+	"headend/internal/metering"
 )
 
 // Body is what follows a header. Pointers to this package's body types are Bodies.
@@ -23,7 +24,7 @@ type codec struct {
 
 func (c *codec) fail(at int, format string, args ...any) {
 	if c.err == nil {
-		c.err = &Error{Offset: HeaderSize + at, Reason: fmt.Sprintf(format, args...)}
+		c.err = &Error{Offset: HeaderSize + at, Reason: metering.Messagef(format, args...)}
 	}
 }
 

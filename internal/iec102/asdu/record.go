@@ -1,5 +1,7 @@
 package asdu
 
+import "headend/internal/metering"
+
 // Record is the address of a curve, a log or a contract.
 type Record uint8
 
@@ -26,7 +28,7 @@ const (
 
 const contracts = 3
 
-var recordMeanings = map[Record]string{
+var recordMeanings = map[Record]metering.Phrase{
 	RecordNone:                "default",
 	RecordCurve1:              "curve 1",
 	RecordCurve2:              "curve 2",
@@ -51,7 +53,7 @@ var recordMeanings = map[Record]string{
 }
 
 // Meaning names the record.
-func (r Record) Meaning() string {
+func (r Record) Meaning() metering.Phrase {
 	if meaning, known := recordMeanings[r]; known {
 		return meaning
 	}

@@ -1,5 +1,7 @@
 package asdu
 
+import "headend/internal/metering"
+
 // Type says what a message is.
 type Type uint8
 
@@ -77,7 +79,7 @@ const (
 )
 
 type typeInfo struct {
-	meaning string
+	meaning metering.Phrase
 	body    func() Body
 	pattern Pattern
 	answer  Type
@@ -158,7 +160,7 @@ var types = [256]typeInfo{
 }
 
 // Meaning names the type.
-func (t Type) Meaning() string {
+func (t Type) Meaning() metering.Phrase {
 	if types[t].meaning == "" {
 		return "unknown type"
 	}

@@ -73,9 +73,9 @@ func frameOf(token ft12.Token, zone *time.Location) Frame {
 	message, err := asdu.Parse(token.Frame.ASDU)
 	if err == nil {
 		frame.Message = &Message{
-			Type: message.Type, TypeName: message.Type.Meaning(), ObjectCount: message.Count,
-			Cause: message.Cause, CauseName: message.Cause.Meaning(), Negative: message.Negative, Test: message.Test,
-			Point: message.Point, Record: message.Record, RecordName: message.Record.Meaning(),
+			Type: message.Type, TypeName: string(message.Type.Meaning()), ObjectCount: message.Count,
+			Cause: message.Cause, CauseName: string(message.Cause.Meaning()), Negative: message.Negative, Test: message.Test,
+			Point: message.Point, Record: message.Record, RecordName: string(message.Record.Meaning()),
 		}
 		frame.Content, err = contentOf(message, zone)
 	}
@@ -83,7 +83,7 @@ func frameOf(token ft12.Token, zone *time.Location) Frame {
 		frame.Valid, frame.Error = false, &Fault{Byte: ft12.ASDUOffset + asdu.HeaderSize, Message: err.Error()}
 	}
 	if fault, ok := errors.AsType[*asdu.Error](err); ok {
-		frame.Error = &Fault{Byte: ft12.ASDUOffset + fault.Offset, Message: fault.Reason}
+		frame.Error = &Fault{Byte: ft12.ASDUOffset + fault.Offset, Message: fault.Reason.String()}
 	}
 	return frame
 }

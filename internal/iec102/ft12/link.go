@@ -2,7 +2,6 @@ package ft12
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"headend/internal/metering"
@@ -16,8 +15,8 @@ const (
 
 // Ways in which a meter answers and yet gives nothing.
 var (
-	ErrNotAccepted = errors.New("the meter did not accept the frame")
-	ErrStalled     = errors.New("the meter had no answer ready in time")
+	ErrNotAccepted = metering.Problemf("the meter did not accept the frame")
+	ErrStalled     = metering.Problemf("the meter had no answer ready in time")
 )
 
 // Filter gives the reason why an ASDU cannot be the one awaited, or "" if it can.

@@ -1,7 +1,6 @@
 package reading
 
 import (
-	"fmt"
 	"time"
 
 	"headend/internal/iec102/asdu"
@@ -27,10 +26,10 @@ func CheckChannels(totals []asdu.Total) error {
 	var seen [asdu.LastChannel + 1]bool
 	for _, total := range totals {
 		if !isChannel(total.Channel) {
-			return fmt.Errorf("object %d is not a channel from 1 to 8", total.Channel)
+			return metering.Problemf("object %d is not a channel from 1 to 8", total.Channel)
 		}
 		if seen[total.Channel] {
-			return fmt.Errorf("channel %d comes twice in one period", total.Channel)
+			return metering.Problemf("channel %d comes twice in one period", total.Channel)
 		}
 		seen[total.Channel] = true
 	}

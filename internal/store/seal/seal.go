@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"slices"
 
+	"headend/internal/metering"
 	"headend/internal/store/sqldb"
 )
 
@@ -32,7 +33,7 @@ const (
 // These say that the secret key at hand is not the database's.
 var (
 	ErrWrongKey = errors.New("this is not the secret key that the database's meter keys are encrypted with; check HEADEND_SECRET_KEY, or the key file beside the database")
-	ErrRotated  = errors.New("the database's secret key has been rotated; restart this node with the new HEADEND_SECRET_KEY")
+	ErrRotated  = metering.Problemf("the database's secret key has been rotated; restart this node with the new HEADEND_SECRET_KEY")
 )
 
 // Sealer encrypts values with AES-256-GCM. Each starts with its key's id, and is

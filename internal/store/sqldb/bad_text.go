@@ -23,9 +23,9 @@ func NameBadText(err error) error {
 	case !is || metering.CodeOf(err) != metering.CodeInternal:
 		return err
 	case failure.Code == notInEncoding || failure.Code == notTranslatable:
-		return metering.Caused(metering.CodeInvalid, "the request holds a NUL, or other text that the database cannot store; send plain UTF-8", err)
+		return metering.Caused(metering.CodeInvalid, metering.Messagef("the request holds a NUL, or other text that the database cannot store; send plain UTF-8"), err)
 	case failure.Code == overALimit && (strings.HasPrefix(failure.Routine, "index_form_tuple") || failure.Routine == "_bt_check_third_page"):
-		return metering.Caused(metering.CodeInvalid, "a name or an address in the request is too long; use at most 2,000 bytes", err)
+		return metering.Caused(metering.CodeInvalid, metering.Messagef("a name or an address in the request is too long; use at most 2,000 bytes"), err)
 	}
 	return err
 }

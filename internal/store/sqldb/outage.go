@@ -18,19 +18,19 @@ import (
 
 // What users are told of an outage. Anyone can read these at /readyz, so they name no path or host.
 const (
-	diskFull    = "the database's disk is full; free some space, and work resumes by itself"
-	diskFailed  = "the database's disk failed to read or write; check its free space, quota and health"
-	readOnly    = "the database is read-only; check its file system, or that it is not a standby"
-	damaged     = "the database's file is damaged; restore a backup"
-	locked      = "another program keeps the database's file locked; stop that program"
-	unreachable = "the database cannot be reached; check that PostgreSQL is running, and work resumes by itself"
-	exhausted   = "the database has run out of connections or memory; check PostgreSQL's limits and log"
+	diskFull    metering.Phrase = "the database's disk is full; free some space, and work resumes by itself"
+	diskFailed  metering.Phrase = "the database's disk failed to read or write; check its free space, quota and health"
+	readOnly    metering.Phrase = "the database is read-only; check its file system, or that it is not a standby"
+	damaged     metering.Phrase = "the database's file is damaged; restore a backup"
+	locked      metering.Phrase = "another program keeps the database's file locked; stop that program"
+	unreachable metering.Phrase = "the database cannot be reached; check that PostgreSQL is running, and work resumes by itself"
+	exhausted   metering.Phrase = "the database has run out of connections or memory; check PostgreSQL's limits and log"
 )
 
-var errFileLost = errors.New("the database's file has been deleted, moved or replaced; put it back, or restart on a backup")
+var errFileLost = metering.Problemf("the database's file has been deleted, moved or replaced; put it back, or restart on a backup")
 
-func outage(message string, cause error) error {
-	return metering.Caused(metering.CodeUnavailable, message, cause)
+func outage(message metering.Phrase, cause error) error {
+	return metering.Caused(metering.CodeUnavailable, message.Message(), cause)
 }
 
 // NameOutage gives err as it is, unless it shows that the database is full or
@@ -46,11 +46,11 @@ func nameOutage(err error) error {
 	if metering.CodeOf(err) != metering.CodeInternal {
 		return nil
 	}
-	var message string
+	var message metering.Phrase
 	if failure, is := errors.AsType[sqlite3.Error](err); is {
 		message = sqliteOutage(failure)
 	} else if errors.Is(err, errFileLost) {
-		message = errFileLost.Error()
+		message = metering.Phrase(errFileLost.Error())
 	} else {
 		message = postgresOutage(err)
 	}
@@ -60,7 +60,7 @@ func nameOutage(err error) error {
 	return outage(message, err)
 }
 
-func sqliteOutage(failure sqlite3.Error) string {
+func sqliteOutage(failure sqlite3.Error) metering.Phrase {
 	switch failure.Code {
 	case sqlite3.ErrFull:
 		return diskFull
@@ -80,13 +80,16 @@ func sqliteOutage(failure sqlite3.Error) string {
 }
 
 // postgresStates are SQLSTATEs, or their starts. The first that matches counts.
-var postgresStates = []struct{ start, message string }{
+var postgresStates = []struct {
+	start   string
+	message metering.Phrase
+}{
 	{"53100", diskFull}, {"53", exhausted}, {"58", diskFailed}, {"25006", readOnly},
 	// A connection's failure, a shutdown, and a transaction that was left idle.
 	{"08", unreachable}, {"57P", unreachable}, {"25P03", unreachable},
 }
 
-func postgresOutage(err error) string {
+func postgresOutage(err error) metering.Phrase {
 	if failure, is := errors.AsType[*pgconn.PgError](err); is {
 		for _, state := range postgresStates {
 			if strings.HasPrefix(failure.Code, state.start) {
@@ -95,7 +98,7 @@ func postgresOutage(err error) string {
 		}
 	}
 	if errors.Is(err, errSharedSessions) {
-		return errSharedSessions.Error()
+		return metering.Phrase(errSharedSessions.Error())
 	} else if errors.Is(err, errReadOnly) {
 		return readOnly
 	}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strconv"
 
+	"headend/internal/metering"
+
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
@@ -83,7 +85,7 @@ func (s session) pooled(conn *pgconn.PgConn) bool {
 	return s.process != strconv.FormatUint(uint64(conn.PID()), 10)
 }
 
-var errSharedSessions = errors.New("the database is behind a pooler in transaction or statement mode, which loses LISTEN, locks and settings; " +
+var errSharedSessions = metering.Problemf("the database is behind a pooler in transaction or statement mode, which loses LISTEN, locks and settings; " +
 	"set its pool_mode to session, or connect to PostgreSQL itself")
 
 // checkOwnSessions refuses a pooler that does not give each client a server process of its own.

@@ -1791,6 +1791,7 @@ components:
         meters: {type: integer, description: "How many had anything due in the range."}
         directions: {allOf: [{$ref: "#/components/schemas/Directions"}], description: "Given when every meter states the same."}
         items: {type: array, items: {$ref: "#/components/schemas/EnergyTotal"}}
+        units: {$ref: "#/components/schemas/Units"}
     Directions:
       type: object
       description: Who delivered energy to whom, in words.
@@ -1818,12 +1819,14 @@ components:
         missing_intervals: {type: integer}
         invalid_intervals: {type: integer, description: "Stored, with a value that the total leaves out."}
         doubted_intervals: {type: integer, description: "In the total, with a finding that keeps them from being firm."}
+        measures: {allOf: [{$ref: "#/components/schemas/Measures"}], description: "The exact sum of each channel of energy. The whole numbers above are these, rounded once."}
     Peak:
       type: object
       required: [kw, at]
       properties:
         kw: {type: integer, format: int64}
         at: {type: string, format: date-time, description: "The end of the first quarter-hour with that mean power."}
+        measures: {type: object, description: "Not rounded.", properties: {kw: {type: number, format: double}}}
     ValidationRule:
       type: string
       enum: [invalid_quality, doubtful_quality, negative_value, impossible_value, excess_demand, value_changed, quarters_mismatch, closure_mismatch,
@@ -1897,7 +1900,7 @@ components:
         from: {type: string, format: date-time}
         to: {type: string, format: date-time}
         intervals: {type: integer}
-        reason: {type: string, enum: [missing, no_cups, negative_value, channel_missing, off_the_clock]}
+        reason: {type: string, enum: [missing, no_cups, negative_value, channel_missing, off_the_clock, fraction]}
     ExportSchedule:
       type: object
       additionalProperties: false
@@ -2033,6 +2036,7 @@ components:
         day: {type: string, format: date}
         complete: {type: boolean}
         intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}}
+        units: {$ref: "#/components/schemas/Units"}
     ChangePage:
       type: object
       required: [items, cursor]
@@ -2152,11 +2156,32 @@ components:
         token: {type: string, readOnly: true, description: "The secret, given only when the token is made."}
     Interval:
       type: object
-      required: [values, quality]
+      required: [values, measures, quality]
       properties:
         end: {type: string, format: date-time, description: "In the meter's zone. Only an unplaced interval can lack it."}
-        values: {allOf: [{$ref: "#/components/schemas/Channels"}], description: "kWh and kvarh."}
-        quality: {allOf: [{$ref: "#/components/schemas/Channels"}], description: "The raw quality octets."}
+        values: {allOf: [{$ref: "#/components/schemas/Channels"}], description: "Whole kWh and kvarh. Only IEC 102 meters fill it: for any other it is empty, never rounded."}
+        measures: {$ref: "#/components/schemas/Measures"}
+        quality: {allOf: [{$ref: "#/components/schemas/Channels"}], description: "The quality octet of each channel in measures."}
+        status: {type: integer, format: int64, description: "The meter's own status word, if it has one and it is not zero."}
+        units: {allOf: [{$ref: "#/components/schemas/Units"}], description: "Only of the channels that go by an OBIS code."}
+
+    Measures:
+      type: object
+      description: >-
+        Amounts by channel, with exactly the meter's digits; parse them as decimals. The channels are those of Channels, and
+        reactive_import, reactive_export, apparent_import, apparent_export, voltage, current, power_factor and frequency.
+        A name may end in _l1, _l2 or _l3, for one phase. Any other channel goes by its OBIS code, as in 1-0:1.7.0.
+      additionalProperties: {type: number, format: double}
+
+    Units:
+      type: object
+      description: The unit of each channel, which is kWh, kvarh, kVAh, kW, kvar, kVA, V, A or Hz. It is empty for a ratio or a reserve.
+      additionalProperties: {type: string}
+
+    ExactAmounts:
+      type: object
+      description: The amounts beside it, under the same names and not rounded. It is absent if the meter counts in whole units.
+      additionalProperties: {type: number, format: double}
     Channels:
       type: object
       description: A channel that was not sent is left out, as is a reserve that is not in use.
@@ -2169,6 +2194,7 @@ components:
         reactive_q4: {type: integer, format: int64}
         reserve_7: {type: integer, format: int64}
         reserve_8: {type: integer, format: int64}
+      additionalProperties: {type: integer, format: int64}
     IntervalPage:
       type: object
       required: [items, missing]
@@ -2176,6 +2202,7 @@ components:
         items: {type: array, items: {$ref: "#/components/schemas/Interval"}}
         next: {type: string}
         missing: {type: array, items: {$ref: "#/components/schemas/Range"}, description: "Finished intervals that are not stored, in the stretch that this page covers."}
+        units: {$ref: "#/components/schemas/Units"}
     Revision:
       type: object
       required: [period, kind, reason, time_zone, arrived_at, replaced_at, intervals]
@@ -2188,6 +2215,7 @@ components:
         arrived_at: {type: string, format: date-time}
         replaced_at: {type: string, format: date-time}
         intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}}
+        units: {$ref: "#/components/schemas/Units"}
     Snapshot:
       type: object
       required: [read_at, data]
@@ -2274,6 +2302,7 @@ components:
               to: {type: string, format: date-time}
         intervals: {type: array, items: {$ref: "#/components/schemas/Interval"}, description: "Those received, as they are now stored; only when one command is shown."}
         truncated: {type: boolean, description: "There are more than the 10,000 shown."}
+        units: {$ref: "#/components/schemas/Units"}
     Identity:
       type: object
       required: [serial, manufacturer]
@@ -2492,12 +2521,14 @@ components:
         absolute: {type: integer, format: int64}
         increment: {type: integer, format: int64}
         quality: {type: integer, minimum: 0, maximum: 255}
+        measures: {$ref: "#/components/schemas/ExactAmounts"}
     BillingValue:
       type: object
       required: [value, quality]
       properties:
         value: {type: integer, format: int64}
         quality: {type: integer, minimum: 0, maximum: 255}
+        measures: {$ref: "#/components/schemas/ExactAmounts"}
     MaxDemand:
       type: object
       required: [value, quality, time_invalid]
@@ -2506,6 +2537,7 @@ components:
         quality: {type: integer, minimum: 0, maximum: 255}
         time: {type: string, format: date-time}
         time_invalid: {type: boolean}
+        measures: {$ref: "#/components/schemas/ExactAmounts"}
     EventResult:
       type: object
       required: [from, to, events, read, refused]
@@ -2525,6 +2557,8 @@ components:
         spa: {type: integer}
         spq: {type: integer}
         spi: {type: integer}
+        code: {type: integer, description: "The meter's own number for the event, in a protocol that has no spa."}
+        phase: {type: integer, description: "1 to 3, in such a protocol."}
         name: {type: string, description: "A stable word, or unknown."}
         description: {type: string}
         serial: {type: string, description: "This and the next two are in stored records only."}
@@ -2556,6 +2590,7 @@ components:
       properties:
         value: {type: integer, format: int64}
         invalid: {type: boolean}
+        measures: {$ref: "#/components/schemas/ExactAmounts"}
     InstantPower:
       type: object
       description: Primary values. The phases need not add up to the total.
@@ -2575,6 +2610,7 @@ components:
         active_exported: {type: boolean}
         reactive_q3_q4: {type: boolean}
         invalid: {type: boolean}
+        measures: {$ref: "#/components/schemas/ExactAmounts"}
     VoltageCurrent:
       type: object
       description: Secondary values.

@@ -9,6 +9,7 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -26,9 +27,10 @@ const languageCookie = "headend_language"
 
 // locale is one language, with its way of writing numbers and dates.
 type locale struct {
-	Code       string
-	dateLayout string
-	printer    *message.Printer
+	Code        string
+	dateLayout  string
+	decimalMark string
+	printer     *message.Printer
 	// catalog has each English text's translation.
 	catalog map[string]string
 	// messages translates what comes from below the panel, already in words.
@@ -43,9 +45,9 @@ type locales map[string]*locale
 func newLocales(translations ...fs.FS) (locales, error) {
 	spanish, err := translate.Spanish(translations...)
 	return locales{
-		"en": {Code: "en", dateLayout: "2 Jan 2006", printer: message.NewPrinter(language.BritishEnglish)},
+		"en": {Code: "en", dateLayout: "2 Jan 2006", decimalMark: ".", printer: message.NewPrinter(language.BritishEnglish)},
 		"es": {
-			Code: "es", dateLayout: "02/01/2006", printer: message.NewPrinter(language.Spanish),
+			Code: "es", dateLayout: "02/01/2006", decimalMark: ",", printer: message.NewPrinter(language.Spanish),
 			catalog: loadCatalog("es"), messages: spanish,
 		},
 	}, err
@@ -99,19 +101,42 @@ func (l *locale) failure(english *metering.Error) *metering.Error {
 	return &translated
 }
 
-// Number writes a number, or a pointer to one, with at most one decimal.
+// Number writes a number, or a pointer to one. An amount keeps every digit, and any other number at most one decimal.
 func (l *locale) Number(value any) string {
-	if pointer, is := value.(*float64); is {
-		if pointer == nil {
+	switch given := value.(type) {
+	case metering.Decimal:
+		return l.amount(given)
+	case *metering.Decimal:
+		if given == nil {
 			return absent
 		}
-		value = *pointer
-		if math.Abs(*pointer) < 0.05 {
+		return l.amount(*given)
+	case *float64:
+		if given == nil {
+			return absent
+		}
+		value = *given
+		if math.Abs(*given) < 0.05 {
 			// It would round to -0.
 			value = 0
 		}
 	}
 	return l.printer.Sprint(number.Decimal(value, number.MaxFractionDigits(1)))
+}
+
+// amount gives only the whole part to the printer, which takes decimals as a float.
+func (l *locale) amount(amount metering.Decimal) string {
+	whole, decimals, _ := strings.Cut(amount.Abs().String(), ".")
+	if n, err := strconv.ParseInt(whole, 10, 64); err == nil {
+		whole = l.printer.Sprint(number.Decimal(n))
+	}
+	if amount.Sign() < 0 {
+		whole = "-" + whole
+	}
+	if decimals == "" {
+		return whole
+	}
+	return whole + l.decimalMark + decimals
 }
 
 // Decimals writes a measurement with at most that many decimals.

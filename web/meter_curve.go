@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -12,11 +13,41 @@ type curvePage struct {
 	meterHead
 	Stored []metering.CurveExtent
 	curveWindow
-	Period   metering.Period
-	Reactive bool
-	Today    metering.Date
-	Plot     curvePlot
-	Months   []calendarMonth
+	Period metering.Period
+	// Charts are those that the meter's channels fill, and Chart is the one shown.
+	Charts []unitChart
+	Chart  unitChart
+	Today  metering.Date
+	Plot   curvePlot
+	Months []calendarMonth
+}
+
+// unitChart is the channels that share a unit, and so an axis.
+type unitChart struct {
+	// Name stands for it in the page's address.
+	Name     string
+	Unit     metering.Unit
+	channels []metering.Channel
+}
+
+// chartsOf always gives active and reactive energy first, with the market's channels, whether or not they were sent.
+func chartsOf(sent metering.Channels) []unitChart {
+	charts := []unitChart{
+		{"", metering.KWh, []metering.Channel{metering.ActiveImport, metering.ActiveExport}},
+		{"reactive", metering.Kvarh, []metering.Channel{metering.ReactiveQ1, metering.ReactiveQ2, metering.ReactiveQ3, metering.ReactiveQ4}},
+	}
+	for _, channel := range sent {
+		if channel < metering.MarketChannels {
+			continue
+		}
+		unit := channel.Unit()
+		at := slices.IndexFunc(charts, func(c unitChart) bool { return c.Unit == unit })
+		if at < 0 {
+			at, charts = len(charts), append(charts, unitChart{Name: cmp.Or(unit.String(), "ratio"), Unit: unit})
+		}
+		charts[at].channels = append(charts[at].channels, channel)
+	}
+	return charts
 }
 
 // curveWindow is the days that the chart shows: Day itself, the week that ends on it, or its month.
@@ -63,7 +94,7 @@ func chosenCurve(stored []metering.CurveExtent, period, view string) metering.Cu
 
 func showMeterCurve(v *visit, head meterHead) (err error) {
 	now := v.service.Now().In(head.Meter.Zone())
-	data := curvePage{meterHead: head, Reactive: v.value("energy") == "reactive", Today: metering.DateOf(now)}
+	data := curvePage{meterHead: head, Today: metering.DateOf(now)}
 	if data.Stored, err = v.caller.CurveExtents(v.ctx, head.Meter.ID); err != nil {
 		return err
 	}
@@ -85,16 +116,14 @@ func showMeterCurve(v *visit, head meterHead) (err error) {
 	if err != nil {
 		return err
 	}
-	channels := []metering.Channel{metering.ActiveImport, metering.ActiveExport}
-	if data.Reactive {
-		channels = []metering.Channel{metering.ReactiveQ1, metering.ReactiveQ2, metering.ReactiveQ3, metering.ReactiveQ4}
-	}
+	data.Charts = chartsOf(metering.ChannelsOf(stored.Items))
+	data.Chart = data.Charts[max(0, slices.IndexFunc(data.Charts, func(c unitChart) bool { return c.Name == v.value("energy") }))]
 	held := heldCurve{period: curve.Period, intervals: stored.Items, now: now}
 	held.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))
 	if v.value("day") == "" && day > curve.First && held.justBegun() {
 		day--
 	}
 	data.Period, data.curveWindow = curve.Period, curveWindowOf(v.value("view"), day)
-	data.Plot, data.Months = held.plot(v.locale, data.curveWindow, channels), held.calendar(v.locale, first)
+	data.Plot, data.Months = held.plot(v.locale, data.curveWindow, data.Chart.channels), held.calendar(v.locale, first)
 	return v.render("meter_curve", data)
 }

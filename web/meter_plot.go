@@ -1,6 +1,9 @@
 package web
 
 import (
+	"cmp"
+	"math"
+
 	"headend/internal/metering"
 	"headend/internal/validation"
 	"headend/web/chart"
@@ -15,8 +18,10 @@ const (
 
 var verdictMarks = map[validation.Validity]string{validation.Doubtful: markDoubtful, validation.Invalid: markUnusable}
 
+const finestAxisScale = -3
+
 type curvePlot struct {
-	Unit                        string
+	Unit                        metering.Unit
 	Series                      []plotSeries
 	Slots                       []plotSlot
 	SlotWidth                   chart.Percent
@@ -24,13 +29,16 @@ type curvePlot struct {
 	Ticks                       []chart.Tick
 	Bands                       []chart.Band
 	Missing, Doubtful, Unusable int
+
+	// scale is the finest that the values have, and no finer than the axis can be labelled in.
+	scale int8
 }
 
 type plotSeries struct {
 	Channel    metering.Channel
 	Line, Area string
-	// Total leaves out invalid values, and is absent when there is no other.
-	Total *float64
+	// Total leaves out invalid values, and is absent when there is no other, or the channel is not energy.
+	Total *metering.Decimal
 
 	points []chart.Point
 }
@@ -44,10 +52,7 @@ type plotSlot struct {
 
 func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Channel) curvePlot {
 	ends, zone := c.ends(window.First, window.Last), c.now.Location()
-	p := curvePlot{Unit: "kWh", SlotWidth: 100 / chart.Percent(len(ends))}
-	if channels[0] != metering.ActiveImport {
-		p.Unit = "kvarh"
-	}
+	p := curvePlot{Unit: channels[0].Unit(), SlotWidth: 100 / chart.Percent(len(ends))}
 	for _, channel := range channels {
 		p.Series = append(p.Series, plotSeries{Channel: channel, points: make([]chart.Point, len(ends))})
 	}
@@ -70,10 +75,10 @@ func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Chann
 		p.Slots = append(p.Slots, slot)
 	}
 	p.Missing, p.Doubtful, p.Unusable = counts[markGap], counts[markDoubtful], counts[markUnusable]
-	p.Levels, p.Bands = chart.Levels(highest), chart.Bands(marks)
+	p.Levels, p.Bands = chart.Levels(highest, math.Pow10(int(p.scale))), chart.Bands(marks)
 	p.Ticks = chart.Ticks(metering.Range{From: window.First.Start(zone), To: window.End().Start(zone)})
 	for i := range p.Series {
-		p.Series[i].Line, p.Series[i].Area = chart.Steps(p.Series[i].points, float64(p.Levels[len(p.Levels)-1].Amount))
+		p.Series[i].Line, p.Series[i].Area = chart.Steps(p.Series[i].points, p.Levels[len(p.Levels)-1].Amount)
 	}
 	return p
 }
@@ -84,19 +89,27 @@ func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.
 	for i := range p.Series {
 		series, text := &p.Series[i], absent
 		if value, sent := interval.Get(series.Channel); sent {
-			verdict := validation.ClassifyValue(value, period)
-			text, worst = l.Number(value.Amount), max(worst, verdict)
-			if amount := float64(value.Amount); verdict != validation.Invalid {
-				if series.Total == nil {
-					series.Total = new(0.0)
-				}
-				*series.Total += amount
-				series.points[at], highest = chart.Point{Amount: amount, Known: true}, max(highest, amount)
-			}
+			validity := series.add(at, value, period)
+			text, worst, highest = l.Number(value.Amount), max(worst, validity), max(highest, series.points[at].Amount)
+			p.scale = max(finestAxisScale, min(p.scale, value.Amount.Scale))
 		}
 		slot.Values = append(slot.Values, text)
-		slot.Summary += "\n" + l.Word(series.Channel) + ": " + text + " " + p.Unit
+		slot.Summary += "\n" + l.Word(series.Channel) + ": " + text + " " + p.Unit.String()
 	}
 	slot.Mark = verdictMarks[worst]
 	return highest
+}
+
+func (s *plotSeries) add(at int, value metering.Value, period metering.Period) validation.Validity {
+	validity := validation.ClassifyQuality(value.Quality)
+	if s.Channel.Unit().IsEnergy() {
+		if validity = validation.ClassifyValue(value, period); validity != validation.Invalid {
+			s.Total = new(value.Amount.Add(*cmp.Or(s.Total, new(metering.Decimal))))
+		}
+	}
+	// The axis starts at zero, so a negative power or power factor is only in the table.
+	if validity != validation.Invalid && value.Amount.Sign() >= 0 {
+		s.points[at] = chart.Point{Amount: value.Amount.Float(), Known: true}
+	}
+	return validity
 }

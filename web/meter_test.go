@@ -44,7 +44,7 @@ func TestTheChartShowsGapsAndDoubtsOnADayOf25Hours(t *testing.T) {
 		value, _ := interval.Get(metering.ActiveImport)
 		page.want(200, fmt.Sprintf("–%s\nActive import: %d kWh", interval.End.In(metering.MustZone("Europe/Madrid")).Format("15:04 MST"), value.Amount))
 		if value.Quality&metering.QualityInvalid == 0 {
-			total += value.Amount
+			total += value.Amount.Round()
 		}
 	}
 	if got := strings.ReplaceAll(page.find(`Active import <strong>([\d,]+)<`), ",", ""); got != fmt.Sprint(total) {

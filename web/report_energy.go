@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"strconv"
 
 	"headend/internal/metering"
@@ -21,21 +20,23 @@ type energyReportPage struct {
 	Highest float64
 }
 
-type energyReportRow struct {
-	report.EnergyTotal
-	// Channels are import, export and Q1 to Q4. One with no usable value is nil.
-	Channels [6]*float64
-}
+type energyReportRow struct{ report.EnergyTotal }
 
 func (r energyReportRow) Day() metering.Date { return metering.DateOf(r.From) }
 
-func (r *energyReportRow) add(total report.EnergyTotal) {
-	for i, value := range []*int64{total.ActiveImport, total.ActiveExport, total.ReactiveQ1, total.ReactiveQ2, total.ReactiveQ3, total.ReactiveQ4} {
-		if value != nil {
-			r.Channels[i] = cmp.Or(r.Channels[i], new(0.0))
-			*r.Channels[i] += float64(*value)
-		}
+// Sum is nil for a channel with no usable value.
+func (r energyReportRow) Sum(channel metering.Channel) *metering.Decimal {
+	if sum, present := r.Measures.Get(channel); present {
+		return &sum
 	}
+	return nil
+}
+
+// Bars are the row's active import and export.
+func (r energyReportRow) Bars() [2]float64 {
+	imported, _ := r.Measures.Get(metering.ActiveImport)
+	exported, _ := r.Measures.Get(metering.ActiveExport)
+	return [2]float64{imported.Float(), exported.Float()}
 }
 
 func showEnergyReport(v *visit) (err error) {
@@ -61,15 +62,14 @@ func (p *energyReportPage) addUp(f *formReader, s report.Selection) (rows meteri
 	first := f.whole("cursor")
 	for i, total := range p.Report.Items {
 		row := energyReportRow{EnergyTotal: total}
-		row.add(total)
-		p.Total.add(total)
+		for channel, sum := range total.Measures.All() {
+			p.Total.Measures.Add(channel, sum)
+		}
 		p.Total.Missing, p.Total.Invalid = p.Total.Missing+total.Missing, p.Total.Invalid+total.Invalid
-		if total.MaxDemand.KW > p.Total.MaxDemand.KW {
+		if total.MaxDemand.KW.Cmp(p.Total.MaxDemand.KW) > 0 {
 			p.Total.MaxDemand = total.MaxDemand
 		}
-		for _, active := range row.Channels[:2] {
-			p.Highest = max(p.Highest, *cmp.Or(active, new(0.0)))
-		}
+		p.Highest = max(p.Highest, row.Bars()[0], row.Bars()[1])
 		if i == first+energyRowsShown {
 			rows.Next = strconv.Itoa(i)
 		} else if i >= first && i < first+energyRowsShown {

@@ -2,6 +2,7 @@ package web
 
 import (
 	"fmt"
+	"strconv"
 
 	"headend/internal/command"
 	"headend/internal/metering"
@@ -22,6 +23,9 @@ var words = map[string]string{
 	"viewer": "Viewer", "operator": "Operator", "admin": "Admin",
 
 	"active_import": "Active import", "active_export": "Active export",
+	"reactive_import": "Reactive import", "reactive_export": "Reactive export", "apparent_import": "Apparent import",
+	"apparent_export": "Apparent export", "voltage": "Voltage", "current": "Current", "power_factor": "Power factor",
+	"frequency": "Frequency", "fraction": "More decimals than the file has",
 	"reactive_q1": "Reactive Q1", "reactive_q2": "Reactive Q2", "reactive_q3": "Reactive Q3", "reactive_q4": "Reactive Q4",
 
 	"saved": "Saved", "added": "Added", "deleted": "Deleted", "revoked": "Revoked", "replayed": "Sent again",
@@ -83,6 +87,11 @@ func optionsOf[T ~string](l *locale, names ...T) (options []option) {
 
 // Word gives a status, an error code, a role, a type of command or a channel in the user's language.
 func (l *locale) Word(name any) string {
+	if channel, is := name.(metering.Channel); is {
+		if quantity, phase := channel.Quantity(); phase > 0 {
+			return l.Word(quantity) + " L" + strconv.Itoa(phase)
+		}
+	}
 	if english, known := words[fmt.Sprint(name)]; known {
 		return l.T(english)
 	}

@@ -33,7 +33,8 @@ var curveTypes = []schema.Declaration{
 		unplaced   Not stored: their time is invalid or came twice, or they are not one period's energy.
 		interval   Those received, up to 10,000; only when one command is shown.
 		truncated  There are more: ListIntervals gives them all.
-		-Doubts`),
+		-Doubts
+		-Units`),
 	schema.Record[command.CollectedCurve]("CollectedCurve", "What a collection got of one curve.", `
 		period
 		kind
@@ -43,6 +44,7 @@ var curveTypes = []schema.Declaration{
 		readBackTo  How far back the meter has been asked.`),
 	schema.Part[metering.IntervalPage](`
 		interval=Items
+		-Units
 		missing  Finished intervals that are not stored, in the stretch that this page covers.
 		next     The cursor of the next page. The last page has none.`),
 }
@@ -69,13 +71,17 @@ type flatInterval struct {
 
 func flatten(interval metering.Interval) flatInterval {
 	f := flatInterval{End: interval.End}
-	values := new([metering.ChannelCount]metering.Value)
+	amounts, qualities := new([metering.MarketChannels]int64), new([metering.MarketChannels]metering.Quality)
 	of := func(channel metering.Channel) (*int64, *metering.Quality) {
-		var sent bool
-		if values[channel], sent = interval.Get(channel); !sent {
+		value, sent := interval.Get(channel)
+		if !sent {
 			return nil, nil
 		}
-		return &values[channel].Amount, &values[channel].Quality
+		// An interval is never rounded: a household's 0.35 kWh would be billed as nothing.
+		if amounts[channel], qualities[channel] = value.Amount.Digits, value.Quality; !interval.IsWhole() {
+			return nil, &qualities[channel]
+		}
+		return &amounts[channel], &qualities[channel]
 	}
 	f.ActiveImport, f.ActiveImportQuality = of(metering.ActiveImport)
 	f.ActiveExport, f.ActiveExportQuality = of(metering.ActiveExport)

@@ -24,7 +24,8 @@ var feedTypes = []schema.Declaration{
 		kind
 		day
 		complete
-		interval`),
+		interval
+		-Units`),
 }
 
 type feedQuery struct {

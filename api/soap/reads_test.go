@@ -44,7 +44,7 @@ func intervalsOf(t *testing.T, r reply) (intervals []metering.Interval) {
 		}
 		for channel, name := range strings.Fields("activeImport activeExport reactiveQ1 reactiveQ2 reactiveQ3 reactiveQ4 reserve7 reserve8") {
 			if amount, sent := values[name]; sent {
-				interval.Set(metering.Channel(channel), metering.Value{Amount: amount, Quality: metering.Quality(values[name+"Quality"])})
+				interval.SetWhole(metering.Channel(channel), amount, metering.Quality(values[name+"Quality"]))
 			}
 		}
 		intervals = append(intervals, interval)

@@ -22,7 +22,9 @@ const (
 		spq          The raw qualifier.
 		spi          The raw state.
 		name         A stable word such as supply_lost, or unknown.
-		description`
+		description
+		-Code
+		-Phase`
 	provenanceElements = `
 		serial      That of the equipment that gave it.
 		arrivedAt

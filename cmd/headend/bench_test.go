@@ -45,7 +45,7 @@ func TestBenchGivesNoFigureIfOneValueDiffers(t *testing.T) {
 	oneOff := func(meter int, r metering.Range) []metering.Interval {
 		truth := benchTruth(meter, r)
 		if value, _ := truth[500].Get(metering.ReactiveQ4); meter == 1 {
-			value.Amount++
+			value.Amount.Digits++
 			truth[500].Set(metering.ReactiveQ4, value)
 		}
 		return truth

@@ -65,13 +65,20 @@ func (r *reading) keep(progress command.Progress) {
 		r.meter.Serial, r.meter.Notes = contact.Serial, contact.Notes
 		r.meter.Timekeeping.Seen = contact.Seen
 	}
-	for _, curve := range progress.Readings.Curves {
-		r.intervals = append(r.intervals, curve.Intervals...)
-	}
 	if progress.Result != nil {
 		r.command.Result = progress.Result
 	}
-	if result := command.ResultOf[command.CurveResult](r.command); result != nil && result.Expected > 0 {
+	result := command.ResultOf[command.CurveResult](r.command)
+	if result == nil {
+		return
+	}
+	for _, curve := range progress.Readings.Curves {
+		// The registers that a curve was worked out from come with it.
+		if curve.Curve == result.Curve {
+			r.intervals = append(r.intervals, curve.Intervals...)
+		}
+	}
+	if result.Expected > 0 {
 		r.bar.ChangeMax(result.Expected)
 		_ = r.bar.Set(result.Period.Count(metering.Range{From: result.From, To: result.ReadTo}.In(r.meter.Zone())))
 	}

@@ -28,7 +28,7 @@ func (r *reading) print(format string) error {
 	table, err := printout.Fields(result)
 	switch curve := command.ResultOf[command.CurveResult](r.command); {
 	case curve != nil:
-		curve.Intervals = append([]metering.Interval{}, r.intervals...)
+		curve.Show(append([]metering.Interval{}, r.intervals...))
 		table = printout.Intervals(r.intervals)
 		result, err = json.Marshal(curve)
 		defer r.warnOfGaps(*curve)

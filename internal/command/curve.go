@@ -59,7 +59,13 @@ type CurveResult struct {
 	// Intervals are not kept in the history, but added from the store when
 	// one command is shown. Truncated says that the store has more.
 	Intervals []metering.Interval `json:"intervals,omitzero"`
+	Units metering.Channels `json:"units,omitzero"`
 	Truncated bool                `json:"truncated,omitempty"`
+}
+
+// Show adds the intervals, for a reply.
+func (r *CurveResult) Show(intervals []metering.Interval) {
+	r.Intervals, r.Units = intervals, metering.ChannelsOf(intervals).With(r.Unplaced)
 }
 
 func (p CurveParams) check(zone *time.Location, asOf time.Time) error {

@@ -120,7 +120,7 @@ func (e Exporter) File(ctx context.Context, request Request) (file File, err err
 	if layout, isMarket := simel.LayoutOf(request.Format); isMarket {
 		file, err = market{e, request, layout}.file(ctx, during, found)
 	} else {
-		file = e.spreadsheet(ctx, request, during).compressed(request.Compress)
+		file = e.spreadsheet(ctx, request, during, found).compressed(request.Compress)
 	}
 	if request.holdsCurves() {
 		file.Omitted = &found.Omitted

@@ -46,6 +46,8 @@ type exportSummary struct {
 	days map[metering.Date]bool
 	// points hold the time that each CUPS has been given to some meter for.
 	points map[string]metering.Ranges
+	// channels include all that the rows of a spreadsheet have beyond the market's.
+	channels metering.Channels
 }
 
 func newExportSummary() *exportSummary {
@@ -100,11 +102,11 @@ func (e Exporter) Omissions(ctx context.Context, request Request) (report.Rows[O
 	}, err
 }
 
-// omissions also notes a market file's days and points in found.
+// omissions also notes in found a market file's days and points, or a spreadsheet's channels.
 func (e Exporter) omissions(ctx context.Context, request Request, first string, found *exportSummary) iter.Seq2[Omission, error] {
 	layout, isMarket := simel.LayoutOf(request.Format)
 	choice := request.curve()
-	choice.OnlyGaps = !isMarket
+	choice.OnlyGaps, choice.WithFurtherChannels = !isMarket, true
 	return report.Flatten(e.AllSeries(ctx, request.selection(), first, choice), func(s report.Series) ([]Omission, error) {
 		left := omissionList{series: s}
 		if isMarket && s.CUPS == "" {
@@ -115,7 +117,9 @@ func (e Exporter) omissions(ctx context.Context, request Request, first string, 
 			found.notePoint(s)
 		}
 		missing, err := s.Days(func(day metering.Date, intervals []metering.Interval) error {
-			if isMarket && left.addUnfit(layout, intervals) < len(intervals) {
+			if !isMarket {
+				found.channels = found.channels.With(intervals)
+			} else if left.addUnfit(layout, intervals) < len(intervals) {
 				found.days[day] = true
 			}
 			return nil

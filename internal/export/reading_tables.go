@@ -14,17 +14,32 @@ type curveRow struct {
 	interval *metering.Interval
 }
 
-func curveTable() sheet.Table[curveRow] {
-	columns := []sheet.Column[curveRow]{
+// furtherChannels leaves out the market's channels, which every spreadsheet of curves has.
+func furtherChannels(channels metering.Channels) metering.Channels {
+	first, _ := slices.BinarySearch(channels, metering.MarketChannels)
+	return channels[first:]
+}
+
+// curveTable puts any further channels last, so that the other columns are in the same place in every file.
+func curveTable(further metering.Channels) sheet.Table[curveRow] {
+	var market metering.Channels
+	for channel := range metering.Channel(metering.MarketChannels) {
+		market = append(market, channel)
+	}
+	return sheet.Table[curveRow]{Name: Curves, Columns: slices.Concat([]sheet.Column[curveRow]{
 		sheet.Text("meter", func(r *curveRow) string { return r.series.ID }),
 		sheet.Text("name", func(r *curveRow) string { return r.series.Name }),
 		sheet.Text("cups", func(r *curveRow) string { return r.series.CUPS }),
 		sheet.Number("period", func(r *curveRow) metering.Period { return r.series.Period }),
 		sheet.Time("end", func(r *curveRow) time.Time { return r.interval.End }),
-	}
+	}, channelColumns(market), channelColumns(further))}
+}
+
+// channelColumns gives the channels' amounts, and then their qualities.
+func channelColumns(channels metering.Channels) (columns []sheet.Column[curveRow]) {
 	var qualities []sheet.Column[curveRow]
-	for channel := range metering.Channel(metering.ChannelCount) {
-		columns = append(columns, sheet.Optional(channel.String(), func(r *curveRow) (int64, bool) {
+	for _, channel := range channels {
+		columns = append(columns, sheet.OptionalAmount(channel.String(), func(r *curveRow) (metering.Decimal, bool) {
 			value, sent := r.interval.Get(channel)
 			return value.Amount, sent
 		}))
@@ -33,7 +48,7 @@ func curveTable() sheet.Table[curveRow] {
 			return value.Quality, sent
 		}))
 	}
-	return sheet.Table[curveRow]{Name: Curves, Columns: append(columns, qualities...)}
+	return append(columns, qualities...)
 }
 
 type eventRow struct {
@@ -64,8 +79,8 @@ type billingRow struct {
 
 func billedEnergy(name string, of func(*billingRow) metering.BillingEnergy) []sheet.Column[billingRow] {
 	return []sheet.Column[billingRow]{
-		sheet.Number(name, func(r *billingRow) int64 { return of(r).Increment }),
-		sheet.Number(name+"_absolute", func(r *billingRow) int64 { return of(r).Absolute }),
+		sheet.Amount(name, func(r *billingRow) metering.Decimal { return of(r).Increment }),
+		sheet.Amount(name+"_absolute", func(r *billingRow) metering.Decimal { return of(r).Absolute }),
 		sheet.Number(name+"_quality", func(r *billingRow) metering.Quality { return of(r).Quality }),
 	}
 }
@@ -87,11 +102,11 @@ var billingTable = sheet.Table[billingRow]{Name: Billing, Columns: slices.Concat
 	billedEnergy("reactive_inductive", func(r *billingRow) metering.BillingEnergy { return r.Inductive }),
 	billedEnergy("reactive_capacitive", func(r *billingRow) metering.BillingEnergy { return r.Capacitive }),
 	[]sheet.Column[billingRow]{
-		sheet.Number("max_demand", func(r *billingRow) int64 { return r.MaxDemand.Value }),
+		sheet.Amount("max_demand", func(r *billingRow) metering.Decimal { return r.MaxDemand.Value }),
 		sheet.Time("max_demand_time", func(r *billingRow) time.Time { return r.MaxDemand.Time.In(r.meter.Zone()) }),
 		sheet.Flag("max_demand_time_invalid", func(r *billingRow) bool { return r.MaxDemand.TimeInvalid }),
 		sheet.Number("max_demand_quality", func(r *billingRow) metering.Quality { return r.MaxDemand.Quality }),
-		sheet.Number("excess", func(r *billingRow) int64 { return r.Excess.Value }),
+		sheet.Amount("excess", func(r *billingRow) metering.Decimal { return r.Excess.Value }),
 		sheet.Number("excess_quality", func(r *billingRow) metering.Quality { return r.Excess.Quality }),
 	},
 )}

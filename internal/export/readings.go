@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,7 +29,7 @@ func tableFile[Row any](table sheet.Table[Row], options sheet.Options, rows iter
 	}
 }
 
-func (e Exporter) spreadsheet(ctx context.Context, request Request, during metering.Range) File {
+func (e Exporter) spreadsheet(ctx context.Context, request Request, during metering.Range, found *exportSummary) File {
 	first, last := metering.DateOf(during.From), metering.DayOf(during.To)
 	words := []string{cmp.Or(request.Meter, request.Group, metering.AllMeters), simel.Compact(first)}
 	if last != first {
@@ -46,16 +47,21 @@ func (e Exporter) spreadsheet(ctx context.Context, request Request, during meter
 	if request.Kind == metering.Absolute {
 		words = append(words, string(request.Kind))
 	}
-	return tableFile(curveTable(), request.sheet(), e.curveRows(ctx, request), words...)
+	further := furtherChannels(found.channels)
+	return tableFile(curveTable(further), request.sheet(), e.curveRows(ctx, request, further), words...)
 }
 
 var errUnwanted = metering.Problemf("no more rows are wanted")
 
-func (e Exporter) curveRows(ctx context.Context, request Request) iter.Seq2[curveRow, error] {
+// curveRows fails on a channel that was stored after the columns were chosen, so that none is dropped unseen.
+func (e Exporter) curveRows(ctx context.Context, request Request, further metering.Channels) iter.Seq2[curveRow, error] {
 	return func(yield func(curveRow, error) bool) {
 		for series, err := range e.AllSeries(ctx, request.selection(), "", request.curve()) {
 			if err == nil {
 				_, err = series.Days(func(_ metering.Date, intervals []metering.Interval) error {
+					if len(furtherChannels(slices.Clone(further).With(intervals))) > len(further) {
+						return metering.Errorf(metering.CodeConflict, "meter %q gave a new channel while the file was being written; ask for the file again", series.ID)
+					}
 					for i := range intervals {
 						if !yield(curveRow{&series, &intervals[i]}, nil) {
 							return errUnwanted

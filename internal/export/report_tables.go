@@ -106,27 +106,27 @@ var FindingTable = sheet.Table[finding]{Name: "findings", Columns: []sheet.Colum
 	sheet.Text("comment", func(f *finding) string { return f.Comment }),
 }}
 
-// EnergyTable gives the spreadsheet of a report's totals.
+// EnergyTable gives the spreadsheet of a report's totals. Channels beyond the usual six come last.
 func EnergyTable(energy report.Energy) sheet.Table[report.EnergyTotal] {
 	type total = report.EnergyTotal
-	return sheet.Table[total]{Name: "energy", Columns: []sheet.Column[total]{
+	var sums []sheet.Column[total]
+	for _, channel := range energy.Columns() {
+		sums = append(sums, sheet.OptionalAmount(channel.String(), func(t *total) (metering.Decimal, bool) { return t.Measures.Get(channel) }))
+	}
+	const usual = metering.Reserve7
+	return sheet.Table[total]{Name: "energy", Columns: slices.Concat([]sheet.Column[total]{
 		sheet.Time("from", func(t *total) time.Time { return t.From }),
 		sheet.Time("to", func(t *total) time.Time { return t.To }),
 		sheet.Optional("tariff_period", func(t *total) (int, bool) { return t.TariffPeriod, t.TariffPeriod != 0 }),
-		sheet.Optional("active_import", func(t *total) (int64, bool) { return given(t.ActiveImport) }),
-		sheet.Optional("active_export", func(t *total) (int64, bool) { return given(t.ActiveExport) }),
-		sheet.Optional("reactive_q1", func(t *total) (int64, bool) { return given(t.ReactiveQ1) }),
-		sheet.Optional("reactive_q2", func(t *total) (int64, bool) { return given(t.ReactiveQ2) }),
-		sheet.Optional("reactive_q3", func(t *total) (int64, bool) { return given(t.ReactiveQ3) }),
-		sheet.Optional("reactive_q4", func(t *total) (int64, bool) { return given(t.ReactiveQ4) }),
-		sheet.Optional("max_demand_kw", func(t *total) (int64, bool) { return t.MaxDemand.KW, !t.MaxDemand.At.IsZero() }),
+	}, sums[:usual], []sheet.Column[total]{
+		sheet.OptionalAmount("max_demand_kw", func(t *total) (metering.Decimal, bool) { return t.MaxDemand.KW, !t.MaxDemand.At.IsZero() }),
 		sheet.Time("max_demand_at", func(t *total) time.Time { return t.MaxDemand.At }),
-		sheet.Optional("max_export_kw", func(t *total) (int64, bool) { return t.MaxExport.KW, !t.MaxExport.At.IsZero() }),
+		sheet.OptionalAmount("max_export_kw", func(t *total) (metering.Decimal, bool) { return t.MaxExport.KW, !t.MaxExport.At.IsZero() }),
 		sheet.Time("max_export_at", func(t *total) time.Time { return t.MaxExport.At }),
 		sheet.Number("intervals", func(t *total) int { return t.Intervals }),
 		sheet.Number("missing_intervals", func(t *total) int { return t.Missing }),
 		sheet.Number("invalid_intervals", func(t *total) int { return t.Invalid }),
 		sheet.Text("import_means", func(*total) string { return energy.Directions.Import }),
 		sheet.Text("export_means", func(*total) string { return energy.Directions.Export }),
-	}}
+	}, sums[usual:])}
 }

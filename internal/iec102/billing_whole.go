@@ -28,14 +28,14 @@ func (s *session) wholeBilling(billings []metering.Billing, asking request, cut 
 func lacksRecords(b metering.Billing, cut bool) bool {
 	total, hasTotal := b.Total()
 	// A running total that is sent last has moved on since the first tariff period was.
-	var slack int64
+	var slack metering.Decimal
 	if !b.Closed {
-		slack = total.Active.Increment / 1000
+		slack = metering.Whole(total.Active.Increment.Round() / 1000)
 	}
 	switch {
 	case len(b.Periods) >= fullSet:
 		return false
-	case b.Shortfall(metering.ActiveEnergy) > slack:
+	case b.Shortfall(metering.ActiveEnergy).Cmp(slack) > 0:
 		return true
 	case !cut:
 		return false
@@ -43,5 +43,8 @@ func lacksRecords(b metering.Billing, cut bool) bool {
 		return true
 	}
 	// A tariff period with no energy this month still has its register.
-	return b.Shortfall(func(p metering.BillingPeriod) (int64, metering.Quality) { return p.Active.Absolute, p.Active.Quality }) > slack
+	register := func(p metering.BillingPeriod) (metering.Decimal, metering.Quality) {
+		return p.Active.Absolute, p.Active.Quality
+	}
+	return b.Shortfall(register).Cmp(slack) > 0
 }

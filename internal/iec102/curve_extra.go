@@ -80,7 +80,7 @@ func (h *curveBuffer) doubtDoubled() {
 			continue
 		}
 		before, _ := pair[0].ActiveEnergy()
-		if each, _ := pair[len(pair)-1].ActiveEnergy(); each > 0 && (len(pair) == 1 || 3*each < 2*before) {
+		if each, _ := pair[len(pair)-1].ActiveEnergy(); each.Sign() > 0 && (len(pair) == 1 || each.Times(3).Cmp(before.Times(2)) < 0) {
 			h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(end))
 		}
 	}

@@ -127,7 +127,7 @@ func wantRightValues(t *testing.T, data metering.CurveData, curve metering.Curve
 		}
 		r.From = interval.End
 		for channel, value := range interval.Values() {
-			if want := valueAt(interval.End, asdu.Object(channel)+1, curve.Period); value != (metering.Value{Amount: int64(want)}) {
+			if want := valueAt(interval.End, asdu.Object(channel)+1, curve.Period); value != (metering.Value{Amount: metering.Whole(int64(want))}) {
 				t.Fatalf("%s at %s is %v, want %d", channel, interval.End, value, want)
 			}
 		}

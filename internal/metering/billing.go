@@ -37,20 +37,20 @@ type BillingPeriod struct {
 
 // BillingEnergy is a register at the period's end, and its rise in the period.
 type BillingEnergy struct {
-	Absolute  int64   `json:"absolute"`
-	Increment int64   `json:"increment"`
+	Absolute  Decimal `json:"absolute"`
+	Increment Decimal `json:"increment"`
 	Quality   Quality `json:"quality"`
 }
 
 // BillingValue is one figure with its quality.
 type BillingValue struct {
-	Value   int64   `json:"value"`
+	Value   Decimal `json:"value"`
 	Quality Quality `json:"quality"`
 }
 
 // MaxDemand is the highest power of the period, and when it came.
 type MaxDemand struct {
-	Value       int64     `json:"value"`
+	Value       Decimal   `json:"value"`
 	Quality     Quality   `json:"quality"`
 	Time        time.Time `json:"time,omitzero"`
 	TimeInvalid bool      `json:"time_invalid"`
@@ -69,28 +69,33 @@ func (b Billing) Total() (total BillingPeriod, found bool) {
 
 // Shortfall gives how far the tariff periods fall short of the total in one figure, or if
 // negative, exceed it. It is zero within what rounding explains, and with nothing to compare.
-func (b Billing) Shortfall(figure func(BillingPeriod) (int64, Quality)) int64 {
+func (b Billing) Shortfall(figure func(BillingPeriod) (Decimal, Quality)) Decimal {
 	total, found := b.Total()
 	if !found || len(b.Periods) == 1 {
-		return 0
+		return Decimal{}
 	}
 	short, quality := figure(total)
-	tolerance := int64(len(b.Periods))
+	step := short.Step()
 	for _, period := range b.Periods[1:] {
 		amount, flags := figure(period)
-		short, quality = short-amount, quality|flags
+		short, quality = short.Sub(amount), quality|flags
 	}
-	if quality&QualityMega != 0 {
-		tolerance *= 1000
-	}
-	if quality&QualityInvalid != 0 || max(short, -short) <= tolerance {
-		return 0
+	if quality&QualityInvalid != 0 || short.Abs().Cmp(b.Rounding(step, quality)) <= 0 {
+		return Decimal{}
 	}
 	return short
 }
 
+// Rounding is how far a sum of the tariff periods may be out, when each is counted in some step and has some quality.
+func (b Billing) Rounding(step Decimal, quality Quality) Decimal {
+	if quality&QualityMega != 0 {
+		step = step.Times(1000)
+	}
+	return step.Times(int64(len(b.Periods)))
+}
+
 // ActiveEnergy is the figure that a billing period is checked by.
-func ActiveEnergy(p BillingPeriod) (int64, Quality) { return p.Active.Increment, p.Active.Quality }
+func ActiveEnergy(p BillingPeriod) (Decimal, Quality) { return p.Active.Increment, p.Active.Quality }
 
 // IsPartOf reports whether b has some of another reading's tariff periods, and not all.
 func (b Billing) IsPartOf(other Billing) bool {

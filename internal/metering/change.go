@@ -34,6 +34,7 @@ type CurveDay struct {
 	Day       Date       `json:"day"`
 	Complete  bool       `json:"complete"`
 	Intervals []Interval `json:"intervals"`
+	Units     Channels   `json:"units"`
 }
 
 // ChangePage is part of the feed.

@@ -112,6 +112,8 @@ func (c Curve) String() string {
 type CurveData struct {
 	// Intervals end in the range asked for, once each, in order, in the meter's zone.
 	Intervals []Interval
+	// Registers are set if Intervals are the Differences of cumulative registers. They are stored as the absolute curve.
+	Registers []Interval
 	// Unplaced have an invalid time or none, share theirs with other values, or
 	// cover more or less than one period. They are reported, and kept out of the curve.
 	Unplaced []Interval

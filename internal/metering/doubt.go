@@ -34,7 +34,7 @@ type Doubt struct {
 	Cause DoubtCause `json:"cause"`
 	Range
 	// Energy is the active energy of the record that was set aside.
-	Energy int64 `json:"energy,omitempty"`
+	Energy Decimal `json:"energy,omitzero"`
 }
 
 // SetAside gives the doubt that a rejected record leaves.
@@ -46,11 +46,11 @@ func SetAside(period Period, record Interval) Doubt {
 // Concerns reports whether the doubt is against an interval.
 func (d Doubt) Concerns(interval Interval) bool {
 	energy, _ := interval.ActiveEnergy()
-	return d.Contains(interval.End) && (d.Cause != DoubtSetAside || energy == d.Energy)
+	return d.Contains(interval.End) && (d.Cause != DoubtSetAside || energy.Cmp(d.Energy) == 0)
 }
 
 func (d Doubt) equal(other Doubt) bool {
-	return d.Cause == other.Cause && d.From.Equal(other.From) && d.To.Equal(other.To) && d.Energy == other.Energy
+	return d.Cause == other.Cause && d.From.Equal(other.From) && d.To.Equal(other.To) && d.Energy.Cmp(other.Energy) == 0
 }
 
 // Doubts stay with stored intervals until those are read again without them.

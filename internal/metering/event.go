@@ -10,10 +10,13 @@ type Event struct {
 	TimeInvalid bool      `json:"time_invalid"`
 	// Record is the log that holds the event.
 	Record int `json:"record"`
-	// SPA, SPQ and SPI are the raw address, qualifier and state.
+	// SPA, SPQ and SPI are IEC 102's raw address, qualifier and state.
 	SPA int `json:"spa"`
 	SPQ int `json:"spq"`
 	SPI int `json:"spi"`
+	// Code is the meter's own number for the event, in a protocol that has no SPA. Phase is 1 to 3, if it concerns one.
+	Code  int `json:"code,omitempty"`
+	Phase int `json:"phase,omitempty"`
 	// Name is a stable word for programs, such as "supply_lost", or "unknown".
 	Name        string `json:"name"`
 	Description string `json:"description"`

@@ -25,8 +25,8 @@ type InstantEnergy struct {
 
 // Register is one energy register's reading.
 type Register struct {
-	Value   int64 `json:"value"`
-	Invalid bool  `json:"invalid"`
+	Value   Decimal `json:"value"`
+	Invalid bool    `json:"invalid"`
 }
 
 // InstantPower holds primary powers. The phases need not add up to the total.
@@ -39,8 +39,8 @@ type InstantPower struct {
 
 // Power gives magnitudes, with their directions apart.
 type Power struct {
-	ActiveKW       int64   `json:"active_kw"`
-	ReactiveKvar   int64   `json:"reactive_kvar"`
+	ActiveKW       Decimal `json:"active_kw"`
+	ReactiveKvar   Decimal `json:"reactive_kvar"`
 	PowerFactor    float64 `json:"power_factor"`
 	ActiveExported bool    `json:"active_exported"`
 	ReactiveQ3Q4   bool    `json:"reactive_q3_q4"`

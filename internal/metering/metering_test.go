@@ -2,7 +2,6 @@ package metering_test
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -66,16 +65,6 @@ func TestRangesAgreeWithASetOfInstants(t *testing.T) {
 				t.Fatalf("%v touch or overlap", a)
 			}
 		}
-	}
-}
-
-func TestChannelThatWasNotSentIsLeftOut(t *testing.T) {
-	interval := metering.Interval{End: time.Date(2026, 6, 1, 0, 15, 0, 0, metering.MustZone("Europe/Madrid"))}
-	interval.Set(metering.ActiveImport, metering.Value{Amount: -5, Quality: metering.QualityInvalid})
-	interval.Set(metering.ReactiveQ4, metering.Value{})
-	const want = `{"end":"2026-06-01T00:15:00+02:00","values":{"active_import":-5,"reactive_q4":0},"quality":{"active_import":128,"reactive_q4":0}}`
-	if got, err := json.Marshal(interval); string(got) != want {
-		t.Errorf("got %s, %v", got, err)
 	}
 }
 

@@ -15,6 +15,7 @@ type Page[T any] struct {
 // IntervalPage is part of a stored curve.
 type IntervalPage struct {
 	Page[Interval]
+	Units Channels `json:"units"`
 	// Missing are the finished intervals that the store lacks, within the
 	// stretch of time that this page covers.
 	Missing Ranges `json:"missing"`

@@ -111,6 +111,7 @@ type Revision struct {
 	ArrivedAt  time.Time  `json:"arrived_at"`
 	ReplacedAt time.Time  `json:"replaced_at"`
 	Intervals  []Interval `json:"intervals"`
+	Units      Channels   `json:"units"`
 }
 
 // Provenance says where and when a stored record came from.

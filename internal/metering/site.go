@@ -90,14 +90,3 @@ func (s Site) Drawn() Channel {
 	}
 	return ActiveImport
 }
-
-var opposites = [ChannelCount]Channel{ActiveExport, ActiveImport, ReactiveQ3, ReactiveQ4, ReactiveQ1, ReactiveQ2, Reserve7, Reserve8}
-
-// Reversed swaps import with export, Q1 with Q3 and Q2 with Q4.
-func (i Interval) Reversed() Interval {
-	reversed := Interval{End: i.End}
-	for channel, value := range i.Values() {
-		reversed.Set(opposites[channel], value)
-	}
-	return reversed
-}

@@ -45,11 +45,11 @@ func TestSideMustBelongToItsBoundary(t *testing.T) {
 func TestReversalSwapsOppositeQuadrantsWithTheirQualities(t *testing.T) {
 	var raw Interval
 	for channel := range Reserve8 {
-		raw.Set(channel, Value{Amount: int64(channel) + 1, Quality: Quality(channel) + 1})
+		raw.Set(channel, Value{Amount: Whole(int64(channel) + 1), Quality: Quality(channel) + 1})
 	}
 	// The protocol's order is AE, AS, Q1, Q2, Q3, Q4 and the two reserves.
 	for channel, from := range []int64{2, 1, 5, 6, 3, 4, 7, 0} {
-		if got, sent := raw.Reversed().Get(Channel(channel)); got != (Value{from, Quality(from)}) || sent != (from != 0) {
+		if got, sent := new(raw.Reversed()).Get(Channel(channel)); got != (Value{Whole(from), Quality(from)}) || sent != (from != 0) {
 			t.Errorf("%s holds %+v, want register %d", Channel(channel), got, from)
 		}
 	}

@@ -27,7 +27,7 @@ func TestMeterTextCannotBecomeAFormulaOrSteerTheTerminal(t *testing.T) {
 
 func TestChannelThatWasNotSentIsBlankAndQualityShows(t *testing.T) {
 	intervals := []metering.Interval{{End: time.Date(2026, 6, 1, 0, 15, 0, 0, time.UTC)}, {End: time.Date(2026, 6, 1, 0, 30, 0, 0, time.UTC)}}
-	intervals[0].Set(metering.ActiveImport, metering.Value{Amount: 5})
-	intervals[1].Set(metering.ReactiveQ1, metering.Value{Amount: 1, Quality: metering.QualityInvalid})
+	intervals[0].Set(metering.ActiveImport, metering.Value{Amount: metering.Whole(5)})
+	intervals[1].Set(metering.ReactiveQ1, metering.Value{Amount: metering.Whole(1), Quality: metering.QualityInvalid})
 	wantCSV(t, printout.Intervals(intervals), "end,active_import,reactive_q1,quality\n2026-06-01T00:15:00Z,5,,\n2026-06-01T00:30:00Z,,1,reactive_q1=128\n")
 }

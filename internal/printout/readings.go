@@ -2,7 +2,6 @@ package printout
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -35,12 +34,9 @@ func (q *qualities) String() string { return strings.Join(*q, " ") }
 
 // Intervals has a column for each channel that was sent.
 func Intervals(intervals []metering.Interval) Table {
-	var channels []metering.Channel
-	headings := []string{"end"}
-	for channel := range metering.Channel(metering.ChannelCount) {
-		if slices.ContainsFunc(intervals, func(i metering.Interval) bool { _, sent := i.Get(channel); return sent }) {
-			channels, headings = append(channels, channel), append(headings, channel.String())
-		}
+	channels, headings := metering.ChannelsOf(intervals), []string{"end"}
+	for _, channel := range channels {
+		headings = append(headings, channel.String())
 	}
 	table := Table{append(headings, "quality")}
 	for _, interval := range intervals {
@@ -48,7 +44,7 @@ func Intervals(intervals []metering.Interval) Table {
 		for _, channel := range channels {
 			cell := ""
 			if value, sent := interval.Get(channel); sent {
-				cell = number(value.Amount)
+				cell = value.Amount.String()
 				flagged.note(channel.String(), value.Quality)
 			}
 			row = append(row, cell)
@@ -77,9 +73,9 @@ func Billing(records []metering.Billing) Table {
 			flagged.note("excess", p.Excess.Quality)
 			table = append(table, []string{
 				number(b.Contract), strconv.FormatBool(b.Closed), stamp(b.Start, b.TimeInvalid), stamp(b.End, b.TimeInvalid), period,
-				number(p.Active.Increment), number(p.Active.Absolute), number(p.Inductive.Increment), number(p.Inductive.Absolute),
-				number(p.Capacitive.Increment), number(p.Capacitive.Absolute),
-				number(p.MaxDemand.Value), stamp(p.MaxDemand.Time, p.MaxDemand.TimeInvalid), number(p.Excess.Value), flagged.String(),
+				p.Active.Increment.String(), p.Active.Absolute.String(), p.Inductive.Increment.String(), p.Inductive.Absolute.String(),
+				p.Capacitive.Increment.String(), p.Capacitive.Absolute.String(),
+				p.MaxDemand.Value.String(), stamp(p.MaxDemand.Time, p.MaxDemand.TimeInvalid), p.Excess.Value.String(), flagged.String(),
 			})
 		}
 	}

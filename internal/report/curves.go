@@ -27,6 +27,8 @@ type CurveChoice struct {
 	Every bool
 	// OnlyGaps skips the intervals of complete days, so that only Missing works.
 	OnlyGaps bool
+	// WithFurtherChannels makes OnlyGaps keep the days that may have more than the market's channels.
+	WithFurtherChannels bool
 	// WithFirmness also fetches the findings that bear on each interval.
 	WithFirmness bool
 }
@@ -67,7 +69,7 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 			return nil, err
 		}
 	}
-	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps}
+	query := store.DayQuery{Curve: choice.Curve, ElideComplete: choice.OnlyGaps, KeepDecimal: choice.WithFurtherChannels}
 	query.First, query.Last = subjects.Days()
 	all = make([]Series, 0, len(subjects))
 	byPeriod := map[metering.Period][]metering.Meter{}

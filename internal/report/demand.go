@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/json"
 	"time"
 
 	"headend/internal/metering"
@@ -16,8 +17,20 @@ const (
 
 // Peak is the highest mean power of a quarter-hour, and when the first such ended.
 type Peak struct {
-	KW int64     `json:"kw"`
-	At time.Time `json:"at"`
+	KW metering.Decimal
+	At time.Time
+}
+
+// MarshalJSON gives kw rounded, as it was released, and again under measures as it is.
+func (p Peak) MarshalJSON() ([]byte, error) {
+	type measures struct {
+		KW metering.Decimal `json:"kw"`
+	}
+	return json.Marshal(struct {
+		KW       int64     `json:"kw"`
+		At       time.Time `json:"at"`
+		Measures measures  `json:"measures"`
+	}{p.KW.Round(), p.At, measures{p.KW}})
 }
 
 // demand adds up the power of many meters in each quarter-hour, counted from 1970.
@@ -28,20 +41,20 @@ type demand struct {
 
 type quarterRun struct {
 	first    int64
-	kw       [quartersInRun]int64
+	kw       [quartersInRun]metering.Decimal
 	measured [quartersInRun]bool
 }
 
 // add takes an interval's energy. A longer interval gives its mean power to each of its quarter-hours.
-func (d *demand) add(end time.Time, period metering.Period, kWh int64) {
-	kw := kWh * int64(60/max(period, demandPeriod))
+func (d *demand) add(end time.Time, period metering.Period, kWh metering.Decimal) {
+	kw := kWh.Times(int64(60 / max(period, demandPeriod)))
 	until := end.Unix()
 	for quarter := (until - int64(period)*60) / demandSeconds; quarter*demandSeconds < until; quarter++ {
 		at := quarter % quartersInRun
 		if d.last == nil || d.last.first != quarter-at {
 			d.last = d.run(quarter - at)
 		}
-		d.last.kw[at], d.last.measured[at] = d.last.kw[at]+kw, true
+		d.last.kw[at], d.last.measured[at] = d.last.kw[at].Add(kw), true
 	}
 }
 
@@ -61,7 +74,7 @@ func (d *demand) peak(zone *time.Location) (peak Peak) {
 	for _, run := range d.runs {
 		for at, kw := range run.kw {
 			end := (run.first + int64(at) + 1) * demandSeconds
-			if run.measured[at] && (peak.At.IsZero() || kw > peak.KW || kw == peak.KW && end < peak.At.Unix()) {
+			if above := kw.Cmp(peak.KW); run.measured[at] && (peak.At.IsZero() || above > 0 || above == 0 && end < peak.At.Unix()) {
 				peak = Peak{KW: kw, At: time.Unix(end, 0).In(zone)}
 			}
 		}

@@ -17,14 +17,14 @@ func TestDemandAddsUpIntervalsOfEveryLengthByQuarterHour(t *testing.T) {
 		kWh    int64
 		want   Peak
 	}{
-		{at(1, 45), 15, 0, Peak{0, at(1, 45)}},
-		{at(3, 0), 60, 10, Peak{10, at(2, 15)}},
-		{at(2, 0), 30, 5, Peak{10, at(1, 45)}},
-		{at(2, 35), 5, 1, Peak{14, at(2, 45)}},
-		{at(2, 45), 5, 2, Peak{22, at(2, 45)}},
-		{at(2, 0), 15, 3, Peak{22, at(2, 0)}},
+		{at(1, 45), 15, 0, Peak{metering.Whole(0), at(1, 45)}},
+		{at(3, 0), 60, 10, Peak{metering.Whole(10), at(2, 15)}},
+		{at(2, 0), 30, 5, Peak{metering.Whole(10), at(1, 45)}},
+		{at(2, 35), 5, 1, Peak{metering.Whole(14), at(2, 45)}},
+		{at(2, 45), 5, 2, Peak{metering.Whole(22), at(2, 45)}},
+		{at(2, 0), 15, 3, Peak{metering.Whole(22), at(2, 0)}},
 	} {
-		if d.add(step.end, step.period, step.kWh); d.peak(time.UTC) != step.want {
+		if d.add(step.end, step.period, metering.Whole(step.kWh)); d.peak(time.UTC) != step.want {
 			t.Fatalf("after %v: got %v", step, d.peak(time.UTC))
 		}
 	}

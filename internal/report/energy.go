@@ -38,6 +38,17 @@ type Energy struct {
 	// Directions are given when every meter states the same.
 	Directions metering.Directions `json:"directions,omitzero"`
 	Items      []EnergyTotal       `json:"items"`
+	// Units are those of the channels that any of the items has.
+	Units metering.Channels `json:"units"`
+}
+
+// Columns gives the channels that a table of the report shows: the six that every table has, and any others.
+func (e Energy) Columns() metering.Channels {
+	columns := slices.Clone(e.Units)
+	for channel := range metering.Reserve7 {
+		columns = columns.Add(channel)
+	}
+	return columns
 }
 
 // Energy adds up the selection's intervals.
@@ -68,7 +79,11 @@ func (r Reporter) Energy(ctx context.Context, query EnergyQuery) (Energy, error)
 	}
 	rangeIn := func(zone *time.Location) metering.Range { return r.rangeIn(query.Selection, zone) }
 	for _, key := range slices.Sorted(maps.Keys(sums.buckets)) {
-		report.Items = append(report.Items, sums.total(key, during.From.Location(), rangeIn))
+		total := sums.total(key, during.From.Location(), rangeIn)
+		report.Items = append(report.Items, total)
+		for channel := range total.Measures.All() {
+			report.Units = report.Units.Add(channel)
+		}
 	}
 	return report, nil
 }

@@ -10,10 +10,12 @@ import (
 )
 
 // EnergyTotal is one hour, day, month or tariff period. A channel with no
-// usable value in it is nil, which is not zero.
+// usable value in it is absent, which is not zero.
 type EnergyTotal struct {
 	metering.Range
-	TariffPeriod int    `json:"tariff_period,omitempty"`
+	TariffPeriod int `json:"tariff_period,omitempty"`
+	// Measures are the exact sums. The six fields after it are some of them again, rounded once.
+	Measures     Sums   `json:"measures"`
 	ActiveImport *int64 `json:"active_import,omitempty"`
 	ActiveExport *int64 `json:"active_export,omitempty"`
 	ReactiveQ1   *int64 `json:"reactive_q1,omitempty"`
@@ -34,8 +36,6 @@ type EnergyTotal struct {
 
 type bucket struct {
 	EnergyTotal
-	sums    [metering.Reserve7]int64
-	present [metering.Reserve7]bool
 	// demands are of import and of export.
 	demands [2]demand
 	// zones are those of the meters in it, whose days begin at different instants.
@@ -117,16 +117,12 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period, firmne
 	if firmness.Doubted(interval.End) {
 		b.Doubted, irregular = b.Doubted+1, firmness.Irregular(interval.End)
 	}
-	for channel := range metering.Reserve7 {
-		value, sent := interval.Get(channel)
-		if !sent {
-			continue
-		}
+	for channel, value := range interval.Energies() {
 		if validation.ClassifyValue(value, period) == validation.Invalid {
 			invalid = true
 			continue
 		}
-		b.sums[channel], b.present[channel] = b.sums[channel]+value.Amount, true
+		b.Measures.Add(channel, value.Amount)
 		if channel <= metering.ActiveExport && !irregular {
 			b.demands[channel].add(interval.End, period, value.Amount)
 		}
@@ -168,8 +164,8 @@ func (e *energySums) total(key int64, zone *time.Location, rangeIn func(*time.Lo
 		total.TariffPeriod = int(key)
 	}
 	for channel, into := range []**int64{&total.ActiveImport, &total.ActiveExport, &total.ReactiveQ1, &total.ReactiveQ2, &total.ReactiveQ3, &total.ReactiveQ4} {
-		if b.present[channel] {
-			*into = &b.sums[channel]
+		if sum, present := total.Measures.Get(metering.Channel(channel)); present {
+			*into = new(sum.Round())
 		}
 	}
 	total.MaxDemand, total.MaxExport = b.demands[metering.ActiveImport].peak(zone), b.demands[metering.ActiveExport].peak(zone)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -62,9 +63,9 @@ func pairEvents(log []metering.Event) []Interruption {
 		case e.Name == supplyLost:
 			p.begin(0, e)
 		case e.Name == phaseLost:
-			p.begin(e.SPQ, e)
+			p.begin(cmp.Or(e.Phase, e.SPQ), e)
 		case e.Name == phaseRestored:
-			p.end(e.SPQ, e)
+			p.end(cmp.Or(e.Phase, e.SPQ), e)
 		// A cold restart on its own need not follow a loss of power.
 		case e.Name == warmRestart, e.Name == coldRestart && p.open[0]:
 			p.end(0, e)

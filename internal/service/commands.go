@@ -95,7 +95,7 @@ func (c Caller) Command(ctx context.Context, id string) (metering.Command, error
 		return found, err
 	}
 	// The store may have, from an earlier read, what the meter did not give this time.
-	result.Intervals = slices.DeleteFunc(page.Items, func(i metering.Interval) bool { return result.Missing.Contains(i.End) })
+	result.Show(slices.DeleteFunc(page.Items, func(i metering.Interval) bool { return result.Missing.Contains(i.End) }))
 	result.Truncated = page.Next != ""
 	found.Result, err = json.Marshal(result)
 	return found, err

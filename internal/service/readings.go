@@ -31,7 +31,7 @@ func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Cu
 	if err != nil {
 		return page, err
 	}
-	page.Missing = metering.Ranges{}
+	page.Units, page.Missing = metering.ChannelsOf(page.Items), metering.Ranges{}
 	// An open start is where the data starts, and nothing is missing before it is due.
 	if span.From == "" && paging.Cursor == "" {
 		if len(page.Items) == 0 {

@@ -64,6 +64,11 @@ func (c *Column[Row]) csvCell(row *Row, d *dialect) string {
 	switch {
 	case c.text != nil:
 		return guard(c.text(row))
+	case c.amount != nil:
+		if amount, present := c.amount(row); present {
+			return strings.Replace(amount.String(), ".", d.point, 1)
+		}
+		return ""
 	case c.time != nil:
 		if instant := c.time(row); !instant.IsZero() {
 			return instant.Format(d.timeForm)

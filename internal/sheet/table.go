@@ -42,11 +42,12 @@ func (o Options) ContentType() string {
 	return "text/csv; charset=utf-8"
 }
 
-// Column is one column of a table of Row. It has one of its three functions.
+// Column is one column of a table of Row. It has one of its four functions.
 type Column[Row any] struct {
 	heading string
 	text    func(*Row) string
 	number  func(*Row) (float64, bool)
+	amount  func(*Row) (metering.Decimal, bool)
 	time    func(*Row) time.Time
 }
 
@@ -70,6 +71,16 @@ func Optional[Row any, N numeric](heading string, of func(*Row) (N, bool)) Colum
 		number, present := of(row)
 		return float64(number), present
 	}}
+}
+
+// Amount is a column of exact amounts.
+func Amount[Row any](heading string, of func(*Row) metering.Decimal) Column[Row] {
+	return OptionalAmount(heading, func(row *Row) (metering.Decimal, bool) { return of(row), true })
+}
+
+// OptionalAmount is a column of exact amounts, whose cell is empty where there is none.
+func OptionalAmount[Row any](heading string, of func(*Row) (metering.Decimal, bool)) Column[Row] {
+	return Column[Row]{heading: heading, amount: of}
 }
 
 // Flag is a column of 1 for yes and 0 for no, which read the same in every language.

@@ -67,6 +67,11 @@ func (c *Column[Row]) workbookCell(row *Row, book *workbook) any {
 	switch {
 	case c.text != nil:
 		return excelize.Cell{StyleID: book.textStyle, Value: c.text(row)}
+	case c.amount != nil:
+		// A spreadsheet's numbers are floats. The library writes the shortest form, so 15 digits survive.
+		if amount, present := c.amount(row); present {
+			return amount.Float()
+		}
 	case c.time != nil:
 		if instant := c.time(row); !instant.IsZero() {
 			return excelize.Cell{StyleID: book.timeStyle, Value: instant}

@@ -12,6 +12,8 @@ const (
 	NegativeValue  = "negative_value"
 	ChannelMissing = "channel_missing"
 	OffTheClock    = "off_the_clock"
+	// Fraction is an amount with more decimals than the layout has. Rounding each interval would lose energy.
+	Fraction = "fraction"
 )
 
 const (
@@ -26,16 +28,32 @@ func (l Layout) Unfit(interval *metering.Interval) string {
 	if interval.End.Unix()%(int64(l.Period)*60) != 0 {
 		return OffTheClock
 	}
-	for channel := range metering.Channel(metering.ChannelCount) {
-		switch value, sent := interval.Get(channel); {
-		case value.Amount < 0:
+	for channel := range metering.Channel(metering.MarketChannels) {
+		value, sent := interval.Get(channel)
+		switch {
+		case value.Amount.Sign() < 0:
 			return NegativeValue
+		case value.Amount.Scale != 0 && !l.holds(value.Amount):
+			return Fraction
 		// With no quality beside it, a zero would pass for a measurement.
 		case !sent && !l.qualities && channel < metering.Reserve7:
 			return ChannelMissing
 		}
 	}
 	return ""
+}
+
+// scale is that of the layout's amounts.
+func (l Layout) scale() int8 {
+	if l.decimals {
+		return -3
+	}
+	return 0
+}
+
+func (l Layout) holds(amount metering.Decimal) bool {
+	_, exact := amount.Steps(l.scale())
+	return exact
 }
 
 // Encoder writes rows. It remembers time stamps, which every meter repeats.
@@ -53,17 +71,15 @@ type stampKey struct {
 // meter's zone. One that lacks a measured channel is never firm.
 func (e *Encoder) AppendRow(out []byte, point string, interval *metering.Interval, firm bool) []byte {
 	out = append(append(out, point...), e.stampOf(interval.End)...)
-	for channel := range metering.Channel(metering.ChannelCount) {
+	for channel := range metering.Channel(metering.MarketChannels) {
 		value, sent := interval.Get(channel)
 		if !sent {
 			value.Quality, firm = metering.QualityInvalid, firm && channel >= metering.Reserve7
 		}
 		if !e.qualities && channel >= metering.Reserve7 && value.Quality&metering.QualityInvalid != 0 {
-			value.Amount = 0
+			value.Amount = metering.Decimal{}
 		}
-		if out = strconv.AppendInt(out, value.Amount, 10); e.decimals {
-			out = append(out, ".000"...)
-		}
+		out = e.appendAmount(out, value.Amount)
 		if out = append(out, ';'); e.qualities {
 			out = append(strconv.AppendInt(out, int64(value.Quality), 10), ';')
 		}
@@ -76,6 +92,17 @@ func (e *Encoder) AppendRow(out []byte, point string, interval *metering.Interva
 		out = append(out, firmness...)
 	}
 	return append(out, '\n')
+}
+
+func (e *Encoder) appendAmount(out []byte, amount metering.Decimal) []byte {
+	if amount.Scale != 0 {
+		steps, _ := amount.Steps(e.scale())
+		return metering.Decimal{Digits: steps, Scale: e.scale()}.AppendFixed(out)
+	}
+	if out = strconv.AppendInt(out, amount.Digits, 10); e.decimals {
+		out = append(out, ".000"...)
+	}
+	return out
 }
 
 // stampOf gives the fields from the measure's type to the summer flag.

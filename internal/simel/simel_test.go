@@ -17,7 +17,7 @@ var madrid = metering.MustZone("Europe/Madrid")
 func measured(end time.Time, amounts ...int64) *metering.Interval {
 	interval := &metering.Interval{End: end}
 	for channel, amount := range amounts {
-		interval.Set(metering.Channel(channel), metering.Value{Amount: amount})
+		interval.Set(metering.Channel(channel), metering.Value{Amount: metering.Whole(amount)})
 	}
 	return interval
 }
@@ -88,6 +88,31 @@ func TestIntervalThatNoRowCouldHoldIsUnfit(t *testing.T) {
 	} {
 		if got := layouts["p2d"].Unfit(interval); got != want {
 			t.Errorf("reason %q, want %q", got, want)
+		}
+	}
+}
+
+func TestAFractionIsWrittenExactlyOrNotAtAll(t *testing.T) {
+	for _, c := range []struct {
+		format string
+		amount metering.Decimal
+		want   string
+	}{
+		{"p1", metering.Decimal{Digits: 35, Scale: -2}, "0.350"},
+		{"p1", metering.Decimal{Digits: 3501, Scale: -4}, Fraction},
+		{"f1", metering.Decimal{Digits: 350, Scale: -3}, Fraction},
+		{"f1", metering.Decimal{Digits: 2000, Scale: -3}, "2"},
+		{"p2", metering.Decimal{Digits: 3, Scale: 1}, "30"},
+	} {
+		interval := measured(time.Date(2026, 6, 8, 1, 0, 0, 0, madrid), 0, 0, 0, 0, 0, 0)
+		interval.Set(metering.ActiveImport, metering.Value{Amount: c.amount})
+		layout, _ := LayoutOf(c.format)
+		got := layout.Unfit(interval)
+		if got == "" {
+			got = strings.Split(row(c.format, interval, true), ";")[4]
+		}
+		if got != c.want {
+			t.Errorf("%s in %s gives %s, want %s", c.amount, c.format, got, c.want)
 		}
 	}
 }

@@ -2,29 +2,12 @@ package store
 
 import (
 	"encoding/base64"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 	"unicode/utf8"
 
 	"headend/internal/metering"
 )
-
-func FuzzPackedDaySurvivesPackingAgain(f *testing.F) {
-	f.Add([]byte("\x01\x1e\x01\x00\x0a\x1e\x05\x04\x03\x80\x01\x80"))
-	f.Add([]byte("\x01\x80\xe4\xd4\x1b\xff\x81\x02\x80\x02\x02\x02\x02\x02\x02\x02\x80"))
-	f.Fuzz(func(t *testing.T, packed []byte) {
-		day, err := unpack(packed, time.UTC)
-		if err != nil {
-			return
-		}
-		again, err := unpack(pack(day), time.UTC)
-		if err != nil || !slices.EqualFunc(day, again, metering.Interval.Equal) || 3*len(day) > len(packed) {
-			t.Fatalf("%v became %v, %v", day, again, err)
-		}
-	})
-}
 
 func FuzzCursorsSurviveAndHoldOnlyWhatADatabaseTakes(f *testing.F) {
 	for _, plain := range []string{`{"n":1,"t":"a","s":2,"i":"m1"}`, `{"t":"feed","s":9,"m":"x","p":1,"d":9,"r":3}`, `{"i":"\u0000"}`, "{\"i\":\"\xff\\ud800\"}", `null`} {

@@ -27,7 +27,7 @@ func (s *core) scanCommand(row scanner) (c metering.Command, at position, err er
 	if err != nil {
 		return c, at, err
 	}
-	at.Number, c.Error = millis(c.CreatedAt), cause.asError()
+	at.Number, c.Error, c.Result = millis(c.CreatedAt), cause.asError(), metering.WithMeasures(c.Result)
 	c.SecretParams, err = s.secrets.Unseal(paramsLabel, sealed)
 	return c, at, err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 )
 
 // Why intervals became a revision.
@@ -37,12 +38,12 @@ type curveDay struct {
 const selectCurveDays = `SELECT period, kind, day, serial, arrived_at, complete_at, doubts, stamps_checked, packed FROM curve_days WHERE meter_id = ?`
 
 func scanCurveDay(from scanner, zone *time.Location) (row curveDay, err error) {
-	var packed []byte
+	var data []byte
 	err = from.Scan(&row.curve.Period, &row.curve.Kind, &row.day, &row.serial, instant{&row.arrivedAt}, instant{&row.completeAt},
-		asJSON(&row.doubts), &row.stampsChecked, &packed)
+		asJSON(&row.doubts), &row.stampsChecked, &data)
 	if err == nil {
 		row.hadGaps = row.completeAt.IsZero()
-		row.intervals, err = unpack(packed, zone)
+		row.intervals, err = packed.Decode(data, zone)
 	}
 	return row, err
 }
@@ -110,7 +111,7 @@ func (c conn) writeDay(meter metering.Meter, row *curveDay) error {
 		arrived_at = excluded.arrived_at, complete_at = excluded.complete_at, doubts = excluded.doubts, stamps_checked = excluded.stamps_checked,
 		feed = excluded.feed, packed = excluded.packed`,
 		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), row.serial, meter.TimeZone, millis(row.arrivedAt), millis(row.completeAt),
-		listText(row.doubts), row.stampsChecked, pack(row.intervals))
+		listText(row.doubts), row.stampsChecked, packed.Encode(row.intervals))
 }
 
 // writeDoubts is for a row whose intervals are as they were, which is no change for the feed.
@@ -126,5 +127,5 @@ func (c conn) addRevision(meter metering.Meter, row curveDay, reason string, int
 	}
 	return c.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at, replaced_at, packed)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reason,
-		row.serial, meter.TimeZone, millis(row.arrivedAt), millis(c.now()), pack(intervals))
+		row.serial, meter.TimeZone, millis(row.arrivedAt), millis(c.now()), packed.Encode(intervals))
 }

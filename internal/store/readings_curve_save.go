@@ -127,10 +127,10 @@ func mergeIntervals(stored, fresh []metering.Interval) (m merger) {
 		}
 		old := stored[0]
 		stored = stored[1:]
-		switch union, agree := unite(old, interval); {
-		case agree:
-			interval = union
-		case lacksChannelOf(interval, old):
+		switch {
+		case old.AgreesWith(&interval):
+			interval = old.With(interval)
+		case interval.Lacks(&old):
 			m.merged, m.refused = append(m.merged, old), append(m.refused, interval)
 			continue
 		default:
@@ -140,27 +140,4 @@ func mergeIntervals(stored, fresh []metering.Interval) (m merger) {
 	}
 	m.merged = append(m.merged, stored...)
 	return m
-}
-
-// lacksChannelOf passes over the reserves, which the usual request leaves out.
-func lacksChannelOf(fresh, old metering.Interval) bool {
-	for channel := range metering.Reserve7 {
-		_, had := old.Get(channel)
-		if _, has := fresh.Get(channel); had && !has {
-			return true
-		}
-	}
-	return false
-}
-
-// unite gives the channels of both readings of an interval, if those that they
-// share are the same.
-func unite(old, fresh metering.Interval) (union metering.Interval, agree bool) {
-	for channel, value := range fresh.Values() {
-		if earlier, sent := old.Get(channel); sent && earlier != value {
-			return old, false
-		}
-		old.Set(channel, value)
-	}
-	return old, true
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 	"headend/internal/store/sqldb"
 )
 
@@ -27,11 +28,11 @@ func (s Readings) Intervals(ctx context.Context, meter metering.Meter, curve met
 		r.From = metering.Later(r.From, time.UnixMilli(after.Number).In(zone))
 	}
 	err := s.read(ctx).each(func(row scanner) error {
-		var packed []byte
-		if err := row.Scan(&packed); err != nil {
+		var data []byte
+		if err := row.Scan(&data); err != nil {
 			return err
 		}
-		intervals, err := unpack(packed, zone)
+		intervals, err := packed.Decode(data, zone)
 		for _, interval := range intervals {
 			if !r.Contains(interval.End) {
 				continue
@@ -55,13 +56,13 @@ func (s Readings) Gaps(ctx context.Context, meter metering.Meter, curve metering
 	var held metering.Ranges
 	err := s.read(ctx).each(func(row scanner) error {
 		var day metering.Date
-		var packed []byte
-		if err := row.Scan(&day, &packed); err != nil {
+		var data []byte
+		if err := row.Scan(&day, &data); err != nil {
 			return err
 		}
 		parts := metering.Ranges{day.Range(zone)}
-		if packed != nil {
-			intervals, err := unpack(packed, zone)
+		if data != nil {
+			intervals, err := packed.Decode(data, zone)
 			if err != nil {
 				return err
 			}
@@ -83,10 +84,11 @@ func (s Readings) Revisions(ctx context.Context, meter metering.Meter, r meterin
 		order:    newestFirst("seq"),
 		unpacked: func(v metering.Revision) int { return len(v.Intervals) * largestPage / MostIntervalsInAPageOfDays },
 		scan: func(row scanner) (v metering.Revision, at position, err error) {
-			var packed []byte
-			err = row.Scan(&at.Seq, &v.Period, &v.Kind, &v.Reason, &v.Serial, &v.TimeZone, instant{&v.ArrivedAt}, instant{&v.ReplacedAt}, &packed)
+			var data []byte
+			err = row.Scan(&at.Seq, &v.Period, &v.Kind, &v.Reason, &v.Serial, &v.TimeZone, instant{&v.ArrivedAt}, instant{&v.ReplacedAt}, &data)
 			if err == nil {
-				v.Intervals, err = unpack(packed, metering.MustZone(v.TimeZone))
+				v.Intervals, err = packed.Decode(data, metering.MustZone(v.TimeZone))
+				v.Units = metering.ChannelsOf(v.Intervals)
 			}
 			return v, at, err
 		},

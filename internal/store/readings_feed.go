@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 )
 
 // MostIntervalsInAPageOfDays ends a page of the feed or of revisions early, so that its size has a bound.
@@ -87,10 +88,10 @@ func (s Readings) Changes(ctx context.Context, paging metering.Paging) (page met
 			break
 		}
 		if day := entry.CurveDay; day != nil {
-			if day.Intervals, err = unpack(entry.packed, metering.MustZone(entry.zone)); err != nil {
+			if day.Intervals, err = packed.Decode(entry.packed, metering.MustZone(entry.zone)); err != nil {
 				return page, err
 			}
-			intervals += len(day.Intervals)
+			day.Units, intervals = metering.ChannelsOf(day.Intervals), intervals+len(day.Intervals)
 		}
 		page.Items = append(page.Items, entry.Change)
 	}

@@ -37,11 +37,11 @@ func (s *testStore) addMeters(n int) (meters []metering.Meter) {
 func readingsOf(day int, value int64) metering.Readings {
 	at := time.Date(2026, 1, 1+day, 12, 0, 0, 0, time.UTC)
 	interval := metering.Interval{End: at}
-	interval.Set(metering.ActiveImport, metering.Value{Amount: value})
+	interval.Set(metering.ActiveImport, metering.Value{Amount: metering.Whole(value)})
 	return metering.Readings{
 		Contact: &metering.Contact{Serial: "1"},
 		Curves:  []metering.CurveReading{{Curve: feedCurve, Intervals: []metering.Interval{interval}}},
-		Billing: []metering.Billing{{Contract: 1, Closed: true, End: at, Periods: []metering.BillingPeriod{{Excess: metering.BillingValue{Value: value}}}}},
+		Billing: []metering.Billing{{Contract: 1, Closed: true, End: at, Periods: []metering.BillingPeriod{{Excess: metering.BillingValue{Value: metering.Whole(value)}}}}},
 		Events:  []metering.Event{{Time: at, Record: 52, Description: fmt.Sprint(value)}},
 	}
 }

@@ -49,7 +49,12 @@ func (c conn) saveBilling(from source, periods []metering.Billing) error {
 func (c conn) saveEvents(from source, events []metering.Event) error {
 	twins := map[string]int{}
 	for _, e := range events {
-		identity := numbered(twins, fmt.Sprintf("%d %d %d %d %d", e.Record, millis(e.Time), e.SPA, e.SPQ, e.SPI))
+		identity := fmt.Sprintf("%d %d %d %d %d", e.Record, millis(e.Time), e.SPA, e.SPQ, e.SPI)
+		// Stored identities of IEC 102 events have neither, and must stay as they are.
+		if e.Code != 0 || e.Phase != 0 {
+			identity += fmt.Sprintf(" %d %d", e.Code, e.Phase)
+		}
+		identity = numbered(twins, identity)
 		changed, err := c.saveRecord("events", from, record{number: e.Record, at: e.Time, identity: identity, body: jsonText(e)})
 		if err != nil {
 			return err

@@ -39,7 +39,7 @@ func sameClosure(a, b metering.Billing) (same, exactly bool) {
 }
 
 func sameEvent(a, b metering.Event) (same, exactly bool) {
-	same = a.Record == b.Record && a.SPA == b.SPA && a.SPQ == b.SPQ && a.SPI == b.SPI && anHourOrNone(a.Time, b.Time)
+	same = a.Record == b.Record && a.SPA == b.SPA && a.SPQ == b.SPQ && a.SPI == b.SPI && a.Code == b.Code && a.Phase == b.Phase && anHourOrNone(a.Time, b.Time)
 	return same, same && a.Time.Equal(b.Time)
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 )
 
 // applySwap stores a meter's swaps, and holds what is stored of the new equipment to one of them.
@@ -93,16 +94,16 @@ func (c conn) applySwapToDay(meter metering.Meter, swap metering.Swap, row *curv
 
 // shareBeforeSwap gives a day as it stood when its present equipment first wrote to it.
 func (c conn) shareBeforeSwap(meter metering.Meter, row curveDay) ([]metering.Interval, error) {
-	var packed []byte
+	var data []byte
 	err := c.row(`SELECT packed FROM curve_revisions WHERE meter_id = ? AND period = ? AND kind = ? AND day = ? AND reason = ? AND time_zone = ?
 		AND serial <> ? ORDER BY seq DESC LIMIT 1`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reasonMeterSwapped, meter.TimeZone, row.serial).Scan(&packed)
+		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reasonMeterSwapped, meter.TimeZone, row.serial).Scan(&data)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	return unpack(packed, meter.Zone())
+	return packed.Decode(data, meter.Zone())
 }
 
 // withdrawRecordsBefore supersedes the new equipment's closures and events from before a

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 	"headend/internal/validation"
 )
 
@@ -91,8 +92,8 @@ func (c conn) dayToValidate(meter metering.Meter, date metering.Date, written []
 	err = c.each(func(row scanner) (err error) {
 		var what string
 		var change validation.Change
-		var packed sql.RawBytes
-		if err = row.Scan(&what, &change.ID, &change.Curve.Period, &change.Curve.Kind, asJSON(&change.Doubts), &packed); err != nil {
+		var data sql.RawBytes
+		if err = row.Scan(&what, &change.ID, &change.Curve.Period, &change.Curve.Kind, asJSON(&change.Doubts), &data); err != nil {
 			return err
 		}
 		for _, known := range written {
@@ -100,8 +101,8 @@ func (c conn) dayToValidate(meter metering.Meter, date metering.Date, written []
 				change.Intervals = known.intervals
 			}
 		}
-		if change.Intervals == nil && len(packed) > 0 {
-			change.Intervals, err = unpack(packed, meter.Zone())
+		if change.Intervals == nil && len(data) > 0 {
+			change.Intervals, err = packed.Decode(data, meter.Zone())
 		}
 		switch what {
 		case "curve":

@@ -2,10 +2,12 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
 	"headend/internal/metering"
+	"headend/internal/store/packed"
 )
 
 // Delivered is the complete days that a meter had delivered by some moment.
@@ -63,7 +65,7 @@ func (d StoredDay) Elided() bool { return d.packed == nil }
 
 // Intervals unpacks the day.
 func (d StoredDay) Intervals(zone *time.Location) ([]metering.Interval, error) {
-	return unpack(d.packed, zone)
+	return packed.Decode(d.packed, zone)
 }
 
 // DayQuery picks days of one curve.
@@ -72,6 +74,8 @@ type DayQuery struct {
 	First, Last metering.Date
 	// ElideComplete leaves out the intervals of days that have them all.
 	ElideComplete bool
+	// KeepDecimal makes an exception of the days that are not in whole kWh, which alone can have further channels.
+	KeepDecimal bool
 }
 
 // StoredDays gives each meter's days, in order.
@@ -80,14 +84,24 @@ func (s Reports) StoredDays(ctx context.Context, meters []metering.Meter, query 
 }
 
 func (c conn) storedDays(meters []metering.Meter, query DayQuery) (map[string][]StoredDay, error) {
-	packed := "packed"
-	if query.ElideComplete {
-		packed = "CASE WHEN complete_at = 0 THEN packed END"
+	column := "packed"
+	if query.ElideComplete && query.KeepDecimal {
+		column = "CASE WHEN complete_at = 0 OR " + c.packedAsDecimal() + " THEN packed END"
+	} else if query.ElideComplete {
+		column = "CASE WHEN complete_at = 0 THEN packed END"
 	}
 	w := ofMeters("meter_id", meters)
 	w.add("period = ? AND kind = ? AND day BETWEEN ? AND ?", query.Curve.Period, query.Curve.Kind, int64(query.First), int64(query.Last))
 	return byMeter(c, func(row scanner) (id string, day StoredDay, err error) {
 		err = row.Scan(&id, &day.Day, &day.packed)
 		return id, day, err
-	}, `SELECT meter_id, day, `+packed+` FROM curve_days WHERE `+w.String()+` ORDER BY meter_id, day`, w.args...)
+	}, `SELECT meter_id, day, `+column+` FROM curve_days WHERE `+w.String()+` ORDER BY meter_id, day`, w.args...)
+}
+
+// packedAsDecimal is the condition that a row's first byte is not packed.WholeVersion.
+func (c conn) packedAsDecimal() string {
+	if c.postgres {
+		return fmt.Sprintf("get_byte(packed, 0) <> %d", packed.WholeVersion)
+	}
+	return fmt.Sprintf("substr(packed, 1, 1) <> x'%02x'", packed.WholeVersion)
 }

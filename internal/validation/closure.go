@@ -86,9 +86,9 @@ func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
 	case c.Contract == 1 && len(c.Site.ContractedKW) > 0:
 		limit := contracted(c.Site, p.TariffPeriod)
 		drawn := c.Direction == "" || (c.Direction == "import") == (c.Site.Drawn() == metering.ActiveImport)
-		return excessFault(p.MaxDemand.Value, limit), drawn && float64(p.MaxDemand.Value) > limit && classifyQuality(p.MaxDemand.Quality) != Invalid
-	case p.Excess.Value > 0 && classifyQuality(p.Excess.Quality) != Invalid:
-		return newFault(metering.RuleExcessDemand, "", 0, "the meter counted an excess of %d over its contracted power, with a maximum demand of %d kW",
+		return excessFault(p.MaxDemand.Value, limit), drawn && p.MaxDemand.Value.Float() > limit && ClassifyQuality(p.MaxDemand.Quality) != Invalid
+	case p.Excess.Value.Sign() > 0 && ClassifyQuality(p.Excess.Quality) != Invalid:
+		return newFault(metering.RuleExcessDemand, "", noSize, "the meter counted an excess of %d over its contracted power, with a maximum demand of %d kW",
 			p.Excess.Value, p.MaxDemand.Value), true
 	}
 	return Fault{}, false
@@ -98,12 +98,12 @@ func (c Closure) periodFaults() []Fault {
 	total, found := c.Total()
 	switch short := c.Shortfall(metering.ActiveEnergy); {
 	case !found:
-		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0, "the closure has no total to check its tariff periods against")}
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", noSize, "the closure has no total to check its tariff periods against")}
 	case len(c.Periods) == 1:
-		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0, "the closure has a total, and no tariff period")}
-	case short != 0:
-		return []Fault{newFault(metering.RuleClosureIncomplete, "", 0,
-			"the closure has %d kWh, and its tariff periods add up to %d kWh", total.Active.Increment, total.Active.Increment-short)}
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", noSize, "the closure has a total, and no tariff period")}
+	case !short.IsZero():
+		return []Fault{newFault(metering.RuleClosureIncomplete, "", noSize,
+			"the closure has %d kWh, and its tariff periods add up to %d kWh", total.Active.Increment, total.Active.Increment.Sub(short))}
 	}
 	return nil
 }
@@ -112,7 +112,7 @@ func (c Closure) changeFaults() (faults []Fault) {
 	for i, earlier := range c.Earlier {
 		was, _ := earlier.Total()
 		is, _ := c.Total()
-		faults = append(faults, newFault(metering.RuleValueChanged, strconv.Itoa(i), 0,
+		faults = append(faults, newFault(metering.RuleValueChanged, strconv.Itoa(i), noSize,
 			"the closure's figures changed between two reads; its active energy was %d kWh, and is %d kWh", was.Active.Increment, is.Active.Increment))
 	}
 	return faults
@@ -126,24 +126,20 @@ func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
 	touched := metering.EndingIn(reading.Intervals, outer)
 	whole, found := c.Total()
 	total := whole.Active
-	if !found || classifyQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
+	if !found || ClassifyQuality(total.Quality) == Invalid || len(touched) != period.Count(outer) {
 		return Fault{}, false
 	}
 	inside := metering.EndingIn(touched, metering.Range{From: c.Start.Add(period.Duration() - 1), To: c.End})
-	// The curve's sum, and each tariff period's register, may be one unit out.
-	tolerance := int64(len(c.Periods))
-	if total.Quality&metering.QualityMega != 0 {
-		tolerance *= 1000
-	}
 	var nearest Fault
 	for _, channel := range c.channels() {
 		least, _ := sumOf(inside, channel, period)
 		most, sound := sumOf(touched, channel, period)
-		off := max(least-total.Increment, total.Increment-most)
-		if !sound || off <= tolerance {
+		off := least.Sub(total.Increment).Max(total.Increment.Sub(most))
+		// The curve's sum, and each tariff period's register, may be one step out.
+		if !sound || off.Cmp(c.Rounding(coarserStep(most, total.Increment), total.Quality)) <= 0 {
 			return Fault{}, false
 		}
-		if nearest.size == 0 || off < nearest.size {
+		if nearest.size == 0 || off.Float() < nearest.size {
 			nearest = newFault(metering.RuleClosureMismatch, "", off, "the closure has %d kWh, and %s adds up to %d kWh in the curve", total.Increment, channel, most)
 		}
 	}

@@ -7,8 +7,13 @@ import (
 	"headend/internal/metering"
 )
 
-// roundingOf is how far some parts and their whole can differ when each is rounded to whole units.
-func roundingOf(parts int) int64 { return max(quartersTolerance, int64(parts+1)/2) }
+// coarserStep is the step of whichever amount has fewer decimals.
+func coarserStep(a, b metering.Decimal) metering.Decimal { return a.Step().Max(b.Step()) }
+
+// withinRounding reports whether some parts exceed or miss their whole by no more than rounding each can explain.
+func withinRounding(off, sum, whole metering.Decimal, parts int) bool {
+	return off.Cmp(coarserStep(sum, whole).Times(max(quartersTolerance, int64(parts+1)/2))) <= 0
+}
 
 // curveFaults compares each load curve with each finer one.
 func (d Day) curveFaults() (faults []Fault) {
@@ -31,14 +36,13 @@ func mismatches(coarse, fine metering.CurveReading) (faults []Fault) {
 			rest = rest[1:]
 		}
 		parts := metering.EndingIn(rest[:min(count, len(rest))], span)
-		for channel := range metering.Reserve7 {
-			value, sent := whole.Get(channel)
+		for channel, value := range whole.Energies() {
 			sum, sound := sumOf(parts, channel, fine.Curve.Period)
-			off := sum - value.Amount
+			off := sum.Sub(value.Amount)
 			if len(parts) == count {
-				off = max(off, -off)
+				off = off.Abs()
 			}
-			if off <= roundingOf(count) || !sent || !sound || ClassifyValue(value, coarse.Curve.Period) == Invalid {
+			if withinRounding(off, sum, value.Amount, count) || !sound || ClassifyValue(value, coarse.Curve.Period) == Invalid {
 				continue
 			}
 			f := newFault(metering.RuleQuartersMismatch, channel.String(), off,
@@ -88,8 +92,8 @@ func rises(period metering.Period, registers []metering.Interval) (gains []meter
 		for channel := range metering.ReactiveQ1 {
 			before, had := registers[i-1].Get(channel)
 			after, has := registers[i].Get(channel)
-			if had && has && after.Amount > before.Amount && registers[i-1].End.Equal(period.Add(gain.End, -1)) {
-				gain.Set(channel, metering.Value{Amount: after.Amount - before.Amount, Quality: before.Quality | after.Quality})
+			if had && has && after.Amount.Cmp(before.Amount) > 0 && registers[i-1].End.Equal(period.Add(gain.End, -1)) {
+				gain.Set(channel, metering.Value{Amount: after.Amount.Sub(before.Amount), Quality: before.Quality | after.Quality})
 			}
 		}
 		gains = append(gains, gain)
@@ -104,8 +108,9 @@ func registerMismatches(reading metering.CurveReading, other metering.Curve, who
 		for channel := range metering.ReactiveQ1 {
 			value, sent := whole.Get(channel)
 			sum, sound := sumOf(parts, channel, reading.Curve.Period)
-			off := max(sum-value.Amount, value.Amount-sum)
-			if sent && sound && len(parts) == reading.Curve.Period.Count(span) && off > roundingOf(len(parts)) && classifyQuality(value.Quality) != Invalid {
+			off := sum.Sub(value.Amount).Abs()
+			complete := sent && sound && len(parts) == reading.Curve.Period.Count(span)
+			if complete && !withinRounding(off, sum, value.Amount, len(parts)) && ClassifyQuality(value.Quality) != Invalid {
 				f := newFault(metering.RuleRegisterMismatch, channel.String()+" "+other.String(), off,
 					"the register of %s rose by %d, and the curve adds up to %d", channel, value.Amount, sum).in(reading.Curve, whole.End)
 				f.Range = span
@@ -117,13 +122,17 @@ func registerMismatches(reading metering.CurveReading, other metering.Curve, who
 }
 
 // sumOf is not sound if a value is absent or invalid.
-func sumOf(intervals []metering.Interval, channel metering.Channel, period metering.Period) (sum int64, sound bool) {
+func sumOf(intervals []metering.Interval, channel metering.Channel, period metering.Period) (sum metering.Decimal, sound bool) {
 	for i := range intervals {
 		value, sent := intervals[i].Get(channel)
 		if !sent || ClassifyValue(value, period) == Invalid {
-			return 0, false
+			return metering.Decimal{}, false
 		}
-		sum += value.Amount
+		if i == 0 {
+			// The sum keeps the meter's step, even one that is coarser than a whole unit.
+			sum.Scale = value.Amount.Scale
+		}
+		sum = sum.Add(value.Amount)
 	}
 	return sum, true
 }

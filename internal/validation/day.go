@@ -14,7 +14,7 @@ import (
 const (
 	quarter = metering.Period(15)
 	hour    = metering.Period(60)
-	// quartersTolerance is what rounding five values to whole units can add up to.
+	// quartersTolerance is what rounding five values to the meter's step can add up to.
 	quartersTolerance = 2
 )
 
@@ -70,26 +70,31 @@ func (f Fault) in(curve metering.Curve, end time.Time) Fault {
 	return f
 }
 
-func newFault(rule metering.Rule, cause string, size int64, format string, args ...any) Fault {
-	return Fault{metering.Finding{Rule: rule, Cause: cause, Message: fmt.Sprintf(format, args...)}, size}
+// noSize is for a fault that is no worse than another of its kind.
+var noSize metering.Decimal
+
+func newFault(rule metering.Rule, cause string, size metering.Decimal, format string, args ...any) Fault {
+	return Fault{metering.Finding{Rule: rule, Cause: cause, Message: fmt.Sprintf(format, args...)}, size.Abs().Float()}
 }
 
 // valueFaults passes over the reserve channels, which sound meters flag as invalid.
 func valueFaults(reading metering.CurveReading) (faults []Fault) {
 	curve := reading.Curve
-	var before [metering.ChannelCount]int64
+	// registers has the last valid reading of each channel, in a curve of them.
+	registers := map[metering.Channel]metering.Decimal{}
 	for i := range reading.Intervals {
 		interval := &reading.Intervals[i]
 		var quality metering.Quality
-		for channel := range metering.Reserve7 {
-			value, sent := interval.Get(channel)
-			if quality |= value.Quality; !sent || value.Quality&metering.QualityInvalid != 0 {
+		for channel, value := range interval.Energies() {
+			if quality |= value.Quality; value.Quality&metering.QualityInvalid != 0 {
 				continue
 			}
-			if f, faulty := amountFault(curve, channel, value, before[channel]); faulty {
+			if f, faulty := amountFault(curve, channel, value, registers[channel]); faulty {
 				faults = append(faults, f.in(curve, interval.End))
 			}
-			before[channel] = value.Amount
+			if curve.Kind == metering.Absolute {
+				registers[channel] = value.Amount
+			}
 		}
 		if f, faulty := qualityFault(quality); faulty {
 			faults = append(faults, f.in(curve, interval.End))
@@ -98,14 +103,14 @@ func valueFaults(reading metering.CurveReading) (faults []Fault) {
 	return faults
 }
 
-func amountFault(curve metering.Curve, channel metering.Channel, value metering.Value, before int64) (Fault, bool) {
+func amountFault(curve metering.Curve, channel metering.Channel, value metering.Value, before metering.Decimal) (Fault, bool) {
 	switch amount := value.Amount; {
-	case amount < 0:
-		return newFault(metering.RuleNegativeValue, channel.String(), -amount, "%s is %d", channel, amount), true
+	case amount.Sign() < 0:
+		return newFault(metering.RuleNegativeValue, channel.String(), amount, "%s is %d", channel, amount), true
 	case curve.Kind == metering.Increment && beyondCeiling(amount, curve.Period):
 		return newFault(metering.RuleImpossibleValue, channel.String(), amount, "%s is %d, a mean power of over 2 GW", channel, amount), true
-	case curve.Kind == metering.Absolute && amount < before && value.Quality&metering.QualityOverflow == 0:
-		return newFault(metering.RuleImpossibleValue, channel.String(), before-amount, "the register of %s fell from %d to %d", channel, before, amount), true
+	case curve.Kind == metering.Absolute && amount.Cmp(before) < 0 && value.Quality&metering.QualityOverflow == 0:
+		return newFault(metering.RuleImpossibleValue, channel.String(), before.Sub(amount), "the register of %s fell from %d to %d", channel, before, amount), true
 	}
 	return Fault{}, false
 }
@@ -117,8 +122,8 @@ func (d Day) demandFaults() (faults []Fault) {
 	curve, lowest := energy(d.DemandPeriod), slices.Min(d.Site.ContractedKW)
 	for _, interval := range d.intervals(curve) {
 		value, _ := interval.Get(d.Site.Drawn())
-		// Up to one unit may have been carried over from the interval before.
-		least := float64((value.Amount - 1) * int64(hour/curve.Period))
+		// Up to one step may have been carried over from the interval before.
+		least := value.Amount.Sub(value.Amount.Step()).Times(int64(hour / curve.Period)).Float()
 		if least < lowest || ClassifyValue(value, curve.Period) == Invalid {
 			continue
 		}
@@ -127,7 +132,7 @@ func (d Day) demandFaults() (faults []Fault) {
 			period, _ = tariff.Period(*d.Tariff, curve.Period.Add(interval.End, -1))
 		}
 		if limit := contracted(d.Site, period); least >= limit {
-			faults = append(faults, excessFault(value.Amount*int64(hour/curve.Period), limit).in(curve, interval.End))
+			faults = append(faults, excessFault(value.Amount.Times(int64(hour/curve.Period)), limit).in(curve, interval.End))
 		}
 	}
 	return faults
@@ -141,7 +146,7 @@ func contracted(site metering.Site, period int) float64 {
 	return site.ContractedKW[period-1]
 }
 
-func excessFault(kw int64, limit float64) Fault {
+func excessFault(kw metering.Decimal, limit float64) Fault {
 	text := strconv.FormatFloat(limit, 'f', -1, 64)
 	return newFault(metering.RuleExcessDemand, text, kw, "a demand of %d kW is above the contracted %s kW", kw, text)
 }
@@ -159,12 +164,12 @@ func (d Day) changeFaults() (faults []Fault) {
 	return faults
 }
 
-func differences(old, now metering.Interval) (words string, size int64) {
+func differences(old, now metering.Interval) (words string, size metering.Decimal) {
 	var parts []string
 	for channel, was := range old.Values() {
 		switch is, sent := now.Get(channel); {
-		case sent && is.Amount != was.Amount:
-			parts, size = append(parts, fmt.Sprintf("%s changed from %d to %d", channel, was.Amount, is.Amount)), max(size, is.Amount-was.Amount, was.Amount-is.Amount)
+		case sent && is.Amount.Cmp(was.Amount) != 0:
+			parts, size = append(parts, fmt.Sprintf("%s changed from %d to %d", channel, was.Amount, is.Amount)), size.Max(is.Amount.Sub(was.Amount).Abs())
 		case sent && is.Quality != was.Quality:
 			parts = append(parts, fmt.Sprintf("the quality of %s changed from %d to %d", channel, was.Quality, is.Quality))
 		}
@@ -172,5 +177,5 @@ func differences(old, now metering.Interval) (words string, size int64) {
 	if len(parts) == 0 {
 		parts = []string{"a later read gave other values, and a still later one these again"}
 	}
-	return strings.Join(parts, "; "), size + 1
+	return strings.Join(parts, "; "), size.Add(metering.Whole(1))
 }

@@ -33,7 +33,7 @@ func Explain(cause metering.DoubtCause) string { return doubtFindings[cause].mes
 
 func doubtFault(cause metering.DoubtCause) Fault {
 	finding := doubtFindings[cause]
-	return newFault(finding.rule, string(cause), 0, "%s", finding.message)
+	return newFault(finding.rule, string(cause), noSize, "%s", finding.message)
 }
 
 // doubtFaults gives an interval one fault for each cause.
@@ -65,7 +65,7 @@ func (d Day) clockFaults(reading metering.CurveReading) (faults []Fault) {
 		if !reading.Curve.IsLoadCurve() || !clock.Touches(d.Range) {
 			continue
 		}
-		f := newFault(metering.RuleClockDrift, "", 0,
+		f := newFault(metering.RuleClockDrift, "", noSize,
 			"the meter's clock was found %d s out, and may have been so when this was recorded", int64(math.Abs(clock.DriftSeconds)))
 		for _, interval := range reading.Intervals {
 			if clock.Touches(reading.Curve.Period.Span(interval.End)) {

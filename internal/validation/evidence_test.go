@@ -15,7 +15,7 @@ func sparse(period metering.Period, amounts ...int64) metering.CurveReading {
 	reading := curve(period, monday, amounts...)
 	reading.Intervals = slices.DeleteFunc(reading.Intervals, func(i metering.Interval) bool {
 		value, _ := i.Get(metering.ActiveImport)
-		return value.Amount == absent
+		return value.Amount.Round() == absent
 	})
 	return reading
 }
@@ -76,7 +76,7 @@ func TestClosuresPeriodsMustAddUpToItsTotal(t *testing.T) {
 	closure := func(amounts ...int64) Closure {
 		c := Closure{Billing: metering.Billing{Start: monday, End: monday.Add(time.Hour)}}
 		for period, amount := range amounts {
-			c.Periods = append(c.Periods, metering.BillingPeriod{TariffPeriod: period, Active: metering.BillingEnergy{Increment: amount}})
+			c.Periods = append(c.Periods, metering.BillingPeriod{TariffPeriod: period, Active: metering.BillingEnergy{Increment: metering.Whole(amount)}})
 		}
 		return c
 	}

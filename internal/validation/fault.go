@@ -12,7 +12,7 @@ import (
 type Fault struct {
 	metering.Finding
 	// size picks the fault whose message speaks for a run.
-	size int64
+	size float64
 }
 
 // likeness is what faults must share to be one finding.

@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -8,7 +9,7 @@ import (
 )
 
 const (
-	// leastLump is the energy below which rounding to whole units hides everything.
+	// leastLump is the energy, in the meter's steps, below which rounding hides everything.
 	leastLump = 2
 	// longestPeriod is the longest that a load curve can have been switched to.
 	longestPeriod = hour
@@ -21,7 +22,7 @@ const (
 type Lump struct {
 	// Range runs from the record before the gap to the interval's end.
 	metering.Range
-	Energy int64
+	Energy metering.Decimal
 	// Sure is set if the evidence leaves no other explanation.
 	Sure bool
 }
@@ -34,6 +35,26 @@ type Stretch struct {
 	Since time.Time
 	// Hours are those of the hourly curve, as far as they are known.
 	Hours []metering.Interval
+
+	// scale is the coarsest that any of the energies has. They are all compared as whole steps of it.
+	scale int8
+}
+
+func (s Stretch) coarsestScale() int8 {
+	scale := int8(math.MinInt8)
+	for _, intervals := range [][]metering.Interval{s.Intervals, s.Hours} {
+		for i := range intervals {
+			energy, _ := intervals[i].ActiveEnergy()
+			scale = max(scale, energy.Scale)
+		}
+	}
+	return scale
+}
+
+func (s Stretch) energyOf(interval *metering.Interval) (steps int64, _ metering.Quality) {
+	energy, quality := interval.ActiveEnergy()
+	steps, _ = energy.Steps(s.scale)
+	return steps, quality
 }
 
 // Lumps goes by the hourly curve, which shows whether a gap's energy is really
@@ -44,8 +65,10 @@ func (s Stretch) Lumps() (lumps []Lump) {
 		if span.To.Sub(span.From) <= s.Period.Duration() {
 			continue
 		}
+		s.scale = s.coarsestScale()
+		amount, _ := s.Intervals[i].ActiveEnergy()
 		// A loss of supply explains a gap with no energy, and is a finding of its own.
-		energy, quality := s.Intervals[i].ActiveEnergy()
+		energy, quality := s.energyOf(&s.Intervals[i])
 		missing, onlyGap, hourly, known := s.missingEnergy(span)
 		if energy < leastLump || quality&metering.QualityInvalid != 0 || (quality|hourly)&metering.QualityIncomplete != 0 {
 			continue
@@ -57,14 +80,14 @@ func (s Stretch) Lumps() (lumps []Lump) {
 		above := !compared || 4*energy > 5*most+2
 		switch steady := 5*(most-least) <= most+5; {
 		case known && max(missing, -missing) <= min(quartersTolerance, energy/5):
-			lumps = append(lumps, Lump{span, energy, above})
+			lumps = append(lumps, Lump{span, amount, above})
 		case known && onlyGap:
 		case !known && s.repeats(i):
-			lumps = append(lumps, Lump{span, energy, standsOut})
+			lumps = append(lumps, Lump{span, amount, standsOut})
 		case standsOut:
-			lumps = append(lumps, Lump{span, energy, steady && 5*energy >= 4*periods*least})
+			lumps = append(lumps, Lump{span, amount, steady && 5*energy >= 4*periods*least})
 		case !known && compared && above && isOnePeriod(span):
-			lumps = append(lumps, Lump{span, energy, false})
+			lumps = append(lumps, Lump{span, amount, false})
 		}
 	}
 	return lumps
@@ -108,7 +131,7 @@ func (s Stretch) loadNear(i int) (least, most int64, found bool) {
 	var energies []int64
 	for _, step := range []int{-1, 1} {
 		for at, taken := i+step, 0; at >= 0 && at < len(s.Intervals) && taken < neighbours; at += step {
-			if energy, quality := s.Intervals[at].ActiveEnergy(); s.Period.Count(s.sinceLast(at)) == 1 && quality&metering.QualityInvalid == 0 {
+			if energy, quality := s.energyOf(&s.Intervals[at]); s.Period.Count(s.sinceLast(at)) == 1 && quality&metering.QualityInvalid == 0 {
 				energies, taken = append(energies, energy), taken+1
 			}
 		}
@@ -128,11 +151,11 @@ func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap bool
 		return 0, false, 0, false
 	}
 	for _, whole := range hours {
-		energy, quality := whole.ActiveEnergy()
+		energy, quality := s.energyOf(&whole)
 		missing, flags = missing+energy, flags|quality
 	}
 	for _, part := range parts {
-		energy, quality := part.ActiveEnergy()
+		energy, quality := s.energyOf(&part)
 		missing, flags = missing-energy, flags|quality
 	}
 	return missing, len(parts)+s.Period.Count(span)-1 == s.Period.Count(around), flags, flags&metering.QualityInvalid == 0

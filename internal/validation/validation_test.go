@@ -18,7 +18,7 @@ func curve(period metering.Period, start time.Time, amounts ...int64) metering.C
 	reading := metering.CurveReading{Curve: energy(period)}
 	for i, amount := range amounts {
 		interval := metering.Interval{End: period.Add(start, i+1)}
-		interval.Set(metering.ActiveImport, metering.Value{Amount: amount})
+		interval.Set(metering.ActiveImport, metering.Value{Amount: metering.Whole(amount)})
 		interval.Set(metering.ActiveExport, metering.Value{})
 		interval.Set(metering.Reserve7, metering.Value{Quality: metering.QualityInvalid})
 		reading.Intervals = append(reading.Intervals, interval)
@@ -122,16 +122,16 @@ func TestCurveMustAddUpToItsClosure(t *testing.T) {
 		curve     metering.CurveReading
 		faulty    bool
 	}{
-		"within rounding":         {180, metering.BillingEnergy{Increment: 3002}, "import", whole, false},
-		"beyond rounding":         {180, metering.BillingEnergy{Increment: 3003}, "import", whole, true},
-		"billed in MWh":           {180, metering.BillingEnergy{Increment: 4000, Quality: 1}, "import", whole, false},
-		"closed in an interval":   {150, metering.BillingEnergy{Increment: 2400}, "import", whole, false},
-		"less than its sure part": {150, metering.BillingEnergy{Increment: 1900}, "import", whole, true},
-		"the other direction":     {180, metering.BillingEnergy{Increment: 3000}, "export", whole, true},
+		"within rounding":         {180, metering.BillingEnergy{Increment: metering.Whole(3002)}, "import", whole, false},
+		"beyond rounding":         {180, metering.BillingEnergy{Increment: metering.Whole(3003)}, "import", whole, true},
+		"billed in MWh":           {180, metering.BillingEnergy{Increment: metering.Whole(4000), Quality: 1}, "import", whole, false},
+		"closed in an interval":   {150, metering.BillingEnergy{Increment: metering.Whole(2400)}, "import", whole, false},
+		"less than its sure part": {150, metering.BillingEnergy{Increment: metering.Whole(1900)}, "import", whole, true},
+		"the other direction":     {180, metering.BillingEnergy{Increment: metering.Whole(3000)}, "export", whole, true},
 		"either direction":        {180, metering.BillingEnergy{}, "", whole, false},
-		"neither direction":       {180, metering.BillingEnergy{Increment: 70}, "", whole, true},
-		"a curve with a gap":      {180, metering.BillingEnergy{Increment: 3000}, "import", curve(hour, monday, 1000, 1000), false},
-		"an invalid interval":     {180, metering.BillingEnergy{Increment: 3000}, "import", flagged(curve(hour, monday, 0, 1000, 1000), 0x80), false},
+		"neither direction":       {180, metering.BillingEnergy{Increment: metering.Whole(70)}, "", whole, true},
+		"a curve with a gap":      {180, metering.BillingEnergy{Increment: metering.Whole(3000)}, "import", curve(hour, monday, 1000, 1000), false},
+		"an invalid interval":     {180, metering.BillingEnergy{Increment: metering.Whole(3000)}, "import", flagged(curve(hour, monday, 0, 1000, 1000), 0x80), false},
 	} {
 		closure := Closure{Direction: c.direction, Curves: []metering.CurveReading{c.curve}, Billing: metering.Billing{
 			Start: monday, End: monday.Add(c.minutes * time.Minute), Periods: []metering.BillingPeriod{{Active: c.billed}, {TariffPeriod: 6, Active: c.billed}},
@@ -145,8 +145,8 @@ func TestCurveMustAddUpToItsClosure(t *testing.T) {
 func TestClosureShowsExcessByTheStatedPowerOrElseByItsOwnCount(t *testing.T) {
 	closure := Closure{Billing: metering.Billing{Contract: 1, Start: monday, End: monday.Add(time.Hour), Periods: []metering.BillingPeriod{
 		{TariffPeriod: 0},
-		{TariffPeriod: 1, MaxDemand: metering.MaxDemand{Value: 120}, Excess: metering.BillingValue{Value: 20}},
-		{TariffPeriod: 2, MaxDemand: metering.MaxDemand{Value: 140}, Excess: metering.BillingValue{Value: 9, Quality: 0x80}},
+		{TariffPeriod: 1, MaxDemand: metering.MaxDemand{Value: metering.Whole(120)}, Excess: metering.BillingValue{Value: metering.Whole(20)}},
+		{TariffPeriod: 2, MaxDemand: metering.MaxDemand{Value: metering.Whole(140)}, Excess: metering.BillingValue{Value: metering.Whole(9), Quality: 0x80}},
 	}}}
 	wantFindings(t, closure.Faults(), "excess_demand 00:00-01:00")
 	closure.Site.ContractedKW = []float64{120, 140}
@@ -160,6 +160,42 @@ func BenchmarkSoundDay(b *testing.B) {
 	for b.Loop() {
 		if faults := d.Faults(); len(faults) > 0 {
 			b.Fatal(faults)
+		}
+	}
+}
+
+// inWh takes a curve's amounts as Wh.
+func inWh(reading metering.CurveReading) metering.CurveReading {
+	for i := range reading.Intervals {
+		value, _ := reading.Intervals[i].Get(metering.ActiveImport)
+		value.Amount.Scale = -3
+		reading.Intervals[i].Set(metering.ActiveImport, value)
+	}
+	return reading
+}
+
+// With the tolerance of whole kWh, a household's whole day would pass for rounding.
+func TestRoundingIsInTheMetersOwnStep(t *testing.T) {
+	quarters := inWh(curve(quarter, monday, 100, 100, 100, 100, 100, 100, 100, 100))
+	faults := day(quarters, inWh(curve(hour, monday, 402, 403))).Faults()
+	wantFindings(t, faults, "quarters_mismatch 01:00-02:00")
+	if want := "active_import is 0.403 in the hour, and its quarters add up to 0.4"; faults[0].Message != want {
+		t.Errorf("the message is %q", faults[0].Message)
+	}
+
+	lump := inWh(curve(quarter, monday, 100, 100, 0, 0, 0, 400, 100, 100))
+	lump.Intervals = slices.Delete(lump.Intervals, 2, 5)
+	wantFindings(t, day(lump).Faults(), "irregular_period 01:15-01:30")
+}
+
+func TestEveryEnergyCountsForValidityAndNoOtherQuantity(t *testing.T) {
+	for channel, want := range map[metering.Channel]Validity{
+		metering.ReactiveImport: Invalid, metering.ActiveImport.OfPhase(2): Invalid, metering.Voltage: Valid, metering.PowerFactor: Valid,
+	} {
+		interval := curve(quarter, monday, 5).Intervals[0]
+		interval.Set(channel, metering.Value{Amount: metering.Whole(-1)})
+		if got := Classify(&interval, quarter); got != want {
+			t.Errorf("a negative %s gives %d, want %d", channel, got, want)
 		}
 	}
 }

@@ -29,23 +29,22 @@ const (
 
 // Classify gives the worst verdict on the measured channels of an interval of energy.
 func Classify(interval *metering.Interval, period metering.Period) (worst Validity) {
-	for channel := range metering.Reserve7 {
-		if value, sent := interval.Get(channel); sent {
-			worst = max(worst, ClassifyValue(value, period))
-		}
+	for _, value := range interval.Energies() {
+		worst = max(worst, ClassifyValue(value, period))
 	}
 	return worst
 }
 
 // ClassifyValue gives the verdict on one period's energy.
 func ClassifyValue(value metering.Value, period metering.Period) Validity {
-	if value.Amount < 0 || beyondCeiling(value.Amount, period) {
+	if value.Amount.Sign() < 0 || beyondCeiling(value.Amount, period) {
 		return Invalid
 	}
-	return classifyQuality(value.Quality)
+	return ClassifyQuality(value.Quality)
 }
 
-func classifyQuality(quality metering.Quality) Validity {
+// ClassifyQuality gives the validity that a quality octet alone allows.
+func ClassifyQuality(quality metering.Quality) Validity {
 	switch {
 	case quality&metering.QualityInvalid != 0:
 		return Invalid
@@ -55,8 +54,8 @@ func classifyQuality(quality metering.Quality) Validity {
 	return Valid
 }
 
-func beyondCeiling(amount int64, period metering.Period) bool {
-	return amount*60 > ceilingKW*int64(period)
+func beyondCeiling(amount metering.Decimal, period metering.Period) bool {
+	return amount.Cmp(metering.Whole(ceilingKW*int64(period)/60)) > 0
 }
 
 var qualityWords = []struct {
@@ -73,7 +72,7 @@ var qualityWords = []struct {
 
 // qualityFault gives the fault that some quality bits are, if they are one.
 func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
-	verdict := classifyQuality(quality)
+	verdict := ClassifyQuality(quality)
 	if verdict == Valid {
 		return f, false
 	}

@@ -49,19 +49,20 @@ func (p Percent) String() string { return fmt.Sprintf("%.3f%%", float64(p)) }
 // Level is a line across the plot, at a round amount.
 type Level struct {
 	Y      Percent
-	Amount int64
+	Amount float64
 }
 
-// Levels gives whole, round amounts from zero to the first that is not below highest.
-func Levels(highest float64) []Level {
+// Levels gives round amounts from zero to the first that is not below highest. They are at least leastStep apart,
+// which is a power of ten.
+func Levels(highest, leastStep float64) []Level {
 	const mostSteps = 5
-	step := int64(1)
-	for i := 0; float64(step*mostSteps) < highest; i++ {
-		step = step * []int64{4, 5, 4}[i%3] / 2 // 1, 2, 5, 10
+	step := leastStep
+	for i := 0; step*mostSteps < highest; i++ {
+		step *= []float64{2, 2.5, 2}[i%3] // 1, 2, 5, 10
 	}
-	levels := make([]Level, 1+max(1, int(math.Ceil(highest/float64(step)))))
+	levels := make([]Level, 1+max(1, int(math.Ceil(highest/step))))
 	for i := range levels {
-		levels[i] = Level{Y: Percent(100 - 100*float64(i)/float64(len(levels)-1)), Amount: int64(i) * step}
+		levels[i] = Level{Y: Percent(100 - 100*float64(i)/float64(len(levels)-1)), Amount: float64(i) * step}
 	}
 	return levels
 }

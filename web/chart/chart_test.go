@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"testing"
 
 	"headend/internal/metering"
@@ -17,8 +18,8 @@ func TestALineBreaksAtAnUnknownPointAndNotAtZero(t *testing.T) {
 }
 
 func TestTheScaleEndsOnARoundAmountAboveTheHighest(t *testing.T) {
-	for highest, top := range map[float64]int64{0: 1, 5: 5, 7: 8, 23: 25, 340: 400, 4e9: 4e9} {
-		if levels := Levels(highest); levels[len(levels)-1] != (Level{0, top}) || levels[0] != (Level{100, 0}) {
+	for highest, top := range map[float64]float64{0: 1, 5: 5, 7: 8, 23: 25, 340: 400, 4e9: 4e9} {
+		if levels := Levels(highest, 1); levels[len(levels)-1] != (Level{0, top}) || levels[0] != (Level{100, 0}) {
 			t.Errorf("%v gives %v", highest, levels)
 		}
 	}
@@ -30,5 +31,11 @@ func TestTicksFollowTheClockOnADayOf25Hours(t *testing.T) {
 	ticks := Ticks(metering.Range{From: day.Start(zone), To: (day + 1).Start(zone)})
 	if len(ticks) != 8 || ticks[1].Label != "03:00" || ticks[1].X != 16 {
 		t.Errorf("got %v", ticks)
+	}
+}
+
+func TestAHouseholdsScaleHasDecimals(t *testing.T) {
+	if levels := Levels(0.35, 0.001); len(levels) != 5 || math.Abs(levels[4].Amount-0.4) > 1e-9 {
+		t.Errorf("0.35 gives %v", levels)
 	}
 }

@@ -36,6 +36,8 @@ func scalarOf(goType reflect.Type) *scalar {
 		return date
 	case reflect.TypeFor[metering.Duration]():
 		return duration
+	case reflect.TypeFor[metering.Decimal]():
+		return rounded
 	case reflect.TypeFor[metering.Key]():
 		return &scalar{base: "unsignedInt", read: integer("", 0, math.MaxUint32).read}
 	case reflect.TypeFor[metering.LineAddress]():
@@ -56,6 +58,11 @@ var (
 		read:  func(text string, _ Zone) (json.RawMessage, error) { return json.Marshal(text) },
 	}
 	long = integer("long", math.MinInt64, math.MaxInt64)
+	// rounded is a total or a register, in an element that was released as a whole number.
+	rounded = &scalar{base: long.base, read: long.read, write: func(out []byte, v reflect.Value) []byte {
+		amount, _ := reflect.TypeAssert[metering.Decimal](v)
+		return strconv.AppendInt(out, amount.Round(), 10)
+	}}
 	// quotedNumber is an id that happens to be a number.
 	quotedNumber = &scalar{base: plainText.base, write: long.write, read: plainText.read}
 

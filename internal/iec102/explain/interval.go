@@ -19,8 +19,8 @@ type Interval struct {
 func intervalOf(totals []asdu.Total, end asdu.Time, zone *time.Location) Interval {
 	interval, placed := reading.Interval(nil, end, zone)
 	for _, total := range totals {
-		if channel := metering.Channel(total.Channel - asdu.FirstChannel); channel < metering.ChannelCount {
-			interval.Set(channel, metering.Value{Amount: int64(total.Value), Quality: metering.Quality(total.Quality)})
+		if channel := metering.Channel(total.Channel - asdu.FirstChannel); channel < metering.MarketChannels {
+			interval.SetWhole(channel, int64(total.Value), metering.Quality(total.Quality))
 		}
 	}
 	return Interval{Interval: interval, TimeInvalid: !placed}

@@ -46,9 +46,9 @@ func billingValue(v asdu.BillingValue) metering.BillingValue {
 	return metering.BillingValue{Value: inKilo(v.Value, v.Quality), Quality: metering.Quality(v.Quality)}
 }
 
-func inKilo(value uint32, quality uint8) int64 {
+func inKilo(value uint32, quality uint8) metering.Decimal {
 	if quality&asdu.QualityMega != 0 {
-		return int64(value) * 1000
+		return metering.Whole(int64(value) * 1000)
 	}
-	return int64(value)
+	return metering.Whole(int64(value))
 }

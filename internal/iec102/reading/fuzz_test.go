@@ -18,7 +18,7 @@ func checkInterval(t *testing.T, totals *asdu.Totals, body []byte, zone *time.Lo
 		return
 	}
 	for ; len(body) > 5; body = body[6:] {
-		want := metering.Value{Amount: int64(int32(binary.LittleEndian.Uint32(body[1:]))), Quality: metering.Quality(body[5])}
+		want := metering.Value{Amount: metering.Whole(int64(int32(binary.LittleEndian.Uint32(body[1:])))), Quality: metering.Quality(body[5])}
 		unused := body[0] > 6 && want == metering.Value{Quality: 0x80}
 		if got, sent := interval.Get(metering.Channel(body[0] - 1)); sent == unused || sent && got != want {
 			t.Fatalf("% X gives %+v, %v", body[:6], got, sent)
@@ -87,7 +87,7 @@ func readingsOf(t *testing.T, message asdu.ASDU, body asdu.Body, zone *time.Loca
 			billing, err := reading.Billing(record, message.Header, zone)
 			raw := message.Body[63*i:]
 			want := int64(binary.LittleEndian.Uint32(raw[1:])) * [2]int64{1, 1000}[raw[9]&1]
-			if err == nil && (billing.Periods[0].Active.Absolute != want || billing.Periods[0].TariffPeriod != int(raw[0])-20) {
+			if err == nil && (billing.Periods[0].Active.Absolute.Round() != want || billing.Periods[0].TariffPeriod != int(raw[0])-20) {
 				t.Fatalf("% X gives %+v", raw, billing)
 			}
 			out.Billing = append(out.Billing, billing)

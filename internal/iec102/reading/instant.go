@@ -14,7 +14,7 @@ func Instant(group asdu.Instant, zone *time.Location) metering.Instant {
 		e := new(metering.InstantEnergy)
 		e.Time, e.TimeInvalid = Stamp(energy.Time, zone)
 		for i, register := range []*metering.Register{&e.ActiveImport, &e.ActiveExport, &e.ReactiveQ1, &e.ReactiveQ2, &e.ReactiveQ3, &e.ReactiveQ4} {
-			*register = metering.Register{Value: int64(energy.Registers[i].Value), Invalid: energy.Registers[i].Invalid}
+			*register = metering.Register{Value: metering.Whole(int64(energy.Registers[i].Value)), Invalid: energy.Registers[i].Invalid}
 		}
 		out.Energy = e
 	}
@@ -38,7 +38,7 @@ func Instant(group asdu.Instant, zone *time.Location) metering.Instant {
 
 func power(p asdu.Power) metering.Power {
 	return metering.Power{
-		ActiveKW: int64(p.ActiveKW), ReactiveKvar: int64(p.ReactiveKvar),
+		ActiveKW: metering.Whole(int64(p.ActiveKW)), ReactiveKvar: metering.Whole(int64(p.ReactiveKvar)),
 		PowerFactor:    float64(p.PowerFactorMilli) / 1000,
 		ActiveExported: p.ActiveExported, ReactiveQ3Q4: p.ReactiveQ3Q4, Invalid: p.Invalid,
 	}

@@ -11,10 +11,10 @@ import (
 // flagged, empty or impossible. Reserve channels that are not in use are left out.
 func Interval(totals []asdu.Total, end asdu.Time, zone *time.Location) (interval metering.Interval, placed bool) {
 	for _, total := range totals {
-		value := metering.Value{Amount: int64(total.Value), Quality: metering.Quality(total.Quality)}
-		unused := total.Channel > asdu.LastEnergyChannel && value == metering.Value{Quality: metering.QualityInvalid}
+		quality := metering.Quality(total.Quality)
+		unused := total.Channel > asdu.LastEnergyChannel && total.Value == 0 && quality == metering.QualityInvalid
 		if isChannel(total.Channel) && !unused {
-			interval.Set(metering.Channel(total.Channel-asdu.FirstChannel), value)
+			interval.SetWhole(metering.Channel(total.Channel-asdu.FirstChannel), int64(total.Value), quality)
 		}
 	}
 	interval.End, placed = end.Instant(zone)

@@ -75,7 +75,7 @@ func (r request) curve(limits asdu.Range) (iter.Seq[asdu.Block], asdu.Cause) {
 				block.End.Invalid = true
 			}
 			for channel, value := range interval.Values() {
-				block.Totals[channel] = asdu.Total{Channel: asdu.FirstChannel + asdu.Object(channel), Value: int32(value.Amount), Quality: uint8(value.Quality)}
+				block.Totals[channel] = asdu.Total{Channel: asdu.FirstChannel + asdu.Object(channel), Value: int32(value.Amount.Round()), Quality: uint8(value.Quality)}
 			}
 			if !yield(block) {
 				return
@@ -187,19 +187,19 @@ func (r request) billing() answers {
 func (r request) billingRecord(billing metering.Billing, p metering.BillingPeriod) asdu.BillingRecord {
 	energy := func(e metering.BillingEnergy) asdu.BillingEnergy {
 		if e.Quality&asdu.QualityMega != 0 {
-			e.Absolute, e.Increment = e.Absolute/kWhPerMWh, e.Increment/kWhPerMWh
+			e.Absolute, e.Increment = metering.Whole(e.Absolute.Round()/kWhPerMWh), metering.Whole(e.Increment.Round()/kWhPerMWh)
 		}
-		return asdu.BillingEnergy{Absolute: uint32(e.Absolute), Increment: uint32(e.Increment), Quality: uint8(e.Quality)}
+		return asdu.BillingEnergy{Absolute: uint32(e.Absolute.Round()), Increment: uint32(e.Increment.Round()), Quality: uint8(e.Quality)}
 	}
 	value := func(v metering.BillingValue) asdu.BillingValue {
-		return asdu.BillingValue{Value: uint32(v.Value), Quality: uint8(v.Quality)}
+		return asdu.BillingValue{Value: uint32(v.Value.Round()), Quality: uint8(v.Quality)}
 	}
 	tag := r.meter.Quirks.tag
 	return asdu.BillingRecord{
 		Object: asdu.ObjectBillingTotal + asdu.Object(p.TariffPeriod),
 		Active: energy(p.Active), Inductive: energy(p.Inductive), Capacitive: energy(p.Capacitive),
 		Reserve7: value(p.Reserve7), Reserve8: value(p.Reserve8), Excess: value(p.Excess),
-		MaxDemand: asdu.BillingValue{Value: uint32(p.MaxDemand.Value)}, MaxDemandTime: tag(p.MaxDemand.Time),
+		MaxDemand: asdu.BillingValue{Value: uint32(p.MaxDemand.Value.Round())}, MaxDemandTime: tag(p.MaxDemand.Time),
 		Start: tag(billing.Start), End: tag(billing.End),
 	}
 }

@@ -168,8 +168,8 @@ func (l *ledger) bill(start, end time.Time, absolute *byPeriod) metering.Billing
 			energy.add(period, r, 1)
 			absolute.add(period, r, 1)
 			for _, p := range [...]int{0, period} {
-				if kW := 4 * r[active]; kW > demand[p].Value && endSlot%slotsPerQuarter == 0 {
-					demand[p] = metering.MaxDemand{Value: kW, Time: day.timeOf(endSlot)}
+				if kW := 4 * r[active]; kW > demand[p].Value.Round() && endSlot%slotsPerQuarter == 0 {
+					demand[p] = metering.MaxDemand{Value: metering.Whole(kW), Time: day.timeOf(endSlot)}
 				}
 			}
 		})
@@ -185,7 +185,7 @@ func (l *ledger) bill(start, end time.Time, absolute *byPeriod) metering.Billing
 		}
 		billing.Periods = append(billing.Periods, metering.BillingPeriod{
 			TariffPeriod: p, Active: of(active), Inductive: of(inductive), Capacitive: of(capacitive),
-			Reserve7: unused, Reserve8: unused, MaxDemand: demand[p], Excess: excess(contract, p, demand[p].Value),
+			Reserve7: unused, Reserve8: unused, MaxDemand: demand[p], Excess: excess(contract, p, demand[p].Value.Round()),
 		})
 	}
 	return billing
@@ -196,10 +196,10 @@ const kWhPerMWh = 1000
 func (l *ledger) energy(absolute, increment int64) metering.BillingEnergy {
 	absolute = max(absolute, increment)
 	if !l.inMWh {
-		return metering.BillingEnergy{Absolute: absolute, Increment: increment}
+		return metering.BillingEnergy{Absolute: metering.Whole(absolute), Increment: metering.Whole(increment)}
 	}
 	whole := func(kWh int64) int64 { return kWh / kWhPerMWh * kWhPerMWh }
-	return metering.BillingEnergy{Absolute: whole(absolute), Increment: whole(absolute) - whole(absolute-increment), Quality: asdu.QualityMega}
+	return metering.BillingEnergy{Absolute: metering.Whole(whole(absolute)), Increment: metering.Whole(whole(absolute) - whole(absolute-increment)), Quality: asdu.QualityMega}
 }
 
 // excess is the demand above the contracted power, and unused where there is none.
@@ -207,7 +207,7 @@ func excess(contract *metering.Tariff, period int, demand int64) metering.Billin
 	if contract.Powers != nil {
 		for _, power := range contract.Powers.Periods {
 			if power.TariffPeriod == period {
-				return metering.BillingValue{Value: max(0, demand-power.Raw)}
+				return metering.BillingValue{Value: metering.Whole(max(0, demand-power.Raw))}
 			}
 		}
 	}

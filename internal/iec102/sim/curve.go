@@ -60,10 +60,10 @@ func (m Meter) interval(span metering.Range, amounts registers) metering.Interva
 	}
 	interval := metering.Interval{End: span.To}
 	for channel, amount := range amounts {
-		interval.Set(metering.Channel(channel), metering.Value{Amount: amount, Quality: quality})
+		interval.SetWhole(metering.Channel(channel), amount, quality)
 	}
-	interval.Set(metering.Reserve7, metering.Value{Quality: metering.QualityInvalid})
-	interval.Set(metering.Reserve8, metering.Value{Quality: metering.QualityInvalid})
+	interval.SetWhole(metering.Reserve7, 0, metering.QualityInvalid)
+	interval.SetWhole(metering.Reserve8, 0, metering.QualityInvalid)
 	return interval
 }
 

@@ -45,7 +45,7 @@ func lineOf(options sim.Options, meters ...sim.Meter) *sim.Line {
 
 func amount(interval metering.Interval, channel metering.Channel) int64 {
 	value, _ := interval.Get(channel)
-	return value.Amount
+	return value.Amount.Round()
 }
 
 func total(intervals []metering.Interval, channel metering.Channel) (sum int64) {
@@ -91,7 +91,7 @@ func checkAgainstFiveMinutes(t *testing.T, line *sim.Line, link uint16, period m
 		for channel, value := range interval.Values() {
 			rise := amount(readings[i+1], channel) - amount(readings[i], channel)
 			negative := slices.ContainsFunc(fives[:n], func(five metering.Interval) bool { return amount(five, channel) < 0 })
-			if sum := total(fives[:n], channel); negative || value.Amount != sum || rise != sum {
+			if sum := total(fives[:n], channel); negative || value.Amount.Round() != sum || rise != sum {
 				t.Fatalf("link %d, %s at %s: %d, its parts %d, the register's rise %d", link, channel, interval.End, value.Amount, sum, rise)
 			}
 		}
@@ -189,7 +189,7 @@ func TestBillingAddsUpToTheCurveByTariffPeriod(t *testing.T) {
 			}
 		}
 		for p := range active {
-			if got := billing.Periods[p]; got.Active.Increment != active[p] || got.Inductive.Increment != inductive[p] || got.MaxDemand.Value != demand[p] {
+			if got := billing.Periods[p]; got.Active.Increment.Round() != active[p] || got.Inductive.Increment.Round() != inductive[p] || got.MaxDemand.Value.Round() != demand[p] {
 				t.Errorf("to %s, period %d: %+v; the curve has %d kWh, %d kvarh and %d kW", billing.End, p, got, active[p], inductive[p], demand[p])
 			}
 		}
@@ -208,13 +208,13 @@ func TestBillingRegistersCarryOnFromOneReadToTheNext(t *testing.T) {
 			next := line.ClosedBilling(link, 1, contract, metering.Range{From: first.End, To: first.End.AddDate(0, 1, 1)})[0]
 			var sum int64
 			for i, p := range next.Periods {
-				if p.Active.Absolute != first.Periods[i].Active.Absolute+p.Active.Increment {
+				if p.Active.Absolute.Round() != first.Periods[i].Active.Absolute.Round()+p.Active.Increment.Round() {
 					t.Errorf("contract %d to %s: %+v does not follow %+v", contract, next.End, p.Active, first.Periods[i].Active)
 				}
-				sum += p.Active.Absolute
+				sum += p.Active.Absolute.Round()
 			}
 			daily := line.Intervals(link, 1, metering.Curve{Period: metering.Daily, Kind: metering.Absolute}, metering.Range{From: next.End.Add(-time.Hour), To: next.End})
-			if register := amount(daily[0], channel); next.Periods[0].Active.Absolute != register || sum != 2*register {
+			if register := amount(daily[0], channel); next.Periods[0].Active.Absolute.Round() != register || sum != 2*register {
 				t.Errorf("contract %d to %s: total %d, with its periods %d, and the register %d", contract, next.End, next.Periods[0].Active.Absolute, sum, register)
 			}
 		}

@@ -77,7 +77,7 @@ func TestSteadyMeterImportsSixtyKilowattsOnDaysOfAnyLength(t *testing.T) {
 			}
 		}
 	}
-	if june := line.ClosedBilling(1, 1, 1, days("2026-06-30", 1, madrid))[0].Periods[0]; june.Active.Increment != 30*24*60 || june.MaxDemand.Value != 60 {
+	if june := line.ClosedBilling(1, 1, 1, days("2026-06-30", 1, madrid))[0].Periods[0]; june.Active.Increment.Round() != 30*24*60 || june.MaxDemand.Value.Round() != 60 {
 		t.Errorf("June's bill is %+v", june)
 	}
 }

@@ -206,7 +206,7 @@ func TestMasterReadsBillingEventsAndInstantValues(t *testing.T) {
 		v.check(err)
 		v.same(running[0].Periods[0].Active.Absolute, instant.Energy.ActiveExport.Value)
 		lately := 12 * amount(fives[len(fives)-1], metering.ActiveExport)
-		if p := instant.Power.Total; !p.ActiveExported || p.ActiveKW < lately*2/3 || p.ActiveKW > lately*3/2 || p.PowerFactor < 0.99 {
+		if p := instant.Power.Total; !p.ActiveExported || p.ActiveKW.Round() < lately*2/3 || p.ActiveKW.Round() > lately*3/2 || p.PowerFactor < 0.99 {
 			v.Errorf("%+v, after five minutes at %d kW", p, lately)
 		}
 		// 110 V between phases is 63.5 V to neutral.

@@ -101,9 +101,9 @@ func TestBillingClosesNoSoonerThanItsLeastInterval(t *testing.T) {
 		var measured int64
 		for _, interval := range line.Intervals(1, 1, metering.Curve{Period: 15, Kind: metering.Increment}, metering.Range{From: bills[1].Start, To: bills[1].End}) {
 			value, _ := interval.Get(metering.ActiveImport)
-			measured += value.Amount
+			measured += value.Amount.Round()
 		}
-		if p := bills[1].Periods; measured == 0 || p[1].Active.Increment+p[2].Active.Increment != measured {
+		if p := bills[1].Periods; measured == 0 || p[1].Active.Increment.Round()+p[2].Active.Increment.Round() != measured {
 			c.Errorf("the curve has %d kWh, and the bill %+v", measured, p)
 		}
 	})

@@ -39,7 +39,7 @@ func TestActiveTariffClosesBillingAndLeavesPastBillsAlone(t *testing.T) {
 	for i, bill := range bills {
 		ends, periods = append(ends, bill.End.Format("01-02 15:04")), append(periods, len(bill.Periods)-1)
 		if total := bill.Periods[0].Active; i > 0 {
-			equal(t, "register", total.Absolute-total.Increment, bills[i-1].Periods[0].Active.Absolute)
+			equal(t, "register", total.Absolute.Round()-total.Increment.Round(), bills[i-1].Periods[0].Active.Absolute.Round())
 		}
 	}
 	equal(t, "ends", ends, []string{"06-01 00:00", "06-10 10:15", "07-01 00:00"})

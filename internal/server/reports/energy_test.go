@@ -30,8 +30,8 @@ func TestEnergyByTariffPeriodMatchesTheMetersOwnClosure(t *testing.T) {
 		same(t, "totals by "+query, len(totals), count)
 		for _, total := range totals {
 			billed := closure[0].Periods[total.TariffPeriod]
-			same(t, query, []int64{*total.ActiveImport, *total.ReactiveQ1, total.MaxDemand.KW, int64(total.Missing)},
-				[]int64{billed.Active.Increment, billed.Inductive.Increment, billed.MaxDemand.Value, 0})
+			same(t, query, []int64{*total.ActiveImport, *total.ReactiveQ1, total.MaxDemand.KW.Round(), int64(total.Missing)},
+				[]int64{billed.Active.Increment.Round(), billed.Inductive.Increment.Round(), billed.MaxDemand.Value.Round(), 0})
 		}
 	}
 }
@@ -49,7 +49,7 @@ func TestGroupEnergyCountsWhatIsMissingAndPeaksTogether(t *testing.T) {
 		f.read(meter, 15, "2026-06-08", "2026-06-09")
 		for _, interval := range f.truth(uint16(i+1), 15, day) {
 			if value, _ := interval.Get([]metering.Channel{metering.ActiveImport, metering.ActiveImport, metering.ActiveExport}[i]); value.Quality == 0 {
-				sum, power[interval.End.UTC()] = sum+value.Amount, power[interval.End.UTC()]+4*value.Amount
+				sum, power[interval.End.UTC()] = sum+value.Amount.Round(), power[interval.End.UTC()]+4*value.Amount.Round()
 			}
 		}
 	}
@@ -57,7 +57,7 @@ func TestGroupEnergyCountsWhatIsMissingAndPeaksTogether(t *testing.T) {
 	first, second := energy.Items[0], energy.Items[1]
 	same(t, "8 June", []int64{*first.ActiveImport, int64(first.Intervals), int64(first.Missing), int64(first.Invalid)}, []int64{sum, 284, 4, 1})
 	for end, kw := range power {
-		if kw > first.MaxDemand.KW || end.Equal(first.MaxDemand.At) && kw != first.MaxDemand.KW {
+		if kw > first.MaxDemand.KW.Round() || end.Equal(first.MaxDemand.At) && kw != first.MaxDemand.KW.Round() {
 			t.Errorf("%d kW at %s, and the peak is given as %+v", kw, end, first.MaxDemand)
 		}
 	}

@@ -128,7 +128,7 @@ func TestRecordThatIsNotOnePeriodIsAGap(t *testing.T) {
 			got := f.market(test.period, "2026-06-08")
 			same(t, "the market file", got, test.want)
 			day := servertest.Get[report.Energy](f.Client, fmt.Sprintf("/reports/energy?meter=m1&period=%d&%s", test.period, june8)).Items[0]
-			same(t, "maximum demand, and intervals in doubt", []int{int(day.MaxDemand.KW), day.Doubted}, []int{60, strings.Count(got, "0")})
+			same(t, "maximum demand, and intervals in doubt", []int{int(day.MaxDemand.KW.Round()), day.Doubted}, []int{60, strings.Count(got, "0")})
 			if day.Doubted == 0 {
 				same(t, "energy", *day.ActiveImport, int64(strings.Count(got, "1"))*int64(test.period))
 			}

@@ -84,7 +84,7 @@ func june(from, to string) metering.Range {
 
 func amount(interval metering.Interval, channel metering.Channel) int64 {
 	value, _ := interval.Get(channel)
-	return value.Amount
+	return value.Amount.Round()
 }
 
 func lines(body []byte) []string {

@@ -39,6 +39,16 @@ linters:
           deny:
             - pkg: headend/internal/store
             - pkg: headend/internal/dispatch
+        the-store-holds-no-rules:
+          files: ["**/internal/store/**", "!$test"]
+          deny:
+            - pkg: headend/internal/validation
+            - pkg: headend/internal/ingest
+        ingest-holds-no-sql:
+          files: ["**/internal/ingest/**", "!$test"]
+          deny:
+            - pkg: database/sql
+            - pkg: headend/internal/store/sqldb
   exclusions:
     presets: [std-error-handling]
 formatters:

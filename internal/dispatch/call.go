@@ -83,7 +83,7 @@ func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
 		stop.Status = metering.Failed
 	}
 	// If this fails too, the database or the lease is gone, and no new call can start.
-	_, _ = c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop})
+	_, _ = c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop}, nil)
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.

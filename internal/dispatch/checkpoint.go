@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"headend/internal/command"
+	"headend/internal/ingest"
 	"headend/internal/store"
 )
 
 // checkpoint stores a step, and looks for something more urgent.
 func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
 	ctx = context.WithoutCancel(ctx)
-	saved, err := a.Store.Queue.SaveStep(ctx, a.hold.Lease, a.Work, store.Step{Result: progress.Result, Readings: progress.Readings})
+	saved, err := a.saveStep(ctx, store.Step{Result: progress.Result, Readings: progress.Readings})
 	if err != nil {
 		return err
 	}
@@ -40,4 +41,11 @@ func (a *attempt) mayBeOvertaken() bool {
 	}
 	a.lookedAt = time.Now()
 	return true
+}
+
+// saveStep stores a step and its readings in one transaction.
+func (a *attempt) saveStep(ctx context.Context, step store.Step) (saved bool, err error) {
+	return a.Store.Queue.SaveStep(ctx, a.hold.Lease, a.Work, step, func(tx *store.Tx) error {
+		return ingest.Save(tx, a.Meter, step.Readings)
+	})
 }

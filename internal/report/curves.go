@@ -93,7 +93,7 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 	if !choice.WithFirmness {
 		return all, nil
 	}
-	findings, err := r.Store.Readings.FirmnessFindings(ctx, subjects.Meters(), query.First, query.Last)
+	findings, err := r.Store.Reports.FindingsOf(ctx, subjects.Meters(), validation.FirmnessRules(), query.First, query.Last)
 	for i := range all {
 		all[i].Firmness = validation.NewFirmness(all[i].Period, findings[all[i].ID])
 	}

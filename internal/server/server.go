@@ -16,6 +16,7 @@ import (
 	"headend/api/soap"
 	"headend/internal/command"
 	"headend/internal/dispatch"
+	"headend/internal/ingest"
 	"headend/internal/line"
 	"headend/internal/metering"
 	"headend/internal/notify"
@@ -79,7 +80,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
 	db, err := store.Open(ctx, store.Config{
 		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections, Ended: s.commandEnded, Now: config.Now, Log: config.Log,
-		ReadingAgain: command.ReadingAgain, Rereading: command.Rereading,
+		TimesChanged: ingest.TimesChanged,
 	})
 	if err != nil {
 		return nil, err

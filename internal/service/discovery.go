@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"headend/internal/command"
+	"headend/internal/ingest"
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -61,7 +62,7 @@ func (c Caller) Adopt(ctx context.Context, id int64, in metering.MeterInput) (ad
 	if len(problems) > 0 {
 		return metering.Meter{}, problems[0]
 	}
-	if err := c.store.Fleet.AdoptDiscovery(ctx, d, c.meterSave(change)); err != nil {
+	if err := ingest.AdoptDiscovery(ctx, c.store, d, c.meterSave(change)); err != nil {
 		return metering.Meter{}, err
 	}
 	return c.Meter(ctx, in.ID)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"headend/internal/ingest"
 	"headend/internal/metering"
 	"headend/internal/report"
 	"headend/internal/store"
@@ -102,7 +103,7 @@ func (s *Service) revalidateMeters(ctx context.Context, claim *store.Revalidatio
 			if err != nil {
 				return false, err
 			}
-			counts, err := s.Store.Readings.Revalidate(ctx, meter.ID, during, rereadBy)
+			counts, err := ingest.Revalidate(ctx, s.Store, meter.ID, during, rereadBy)
 			// A meter may have been purged since it was listed.
 			if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 				return false, fmt.Errorf("meter %s: %w", meter.ID, err)

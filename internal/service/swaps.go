@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
+	"headend/internal/ingest"
 	"headend/internal/metering"
-	"headend/internal/store"
 )
 
 // SwapAcceptance accepts a swap, or dates one that was accepted before.
@@ -35,13 +35,13 @@ func (c Caller) acceptSwap(ctx context.Context, id string, in SwapAcceptance, ag
 	if err := c.requireRole(metering.Admin, "accepting a swap"); err != nil {
 		return withdrawn, err
 	}
-	order := store.SwapOrder{Meter: id, Serial: in.Serial, Agreed: agreed}
+	order := ingest.SwapRequest{Meter: id, Serial: in.Serial, Agreed: agreed}
 	if in.At != "" {
 		if order.At, err = c.swapTime(ctx, id, in.At); err != nil {
 			return withdrawn, err
 		}
 	}
-	return c.store.Fleet.AcceptSwap(ctx, order)
+	return ingest.AcceptSwap(ctx, c.store, order)
 }
 
 func (c Caller) swapTime(ctx context.Context, id string, given metering.Moment) (time.Time, error) {

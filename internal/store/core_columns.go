@@ -11,6 +11,9 @@ import (
 	"headend/internal/metering"
 )
 
+// Millis returns an instant as it is stored: milliseconds since 1970, or 0 for the zero time.
+func Millis(t time.Time) int64 { return millis(t) }
+
 func millis(t time.Time) int64 {
 	if t.IsZero() {
 		return 0

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"headend/internal/metering"
 	"headend/internal/store/sqldb"
@@ -26,7 +27,19 @@ type conn struct {
 
 func (s *core) read(ctx context.Context) conn { return conn{core: s, sql: s.db.Read(ctx)} }
 
-// write runs fn in a transaction. It may run more than once.
+// Tx is a transaction. Its methods read and write rows, and leave the decisions to their caller.
+type Tx struct{ conn }
+
+// Now returns the time by the store's clock.
+func (tx *Tx) Now() time.Time { return tx.now() }
+
+// Update runs fn in a transaction, which also queues the notifications of what fn changed.
+// After a deadlock it runs fn again, so fn must have no other effects.
+func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
+	return s.write(ctx, func(c conn) error { return fn(&Tx{c}) })
+}
+
+// write is Update for the store's own methods.
 func (s *core) write(ctx context.Context, fn func(conn) error) error {
 	var touched []string
 	var made txChanges

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"strconv"
-	"time"
 
 	"headend/internal/metering"
 )
@@ -40,31 +39,20 @@ func (s Fleet) Discoveries(ctx context.Context, finding metering.ScanOutcome, pa
 
 // DeleteDiscovery dismisses a discovery, until a scan finds the same again.
 func (s Fleet) DeleteDiscovery(ctx context.Context, id int64) error {
-	return s.write(ctx, func(c conn) error { return c.deleteDiscovery(id) })
+	return s.write(ctx, func(c conn) error { return (&Tx{c}).DeleteDiscovery(id) })
 }
 
-func (c conn) deleteDiscovery(id int64) error {
-	return orNotFound(c.change(`DELETE FROM discoveries WHERE id = ?`, id), "discovery", strconv.FormatInt(id, 10))
+// DeleteDiscovery is Fleet.DeleteDiscovery within a transaction.
+func (tx *Tx) DeleteDiscovery(id int64) error {
+	return orNotFound(tx.change(`DELETE FROM discoveries WHERE id = ?`, id), "discovery", strconv.FormatInt(id, 10))
 }
 
-// AdoptDiscovery saves the one meter in save as the equipment that was discovered.
-func (s Fleet) AdoptDiscovery(ctx context.Context, d metering.Discovery, save MeterSave) error {
-	id := save.Changes[0].ID
-	return s.write(ctx, func(c conn) error {
-		if err := c.deleteDiscovery(d.ID); err != nil {
-			return err
-		}
-		if _, err := c.saveMeters(save); err != nil {
-			return err
-		}
-		if d.Finding != metering.FoundMoved {
-			return c.installEquipment(id, d.Serial, d.SeenAt, time.Time{})
-		}
-		if err := c.setFault(nil, `id = ?`, id); err != nil {
-			return err
-		}
-		return c.exec(`DELETE FROM discoveries WHERE meter_id = ?`, id)
-	})
+// NoteMeterFound clears the fault and the discoveries of a meter that has been given its new address.
+func (tx *Tx) NoteMeterFound(meterID string) error {
+	if err := tx.setFault(nil, `id = ?`, meterID); err != nil {
+		return err
+	}
+	return tx.exec(`DELETE FROM discoveries WHERE meter_id = ?`, meterID)
 }
 
 func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"slices"
-	"time"
 
 	"headend/internal/metering"
 )
@@ -72,14 +71,15 @@ func (p *meterPlan) compare(changes []MeterChange) ([]meterEdit, error) {
 	for _, change := range changes {
 		edit := meterEdit{change: change}
 		edit.before, edit.found = stored[change.ID]
-		if err := p.apply(&edit); err != nil && p.accepted {
-			// The meter has been deleted since, and the later word stands.
-			continue
-		} else if err != nil {
+		var applies bool
+		if edit.after, applies, err = p.edited(&edit); err != nil {
 			return nil, err
+		} else if !applies {
+			continue
 		}
 		p.lines.place(&edit, lines)
-		if edits, p.last = append(edits, edit), edit.after; edit.found && withdraws(edit.before, edit.after) {
+		edits, p.last = append(edits, edit), edit.after
+		if edit.found && metering.EffectsOfChange(edit.before, edit.after).WithdrawsReadings {
 			withdrawing = append(withdrawing, change.ID)
 		}
 	}
@@ -92,9 +92,6 @@ func (p *meterPlan) compare(changes []MeterChange) ([]meterEdit, error) {
 	}
 	return changed, err
 }
-
-// withdraws reports whether a change makes the meter's stored readings wrong.
-func withdraws(before, after metering.Meter) bool { return before.TimeZone != after.TimeZone }
 
 func (c conn) storedMeters(changes []MeterChange) (map[string]metering.Meter, error) {
 	ids := make([]any, len(changes))
@@ -118,31 +115,16 @@ func (c conn) storedMeters(changes []MeterChange) (map[string]metering.Meter, er
 	return byID, err
 }
 
-// apply works out the meter that an edit leaves, apart from its line.
-func (p *meterPlan) apply(edit *meterEdit) error {
-	in, meter := edit.change.MeterInput, edit.before
-	if !edit.found || !meter.RemovedAt.IsZero() {
-		if problems := in.Lacks(); len(problems) > 0 {
-			return problems[0]
-		}
-		fresh := metering.NewMeter(in.ID, p.now())
-		if edit.found {
-			// These say what the readings that were kept mean.
-			fresh.TimeZone, fresh.Site, fresh.InstalledOn, fresh.SummerTime = meter.TimeZone, meter.Site, meter.InstalledOn, meter.SummerTime
-		}
-		meter = fresh
+// edited returns the meter that an edit leaves, apart from its line. A row of an accepted import may no longer apply.
+func (p *meterPlan) edited(edit *meterEdit) (meter metering.Meter, applies bool, err error) {
+	var stored *metering.Meter
+	if edit.found {
+		stored = &edit.before
 	}
-	if p.accepted && meter.Apply(in).CheckSite() != nil {
-		// The meter has been given another boundary since, and the later word stands.
-		in.Boundary, in.Side = nil, nil
+	if p.accepted {
+		meter, applies = metering.EditedLate(stored, edit.change.MeterInput, p.now())
+		return meter, applies, nil
 	}
-	meter = meter.Apply(in)
-	meter.RemovedAt, meter.Programmable = time.Time{}, meter.Keys.Write != nil
-	if problem := metering.AsError(meter.CheckSite()); problem != nil {
-		problem.Translatable = metering.Messagef("%s (meter %s)", problem.Translatable, meter.ID)
-		problem.Message = problem.Translatable.String()
-		return problem
-	}
-	edit.after = meter
-	return nil
+	meter, err = metering.Edited(stored, edit.change.MeterInput, p.now())
+	return meter, true, err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"headend/internal/metering"
 )
@@ -54,18 +53,19 @@ func (s Fleet) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
 		_, saved, err := (&meterPlan{conn: s.read(ctx)}).compareAll(save.Changes)
 		return saved, err
 	}
-	return writeValue(ctx, s.core, func(c conn) (Saved, error) { return c.saveMeters(save) })
+	return writeValue(ctx, s.core, func(c conn) (Saved, error) { return (&Tx{c}).SaveMeters(save) })
 }
 
-func (c conn) saveMeters(save MeterSave) (Saved, error) {
-	edits, saved, err := (&meterPlan{conn: c}).compareAll(save.Changes)
+// SaveMeters is Fleet.SaveMeters within a transaction. It ignores DryRun.
+func (tx *Tx) SaveMeters(save MeterSave) (Saved, error) {
+	edits, saved, err := (&meterPlan{conn: tx.conn}).compareAll(save.Changes)
 	if err == nil {
 		err = save.Check(saved.SaveReport)
 	}
 	if err != nil {
 		return saved, err
 	}
-	return saved, c.applyEdits(edits, save.By)
+	return saved, tx.applyEdits(edits, save.By)
 }
 
 func (c conn) applyEdits(edits []meterEdit, by string) error {
@@ -92,7 +92,7 @@ func (c conn) applyEdits(edits []meterEdit, by string) error {
 	}
 	for i, edit := range edits {
 		if edit.found {
-			if err := c.followUp(edit.before, meters[i], by); err != nil {
+			if err := (&Tx{c}).applyEffects(edit.before, meters[i], by); err != nil {
 				return err
 			}
 		}
@@ -137,41 +137,24 @@ func (c conn) writeMeters(meters []metering.Meter) error {
 	return c.insertAll(`INSERT INTO memberships (meter_id, group_id)`, memberships, `ON CONFLICT DO NOTHING`)
 }
 
-// followUp deals with what was learnt, read or queued under the old record.
-func (c conn) followUp(before, after metering.Meter, by string) error {
-	if !before.RemovedAt.IsZero() || before.Protocol != after.Protocol {
-		if err := c.forgetDevice(before, ""); err != nil {
+// applyEffects deals with what was learnt, read or queued under a meter's old record.
+func (tx *Tx) applyEffects(before, after metering.Meter, by string) error {
+	effects := metering.EffectsOfChange(before, after)
+	if effects.ResetsEquipment {
+		if err := tx.ResetEquipment(&before, ""); err != nil {
 			return err
 		}
 	}
-	if before.ReachedAs(after) {
+	if effects.RestartsCollection {
+		if err := tx.RestartCollection(&after); err != nil {
+			return err
+		}
+	}
+	if !effects.MovesTimes {
 		return nil
 	}
-	// A new key or address may open what the old one could not.
-	if err := c.forgetRecollection(after.ID); err != nil {
-		return err
+	if tx.timesChanged == nil {
+		return errors.New("this store was opened without Config.TimesChanged, so it cannot change a meter's time zone or summer time")
 	}
-	if err := c.restartCommands(after); err != nil {
-		return err
-	}
-	if !withdraws(before, after) {
-		return c.followHabit(before, after)
-	}
-	withdrawn, err := c.withdrawReadings(after.ID)
-	if err != nil || len(withdrawn) == 0 || c.rereading == nil {
-		return err
-	}
-	now := c.now().UTC().Truncate(time.Millisecond)
-	return c.addCommands(metering.RoutineCommands(after, c.rereading(withdrawn, metering.DateOf(now)), by, now))
-}
-
-// followHabit acts on a habit that an operator has set or cleared.
-func (c conn) followHabit(before, after metering.Meter) error {
-	if before.SummerTime == after.SummerTime {
-		return nil
-	}
-	if err := c.lockEquipment(&after); err != nil {
-		return err
-	}
-	return c.changeHabit(before, &after)
+	return tx.timesChanged(tx, before, after, by)
 }

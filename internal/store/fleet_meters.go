@@ -35,9 +35,7 @@ func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 		return m, err
 	}
 	m.Line, m.Fault, m.Groups = line.Address.With(line.Options), fault.asError(), []string{}
-	if drift.Valid {
-		m.DriftSeconds = new(float64(drift.Int64) / 1000)
-	}
+	m.DriftSeconds = driftSeconds(drift)
 	m.SummerTimeSeen = m.Timekeeping.Seen.Habit
 	m.Keys, err = s.unsealKeys(keysLabel(m.ID), sealed)
 	m.Programmable = m.Keys.Write != nil

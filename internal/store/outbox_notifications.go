@@ -18,28 +18,23 @@ type Ending struct {
 // Noting it costs no SQL; announce acts on it before the commit.
 type txChanges struct {
 	commands []Ending
-	// findings counts those that were opened and resolved.
-	findings metering.RevalidationCounts
 	// batches may have ended.
 	batches []string
 	// urgentJobs are the wake-ups that were queued for any node.
 	urgentJobs []Wakeup
-	// meter has answered, and the rest is what it gave that the store lacked.
-	meter   string
-	curves  []metering.CurveStretch
-	billing []metering.BillingMark
-	events  []metering.Event
+	answers    []Answer
 }
 
-func (n *txChanges) noteDay(curve metering.Curve, fresh []metering.Interval, meter metering.Meter) {
-	first, last := fresh[0].End.In(meter.Zone()), fresh[len(fresh)-1].End.In(meter.Zone())
-	stretch := metering.CurveStretch{Curve: curve, Range: metering.Range{From: curve.Period.Add(first, -1), To: last}}
-	if i := len(n.curves) - 1; i >= 0 && n.curves[i].Curve == stretch.Curve && n.curves[i].To.Equal(stretch.From) {
-		n.curves[i].To = stretch.To
-		return
-	}
-	n.curves = append(n.curves, stretch)
+// Answer says that a meter answered, and what it gave that was new or had changed.
+type Answer struct {
+	Meter   string
+	Curves  []metering.CurveStretch
+	Billing []metering.BillingMark
+	Events  []metering.Event
 }
+
+// NoteAnswer has an answer's notifications queued when the transaction commits.
+func (tx *Tx) NoteAnswer(answer Answer) { tx.changed.answers = append(tx.changed.answers, answer) }
 
 // subscribers is the destinations of each topic.
 type subscribers map[metering.Topic][]string
@@ -71,7 +66,7 @@ type announcement struct {
 // queueNotifications queues the notifications of the transaction that causes them. With
 // no destination, it makes one query of an empty table.
 func (c conn) queueNotifications(n *txChanges) (err error) {
-	if n.meter == "" && len(n.commands)+len(n.batches) == 0 {
+	if len(n.answers)+len(n.commands)+len(n.batches) == 0 {
 		return nil
 	}
 	a := announcement{conn: c}
@@ -98,17 +93,16 @@ func (a *announcement) tell(topic metering.Topic, data metering.NotificationData
 }
 
 func (a *announcement) readings(n *txChanges) error {
-	if n.meter == "" {
-		return nil
-	}
-	if err := a.noteAnswer(n.meter); err != nil {
-		return err
-	}
-	if len(n.curves)+len(n.billing) > 0 {
-		a.tell(metering.NewData, metering.NotificationData{Meter: n.meter, Curves: n.curves, Billing: n.billing})
-	}
-	for _, event := range n.events {
-		a.tell(metering.MeterEvent, metering.NotificationData{Meter: n.meter, Event: &event})
+	for _, answer := range n.answers {
+		if err := a.noteAnswer(answer.Meter); err != nil {
+			return err
+		}
+		if len(answer.Curves)+len(answer.Billing) > 0 {
+			a.tell(metering.NewData, metering.NotificationData{Meter: answer.Meter, Curves: answer.Curves, Billing: answer.Billing})
+		}
+		for _, event := range answer.Events {
+			a.tell(metering.MeterEvent, metering.NotificationData{Meter: answer.Meter, Event: &event})
+		}
 	}
 	return nil
 }

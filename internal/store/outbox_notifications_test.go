@@ -113,7 +113,7 @@ func BenchmarkAnnounceToNobody(b *testing.B) {
 			defer s.Close()
 			must(writeValue(b.Context(), s.core, func(c conn) (_ bool, err error) {
 				for b.Loop() {
-					err = errors.Join(err, c.queueNotifications(&txChanges{meter: "m"}))
+					err = errors.Join(err, c.queueNotifications(&txChanges{answers: []Answer{{Meter: "m"}}}))
 				}
 				return true, err
 			}))

@@ -54,10 +54,7 @@ func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate
 	if update == nil {
 		return nil
 	}
-	if err := c.exec(`SELECT 1 FROM meters m WHERE m.id = ?`+c.forUpdate("m"), command.Meter); err != nil {
-		return err
-	}
-	before, err := c.bareMeter(command.Meter)
+	before, err := c.lockMeter(command.Meter)
 	if err != nil {
 		return err
 	}

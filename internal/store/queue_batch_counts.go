@@ -15,7 +15,9 @@ func (c conn) counted(b batchRow) (_ metering.Batch, err error) {
 		b.Counts, err = c.countCommands(b)
 	}
 	b.Done = b.Counts[metering.Queued]+b.Counts[metering.Running] == 0
-	b.Rollout = b.shown()
+	if b.rollout != nil {
+		b.Rollout = new(b.rollout.Shown(b.progress()))
+	}
 	if err == nil && command.Gives[command.AuditResult](command.TypeOf(b.Type)) {
 		b.Audit, err = c.countAudit(b.Batch)
 	}

@@ -18,7 +18,7 @@ type batchRow struct {
 	seq         int64
 	pending     int
 	cancelled   bool
-	rollout     *rolloutRow
+	rollout     *metering.RolloutState
 	finalCounts map[metering.Status]int
 }
 
@@ -95,12 +95,15 @@ func (c conn) batchTargets(b metering.Batch) (where, error) {
 
 // addBatch fixes who the batch goes to, and makes its first commands.
 func (c conn) addBatch(b metering.Batch, targets where) error {
-	row := batchRow{Batch: b, rollout: newRollout(b)}
+	row := batchRow{Batch: b}
+	if b.Rollout != nil {
+		row.rollout = new(b.Rollout.Start())
+	}
 	err := c.row(`INSERT INTO batches (id, group_id, meter_id, schedule_id, retry_of, type, params, sealed_params, timeout_seconds,
 		requested_by, created_at, not_before, as_of, window_ms, local_to, rollout) VALUES `+marks(16)+` RETURNING seq`,
 		b.ID, b.Group, b.Meter, b.Schedule, b.RetryOf, b.Type, string(b.Params), c.secrets.Seal(paramsLabel, b.SecretParams), b.TimeoutSeconds,
 		b.RequestedBy, millis(b.CreatedAt), millis(b.NotBefore), millis(b.AsOf), time.Duration(b.Window).Milliseconds(), b.LocalTo,
-		row.rollout.text()).Scan(&row.seq)
+		rolloutText(row.rollout)).Scan(&row.seq)
 	if err != nil {
 		return err
 	}

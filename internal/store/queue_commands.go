@@ -166,3 +166,6 @@ func (s Queue) EndedAmong(ctx context.Context, ids []string) (ended []string, er
 	}
 	return ended, nil
 }
+
+// AddCommands queues commands, and wakes their lines.
+func (tx *Tx) AddCommands(commands []metering.Command) error { return tx.addCommands(commands) }

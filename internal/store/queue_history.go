@@ -71,3 +71,19 @@ func historyIndex(filter metering.CommandFilter) string {
 	}
 	return ""
 }
+
+// EachResult visits the results of a meter's commands of some types, oldest first, with the time at which each started.
+// It leaves out those from before a correction of the meter's time zone, since their times are wrong.
+func (s Queue) EachResult(ctx context.Context, meterID string, ofType func(command.Type) bool, visit func(at time.Time, result []byte) error) error {
+	return s.read(ctx).each(func(row scanner) error {
+		var at time.Time
+		var result []byte
+		if err := row.Scan(instant{&at}, &result); err != nil {
+			return err
+		}
+		return visit(at, result)
+	}, `SELECT started_at, result FROM commands WHERE meter_id = ? AND result <> '' AND `+typeIs(ofType)+`
+		AND NOT EXISTS (SELECT 1 FROM curve_revisions r
+			WHERE r.meter_id = commands.meter_id AND r.reason = 'zone_changed' AND r.replaced_at >= commands.started_at)
+		ORDER BY started_at`, meterID)
+}

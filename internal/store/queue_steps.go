@@ -13,7 +13,8 @@ import (
 // Step is what a running command has to store.
 type Step struct {
 	// Result replaces the command's, unless it is nil.
-	Result   json.RawMessage
+	Result json.RawMessage
+	// Readings are here for their Access and what a scan found. The rest is for package ingest.
 	Readings metering.Readings
 	// Stop is set when the command stops running with this step.
 	Stop *Stop
@@ -39,9 +40,9 @@ type Stop struct {
 	Trace *metering.Attempt
 }
 
-// SaveStep stores a step under the lease. If the command was cancelled or
-// requeued meanwhile, only its trace is stored, and saved is false.
-func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step) (saved bool, err error) {
+// SaveStep stores a step under the lease, and runs saveReadings, if that is set, in the same transaction. If the
+// command was cancelled or requeued meanwhile, only its trace is stored, and saved is false.
+func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step, saveReadings func(*Tx) error) (saved bool, err error) {
 	var trace []byte
 	if step.Stop != nil && step.Stop.Trace != nil {
 		trace = compressTrace(*step.Stop.Trace)
@@ -73,10 +74,10 @@ func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step)
 		if err := c.saveDiscoveries(lease.LineID, step.Readings); err != nil {
 			return false, err
 		}
-		if contact := step.Readings.Contact; contact != nil && !contact.Wrong {
-			c.changed.meter = work.Meter.ID
+		if saveReadings == nil {
+			return true, nil
 		}
-		return true, c.saveReadings(work.Meter, step.Readings)
+		return true, saveReadings(&Tx{c})
 	})
 }
 

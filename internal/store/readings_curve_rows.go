@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"math"
@@ -11,68 +12,75 @@ import (
 	"headend/internal/store/packed"
 )
 
-// Why intervals became a revision.
+// RevisionReason says why intervals became a revision.
+type RevisionReason string
+
+// The reasons that AddRevision takes. WithdrawReadings has its own.
 const (
-	reasonValueChanged  = "value_changed"
-	reasonMeterSwapped  = "meter_swapped"
-	reasonBeforeSwap    = "before_swap"
-	reasonTimeCorrected = "time_corrected"
+	ValueChanged  RevisionReason = "value_changed"
+	MeterSwapped  RevisionReason = "meter_swapped"
+	BeforeSwap    RevisionReason = "before_swap"
+	TimeCorrected RevisionReason = "time_corrected"
 )
 
-// lastDay is later than any that a meter can name.
-const lastDay metering.Date = math.MaxInt32
+// LastDay is later than any that a meter can name.
+const LastDay metering.Date = math.MaxInt32
 
-// curveDay is one row of curve_days.
-type curveDay struct {
-	curve                 metering.Curve
-	day                   metering.Date
-	serial                string
-	arrivedAt, completeAt time.Time
-	intervals             []metering.Interval
-	doubts                metering.Doubts
-	stampsChecked         bool
-	// hadGaps is set if the row was stored, and was not complete, when it was fetched.
-	hadGaps bool
+// CurveDay is one local day of one of a meter's curves: a row of curve_days.
+type CurveDay struct {
+	metering.CurveReading
+	Date metering.Date
+	metering.Provenance
+	// CompleteAt is when the day first had all its intervals, or zero.
+	CompleteAt time.Time
+	// StampsChecked is false while the day has intervals that format 5 stored, which did not check their stamps.
+	StampsChecked bool
 }
 
-const selectCurveDays = `SELECT period, kind, day, serial, arrived_at, complete_at, doubts, stamps_checked, packed FROM curve_days WHERE meter_id = ?`
+const (
+	selectCurveDays = `SELECT period, kind, day, serial, arrived_at, complete_at, doubts, stamps_checked, packed
+		FROM curve_days WHERE meter_id = ?`
+	// anyCurve names every curve, which lets the primary key find some days of them all.
+	anyCurve = `period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute')`
+	// oneCurveDay takes a meter, a period, a kind and a day.
+	oneCurveDay = `meter_id = ? AND period = ? AND kind = ? AND day = ?`
+)
 
-func scanCurveDay(from scanner, zone *time.Location) (row curveDay, err error) {
+func scanCurveDay(row scanner, zone *time.Location) (day CurveDay, err error) {
 	var data []byte
-	err = from.Scan(&row.curve.Period, &row.curve.Kind, &row.day, &row.serial, instant{&row.arrivedAt}, instant{&row.completeAt},
-		asJSON(&row.doubts), &row.stampsChecked, &data)
+	err = row.Scan(&day.Curve.Period, &day.Curve.Kind, &day.Date, &day.Serial, instant{&day.ArrivedAt}, instant{&day.CompleteAt},
+		asJSON(&day.Doubts), &day.StampsChecked, &data)
 	if err == nil {
-		row.hadGaps = row.completeAt.IsZero()
-		row.intervals, err = packed.Decode(data, zone)
+		day.Intervals, err = packed.Decode(data, zone)
 	}
-	return row, err
+	return day, err
 }
 
-// curveDay gives a row, or an empty one if it is not stored.
-func (c conn) curveDay(meter metering.Meter, curve metering.Curve, day metering.Date) (curveDay, error) {
-	row, err := scanCurveDay(c.row(selectCurveDays+` AND period = ? AND kind = ? AND day = ?`, meter.ID, curve.Period, curve.Kind, int64(day)), meter.Zone())
+// CurveDay returns a stored day, or an empty one.
+func (tx *Tx) CurveDay(m *metering.Meter, curve metering.Curve, date metering.Date) (CurveDay, error) {
+	row := tx.row(selectCurveDays+` AND period = ? AND kind = ? AND day = ?`, m.ID, curve.Period, curve.Kind, int64(date))
+	day, err := scanCurveDay(row, m.Zone())
 	if errors.Is(err, sql.ErrNoRows) {
-		return curveDay{curve: curve, day: day}, nil
+		return CurveDay{CurveReading: metering.CurveReading{Curve: curve}, Date: date}, nil
 	}
-	return row, err
+	return day, err
 }
 
-// eachCurveDay visits a meter's rows of all curves, oldest first. It holds a month
-// of them at a time, and visit may write.
-func (c conn) eachCurveDay(meter metering.Meter, visit func(curveDay) error) error {
+// EachCurveDay visits a meter's days of all curves, oldest first. It holds a month of them at a time, and visit may write.
+func (tx *Tx) EachCurveDay(m *metering.Meter, visit func(CurveDay) error) error {
 	const daysAtOnce = 31
-	days, err := c.daysStored(meter.ID, 0, lastDay)
+	dates, err := tx.DaysStored(m.ID, 0, LastDay)
 	if err != nil {
 		return err
 	}
-	for month := range slices.Chunk(days, daysAtOnce) {
-		rows, err := collect(c, func(row scanner) (curveDay, error) { return scanCurveDay(row, meter.Zone()) },
-			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, meter.ID, int64(month[0]), int64(month[len(month)-1]))
+	for month := range slices.Chunk(dates, daysAtOnce) {
+		days, err := collect(tx.conn, func(row scanner) (CurveDay, error) { return scanCurveDay(row, m.Zone()) },
+			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, m.ID, int64(month[0]), int64(month[len(month)-1]))
 		if err != nil {
 			return err
 		}
-		for _, row := range rows {
-			if err := visit(row); err != nil {
+		for _, day := range days {
+			if err := visit(day); err != nil {
 				return err
 			}
 		}
@@ -80,52 +88,76 @@ func (c conn) eachCurveDay(meter metering.Meter, visit func(curveDay) error) err
 	return nil
 }
 
-// anyCurve names every curve, which lets the primary key find some days of them all.
-const anyCurve = `period IN (5, 15, 30, 60, 1440) AND kind IN ('increment', 'absolute')`
-
-// daysStored gives the days, from one to another, on which a meter has any curve.
-func (c conn) daysStored(meterID string, first, last metering.Date) ([]metering.Date, error) {
-	return collect(c, scanValue[metering.Date], `SELECT DISTINCT day FROM curve_days WHERE meter_id = ? AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`,
-		meterID, int64(first), int64(last))
+// DaysStored returns the days, from first to last, on which a meter has any curve.
+func (s Readings) DaysStored(ctx context.Context, meterID string, first, last metering.Date) ([]metering.Date, error) {
+	return s.read(ctx).daysStored(meterID, first, last)
 }
 
-// curveStretches gives the first and the last day, between two, on which each of a meter's curves is stored.
-func (c conn) curveStretches(meterID string, first, last metering.Date) ([]metering.Withdrawn, error) {
-	return collect(c, func(row scanner) (w metering.Withdrawn, err error) {
+// DaysStored is Readings.DaysStored within a transaction.
+func (tx *Tx) DaysStored(meterID string, first, last metering.Date) ([]metering.Date, error) {
+	return tx.daysStored(meterID, first, last)
+}
+
+func (c conn) daysStored(meterID string, first, last metering.Date) ([]metering.Date, error) {
+	return collect(c, scanValue[metering.Date], `SELECT DISTINCT day FROM curve_days
+		WHERE meter_id = ? AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, meterID, int64(first), int64(last))
+}
+
+// CurveStretches returns the first and the last stored day of each of a meter's curves, within some days.
+func (tx *Tx) CurveStretches(meterID string, first, last metering.Date) ([]metering.Withdrawn, error) {
+	return collect(tx.conn, func(row scanner) (w metering.Withdrawn, err error) {
 		err = row.Scan(&w.Curve.Period, &w.Curve.Kind, &w.First, &w.Last)
 		return w, err
 	}, `SELECT period, kind, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND day BETWEEN ? AND ? GROUP BY period, kind`,
 		meterID, int64(first), int64(last))
 }
 
-func (c conn) writeDay(meter metering.Meter, row *curveDay) error {
-	if row.completeAt.IsZero() && len(row.curve.Period.Missing(row.day.Range(meter.Zone()), row.intervals)) == 0 {
-		row.completeAt = c.now()
-	}
-	feed, err := c.nextInFeed()
+// PutCurveDay adds or replaces a day, and puts it in the feed.
+func (tx *Tx) PutCurveDay(m *metering.Meter, day CurveDay) error {
+	feed, err := tx.nextInFeed()
 	if err != nil {
 		return err
 	}
-	return c.exec(`INSERT INTO curve_days (meter_id, period, kind, day, serial, time_zone, arrived_at, complete_at, doubts, stamps_checked, feed, packed)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, `+feed+`, ?) ON CONFLICT (meter_id, period, kind, day) DO UPDATE SET serial = excluded.serial,
-		arrived_at = excluded.arrived_at, complete_at = excluded.complete_at, doubts = excluded.doubts, stamps_checked = excluded.stamps_checked,
+	return tx.exec(`INSERT INTO curve_days (meter_id, period, kind, day, serial, time_zone, arrived_at, complete_at, doubts,
+		stamps_checked, feed, packed) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, `+feed+`, ?)
+		ON CONFLICT (meter_id, period, kind, day) DO UPDATE SET serial = excluded.serial, arrived_at = excluded.arrived_at,
+		complete_at = excluded.complete_at, doubts = excluded.doubts, stamps_checked = excluded.stamps_checked,
 		feed = excluded.feed, packed = excluded.packed`,
-		meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), row.serial, meter.TimeZone, millis(row.arrivedAt), millis(row.completeAt),
-		listText(row.doubts), row.stampsChecked, packed.Encode(row.intervals))
+		m.ID, day.Curve.Period, day.Curve.Kind, int64(day.Date), day.Serial, m.TimeZone, millis(day.ArrivedAt),
+		millis(day.CompleteAt), listText(day.Doubts), day.StampsChecked, packed.Encode(day.Intervals))
 }
 
-// writeDoubts is for a row whose intervals are as they were, which is no change for the feed.
-func (c conn) writeDoubts(meter metering.Meter, row curveDay) error {
-	return c.exec(`UPDATE curve_days SET doubts = ?, stamps_checked = ? WHERE meter_id = ? AND period = ? AND kind = ? AND day = ?`,
-		listText(row.doubts), row.stampsChecked, meter.ID, row.curve.Period, row.curve.Kind, int64(row.day))
+// PutDoubts stores only a day's Doubts and StampsChecked. That is no change for the feed.
+func (tx *Tx) PutDoubts(meterID string, day CurveDay) error {
+	return tx.exec(`UPDATE curve_days SET doubts = ?, stamps_checked = ? WHERE `+oneCurveDay,
+		listText(day.Doubts), day.StampsChecked, meterID, day.Curve.Period, day.Curve.Kind, int64(day.Date))
 }
 
-// addRevision keeps some of a row's intervals, if there are any, as they were.
-func (c conn) addRevision(meter metering.Meter, row curveDay, reason string, intervals []metering.Interval) error {
+// DeleteCurveDay removes a day. The feed learns of that only through Republish.
+func (tx *Tx) DeleteCurveDay(meterID string, day CurveDay) error {
+	return tx.exec(`DELETE FROM curve_days WHERE `+oneCurveDay, meterID, day.Curve.Period, day.Curve.Kind, int64(day.Date))
+}
+
+// AddRevision keeps some intervals of a day as they were. With no intervals it does nothing.
+func (tx *Tx) AddRevision(m *metering.Meter, day CurveDay, reason RevisionReason, intervals []metering.Interval) error {
 	if len(intervals) == 0 {
 		return nil
 	}
-	return c.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at, replaced_at, packed)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, meter.ID, row.curve.Period, row.curve.Kind, int64(row.day), reason,
-		row.serial, meter.TimeZone, millis(row.arrivedAt), millis(c.now()), packed.Encode(intervals))
+	return tx.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at, replaced_at, packed)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, m.ID, day.Curve.Period, day.Curve.Kind, int64(day.Date), string(reason),
+		day.Serial, m.TimeZone, millis(day.ArrivedAt), millis(tx.now()), packed.Encode(intervals))
+}
+
+// DayBeforeSwap returns a day's intervals as they were when its present equipment first wrote to it.
+func (tx *Tx) DayBeforeSwap(m *metering.Meter, day CurveDay) ([]metering.Interval, error) {
+	var data []byte
+	err := tx.row(`SELECT packed FROM curve_revisions WHERE `+oneCurveDay+` AND reason = ? AND time_zone = ? AND serial <> ?
+		ORDER BY seq DESC LIMIT 1`,
+		m.ID, day.Curve.Period, day.Curve.Kind, int64(day.Date), string(MeterSwapped), m.TimeZone, day.Serial).Scan(&data)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return packed.Decode(data, m.Zone())
 }

@@ -127,17 +127,3 @@ func (c conn) markPage(end feedMark) (feedMark, error) {
 	}
 	return mark, err
 }
-
-// noteWithdrawal tells the feed that a meter's readings are gone.
-func (c conn) noteWithdrawal(meterID string, why metering.ChangeType) error {
-	if why == metering.MeterPurged {
-		if err := c.exec(`DELETE FROM silent_meters WHERE meter_id = ?`, meterID); err != nil {
-			return err
-		}
-	}
-	feed, err := c.nextInFeed()
-	if err != nil {
-		return err
-	}
-	return c.exec(`INSERT INTO withdrawals (feed, meter_id, type, at) VALUES (`+feed+`, ?, ?, ?)`, meterID, why, millis(c.now()))
-}

@@ -12,7 +12,7 @@ import (
 func (s *testStore) storeDays(days ...int) {
 	meter := must(s.Fleet.Meter(s.t.Context(), "m"))
 	for _, day := range days {
-		s.check(s.write(s.t.Context(), func(c conn) error { return c.saveReadings(meter, readingsOf(day, 5)) }))
+		s.check(s.write(s.t.Context(), func(c conn) error { return TestHooks.Save(&Tx{c}, meter, readingsOf(day, 5)) }))
 	}
 }
 
@@ -52,7 +52,9 @@ func TestFileThatIsCopiedBackRefusesTheCursorsOfItsLostHistory(t *testing.T) {
 	s := openTestStore(t, storetest.SQLite(t))
 	s.storeDays(0, 1)
 	shared, file := s.cursorNow(), s.copyFile()
-	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(must(s.Fleet.Meter(t.Context(), "m")), readingsOf(0, 6)) }))
+	s.check(s.write(t.Context(), func(c conn) error {
+		return TestHooks.Save(&Tx{c}, must(s.Fleet.Meter(t.Context(), "m")), readingsOf(0, 6))
+	}))
 	lost := s.cursorNow()
 	// This one is within the shared numbers, but has passed the first day's while that was revised.
 	behind := must(s.Readings.Changes(t.Context(), metering.Paging{Limit: 1})).Cursor

@@ -91,7 +91,7 @@ func (s *testStore) writeAtRandom(meter metering.Meter, random *rand.Rand) feedC
 		}
 		readings, abandon, lingering := readingsOf(day, int64(round)), round%7 == 6, random.IntN(4)
 		err := s.write(s.t.Context(), func(c conn) error {
-			err := c.saveReadings(meter, readings)
+			err := TestHooks.Save(&Tx{c}, meter, readings)
 			// Transactions of unlike lengths would commit out of order, if they could.
 			for i := 0; i < lingering && err == nil; i++ {
 				runtime.Gosched()
@@ -155,7 +155,7 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 		s, ctx := openTestStore(t, database), t.Context()
 		meters := s.addMeters(3)
 		for _, meter := range meters {
-			s.check(s.write(ctx, func(c conn) error { return c.saveReadings(meter, readingsOf(0, 5)) }))
+			s.check(s.write(ctx, func(c conn) error { return TestHooks.Save(&Tx{c}, meter, readingsOf(0, 5)) }))
 		}
 		held := feedCopy{}
 		cursor := held.catchUp(s, "", 100)
@@ -175,8 +175,8 @@ func TestFeedTellsOfReadingsThatAreGone(t *testing.T) {
 
 		rezoned := must(s.Fleet.Meter(ctx, "f0"))
 		s.check(s.write(ctx, func(c conn) error {
-			_, err := c.saveCurve(source{meter: rezoned}, readingsOf(1, 6).Curves[0])
-			return err
+			r := readingsOf(1, 6)
+			return TestHooks.Save(&Tx{c}, rezoned, metering.Readings{Contact: r.Contact, Curves: r.Curves})
 		}))
 		want, newcomer := feedCopy{"f0 curve_day 2": "6", "f2 curve_day 1": "5", "f2 billing 1": "5", "f2 event 1": "5"}, feedCopy{}
 		held.catchUp(s, cursor, 1)
@@ -191,7 +191,7 @@ func TestFeedRefusesACursorThatWouldSkipData(t *testing.T) {
 	t.Parallel()
 	s, other := openTestStore(t, storetest.SQLite(t)), openTestStore(t, storetest.SQLite(t))
 	meter := s.addMeters(1)[0]
-	s.check(s.write(t.Context(), func(c conn) error { return c.saveReadings(meter, readingsOf(0, 5)) }))
+	s.check(s.write(t.Context(), func(c conn) error { return TestHooks.Save(&Tx{c}, meter, readingsOf(0, 5)) }))
 	fromNow := must(s.Readings.Changes(t.Context(), metering.Paging{Cursor: "now", Limit: 9}))
 	if len(fromNow.Items) > 0 {
 		t.Errorf("the feed from now gave %v", fromNow.Items)

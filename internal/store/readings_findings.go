@@ -2,12 +2,10 @@ package store
 
 import (
 	"context"
-	"slices"
 	"strconv"
 	"time"
 
 	"headend/internal/metering"
-	"headend/internal/validation"
 )
 
 const selectFindings = `SELECT f.id, f.meter_id, m.time_zone, f.rule, f.cause, f.period, f.kind, f.contract, f.starts_at, f.ends_at, f.message,
@@ -37,24 +35,29 @@ func scanFinding(row scanner) (f metering.Finding, at position, err error) {
 	return f, position{Seq: f.ID}, nil
 }
 
-// reconcileFindings makes the findings of a day or a closure match its faults.
-func (c conn) reconcileFindings(meterID, subject string, faults []validation.Fault) error {
-	standing, err := collect(c, withoutCursor(scanFinding), selectFindings+` WHERE f.meter_id = ? AND f.subject = ? AND f.resolved_at = 0`, meterID, subject)
-	if err != nil {
-		return err
-	}
-	fresh, resolved := validation.Reconcile(standing, faults)
-	c.changed.findings = c.changed.findings.Plus(metering.RevalidationCounts{Found: len(fresh), Resolved: len(resolved)})
-	for _, id := range resolved {
-		if err := c.exec(`UPDATE findings SET resolved_at = ? WHERE id = ?`, millis(c.now()), id); err != nil {
+// UnresolvedFindings returns the open and accepted findings of a subject, which names a day or a billing period.
+func (tx *Tx) UnresolvedFindings(meterID, subject string) ([]metering.Finding, error) {
+	return collect(tx.conn, withoutCursor(scanFinding),
+		selectFindings+` WHERE f.meter_id = ? AND f.subject = ? AND f.resolved_at = 0`, meterID, subject)
+}
+
+// ResolveFindings marks findings as no longer holding.
+func (tx *Tx) ResolveFindings(ids []int64) error {
+	for _, id := range ids {
+		if err := tx.exec(`UPDATE findings SET resolved_at = ? WHERE id = ?`, millis(tx.now()), id); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// AddFindings opens findings of a subject.
+func (tx *Tx) AddFindings(meterID, subject string, fresh []metering.Finding) error {
 	rows := make([][]any, len(fresh))
 	for i, f := range fresh {
-		rows[i] = []any{meterID, subject, f.Rule, f.Cause, f.Period, f.Kind, f.Contract, millis(f.From), millis(f.To), f.Message, millis(c.now())}
+		rows[i] = []any{meterID, subject, f.Rule, f.Cause, f.Period, f.Kind, f.Contract, millis(f.From), millis(f.To), f.Message, millis(tx.now())}
 	}
-	return c.insertAll(`INSERT INTO findings (meter_id, subject, rule, cause, period, kind, contract, starts_at, ends_at, message, found_at)`, rows, "")
+	return tx.insertAll(`INSERT INTO findings (meter_id, subject, rule, cause, period, kind, contract, starts_at, ends_at, message, found_at)`, rows, "")
 }
 
 // Finding gives one finding of validation.
@@ -89,23 +92,9 @@ func (s Readings) AcceptFinding(ctx context.Context, id int64, by, comment strin
 	return changed > 0, err
 }
 
-// FirmnessFindings gives each meter's findings that bear on the firmness of the days from first to last.
-func (s Readings) FirmnessFindings(ctx context.Context, meters []metering.Meter, first, last metering.Date) (map[string][]metering.Finding, error) {
-	w, rules := ofMeters("f.meter_id", meters), validation.FirmnessRules()
-	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
-	// A day is widened by one at each end, since the meters may be in any zone.
-	from, to := first.AddDays(-1).Start(time.UTC), last.AddDays(2).Start(time.UTC)
-	part := selectFindings + ` WHERE ` + w.String()
-	return byMeter(s.read(ctx), func(row scanner) (string, metering.Finding, error) {
-		f, _, err := scanFinding(row)
-		return f.Meter, f, err
-	}, part+` AND f.subject BETWEEN ? AND ? UNION ALL `+part+` AND f.contract > 0 AND f.ends_at > ? AND f.starts_at < ?`,
-		slices.Concat(w.args, []any{first.String(), last.String()}, w.args, []any{millis(from), millis(to)})...)
-}
-
-// daysWithFindings gives the days on which a meter has a finding of some rule that is not resolved.
-func (c conn) daysWithFindings(meter metering.Meter, rule metering.Rule) ([]metering.Date, error) {
-	return collect(c, func(row scanner) (metering.Date, error) {
+// DaysWithFindings gives the days on which a meter has a finding of some rule that is not resolved.
+func (tx *Tx) DaysWithFindings(meter *metering.Meter, rule metering.Rule) ([]metering.Date, error) {
+	return collect(tx.conn, func(row scanner) (metering.Date, error) {
 		var end time.Time
 		err := row.Scan(instant{&end})
 		return metering.DayOf(end.In(meter.Zone())), err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"headend/internal/metering"
 	"headend/internal/store/sqldb"
@@ -46,27 +47,29 @@ func (s Reports) TariffInForce(ctx context.Context, meterID string, contract int
 	return s.read(ctx).tariffInForce(meterID, contract)
 }
 
-// tariffInForce passes over a reading that lacks a table of the calendar, for an
-// earlier one that has them all and the same seasons.
-func (c conn) tariffInForce(meterID string, contract int) (found *metering.Tariff, err error) {
-	err = c.each(func(row scanner) error {
-		var read struct{ Contracts []metering.Tariff }
-		if err := row.Scan(asJSON(&read)); err != nil {
+func (c conn) tariffInForce(meterID string, contract int) (*metering.Tariff, error) {
+	search := metering.TariffSearch{Contract: contract}
+	err := c.each(func(row scanner) error {
+		var reading struct{ Contracts []metering.Tariff }
+		if err := row.Scan(asJSON(&reading)); err != nil || !search.Consider(reading.Contracts) {
 			return err
 		}
-		for _, tariff := range read.Contracts {
-			switch {
-			case tariff.Contract != contract || tariff.Latent || tariff.Seasons == nil:
-			case found != nil && jsonText(found.Seasons) != jsonText(tariff.Seasons):
-				return sqldb.ErrStop
-			case tariff.HasWholeCalendar():
-				found = &tariff
-				return sqldb.ErrStop
-			case found == nil:
-				found = &tariff
-			}
-		}
-		return nil
+		return sqldb.ErrStop
 	}, `SELECT body FROM snapshots WHERE meter_id = ? AND kind = ? ORDER BY seq DESC`, meterID, metering.SnapshotTariff)
-	return found, err
+	return search.Found, err
+}
+
+// FindingsOf returns each meter's unresolved findings of some rules, for the days from first to last and the
+// closures that touch them.
+func (s Reports) FindingsOf(ctx context.Context, meters []metering.Meter, rules []metering.Rule, first, last metering.Date) (map[string][]metering.Finding, error) {
+	w := ofMeters("f.meter_id", meters)
+	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
+	// A day is widened by one at each end, since the meters may be in any zone.
+	from, to := first.AddDays(-1).Start(time.UTC), last.AddDays(2).Start(time.UTC)
+	part := selectFindings + ` WHERE ` + w.String()
+	return byMeter(s.read(ctx), func(row scanner) (string, metering.Finding, error) {
+		f, _, err := scanFinding(row)
+		return f.Meter, f, err
+	}, part+` AND f.subject BETWEEN ? AND ? UNION ALL `+part+` AND f.contract > 0 AND f.ends_at > ? AND f.starts_at < ?`,
+		slices.Concat(w.args, []any{first.String(), last.String()}, w.args, []any{millis(from), millis(to)})...)
 }

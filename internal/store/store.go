@@ -29,12 +29,11 @@ type Config struct {
 	Connections int
 	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
 	Ended func(Ending)
-	// ReadingAgain, if set, gives the orders that fetch stored days once more.
-	ReadingAgain func([]metering.Withdrawn) []metering.CheckedRequest
-	// Rereading, if set, gives the orders that replace the readings which a corrected time zone has withdrawn.
-	Rereading func(withdrawn []metering.Withdrawn, today metering.Date) []metering.CheckedRequest
-	Now       func() time.Time
-	Log       *slog.Logger
+	// TimesChanged deals with a meter's stored readings, in the transaction that changes its time zone or summer time.
+	// It is ingest.TimesChanged. Without it, such a change is refused.
+	TimesChanged func(tx *Tx, before, after metering.Meter, by string) error
+	Now          func() time.Time
+	Log          *slog.Logger
 }
 
 // Store is an open database. Its queries are grouped by subject, so that a package can be given only those it uses.
@@ -74,8 +73,7 @@ type core struct {
 	secrets      *seal.Sealer
 	now          func() time.Time
 	ended        func(Ending)
-	readingAgain func([]metering.Withdrawn) []metering.CheckedRequest
-	rereading    func([]metering.Withdrawn, metering.Date) []metering.CheckedRequest
+	timesChanged func(tx *Tx, before, after metering.Meter, by string) error
 	jobs         *river.Client[*sql.Tx]
 	changes      signals
 	offerUrgent  atomic.Pointer[func(Wakeup)]
@@ -88,7 +86,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &core{db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, readingAgain: config.ReadingAgain, rereading: config.Rereading}
+	s := &core{db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, timesChanged: config.TimesChanged}
 	if err := s.prepare(ctx, config); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

@@ -26,7 +26,7 @@ type testStore struct {
 }
 
 func testConfig(database, secretKey string) Config {
-	return Config{Database: database, SecretKey: secretKey, Now: time.Now, Log: slog.New(slog.DiscardHandler)}
+	return Config{Database: database, SecretKey: secretKey, TimesChanged: TestHooks.TimesChanged, Now: time.Now, Log: slog.New(slog.DiscardHandler)}
 }
 
 func must[T any](value T, err error) T {
@@ -81,7 +81,7 @@ func (s *testStore) finishNext(lease Lease) bool {
 	work, err := s.Queue.Claim(s.t.Context(), lease, true)
 	found := work != nil
 	if s.check(err); found {
-		must(s.Queue.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}))
+		must(s.Queue.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}, nil))
 	}
 	return found
 }
@@ -107,7 +107,7 @@ func TestHolderThatLostItsLeaseStoresNothing(t *testing.T) {
 		if woken != 1 || !taken {
 			t.Fatalf("after the lease lapsed: %d wake-ups, taken %v", woken, taken)
 		}
-		if _, err := s.Queue.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}); !errors.Is(err, ErrLeaseLost) {
+		if _, err := s.Queue.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}, nil); !errors.Is(err, ErrLeaseLost) {
 			t.Errorf("the old holder's step: %v", err)
 		}
 		s.check(s.Queue.FreeLease(ctx, frozen, nil))
@@ -177,7 +177,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 		lease, _ := s.take("holder")
 		for range 9 {
 			work := must(s.Queue.Claim(ctx, lease, true))
-			must(s.Queue.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}))
+			must(s.Queue.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}, nil))
 		}
 		for _, c := range []struct {
 			days time.Duration
@@ -244,4 +244,6 @@ func TestSQLiteMakesAPrivateKeyFileAndAdmitsOneProcess(t *testing.T) {
 // TestHooks lets these tests use packages that import this one. The external test package fills it in.
 var TestHooks struct {
 	Backup, Restore func(ctx context.Context, from, to string) error
+	Save            func(*Tx, metering.Meter, metering.Readings) error
+	TimesChanged    func(tx *Tx, before, after metering.Meter, by string) error
 }

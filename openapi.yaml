@@ -1349,6 +1349,7 @@ components:
         point_address: {type: integer, minimum: 0, maximum: 65535, nullable: true, description: "1 by default."}
         read_key: {type: integer, format: int64, minimum: 0, maximum: 4294967295, writeOnly: true, nullable: true}
         write_key: {type: integer, format: int64, minimum: 0, maximum: 4294967295, writeOnly: true, nullable: true}
+        # A protocol with its own kind of address adds an object here, under its name.
         time_zone: {type: string, nullable: true, description: "Europe/Madrid by default."}
         cups: {type: string, nullable: true}
         groups: {type: array, items: {type: string}, nullable: true}

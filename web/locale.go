@@ -34,21 +34,27 @@ type locale struct {
 	// catalog has each English text's translation.
 	catalog map[string]string
 	// messages translates what comes from below the panel, already in words.
-	messages  *translate.Catalog
+	messages *translate.Catalog
+	// labels are those of the protocols' properties, by name.
+	labels    map[string]metering.Phrase
 	templates sync.Map
 }
 
 // locales has the panel's languages by their codes.
 type locales map[string]*locale
 
-// newLocales takes the translations that the protocols bring.
-func newLocales(translations ...fs.FS) (locales, error) {
-	spanish, err := translate.Spanish(translations...)
+// newLocales takes the labels and the translations that the protocols bring.
+func newLocales(drivers metering.Drivers) (locales, error) {
+	spanish, err := translate.Spanish(drivers.Translations()...)
+	labels := map[string]metering.Phrase{}
+	for _, property := range drivers.Properties() {
+		labels[property.Name] = property.Label
+	}
 	return locales{
-		"en": {Code: "en", dateLayout: "2 Jan 2006", decimalMark: ".", printer: message.NewPrinter(language.BritishEnglish)},
+		"en": {Code: "en", labels: labels, dateLayout: "2 Jan 2006", decimalMark: ".", printer: message.NewPrinter(language.BritishEnglish)},
 		"es": {
 			Code: "es", dateLayout: "02/01/2006", decimalMark: ",", printer: message.NewPrinter(language.Spanish),
-			catalog: loadCatalog("es"), messages: spanish,
+			catalog: loadCatalog("es"), messages: spanish, labels: labels,
 		},
 	}, err
 }

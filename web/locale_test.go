@@ -19,7 +19,7 @@ var (
 
 func localeFor(t *testing.T, code string) *locale {
 	t.Helper()
-	all, err := newLocales()
+	all, err := newLocales(nil)
 	if err != nil {
 		t.Fatal(err)
 	}

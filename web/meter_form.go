@@ -19,12 +19,29 @@ const testSeconds = 120
 type meterFormPage struct {
 	// Meter is nil for a new one.
 	Meter *metering.Meter
+	// Protocols are those to choose from. The form has the fields of Protocol, which are Properties if it has any.
+	Protocols  []string
+	Protocol   string
+	Properties []metering.Property
+}
+
+// meterFormOf gives the form for the protocol that the request names, or else the meter's.
+func meterFormOf(v *visit, meter *metering.Meter) meterFormPage {
+	drivers := v.service.Drivers
+	data := meterFormPage{Meter: meter, Protocols: drivers.Names(), Protocol: metering.DefaultProtocol}
+	if chosen := v.value("protocol"); drivers[chosen] != nil {
+		data.Protocol = chosen
+	} else if meter != nil {
+		data.Protocol = meter.Protocol
+	}
+	data.Properties = drivers.PropertiesOf(data.Protocol)
+	return data
 }
 
 func meterPath(id string) string { return "/meters/" + url.PathEscape(id) }
 
 func showNewMeter(v *visit) error {
-	return v.renderWith("meter_form", meterFormPage{}, url.Values{"line": {v.value("line")}, "point_address": {"1"}, "time_zone": {metering.DefaultZone}})
+	return v.renderWith("meter_form", meterFormOf(v, nil), url.Values{"line": {v.value("line")}, "point_address": {"1"}, "time_zone": {metering.DefaultZone}})
 }
 
 func addMeter(v *visit) error {
@@ -39,9 +56,9 @@ func addMeter(v *visit) error {
 		err = metering.Invalid("id", "%s", v.locale.T("There is already a meter with this id."))
 	}
 	if metering.CodeOf(err) != metering.CodeNotFound {
-		return v.renderFailure("meter_form", meterFormPage{}, err)
+		return v.renderFailure("meter_form", meterFormOf(v, nil), err)
 	}
-	return saveMeterForm(v, id, agreed, meterFormPage{})
+	return saveMeterForm(v, id, agreed, meterFormOf(v, nil))
 }
 
 func showMeterForm(v *visit) error {
@@ -57,7 +74,7 @@ func showMeterForm(v *visit) error {
 		// Any value would tick the box, even "false".
 		values.Del("reverse_wired")
 	}
-	return v.renderWith("meter_form", meterFormPage{&m}, values)
+	return v.renderWith("meter_form", meterFormOf(v, &m), values)
 }
 
 func changeMeter(v *visit) error {
@@ -69,12 +86,12 @@ func changeMeter(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return saveMeterForm(v, meter.ID, agreed, meterFormPage{&meter})
+	return saveMeterForm(v, meter.ID, agreed, meterFormOf(v, &meter))
 }
 
 func saveMeterForm(v *visit, id, agreed string, data meterFormPage) error {
 	var report metering.SaveReport
-	in, err := meterInputOf(v, id)
+	in, err := meterInputOf(v, id, data)
 	if err == nil {
 		report, err = v.caller.SaveMeterAsAgreed(v.ctx, in, agreed)
 	}
@@ -103,9 +120,9 @@ func listedIn(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
 }
 
-func meterInputOf(v *visit, id string) (metering.MeterInput, error) {
+func meterInputOf(v *visit, id string, form meterFormPage) (metering.MeterInput, error) {
 	in := metering.MeterInput{
-		ID: id, Name: new(v.value("name")), Line: new(v.value("line")), CUPS: new(v.value("cups")), Groups: new(listedIn(v.value("groups"))),
+		ID: id, Protocol: &form.Protocol, Name: new(v.value("name")), Line: new(v.value("line")), CUPS: new(v.value("cups")), Groups: new(listedIn(v.value("groups"))),
 		Boundary: new(v.value("boundary")), Side: new(v.value("side")), ReverseWired: new(v.value("reverse_wired") != ""),
 		InstalledOn: new(metering.Date), ContractedKW: &[]float64{},
 	}
@@ -125,6 +142,12 @@ func meterInputOf(v *visit, id string) (metering.MeterInput, error) {
 			return in, metering.Invalid("contracted_kw", "%s", v.locale.T("Put spaces between the powers, and a point before decimals: 120 150.5"))
 		}
 		*in.ContractedKW = append(*in.ContractedKW, kw)
+	}
+	for _, property := range form.Properties {
+		// The page never has a key, so one that is left empty is kept.
+		if text := v.value(property.Name); text != "" || !property.Secret {
+			in.Properties = append(in.Properties, metering.PropertyInput{Name: property.Name, Value: metering.Secret(text)})
+		}
 	}
 	var problems [4]error
 	in.LinkAddress, problems[0] = wholeNumber[uint16](v, "link_address")

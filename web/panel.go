@@ -4,7 +4,6 @@ package web
 
 import (
 	"embed"
-	"io/fs"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -44,9 +43,8 @@ func (r routes) get(path string, h handler)  { r.router.Get(path, r.panel.serve(
 func (r routes) post(path string, h handler) { r.router.Post(path, r.panel.serve(signedIn(h))) }
 
 // Mount adds the panel to a router. PublicURL is where users reach it, if that is through a proxy.
-// Translations are the protocols' own, as translate.Spanish takes them.
-func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logger, translations ...fs.FS) error {
-	locales, err := newLocales(translations...)
+func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logger) error {
+	locales, err := newLocales(svc.Drivers)
 	if err != nil {
 		return err
 	}

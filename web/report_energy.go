@@ -34,9 +34,7 @@ func (r energyReportRow) Sum(channel metering.Channel) *metering.Decimal {
 
 // Bars are the row's active import and export.
 func (r energyReportRow) Bars() [2]float64 {
-	imported, _ := r.Measures.Get(metering.ActiveImport)
-	exported, _ := r.Measures.Get(metering.ActiveExport)
-	return [2]float64{imported.Float(), exported.Float()}
+	return [2]float64{r.Measures[metering.ActiveImport].Float(), r.Measures[metering.ActiveExport].Float()}
 }
 
 func showEnergyReport(v *visit) (err error) {
@@ -60,9 +58,10 @@ func (p *energyReportPage) addUp(f *formReader, s report.Selection) (rows meteri
 		return rows, err
 	}
 	first := f.whole("cursor")
+	p.Total.Measures = report.Sums{}
 	for i, total := range p.Report.Items {
 		row := energyReportRow{EnergyTotal: total}
-		for channel, sum := range total.Measures.All() {
+		for channel, sum := range total.Measures {
 			p.Total.Measures.Add(channel, sum)
 		}
 		p.Total.Missing, p.Total.Invalid = p.Total.Missing+total.Missing, p.Total.Invalid+total.Invalid

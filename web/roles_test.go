@@ -14,6 +14,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
+	"headend/internal/service"
 	"headend/web"
 )
 
@@ -30,7 +31,7 @@ var openRoutes = []string{"GET /static/*", "GET /login", "POST /login", "POST /l
 
 func panelRoutes(t *testing.T) (routes []string) {
 	router := chi.NewRouter()
-	if err := web.Mount(router, nil, "", slog.New(slog.DiscardHandler)); err != nil {
+	if err := web.Mount(router, &service.Service{}, "", slog.New(slog.DiscardHandler)); err != nil {
 		t.Fatal(err)
 	}
 	_ = chi.Walk(router, func(method, pattern string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {

@@ -87,6 +87,9 @@ func optionsOf[T ~string](l *locale, names ...T) (options []option) {
 
 // Word gives a status, an error code, a role, a type of command or a channel in the user's language.
 func (l *locale) Word(name any) string {
+	if label, known := l.labels[fmt.Sprint(name)]; known {
+		return l.messages.Message(string(label), label.Message())
+	}
 	if channel, is := name.(metering.Channel); is {
 		if quantity, phase := channel.Quantity(); phase > 0 {
 			return l.Word(quantity) + " L" + strconv.Itoa(phase)

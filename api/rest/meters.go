@@ -2,6 +2,7 @@ package rest
 
 import (
 	"cmp"
+	"io"
 	"net/http"
 
 	"headend/internal/metering"
@@ -31,19 +32,20 @@ func (s *server) GetMeter(w http.ResponseWriter, r *http.Request, id string) {
 }
 
 func (s *server) SaveMeter(w http.ResponseWriter, r *http.Request, id string, p SaveMeterParams) {
-	if in, ok := decode[metering.MeterInput](s, w, r); ok {
-		if err := sameID(&in.ID, id); err != nil {
-			s.fail(w, r, err)
-			return
-		}
-		if p.DryRun {
-			preview, err := caller(r).PreviewMeter(r.Context(), in)
-			answer(s, w, r, http.StatusOK, preview, err)
-			return
-		}
-		meter, created, err := caller(r).SaveMeter(r.Context(), in)
-		answer(s, w, r, savedStatus(created), meter, err)
+	var in metering.MeterInput
+	data, err := io.ReadAll(r.Body)
+	if err = cmp.Or(err, metering.DecodeKnownJSON(data, &in), sameID(&in.ID, id)); err != nil {
+		s.fail(w, r, err)
+		return
 	}
+	in.Properties = s.service.Drivers.PropertiesIn(data)
+	if p.DryRun {
+		preview, err := caller(r).PreviewMeter(r.Context(), in)
+		answer(s, w, r, http.StatusOK, preview, err)
+		return
+	}
+	meter, created, err := caller(r).SaveMeter(r.Context(), in)
+	answer(s, w, r, savedStatus(created), meter, err)
 }
 
 func (s *server) DeleteMeter(w http.ResponseWriter, r *http.Request, id string, p DeleteMeterParams) {

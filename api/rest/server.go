@@ -9,12 +9,10 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
-	"sync"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
 
-	"headend"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
@@ -24,12 +22,6 @@ import (
 // Prefix is where the routes are.
 const Prefix = "/api/v1"
 
-// Spec is openapi.yaml.
-var Spec = headend.OpenAPI
-
-// loadSpec is shared by the nodes of a process, and none changes it.
-var loadSpec = sync.OnceValues(func() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData(Spec) })
-
 type server struct {
 	service *service.Service
 	spec    *openapi3.T
@@ -38,7 +30,7 @@ type server struct {
 
 // Mount adds the API, its description, the health checks and the metrics to a router.
 func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slog.Logger) error {
-	spec, err := loadSpec()
+	specText, spec, err := SpecFor(svc.Drivers)
 	if err != nil {
 		return fmt.Errorf("load openapi.yaml: %w", err)
 	}
@@ -52,7 +44,7 @@ func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slo
 	root.With(s.authenticate).Get("/metrics", metrics.ServeHTTP)
 	root.Get("/openapi.yaml", s.anonymous(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/yaml")
-		_, _ = w.Write(Spec)
+		_, _ = w.Write(specText)
 	}))
 	root.Route(Prefix, func(api chi.Router) {
 		api.Use(s.authenticate)

@@ -57,7 +57,8 @@ var meterTypes = []schema.Declaration{
 		side          The side of that boundary which it is on.
 		reverseWired  It records each flow as its opposite.
 		contractedKw/kw  One power for all hours, or one for each tariff period.
-		summerTime  The time that it keeps, if its summer bit misleads: official, winter, summer or as_stamped. An empty element goes by its clock.`),
+		summerTime  The time that it keeps, if its summer bit misleads: official, winter, summer or as_stamped. An empty element goes by its clock.
+		-Properties`),
 	schema.Record[metering.MeterFilter]("MeterFilter", "Picks the meters that match all that is given.", `
 		search           Part of an id, a name, a CUPS or a serial number.
 		model

@@ -41,6 +41,7 @@ func TestDecodeWritesOneJSONObjectForEachFrame(t *testing.T) {
 		`"function":8,"function_name":"data","acd":0,"dfc":0,"type":11,"type_name":"increments","object_count":2,"cause":5,` +
 		`"cause_name":"request or requested","negative":false,"test":false,"point_address":1,"record":12,"record_name":"curve 2",` +
 		`"intervals":[{"end":"2026-06-01T00:15:00+01:00","values":{"active_import":5,"reactive_q1":1},` +
+		`"measures":{"active_import":5,"reactive_q1":1},` +
 		`"quality":{"active_import":0,"reactive_q1":130},"time_invalid":false}]}` + "\n"
 	if err != nil || got != want {
 		t.Errorf("got %v\n%s", err, got)

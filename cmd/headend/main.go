@@ -18,7 +18,7 @@ import (
 )
 
 // drivers are the protocols, by the name that a meter gives.
-var drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}
+var drivers = metering.Drivers{metering.DefaultProtocol: iec102.Driver{}}
 
 type commandLine struct {
 	// It has no variable, since HEADEND_VERSION is a likely name for an image's tag.

@@ -30,7 +30,7 @@ func (c *collection) correctable(clock *metering.Clock) bool {
 // correctClock comes last, so that nothing can go wrong with it before the data is in.
 func (c *collection) correctClock(ctx context.Context) error {
 	_, able := optional[clockKeeper](c.Run)
-	if !able || c.Meter.Keys.Write == nil || !c.correctable(c.result.Clock) {
+	if !able || c.Driver.MissingWriteKey(c.Meter.Keys) != "" || !c.correctable(c.result.Clock) {
 		return nil
 	}
 	return c.part(ctx, "clock_correction", func() error {

@@ -25,12 +25,12 @@ func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access A
 	var silent *metering.Meter
 	for _, way := range ways {
 		meter := r.Meter.With(way)
-		if silent != nil && sameAddress(*silent, meter) {
+		if silent != nil && silent.Address == meter.Address {
 			continue
 		}
 		if other, err := r.otherMeterAt(ctx, meter); err != nil {
 			return nil, err
-		} else if other != "" && !sameAddress(meter, r.Meter) {
+		} else if other != "" && meter.Address != r.Meter.Address {
 			continue
 		}
 		contact, err := r.Sessions.open(ctx, r.Driver, &meter, access)
@@ -46,16 +46,12 @@ func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access A
 				failure = err
 			}
 		}
-		if sameAddress(meter, r.Meter) {
+		if meter.Address == r.Meter.Address {
 			onRecord = cmp.Or(onRecord, contact)
 		}
 		failure = cmp.Or(failure, err)
 	}
 	return onRecord, failure
-}
-
-func sameAddress(a, b metering.Meter) bool {
-	return a.LinkAddress == b.LinkAddress && a.PointAddress == b.PointAddress
 }
 
 // otherMeterAt gives the id of another meter that is on record at a meter's address, if one is.

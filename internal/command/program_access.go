@@ -37,7 +37,7 @@ func (p programming) checkAccess(ctx context.Context, changing metering.Settings
 	if changing.ReadKey != nil && *changing.ReadKey == *keys.Write || changing.WriteKey != nil && *changing.WriteKey == keys.Read {
 		return metering.Errorf(metering.CodeRefused, "nothing was written: a new key must differ from both keys on record, or a login could not tell them apart")
 	}
-	if sameAddress(moved, p.Meter) {
+	if moved.Address == p.Meter.Address {
 		return nil
 	}
 	others, err := p.Store.MetersAt(ctx, moved.LineID, moved.LinkAddress)
@@ -63,7 +63,7 @@ func (p programming) checkSilent(ctx context.Context, moved metering.Meter) erro
 	}
 	wire := p.Sessions.Wire
 	wire.Retries = min(wire.Retries, 1)
-	other, err := p.Driver.Open(ctx, wire, metering.Target{LinkAddress: moved.LinkAddress, PointAddress: moved.PointAddress, Key: moved.Keys.Read, Zone: moved.Zone()}, nil)
+	other, err := p.Driver.Open(ctx, wire, metering.Target{Address: moved.Address, Keys: moved.Keys, Zone: moved.Zone()}, nil)
 	switch code := metering.CodeOf(err); {
 	case err == nil:
 		_ = other.Close(ctx)

@@ -33,7 +33,7 @@ func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]
 		var got answer
 		// A link address that is silent is so for all its points.
 		if i == 0 || s.heard {
-			if got, err = s.tryPoint(ctx, metering.Target{LinkAddress: link, PointAddress: point, Zone: time.UTC}, keys); err != nil {
+			if got, err = s.tryPoint(ctx, metering.Target{Address: metering.Address{LinkAddress: link, PointAddress: point}, Zone: time.UTC}, keys); err != nil {
 				return nil, err
 			}
 		}
@@ -58,7 +58,7 @@ func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []m
 		if err := s.Sessions.Close(ctx); err != nil {
 			return got, err
 		}
-		target.Key = key
+		target.Keys.Read = key
 		err := s.Sessions.identify(ctx, s.Driver, target, nil, Reads)
 		switch code := metering.CodeOf(err); {
 		case err == nil:

@@ -30,33 +30,28 @@ func (d *SessionCache) open(ctx context.Context, driver metering.Driver, meter *
 		if err := d.Close(ctx); err != nil {
 			return nil, err
 		}
-		target := metering.Target{
-			LinkAddress: meter.LinkAddress, PointAddress: meter.PointAddress, Key: meter.Keys.Read,
-			Zone: meter.Zone(), SummerTime: meter.SummerTime, Seen: meter.Timekeeping.Seen,
-		}
-		if access == Writes {
-			target.Key = *meter.Keys.Write
-		}
+		target := meter.Target()
+		target.Writes = access == Writes
 		if err := d.identify(ctx, driver, target, meter.Notes, access); err != nil {
 			return nil, err
 		}
 		d.meter, d.access = *meter, access
 	}
-	if err := d.unchecked(ctx, meter, access); err != nil {
+	if err := d.unchecked(ctx, driver, meter, access); err != nil {
 		return nil, err
 	}
 	contact := &metering.Contact{Serial: d.identity.Serial, Notes: meter.Notes, Seen: meter.Timekeeping.Seen}
 	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {
 		_ = d.Close(ctx)
 		return contact, metering.Errorf(metering.CodeWrongMeter,
-			"serial number %s answered at link address %d on %s, where %s is on record, so nothing was read; check the line and the link address, or if the meter was replaced, have an admin accept the swap",
-			contact.Serial, meter.LinkAddress, d.Wire.Address, meter.Serial)
+			"serial number %s answered at %s on %s, where %s is on record, so nothing was read; check the line and the address, or if the meter was replaced, have an admin accept the swap",
+			contact.Serial, driver.Describe(meter.Address), d.Wire.Address, meter.Serial)
 	}
 	return contact, nil
 }
 
 // unchecked stops at a meter that once gave its serial number and now does not, as another in its place may not.
-func (d *SessionCache) unchecked(ctx context.Context, meter *metering.Meter, access Access) error {
+func (d *SessionCache) unchecked(ctx context.Context, driver metering.Driver, meter *metering.Meter, access Access) error {
 	switch refusal := d.identityRefusal; {
 	case refusal == nil || meter.Serial == "":
 		return nil
@@ -66,8 +61,8 @@ func (d *SessionCache) unchecked(ctx context.Context, meter *metering.Meter, acc
 	case access == Writes:
 		_ = d.Close(ctx)
 		return metering.Errorf(metering.CodeRefused,
-			"link address %d on %s will not give its serial number, where %s is on record, so nothing was written; if the meter was replaced, delete it and save it again, which keeps its readings",
-			meter.LinkAddress, d.Wire.Address, meter.Serial)
+			"%s on %s will not give its serial number, where %s is on record, so nothing was written; if the meter was replaced, delete it and save it again, which keeps its readings",
+			driver.Describe(meter.Address), d.Wire.Address, meter.Serial)
 	}
 	return nil
 }

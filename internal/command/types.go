@@ -149,8 +149,9 @@ func (t Type) Allows(driver metering.Driver, meter metering.Meter) error {
 	switch {
 	case driver == nil || !t.supports(driver.Prototype()):
 		return metering.Errorf(metering.CodeUnsupported, "meters that speak %s cannot do %s", meter.Protocol, t.Name)
-	case t.Access == Writes && meter.Keys.Write == nil:
-		return metering.Errorf(metering.CodeUnsupported, "%s needs the write key, and meter %q has none on record; save it as write_key", t.Name, meter.ID)
+	case t.Access == Writes && driver.MissingWriteKey(meter.Keys) != "":
+		return metering.Errorf(metering.CodeUnsupported, "%s needs the write key, and meter %q has none on record; save it as %s",
+			t.Name, meter.ID, driver.MissingWriteKey(meter.Keys))
 	}
 	return nil
 }

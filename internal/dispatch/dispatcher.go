@@ -42,7 +42,7 @@ type Dialer interface {
 type Config struct {
 	Store   *store.Store
 	Dialer  Dialer
-	Drivers map[string]metering.Driver
+	Drivers metering.Drivers
 	Policy  command.Policy
 	// Courier delivers notifications, on the same job engine. With none, they stay queued.
 	Courier *notify.Sender

@@ -39,7 +39,7 @@ func (d *directLine) Write(data []byte) (int, error) {
 // BenchmarkDayOfQuarters measures the master alone: open, one day, close.
 func BenchmarkDayOfQuarters(b *testing.B) {
 	call := func(conn metering.Conn) {
-		s, err := iec102.Driver{}.Open(b.Context(), metering.Wire{Conn: conn}, metering.Target{LinkAddress: testLink, PointAddress: 1}, nil)
+		s, err := iec102.Driver{}.Open(b.Context(), metering.Wire{Conn: conn}, metering.Target{Address: metering.Address{LinkAddress: testLink, PointAddress: 1}}, nil)
 		if err != nil {
 			b.Fatal(err)
 		}

@@ -240,6 +240,7 @@ func TestValuesKeepTheirSignQualityAndUsedReserves(t *testing.T) {
 		wantError(t, err, "")
 		wantJSON(t, data.Intervals, `[{"end":"2026-06-01T01:00:00+02:00",
 			"values":{"active_import":-5,"active_export":0,"reserve_7":9},
+			"measures":{"active_import":-5,"active_export":0,"reserve_7":9},
 			"quality":{"active_import":66,"active_export":128,"reserve_7":0}}]`)
 	})
 }

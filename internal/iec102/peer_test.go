@@ -236,7 +236,7 @@ func (p *peer) dial(ctx context.Context, t *testing.T) (meterSession, error) {
 		Conn: near, Address: address, Timeout: testTimeout, Retries: 2,
 		Tap: func(traffic metering.Traffic) { p.traffic = append(p.traffic, traffic) },
 	}
-	session, err := iec102.Driver{}.Open(ctx, wire, metering.Target{LinkAddress: testLink, PointAddress: 1, Key: testKey, Zone: p.zone}, p.notes)
+	session, err := iec102.Driver{}.Open(ctx, wire, metering.Target{Address: metering.Address{LinkAddress: testLink, PointAddress: 1}, Keys: metering.Keys{Read: testKey}, Zone: p.zone}, p.notes)
 	if err != nil {
 		return nil, err
 	}

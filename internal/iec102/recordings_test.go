@@ -152,7 +152,8 @@ func TestRecordedActarisMonthGivesIts744Hours(t *testing.T) {
 				entry = known[slices.IndexFunc(known, func(f recordedFrame) bool { return f.ID == entry.FrameID })]
 			}
 			want := flatten(t, entry.Expect)
-			wantJSON(t, interval, `{"end":"`+want["time"]+`","values":{"active_import":`+want["totals.0.value"]+`},"quality":{"active_import":0}}`)
+			amounts := `{"active_import":` + want["totals.0.value"] + `}`
+			wantJSON(t, interval, `{"end":"`+want["time"]+`","values":`+amounts+`,"measures":`+amounts+`,"quality":{"active_import":0}}`)
 		}
 	})
 	p.wantAsked(t, 183, 190, 190, 123)

@@ -88,7 +88,7 @@ func (s *session) open(ctx context.Context) error {
 }
 
 func (s *session) loginRequest() request {
-	return request{kind: asdu.TypeOpenSession, body: &asdu.Login{Key: s.target.Key}}
+	return request{kind: asdu.TypeOpenSession, body: &asdu.Login{Key: sessionKey(s.target)}}
 }
 
 func (s *session) login(ctx context.Context) error {

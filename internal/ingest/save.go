@@ -26,7 +26,7 @@ func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 	if r.Contact.Wrong {
 		return tx.NoteSeenSerial(meter.ID, r.Contact.Serial)
 	}
-	if err := checkOrder(meter.ID, r.Curves); err != nil {
+	if err := checkIntervals(meter.ID, r.Curves); err != nil {
 		return err
 	}
 	m := &lockedMeter{Meter: meter, tx: tx}
@@ -87,11 +87,16 @@ func refuse(r metering.Readings, why error) error {
 	return why
 }
 
-// checkOrder refuses intervals that are out of order or repeated, since merging them would count some twice.
-func checkOrder(meterID string, curves []metering.CurveReading) error {
+// checkIntervals refuses those that cannot be stored exactly. It also refuses those that are out of order or
+// repeated, since merging them would count some twice.
+func checkIntervals(meterID string, curves []metering.CurveReading) error {
 	for _, curve := range curves {
-		for i := 1; i < len(curve.Intervals); i++ {
-			if end := curve.Intervals[i].End; !end.After(curve.Intervals[i-1].End) {
+		for i := range curve.Intervals {
+			end := curve.Intervals[i].End
+			if err := curve.Intervals[i].Check(); err != nil {
+				return metering.Errorf(metering.CodeBadData, "the interval of meter %q that ends at %s was not stored: %w", meterID, end.Format(time.RFC3339), err)
+			}
+			if i > 0 && !end.After(curve.Intervals[i-1].End) {
 				return metering.Errorf(metering.CodeInvalid, "the interval of meter %q that ends at %s is repeated or out of order", meterID, end.Format(time.RFC3339))
 			}
 		}

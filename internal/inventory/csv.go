@@ -27,7 +27,7 @@ func readCSV(text string) (iter.Seq[record], error) {
 	}
 	delimiter, best := candidates[0], 0
 	for _, candidate := range []byte(candidates) {
-		if known := len(findHeader(firstRecords(splitCSV(text, candidate))).columns); known > best {
+		if known := len(findHeader(firstRecords(splitCSV(text, candidate)), commonHeadings).columns); known > best {
 			delimiter, best = candidate, known
 		}
 	}

@@ -17,6 +17,8 @@ type field struct {
 	// clear, if there is one, stores an empty cell.
 	clear  func(*metering.MeterInput)
 	secret bool
+	// ownKey marks a key that need not be a number, so that any cell of its row could be taken for it.
+	ownKey bool
 }
 
 var (

@@ -20,7 +20,8 @@ const (
 )
 
 var (
-	fieldByHeading = indexHeadings()
+	// commonHeadings are enough to tell which delimiter, or which sheet, has the meters.
+	commonHeadings = indexHeadings(nil)
 	remarkPattern  = regexp.MustCompile(`\(.*\)|\[.*\]`)
 	fillerWords    = []string{"de", "del", "la", "el", "optional", "opcional", "required", "obligatorio"}
 )
@@ -33,16 +34,23 @@ type header struct {
 	fields  map[int32]*field
 	columns map[*field]int32
 	// understood are the columns that have a field, in order.
-	understood []int32
-	hasKeys    bool
+	understood          []int32
+	hasKeys, hasOwnKeys bool
+	known               headingIndex
 }
 
-func indexHeadings() map[string]*field {
-	index := map[string]*field{}
+// headingIndex finds a field by any of its headings, folded.
+type headingIndex map[string]*field
+
+func indexHeadings(properties []metering.Property) headingIndex {
+	index := headingIndex{}
 	for _, f := range fields {
 		for heading := range strings.SplitSeq(f.name+","+f.aliases, ",") {
 			index[fold(heading)] = f
 		}
+	}
+	for _, property := range properties {
+		index[fold(property.Name)] = propertyField(property)
 	}
 	return index
 }
@@ -61,15 +69,15 @@ func fold(heading string) string {
 	return strings.Join(slices.DeleteFunc(strings.Fields(letters), func(word string) bool { return slices.Contains(fillerWords, word) }), "")
 }
 
-func fieldOf(heading string) *field {
+func (index headingIndex) fieldOf(heading string) *field {
 	if len(heading) > maxHeadingLength {
 		return nil
 	}
-	if f := fieldByHeading[fold(heading)]; f != nil {
+	if f := index[fold(heading)]; f != nil {
 		return f
 	}
 	// A remark on a key may say which key it is.
-	if f := fieldByHeading[fold(remarkPattern.ReplaceAllString(heading, ""))]; f != nil && !f.secret {
+	if f := index[fold(remarkPattern.ReplaceAllString(heading, ""))]; f != nil && !f.secret {
 		return f
 	}
 	return nil
@@ -77,13 +85,13 @@ func fieldOf(heading string) *field {
 
 // findHeader picks the early row that names the most fields, and so passes
 // over any title.
-func findHeader(records []record) header {
+func findHeader(records []record, known headingIndex) header {
 	var best header
 	for i, r := range records[:min(len(records), headerSearchRows)] {
-		h := header{record: r, index: i, fields: map[int32]*field{}, columns: map[*field]int32{}}
+		h := header{record: r, index: i, known: known, fields: map[int32]*field{}, columns: map[*field]int32{}}
 		for _, c := range r.cells {
-			if f := fieldOf(c.text); f != nil {
-				h.hasKeys = h.hasKeys || f.secret
+			if f := known.fieldOf(c.text); f != nil {
+				h.hasKeys, h.hasOwnKeys = h.hasKeys || f.secret, h.hasOwnKeys || f.ownKey
 				// A field's own name beats an alias: "Contador" beside "id" is something else.
 				if column, taken := h.columns[f]; !taken || (isOwnName(c.text, f) && !isOwnName(r.at(column).text, f)) {
 					h.columns[f] = c.column
@@ -138,7 +146,7 @@ func (f *File) describe(h header) {
 			continue
 		}
 		heading := h.heading(c.column)
-		named := fieldOf(c.text)
+		named := h.known.fieldOf(c.text)
 		if named != nil && (named != idField || isOwnName(heading, named) == isOwnName(f.Heading(named.name), named)) {
 			f.reject(h.number, heading, "columns %s and %s both give %s; remove or rename one", columnName(h.columns[named]), columnName(c.column), named.name)
 		} else if meant := h.mistyped(heading); meant != nil {

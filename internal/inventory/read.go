@@ -44,13 +44,14 @@ func (f *File) Heading(field string) string { return cmp.Or(f.headings[field], f
 
 // Read reads a CSV or xlsx file, telling them apart by content. It fails, with
 // metering.CodeInvalid, only if the file as a whole is unusable.
-func Read(data []byte) (*File, error) {
+// Each of the protocols' properties may have a column, under its name.
+func Read(data []byte, properties ...metering.Property) (*File, error) {
 	records, err := readRecords(data)
 	if err != nil {
 		return nil, metering.Errorf(metering.CodeInvalid, "%w", err)
 	}
 	top := firstRecords(records)
-	h := findHeader(top)
+	h := findHeader(top, indexHeadings(properties))
 	if err := h.check(); err != nil {
 		return nil, metering.Errorf(metering.CodeInvalid, "%w", err)
 	}

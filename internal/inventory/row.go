@@ -84,7 +84,7 @@ func (h header) blame(r record, c cell, fault error) metering.Message {
 	if h.fields[c.column].secret {
 		return metering.Messagef("the key %v", fault)
 	}
-	if text == "" || (h.hasKeys && h.couldBeKey(r, text)) {
+	if text == "" || h.hasOwnKeys || (h.hasKeys && h.couldBeKey(r, text)) {
 		return metering.Messagef("the value %v", fault)
 	}
 	return metering.Messagef("%q %v", metering.Shorten(text, maxQuoted), fault)

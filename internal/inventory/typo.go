@@ -15,8 +15,8 @@ func (h header) mistyped(heading string) (meant *field) {
 	}
 	const shortest, long = 4, 12
 	folded, least := fold(remarkPattern.ReplaceAllString(heading, "")), maxHeadingLength
-	for _, known := range slices.Sorted(maps.Keys(fieldByHeading)) {
-		f, allowed := fieldByHeading[known], 0
+	for _, known := range slices.Sorted(maps.Keys(h.known)) {
+		f, allowed := h.known[known], 0
 		if len(known) >= long {
 			allowed = 2
 		} else if len(known) >= shortest {

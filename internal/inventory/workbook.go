@@ -146,7 +146,7 @@ const (
 )
 
 func rankSheet(records []record) int {
-	h := findHeader(records)
+	h := findHeader(records, commonHeadings)
 	switch {
 	case len(h.columns) == 0:
 		return noHeadings

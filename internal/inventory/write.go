@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"io"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -54,21 +55,22 @@ var exportColumns = []exportColumn{
 
 // Write writes meters without their keys, in a form that Read gives back
 // unchanged. It stops at the first error from meters, and returns it.
-func Write(w io.Writer, format Format, meters iter.Seq2[metering.Meter, error]) error {
+func Write(w io.Writer, format Format, meters iter.Seq2[metering.Meter, error], properties ...metering.Property) error {
+	columns := slices.Concat(exportColumns, propertyColumns(properties))
 	switch format {
 	case CSV:
-		return writeCSV(w, meters)
+		return writeCSV(w, columns, meters)
 	case XLSX:
-		return writeWorkbook(w, meters)
+		return writeWorkbook(w, columns, meters)
 	}
 	return metering.Invalid("format", "%q is not a format; use csv or xlsx", format)
 }
 
-func writeCSV(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
+func writeCSV(w io.Writer, columns []exportColumn, meters iter.Seq2[metering.Meter, error]) error {
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
-	row := make([]string, len(exportColumns))
-	for i, column := range exportColumns {
+	row := make([]string, len(columns))
+	for i, column := range columns {
 		row[i] = column.heading
 	}
 	// Without the mark, Excel reads UTF-8 as the local code page.
@@ -80,7 +82,7 @@ func writeCSV(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 		if err != nil {
 			return err
 		}
-		for i, column := range exportColumns {
+		for i, column := range columns {
 			row[i] = column.csvText(meter)
 		}
 		if err := out.Write(row); err != nil {
@@ -102,14 +104,14 @@ func (c exportColumn) csvText(m metering.Meter) string {
 	return guard(text)
 }
 
-func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
+func writeWorkbook(w io.Writer, columns []exportColumn, meters iter.Seq2[metering.Meter, error]) error {
 	book := excelize.NewFile()
 	defer book.Close()
-	rows, textStyle, err := startSheet(book)
+	rows, textStyle, err := startSheet(book, columns)
 	if err != nil {
 		return err
 	}
-	number, row := 1, make([]any, len(exportColumns))
+	number, row := 1, make([]any, len(columns))
 	for meter, err := range meters {
 		if err != nil {
 			return err
@@ -117,7 +119,7 @@ func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 		if number++; number > maxRows {
 			return metering.Invalid("format", "a sheet cannot hold this many meters; use csv")
 		}
-		for i, column := range exportColumns {
+		for i, column := range columns {
 			if column.number != nil {
 				row[i] = column.number(meter)
 				continue
@@ -141,7 +143,7 @@ func writeWorkbook(w io.Writer, meters iter.Seq2[metering.Meter, error]) error {
 
 // startSheet writes the headings. Text columns get the format Text, so that
 // editing a cell does not turn it into a number or a formula.
-func startSheet(book *excelize.File) (sheet *excelize.StreamWriter, textStyle int, err error) {
+func startSheet(book *excelize.File, columns []exportColumn) (sheet *excelize.StreamWriter, textStyle int, err error) {
 	const name, textFormat = "meters", 49
 	if err = book.SetSheetName(book.GetSheetName(0), name); err != nil {
 		return nil, 0, err
@@ -152,8 +154,8 @@ func startSheet(book *excelize.File) (sheet *excelize.StreamWriter, textStyle in
 	if sheet, err = book.NewStreamWriter(name); err != nil {
 		return nil, 0, err
 	}
-	headings := make([]any, len(exportColumns))
-	for i, column := range exportColumns {
+	headings := make([]any, len(columns))
+	for i, column := range columns {
 		headings[i] = column.heading
 		if err = sheet.SetColWidth(i+1, i+1, column.width); err == nil && column.text != nil {
 			err = sheet.SetColStyle(i+1, i+1, textStyle)

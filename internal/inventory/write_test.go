@@ -35,7 +35,7 @@ func written(t testing.TB, format Format, meters []metering.Meter) string {
 func plainMeter(i int) metering.Meter {
 	return metering.Meter{
 		ID: fmt.Sprintf("m-%06d", i), Name: fmt.Sprintf("Panadería %d", i), Protocol: "iec102", Line: "tcp://192.0.2.7:4001?retries=1&timeout=2s",
-		LinkAddress: uint16(i), PointAddress: 1, TimeZone: "Europe/Madrid", CUPS: "ES9999000000000529DZ0F", Groups: []string{"north", "shops"},
+		Address: metering.Address{LinkAddress: uint16(i), PointAddress: 1}, TimeZone: "Europe/Madrid", CUPS: "ES9999000000000529DZ0F", Groups: []string{"north", "shops"},
 		InstalledOn: metering.Date(i % 30000), Keys: metering.Keys{Read: 987654321},
 	}
 }

@@ -180,6 +180,15 @@ func (c Channel) String() string {
 	return quantities[named].name
 }
 
+// MarshalText lets a channel be the key of a JSON object.
+func (c Channel) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText reads a name. An OBIS code comes back without its unit.
+func (c *Channel) UnmarshalText(name []byte) (err error) {
+	*c, err = parseChannel(string(name), "")
+	return err
+}
+
 var channelsByName = func() map[string]Channel {
 	byName := map[string]Channel{}
 	for named := range Frequency + 1 {
@@ -200,7 +209,7 @@ func parseChannel(name, unit string) (Channel, error) {
 	_, _ = fmt.Sscanf(name, "%d-%d:%d.%d.%d*%d", &code[0], &code[1], &code[2], &code[3], &code[4], &code[5])
 	channel := OBISChannel(code, Unit(max(0, slices.Index(unitNames, unit))))
 	if channel.String() != name {
-		return 0, fmt.Errorf("%q is not a channel", name)
+		return 0, Problemf("%q is not a channel", name)
 	}
 	return channel, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -109,4 +110,19 @@ func CheckObjects(data []byte) error {
 		return Errorf(CodeInvalid, "the request has more than %d objects, and no list in it may be that long", mostObjects)
 	}
 	return nil
+}
+
+// marshalUnescaped leaves it to the outer encoder whether &, < and > are escaped.
+func marshalUnescaped[T any](value T) ([]byte, error) {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return bytes.TrimSpace(out.Bytes()), err
+}
+
+// WithMember adds a member to a JSON object that has some. Like append, it may reuse the slice.
+func WithMember(object []byte, name string, value []byte) []byte {
+	object = strconv.AppendQuote(append(object[:len(object)-1], ','), name)
+	return append(append(append(object, ':'), value...), '}')
 }

@@ -32,10 +32,11 @@ type Wire struct {
 
 // Target is one measuring point, and what is needed to open it.
 type Target struct {
-	LinkAddress  uint16
-	PointAddress uint16
-	Key          Key
-	Zone         *time.Location
+	Address
+	Keys Keys
+	// Writes says that the session will change the meter, which may need another key.
+	Writes bool
+	Zone   *time.Location
 	// SummerTime is the habit that an operator has set, and Seen what earlier sessions learnt.
 	SummerTime SummerTime
 	Seen       SeenHabit
@@ -50,6 +51,7 @@ type Target struct {
 // After a refusal (IsRefusal) a session is still usable. After any other error
 // it is to be dropped, without Close, and the line may be used for another Open.
 type Driver interface {
+	Protocol
 	// Open starts a session. Notes are what an earlier session's Notes gave, or nil.
 	Open(ctx context.Context, wire Wire, target Target, notes json.RawMessage) (Session, error)
 	// Prototype is a session only good for asking which interfaces it has.

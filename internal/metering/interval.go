@@ -21,8 +21,11 @@ const (
 	QualityIncomplete        Quality = 0x02
 )
 
-// MostChannels is how many channels an interval may have.
-const MostChannels = 16
+// The bounds of an interval. The memory that a page of them is allowed rests on the first.
+const (
+	mostChannels = 16
+	mostDecimals = 18
+)
 
 // Value is one channel's amount, in that channel's unit, with its quality.
 type Value struct {
@@ -150,6 +153,27 @@ func (i *Interval) ActiveEnergy() (Decimal, Quality) {
 		return imported.Amount, imported.Quality
 	}
 	return imported.Amount.Add(exported.Amount), imported.Quality | exported.Quality
+}
+
+// Check refuses an interval that could not be stored and given back as it is.
+func (i *Interval) Check() error {
+	if i.End.Unix()%60 != 0 || i.End.Nanosecond() != 0 {
+		return Problemf("it does not end on a whole minute")
+	}
+	if i.IsWhole() {
+		return nil
+	}
+	count := 0
+	for channel, value := range i.Values() {
+		_, fits := value.Amount.Steps(min(0, value.Amount.Scale))
+		switch count++; {
+		case count > mostChannels || !channel.Exists():
+			return Problemf("it has an unknown channel, or more than %d", mostChannels)
+		case !fits || value.Amount.Scale < -mostDecimals:
+			return Problemf("its %s has more than %d digits", channel, mostDecimals)
+		}
+	}
+	return nil
 }
 
 // Empty reports whether no channel was sent.

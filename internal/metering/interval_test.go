@@ -128,3 +128,21 @@ func TestDifferencesLeaveAGapAndNeverALump(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckRefusesWhatCouldNotBeGivenBack(t *testing.T) {
+	for name, spoil := range map[string]func(*Interval){
+		"":                   func(*Interval) {},
+		"an end in a minute": func(i *Interval) { i.End = i.End.Add(time.Second) },
+		"a 17th channel":     func(i *Interval) { i.Set(demandNow, wh(1)) },
+		"too many digits":    func(i *Interval) { i.Set(Voltage, Value{Amount: Decimal{1, 19}}) },
+		"too many decimals":  func(i *Interval) { i.Set(Voltage, Value{Amount: Decimal{1, -19}}) },
+	} {
+		interval := Interval{End: time.Unix(900, 0)}
+		for channel := range Frequency + 1 {
+			interval.Set(channel, wh(1))
+		}
+		if spoil(&interval); (interval.Check() == nil) != (name == "") {
+			t.Errorf("%q: %v", name, interval.Check())
+		}
+	}
+}

@@ -6,29 +6,25 @@ import (
 	"time"
 )
 
-// DefaultProtocol is the protocol of a meter that names none.
-const DefaultProtocol = "iec102"
-
 // Meter is one measuring point of one recorder.
 type Meter struct {
 	ID       string `json:"id"`
 	Name     string `json:"name"`
 	Protocol string `json:"protocol"`
 	// Line is the line's address, with the options set on it.
-	Line         string    `json:"line"`
-	LineID       int64     `json:"line_id,string"`
-	LinkAddress  uint16    `json:"link_address"`
-	PointAddress uint16    `json:"point_address"`
-	TimeZone     string    `json:"time_zone"`
-	CUPS         string    `json:"cups"`
-	Groups       []string  `json:"groups"`
-	InstalledOn  Date      `json:"installed_on,omitzero"`
-	CreatedAt    time.Time `json:"created_at"`
-	RemovedAt    time.Time `json:"removed_at,omitzero"`
+	Line   string `json:"line"`
+	LineID int64  `json:"line_id,string"`
+	Address
+	TimeZone    string    `json:"time_zone"`
+	CUPS        string    `json:"cups"`
+	Groups      []string  `json:"groups"`
+	InstalledOn Date      `json:"installed_on,omitzero"`
+	CreatedAt   time.Time `json:"created_at"`
+	RemovedAt   time.Time `json:"removed_at,omitzero"`
 	Site
 	// SummerTime is the habit that an operator has set.
 	SummerTime SummerTime `json:"summer_time,omitempty"`
-	// Programmable says that a write key is on record.
+	// Programmable says that the key which writing needs is on record.
 	Programmable bool     `json:"programmable"`
 	Capabilities []string `json:"capabilities"`
 
@@ -53,10 +49,14 @@ type Meter struct {
 	Notes json.RawMessage `json:"-"`
 }
 
-// Keys open a meter. Write is nil when none is on record.
-type Keys struct {
-	Read  Key
-	Write *Key
+// MarshalJSON adds a protocol's own address, as an object under the protocol's name.
+func (m Meter) MarshalJSON() ([]byte, error) {
+	type plain Meter
+	out, err := marshalUnescaped(plain(m))
+	if err != nil || m.Own == "" {
+		return out, err
+	}
+	return WithMember(out, m.Protocol, []byte(m.Own)), nil
 }
 
 // Health is how reading a meter has been going.
@@ -96,28 +96,17 @@ type MeterInput struct {
 	ContractedKW *[]float64 `json:"contracted_kw"`
 
 	SummerTime *SummerTime `json:"summer_time"`
-}
 
-// Lacks gives an error for each field that a new meter needs and in does not have.
-func (in MeterInput) Lacks() (problems []error) {
-	if in.Line == nil {
-		problems = append(problems, Invalid("line", "a new meter needs one, such as tcp://192.0.2.7:4001"))
-	}
-	if in.LinkAddress == nil {
-		problems = append(problems, Invalid("link_address", "a new meter needs one, from 0 to 65535"))
-	}
-	if in.ReadKey == nil {
-		problems = append(problems, Invalid("read_key", "a new meter needs one"))
-	}
-	return problems
+	// Properties are the protocol's own address and keys. Those that are not listed keep their values.
+	Properties []PropertyInput `json:"properties,omitempty"`
 }
 
 // NewMeter gives a meter with the defaults.
 func NewMeter(id string, now time.Time) Meter {
-	return Meter{ID: id, Protocol: DefaultProtocol, PointAddress: 1, TimeZone: DefaultZone, Groups: []string{}, CreatedAt: now}
+	return Meter{ID: id, Protocol: DefaultProtocol, Address: defaultAddress, TimeZone: DefaultZone, Groups: []string{}, CreatedAt: now}
 }
 
-// Apply gives m with the fields that in sets, other than its line.
+// Apply gives m with the fields that in sets, other than its line and its properties. Drivers.Edited checks it and sets those.
 func (m Meter) Apply(in MeterInput) Meter {
 	Overlay(&m.Name, in.Name)
 	Overlay(&m.Protocol, in.Protocol)
@@ -141,9 +130,11 @@ func (m Meter) Apply(in MeterInput) Meter {
 
 // ReachedAs reports whether a session opened for m is one for other too.
 func (m Meter) ReachedAs(other Meter) bool {
-	sameWriteKey := m.Keys.Write == other.Keys.Write ||
-		m.Keys.Write != nil && other.Keys.Write != nil && *m.Keys.Write == *other.Keys.Write
-	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID &&
-		m.LinkAddress == other.LinkAddress && m.PointAddress == other.PointAddress &&
-		m.TimeZone == other.TimeZone && m.SummerTime == other.SummerTime && m.Keys.Read == other.Keys.Read && sameWriteKey
+	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID && m.Address == other.Address &&
+		m.Keys.Equal(other.Keys) && m.TimeZone == other.TimeZone && m.SummerTime == other.SummerTime
+}
+
+// Target gives what a driver needs to open the meter.
+func (m Meter) Target() Target {
+	return Target{Address: m.Address, Keys: m.Keys, Zone: m.Zone(), SummerTime: m.SummerTime, Seen: m.Timekeeping.Seen}
 }

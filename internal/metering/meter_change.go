@@ -1,18 +1,20 @@
 package metering
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Edited returns the meter that a save of in leaves, apart from its line. Stored is nil for a new meter.
 // A deleted meter comes back as a new one, except for the fields that say what its kept readings mean.
-func Edited(stored *Meter, in MeterInput, now time.Time) (Meter, error) {
+func (d Drivers) Edited(stored *Meter, in MeterInput, now time.Time) (Meter, error) {
 	if stored == nil || !stored.RemovedAt.IsZero() {
-		if problems := in.Lacks(); len(problems) > 0 {
+		if problems := d.CheckNew(in); len(problems) > 0 {
 			return Meter{}, problems[0]
 		}
 	}
-	meter := startingPoint(stored, in.ID, now).Apply(in)
-	meter.Programmable = meter.Keys.Write != nil
-	if problem := AsError(meter.CheckSite()); problem != nil {
+	meter, err := d.apply(startingPoint(stored, in.ID, now), in)
+	if problem := AsError(cmp.Or(err, meter.CheckSite())); problem != nil {
 		problem.Translatable = Messagef("%s (meter %s)", problem.Translatable, meter.ID)
 		problem.Message = problem.Translatable.String()
 		return Meter{}, problem
@@ -22,11 +24,11 @@ func Edited(stored *Meter, in MeterInput, now time.Time) (Meter, error) {
 
 // EditedLate is Edited for a row of an import that was accepted earlier. An edit made since then stands: the row does
 // not apply if it can no longer make a meter, and it loses its boundary and side if those no longer fit.
-func EditedLate(stored *Meter, in MeterInput, now time.Time) (meter Meter, applies bool) {
+func (d Drivers) EditedLate(stored *Meter, in MeterInput, now time.Time) (meter Meter, applies bool) {
 	if startingPoint(stored, in.ID, now).Apply(in).CheckSite() != nil {
 		in.Boundary, in.Side = nil, nil
 	}
-	meter, err := Edited(stored, in, now)
+	meter, err := d.Edited(stored, in, now)
 	return meter, err == nil
 }
 

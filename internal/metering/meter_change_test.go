@@ -29,7 +29,7 @@ func TestEditKeepsWhatItLeavesOut(t *testing.T) {
 		"a deleted meter keeps only its readings' meaning": {storedMeter(true), whole, "|Atlantic/Canary||customer"},
 		"a deleted meter needs a line again":               {storedMeter(true), rename, "refused for line"},
 	} {
-		meter, err := Edited(c.stored, c.in, time.Unix(3, 0))
+		meter, err := (Drivers{}).Edited(c.stored, c.in, time.Unix(3, 0))
 		got := strings.Join([]string{meter.Name, meter.TimeZone, meter.Serial, meter.Boundary}, "|")
 		if err != nil {
 			got = "refused for " + AsError(err).Field
@@ -42,12 +42,12 @@ func TestEditKeepsWhatItLeavesOut(t *testing.T) {
 
 func TestImportedRowGivesWayToALaterEdit(t *testing.T) {
 	row := MeterInput{ID: "m", Name: new("Mill"), Side: new("customer")}
-	if _, applies := EditedLate(storedMeter(true), row, time.Unix(3, 0)); applies {
+	if _, applies := (Drivers{}).EditedLate(storedMeter(true), row, time.Unix(3, 0)); applies {
 		t.Error("the row brought back a meter that was deleted since")
 	}
 	generator := storedMeter(false)
 	generator.Boundary, generator.Side = "generation", ""
-	if meter, applies := EditedLate(generator, row, time.Unix(3, 0)); !applies || meter.Name != "Mill" || meter.Side != "" {
+	if meter, applies := (Drivers{}).EditedLate(generator, row, time.Unix(3, 0)); !applies || meter.Name != "Mill" || meter.Side != "" {
 		t.Errorf("with another boundary since, the row gave %+v", meter)
 	}
 }

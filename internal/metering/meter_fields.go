@@ -2,6 +2,7 @@ package metering
 
 import (
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -43,6 +44,11 @@ func (m Meter) FieldTexts() iter.Seq2[string, string] {
 				return
 			}
 		}
+		for _, part := range m.OwnAddress() {
+			if !yield(part.Name, part.Value) {
+				return
+			}
+		}
 	}
 }
 
@@ -57,7 +63,7 @@ type FieldChange struct {
 // ChangedFields gives the fields that differ between two records of a meter.
 func ChangedFields(before, after Meter) []FieldChange {
 	changes := []FieldChange{}
-	for _, field := range meterFields {
+	for _, field := range append(slices.Clip(meterFields), propertyFields(before, after)...) {
 		switch was, is := field.text(before), field.text(after); {
 		case was == is:
 		case field.secret:
@@ -67,6 +73,23 @@ func ChangedFields(before, after Meter) []FieldChange {
 		}
 	}
 	return changes
+}
+
+// propertyFields gives a field for each property that any of the meters has.
+func propertyFields(meters ...Meter) (fields []meterField) {
+	add := func(secret bool, textsOf func(Meter) []PropertyText) {
+		for _, meter := range meters {
+			for _, property := range textsOf(meter) {
+				if !slices.ContainsFunc(fields, func(f meterField) bool { return f.name == property.Name }) {
+					text := func(m Meter) string { return PropertyValue(textsOf(m), property.Name) }
+					fields = append(fields, meterField{name: property.Name, text: text, secret: secret})
+				}
+			}
+		}
+	}
+	add(false, Meter.OwnAddress)
+	add(true, func(m Meter) []PropertyText { return propertyTexts(m.Protocol, string(m.Keys.Own)) })
+	return fields
 }
 
 func keyDigits(key *Key) string {

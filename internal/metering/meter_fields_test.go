@@ -11,7 +11,7 @@ import (
 func TestEveryFieldThatAUserSetsIsCompared(t *testing.T) {
 	for field := range reflect.TypeFor[MeterInput]().Fields() {
 		name := field.Tag.Get("json")
-		if name != "id" && !slices.ContainsFunc(meterFields, func(f meterField) bool { return f.name == name }) {
+		if name != "id" && field.Name != "Properties" && !slices.ContainsFunc(meterFields, func(f meterField) bool { return f.name == name }) {
 			t.Errorf("add %s to meterFields", name)
 		}
 	}

@@ -23,7 +23,7 @@ func marshalRounded[T any](figures T) ([]byte, error) {
 	if err != nil || !fractional {
 		return out, err
 	}
-	return append(append(append(out[:len(out)-1], `,"measures":{`...), measures...), "}}"...), nil
+	return WithMember(out, "measures", []byte("{"+string(measures)+"}")), nil
 }
 
 // unmarshalRounded reads the rounded amounts, and then the exact ones over them.

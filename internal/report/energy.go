@@ -81,7 +81,7 @@ func (r Reporter) Energy(ctx context.Context, query EnergyQuery) (Energy, error)
 	for _, key := range slices.Sorted(maps.Keys(sums.buckets)) {
 		total := sums.total(key, during.From.Location(), rangeIn)
 		report.Items = append(report.Items, total)
-		for channel := range total.Measures.All() {
+		for channel := range total.Measures {
 			report.Units = report.Units.Add(channel)
 		}
 	}

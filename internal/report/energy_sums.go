@@ -34,8 +34,25 @@ type EnergyTotal struct {
 	Doubted int `json:"doubted_intervals,omitempty"`
 }
 
+// Sums are a total for each of some channels.
+type Sums map[metering.Channel]metering.Decimal
+
+// Add adds to a channel's total.
+func (s Sums) Add(channel metering.Channel, amount metering.Decimal) {
+	s[channel] = s[channel].Add(amount)
+}
+
+// Get gives a channel's total, if it has one.
+func (s Sums) Get(channel metering.Channel) (sum metering.Decimal, present bool) {
+	sum, present = s[channel]
+	return sum, present
+}
+
 type bucket struct {
 	EnergyTotal
+	// The market's channels are added up apart from Measures, since a map would be slow for a whole fleet.
+	sums    [metering.Reserve7]metering.Decimal
+	present [metering.Reserve7]bool
 	// demands are of import and of export.
 	demands [2]demand
 	// zones are those of the meters in it, whose days begin at different instants.
@@ -74,7 +91,7 @@ func (e *energySums) bucketAt(s Series, start time.Time) (_ *bucket, until time.
 	}
 	b := e.buckets[key]
 	if b == nil {
-		b = &bucket{}
+		b = &bucket{EnergyTotal: EnergyTotal{Measures: Sums{}}}
 		e.buckets[key] = b
 	}
 	if zone := s.Zone(); !slices.Contains(b.zones, zone) {
@@ -122,7 +139,11 @@ func (b *bucket) add(interval *metering.Interval, period metering.Period, firmne
 			invalid = true
 			continue
 		}
-		b.Measures.Add(channel, value.Amount)
+		if channel < metering.Reserve7 {
+			b.sums[channel], b.present[channel] = b.sums[channel].Add(value.Amount), true
+		} else {
+			b.Measures.Add(channel, value.Amount)
+		}
 		if channel <= metering.ActiveExport && !irregular {
 			b.demands[channel].add(interval.End, period, value.Amount)
 		}
@@ -164,8 +185,8 @@ func (e *energySums) total(key int64, zone *time.Location, rangeIn func(*time.Lo
 		total.TariffPeriod = int(key)
 	}
 	for channel, into := range []**int64{&total.ActiveImport, &total.ActiveExport, &total.ReactiveQ1, &total.ReactiveQ2, &total.ReactiveQ3, &total.ReactiveQ4} {
-		if sum, present := total.Measures.Get(metering.Channel(channel)); present {
-			*into = new(sum.Round())
+		if sum := b.sums[channel]; b.present[channel] {
+			*into, total.Measures[metering.Channel(channel)] = new(sum.Round()), sum
 		}
 	}
 	total.MaxDemand, total.MaxExport = b.demands[metering.ActiveImport].peak(zone), b.demands[metering.ActiveExport].peak(zone)

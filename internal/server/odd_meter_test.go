@@ -42,7 +42,7 @@ func oddSite(t *testing.T, driver oddDriver) site {
 	t.Helper()
 	t.Parallel()
 	driver.AssumeFast = true
-	return newSite(t, server.Config{Drivers: map[string]metering.Driver{metering.DefaultProtocol: driver}}, sim.Options{}, sim.NewMeter(1))
+	return newSite(t, server.Config{Drivers: metering.Drivers{metering.DefaultProtocol: driver}}, sim.Options{}, sim.NewMeter(1))
 }
 
 func (d oddDriver) Open(ctx context.Context, wire metering.Wire, target metering.Target, notes json.RawMessage) (metering.Session, error) {

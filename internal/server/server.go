@@ -48,7 +48,7 @@ type Config struct {
 	AllowLines               []string
 	MaxCalls, MaxUrgentCalls int
 	Policy                   command.Policy
-	Drivers                  map[string]metering.Driver
+	Drivers                  metering.Drivers
 	// AllowUnconfirmedWrites is the service's.
 	AllowUnconfirmedWrites bool
 	Front                  front.Config
@@ -80,7 +80,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
 	db, err := store.Open(ctx, store.Config{
 		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections, Ended: s.commandEnded, Now: config.Now, Log: config.Log,
-		TimesChanged: ingest.TimesChanged,
+		TimesChanged: ingest.TimesChanged, Drivers: config.Drivers,
 	})
 	if err != nil {
 		return nil, err
@@ -108,7 +108,8 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	s.addGauges(config)
 	if err := errors.Join(
 		s.Service.SeedSchedules(ctx), s.Service.SeedAdmin(ctx, config.AdminPassword),
-		rest.Mount(s.routes, s.Service, s.metrics.Handler(), config.Log), web.Mount(s.routes, s.Service, config.PublicURL, config.Log),
+		rest.Mount(s.routes, s.Service, s.metrics.Handler(), config.Log),
+		web.Mount(s.routes, s.Service, config.PublicURL, config.Log),
 	); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

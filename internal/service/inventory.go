@@ -102,7 +102,7 @@ func (c Caller) awaitImport(ctx context.Context) error {
 
 // planImport goes through a file twice, to check it and then to compare it with the record, and writes nothing.
 func (c Caller) planImport(ctx context.Context, data []byte) (outcome ImportPreview, planned *store.Import, err error) {
-	file, err := inventory.Read(data)
+	file, err := inventory.Read(data, c.service.Drivers.Properties()...)
 	if err != nil {
 		return outcome, nil, err
 	}

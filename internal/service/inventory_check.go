@@ -27,7 +27,7 @@ func (c Caller) checkInventory(ctx context.Context, file *inventory.File) (*mete
 	for rows := range chunksOfRows(file) {
 		var incomplete []string
 		for _, row := range rows {
-			if len(row.Meter.Lacks()) > 0 && metering.CheckID(row.Meter.ID) == nil {
+			if len(c.service.Drivers.CheckNew(row.Meter)) > 0 && metering.CheckID(row.Meter.ID) == nil {
 				incomplete = append(incomplete, row.Meter.ID)
 			}
 		}
@@ -44,7 +44,7 @@ func (c Caller) checkInventory(ctx context.Context, file *inventory.File) (*mete
 				problems = append(problems, check.lines.Add(row.Number, change.Line.Address, change.Line.Options))
 			}
 			if !known[row.Meter.ID] {
-				problems = append(problems, row.Meter.Lacks()...)
+				problems = append(problems, c.service.Drivers.CheckNew(row.Meter)...)
 			}
 			check.add(row, problems)
 		}

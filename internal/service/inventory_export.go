@@ -24,8 +24,16 @@ func (c Caller) ExportMeters(ctx context.Context, format, group string) (write f
 	if err := limit.ReserveReply(ctx, exportMemory); err != nil {
 		return nil, err
 	}
+	// A protocol that no meter speaks adds no columns, so that a release with a new one leaves the file as it was.
+	protocols, err := c.store.Fleet.ProtocolsInUse(ctx)
+	if err != nil {
+		return nil, err
+	}
+	properties := c.service.Drivers.PropertiesOf(protocols...)
 	meters, err := pages(func(paging metering.Paging) (metering.Page[metering.Meter], error) {
 		return c.store.Fleet.Meters(ctx, metering.MeterQuery{Group: group}, paging)
 	})
-	return func(w io.Writer) error { return inventory.Write(w, inventory.Format(format), meters()) }, err
+	return func(w io.Writer) error {
+		return inventory.Write(w, inventory.Format(format), meters(), properties...)
+	}, err
 }

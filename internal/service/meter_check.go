@@ -2,7 +2,6 @@ package service
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
@@ -24,8 +23,13 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		check("name", metering.CheckName(*in.Name))
 	}
 	if in.Protocol != nil && c.service.Drivers[*in.Protocol] == nil {
-		known := strings.Join(slices.Sorted(maps.Keys(c.service.Drivers)), " or ")
+		known := strings.Join(c.service.Drivers.Names(), " or ")
 		problems = append(problems, metering.Invalid("protocol", "%q is not a protocol; use %s", *in.Protocol, known))
+	}
+	for _, property := range in.Properties {
+		if err := c.service.Drivers.CheckProperty(property); err != nil {
+			problems = append(problems, err)
+		}
 	}
 	if in.Line != nil {
 		line, err := c.checkLine(*in.Line)

@@ -1,7 +1,9 @@
 package service
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 
 	"headend/internal/metering"
 	"headend/internal/store"
@@ -44,4 +46,14 @@ func (c Caller) PreviewDeletion(ctx context.Context, id string, purge bool) (met
 		return metering.DeletionPreview{}, err
 	}
 	return c.store.Fleet.PreviewDeletion(ctx, id, purge)
+}
+
+// MarshalJSON is needed because the meter's own would otherwise stand for the whole.
+func (p MeterPreview) MarshalJSON() ([]byte, error) {
+	meter, err := p.Meter.MarshalJSON()
+	preview, previewErr := json.Marshal(p.Preview)
+	if err = cmp.Or(err, previewErr); err != nil {
+		return nil, err
+	}
+	return metering.WithMember(meter, "preview", preview), nil
 }

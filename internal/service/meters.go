@@ -14,6 +14,7 @@ import (
 
 func (c Caller) withCapabilities(meter metering.Meter) metering.Meter {
 	meter.Capabilities = command.Capabilities(c.service.Drivers[meter.Protocol], meter)
+	meter.Programmable = c.service.Drivers.CanWrite(meter)
 	return meter
 }
 

@@ -29,7 +29,7 @@ const (
 // Service is the product, before anyone has signed in.
 type Service struct {
 	Store   *store.Store
-	Drivers map[string]metering.Driver
+	Drivers metering.Drivers
 	// ExportDirectory, if set, is where export schedules may write.
 	ExportDirectory string
 	// Dialer has the rule for addresses, and knows what the modems are doing.

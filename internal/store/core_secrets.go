@@ -17,6 +17,7 @@ func always(label string) func(string) string { return func(string) string { ret
 // SealedColumns has every column whose name starts with "sealed"; a rotation is refused if one is missing.
 var SealedColumns = []SealedColumn{
 	{"meters", "sealed_keys", "id", keysLabel},
+	{"meters", "sealed_secrets", "id", secretsLabel},
 	{"fallbacks", "sealed", "meter_id", fallbackLabel},
 	{"replaced_keys", "sealed_keys", "command_id", replacedLabel},
 	{"discoveries", "sealed_key", "id", always(discoveryLabel)},

@@ -75,7 +75,7 @@ func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {
 
 // MetersAt gives the meters on record behind one link address of a line.
 func (s Fleet) MetersAt(ctx context.Context, lineID int64, linkAddress uint16) ([]metering.Meter, error) {
-	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.line_id = ? AND m.link_address = ? AND m.removed_at = 0 ORDER BY m.id`, lineID, linkAddress)
+	return collect(s.read(ctx), s.scanMeter, selectMeters+` WHERE m.line_id = ? AND m.link_address = ? AND m.address = '' AND m.removed_at = 0 ORDER BY m.id`, lineID, linkAddress)
 }
 
 // MetersWithSerial gives the meters on record with a serial number: one for

@@ -14,9 +14,10 @@ import (
 // for those that would not come back from JSON: the keys are masked, and no date is 1970.
 type storedChange struct {
 	metering.MeterInput
-	ReadKey     *uint32 `json:"read_key"`
-	WriteKey    *uint32 `json:"write_key"`
-	InstalledOn *int    `json:"installed_on"`
+	ReadKey     *uint32                 `json:"read_key"`
+	WriteKey    *uint32                 `json:"write_key"`
+	InstalledOn *int                    `json:"installed_on"`
+	Properties  []metering.PropertyText `json:"properties,omitempty"`
 }
 
 // partPacker writes changes as compressed JSON. It is kept for its buffers.
@@ -41,7 +42,11 @@ func (p *partPacker) pack(changes []MeterChange) (_ []byte, err error) {
 			in.Line = new(change.Line.Address.With(change.Line.Options))
 		}
 		in.Groups, in.ContractedKW = notNull(in.Groups), notNull(in.ContractedKW)
-		if err := encoder.Encode(storedChange{in, (*uint32)(in.ReadKey), (*uint32)(in.WriteKey), (*int)(in.InstalledOn)}); err != nil {
+		stored := storedChange{in, (*uint32)(in.ReadKey), (*uint32)(in.WriteKey), (*int)(in.InstalledOn), nil}
+		for _, property := range in.Properties {
+			stored.Properties = append(stored.Properties, metering.PropertyText{Name: property.Name, Value: string(property.Value)})
+		}
+		if err := encoder.Encode(stored); err != nil {
 			return nil, err
 		}
 	}
@@ -69,6 +74,9 @@ func unpackPart(packed []byte) (changes []MeterChange, err error) {
 		change := MeterChange{MeterInput: stored.MeterInput}
 		change.ReadKey, change.WriteKey = (*metering.Key)(stored.ReadKey), (*metering.Key)(stored.WriteKey)
 		change.InstalledOn = (*metering.Date)(stored.InstalledOn)
+		for _, property := range stored.Properties {
+			change.Properties = append(change.Properties, metering.PropertyInput{Name: property.Name, Value: metering.Secret(property.Value)})
+		}
 		if stored.Line != nil {
 			change.Line = &LineInput{}
 			if change.Line.Address, change.Line.Options, err = metering.ParseLine(*stored.Line); err != nil {

@@ -23,14 +23,14 @@ func TestEveryFieldComesBackFromAPart(t *testing.T) {
 		ID: "full", Name: new("Peña <&>"), Protocol: new("iec102"), Line: new("modem://gsm/600111222?timeout=2s"), LinkAddress: new(uint16(7)), PointAddress: new(uint16(2)),
 		ReadKey: new(metering.Key(4294967295)), WriteKey: new(metering.Key(9)), TimeZone: new("Atlantic/Canary"), CUPS: new("ES"), Groups: &[]string{"a"},
 		InstalledOn: new(metering.Date(20_000)), Boundary: new("customer"), Side: new("network"), ReverseWired: new(true), ContractedKW: &[]float64{15.001},
-		SummerTime: new(metering.SummerTime("never")),
+		SummerTime: new(metering.SummerTime("never")), Properties: []metering.PropertyInput{{Name: "other.key", Value: "secret"}},
 	}}
 	// Every field of cleared is given, as its zero value.
 	cleared := MeterChange{MeterInput: metering.MeterInput{ID: "cleared"}}
 	for field, value := range reflect.ValueOf(full.MeterInput).Fields() {
 		if value.IsZero() {
 			t.Errorf("give %s a value in this test", field.Name)
-		} else if field.Name != "ID" && field.Name != "Line" {
+		} else if field.Type.Kind() == reflect.Pointer && field.Name != "Line" {
 			reflect.ValueOf(&cleared.MeterInput).Elem().FieldByName(field.Name).Set(reflect.New(field.Type.Elem()))
 		}
 	}

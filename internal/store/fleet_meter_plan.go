@@ -122,9 +122,9 @@ func (p *meterPlan) edited(edit *meterEdit) (meter metering.Meter, applies bool,
 		stored = &edit.before
 	}
 	if p.accepted {
-		meter, applies = metering.EditedLate(stored, edit.change.MeterInput, p.now())
+		meter, applies = p.drivers.EditedLate(stored, edit.change.MeterInput, p.now())
 		return meter, applies, nil
 	}
-	meter, err = metering.Edited(stored, edit.change.MeterInput, p.now())
+	meter, err = p.drivers.Edited(stored, edit.change.MeterInput, p.now())
 	return meter, true, err
 }

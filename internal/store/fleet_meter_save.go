@@ -110,6 +110,7 @@ func (c conn) writeMeters(meters []metering.Meter) error {
 			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress), c.sealKeys(keysLabel(m.ID), m.Keys),
 			m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS), int64(m.InstalledOn), millis(m.CreatedAt),
 			m.Boundary, m.Side, m.ReverseWired, listText(m.ContractedKW), m.SummerTime,
+			string(m.Own), c.secrets.Seal(secretsLabel(m.ID), []byte(m.Keys.Own)),
 		})
 		for _, group := range m.Groups {
 			memberships = append(memberships, []any{m.ID, group})
@@ -119,12 +120,13 @@ func (c conn) writeMeters(meters []metering.Meter) error {
 		}
 	}
 	err := c.insertAll(`INSERT INTO meters (id, name, protocol, line_id, link_address, point_address, sealed_keys,
-		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw, summer_time)`, rows, `ON CONFLICT (id) DO UPDATE SET
+		time_zone, cups, search, installed_on, created_at, boundary, side, reverse_wired, contracted_kw, summer_time,
+		address, sealed_secrets)`, rows, `ON CONFLICT (id) DO UPDATE SET
 		name = excluded.name, protocol = excluded.protocol, line_id = excluded.line_id, link_address = excluded.link_address,
 		point_address = excluded.point_address, sealed_keys = excluded.sealed_keys, time_zone = excluded.time_zone,
 		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0,
 		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw,
-		summer_time = excluded.summer_time`)
+		summer_time = excluded.summer_time, address = excluded.address, sealed_secrets = excluded.sealed_secrets`)
 	if err != nil {
 		return err
 	}

@@ -13,32 +13,37 @@ const selectMeters = `SELECT m.id, m.name, m.protocol, m.line_id, l.address, l.o
 	m.sealed_keys, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at, m.serial, m.serial_checked,
 	m.seen_serial, m.model, m.firmware, m.notes, m.last_contact, m.last_complete_day, m.drift_ms,
 	m.fault_code, m.fault_message, m.fault_since, m.boundary, m.side, m.reverse_wired, m.contracted_kw,
-	m.summer_time, m.timekeeping, m.swaps
+	m.summer_time, m.timekeeping, m.swaps, m.address, m.sealed_secrets
 	FROM meters m JOIN lines l ON l.id = m.line_id`
 
 func keysLabel(meterID string) string { return "keys of meter " + meterID }
 
+func secretsLabel(meterID string) string { return "secrets of meter " + meterID }
+
 // scanMeter leaves the groups to addGroups.
 func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 	var (
-		line   LineInput
-		sealed []byte
-		drift  sql.NullInt64
-		fault  failure
+		line              LineInput
+		sealed, sealedOwn []byte
+		drift             sql.NullInt64
+		fault             failure
 	)
 	err = row.Scan(&m.ID, &m.Name, &m.Protocol, &m.LineID, lineAddress{&line.Address}, asJSON(&line.Options), &m.LinkAddress, &m.PointAddress,
 		&sealed, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt}, &m.Serial, &m.SerialChecked,
 		&m.SeenSerial, &m.Model, &m.Firmware, asJSON(&m.Notes), instant{&m.LastContact}, &m.LastCompleteDay, &drift,
 		&fault.code, &fault.message, instant{&m.FaultSince}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW),
-		&m.SummerTime, asJSON(&m.Timekeeping), asJSON(&m.Swaps))
+		&m.SummerTime, asJSON(&m.Timekeeping), asJSON(&m.Swaps), &m.Own, &sealedOwn)
 	if err != nil {
 		return m, err
 	}
 	m.Line, m.Fault, m.Groups = line.Address.With(line.Options), fault.asError(), []string{}
 	m.DriftSeconds = driftSeconds(drift)
 	m.SummerTimeSeen = m.Timekeeping.Seen.Habit
-	m.Keys, err = s.unsealKeys(keysLabel(m.ID), sealed)
-	m.Programmable = m.Keys.Write != nil
+	if m.Keys, err = s.unsealKeys(keysLabel(m.ID), sealed); err != nil || len(sealedOwn) == 0 {
+		return m, err
+	}
+	own, err := s.secrets.Unseal(secretsLabel(m.ID), sealedOwn)
+	m.Keys.Own = metering.Secret(own)
 	return m, err
 }
 
@@ -93,6 +98,11 @@ func (s Fleet) KnownMeters(ctx context.Context, ids []string) (map[string]bool, 
 		}
 	}
 	return known, nil
+}
+
+// ProtocolsInUse gives the protocols of the meters in service, in order.
+func (s Fleet) ProtocolsInUse(ctx context.Context) ([]string, error) {
+	return collect(s.read(ctx), scanValue[string], `SELECT DISTINCT protocol FROM meters WHERE removed_at = 0 ORDER BY protocol`)
 }
 
 // meterSort orders meters by one field, and then by id.

@@ -80,7 +80,7 @@ func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate
 
 // eachOtherPoint visits the meters that share a meter's recorder, and stores the fallback that visit leaves.
 func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *metering.AlternateCredentials) error) error {
-	ids, err := collect(c, scanValue[string], `SELECT id FROM meters WHERE line_id = ? AND link_address = ? AND id <> ? AND removed_at = 0`,
+	ids, err := collect(c, scanValue[string], `SELECT id FROM meters WHERE line_id = ? AND link_address = ? AND address = '' AND id <> ? AND removed_at = 0`,
 		meter.LineID, int64(meter.LinkAddress), meter.ID)
 	if err != nil {
 		return err

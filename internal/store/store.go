@@ -32,8 +32,10 @@ type Config struct {
 	// TimesChanged deals with a meter's stored readings, in the transaction that changes its time zone or summer time.
 	// It is ingest.TimesChanged. Without it, such a change is refused.
 	TimesChanged func(tx *Tx, before, after metering.Meter, by string) error
-	Now          func() time.Time
-	Log          *slog.Logger
+	// Drivers say what a meter of each protocol needs, when one is saved.
+	Drivers metering.Drivers
+	Now     func() time.Time
+	Log     *slog.Logger
 }
 
 // Store is an open database. Its queries are grouped by subject, so that a package can be given only those it uses.
@@ -68,6 +70,7 @@ type Accounts struct{ *core }
 
 // core is what the subjects share.
 type core struct {
+	drivers      metering.Drivers
 	db           *sqldb.DB
 	postgres     bool
 	secrets      *seal.Sealer
@@ -86,7 +89,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &core{db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, timesChanged: config.TimesChanged}
+	s := &core{drivers: config.Drivers, db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, timesChanged: config.TimesChanged}
 	if err := s.prepare(ctx, config); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

@@ -27,7 +27,7 @@ func TestNodeSitsOutAnOutageThatComesAsItStartsWork(t *testing.T) {
 	database, log := startPostgres(t), &servertest.LogBuffer{}
 	opened, err := server.Open(t.Context(), server.Config{
 		Database: database.url, SecretKey: storetest.SecretKey, AdminToken: servertest.AdminToken, Now: time.Now,
-		Drivers: map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}}, Log: slog.New(slog.NewTextHandler(log, nil)),
+		Drivers: metering.Drivers{metering.DefaultProtocol: iec102.Driver{}}, Log: slog.New(slog.NewTextHandler(log, nil)),
 	})
 	check(t, err)
 	defer opened.Close()

@@ -38,7 +38,7 @@ func open(ctx context.Context, t *testing.T, line *sim.Line, meter sim.Meter, ke
 		Conn: dial(t, line), Address: address, Timeout: time.Duration(settings.Timeout), Retries: settings.Retries,
 		Now: func() time.Time { return today },
 	}
-	session, err := iec102.Driver{}.Open(ctx, wire, metering.Target{LinkAddress: meter.Link, PointAddress: meter.Point, Key: key, Zone: meter.Zone}, nil)
+	session, err := iec102.Driver{}.Open(ctx, wire, metering.Target{Address: metering.Address{LinkAddress: meter.Link, PointAddress: meter.Point}, Keys: metering.Keys{Read: key}, Zone: meter.Zone}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -200,7 +200,7 @@ func TestMasterReadsBillingEventsAndInstantValues(t *testing.T) {
 		running, err := v.ReadRunningBilling(v.Context(), 3)
 		v.check(err)
 		v.same([]any{1, false, month.From, total(fives, metering.ActiveExport)},
-			[]any{len(running), running[0].Closed, running[0].Start, running[0].Periods[0].Active.Increment})
+			[]any{len(running), running[0].Closed, running[0].Start, running[0].Periods[0].Active.Increment.Round()})
 
 		instant, err := v.ReadInstant(v.Context())
 		v.check(err)

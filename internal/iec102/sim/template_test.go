@@ -35,7 +35,7 @@ func reportsEveryHour(t *testing.T, ids ...string) {
 	line := must(sim.NewLine(sim.Options{Now: now}, meter))
 	synctest.Test(t, func(t *testing.T) {
 		conn := dial(t, line)
-		session := must(iec102.Driver{}.Open(t.Context(), metering.Wire{Conn: conn, Now: now}, metering.Target{LinkAddress: 1, PointAddress: 1, Key: 2}, nil))
+		session := must(iec102.Driver{}.Open(t.Context(), metering.Wire{Conn: conn, Now: now}, metering.Target{Address: metering.Address{LinkAddress: 1, PointAddress: 1}, Keys: metering.Keys{Read: 2}}, nil))
 		if err := session.(metering.Programmer).StageSettings(t.Context(), metering.Settings{SettingValues: metering.SettingValues{Contracts: contracts}}); err != nil {
 			t.Fatal(err)
 		}

@@ -21,12 +21,12 @@ import (
 
 // Spec is openapi.yaml, made stricter: a field that it does not list is an error.
 var Spec = sync.OnceValue(func() *openapi3.T {
-	spec, err := openapi3.NewLoader().LoadFromData(rest.Spec)
+	_, spec, err := rest.SpecFor(WithExample)
 	if err != nil {
 		panic(err)
 	}
 	for _, schema := range spec.Components.Schemas {
-		if len(schema.Value.Properties) > 0 {
+		if len(schema.Value.Properties) > 0 && schema.Value.AdditionalProperties.Schema == nil {
 			schema.Value.WithoutAdditionalProperties()
 		}
 	}

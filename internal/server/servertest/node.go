@@ -13,6 +13,7 @@ import (
 	"headend/internal/iec102"
 	"headend/internal/metering"
 	"headend/internal/server"
+	"headend/internal/server/servertest/example"
 	"headend/internal/service"
 	"headend/internal/store/sqldb"
 	"headend/internal/store/storetest"
@@ -20,6 +21,9 @@ import (
 
 // AdminToken is the token that a node's own Client uses.
 const AdminToken = "admin-token-for-tests"
+
+// WithExample is the list of protocols for a test that needs a second one.
+var WithExample = metering.Drivers{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}, example.Name: example.Driver{}}
 
 // Node is a running server, with an admin's client.
 type Node struct {
@@ -50,7 +54,7 @@ func Start(tb testing.TB, config server.Config) *Node {
 		config.DBConnections = sqldb.FewestConnections
 	}
 	if config.Drivers == nil {
-		config.Drivers = map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
+		config.Drivers = metering.Drivers{metering.DefaultProtocol: iec102.Driver{AssumeFast: true}}
 	}
 	config.Log = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelInfo}))
 	node, err := server.Open(tb.Context(), config)

@@ -24,7 +24,7 @@ const days = "from=2026-06-08&to=2026-06-10"
 // in openapi.yaml is asked as it is, for each id in its list.
 var asked = map[string][]string{
 	"/meters":                       {"/meters", "/meters?removed=true"},
-	"/meters/{id}/intervals":        {"/meters/shop/intervals?period=15&limit=1000", "/meters/shop/intervals?period=60"},
+	"/meters/{id}/intervals":        {"/meters/shop/intervals?period=15&limit=1000", "/meters/shop/intervals?period=60", "/meters/home/intervals"},
 	"/meters/{id}/snapshots":        {"/meters/shop/snapshots?kind=identity", "/meters/shop/snapshots?kind=configuration"},
 	"/reports/gaps":                 {"/reports/gaps?" + days},
 	"/reports/power-quality":        {"/reports/power-quality?" + days},

@@ -23,6 +23,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
+	"headend/internal/server/servertest/example"
 	"headend/internal/store"
 	"headend/internal/store/maintenance"
 	"headend/internal/store/sqldb"
@@ -69,7 +70,7 @@ func openSite(t *testing.T, database, secretKey string, at time.Time) *site {
 	var err error
 	s.node, err = server.Open(t.Context(), server.Config{
 		Database: database, SecretKey: secretKey, AdminToken: servertest.AdminToken, ExportDirectory: t.TempDir(), Pace: 0.1, Now: s.now,
-		Drivers: map[string]metering.Driver{metering.DefaultProtocol: iec102.Driver{}},
+		Drivers: metering.Drivers{metering.DefaultProtocol: iec102.Driver{}, example.Name: example.Driver{}},
 		Log:     slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})),
 	})
 	check(t, err)

@@ -79,11 +79,12 @@ func newReadKey(key int) string {
 func makeSpecimen(t *testing.T) *specimen {
 	s := &specimen{Format: sqldb.FormatVersion(), SecretKey: storetest.SecretKey}
 	clock := servertest.NewClock("2026-06-10T10:01:00+02:00")
-	node := servertest.Start(t, server.Config{Now: clock.Now, ExportDirectory: t.TempDir()})
+	node := servertest.Start(t, server.Config{Now: clock.Now, ExportDirectory: t.TempDir(), Drivers: servertest.WithExample})
 	writing := servertest.NewGate(func(e sim.Exchange) bool { return e.Link == inDoubtLink && e.Type == setAccess })
 	gateway := servertest.StartGateway(t, sim.Options{Now: clock.Now, OnExchange: writing.OnExchange}, servertest.Meters(len(links)+1)...)
 	s.setUp(t, node, gateway)
 	readMeters(t, node, gateway)
+	readHousehold(t, node)
 	loseMeters(t, node, clock)
 	servertest.Eventually(t, "a scheduled file is written", func() bool {
 		return servertest.Get[metering.ExportSchedule](node.Client, "/export-schedules/soon").LastFile != ""
@@ -183,6 +184,12 @@ func readMeters(t *testing.T, node *servertest.Node, gateway *servertest.Gateway
 	node.Must(200, "GET /exports/f1?meter=shop&sender=0031&from=2026-06-09&to=2026-06-10", "")
 	scan := fmt.Sprintf(`{"line": %q, "params": {"link_addresses": "%d", "point_addresses": "1", "keys": [1]}}`, gateway.Address, len(links)+1)
 	wantSuccess(t, node.Await(servertest.Decode[metering.Command](node.Must(202, "POST /scans", scan)).ID))
+}
+
+// readHousehold stores a protocol's own address and keys, and a day with decimals.
+func readHousehold(t *testing.T, node *servertest.Node) {
+	node.AddHousehold("home")
+	wantSuccess(t, node.Run("home", `{"type": "read_curve", "params": {"from": "2026-06-09T22:00:00+02:00", "to": "2026-06-10"}}`))
 }
 
 // loseMeters leaves one meter silent and out of service, and another purged.

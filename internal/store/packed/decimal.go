@@ -110,7 +110,7 @@ func (r *reader) decimalInterval(columns []column, last []int64) metering.Interv
 		r.fail()
 		return interval
 	}
-	mask, count := r.rest[:maskSize(columns)], 0
+	mask := r.rest[:maskSize(columns)]
 	r.rest, interval.Status = r.rest[len(mask):], uint32(head>>statusShift)
 	for at, c := range columns {
 		if mask[at/8]&(1<<(at%8)) == 0 {
@@ -121,9 +121,7 @@ func (r *reader) decimalInterval(columns []column, last []int64) metering.Interv
 		if head&flaggedBit != 0 {
 			value.Quality = metering.Quality(r.octet())
 		}
-		switch count++; {
-		case count > metering.MostChannels:
-			r.fail()
+		switch {
 		case head&wholeBit == 0:
 			interval.Set(c.channel, value)
 		case c.channel < metering.MarketChannels && c.scale == 0:

@@ -67,3 +67,7 @@ CREATE TABLE import_parts (
     requested_by TEXT NOT NULL,
     sealed       {bytes} NOT NULL
 );
+
+-- A protocol's own address and keys, each a JSON object. An IEC 102 meter has neither.
+ALTER TABLE meters ADD COLUMN address TEXT NOT NULL DEFAULT '';
+ALTER TABLE meters ADD COLUMN sealed_secrets {bytes};

@@ -1,0 +1,128 @@
+package server_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"headend/internal/metering"
+	"headend/internal/server"
+	"headend/internal/server/servertest"
+	"headend/internal/store/storetest"
+)
+
+// wantTexts looks at a reply's bytes, since decoding them could itself change the digits.
+func wantTexts(t *testing.T, what string, body []byte, texts ...string) {
+	t.Helper()
+	for _, text := range texts {
+		if !strings.Contains(string(body), text) {
+			t.Errorf("%s lacks %s\nin %.1500s", what, text, body)
+		}
+	}
+	if strings.Contains(string(body), servertest.HouseholdPassphrase) {
+		t.Errorf("%s shows the passphrase", what)
+	}
+}
+
+func TestAnotherProtocolsCurveComesBackDigitForDigit(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		node := servertest.Start(t, server.Config{Database: database, Drivers: servertest.WithExample})
+		node.AddHousehold("home")
+		read := node.Run("home", `{"type": "read_curve"}`)
+		get := func(path string, texts ...string) {
+			t.Helper()
+			wantTexts(t, path, node.Must(200, "GET "+path, "").Body, texts...)
+		}
+
+		const day = "from=2026-06-09&to=2026-06-10"
+		const interval = `{"end":"2026-06-09T00:15:00+02:00","values":{},"measures":{"active_import":0.35,"active_export":0.002,` +
+			`"reactive_q1":0.041,"reactive_q2":0,"reactive_q3":0.007,"reactive_q4":1,"apparent_import":0.353,"power_factor":0.985,` +
+			`"frequency":49.99,"voltage_l1":229.7,"current_l1":1.52,"1-0:1.7.0":1.404},"quality":{"active_import":0,`
+		const units = `"apparent_import":"kVAh","power_factor":"","frequency":"Hz","voltage_l1":"V","current_l1":"A","1-0:1.7.0":"kW"}`
+		// The lost reading ends one quarter-hour and opens the next.
+		const gap = `"missing":[{"from":"2026-06-09T02:45:00+02:00","to":"2026-06-09T03:15:00+02:00"}]`
+		wantTexts(t, "the result", read.Result, interval, units, gap, `"received":94`)
+		get("/meters/home/intervals?"+day, interval, units, gap)
+		get("/changes", interval, units)
+		// By 00:15 on 9 June the meter has run for 15,261 quarter-hours.
+		get("/meters/home/intervals?kind=absolute&"+day, `"measures":{"active_import":9007199005345.166,`)
+		get("/commands/"+read.ID+"/trace", "OPEN A7 1 "+metering.MaskedKey)
+
+		// 94 quarter-hours of 350 Wh, and 1 Wh more in each hour but the one whose end was lost.
+		get("/reports/energy?meter=home&"+day, `"active_import":32.923`, `"apparent_import":33.182`, `"active_import":33,"active_export":0,`,
+			`"max_demand":{"kw":1,"at":"2026-06-09T01:00:00+02:00","measures":{"kw":1.404}}`, `"missing_intervals":2`)
+		get("/reports/energy?meter=home&format=csv&"+day, ",export_means,apparent_import\r\n", ",32.923,0.188,3.854,0,0.658,94,1.404,", ",33.182\r\n")
+		get("/exports/csv?meter=home&"+day, ",reserve_8_quality,apparent_import,power_factor,frequency,voltage_l1,current_l1,1-0:1.7.0,",
+			"home,,,15,2026-06-09T00:15:00+02:00,0.35,0.002,0.041,0,0.007,1,,,0,0,0,0,0,0,,,0.353,0.985,49.99,229.7,1.52,1.404,0,0,0,0,0,0\r\n")
+		get("/exports/csv?meter=home&locale=es&"+day, ";0,35;0,002;0,041;0;0,007;1;")
+		node.Must(200, "PUT /meters/home", `{"cups": "ES9999000000000529DZ0F"}`)
+		get("/exports/p2d/omissions?meter=home&"+day, `"intervals":11,"reason":"fraction"`)
+
+		const listing = "<meterId>home</meterId><from>2026-06-09</from><to>2026-06-10</to>"
+		if old := node.SOAP("ListIntervals", listing); old.Element("end") == "" || old.Element("activeImport")+old.Element("reactiveQ4") != "" {
+			t.Errorf("/soap has whole kWh, and must give no amount: %.1000s", old.Body)
+		}
+
+		node.Run("home", `{"type": "read_curve"}`)
+		get("/meters/home/revisions", `"items":[]`)
+		get("/findings", `"items":[]`)
+		wantTexts(t, "the log", []byte(node.Log()))
+	})
+}
+
+func TestAnotherProtocolsAddressAndKeyAreCheckedAndKept(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{Drivers: servertest.WithExample})
+	node.AddHousehold("home")
+	node.AddMeter("plant", "tcp://127.0.0.1:1", 1)
+	shown := node.Must(200, "GET /meters/home", "").Body
+	wantTexts(t, "the meter", shown, `"example":{"socket":1,"station":"A7"}`, `"capabilities":["read_curve","read_identity","read_daily"`)
+	wantTexts(t, "the contract", node.Plain("GET /openapi.yaml", "").Body, `example: {`, `"passphrase":{`)
+	node.Must(200, "PUT /meters/home", string(shown))
+
+	for _, c := range []struct{ meter, body, field string }{
+		{"new", `{"protocol": "example", "line": "tcp://127.0.0.1:1", "example": {"station": "B1"}}`, "example.passphrase"},
+		{"home", `{"example": {"station": "two words"}}`, "example.station"},
+		{"home", `{"example": {"station": ""}}`, "example.station"},
+		{"home", `{"example": {"socket": "one"}}`, "example.socket"},
+		{"home", `{"example": {"sokcet": 2}}`, "example.sokcet"},
+		{"home", `{"example": {"passphrase": "A7"}}`, "example.passphrase"},
+		{"home", `{"read_key": 1}`, "read_key"},
+		{"home", `{"link_address": 7}`, "link_address"},
+		{"home", `{"protocol": "iec102"}`, "link_address"},
+		{"plant", `{"example": {"socket": 2}}`, "example.socket"},
+		{"plant", `{"protocol": "example"}`, "example.station"},
+		{"plant", `{"properties": []}`, "properties"},
+	} {
+		if problem := servertest.Decode[servertest.Problem](node.Must(400, "PUT /meters/"+c.meter, c.body)); problem.Field != c.field {
+			t.Errorf("%s: %+v, want a fault in %s", c.body, problem, c.field)
+		}
+	}
+
+	wantTexts(t, "the preview", node.Must(200, "PUT /meters/home?dry_run=true", `{"example": {"socket": 2, "passphrase": "another"}}`).Body,
+		`"example":{"socket":2,"station":"A7"}`, `"fields":[{"field":"example.socket","old":"1","new":"2"},{"field":"example.passphrase"}]`)
+	node.Must(200, "PUT /meters/home", `{"example": {"socket": 2}}`)
+	if failed := node.Run("home", `{"type": "read_identity"}`); failed.Error == nil || failed.Error.Message != "socket 2 of station A7 refused the passphrase; correct it" {
+		t.Errorf("on the wrong socket: %+v", failed.Error)
+	}
+	node.Must(200, "PUT /meters/home", `{"example": {"socket": 1}}`)
+	if identity := servertest.Result[metering.Identity](node.Restart().Client, "home", `{"type": "read_identity"}`); identity.Serial != "EX-0001" {
+		t.Errorf("with the passphrase that was kept: %+v", identity)
+	}
+}
+
+func TestAnotherProtocolsMetersGoThroughInventoryFiles(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{Drivers: servertest.WithExample})
+	file := func(passphrase string) string {
+		return fmt.Sprintf("id;protocol;line;link_address;read_key;example.station;Example passphrase\nplant;;%s;1;1;;\nhome;example;%[1]s;;;A7;%s\n",
+			servertest.Household().Listen(t), passphrase)
+	}
+	wantTexts(t, "the refusal", node.Must(400, "POST /imports/meters", file("")).Body, `"row":3,"column":"Example passphrase"`)
+	node.Must(200, "POST /imports/meters", file(servertest.HouseholdPassphrase))
+
+	exported := node.Must(200, "GET /exports/meters?format=csv", "").Body
+	wantTexts(t, "the export", exported, ",example.station,example.socket\r\n", ",A7,1\r\n")
+	wantTexts(t, "importing it again", node.Must(200, "POST /imports/meters", string(exported)).Body, `"unchanged":2`)
+	servertest.Result[metering.Identity](node.Client, "home", `{"type": "read_identity"}`)
+}

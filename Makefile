@@ -46,6 +46,7 @@ compatible:
 baseline:
 	cp $(SPEC) .ci/baseline/openapi.yaml
 	go test -count=1 ./cmd/headend -run TestNothingPromised -update
+	go test -count=1 ./api/soap -run TestSOAP2KeepsWhatItPromised -promise
 
 fixture:
 	go test -count=1 ./internal/server/upkeep -run TestSpecimenFillsEveryTable -update

@@ -2053,7 +2053,7 @@ components:
       properties:
         id: {type: string}
         url: {type: string}
-        format: {type: string, enum: [json, soap], description: "json by default."}
+        format: {type: string, enum: [json, soap, soap2], description: "json by default. soap has the types of /soap, and soap2 those of /soap/2."}
         topics: {type: array, items: {$ref: "#/components/schemas/Topic"}}
         secret: {type: string, description: "whsec_ and base64. If left out it is kept; for a new destination it is made, and given this once."}
         authorization: {type: string, writeOnly: true, nullable: true, description: "The Authorization header to send. If left out it is kept; empty takes it away."}

@@ -30,7 +30,7 @@ var batchTypes = []schema.Declaration{
 		counts
 		done
 		rollout              Set when the batch programs meters.
-		-audit`),
+		+audit               Set when the batch audits tariffs.`),
 	schema.Record[metering.Rollout]("Rollout", "How a batch that programs meters is let out in stages.", `
 		first
 		maxFailurePercent
@@ -49,7 +49,7 @@ var batchTypes = []schema.Declaration{
 		first              How many meters go before the rest.
 		maxFailurePercent  The share of the meters started that may fail or expire before the rollout halts.`),
 	pageOf[metering.Batch]("batch"),
-	schema.Part[metering.AuditCounts](`
+	schema.Record[metering.AuditCounts]("AuditCounts", "How the meters of a batch of audits came out.", `
 		match
 		differ
 		notAudited  Meters whose command has not succeeded, or not yet.`),

@@ -66,7 +66,20 @@ func (s site) validate(t *testing.T, wsdlPath, pattern string, atLeast int) {
 	run(t, append([]string{"xmllint", "--noout", "--nonet", "--schema", schema}, files...)...)
 }
 
+// soapVersion is what differs between /soap and /soap/2 for a client.
+type soapVersion struct{ path, namespace, format string }
+
+func onBothVersions(t *testing.T, test func(*testing.T, soapVersion)) {
+	t.Parallel()
+	t.Run("1", func(t *testing.T) { test(t, soapVersion{"/soap", "urn:headend:soap:1", "soap"}) })
+	t.Run("2", func(t *testing.T) { test(t, soapVersion{"/soap/2", "urn:headend:soap:2", "soap2"}) })
+}
+
 func TestZeepDrivesEveryOperationAndEveryMessageFitsTheSchema(t *testing.T) {
+	onBothVersions(t, driveWithZeep)
+}
+
+func driveWithZeep(t *testing.T, v soapVersion) {
 	need(t, "python3-zeep", python, "-c", "import zeep")
 	need(t, "libxml2-utils", "xmllint", "--version")
 	s, folder := plainSite(t), t.TempDir()
@@ -77,7 +90,7 @@ func TestZeepDrivesEveryOperationAndEveryMessageFitsTheSchema(t *testing.T) {
 	listener := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		content := contentOfBody.FindSubmatch(body)
-		if content == nil || r.Header.Get("SOAPAction") != `"urn:headend:soap:1:Notify"` || !strings.HasPrefix(r.Header.Get("Content-Type"), "text/xml") {
+		if content == nil || r.Header.Get("SOAPAction") != `"`+v.namespace+`:Notify"` || !strings.HasPrefix(r.Header.Get("Content-Type"), "text/xml") {
 			t.Errorf("a notification came with %v: %s", r.Header, body)
 		} else if err := os.WriteFile(filepath.Join(folder, fmt.Sprint(notifications.Add(1), ".notification")), content[1], 0o600); err != nil {
 			t.Error(err)
@@ -85,13 +98,15 @@ func TestZeepDrivesEveryOperationAndEveryMessageFitsTheSchema(t *testing.T) {
 	}))
 	defer listener.Close()
 
-	run(t, python, "testdata/every_operation.py", s.URL, s.Token, s.gateway.Address, listener.URL, folder, s.firstOfJune(1))
-	s.validate(t, "/soap?wsdl", filepath.Join(folder, "*.reply"), 60)
-	s.validate(t, "/soap/notifications.wsdl", filepath.Join(folder, "*.notification"), 20)
+	run(t, python, "testdata/every_operation.py", s.URL+v.path, s.Token, s.gateway.Address, listener.URL, v.format, folder, s.firstOfJune(1))
+	s.validate(t, v.path+"?wsdl", filepath.Join(folder, "*.reply"), 60)
+	s.validate(t, v.path+"/notifications.wsdl", filepath.Join(folder, "*.notification"), 20)
 }
 
-func TestPHPDrivesTheMainOperationsInBothVersions(t *testing.T) {
+func TestPHPDrivesTheMainOperationsInSOAP11And12(t *testing.T) {
 	need(t, "php-soap", "php", "-r", `exit(class_exists("SoapClient") ? 0 : 1);`)
-	s := plainSite(t)
-	run(t, "php", "testdata/main_operations.php", s.URL, s.Token, s.gateway.Address, s.firstOfJune(4))
+	onBothVersions(t, func(t *testing.T, v soapVersion) {
+		s := plainSite(t)
+		run(t, "php", "testdata/main_operations.php", s.URL+v.path, s.Token, s.gateway.Address, s.firstOfJune(4))
+	})
 }

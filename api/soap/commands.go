@@ -7,35 +7,33 @@ import (
 	"headend/internal/service"
 )
 
+const commandElements = `
+	id
+	meterId=Meter
+	lineId
+	batchId=Batch
+	type:CommandType
+	params:Params
+	urgent
+	status
+	attempts
+	requestedBy
+	createdAt
+	notBefore
+	deadline
+	startedAt
+	endedAt
+	result:Result  It grows as steps are stored, so a command that did not succeed may have one.
+	error   The cause of the last attempt's failure.`
+
 var commandTypes = []schema.Declaration{
-	schema.Enum("CommandType", "What a command does. A scan is sent to a line, and every other type to meters.", commandTypeNames()...),
 	schema.Enum("Status", "Where a command is in its life. All but the first two are final.",
 		metering.Queued, metering.Running, metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled),
-	schema.Record[params]("Params", "A command's parameters. Each names the types that take it.", ""),
-	schema.Record[result]("Result", "A command's result: the one element that belongs to its type.", ""),
 	schema.Record[metering.Request]("CommandRequest", "A command as it is asked for.", `
 		type:CommandType
 		params:Params
 		timeoutSeconds  From notBefore or from now: by default 120 for one meter, and six hours otherwise. At most seven days.
 		notBefore       When to start, if not now.`),
-	schema.Computed(schema.Record[metering.Command]("Command", "One thing asked of one meter, with a deadline.", `
-		id
-		meterId=Meter
-		lineId
-		batchId=Batch
-		type:CommandType
-		params:Params
-		urgent
-		status
-		attempts
-		requestedBy
-		createdAt
-		notBefore
-		deadline
-		startedAt
-		endedAt
-		result  It grows as steps are stored, so a command that did not succeed may have one.
-		error   The cause of the last attempt's failure.`), "result", resultOf),
 	schema.Record[command.CollectResult]("CollectResult", "What a collection asked for and got.", `
 		from
 		to

@@ -2,6 +2,7 @@ package soap
 
 import (
 	"flag"
+	"maps"
 	"os"
 	"reflect"
 	"slices"
@@ -23,8 +24,10 @@ func TestCommittedWSDLIsCurrent(t *testing.T) {
 		name, committed string
 		generate        func() (string, error)
 	}{
-		{"headend.wsdl", wsdl.Service, contract().serviceWSDL},
-		{"notifications.wsdl", wsdl.Notifications, contract().notificationsWSDL},
+		{"headend.wsdl", wsdl.Service, contract1().describeService},
+		{"notifications.wsdl", wsdl.Notifications, contract1().describeNotifications},
+		{"headend2.wsdl", wsdl.Service2, contract2().describeService},
+		{"notifications2.wsdl", wsdl.Notifications2, contract2().describeNotifications},
 	} {
 		current, err := file.generate()
 		if err == nil && *update {
@@ -40,37 +43,55 @@ func TestCommittedWSDLIsCurrent(t *testing.T) {
 }
 
 func TestEveryFieldIsInSOAPOrLeftOutOnPurpose(t *testing.T) {
-	for _, field := range contract().schema.Unmapped() {
-		t.Errorf("%s is in no table: add it at the end of its record's as an optional element, or write it there after a minus sign", field)
+	for _, field := range contract2().schema.Unmapped() {
+		t.Errorf("%s is in no table: add it to its record's after plus signs, as docs/soap.md says, or leave it out there with a minus sign", field)
 	}
 }
 
-func TestEveryCommandTypeOfRESTIsInSOAP(t *testing.T) {
+// SOAP takes its commands from their Go types, and REST describes them by hand.
+func TestRESTAndSOAPHaveTheSameCommandTypesAndParameters(t *testing.T) {
 	spec, err := openapi3.NewLoader().LoadFromData(rest.Spec)
 	if err != nil {
 		t.Fatal(err)
 	}
-	var names []string
+	var inREST, inSOAP []string
 	for _, name := range spec.Components.Schemas["CommandType"].Value.Enum {
-		names = append(names, name.(string))
-	}
-	for _, kind := range command.Types() {
-		names = append(names, kind.Name)
-	}
-	for _, name := range names {
-		if !strings.Contains(wsdl.Service, `<xsd:enumeration value="`+name+`"/>`) {
-			t.Errorf("the command type %s is not in the WSDL; add it to commandKinds", name)
-		}
-	}
-	var ours []string
-	for field := range reflect.TypeFor[params]().Fields() {
-		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		ours = append(ours, key)
+		inREST = append(inREST, name.(string))
 	}
 	for name, form := range spec.Components.Schemas {
-		for key := range form.Value.Properties {
-			if strings.HasSuffix(name, "Params") && !slices.Contains(ours, key) {
-				t.Errorf("%s of %s is not among SOAP's params", key, name)
+		if strings.HasSuffix(name, "Params") {
+			inREST = slices.AppendSeq(inREST, maps.Keys(form.Value.Properties))
+		}
+	}
+	all := slices.Collect(reflect.TypeFor[params]().Fields())
+	for _, kind := range command.Types() {
+		inSOAP, all = append(inSOAP, kind.Name), withParams(all, kind)
+	}
+	for _, field := range all {
+		inSOAP = append(inSOAP, jsonKey(field))
+	}
+	slices.Sort(inREST)
+	slices.Sort(inSOAP)
+	if diff := cmp.Diff(slices.Compact(inREST), slices.Compact(inSOAP)); diff != "" {
+		t.Errorf("openapi.yaml and package command differ (-REST +SOAP):\n%s", diff)
+	}
+}
+
+// All types share one Params, so a name can have only one type there.
+func TestParametersOfTheSameNameAreOfTheSameKind(t *testing.T) {
+	kindOf := func(field reflect.StructField) reflect.Kind {
+		if field.Type.Kind() == reflect.Pointer {
+			return field.Type.Elem().Kind()
+		}
+		return field.Type.Kind()
+	}
+	all := slices.Collect(reflect.TypeFor[params]().Fields())
+	for _, kind := range command.Types() {
+		all = withParams(all, kind)
+		for _, field := range reflect.VisibleFields(kind.Params) {
+			at := slices.IndexFunc(all, func(other reflect.StructField) bool { return jsonKey(other) == jsonKey(field) })
+			if !field.Anonymous && kindOf(all[at]) != kindOf(field) {
+				t.Errorf("%s of %s is a %s, and an earlier type's is a %s; give it another name", jsonKey(field), kind.Name, field.Type, all[at].Type)
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"headend/api/soap/schema"
 	"headend/internal/metering"
 	"headend/internal/service"
 )
@@ -80,12 +81,12 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err er
 	case f.code == senderFault && in.version == soap12:
 		status = http.StatusBadRequest
 	}
-	send(w, status, in.version.contentType, f.envelope(in, failure, s.service.Now))
+	send(w, status, in.version.contentType, f.envelope(s.contract().fault, in, failure, s.service.Now))
 }
 
-func (f fault) envelope(in request, failure *metering.Error, now func() time.Time) []byte {
+func (f fault) envelope(root schema.Root, in request, failure *metering.Error, now func() time.Time) []byte {
 	// Nothing in a faultDetail can fail to be written.
-	detail, _ := contract().fault.Append(nil, reflect.ValueOf(faultDetail{
+	detail, _ := root.Append(nil, reflect.ValueOf(faultDetail{
 		Code: failure.Code, Message: failure.Message, Field: failure.Field, CommandID: f.command.ID, Status: f.command.Status,
 	}))
 	out := in.openReply(now, addressingNamespace+"/soap/fault", f.headerIn(in.version))

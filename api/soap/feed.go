@@ -24,8 +24,7 @@ var feedTypes = []schema.Declaration{
 		kind
 		day
 		complete
-		interval
-		-Units`),
+		interval`+unitElements),
 }
 
 type feedQuery struct {

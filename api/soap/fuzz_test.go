@@ -30,9 +30,9 @@ func FuzzAnyEnvelopeCanBeAnsweredWithASoundFault(f *testing.F) {
 			f.Add([]byte(`<?xml version="1.0" encoding="latin1"?><s:Envelope xmlns:s="`+v.namespace+`"><s:Header>`+header+`</s:Header><s:Body><GetMeter/></s:Body></s:Envelope>`), v.contentType)
 		}
 	}
-	s := &server{service: &service.Service{Now: time.Now}, log: slog.New(slog.DiscardHandler)}
+	s := &server{endpoint: endpoint2, contract: contract2, service: &service.Service{Now: time.Now}, log: slog.New(slog.DiscardHandler)}
 	f.Fuzz(func(t *testing.T, body []byte, contentType string) {
-		r, w := httptest.NewRequest(http.MethodPost, Path, bytes.NewReader(body)), httptest.NewRecorder()
+		r, w := httptest.NewRequest(http.MethodPost, endpoint2.path, bytes.NewReader(body)), httptest.NewRecorder()
 		r.Header.Set("Content-Type", contentType)
 		in, err := readRequest(r)
 		if err == nil {
@@ -96,7 +96,7 @@ func FuzzOperationsInputBecomesJSONOrIsRefused(f *testing.F) {
 		if err != nil {
 			return
 		}
-		op, err := contract().lookup(node.Name.Local)
+		op, err := contract2().lookup(node.Name.Local)
 		if err != nil {
 			return
 		}

@@ -37,9 +37,15 @@ var meterTypes = []schema.Declaration{
 		driftSeconds             Positive when the meter is ahead.
 		fault                    Why it cannot be read now.
 		faultSince
-		-SummerTime
-		-SummerTimeSeen
-		-Swaps`),
+		+summerTime              The time that an operator has said it keeps: official, winter, summer or as_stamped.
+		+summerTimeSeen          What it has shown, once a summer bit has contradicted its date: official, as_stamped, unknown or changed.
+		+swap                    A replacement of its equipment, oldest first.`),
+	schema.Record[metering.Swap]("Swap", "A replacement of a meter's equipment.", `
+		serial  The new equipment's.
+		oldSerial
+		oldLastAnswer
+		newFirstAnswer
+		at      When it happened. Until this is given, what lies between the two answers is not firm.`),
 	schema.Part[metering.MeterInput](`
 		meterId=ID
 		name

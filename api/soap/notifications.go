@@ -8,14 +8,17 @@ import (
 	"headend/internal/metering"
 )
 
-// Notification gives the envelope that tells a destination of n, and sets its headers.
-func Notification(n metering.Notification, header http.Header) ([]byte, error) {
-	root := contract().notify
+// Notification gives the envelope that tells a destination of n, and sets its headers. Format chooses the version.
+func Notification(format metering.NotificationFormat, n metering.Notification, header http.Header) ([]byte, error) {
+	version := contract1
+	if format == endpoint2.format {
+		version = contract2
+	}
+	c := version()
 	header.Set("Content-Type", soap11.contentType)
 	// Some receivers look for this very spelling, which Set would change.
-	header["SOAPAction"] = []string{`"` + actionOf(root.Name) + `"`}
-	body, err := root.Append(soap11.open(""), reflect.ValueOf(n))
-	return append(body, envelopeEnd...), err
+	header["SOAPAction"] = []string{`"` + c.actionOf(c.notify.Name) + `"`}
+	return finishEnvelope(soap11.open(""), c.notify, reflect.ValueOf(n))
 }
 
 var notificationTypes = []schema.Declaration{
@@ -44,7 +47,7 @@ var notificationTypes = []schema.Declaration{
 		topic
 		secret            Given once, if it was made for a new destination.
 		hasAuthorization
-		-Gone
+		+gone             It answered 410, and is sent nothing until it is saved or a delivery is replayed.
 		pending           Deliveries that are still to be made.
 		savedBy
 		savedAt`),

@@ -5,8 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"reflect"
-	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -14,10 +12,6 @@ import (
 	"headend/internal/metering"
 	"headend/internal/service"
 )
-
-const namespace = "urn:headend:soap:1"
-
-func actionOf(element string) string { return namespace + ":" + element }
 
 // operation is one thing that a client can ask.
 type operation struct {
@@ -40,40 +34,6 @@ func define[In, Out any](name, doc string, run func(call, In) (Out, error)) oper
 			return reflect.ValueOf(out), err
 		},
 	}
-}
-
-// definitions are the operations, with their messages.
-type definitions struct {
-	schema              *schema.Schema
-	operations          []operation
-	fault               schema.Root
-	notify, acknowledge schema.Root
-}
-
-var contract = sync.OnceValue(func() definitions {
-	s := schema.New(namespace, meterTypes, groupTypes, commandTypes, batchTypes, scheduleTypes, curveTypes, recordTypes, instantTypes,
-		configurationTypes, tariffTypes, programTypes, templateTypes, feedTypes, notificationTypes, reportTypes, unavailabilityTypes)
-	d := definitions{schema: s, operations: slices.Concat(meterOperations, groupOperations, readOperations, commandOperations, batchOperations,
-		scheduleOperations, templateOperations, storedOperations, feedOperations, notificationOperations, reportOperations, unavailabilityOperations)}
-	for i := range d.operations {
-		op := &d.operations[i]
-		op.input, op.output = s.Root(op.name, op.request), s.Root(op.name+"Response", op.response)
-	}
-	d.fault = s.Root("HeadendFault", reflect.TypeFor[faultDetail]())
-	d.notify, d.acknowledge = s.Root("Notify", reflect.TypeFor[metering.Notification]()), s.Root("NotifyResponse", reflect.TypeFor[nothing]())
-	return d
-})
-
-func (d definitions) lookup(name string) (operation, error) {
-	for _, op := range d.operations {
-		if op.name == name {
-			return op, nil
-		}
-		if strings.EqualFold(op.name, name) {
-			return op, invalid("there is no operation %s; it is spelt %s", name, op.name)
-		}
-	}
-	return operation{}, invalid("there is no operation %s; %s?wsdl lists them", name, Path)
 }
 
 // call is one authenticated request.

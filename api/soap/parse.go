@@ -62,7 +62,7 @@ func parse(body []byte) (*schema.Node, error) {
 		}
 	}
 	if len(document.Children) != 1 || len(bytes.TrimSpace(text)) > 0 {
-		return nil, invalid("the request is not one XML document; send a SOAP Envelope, as %s?wsdl describes", Path)
+		return nil, invalid("the request is not one XML document; send a SOAP Envelope, as the WSDL describes")
 	}
 	return document.Children[0], nil
 }

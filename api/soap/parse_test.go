@@ -62,10 +62,10 @@ func costlyRequests() map[string]string {
 func TestNoRequestIsCostlyToParseOrToRefuse(t *testing.T) {
 	// This counts garbage too, and leaves room for what the race detector adds.
 	const mostAllocated, longestFault = 36 << 20, 512 << 10
-	s := &server{service: &service.Service{Now: time.Now}, log: slog.New(slog.DiscardHandler)}
-	contract()
+	s := &server{endpoint: endpoint2, contract: contract2, service: &service.Service{Now: time.Now}, log: slog.New(slog.DiscardHandler)}
+	contract2()
 	for name, body := range costlyRequests() {
-		request, reply := httptest.NewRequest(http.MethodPost, Path, strings.NewReader(body)), httptest.NewRecorder()
+		request, reply := httptest.NewRequest(http.MethodPost, endpoint2.path, strings.NewReader(body)), httptest.NewRecorder()
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		s.answer(reply, request)

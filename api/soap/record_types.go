@@ -23,8 +23,8 @@ const (
 		spi          The raw state.
 		name         A stable word such as supply_lost, or unknown.
 		description
-		-Code
-		-Phase`
+		+code        The meter's own number for the event, in a protocol that has no spa.
+		+phase       1 to 3, in such a protocol.`
 	provenanceElements = `
 		serial      That of the equipment that gave it.
 		arrivedAt

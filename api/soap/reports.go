@@ -32,7 +32,7 @@ var reportTypes = []schema.Declaration{
 		id
 		name
 		formula
-		-Error
+		+error  Why the formula is refused.
 		value  Absent when the formula gives no number.`+termElements+`
 		nFull  Meters that delivered every day that was due from them.
 		completeDays

@@ -16,13 +16,13 @@ import (
 	"headend/api/soap/schema"
 	"headend/internal/metering"
 	"headend/internal/service"
-	"headend/wsdl"
 )
 
-// Path is where the service is.
-const Path = "/soap"
-
+// server answers at one endpoint.
 type server struct {
+	endpoint
+	// contract is made at the first request, so a node that serves no SOAP never pays for it.
+	contract  func() *contract
 	service   *service.Service
 	publicURL string
 	log       *slog.Logger
@@ -31,13 +31,15 @@ type server struct {
 // Mount adds the service and its descriptions to a router. PublicURL is where
 // clients reach the router's root; if empty, each request shows it.
 func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Logger) {
-	s := &server{service: svc, publicURL: strings.TrimSuffix(publicURL, "/"), log: log}
-	for _, path := range []string{Path, Path + "/"} {
-		root.Get(path, s.describe)
-		root.Head(path, s.describe)
-		root.Post(path, s.answer)
+	publicURL = strings.TrimSuffix(publicURL, "/")
+	for _, s := range []*server{{endpoint1, contract1, svc, publicURL, log}, {endpoint2, contract2, svc, publicURL, log}} {
+		for _, path := range []string{s.path, s.path + "/"} {
+			root.Get(path, s.describe)
+			root.Head(path, s.describe)
+			root.Post(path, s.answer)
+		}
+		root.Get(s.path+"/notifications.wsdl", func(w http.ResponseWriter, r *http.Request) { s.sendDescription(w, r, s.notificationsWSDL) })
 	}
-	root.Get(Path+"/notifications.wsdl", func(w http.ResponseWriter, r *http.Request) { s.sendDescription(w, r, wsdl.Notifications) })
 }
 
 func (s *server) describe(w http.ResponseWriter, r *http.Request) {
@@ -45,9 +47,9 @@ func (s *server) describe(w http.ResponseWriter, r *http.Request) {
 	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
 		scheme = "https"
 	}
-	address := string(schema.AppendText(nil, cmp.Or(s.publicURL, scheme+"://"+r.Host)+Path))
+	address := string(schema.AppendText(nil, cmp.Or(s.publicURL, scheme+"://"+r.Host)))
 	var pieces []string
-	for piece := range strings.SplitSeq(wsdl.Service, usualAddress) {
+	for piece := range strings.SplitSeq(s.serviceWSDL, usualRoot) {
 		pieces = append(pieces, address, piece)
 	}
 	s.sendDescription(w, r, pieces[1:]...)
@@ -109,7 +111,7 @@ func (s *server) run(ctx context.Context, caller service.Caller, r request) ([]b
 	if err := r.timestamp.check(s.service.Now()); err != nil {
 		return nil, err
 	}
-	op, err := contract().lookup(r.content.Name.Local)
+	op, err := s.contract().lookup(r.content.Name.Local)
 	if err != nil {
 		return nil, err
 	}
@@ -125,8 +127,7 @@ func (s *server) run(ctx context.Context, caller service.Caller, r request) ([]b
 	if err != nil {
 		return nil, err
 	}
-	body, err := op.output.Append(r.openReply(s.service.Now, actionOf(op.output.Name)), output)
-	return append(body, envelopeEnd...), err
+	return finishEnvelope(r.openReply(s.service.Now, s.actionOf(op.output.Name)), op.output, output)
 }
 
 func send(w http.ResponseWriter, status int, contentType string, body []byte) {

@@ -41,7 +41,7 @@ A month of history is being collected, and a few meters fail. See which, and why
   user: admin
   password: %[6]s
 
-SOAP is described at %[1]s/soap?wsdl and REST at %[1]s/openapi.yaml
+SOAP is described at %[1]s/soap/2?wsdl and REST at %[1]s/openapi.yaml
 `
 
 func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Context) (err error) {

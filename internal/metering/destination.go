@@ -9,6 +9,8 @@ type NotificationFormat string
 const (
 	NotifyAsJSON NotificationFormat = "json"
 	NotifyAsSOAP NotificationFormat = "soap"
+	// NotifyAsSOAP2 has the types of /soap/2.
+	NotifyAsSOAP2 NotificationFormat = "soap2"
 )
 
 // Destination is where notifications are sent.

@@ -81,8 +81,8 @@ func (c *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notific
 func (c *Sender) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
 	header := http.Header{"User-Agent": {"headend"}, "Content-Type": {"application/json"}}
 	body, err := json.Marshal(n)
-	if to.Format == metering.NotifyAsSOAP {
-		body, err = c.AsSOAP(n, header)
+	if to.Format == metering.NotifyAsSOAP || to.Format == metering.NotifyAsSOAP2 {
+		body, err = c.AsSOAP(to.Format, n, header)
 	}
 	if err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ const (
 type Config struct {
 	Store *store.Store
 	// AsSOAP gives a notification's envelope, and sets the headers that go with it.
-	AsSOAP func(metering.Notification, http.Header) ([]byte, error)
+	AsSOAP func(metering.NotificationFormat, metering.Notification, http.Header) ([]byte, error)
 	// Pace shortens the waits between attempts to this fraction, for tests. Zero is 1.
 	Pace float64
 	Now  func() time.Time

@@ -41,7 +41,7 @@ func TestEachClientHasARateOfItsOwn(t *testing.T) {
 	reply, _ = untilRefused(t, func() servertest.Reply { return viewer.SOAP("ListMeters", "") })
 	wantTooMany(t, reply, "the-viewer")
 
-	for _, request := range []string{"GET /api/v1/meters", "POST /soap", "GET /soap?wsdl", "GET /openapi.yaml", "GET /login", "GET /meters", "GET /nothing", "PUT /login"} {
+	for _, request := range []string{"GET /api/v1/meters", "POST /soap", "GET /soap?wsdl", "POST /soap/2", "GET /soap/2?wsdl", "GET /soap/2/notifications.wsdl", "GET /openapi.yaml", "GET /login", "GET /meters", "GET /nothing", "PUT /login"} {
 		reply, _ = untilRefused(t, func() servertest.Reply { return stranger.Plain(request, soapListMeters) })
 		if !strings.Contains(string(reply.Body), "address 127.0.0.1") || reply.Header.Get("Retry-After") == "" {
 			t.Errorf("%s: %.2000s", request, reply.Body)

@@ -84,6 +84,7 @@ func TestRefusedBodyIsNotWaitedFor(t *testing.T) {
 		{"PUT /api/v1/meters/m", n.Token, 1<<20 + 1, 413},
 		{"GET /api/v1/meters", n.Token, 1 << 30, 200},
 		{"POST /soap", n.Token, 1<<20 + 1, 413},
+		{"POST /soap/2", n.Token, 1<<20 + 1, 413},
 		{"POST /api/v1/imports/meters", n.Token, 64<<20 + 1, 413},
 		{"POST /api/v1/imports/meters", n.As(metering.Operator).Token, 64 << 20, 403},
 	} {

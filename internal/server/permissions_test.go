@@ -286,7 +286,7 @@ func TestEachCallerIsAllowedJustWhatIsStated(t *testing.T) {
 	})
 
 	for role, client := range callers {
-		for path, open := range map[string]bool{"/healthz": true, "/readyz": true, "/openapi.yaml": true, "/soap?wsdl": true, "/metrics": role.Includes(viewer)} {
+		for path, open := range map[string]bool{"/healthz": true, "/readyz": true, "/openapi.yaml": true, "/soap?wsdl": true, "/soap/2?wsdl": true, "/metrics": role.Includes(viewer)} {
 			if status := client.Plain("GET "+path, "").Status; (status == 200) != open || (status == 401) == open {
 				t.Errorf("%s, as %s: status %d", path, role, status)
 			}

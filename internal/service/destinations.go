@@ -52,8 +52,8 @@ func checkDestination(in metering.DestinationInput) error {
 	if in.Authorization != nil {
 		err = cmp.Or(err, field("authorization", notify.CheckAuthorization(*in.Authorization)))
 	}
-	if in.Format != metering.NotifyAsJSON && in.Format != metering.NotifyAsSOAP {
-		err = cmp.Or(err, metering.Invalid("format", "use json or soap"))
+	if in.Format != metering.NotifyAsJSON && in.Format != metering.NotifyAsSOAP && in.Format != metering.NotifyAsSOAP2 {
+		err = cmp.Or(err, metering.Invalid("format", "use json, soap or soap2"))
 	}
 	if len(in.Topics) == 0 || slices.ContainsFunc(in.Topics, isNoTopic) {
 		err = cmp.Or(err, metering.Invalid("topics", "give one or more of %v", metering.Topics()))

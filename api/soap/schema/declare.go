@@ -3,13 +3,18 @@
 //
 // An element is declared as
 //
-//	name[/item][=GoField][:Type][?]
+//	[+...]name[/item][=GoField][:Type][?]
 //
 // GoField is needed when it is not the name, or the name's plural. A slice
 // repeats the element; with item, it repeats that inside it, so that an empty
 // list can be told from an absent one. Type replaces the one that follows from
 // the field's. An element is optional with ?, or if its field is a pointer or
 // is left out of JSON when empty.
+//
+// The number of plus signs is the edition that added the element. A Closed
+// schema has only the elements with none. An Open schema also has those with
+// one. It puts each later edition's elements inside an element named extension,
+// which the edition before declared with a wildcard.
 package schema
 
 import (
@@ -50,6 +55,11 @@ func Record[T any](name, doc, table string) Declaration {
 	return Declaration{name: name, doc: doc, goType: reflect.TypeFor[T](), table: table}
 }
 
+// RecordOf is Record, with no table, for a struct that is made while the program runs.
+func RecordOf(goType reflect.Type, name, doc string) Declaration {
+	return Declaration{name: name, doc: doc, goType: goType}
+}
+
 // Part declares a struct that has no type of its own in the schema: its
 // elements stand in whatever embeds it.
 //
@@ -78,7 +88,8 @@ func List[T any](name, doc, item string) Declaration {
 	return Declaration{name: name, doc: doc, goType: reflect.TypeFor[T](), item: item}
 }
 
-// Enum declares a string that has a fixed set of values.
+// Enum declares a string that has a set of values. A request may hold no other.
+// An Open schema only documents them, so that a later reply can have more.
 func Enum[T ~string](name, doc string, values ...T) Declaration {
 	d := Declaration{name: name, doc: doc, goType: reflect.TypeFor[T]()}
 	for _, value := range values {

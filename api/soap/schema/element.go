@@ -14,23 +14,37 @@ import (
 type spec struct {
 	name, item, field, typeName string
 	optional                    bool
+	edition                     int
 }
 
-var specPattern = regexp.MustCompile(`^(\w*)(?:/(\w+))?(?:=(\w+))?(?::(\w+))?(\?)?$`)
+var specPattern = regexp.MustCompile(`^(\+*)(\w*)(?:/(\w+))?(?:=(\w+))?(?::(\w+))?(\?)?$`)
 
 func parseSpec(text string) spec {
 	parts := specPattern.FindStringSubmatch(text)
 	if parts == nil {
 		panic(fmt.Sprintf("schema: %q does not declare an element", text))
 	}
-	return spec{name: parts[1], item: parts[2], field: parts[3], typeName: parts[4], optional: parts[5] != ""}
+	return spec{edition: len(parts[1]), name: parts[2], item: parts[3], field: parts[4], typeName: parts[5], optional: parts[6] != ""}
 }
+
+func isShown(field reflect.StructField) bool {
+	return field.IsExported() && field.Tag.Get("json") != "-"
+}
+
+// has reports whether the schema has an element of that edition.
+func (s *Schema) has(declared spec) bool { return s.growth == Open || declared.edition == 0 }
 
 func (s *Schema) taggedElements(goType reflect.Type) (elements []element) {
 	for i := range goType.NumField() {
 		field := goType.Field(i)
+		if !field.Anonymous && !isShown(field) {
+			continue
+		}
 		if tag := field.Tag.Get("xsd"); !field.Anonymous && tag != "*" {
 			declared := parseSpec(tag)
+			if !s.has(declared) {
+				continue
+			}
 			declared.name = cmp.Or(declared.name, strings.Replace(lowerFirst(field.Name), "ID", "Id", 1))
 			elements = append(elements, s.elementOf(declared, field, field.Tag.Get("doc")))
 			continue
@@ -48,7 +62,7 @@ func (s *Schema) taggedElements(goType reflect.Type) (elements []element) {
 
 func (s *Schema) listedElements(d Declaration) (elements []element) {
 	fields := slices.DeleteFunc(reflect.VisibleFields(d.goType), func(f reflect.StructField) bool {
-		return f.Anonymous || !f.IsExported() || f.Tag.Get("json") == "-"
+		return f.Anonymous || !isShown(f)
 	})
 	take := func(name string) reflect.StructField {
 		for _, wanted := range []string{name, name + "s"} {
@@ -68,6 +82,9 @@ func (s *Schema) listedElements(d Declaration) (elements []element) {
 		}
 		declared := parseSpec(text)
 		field := take(cmp.Or(declared.field, declared.name))
+		if !s.has(declared) {
+			continue
+		}
 		var compute *conversion
 		if computed, found := d.computed[declared.name]; found {
 			compute, field.Type, field.Index = &computed, computed.to, nil
@@ -86,7 +103,10 @@ var rawJSON = reflect.TypeFor[json.RawMessage]()
 
 func (s *Schema) elementOf(declared spec, field reflect.StructField, doc string) element {
 	key, options, _ := strings.Cut(field.Tag.Get("json"), ",")
-	e := element{name: declared.name, doc: doc, index: field.Index, key: cmp.Or(key, field.Name), omitZero: strings.Contains(options, "omit")}
+	e := element{
+		name: declared.name, doc: doc, edition: max(declared.edition, firstOpenEdition),
+		index: field.Index, key: cmp.Or(key, field.Name), omitZero: strings.Contains(options, "omit"),
+	}
 	goType := field.Type
 	pointer := goType.Kind() == reflect.Pointer
 	if pointer {
@@ -102,7 +122,7 @@ func (s *Schema) elementOf(declared spec, field reflect.StructField, doc string)
 	case strings.Contains(options, "string"):
 		e.of = &xmlType{Declaration: Declaration{name: quotedNumber.base}, builtIn: true, scalar: quotedNumber}
 	default:
-		e.of = s.typeOf(goType)
+		e.of = s.namedTypeOf(goType)
 	}
 	if e.of.name == "" {
 		panic(fmt.Sprintf("schema: %s, the type of %s, has no declaration with a name", goType, e.name))
@@ -113,7 +133,7 @@ func (s *Schema) elementOf(declared spec, field reflect.StructField, doc string)
 			elements:    []element{{name: declared.item, of: e.of, repeating: true}},
 		}
 	}
-	e.optional = pointer || declared.optional || e.omitZero
+	e.optional = pointer || declared.optional || e.omitZero || e.edition > firstOpenEdition
 	// Generated clients make a pointer of a nillable value, and so can tell zero from absent.
 	e.nillable = pointer && e.of.builtIn && !e.repeating
 	return e

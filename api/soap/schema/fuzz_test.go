@@ -17,7 +17,7 @@ func inMadrid() (*time.Location, error) { return metering.LoadZone(metering.Defa
 
 // survives reads text as a T, and checks that writing and reading that gives the same again.
 func survives[T any](t *testing.T, text string, same func(a, b T) bool) (value T, accepted bool) {
-	s := scalarOf(reflect.TypeFor[T]())
+	s := scalarOf(reflect.TypeFor[T](), Open)
 	data, err := s.read(text, inMadrid)
 	if err != nil {
 		return value, false
@@ -53,6 +53,7 @@ func FuzzValueSurvivesBeingWritten(f *testing.F) {
 		survives(t, text, equal[bool])
 		survives(t, text, equal[float64])
 		survives(t, text, equal[uint16])
+		survives(t, text, func(a, b metering.Decimal) bool { return a.Cmp(b) == 0 })
 		survives(t, text, equal[metering.Duration])
 		if number, accepted := survives(t, text, equal[int]); accepted {
 			if want, _ := new(big.Int).SetString(text, 10); !decimal.MatchString(text) || want.Int64() != int64(number) {

@@ -60,7 +60,7 @@ func readContent(t *xmlType, node *Node, path string, zone Zone) (json.RawMessag
 		return nil, metering.Invalid(orName(path, node), "it holds text, and takes %s", t.listElements())
 	}
 	found := make([][]json.RawMessage, len(t.elements))
-	for _, child := range node.Children {
+	for _, child := range t.childrenOf(node) {
 		i := slices.IndexFunc(t.elements, func(e element) bool { return e.name == child.Name.Local })
 		if i < 0 {
 			return nil, metering.Invalid(below(path, child.Name.Local), "there is no such element; %s takes %s", node.Name.Local, t.listElements())
@@ -82,6 +82,25 @@ func readContent(t *xmlType, node *Node, path string, zone Zone) (json.RawMessag
 		return json.Marshal(append([]json.RawMessage{}, found[0]...))
 	}
 	return t.object(found, path)
+}
+
+// childrenOf takes the elements of later editions out of their extensions.
+func (t *xmlType) childrenOf(node *Node) []*Node {
+	isExtension := func(child *Node) bool { return child.Name.Local == extension }
+	if !t.extensible || !slices.ContainsFunc(node.Children, isExtension) {
+		return node.Children
+	}
+	var children []*Node
+	for open := []*Node{node}; len(open) > 0; open = open[1:] {
+		for _, child := range open[0].Children {
+			if isExtension(child) {
+				open = append(open, child)
+			} else {
+				children = append(children, child)
+			}
+		}
+	}
+	return children
 }
 
 func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessage, error) {

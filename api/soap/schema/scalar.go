@@ -26,7 +26,11 @@ type scalar struct {
 	takesEmpty bool
 }
 
-func scalarOf(goType reflect.Type) *scalar {
+func scalarOf(goType reflect.Type, growth Growth) *scalar {
+	amount, fraction := rounded, double
+	if growth == Open {
+		amount, fraction = exact, &scalar{base: exact.base, write: double.write, read: double.read}
+	}
 	switch goType {
 	case reflect.TypeFor[time.Time]():
 		return instant
@@ -37,17 +41,18 @@ func scalarOf(goType reflect.Type) *scalar {
 	case reflect.TypeFor[metering.Duration]():
 		return duration
 	case reflect.TypeFor[metering.Decimal]():
-		return rounded
+		return amount
 	case reflect.TypeFor[metering.Key]():
 		return &scalar{base: "unsignedInt", read: integer("", 0, math.MaxUint32).read}
 	case reflect.TypeFor[metering.LineAddress]():
 		return &scalar{base: plainText.base, write: writeString, read: plainText.read}
 	}
 	return map[reflect.Kind]*scalar{
-		reflect.String: plainText, reflect.Bool: boolean, reflect.Float64: double, reflect.Int64: long,
+		reflect.String: plainText, reflect.Bool: boolean, reflect.Float64: fraction, reflect.Int64: long,
 		reflect.Int:    integer("int", math.MinInt32, math.MaxInt32),
 		reflect.Uint8:  integer("int", 0, math.MaxUint8),
 		reflect.Uint16: integer("int", 0, math.MaxUint16),
+		reflect.Uint32: integer("long", 0, math.MaxUint32),
 	}[goType.Kind()]
 }
 
@@ -63,6 +68,20 @@ var (
 		amount, _ := reflect.TypeAssert[metering.Decimal](v)
 		return strconv.AppendInt(out, amount.Round(), 10)
 	}}
+	exact = &scalar{
+		base: "decimal",
+		write: func(out []byte, v reflect.Value) []byte {
+			amount, _ := reflect.TypeAssert[metering.Decimal](v)
+			return amount.Append(out)
+		},
+		read: func(text string, _ Zone) (json.RawMessage, error) {
+			amount, err := metering.ParseDecimal(text)
+			if err != nil {
+				return nil, errors.New("give a number, with a point before any decimals")
+			}
+			return amount.Append(nil), nil
+		},
+	}
 	// quotedNumber is an id that happens to be a number.
 	quotedNumber = &scalar{base: plainText.base, write: long.write, read: plainText.read}
 

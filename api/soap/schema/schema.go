@@ -6,9 +6,27 @@ import (
 	"slices"
 )
 
+// Growth says whether a schema's replies may gain anything in a later release.
+type Growth int
+
+const (
+	// Closed replies never gain an element or an enumerated value. An amount is a whole number.
+	Closed Growth = iota
+	// Open replies may gain both, in a way that a strict client still reads. An amount is an exact decimal.
+	Open
+)
+
+const (
+	// firstOpenEdition has the elements that an Open schema started with. They need no extension.
+	firstOpenEdition = 1
+	// extension names the element that holds a later edition's elements.
+	extension = "extension"
+)
+
 // Schema is a set of declarations. A fault in them is a fault in the program, so it panics.
 type Schema struct {
 	namespace string
+	growth    Growth
 	declared  []Declaration
 	types     map[reflect.Type]*xmlType
 	unmapped  []string
@@ -17,14 +35,20 @@ type Schema struct {
 // xmlType is a simple type, which has a scalar, or a sequence of elements.
 type xmlType struct {
 	Declaration
-	builtIn  bool
-	scalar   *scalar
+	builtIn bool
+	scalar  *scalar
+	// elements are in order of edition.
 	elements []element
+	// extensible is true for a record of an Open schema. A list has no extension.
+	extensible bool
+	// closedSet is true if a value that is not among values cannot be written.
+	closedSet bool
 }
 
 type element struct {
 	name, doc string
 	of        *xmlType
+	edition   int
 	// index finds the field in its struct, and key in its JSON: in the object
 	// named holder, if its struct is embedded by a tag.
 	index       []int
@@ -39,21 +63,30 @@ type Root struct {
 	Name      string
 	namespace string
 	content   *xmlType
+	// isRequest is true if only clients write it. A later element then needs no extension around it.
+	isRequest bool
 }
 
 // New makes a schema.
-func New(namespace string, declarations ...[]Declaration) *Schema {
-	return &Schema{namespace: namespace, declared: slices.Concat(declarations...), types: map[reflect.Type]*xmlType{}}
+func New(namespace string, growth Growth, declarations ...[]Declaration) *Schema {
+	return &Schema{namespace: namespace, growth: growth, declared: slices.Concat(declarations...), types: map[reflect.Type]*xmlType{}}
 }
 
-// Root declares a top-level element that holds the elements of a struct, or if
-// that is a named record, the record as its one element.
-func (s *Schema) Root(name string, content reflect.Type) Root {
+// Reply declares a top-level element that the server writes. It holds the elements of a struct.
+// If the struct is a named record, it holds the record as its one element.
+func (s *Schema) Reply(name string, content reflect.Type) Root {
 	t := s.typeOf(content)
 	if t.name != "" {
 		t = &xmlType{elements: []element{{name: lowerFirst(t.name), of: t}}}
 	}
 	return Root{Name: name, namespace: s.namespace, content: t}
+}
+
+// Request is Reply for an element that clients write.
+func (s *Schema) Request(name string, content reflect.Type) Root {
+	root := s.Reply(name, content)
+	root.isRequest = true
+	return root
 }
 
 // Unmapped names the fields that JSON shows and that their record's table does not mention.
@@ -65,13 +98,13 @@ func (s *Schema) typeOf(goType reflect.Type) *xmlType {
 	}
 	t := &xmlType{Declaration: s.declarationOf(goType)}
 	s.types[goType] = t
-	switch simple := scalarOf(goType); {
+	switch simple := scalarOf(goType, s.growth); {
 	case t.via != nil:
 		t.elements = s.taggedElements(t.via.to)
 	case t.item != "":
 		t.elements = []element{{name: t.item, of: s.typeOf(goType.Elem()), repeating: true}}
 	case t.values != nil:
-		t.scalar = enumeration(t.values)
+		t.scalar, t.closedSet = enumeration(t.values), s.growth == Closed
 	case simple != nil:
 		t.name, t.builtIn, t.scalar = simple.base, true, simple
 	case goType.Kind() != reflect.Struct:
@@ -81,7 +114,20 @@ func (s *Schema) typeOf(goType reflect.Type) *xmlType {
 	default:
 		t.elements = s.taggedElements(goType)
 	}
+	t.extensible = s.growth == Open && t.scalar == nil && t.item == ""
+	slices.SortStableFunc(t.elements, func(a, b element) int { return a.edition - b.edition })
 	return t
+}
+
+// namedTypeOf gives the type of an element. In an Open schema, a struct with no declaration goes by its Go name.
+func (s *Schema) namedTypeOf(goType reflect.Type) *xmlType {
+	t := s.typeOf(goType)
+	if t.name != "" || s.growth == Closed {
+		return t
+	}
+	named := *t
+	named.name = goType.Name()
+	return &named
 }
 
 func (s *Schema) declarationOf(goType reflect.Type) Declaration {

@@ -18,8 +18,8 @@ type thingAfter struct {
 }
 
 func describe[T any](t *testing.T, value T) (xsd, message string, unmapped []string) {
-	s := New("urn:t", []Declaration{Record[T]("Thing", "A thing.", "name\nsize")})
-	root := s.Root("Reply", reflect.TypeFor[T]())
+	s := New("urn:t", Closed, []Declaration{Record[T]("Thing", "A thing.", "name\nsize")})
+	root := s.Reply("Reply", reflect.TypeFor[T]())
 	written, err := root.Append(nil, reflect.ValueOf(value))
 	if err != nil {
 		t.Fatal(err)

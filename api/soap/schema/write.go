@@ -6,6 +6,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"reflect"
+	"slices"
 	"time"
 
 	"headend/internal/metering"
@@ -14,9 +15,14 @@ import (
 // Append writes the root element around a value of the type that it was declared with.
 func (r Root) Append(out []byte, value reflect.Value) ([]byte, error) {
 	w := writer{out: append(out, "<"+r.Name+` xmlns="`+r.namespace+`">`...)}
-	w.content(r.content, value)
+	if !w.content(r.content, value) {
+		return nil, ErrNotInSchema
+	}
 	return append(w.out, "</"+r.Name+">"...), w.err
 }
+
+// ErrNotInSchema says that a reply needs an enumerated value which its Closed schema lacks.
+var ErrNotInSchema = errors.New("the reply has a value that the schema lacks")
 
 // AppendText escapes text for an element or an attribute. A character that XML cannot hold becomes U+FFFD.
 func AppendText(out []byte, text string) []byte {
@@ -32,10 +38,11 @@ type writer struct {
 	err error
 }
 
-func (w *writer) content(t *xmlType, value reflect.Value) {
+// content reports whether the value fits the schema. It does not if an element that it needs has a value outside a closed set.
+func (w *writer) content(t *xmlType, value reflect.Value) (fits bool) {
 	if t.scalar != nil {
 		w.out = t.scalar.write(w.out, value)
-		return
+		return !t.closedSet || slices.Contains(t.values, value.String())
 	}
 	if value.Type() == rawJSON {
 		value = w.parse(value.Bytes(), t.goType)
@@ -43,29 +50,54 @@ func (w *writer) content(t *xmlType, value reflect.Value) {
 	if t.via != nil {
 		value = w.convert(t.via, value)
 	}
-	for i := range t.elements {
-		e, field := &t.elements[i], value
+	return w.elements(t.elements, firstOpenEdition, value)
+}
+
+// elements writes those of one edition, and then the later ones inside an extension.
+func (w *writer) elements(list []element, edition int, record reflect.Value) (fits bool) {
+	for i := range list {
+		e, field := &list[i], record
+		if e.edition > edition {
+			return w.extension(list[i:], record)
+		}
 		for _, step := range e.index {
 			field = field.Field(step)
 		}
 		if e.compute != nil {
 			field = w.convert(e.compute, field)
 		}
-		w.field(e, field)
+		if !w.field(e, field) {
+			return false
+		}
 	}
+	return true
 }
 
-func (w *writer) field(e *element, value reflect.Value) {
+// extension writes nothing if all the later elements are absent.
+func (w *writer) extension(later []element, record reflect.Value) (fits bool) {
+	const start, end = "<" + extension + ">", "</" + extension + ">"
+	before := len(w.out)
+	w.out = append(w.out, start...)
+	if fits = w.elements(later, later[0].edition, record); len(w.out) == before+len(start) {
+		w.out = w.out[:before]
+	} else {
+		w.out = append(w.out, end...)
+	}
+	return fits
+}
+
+// field leaves out an optional element, or an item of a list, that does not fit the schema.
+func (w *writer) field(e *element, value reflect.Value) (fits bool) {
 	if e.isAbsent(value) {
-		return
+		return true
 	}
 	if value = reflect.Indirect(value); !e.repeating {
-		w.element(e, value)
-		return
+		return w.element(e, value) || e.optional
 	}
 	for i := range value.Len() {
 		w.element(e, value.Index(i))
 	}
+	return true
 }
 
 func (e *element) isAbsent(value reflect.Value) bool {
@@ -82,10 +114,15 @@ func (e *element) isAbsent(value reflect.Value) bool {
 	}
 }
 
-func (w *writer) element(e *element, value reflect.Value) {
+func (w *writer) element(e *element, value reflect.Value) (fits bool) {
+	before := len(w.out)
 	w.out = append(append(append(w.out, '<'), e.name...), '>')
-	w.content(e.of, value)
+	if !w.content(e.of, value) {
+		w.out = w.out[:before]
+		return false
+	}
 	w.out = append(append(append(w.out, '<', '/'), e.name...), '>')
+	return true
 }
 
 func (w *writer) convert(c *conversion, value reflect.Value) reflect.Value {
@@ -96,12 +133,12 @@ func (w *writer) convert(c *conversion, value reflect.Value) reflect.Value {
 
 func (w *writer) parse(data []byte, goType reflect.Type) reflect.Value {
 	parsed := reflect.New(goType)
-	w.err = errors.Join(w.err, ParseShown(data, parsed))
+	w.err = errors.Join(w.err, parseShown(data, parsed))
 	return parsed.Elem()
 }
 
-// ParseShown reads JSON that was made to be shown into what a pointer points
+// parseShown reads JSON that was made to be shown into what a pointer points
 // to. A masked key does not fit its field, and is passed over.
-func ParseShown(data []byte, pointer reflect.Value) error {
+func parseShown(data []byte, pointer reflect.Value) error {
 	return json.Unmarshal(bytes.ReplaceAll(data, maskedKey, []byte("null")), pointer.Interface())
 }

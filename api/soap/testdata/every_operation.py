@@ -2,13 +2,14 @@
 import sys
 import time
 from datetime import date, datetime, timedelta, timezone
+from decimal import Decimal
 from pathlib import Path
 
 import zeep
 from lxml import etree
 from zeep.wsse.username import UsernameToken
 
-url, token, line, listener, folder, first_of_june = sys.argv[1:]
+url, token, line, listener, notification_format, folder, first_of_june = sys.argv[1:]
 called = []
 
 
@@ -22,7 +23,7 @@ class Recorder(zeep.Plugin):
         return envelope, http_headers
 
 
-client = zeep.Client(f"{url}/soap?wsdl", wsse=UsernameToken("zeep", token), plugins=[Recorder()])
+client = zeep.Client(f"{url}?wsdl", wsse=UsernameToken("zeep", token), plugins=[Recorder()])
 s = client.service
 summer = timezone(timedelta(hours=2))
 june1, june2 = datetime(2026, 6, 1, tzinfo=summer), datetime(2026, 6, 2, tzinfo=summer)
@@ -62,7 +63,7 @@ def values(curve):
 
 def destinations():
     topics = ["command_ended", "batch_ended", "new_data", "meter_event", "meter_silent", "meter_back"]
-    assert s.SaveDestination("office", listener, "soap", topics).destination.secret.startswith("whsec_")
+    assert s.SaveDestination("office", listener, notification_format, topics).destination.secret.startswith("whsec_")
     expect([(d.id, d.secret, len(d.topic)) for d in s.ListDestinations().destination], [("office", None, 6)])
 
 
@@ -195,10 +196,20 @@ def deliveries():
     s.DeleteDestination("office")
 
 
-for part in [destinations, meters_and_groups, reads, swap, commands, programming, batches, schedules, reports, deliveries]:
+def only_in_version_2():
+    if notification_format != "soap2":
+        return
+    page = s.ListIntervals("m2", 15, limit=1)
+    expect((type(page.interval[0].activeImport), page.channelUnit[0].name, page.channelUnit[0].unit), (Decimal, "active_import", "kWh"))
+    expect([(swap.oldSerial, swap.serial) for swap in s.GetMeter("m1").swap], [("10000001", "10000004")])
+    expect([batch.audit.differ for batch in s.ListBatches().batch if batch.audit], [2])
+
+
+for part in [destinations, meters_and_groups, reads, swap, commands, programming, batches, schedules, reports, deliveries, only_in_version_2]:
     part()
 
-wsdl = etree.fromstring(client.transport.load(f"{url}/soap?wsdl"))
+wsdl = etree.fromstring(client.transport.load(f"{url}?wsdl"))
 expect({op.get("name") for op in wsdl.iterfind("{*}portType/{*}operation")} - set(called), set())
+# Only /soap enumerates the types of command, and /soap/2 is sent the same ones.
 expect({kind.get("value") for kind in wsdl.iterfind(".//{*}simpleType[@name='CommandType']//{*}enumeration")} - sent_types, set())
 expect([reply.name for reply in Path(folder).glob("*.reply") if b">7654321<" in reply.read_bytes()], [])

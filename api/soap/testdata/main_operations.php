@@ -11,7 +11,7 @@ function expect($got, $want)
 
 foreach ([SOAP_1_1, SOAP_1_2] as $version) {
     $options = ['soap_version' => $version, 'login' => 'php', 'cache_wsdl' => WSDL_CACHE_NONE, 'features' => SOAP_SINGLE_ELEMENT_ARRAYS];
-    $client = new SoapClient("$url/soap?wsdl", $options + ['password' => $token]);
+    $client = new SoapClient("$url?wsdl", $options + ['password' => $token]);
     $id = ['meterId' => 'bakery'];
 
     $saved = $client->SaveMeter($id + ['name' => 'Panadería', 'line' => $line, 'linkAddress' => 4, 'readKey' => 1, 'writeKey' => 2, 'groups' => ['north']]);
@@ -37,7 +37,7 @@ foreach ([SOAP_1_1, SOAP_1_2] as $version) {
     expect(in_array('curve_day', array_column($client->ListChanges()->change, 'type')), true);
     $client->DeleteMeter($id + ['purge' => true]);
 
-    foreach (['not_found' => $client, 'unauthorized' => new SoapClient("$url/soap?wsdl", $options + ['password' => 'wrong'])] as $code => $caller) {
+    foreach (['not_found' => $client, 'unauthorized' => new SoapClient("$url?wsdl", $options + ['password' => 'wrong'])] as $code => $caller) {
         try {
             $caller->GetMeter($id);
             throw new Exception("no fault for $code");

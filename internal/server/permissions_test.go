@@ -210,7 +210,7 @@ func TestEveryRouteOperationAndCommandHasAStatedRole(t *testing.T) {
 	for _, p := range all {
 		stated = append(stated, p.operation)
 	}
-	for _, found := range regexp.MustCompile(`<wsdl:operation name="(\w+)"`).FindAllStringSubmatch(wsdl.Service, -1) {
+	for _, found := range regexp.MustCompile(`<wsdl:operation name="(\w+)"`).FindAllStringSubmatch(wsdl.Service2, -1) {
 		served = append(served, found[1])
 	}
 	wantEqual(t, "the operations in permissions", slices.Compact(slices.Sorted(slices.Values(stated)))[1:], slices.Compact(slices.Sorted(slices.Values(served))))
@@ -233,7 +233,7 @@ func (p permission) outcomes(c servertest.Client, ids *strings.Replacer) map[str
 	}
 	if p.operation != "" {
 		var failure metering.Error
-		if reply := c.SOAP(p.operation, ids.Replace(p.soapContent)); reply.Status != 200 {
+		if reply := c.SOAP2(p.operation, ids.Replace(p.soapContent)); reply.Status != 200 {
 			failure = metering.Error{Code: metering.Code(cmp.Or(reply.Element("code"), "no fault")), Message: reply.Element("message")}
 		}
 		got[p.operation+" "+p.soapContent] = failure

@@ -15,11 +15,21 @@ func (c Client) Plain(request, body string) Reply {
 	return reply
 }
 
-// SOAP calls an operation. Content is its elements, as XML.
+// SOAP calls an operation at /soap. Content is its elements, as XML.
 func (c Client) SOAP(operation, content string) Reply {
 	c.tb.Helper()
-	return c.Plain("POST /soap", fmt.Sprintf(`<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>`+
-		`<%s xmlns="urn:headend:soap:1">%s</%[1]s></s:Body></s:Envelope>`, operation, content))
+	return c.Plain("POST /soap", soapEnvelope("urn:headend:soap:1", operation, content))
+}
+
+// SOAP2 is SOAP at /soap/2.
+func (c Client) SOAP2(operation, content string) Reply {
+	c.tb.Helper()
+	return c.Plain("POST /soap/2", soapEnvelope("urn:headend:soap:2", operation, content))
+}
+
+func soapEnvelope(namespace, operation, content string) string {
+	return fmt.Sprintf(`<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>`+
+		`<%s xmlns="%s">%s</%[1]s></s:Body></s:Envelope>`, operation, namespace, content)
 }
 
 // Element gives the text of a SOAP reply's first element of that name.

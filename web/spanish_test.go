@@ -1,6 +1,8 @@
 package web_test
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -8,6 +10,7 @@ import (
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
+	"headend/internal/store/storetest"
 )
 
 func TestASpanishOperatorReadsErrorsCausesAndFramesInSpanish(t *testing.T) {
@@ -30,4 +33,41 @@ func TestASpanishOperatorReadsErrorsCausesAndFramesInSpanish(t *testing.T) {
 	if want := "rejected the key for point 1"; !strings.Contains(failed.Error.Message, want) {
 		t.Errorf("REST says %s", failed.Error.Message)
 	}
+}
+
+func TestStoredFailuresKeepTheirIDs(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		clock := servertest.NewClock("2026-06-10T10:00:00+02:00")
+		node := startNode(t, server.Config{Database: database, Now: clock.Now})
+		admin := signedIn(t, node, metering.Admin)
+		admin.header.Set("Accept-Language", "es")
+		gateway := servertest.StartGateway(t, sim.Options{Now: clock.Now}, sim.NewMeter(1))
+		gateway.Down.Store(true)
+		node.AddMeter("m1", gateway.Address, 1)
+		sent := node.Send("m1", `{"type": "read_clock"}`)
+		node.AwaitFailure(sent.ID)
+		node.AwaitFreeLines()
+		clock.Set(sent.Deadline)
+		node.Await(sent.ID)
+		node.AwaitFreeLines()
+
+		command, commandErr := node.Admin.Command(t.Context(), sent.ID)
+		meter, meterErr := node.Admin.Meter(t.Context(), "m1")
+		line, lineErr := node.Admin.Line(t.Context(), sent.LineID)
+		calls, callsErr := node.Admin.Calls(t.Context(), sent.LineID, metering.Span{}, metering.Paging{Limit: 50})
+		if err := errors.Join(commandErr, meterErr, lineErr, callsErr); err != nil {
+			t.Fatal(err)
+		}
+		firstCall := calls.Items[len(calls.Items)-1]
+		for name, kept := range map[string]*metering.Error{"command": command.Error, "meter": meter.Fault, "line": line.Fault, "call": firstCall.Error} {
+			if kept == nil || kept.Translatable.ID == "" || kept.Translatable.String() != kept.Message {
+				t.Errorf("the %s has %#v", name, kept)
+			}
+		}
+		for _, path := range []string{"/", "/meters/m1", "/commands/" + sent.ID, fmt.Sprint("/lines/", sent.LineID)} {
+			if page := admin.get(path).want(200, "compruebe la pasarela y la red"); strings.Contains(page.html, "EOF") {
+				t.Errorf("%s shows EOF", path)
+			}
+		}
+	})
 }

@@ -102,7 +102,7 @@ func auditTariff(ctx context.Context, r *Run, p AuditParams, result *AuditResult
 		}
 		// A table that could not be understood is not an empty one.
 		if refused = append(refused, refusal); refusal.Part == "seasons" || refusal.Code == metering.CodeBadData {
-			return &metering.Error{Code: refusal.Code, Message: refusal.Message}
+			return refusal.Err()
 		}
 	}
 	usual := r.Command.AsOf
@@ -111,7 +111,7 @@ func auditTariff(ctx context.Context, r *Run, p AuditParams, result *AuditResult
 	}
 	hours, err := p.hours(usual.In(r.zone()))
 	if err != nil {
-		return metering.Errorf(metering.CodeRefused, "%s", err.Error())
+		return metering.Errorf(metering.CodeRefused, "%s", err)
 	}
 	*result = AuditResult{InUse: held.InUse, Range: hours, Hours: int(hours.To.Sub(hours.From).Hours()), Differences: []metering.HourDifference{}, Refused: refused}
 	if held.Seasons != nil {

@@ -44,7 +44,7 @@ func (c *collection) correctClock(ctx context.Context) error {
 		if err := c.reopen(ctx, Reads); err != nil {
 			return err
 		}
-		return metering.Errorf(metering.CodeRefused, "%s", err.Error())
+		return metering.Errorf(metering.CodeRefused, "%s", err)
 	})
 }
 

@@ -177,7 +177,7 @@ func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err er
 // noLoadCurve fails a collection from a meter that gives no load curve at all,
 // and has the next one ask again, so that the fault stays in sight.
 func (c *collection) noLoadCurve() error {
-	cause := &metering.Error{Code: metering.CodeUnsupported, Message: "it records no curve of 5, 15, 30 or 60 minutes"}
+	cause := metering.Errorf(metering.CodeUnsupported, "it records no curve of 5, 15, 30 or 60 minutes")
 	for _, report := range c.result.Curves {
 		if report.Period.IsCurve() && slices.Contains(c.result.Read, report.String()) {
 			return nil
@@ -188,10 +188,10 @@ func (c *collection) noLoadCurve() error {
 		delete(c.memory.SkipUntil, part)
 		for _, refusal := range c.result.Refused {
 			if refusal.Part == part {
-				cause = &metering.Error{Code: refusal.Code, Message: refusal.Message}
+				cause = refusal.Err()
 			}
 		}
 	}
 	c.addReadings().CollectionState = &c.memory
-	return metering.Errorf(cause.Code, "the meter gave no load curve: %s", cause.Message)
+	return metering.Errorf(metering.CodeOf(cause), "the meter gave no load curve: %s", cause)
 }

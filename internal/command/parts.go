@@ -55,7 +55,7 @@ func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error)
 func (p *Parts) incomplete() error {
 	for _, refusal := range p.Refused {
 		if strings.Contains(refusal.Message, metering.ErrIncomplete.Error()) {
-			return &metering.Error{Code: refusal.Code, Message: refusal.Message}
+			return refusal.Err()
 		}
 	}
 	return nil
@@ -71,7 +71,7 @@ func (p *Parts) allRefused() error {
 		// The meter may only have been busy, so the next attempt asks for everything.
 		p.Refused = p.Refused[:0]
 	}
-	return &metering.Error{Code: first.Code, Message: first.Message}
+	return first.Err()
 }
 
 // contracts gives the one contract asked for, or all of them for zero.

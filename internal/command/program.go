@@ -150,7 +150,7 @@ func (p programming) readBack(ctx context.Context, unconfirmed error) error {
 	}
 	switch code := metering.CodeOf(err); {
 	case metering.IsRefusal(err) || code == metering.CodeWrongKey:
-		return metering.Errorf(metering.CodeNotVerified, "the write was sent, but cannot be read back: %s", err.Error())
+		return metering.Errorf(metering.CodeNotVerified, "the write was sent, but cannot be read back: %s", err)
 	case err != nil:
 		return err
 	case unconfirmed != nil && slices.Equal(found.changes, p.result.Changes):

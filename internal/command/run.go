@@ -14,7 +14,7 @@ const stepTime = 20 * time.Second
 
 // ErrGiveWay is what a checkpoint returns to stop a command between steps. Run
 // again, the command goes on from its result.
-var ErrGiveWay = errors.New("gave way to an urgent command")
+var ErrGiveWay = metering.Problemf("gave way to an urgent command")
 
 // StoreReader is what collection and scans need to know of the store.
 type StoreReader interface {

@@ -14,9 +14,9 @@ import (
 
 // Why an attempt's context ends.
 var (
-	errDeadline    = errors.New("the command's deadline passed")
-	errCallTooLong = errors.New("the call reached its maximum length")
-	errWithdrawn   = errors.New("the command was cancelled or requeued")
+	errDeadline    = metering.Problemf("the command's deadline passed")
+	errCallTooLong = metering.Problemf("the call reached its maximum length")
+	errWithdrawn   = metering.Problemf("the command was cancelled or requeued")
 )
 
 // attempt is one turn of one command in a call.
@@ -61,7 +61,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 		// One meter's surprise must not be retried until the deadline, nor stop the rest.
 		if failure := recover(); failure != nil {
 			a.Log.Error("command panicked", "command", a.Command.ID, "panic", failure, "stack", string(debug.Stack()))
-			a.broken, outcome = true, command.Outcome{Err: &metering.Error{Code: metering.CodeInternal, Message: "the server failed; its log has the details"}}
+			a.broken, outcome = true, command.Outcome{Err: metering.Errorf(metering.CodeInternal, "the server failed; its log has the details")}
 		}
 	}()
 	kind, err := command.Lookup(a.Command.Type)
@@ -69,7 +69,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 		err = kind.Allows(a.driver, a.Meter)
 	}
 	if err != nil {
-		return command.Outcome{Err: metering.Errorf(metering.CodeUnsupported, "%s", err.Error())}, nil
+		return command.Outcome{Err: metering.Errorf(metering.CodeUnsupported, "%s", err)}, nil
 	}
 	lasting := ctx
 	ctx, stopWatching := a.watch(ctx)

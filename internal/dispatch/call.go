@@ -74,7 +74,8 @@ func (c *call) run(ctx context.Context) error {
 func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
 	stop := store.Stop{
 		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
-		Error: &metering.Error{Code: metering.CodeInternal, Message: "what was read could not be stored; the server's log has the details"},
+		Error: metering.AsError(metering.Errorf(metering.CodeInternal,
+			"what was read could not be stored; the server's log has the details")),
 	}
 	if outage := metering.AsError(sqldb.NameOutage(cause)); outage.Code == metering.CodeUnavailable {
 		// An outage passes, so it is never final.

@@ -125,8 +125,10 @@ func (a *attempt) causeAtDeadline(outcome command.Outcome) *metering.Error {
 	case a.Command.Error != nil && !outcome.Advanced:
 		return a.Command.Error
 	case outcome.Advanced:
-		return &metering.Error{Code: metering.CodeDeadline, Message: "the deadline passed while the meter was still answering; what had arrived is stored, so ask for the rest, or allow more time"}
+		return metering.AsError(metering.Errorf(metering.CodeDeadline,
+			"the deadline passed while the meter was still answering; what had arrived is stored, so ask for the rest, or allow more time"))
 	default:
-		return &metering.Error{Code: metering.CodeDeadline, Message: "the deadline passed while waiting for the meter; allow more time, or check the line"}
+		return metering.AsError(metering.Errorf(metering.CodeDeadline,
+			"the deadline passed while waiting for the meter; allow more time, or check the line"))
 	}
 }

@@ -74,6 +74,8 @@ type DeliveryAttempt struct {
 	DurationSeconds float64   `json:"duration_seconds"`
 	HTTPStatus      int       `json:"http_status,omitempty"`
 	Error           string    `json:"error,omitempty"`
+	// Translatable is Error as an id and arguments, for the panel.
+	Translatable Message `json:"-"`
 }
 
 // DeliveryFilter picks deliveries. A field that is zero matches any.

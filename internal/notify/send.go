@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -49,7 +48,7 @@ func (c *Sender) send(ctx context.Context, to store.Endpoint, n metering.Notific
 		attempt, err = c.post(ctx, to, n)
 	}
 	if err != nil {
-		attempt.Error = explain(err)
+		attempt.Error, attempt.Translatable = explain(err)
 	}
 	attempt.At, attempt.DurationSeconds = at.UTC().Truncate(time.Millisecond), time.Since(began).Round(time.Millisecond).Seconds()
 	return attempt
@@ -112,14 +111,16 @@ func (c *Sender) request(ctx context.Context, to store.Endpoint, n metering.Noti
 }
 
 // explain leaves out the URL, whose query may hold a token.
-func explain(err error) string {
+func explain(err error) (english string, translatable metering.Message) {
 	const longest = 300
 	if failure, ok := errors.AsType[*url.Error](err); ok {
-		if failure.Timeout() {
-			return fmt.Sprintf("no answer within %s; a destination should answer first, and do its work afterwards", answerTimeout)
+		if err = failure.Err; failure.Timeout() {
+			err = metering.Problemf("no answer within %s; a destination should answer first, and do its work afterwards", answerTimeout)
 		}
-		err = failure.Err
 	}
-	text := err.Error()
-	return strings.ToValidUTF8(text[:min(len(text), longest)], "")
+	if message := metering.MessageOf(err); message.ID != "" {
+		translatable = message
+	}
+	english = err.Error()
+	return strings.ToValidUTF8(english[:min(len(english), longest)], ""), translatable
 }

@@ -125,7 +125,7 @@ func (c Caller) Cancel(ctx context.Context, id string) (_ metering.Command, err 
 		found, err = c.Command(ctx, id)
 	}
 	if err == nil && found.Status != metering.Cancelled {
-		err = metering.Errorf(metering.CodeConflict, "command %s had already ended, as %s", id, found.Status)
+		err = metering.Errorf(metering.CodeConflict, "command %s had already ended, as %s", id, metering.Phrase(found.Status))
 	}
 	return found, err
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -19,7 +18,7 @@ func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subj
 	}
 	edit := metering.Edit{At: c.now(), Actor: c.actor.Name, Action: action, Thing: thing, Subject: subject, Detail: strings.Join(detail, ", ")}
 	if err := c.store.Accounts.AddEdit(context.WithoutCancel(ctx), edit); err != nil {
-		*failure = fmt.Errorf("the change was made, but not logged: %w", err)
+		*failure = metering.Problemf("the change was made, but not logged: %w", err)
 	}
 }
 

@@ -48,7 +48,7 @@ func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (fi
 		return finding, err
 	}
 	if finding, err = c.store.Readings.Finding(ctx, id); err == nil && !wasOpen {
-		err = metering.Errorf(metering.CodeConflict, "finding %d is %s already", id, finding.Status)
+		err = metering.Errorf(metering.CodeConflict, "finding %d is %s already", id, metering.Phrase(finding.Status))
 	}
 	return finding, err
 }

@@ -3,9 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"headend/internal/inventory"
 	"headend/internal/metering"
@@ -62,8 +60,7 @@ func (k *inventoryCheck) add(row inventory.Row, problems []error) {
 		}
 		column := k.file.Heading(problem.Field)
 		if !slices.ContainsFunc(row.Errors, func(unread metering.CellError) bool { return unread.Column == "" || unread.Column == column }) {
-			message := strings.TrimPrefix(problem.Message, problem.Field+": ")
-			k.errors = append(k.errors, metering.CellError{Row: row.Number, Column: column, Message: message})
+			k.errors = append(k.errors, metering.NewCellError(row.Number, column, problem.WithoutField()))
 		}
 	}
 }
@@ -81,12 +78,12 @@ func (k *inventoryCheck) failure() error {
 		return nil
 	}
 	first, listed := k.errors[0], k.errors[:min(len(k.errors), mostErrorsListed)]
-	message := fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(listed), first.Row, first.Column, first.Message)
+	message := metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(listed), first.Row, first.Column, first.Translatable)
 	if first.Column == "" {
-		message = fmt.Sprintf("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(listed), first.Row, first.Message)
+		message = metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(listed), first.Row, first.Translatable)
 	}
 	if len(k.errors) > len(listed) {
-		message = fmt.Sprintf("the check stopped at %d errors, and there are more; %s", len(listed), message)
+		message = metering.Messagef("the check stopped at %d errors, and there are more; %s", len(listed), message)
 	}
-	return &metering.Error{Code: metering.CodeInvalid, Message: message, Cells: listed}
+	return &metering.Error{Code: metering.CodeInvalid, Message: message.String(), Translatable: message.Abridged(), Cells: listed}
 }

@@ -37,7 +37,7 @@ type backlog struct {
 
 // checkQueueLimit refuses more work while the queue is full. A repeat adds none.
 func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.IdempotencyKey) error {
-	limit, kind, flag := cmp.Or(c.service.Limits.MaxQueued, DefaultMaxQueued), "routine", "--max-queued"
+	limit, kind, flag := cmp.Or(c.service.Limits.MaxQueued, DefaultMaxQueued), metering.Phrase("routine"), "--max-queued"
 	if urgent {
 		limit, kind, flag = cmp.Or(c.service.Limits.MaxQueuedUrgent, DefaultMaxQueuedUrgent), "on-demand", "--max-queued-urgent"
 	}

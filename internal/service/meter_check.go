@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"headend/internal/metering"
 	"headend/internal/store"
@@ -23,7 +22,7 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		check("name", metering.CheckName(*in.Name))
 	}
 	if in.Protocol != nil && c.service.Drivers[*in.Protocol] == nil {
-		known := strings.Join(c.service.Drivers.Names(), " or ")
+		known := metering.JoinValues(c.service.Drivers.Names(), "or")
 		problems = append(problems, metering.Invalid("protocol", "%q is not a protocol; use %s", *in.Protocol, known))
 	}
 	for _, property := range in.Properties {

@@ -31,7 +31,7 @@ func (c Caller) Revert(ctx context.Context, commandID string, request RevertRequ
 	sending.TimeoutSeconds = request.TimeoutSeconds
 	sent, err := c.Send(ctx, original.Meter, sending, idempotencyKey)
 	if failure := metering.AsError(err); failure != nil && strings.HasPrefix(failure.Field, "params") {
-		err = metering.Errorf(metering.CodeConflict, "the earlier values, in the command's result.before, cannot be written as they are: %s", failure.Message)
+		err = metering.Errorf(metering.CodeConflict, "the earlier values, in the command's result.before, cannot be written as they are: %s", failure)
 	}
 	return sent, err
 }

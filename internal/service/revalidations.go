@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"time"
 
 	"headend/internal/ingest"
@@ -106,7 +105,7 @@ func (s *Service) revalidateMeters(ctx context.Context, claim *store.Revalidatio
 			counts, err := ingest.Revalidate(ctx, s.Store, meter.ID, during, rereadBy)
 			// A meter may have been purged since it was listed.
 			if err != nil && metering.CodeOf(err) != metering.CodeNotFound {
-				return false, fmt.Errorf("meter %s: %w", meter.ID, err)
+				return false, metering.Wrapf(err, "meter %s", meter.ID)
 			}
 			claim.RevalidationCounts, claim.LastMeter = claim.Plus(counts), meter.ID
 			if claim.Meter == "" && time.Now().After(until) {

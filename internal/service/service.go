@@ -68,9 +68,11 @@ func (s *Service) As(actor metering.Actor) Caller {
 }
 
 // requireRole is for whatever is beyond a viewer: every caller may read what is stored.
-func (c Caller) requireRole(role metering.Role, toDo string) error {
+// The format names the action, as in "saving a meter".
+func (c Caller) requireRole(role metering.Role, format string, args ...any) error {
 	if !c.actor.Role.Includes(role) {
-		return metering.Errorf(metering.CodeForbidden, "%s takes the %s role, and %q has the %s role", toDo, role, c.actor.Name, c.actor.Role)
+		return metering.Errorf(metering.CodeForbidden, "%s takes the %s role, and %q has the %s role",
+			metering.Messagef(format, args...), metering.Phrase(role), c.actor.Name, metering.Phrase(c.actor.Role))
 	}
 	return nil
 }

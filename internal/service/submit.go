@@ -68,7 +68,7 @@ func (c Caller) accept(ctx context.Context, to target, request metering.Request)
 	if a.kind, err = command.Lookup(request.Type); err != nil {
 		return a, err
 	}
-	if err := c.requireRole(a.kind.Role, request.Type); err != nil {
+	if err := c.requireRole(a.kind.Role, "%s", request.Type); err != nil {
 		return a, err
 	}
 	usualTimeout := routineTimeout
@@ -117,6 +117,6 @@ func (c Caller) idempotencyKey(key string, fingerprint []byte) (store.Idempotenc
 }
 
 // requireRoleOf lets a caller stop or repeat only what they could have asked for.
-func (c Caller) requireRoleOf(typeName, action string) error {
-	return c.requireRole(command.TypeOf(typeName).Role, action+" "+typeName)
+func (c Caller) requireRoleOf(typeName string, action metering.Phrase) error {
+	return c.requireRole(command.TypeOf(typeName).Role, "%s %s", action, typeName)
 }

@@ -66,23 +66,6 @@ func listText[T any](list []T) string {
 	return jsonText(list)
 }
 
-// failure is an error as its two columns.
-type failure struct{ code, message string }
-
-func failureOf(err *metering.Error) failure {
-	if err == nil {
-		return failure{}
-	}
-	return failure{string(err.Code), storable(err.Message)}
-}
-
-func (f failure) asError() *metering.Error {
-	if f.code == "" {
-		return nil
-	}
-	return &metering.Error{Code: metering.Code(f.code), Message: f.message, Translatable: metering.Message{}}
-}
-
 // lineAddress scans an address.
 type lineAddress struct{ into *metering.LineAddress }
 

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	lineColumns = `l.id, l.address, l.options, l.lease_until, l.failures, l.retry_at, l.fault`
+	lineColumns = `l.id, l.address, l.options, l.lease_until, l.failures, l.retry_at, l.fault, l.fault_translatable`
 	selectLines = `SELECT ` + lineColumns + `, (SELECT COUNT(*) FROM meters m WHERE m.line_id = l.id AND m.removed_at = 0) FROM lines l`
 	// selectBareLines leaves the meters uncounted.
 	selectBareLines = `SELECT ` + lineColumns + `, 0 FROM lines l`
@@ -26,12 +26,13 @@ type LineInput struct {
 func (s *core) scanLine(row scanner) (metering.Line, position, error) {
 	var l metering.Line
 	var leaseUntil time.Time
-	var fault string
-	err := row.Scan(&l.ID, lineAddress{&l.Address}, asJSON(&l.Options), instant{&leaseUntil}, &l.Failures, instant{&l.RetryAt}, &fault, &l.Meters)
+	fault := failure{code: string(metering.CodeNoConnection)}
+	err := row.Scan(&l.ID, lineAddress{&l.Address}, asJSON(&l.Options), instant{&leaseUntil}, &l.Failures, instant{&l.RetryAt},
+		&fault.message, &fault.translatable, &l.Meters)
 	l.Kind, l.Settings = l.Address.Kind, metering.NewLine(l.Address, l.Options).Settings
 	l.Busy = leaseUntil.After(s.now())
-	if fault != "" {
-		l.Fault = &metering.Error{Code: metering.CodeNoConnection, Message: fault, Translatable: metering.Message{}}
+	if fault.message != "" {
+		l.Fault = fault.asError()
 	}
 	return l, position{Seq: l.ID}, err
 }

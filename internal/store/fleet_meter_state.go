@@ -106,7 +106,7 @@ func (tx *Tx) ClearSummerTime(meterID string) error {
 // ResetEquipment drops what was learnt of a meter's equipment, and gives it another serial number, or none.
 func (tx *Tx) ResetEquipment(m *metering.Meter, serial string) error {
 	err := tx.exec(`UPDATE meters SET serial = ?, serial_checked = ?, seen_serial = '', model = '', firmware = '', notes = '',
-		timekeeping = ?, drift_ms = NULL, fault_code = '', fault_message = '', fault_since = 0 WHERE id = ?`,
+		timekeeping = ?, drift_ms = NULL, fault_code = '', fault_message = '', fault_translatable = '', fault_since = 0 WHERE id = ?`,
 		serial, serial != "", jsonText(m.TimekeepingAfterReset()), m.ID)
 	if err != nil {
 		return err
@@ -126,9 +126,11 @@ func (tx *Tx) RecountLastCompleteDay(meterID string) error {
 // setFault records why the meters that match cannot be read, or with no fault, that they can.
 func (c conn) setFault(fault *metering.Error, condition string, args ...any) error {
 	if fault == nil {
-		return c.exec(`UPDATE meters SET fault_code = '', fault_message = '', fault_since = 0 WHERE fault_code <> '' AND `+condition, args...)
+		return c.exec(`UPDATE meters SET fault_code = '', fault_message = '', fault_translatable = '', fault_since = 0
+			WHERE fault_code <> '' AND `+condition, args...)
 	}
 	f := failureOf(fault)
-	return c.exec(`UPDATE meters SET fault_code = ?, fault_message = ?, fault_since = CASE WHEN fault_since = 0 THEN ? ELSE fault_since END
-		WHERE `+condition, append([]any{f.code, f.message, millis(c.now())}, args...)...)
+	return c.exec(`UPDATE meters SET fault_code = ?, fault_message = ?, fault_translatable = ?,
+		fault_since = CASE WHEN fault_since = 0 THEN ? ELSE fault_since END
+		WHERE `+condition, append([]any{f.code, f.message, f.translatable, millis(c.now())}, args...)...)
 }

@@ -12,7 +12,7 @@ import (
 const selectMeters = `SELECT m.id, m.name, m.protocol, m.line_id, l.address, l.options, m.link_address, m.point_address,
 	m.sealed_keys, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at, m.serial, m.serial_checked,
 	m.seen_serial, m.model, m.firmware, m.notes, m.last_contact, m.last_complete_day, m.drift_ms,
-	m.fault_code, m.fault_message, m.fault_since, m.boundary, m.side, m.reverse_wired, m.contracted_kw,
+	m.fault_code, m.fault_message, m.fault_translatable, m.fault_since, m.boundary, m.side, m.reverse_wired, m.contracted_kw,
 	m.summer_time, m.timekeeping, m.swaps, m.address, m.sealed_secrets
 	FROM meters m JOIN lines l ON l.id = m.line_id`
 
@@ -31,7 +31,7 @@ func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 	err = row.Scan(&m.ID, &m.Name, &m.Protocol, &m.LineID, lineAddress{&line.Address}, asJSON(&line.Options), &m.LinkAddress, &m.PointAddress,
 		&sealed, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt}, &m.Serial, &m.SerialChecked,
 		&m.SeenSerial, &m.Model, &m.Firmware, asJSON(&m.Notes), instant{&m.LastContact}, &m.LastCompleteDay, &drift,
-		&fault.code, &fault.message, instant{&m.FaultSince}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW),
+		&fault.code, &fault.message, &fault.translatable, instant{&m.FaultSince}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW),
 		&m.SummerTime, asJSON(&m.Timekeeping), asJSON(&m.Swaps), &m.Own, &sealedOwn)
 	if err != nil {
 		return m, err

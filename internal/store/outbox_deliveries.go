@@ -11,9 +11,29 @@ const (
 	replayDeliveries = `UPDATE deliveries SET status = 'pending', failures = 0, queued_at = ?, due_at = ? WHERE `
 )
 
+// storedAttempt is an entry of a delivery's log as it is stored. Unlike a reply, it keeps the id of its error.
+type storedAttempt struct {
+	metering.DeliveryAttempt
+	Translatable metering.Message `json:"translatable,omitzero"`
+}
+
+func logText(log []metering.DeliveryAttempt) string {
+	stored := make([]storedAttempt, len(log))
+	for i, attempt := range log {
+		stored[i] = storedAttempt{attempt, attempt.Translatable}
+	}
+	return jsonText(stored)
+}
+
 func scanDelivery(row scanner) (d metering.NotificationDelivery, at position, err error) {
+	var log []storedAttempt
 	err = row.Scan(&at.Seq, &d.ID, &d.Destination, &d.Status, &d.Attempts, &d.Failures, instant{&d.QueuedAt}, instant{&d.NextAttempt},
-		asJSON(&d.Log), asJSON(&d.Notification))
+		asJSON(&log), asJSON(&d.Notification))
+	d.Log = make([]metering.DeliveryAttempt, len(log))
+	for i, stored := range log {
+		d.Log[i] = stored.DeliveryAttempt
+		d.Log[i].Translatable = stored.Translatable
+	}
 	return d, at, err
 }
 

@@ -95,7 +95,7 @@ func (s Outbox) SaveAttempts(ctx context.Context, deliveries []metering.Notifica
 	return s.write(ctx, func(c conn) error {
 		for _, d := range deliveries {
 			err := c.exec(`UPDATE deliveries SET status = ?, attempts = ?, failures = ?, due_at = ?, log = ? WHERE id = ? AND queued_at = ? AND due_at > 0`,
-				d.Status, d.Attempts, d.Failures, millis(d.NextAttempt), jsonText(d.Log), d.ID, millis(d.QueuedAt))
+				d.Status, d.Attempts, d.Failures, millis(d.NextAttempt), logText(d.Log), d.ID, millis(d.QueuedAt))
 			if err != nil {
 				return err
 			}

@@ -15,8 +15,17 @@ const (
 	exportIsDue           = `next_run > 0 AND next_run <= ? AND claimed_until <= ?`
 )
 
+// storedProgress is a schedule's progress as it is stored. Its Error takes the place of the embedded one.
+type storedProgress struct {
+	metering.ExportProgress
+	Error *storedError `json:"error,omitempty"`
+}
+
 func scanExportSchedule(row scanner) (v metering.ExportSchedule, at position, err error) {
-	err = row.Scan(&v.ID, asJSON(&v.ExportScheduleInput), &v.SavedBy, instant{&v.NextRun}, asJSON(&v.ExportProgress), &v.PendingFile)
+	var progress storedProgress
+	err = row.Scan(&v.ID, asJSON(&v.ExportScheduleInput), &v.SavedBy, instant{&v.NextRun}, asJSON(&progress), &v.PendingFile)
+	v.ExportProgress = progress.ExportProgress
+	v.Error = progress.Error.asError()
 	return v, position{ID: v.ID}, err
 }
 
@@ -97,7 +106,8 @@ func (s Outbox) SaveExportProgress(ctx context.Context, claim *ExportClaim, unti
 	return s.write(ctx, func(c conn) error {
 		err := c.change(`UPDATE export_schedules SET progress = ?, pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
 			next_run = CASE WHEN next_run = ? THEN ? ELSE next_run END WHERE id = ? AND claim = ?`,
-			jsonText(claim.ExportProgress), jsonText(claim.ExportScheduleInput), claim.PendingFile, millis(until),
+			jsonText(storedProgress{claim.ExportProgress, storedErrorOf(claim.Error)}),
+			jsonText(claim.ExportScheduleInput), claim.PendingFile, millis(until),
 			millis(claim.NextRun), millis(next), claim.ID, claim.token)
 		if err != nil {
 			return claim.orLost(err)

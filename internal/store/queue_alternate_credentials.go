@@ -135,9 +135,11 @@ func (s Queue) AmendWrite(ctx context.Context, lease Lease, command metering.Com
 			return err
 		}
 		var ended bool
-		err := c.row(`UPDATE commands SET result = ?, error_message = CASE WHEN status = 'expired' AND error_code = 'deadline'
-			THEN 'the deadline passed during the write; the result says what the meter holds' ELSE error_message END
-			WHERE id = ? AND line_id = ? RETURNING ended_at > 0`, string(step.Result), command.ID, command.LineID).Scan(&ended)
+		const outOfTime = `status = 'expired' AND error_code = 'deadline'`
+		late := metering.Messagef("the deadline passed during the write; the result says what the meter holds")
+		err := c.row(`UPDATE commands SET result = ?, error_message = CASE WHEN `+outOfTime+` THEN ? ELSE error_message END,
+			error_translatable = CASE WHEN `+outOfTime+` THEN ? ELSE error_translatable END WHERE id = ? AND line_id = ? RETURNING ended_at > 0`,
+			string(step.Result), late.String(), messageText(late), command.ID, command.LineID).Scan(&ended)
 		// A command is requeued when its meter's record is edited, and that edit stands.
 		if err == nil && ended {
 			err = c.saveAccess(command, step.Readings.Access)

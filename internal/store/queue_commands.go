@@ -11,7 +11,8 @@ import (
 )
 
 const selectCommands = `SELECT seq, id, meter_id, line_id, batch_id, type, params, sealed_params, urgent, status, requested_by,
-	created_at, not_before, as_of, deadline, started_at, ended_at, attempts, failures, result, error_code, error_message FROM commands`
+	created_at, not_before, as_of, deadline, started_at, ended_at, attempts, failures, result,
+	error_code, error_message, error_translatable FROM commands`
 
 const paramsLabel = "a command's parameters"
 
@@ -23,7 +24,7 @@ func (s *core) scanCommand(row scanner) (c metering.Command, at position, err er
 	var cause failure
 	err = row.Scan(&at.Seq, &c.ID, &c.Meter, &c.LineID, &c.Batch, &c.Type, asJSON(&c.Params), &sealed, &c.Urgent, &c.Status, &c.RequestedBy,
 		instant{&c.CreatedAt}, instant{&c.NotBefore}, instant{&c.AsOf}, instant{&c.Deadline}, instant{&c.StartedAt}, instant{&c.EndedAt},
-		&c.Attempts, &c.Failures, asJSON(&c.Result), &cause.code, &cause.message)
+		&c.Attempts, &c.Failures, asJSON(&c.Result), &cause.code, &cause.message, &cause.translatable)
 	if err != nil {
 		return c, at, err
 	}
@@ -136,6 +137,8 @@ func (s Queue) ExpireCommands(ctx context.Context) error {
 	overdue := `SELECT seq FROM commands WHERE ended_at = 0 AND ` + optIn + ` AND deadline <= ? AND (status = 'queued' OR deadline <= ?)
 		ORDER BY deadline LIMIT ` + strconv.Itoa(chunkSize)
 	const lineFault = `(SELECT fault FROM lines WHERE lines.id = commands.line_id)`
+	const lineMessage = `(SELECT fault_translatable FROM lines WHERE lines.id = commands.line_id)`
+	waited := metering.Messagef("the deadline passed while the command waited for its line; check that the line is not overloaded, or allow more time")
 	for {
 		now := millis(s.now())
 		if found, err := collect(s.read(ctx), scanValue[int64], overdue, now, now-holderGrace); err != nil || len(found) == 0 {
@@ -143,10 +146,10 @@ func (s Queue) ExpireCommands(ctx context.Context) error {
 		}
 		err := s.write(ctx, func(c conn) error {
 			_, err := c.interrupt(`UPDATE commands SET status = 'expired', ended_at = ?,
-				error_message = CASE WHEN error_code <> '' THEN error_message WHEN `+lineFault+` <> '' THEN `+lineFault+`
-					ELSE 'the deadline passed while the command waited for its line; check that the line is not overloaded, or allow more time' END,
+				error_message = CASE WHEN error_code <> '' THEN error_message WHEN `+lineFault+` <> '' THEN `+lineFault+` ELSE ? END,
+				error_translatable = CASE WHEN error_code <> '' THEN error_translatable WHEN `+lineFault+` <> '' THEN `+lineMessage+` ELSE ? END,
 				error_code = CASE WHEN error_code <> '' THEN error_code WHEN `+lineFault+` <> '' THEN 'no_connection' ELSE 'deadline' END
-				WHERE status IN ('queued', 'running') AND seq IN (`+overdue+`)`, now, now, now-holderGrace)
+				WHERE status IN ('queued', 'running') AND seq IN (`+overdue+`)`, now, waited.String(), messageText(waited), now, now-holderGrace)
 			return err
 		})
 		if err != nil {

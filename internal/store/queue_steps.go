@@ -88,7 +88,7 @@ func (c conn) updateRunning(command metering.Command, step Step) error {
 		set, args = set+`, status = ?, paused = ?, failures = ?`, append(args, stop.Status, stop.Paused, stop.Failures)
 		if !stop.Paused {
 			cause := failureOf(stop.Error)
-			set, args = set+`, error_code = ?, error_message = ?`, append(args, cause.code, cause.message)
+			set, args = set+`, error_code = ?, error_message = ?, error_translatable = ?`, append(args, cause.code, cause.message, cause.translatable)
 		}
 		if stop.Status.Ended() {
 			set, args = set+`, ended_at = ?`, append(args, millis(c.now()))
@@ -116,7 +116,7 @@ func (c conn) recordHealth(work *Work, stop Stop) error {
 	case !stop.LineRetryAt.IsZero():
 		return c.recordLineDown(line, stop)
 	case stop.LineUp && line.Failures > 0:
-		if err := c.exec(`UPDATE lines SET failures = 0, retry_at = 0, fault = '' WHERE id = ?`, line.ID); err != nil {
+		if err := c.exec(`UPDATE lines SET failures = 0, retry_at = 0, fault = '', fault_translatable = '' WHERE id = ?`, line.ID); err != nil {
 			return err
 		}
 		return c.exec(`UPDATE commands SET due_at = not_before
@@ -128,7 +128,8 @@ func (c conn) recordHealth(work *Work, stop Stop) error {
 // recordLineDown lets one failed call answer for all the line's due commands.
 func (c conn) recordLineDown(line metering.Line, stop Stop) error {
 	cause, now := failureOf(stop.Error), millis(c.now())
-	err := c.exec(`UPDATE lines SET failures = failures + 1, retry_at = ?, fault = ? WHERE id = ?`, millis(stop.LineRetryAt), cause.message, line.ID)
+	err := c.exec(`UPDATE lines SET failures = failures + 1, retry_at = ?, fault = ?, fault_translatable = ? WHERE id = ?`,
+		millis(stop.LineRetryAt), cause.message, cause.translatable, line.ID)
 	if err != nil {
 		return err
 	}
@@ -136,8 +137,9 @@ func (c conn) recordLineDown(line metering.Line, stop Stop) error {
 	if err != nil || stop.RetryAt.IsZero() {
 		return err
 	}
-	return c.exec(`UPDATE commands SET attempts = attempts + 1, failures = failures + 1, due_at = ?, error_code = ?, error_message = ?`+dueInLane,
-		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message, line.ID, true, now, now)
+	return c.exec(`UPDATE commands SET attempts = attempts + 1, failures = failures + 1, due_at = ?,
+		error_code = ?, error_message = ?, error_translatable = ?`+dueInLane,
+		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message, cause.translatable, line.ID, true, now, now)
 }
 
 // longestSharedWait keeps a routine command's long back-off from passing to

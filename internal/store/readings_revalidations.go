@@ -11,8 +11,17 @@ import (
 
 const selectRevalidations = `SELECT seq, body FROM revalidations`
 
+// storedRevalidation is a revalidation as it is stored. Its Error takes the place of the embedded one.
+type storedRevalidation struct {
+	metering.Revalidation
+	Error *storedError `json:"error,omitempty"`
+}
+
 func scanRevalidation(row scanner) (v metering.Revalidation, at position, err error) {
-	err = row.Scan(&at.Seq, asJSON(&v))
+	var stored storedRevalidation
+	err = row.Scan(&at.Seq, asJSON(&stored))
+	v = stored.Revalidation
+	v.Error = stored.Error.asError()
 	return v, at, err
 }
 
@@ -66,6 +75,7 @@ func (s Readings) ClaimRevalidation(ctx context.Context, until time.Time) (*Reva
 func (s Readings) ReleaseRevalidation(ctx context.Context, claim *RevalidationClaim) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`UPDATE revalidations SET body = ?, last_meter = ?, ended_at = ?, claimed_until = 0 WHERE id = ? AND claimed_until = ?`,
-			jsonText(claim.Revalidation), claim.LastMeter, millis(claim.EndedAt), claim.ID, millis(claim.until))
+			jsonText(storedRevalidation{claim.Revalidation, storedErrorOf(claim.Error)}),
+			claim.LastMeter, millis(claim.EndedAt), claim.ID, millis(claim.until))
 	})
 }

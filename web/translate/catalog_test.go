@@ -82,6 +82,11 @@ func TestATextWithNoIDIsAllSpanishOrAllEnglish(t *testing.T) {
 		"contract I will bill exported energy, and no longer imported":                                          "el contrato I facturará la energía exportada, y ya no la importada",
 		"2 of 9 meters failed or expired, which is over 10%; look at their commands, and then resume or cancel": "2 de 9 contadores fallaron o caducaron, más del 10 %; revise sus órdenes, y después reanude o cancele",
 
+		"no answer from link address 9 on tcp://g:1 after 2 tries of 1s; the gateway accepted the connection, " +
+			"so check the link address and the port's speed and format (context deadline exceeded)": "" +
+			"sin respuesta de la dirección de enlace 9 de tcp://g:1 tras 2 intentos de 1s; la pasarela aceptó la conexión, " +
+			"así que compruebe la dirección de enlace, y la velocidad y el formato del puerto (se agotó el plazo)",
+
 		// A user's text stays as it is, even if it reads like a message.
 		`"the key; that time has passed \" %m" is not a whole number from 0 to 65535`: `"the key; that time has passed \" %m" no es un número entero de 0 a 65535`,
 		"command events has not ended": "la orden events no ha terminado",

@@ -71,3 +71,10 @@ CREATE TABLE import_parts (
 -- A protocol's own address and keys, each a JSON object. An IEC 102 meter has neither.
 ALTER TABLE meters ADD COLUMN address TEXT NOT NULL DEFAULT '';
 ALTER TABLE meters ADD COLUMN sealed_secrets {bytes};
+
+-- Each of these is the English message beside it as a metering.Message, in JSON,
+-- which the panel translates. It is empty when that message is, or has no id.
+ALTER TABLE commands ADD COLUMN error_translatable TEXT NOT NULL DEFAULT '';
+ALTER TABLE calls ADD COLUMN error_translatable TEXT NOT NULL DEFAULT '';
+ALTER TABLE meters ADD COLUMN fault_translatable TEXT NOT NULL DEFAULT '';
+ALTER TABLE lines ADD COLUMN fault_translatable TEXT NOT NULL DEFAULT '';

@@ -189,6 +189,14 @@ func (c *Channel) UnmarshalText(name []byte) (err error) {
 	return err
 }
 
+// Message gives the channel's name as an argument of a message, so that the panel translates it.
+func (c Channel) Message() Message {
+	if named, phase := c.Quantity(); phase > 0 {
+		return Messagef("%s_l%d", named, phase)
+	}
+	return Phrase(c.String()).Message()
+}
+
 var channelsByName = func() map[string]Channel {
 	byName := map[string]Channel{}
 	for named := range Frequency + 1 {

@@ -1,7 +1,5 @@
 package metering
 
-import "fmt"
-
 // RolloutOptions are how a user wants a group programmed. Nil takes the default.
 type RolloutOptions struct {
 	// First is how many meters go before the rest.
@@ -31,6 +29,8 @@ type Rollout struct {
 	Waiting int `json:"waiting"`
 	// Reason says why it is halted.
 	Reason string `json:"reason,omitempty"`
+	// Translatable is Reason as an id and arguments, for the panel.
+	Translatable Message `json:"-"`
 }
 
 // Rollout gives a new rollout with these options.
@@ -50,8 +50,9 @@ func (r Rollout) Start() RolloutState {
 type RolloutState struct {
 	First             int `json:"first"`
 	MaxFailurePercent int `json:"max_failure_percent"`
-	// Halted is the reason, while the rollout is halted.
-	Halted string `json:"halted,omitempty"`
+	// Halted is the reason, while the rollout is halted. Translatable is the same as an id and arguments.
+	Halted       string  `json:"halted,omitempty"`
+	Translatable Message `json:"translatable,omitzero"`
 	// StartedBefore and FailedBefore are the counts at the last resume. They do not count towards another halt.
 	StartedBefore int `json:"started_before,omitempty"`
 	FailedBefore  int `json:"failed_before,omitempty"`
@@ -71,28 +72,29 @@ func (p RolloutProgress) underWay() int   { return max(0, p.unfinished()-p.Waiti
 func (p RolloutProgress) failed() int     { return p.Counts[Failed] + p.Counts[Expired] }
 
 // Next returns how many more meters may start now, or why the rollout must halt.
-func (s *RolloutState) Next(p RolloutProgress) (room int, halt string) {
+func (s *RolloutState) Next(p RolloutProgress) (room int, halt Message) {
 	failed := p.failed() - s.FailedBefore
 	// Commands that were under way at a resume can fail after it.
 	started := max(p.started()-s.StartedBefore, failed)
 	switch {
 	case s.Halted != "":
-		return 0, ""
+		return 0, Message{}
 	case failed*100 > s.MaxFailurePercent*started:
-		return 0, fmt.Sprintf("%d of %d meters failed or expired, which is over %d%%; look at their commands, and then resume or cancel",
+		return 0, Messagef("%d of %d meters failed or expired, which is over %d%%; look at their commands, and then resume or cancel",
 			failed, started, s.MaxFailurePercent)
 	case p.started() == s.First && p.underWay() > 0:
-		return 0, ""
+		return 0, Message{}
 	case p.started() < s.First:
-		return s.First - p.started(), ""
+		return s.First - p.started(), Message{}
 	}
 	// No more are under way at once than have succeeded, so a halt leaves most of a group untouched.
-	return max(0, max(s.First, p.Counts[Succeeded])-p.underWay()), ""
+	return max(0, max(s.First, p.Counts[Succeeded])-p.underWay()), Message{}
 }
 
 // Resume ends a halt. Only later failures count towards the next.
 func (s *RolloutState) Resume(p RolloutProgress) {
-	s.Halted, s.StartedBefore, s.FailedBefore = "", p.started(), p.failed()
+	s.Halted, s.Translatable = "", Message{}
+	s.StartedBefore, s.FailedBefore = p.started(), p.failed()
 }
 
 // Shown returns the rollout as users see it.
@@ -104,7 +106,7 @@ func (s *RolloutState) Shown(p RolloutProgress) Rollout {
 	case p.unfinished() == 0:
 		r.Stage = RolloutFinished
 	case s.Halted != "":
-		r.Stage, r.Reason = RolloutHalted, s.Halted
+		r.Stage, r.Reason, r.Translatable = RolloutHalted, s.Halted, s.Translatable
 	case p.started() <= s.First:
 		r.Stage = RolloutFirst
 	}

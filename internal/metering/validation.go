@@ -57,6 +57,8 @@ type Finding struct {
 	AcceptedAt time.Time `json:"accepted_at,omitzero"`
 	AcceptedBy string    `json:"accepted_by,omitempty"`
 	Comment    string    `json:"comment,omitempty"`
+	// Translatable is Message as an id and arguments, for the panel.
+	Translatable Message `json:"-"`
 	// Cause tells a fault that is found again from another in the same intervals.
 	Cause string `json:"-"`
 }

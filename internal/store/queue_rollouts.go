@@ -26,7 +26,7 @@ func (c conn) isDue(b batchRow) (due bool, err error) {
 	}
 	b.Batch, err = c.counted(b)
 	room, halt := b.rollout.Next(b.progress())
-	return room > 0 || halt != "", err
+	return room > 0 || !halt.IsZero(), err
 }
 
 // admit gives how many commands a locked batch may make now. It halts a rollout that has failed too often.
@@ -38,8 +38,8 @@ func (c conn) admit(b batchRow) (room int, err error) {
 		return 0, err
 	}
 	room, halt := b.rollout.Next(b.progress())
-	if halt != "" {
-		b.rollout.Halted = halt
+	if !halt.IsZero() {
+		b.rollout.Halted, b.rollout.Translatable = halt.String(), halt
 		err = c.exec(`UPDATE batches SET rollout = ? WHERE seq = ?`, rolloutText(b.rollout), b.seq)
 	}
 	return min(room, fanOutSize), err

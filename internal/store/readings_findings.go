@@ -9,7 +9,7 @@ import (
 )
 
 const selectFindings = `SELECT f.id, f.meter_id, m.time_zone, f.rule, f.cause, f.period, f.kind, f.contract, f.starts_at, f.ends_at, f.message,
-	f.found_at, f.resolved_at, f.accepted_at, f.accepted_by, f.comment FROM findings f JOIN meters m ON m.id = f.meter_id`
+	f.translatable, f.found_at, f.resolved_at, f.accepted_at, f.accepted_by, f.comment FROM findings f JOIN meters m ON m.id = f.meter_id`
 
 var findingStates = map[string]string{
 	metering.FindingOpen:     "f.resolved_at = 0 AND f.accepted_at = 0",
@@ -18,12 +18,13 @@ var findingStates = map[string]string{
 }
 
 func scanFinding(row scanner) (f metering.Finding, at position, err error) {
-	var zone string
+	var zone, translatable string
 	err = row.Scan(&f.ID, &f.Meter, &zone, &f.Rule, &f.Cause, &f.Period, &f.Kind, &f.Contract, instant{&f.From}, instant{&f.To}, &f.Message,
-		instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt}, &f.AcceptedBy, &f.Comment)
+		&translatable, instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt}, &f.AcceptedBy, &f.Comment)
 	if err != nil {
 		return f, at, err
 	}
+	f.Translatable = messageFrom(translatable)
 	switch f.Range = f.In(metering.MustZone(zone)); {
 	case !f.ResolvedAt.IsZero():
 		f.Status = metering.FindingResolved
@@ -55,9 +56,11 @@ func (tx *Tx) ResolveFindings(ids []int64) error {
 func (tx *Tx) AddFindings(meterID, subject string, fresh []metering.Finding) error {
 	rows := make([][]any, len(fresh))
 	for i, f := range fresh {
-		rows[i] = []any{meterID, subject, f.Rule, f.Cause, f.Period, f.Kind, f.Contract, millis(f.From), millis(f.To), f.Message, millis(tx.now())}
+		rows[i] = []any{meterID, subject, f.Rule, f.Cause, f.Period, f.Kind, f.Contract, millis(f.From), millis(f.To),
+			f.Message, messageText(f.Translatable), millis(tx.now())}
 	}
-	return tx.insertAll(`INSERT INTO findings (meter_id, subject, rule, cause, period, kind, contract, starts_at, ends_at, message, found_at)`, rows, "")
+	return tx.insertAll(`INSERT INTO findings (meter_id, subject, rule, cause, period, kind, contract, starts_at, ends_at,
+		message, translatable, found_at)`, rows, "")
 }
 
 // Finding gives one finding of validation.

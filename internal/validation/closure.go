@@ -69,7 +69,8 @@ func (c Closure) flagFaults() (faults []Fault) {
 	for _, p := range c.Periods {
 		quality |= p.Active.Quality | p.Inductive.Quality | p.Capacitive.Quality
 		if f, faulty := c.demandFault(p); faulty {
-			f.Cause, f.Message = "P"+strconv.Itoa(p.TariffPeriod)+" "+f.Cause, "in tariff period "+strconv.Itoa(p.TariffPeriod)+", "+f.Message
+			f.Cause = "P" + strconv.Itoa(p.TariffPeriod) + " " + f.Cause
+			f.describe("in tariff period %d, %s", p.TariffPeriod, f.Translatable)
 			faults = append(faults, f)
 		}
 	}

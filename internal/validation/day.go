@@ -1,10 +1,8 @@
 package validation
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"headend/internal/metering"
@@ -74,7 +72,15 @@ func (f Fault) in(curve metering.Curve, end time.Time) Fault {
 var noSize metering.Decimal
 
 func newFault(rule metering.Rule, cause string, size metering.Decimal, format string, args ...any) Fault {
-	return Fault{metering.Finding{Rule: rule, Cause: cause, Message: fmt.Sprintf(format, args...)}, size.Abs().Float()}
+	f := Fault{metering.Finding{Rule: rule, Cause: cause}, size.Abs().Float()}
+	f.describe(format, args...)
+	return f
+}
+
+// describe sets the fault's message, in English and as an id.
+func (f *Fault) describe(format string, args ...any) {
+	f.Translatable = metering.Messagef(format, args...)
+	f.Message = f.Translatable.String()
 }
 
 // valueFaults passes over the reserve channels, which sound meters flag as invalid.
@@ -164,18 +170,18 @@ func (d Day) changeFaults() (faults []Fault) {
 	return faults
 }
 
-func differences(old, now metering.Interval) (words string, size metering.Decimal) {
-	var parts []string
+func differences(old, now metering.Interval) (words metering.Message, size metering.Decimal) {
+	var parts []metering.Message
 	for channel, was := range old.Values() {
 		switch is, sent := now.Get(channel); {
 		case sent && is.Amount.Cmp(was.Amount) != 0:
-			parts, size = append(parts, fmt.Sprintf("%s changed from %d to %d", channel, was.Amount, is.Amount)), size.Max(is.Amount.Sub(was.Amount).Abs())
+			parts, size = append(parts, metering.Messagef("%s changed from %d to %d", channel, was.Amount, is.Amount)), size.Max(is.Amount.Sub(was.Amount).Abs())
 		case sent && is.Quality != was.Quality:
-			parts = append(parts, fmt.Sprintf("the quality of %s changed from %d to %d", channel, was.Quality, is.Quality))
+			parts = append(parts, metering.Messagef("the quality of %s changed from %d to %d", channel, was.Quality, is.Quality))
 		}
 	}
 	if len(parts) == 0 {
-		parts = []string{"a later read gave other values, and a still later one these again"}
+		parts = append(parts, metering.Messagef("a later read gave other values, and a still later one these again"))
 	}
-	return strings.Join(parts, "; "), size.Add(metering.Whole(1))
+	return metering.JoinMessages(parts, "; "), size.Add(metering.Whole(1))
 }

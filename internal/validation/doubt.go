@@ -10,7 +10,7 @@ import (
 // doubtFindings say what each cause of doubt means to an operator.
 var doubtFindings = map[metering.DoubtCause]struct {
 	rule    metering.Rule
-	message string
+	message metering.Phrase
 }{
 	metering.DoubtHabitUnknown: {metering.RuleSummerTime,
 		"the summer bit contradicts the date, so the time may be an hour out; set the meter's summer_time, or read its clock in that season"},
@@ -29,7 +29,7 @@ var doubtFindings = map[metering.DoubtCause]struct {
 }
 
 // Explain gives a cause of doubt in words.
-func Explain(cause metering.DoubtCause) string { return doubtFindings[cause].message }
+func Explain(cause metering.DoubtCause) string { return string(doubtFindings[cause].message) }
 
 func doubtFault(cause metering.DoubtCause) Fault {
 	finding := doubtFindings[cause]

@@ -2,7 +2,6 @@ package validation
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"headend/internal/metering"
@@ -64,10 +63,10 @@ func Reconcile(standing []metering.Finding, faults []Fault) (fresh []metering.Fi
 
 func findingOf(run []Fault) metering.Finding {
 	worst := slices.MaxFunc(run, func(a, b Fault) int { return cmp.Compare(a.size, b.size) })
-	finding := worst.Finding
 	if len(run) > 1 && worst.size != 0 {
-		finding.Message = fmt.Sprintf("the worst of %d intervals ends at %s: %s", len(run), worst.To.Format("15:04"), worst.Message)
+		worst.describe("the worst of %d intervals ends at %s: %s", len(run), worst.To.Format("15:04"), worst.Translatable)
 	}
+	finding := worst.Finding
 	finding.Range = metering.Range{From: run[0].From, To: run[len(run)-1].To}
 	return finding
 }

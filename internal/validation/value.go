@@ -3,8 +3,6 @@
 package validation
 
 import (
-	"strings"
-
 	"headend/internal/metering"
 )
 
@@ -60,7 +58,7 @@ func beyondCeiling(amount metering.Decimal, period metering.Period) bool {
 
 var qualityWords = []struct {
 	bit   metering.Quality
-	words string
+	words metering.Phrase
 }{
 	{metering.QualityInvalid, "invalid (IV)"},
 	{metering.QualityClockStepped, "clock stepped (CA)"},
@@ -76,14 +74,15 @@ func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
 	if verdict == Valid {
 		return f, false
 	}
-	var words []string
+	var words []metering.Message
 	for _, q := range qualityWords {
 		if quality&q.bit != 0 {
-			words = append(words, q.words)
+			words = append(words, q.words.Message())
 		}
 	}
-	f.Rule, f.Cause = metering.RuleDoubtfulQuality, strings.Join(words, ", ")
-	if f.Message = "the meter flagged: " + f.Cause; verdict == Invalid {
+	flags := metering.JoinMessages(words, ", ")
+	f = newFault(metering.RuleDoubtfulQuality, flags.String(), noSize, "the meter flagged: %s", flags)
+	if verdict == Invalid {
 		f.Rule = metering.RuleInvalidQuality
 	}
 	return f, true

@@ -17,7 +17,7 @@ const meteringPath = "headend/internal/metering"
 
 var (
 	// notShown matches the packages whose errors never reach the panel.
-	notShown = regexp.MustCompile(`(sim|test|/bench|/maintenance|/explain|/translate|/validation)$`)
+	notShown = regexp.MustCompile(`(sim|test|/bench|/maintenance|/explain|/translate)$`)
 	// alsoLogs matches the packages that also make errors for the log alone, which need no id.
 	alsoLogs = regexp.MustCompile(`/(store|server|dispatch|limit|web)(/|$)`)
 )

@@ -16,7 +16,8 @@ const sureWeight = 19
 
 var (
 	// prose tells words from a value, such as an address or a time.
-	prose = regexp.MustCompile(`(^| )[a-z]{2,} | [a-z]{2,}$`)
+	prose     = regexp.MustCompile(`(^| )[a-z]{2,} | [a-z]{2,}$`)
+	clauseEnd = regexp.MustCompile(`[;:,] `)
 	// systemError matches how Go reports a failed system call: the operation, its address or path, and the reason.
 	systemError = regexp.MustCompile(`^[a-z]+(?: tcp[46]?)?(?: (\S+))?: (?:[a-z]+: )?([^:]+)$`)
 )
@@ -105,6 +106,9 @@ func (s *search) fill(p *pattern, at int, text string) match {
 func (s *search) value(p *pattern, at int, text string) match {
 	b := p.blanks[at]
 	switch quoted, nested := b.english == "%q", b.translated == "%m"; {
+	case at == 0 && p.around[0] == "" && p.become[0] != "" && clauseEnd.MatchString(text):
+		// The translation puts words before this blank, so they would land in front of an earlier clause.
+		return match{}
 	case quoted && nested:
 		return s.message(text[1 : len(text)-1])
 	case nested:

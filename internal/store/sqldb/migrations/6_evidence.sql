@@ -78,3 +78,4 @@ ALTER TABLE commands ADD COLUMN error_translatable TEXT NOT NULL DEFAULT '';
 ALTER TABLE calls ADD COLUMN error_translatable TEXT NOT NULL DEFAULT '';
 ALTER TABLE meters ADD COLUMN fault_translatable TEXT NOT NULL DEFAULT '';
 ALTER TABLE lines ADD COLUMN fault_translatable TEXT NOT NULL DEFAULT '';
+ALTER TABLE findings ADD COLUMN translatable TEXT NOT NULL DEFAULT '';

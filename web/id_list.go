@@ -43,5 +43,5 @@ func (v *visit) groupIDs() (idList, error) {
 }
 
 func (v *visit) templateIDs() (idList, error) {
-	return idListOf(v, v.caller.TariffTemplates, func(t metering.TariffTemplate) option { return option{t.ID, t.ID} })
+	return idListOf(v, v.caller.TariffTemplates, func(t metering.TariffTemplate) option { return option{t.ID, v.locale.Tariff(t.ID)} })
 }

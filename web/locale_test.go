@@ -8,8 +8,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"headend/internal/command"
+	"headend/internal/metering"
 )
 
 var (
@@ -70,7 +72,7 @@ func TestNumbersFollowTheLanguage(t *testing.T) {
 }
 
 func TestEveryTextOfACommandsFormIsInSpanish(t *testing.T) {
-	es, hasWords := localeFor(t, "es"), regexp.MustCompile(`^[A-Z]`)
+	es, hasWords := localeFor(t, "es"), regexp.MustCompile(`^[A-Z][a-z ]`)
 	for _, kind := range command.Types() {
 		texts := []string{kind.Label}
 		for _, input := range kind.Inputs {
@@ -83,6 +85,36 @@ func TestEveryTextOfACommandsFormIsInSpanish(t *testing.T) {
 			if hasWords.MatchString(english) && es.catalog[english] == "" && es.Label(english) == english {
 				t.Errorf("%s: translate %q in web/translate/es/commands.json", kind.Name, english)
 			}
+		}
+	}
+}
+
+func TestDatesContractsAndTariffsAreNamedAsPeopleWriteThem(t *testing.T) {
+	en, es := localeFor(t, "en"), localeFor(t, "es")
+	for want, name := range map[string]func(*locale) string{
+		"1 January / 1 de enero": func(l *locale) string { return l.DatePattern(metering.DatePattern{Month: 1, Day: 1}) },
+		"Friday 26 March 2027 / viernes 26 de marzo de 2027": func(l *locale) string {
+			return l.DatePattern(metering.DatePattern{Year: 2027, Month: 3, Day: 26, Weekday: 5})
+		},
+		"Sunday of any month / domingo de cualquier mes": func(l *locale) string { return l.DatePattern(metering.DatePattern{Weekday: 7}) },
+		"every day of August / todos los días de agosto": func(l *locale) string { return l.DatePattern(metering.DatePattern{Month: 8}) },
+		"June 2026 / Junio de 2026":                      func(l *locale) string { return l.Month(time.Date(2026, 6, 1, 0, 0, 0, 0, time.UTC)) },
+		"Latent contract II / Contrato latente II":       func(l *locale) string { return l.Contract(2, true) },
+		"3.0TD, Balearic Islands / 3.0TD, Baleares":      func(l *locale) string { return l.Tariff("3.0TD-balearics") },
+		"my-balearics / my-balearics":                    func(l *locale) string { return l.Tariff("my-balearics") },
+	} {
+		if got := name(en) + " / " + name(es); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+// In Spanish, "programar" is writing to a meter, and "leer" is reading one.
+func TestSpanishHasOneWordForSchedulingAndOneForReading(t *testing.T) {
+	other := regexp.MustCompile(`(?i)(tarea|exportación) programada|\breco(ger|gida|ja)`)
+	for english, spanish := range localeFor(t, "es").catalog {
+		if other.MatchString(spanish) {
+			t.Errorf("%q: %q", english, spanish)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"strconv"
 	"strings"
 	"time"
 
@@ -29,7 +28,7 @@ func (c heldCurve) calendar(l *locale, first metering.Date) (months []calendarMo
 	for i := range calendarMonths {
 		start := monthStart(first, i).Start(time.UTC)
 		month := calendarMonth{
-			Name: l.Word("month_"+strconv.Itoa(int(start.Month()))) + " " + strconv.Itoa(start.Year()), Weekdays: strings.Fields(l.T("Mo Tu We Th Fr Sa Su")),
+			Name: l.Month(start), Weekdays: strings.Fields(l.T("Mo Tu We Th Fr Sa Su")),
 			Days: make([]calendarDay, (start.Weekday()+6)%7),
 		}
 		for day := monthStart(first, i); day < monthStart(first, i+1); day++ {

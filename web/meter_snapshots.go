@@ -101,7 +101,7 @@ func (s *factSheet) device(d metering.Device) {
 	}
 	states := map[string]string{"absent": absent, "inactive": s.T("Not in use"), "active": s.T("In use"), "unknown": "?"}
 	for i, state := range d.Contracts {
-		s.add(s.T("Contract %d", i+1), states[state])
+		s.add(s.Contract(i+1, false), states[state])
 	}
 }
 

@@ -73,12 +73,12 @@ func TestEachTabShowsWhatWasJustRead(t *testing.T) {
 	meter.Events = []metering.Event{{Time: servertest.Time("2026-10-26T09:30:00+01:00"), Record: 52, SPA: 3, SPQ: 2, SPI: 1}}
 	node, admin := startAutumn(t, meter)
 	for read, text := range map[string]string{
-		"read_instant": "Voltage and current", "read_billing": "Contract 1 · 1 Oct 2026 00:00", "read_events": "No voltage on phase 2",
+		"read_instant": "Voltage and current", "read_billing": "Contract I · 1 Oct 2026 00:00", "read_events": "No voltage on phase 2",
 		"read_configuration": "Voltage ratio", "read_clock": "clock read 26 Oct 2026 12:", "collect": "Billing periods:", "set_clock": `value="set_clock"`,
 	} {
 		awaited(node, admin, admin.post("/meters/m1/commands", "type", read)).want(200, "Succeeded", text).omits("data-refresh")
 	}
-	admin.get("/meters/m1/billing?contract=2").want(200).omits("Contract 1 ·")
+	admin.get("/meters/m1/billing?contract=2").want(200).omits("Contract I ·")
 	admin.get("/meters/m1/events?from=soon").blames("from")
 	admin.post("/meters/m1/downloads", "format", "csv", "data", "curves", "from", "2026-10-25", "to", "2026-10-25").want(200, "2026-10-26T00:00:00+01:00").omits("2026-10-26T01:00")
 	admin.post("/meters/m1/downloads", "format", "csv", "from", "2026-10-25", "to", "2026-10-24").blames("to")

@@ -65,7 +65,7 @@ func TestATariffIsWrittenOnlyOnceItsDifferenceIsConfirmed(t *testing.T) {
 		return servertest.Result[command.AuditResult](node.Client, "m1", `{"type": "audit_tariff", "params": {"template": "2.0TD-ceuta"}}`).Matches
 	}
 	admin.get("/program?meter=m1&template=2.0TD-ceuta").want(200, `value="2.0TD-ceuta" selected`).omits(`id="confirm"`, "unconfirmed layout")
-	outcome := dryRun(node, admin, "template", "2.0TD-ceuta").want(200, "Contract 1 · Seasons", "billing period", "tariff-grid", `id="confirm"`)
+	outcome := dryRun(node, admin, "template", "2.0TD-ceuta").want(200, "Contract I · Seasons", "billing period", "tariff-grid", `id="confirm"`)
 	if matches() {
 		t.Fatal("the dry run wrote")
 	}

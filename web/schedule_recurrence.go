@@ -41,7 +41,7 @@ func (r recurrence) describe(l *locale) string {
 	case "daily":
 		return l.T("Every day at %s", r.clock)
 	case "weekly":
-		return l.T("Every week: %s at %s", l.Word(fmt.Sprint("weekday_", r.day)), r.clock)
+		return l.T("Every week: %s at %s", l.inSentence(fmt.Sprint("weekday_", r.day)), r.clock)
 	case "monthly":
 		return l.T("Day %d of every month at %s", r.day, r.clock)
 	}

@@ -42,6 +42,6 @@ var (
 		{"", "The usual"}, {"increment", "Increments"}, {"absolute", "Absolute readings"},
 	}}
 	contractInput = Input{Name: "contract", Label: "Contract", Kind: NumberInput, Choices: []Choice{
-		{"", "The usual"}, {"1", "1"}, {"2", "2"}, {"3", "3"},
+		{"", "The usual"}, {"1", "I"}, {"2", "II"}, {"3", "III"},
 	}}
 )

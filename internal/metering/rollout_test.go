@@ -31,7 +31,7 @@ func TestRolloutGoesInStagesAndHalts(t *testing.T) {
 			state.Resume(*c.resumedAt)
 		}
 		room, halt := state.Next(c.now)
-		state.Halted = halt
+		state.Halted = halt.String()
 		if shown := state.Shown(c.now); room != c.room || shown.Stage != c.stage || shown.Waiting != c.now.Waiting {
 			t.Errorf("%s: room for %d, and shown as %+v", name, room, shown)
 		}

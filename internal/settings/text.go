@@ -33,11 +33,11 @@ func joined[T any](list []T, text func(T) string) string {
 }
 
 func title(c contract) metering.Message {
-	name := metering.Messagef("contract %s", strings.Repeat("I", c.Contract))
+	numeral := strings.Repeat("I", c.Contract)
 	if c.Latent {
-		return metering.Messagef("latent %s", name)
+		return metering.Messagef("latent contract %s", numeral)
 	}
-	return name
+	return metering.Messagef("contract %s", numeral)
 }
 
 func periodText(period metering.Period) string {

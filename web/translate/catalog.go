@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"headend/internal/metering"
@@ -140,10 +141,23 @@ func needsTranslation(id string) bool {
 	return letters(id) > 0 && strings.ContainsAny(id, " %")
 }
 
-// localValue gives a number a decimal comma where the translation has %f.
+// localValue writes a value as the translation's verb asks: with a decimal comma for %f, and as a Roman numeral for %r.
 func localValue(verb, value string) string {
-	if verb == "%f" {
+	switch verb {
+	case "%f":
 		return strings.Replace(value, ".", ",", 1)
+	case "%r":
+		if number, err := strconv.Atoi(value); err == nil {
+			return Numeral(number)
+		}
 	}
 	return value
+}
+
+// Numeral writes a contract's number as I, II or III.
+func Numeral(contract int) string {
+	if contract < 1 || contract > metering.Contracts {
+		return strconv.Itoa(contract)
+	}
+	return strings.Repeat("I", contract)
 }

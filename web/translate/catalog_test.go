@@ -75,13 +75,14 @@ func TestATextWithNoIDIsAllSpanishOrAllEnglish(t *testing.T) {
 			"sin respuesta de la dirección de enlace 7000 de tcp://127.0.0.1:4001 tras 3 intentos de 2s; en su lugar se oyó la dirección de enlace 9; " +
 			"la pasarela aceptó la conexión, así que compruebe la dirección de enlace, y la velocidad y el formato del puerto",
 		`link address 1 on modem://gsm/600 refused "read tariff" for latent contract II (ASDU 150, record 138): unknown record address (cause 15); check that the meter has it in use`: "" +
-			"la dirección de enlace 1 de modem://gsm/600 rechazó «leer la tarifa» para contrato II latente (ASDU 150, registro 138): " +
+			"la dirección de enlace 1 de modem://gsm/600 rechazó «leer la tarifa» para contrato latente II (ASDU 150, registro 138): " +
 			"dirección de registro desconocida (causa 15); compruebe que el contador lo tiene en uso",
 		"the worst of 4 intervals ends at 12:15: active_import is -3": "el peor de 4 intervalos termina a las 12:15: la activa entrante (kWh) vale -3",
 		"the worst of 6 intervals ends at 12:00: active_import is 4 in the hour, and its quarters add up to 9.5": "" +
 			"el peor de 6 intervalos termina a las 12:00: la activa entrante (kWh) vale 4 en la hora, y sus cuartos suman 9,5",
 		"in tariff period 2, the meter counted an excess of 1 over its contracted power, with a maximum demand of 51 kW": "" +
 			"en el periodo tarifario 2, el contador registró un exceso de 1 kW sobre su potencia contratada, con un máximo de 51 kW",
+		"tariff_period 4 of contract 2":                                                                         "periodo tarifario 4 del contrato II",
 		"the meter flagged: invalid (IV), overflow (CY)":                                                        "el contador marcó: inválido (IV), desbordamiento (CY)",
 		"contract I will bill exported energy, and no longer imported":                                          "el contrato I facturará la energía exportada, y ya no la importada",
 		"2 of 9 meters failed or expired, which is over 10%; look at their commands, and then resume or cancel": "2 de 9 contadores fallaron o caducaron, más del 10 %; revise sus órdenes, y después reanude o cancele",

@@ -57,7 +57,7 @@ func TestACommandIsFollowedCancelledAndRetried(t *testing.T) {
 	admin.post(page+"/cancel").want(200, "Cancelled").omits("data-refresh")
 	again := admin.post(page + "/retry").want(200)
 	node.Await(path.Base(again.path))
-	admin.get(again.path).want(200, "Succeeded", "Contract 1", "tariff-grid")
+	admin.get(again.path).want(200, "Succeeded", "Contract I", "tariff-grid")
 	admin.get("/commands?from=2026-02-02&to=2026-02-01").blames("to")
 
 	batch := "/batches/" + node.SendBatch("north", `{"type": "read_clock", `+notBeforeTomorrow()+`}`).ID

@@ -43,7 +43,7 @@ func TestBackupAndItsKeyFileRestoreWholeOnAnotherMachine(t *testing.T) {
 			t.Errorf("%s has mode %v", path, mode)
 		}
 	}
-	if report := must(restore(t, file, elsewhere)); report != (maintenance.RestoreReport{Meters: len(links), Summed: true}) {
+	if report := must(restore(t, file, elsewhere)); report != (maintenance.RestoreReport{Meters: len(links) + 1, Summed: true}) {
 		t.Errorf("%+v", report)
 	}
 	s.wantWhole(t, elsewhere, "")

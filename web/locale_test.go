@@ -101,6 +101,7 @@ func TestDatesContractsAndTariffsAreNamedAsPeopleWriteThem(t *testing.T) {
 		"June 2026 / Junio de 2026":                      func(l *locale) string { return l.Month(time.Date(2026, 6, 1, 0, 0, 0, 0, time.UTC)) },
 		"Latent contract II / Contrato latente II":       func(l *locale) string { return l.Contract(2, true) },
 		"3.0TD, Balearic Islands / 3.0TD, Baleares":      func(l *locale) string { return l.Tariff("3.0TD-balearics") },
+		"schedule nightly / planificación nightly":       func(l *locale) string { return l.Author("schedule nightly") },
 		"my-balearics / my-balearics":                    func(l *locale) string { return l.Tariff("my-balearics") },
 	} {
 		if got := name(en) + " / " + name(es); got != want {

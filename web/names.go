@@ -29,6 +29,17 @@ func (l *locale) Tariff(id string) string {
 	return name + ", " + l.Word(territory)
 }
 
+// Author names who did something. The names of users and tokens have no spaces, unlike those that the server gives itself.
+func (l *locale) Author(name string) string {
+	if id, bySchedule := strings.CutPrefix(name, "schedule "); bySchedule {
+		return l.T("schedule %s", id)
+	}
+	if name == "first start" {
+		return l.T("first start")
+	}
+	return name
+}
+
 // Month heads the month that an instant is in.
 func (l *locale) Month(t time.Time) string {
 	return l.T("%s %s", l.Word(fmt.Sprint("month_", int(t.Month()))), strconv.Itoa(t.Year()))

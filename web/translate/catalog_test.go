@@ -154,13 +154,20 @@ func TestAFramesValuesAreTranslatedButNotAMetersText(t *testing.T) {
 		english = "repeat: to link address 1: send data (function 3), FCB 1; ASDU 190 (read increment blocks), cause 6 (activation), negative, point 1, record 11 (curve 1), count 1; "
 		spanish = "repetición: a la dirección de enlace 1: enviar datos (función 3), FCB 1; ASDU 190 (leer bloques de incrementos), causa 6 (activación), negativa, punto 1, registro 11 (curva 1), objetos 1; "
 	)
-	for values, want := range map[string]string{
-		"objects 10 block of channels 1 to 6; from 2026-06-01T00:00:00+02:00; to no date": "objetos 10 bloque de los canales 1 a 6; desde 2026-06-01T00:00:00+02:00; hasta sin fecha",
-		"intervals[1]: no end, active_import 5 quality 64 (clock stepped)":                "intervalos[1]: sin fin, activa entrante 5 calidad 64 (salto de reloj)",
-		"recorder: program_label from end to end":                                         "recorder: program_label from end to end",
+	spanishWords := func(values string) string { return strings.TrimSuffix(spanish+values, "; ") }
+	for values, want := range map[string]Frame{
+		"objects 10 block of channels 1 to 6; from 2026-06-01T00:00:00+02:00; to no date": {
+			Words: spanishWords("objetos 10 bloque de los canales 1 a 6; desde 2026-06-01T00:00:00+02:00; hasta sin fecha"),
+		},
+		"intervals[1]: no end, active_import 5 quality 64 (clock stepped)": {
+			Words: spanishWords("intervalos[1]: sin fin, activa entrante 5 calidad 64 (salto de reloj)"),
+		},
+		"objects 200 program_label; recorder: program_label from end to end": {
+			Words: spanishWords(""), Fields: "objects 200 program_label; recorder: program_label from end to end",
+		},
 	} {
-		if got := c.Frame(english + values); got != spanish+want {
-			t.Errorf("got %s", got)
+		if got := c.Frame(english + values); got != want {
+			t.Errorf("got %+v", got)
 		}
 	}
 }

@@ -9,21 +9,36 @@ import (
 
 const clauseMark = "; "
 
-// Frame translates a trace's words for a frame. After the ASDU's header come its
+// Frame is a trace's text for one frame.
+type Frame struct {
+	Words string
+	// Fields are the values that keep the API's English names. A page shows them apart from the words, as code.
+	Fields string
+}
+
+// Frame translates a trace's text for a frame. After the ASDU's header come its
 // values, which are lists and not sentences.
-func (c *Catalog) Frame(english string) string {
+func (c *Catalog) Frame(english string) Frame {
 	clauses := strings.Split(english, clauseMark)
 	if c == nil || len(clauses) < 2 || !strings.HasPrefix(clauses[1], "ASDU ") {
-		return c.Message(english)
+		return Frame{Words: c.Message(english)}
 	}
+	var words, fields []string
 	for i, clause := range clauses {
-		if i < 2 || strings.HasPrefix(clause, "bad frame ") {
-			clauses[i] = c.Message(clause)
-		} else {
-			clauses[i] = c.frameValues.translate(clause)
+		switch {
+		case i < 2 || strings.HasPrefix(clause, "bad frame "):
+			translation, ok := c.search(clause)
+			if !ok {
+				return Frame{Words: english}
+			}
+			words = append(words, translation)
+		case c.frameValues.covers(clause):
+			words = append(words, c.frameValues.translate(clause))
+		default:
+			fields = append(fields, clause)
 		}
 	}
-	return strings.Join(clauses, clauseMark)
+	return Frame{strings.Join(words, clauseMark), strings.Join(fields, clauseMark)}
 }
 
 // glossary translates word by word.
@@ -45,11 +60,14 @@ func newGlossary(terms map[string]string) glossary {
 	return glossary{terms, regexp.MustCompile(strings.Join(choices, "|"))}
 }
 
-// translate takes only the clauses that start with a term. The others keep the API's
-// names, and are the only ones that can hold a meter's own text.
+// englishWord finds a word that is no part of a time or of a number.
+var englishWord = regexp.MustCompile(`[a-z]{2,}`)
+
+// covers reports whether a clause has no word but the glossary's terms.
+func (g glossary) covers(clause string) bool {
+	return !englishWord.MatchString(g.term.ReplaceAllString(clause, ""))
+}
+
 func (g glossary) translate(clause string) string {
-	if g.terms[clause[:max(0, strings.IndexAny(clause, " ["))]] == "" {
-		return clause
-	}
 	return g.term.ReplaceAllStringFunc(clause, func(term string) string { return g.terms[term] })
 }

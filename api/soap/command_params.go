@@ -58,11 +58,11 @@ type result struct {
 
 // commandTypesOf declares what follows from the types of command. A type that came after /soap needs no table:
 // its parameters and its result are added to params and result by their Go fields, in the type's edition.
-func commandTypesOf(e endpoint, commands []command.Type) []schema.Declaration {
+func commandTypesOf(e endpoint, commands command.List) []schema.Declaration {
 	var names []commandType
 	allParams := slices.Collect(reflect.TypeFor[params]().Fields())
 	allResults := slices.Collect(reflect.TypeFor[result]().Fields())
-	resultFields := map[string]string{}
+	resultFields := map[reflect.Type]string{}
 	for _, kind := range commands {
 		if kind.SOAPEdition == 0 || e.growth == schema.Open {
 			names = append(names, commandType(kind.Name))
@@ -73,13 +73,14 @@ func commandTypesOf(e endpoint, commands []command.Type) []schema.Declaration {
 			name := strings.TrimSuffix(kind.Result.Name(), "Result")
 			at, allResults = len(allResults), append(allResults, laterField(kind, reflect.StructField{Name: name, Type: kind.Result}, name))
 		}
-		resultFields[kind.Name] = allResults[at].Name
+		resultFields[kind.Result] = allResults[at].Name
 	}
 	resultOf := func(c metering.Command) (json.RawMessage, error) {
 		if len(c.Result) == 0 {
 			return nil, nil
 		}
-		return slices.Concat([]byte(`{"`+resultFields[c.Type]+`":`), c.Result, []byte("}")), nil
+		field := resultFields[commands.Named(c.Type).Result]
+		return slices.Concat([]byte(`{"`+field+`":`), c.Result, []byte("}")), nil
 	}
 	return []schema.Declaration{
 		schema.Enum("CommandType", "What a command does. A scan is sent to a line, and every other type to meters.", names...),

@@ -44,7 +44,7 @@ type contract struct {
 }
 
 // newContract takes the types of command. Overrides, for tests, replace the declarations of the same Go types.
-func newContract(e endpoint, commands []command.Type, overrides ...schema.Declaration) *contract {
+func newContract(e endpoint, commands command.List, overrides ...schema.Declaration) *contract {
 	s := schema.New(e.namespace, e.growth, overrides, commandTypesOf(e, commands), intervalTypes(e),
 		meterTypes, groupTypes, commandTypes, batchTypes, scheduleTypes, curveTypes, recordTypes, instantTypes, configurationTypes,
 		tariffTypes, programTypes, templateTypes, feedTypes, notificationTypes, reportTypes, unavailabilityTypes)

@@ -59,7 +59,7 @@ type CurveResult struct {
 	// Intervals are not kept in the history, but added from the store when
 	// one command is shown. Truncated says that the store has more.
 	Intervals []metering.Interval `json:"intervals,omitzero"`
-	Units metering.Channels `json:"units,omitzero"`
+	Units     metering.Channels   `json:"units,omitzero"`
 	Truncated bool                `json:"truncated,omitempty"`
 }
 

@@ -14,7 +14,7 @@ import (
 
 // fakeMeter is a driver and its session. It has an hourly curve, three logs and a clock.
 type fakeMeter struct {
-	// Driver is nil: a run calls only Open.
+	// Driver is nil: a run calls only the methods below.
 	metering.Driver
 	serial string
 	drift  float64
@@ -36,6 +36,9 @@ func (m *fakeMeter) Open(context.Context, metering.Wire, metering.Target, json.R
 	return m, m.ask("open")
 }
 
+func (*fakeMeter) Describe(metering.Address) metering.Message {
+	return metering.Message{Text: "address 1"}
+}
 func (*fakeMeter) Notes() json.RawMessage                        { return nil }
 func (*fakeMeter) Close(context.Context) error                   { return nil }
 func (*fakeMeter) CurvePeriods() []metering.Period               { return []metering.Period{60} }

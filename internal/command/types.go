@@ -14,7 +14,7 @@ import (
 )
 
 // types lists every type, in the order that replies show them. A new one goes at the end.
-var types = []Type{
+var types = List{
 	ReadCurve,
 	ReadIdentity,
 	ReadClock,
@@ -108,8 +108,11 @@ func define[S, P, R any, Pointer paramsPointer[P]](run func(context.Context, *Ru
 	return t
 }
 
+// List is some types.
+type List []Type
+
 // Types gives every type.
-func Types() []Type { return types }
+func Types() List { return types }
 
 // Lookup gives the type that a user named.
 func Lookup(name string) (Type, error) {
@@ -123,10 +126,12 @@ func Lookup(name string) (Type, error) {
 	return Type{}, metering.Invalid("type", "%q is not a type of command; use one of %s", name, strings.Join(names, ", "))
 }
 
-// TypeOf gives the type of a stored command. A type that this release does not know takes the admin role,
-// and declares nothing else.
-func TypeOf(name string) Type {
-	for _, t := range types {
+// TypeOf gives the type of a stored command.
+func TypeOf(name string) Type { return types.Named(name) }
+
+// Named gives one of the list's types. A type that it lacks takes the admin role, and declares nothing else.
+func (l List) Named(name string) Type {
+	for _, t := range l {
 		if t.Name == name {
 			return t
 		}

@@ -39,7 +39,7 @@ type xmlType struct {
 	scalar  *scalar
 	// elements are in order of edition.
 	elements []element
-	// extensible is true for a record of an Open schema. A list has no extension.
+	// extensible is true if the type ends in an extension.
 	extensible bool
 	// closedSet is true if a value that is not among values cannot be written.
 	closedSet bool
@@ -114,7 +114,8 @@ func (s *Schema) typeOf(goType reflect.Type) *xmlType {
 	default:
 		t.elements = s.taggedElements(goType)
 	}
-	t.extensible = s.growth == Open && t.scalar == nil && t.item == ""
+	// A List needs its extension too. Without one, .NET takes a repeated List for an array of arrays, which it cannot read.
+	t.extensible = s.growth == Open && t.scalar == nil
 	slices.SortStableFunc(t.elements, func(a, b element) int { return a.edition - b.edition })
 	return t
 }

@@ -61,8 +61,8 @@ func (s Fleet) DeleteModemPool(ctx context.Context, id string) error {
 		if err := c.change(`DELETE FROM modem_pools WHERE id = ?`, id); err != nil {
 			return orNotFound(err, "modem pool", id)
 		}
-		used, err := c.exists(`SELECT 1 FROM lines l JOIN meters m ON m.line_id = l.id
-			WHERE m.removed_at = 0 AND `+addressStarts, poolPrefix(id), poolPrefix(id))
+		used, err := c.exists(`SELECT 1 FROM meters
+			WHERE removed_at = 0 AND line_id IN (SELECT id FROM lines WHERE `+addressStarts+`)`, poolPrefix(id), poolPrefix(id))
 		if used {
 			return metering.Errorf(metering.CodeConflict, "meters are dialled through pool %q; move them to another first", id)
 		}

@@ -121,5 +121,5 @@ func collectNow(ctx context.Context, svc *service.Service) error {
 	}
 	batch := command.NewBatch(nightly.CheckedRequest(), metering.RolloutOptions{}, 120, demoActor.Name, svc.Now())
 	batch.Group, batch.Schedule = nightly.Group, nightly.ID
-	return svc.Store.Queue.FireSchedule(ctx, nightly, store.Firing{Next: nightly.NextRun, Batch: &batch})
+	return svc.Store.Queue.FireSchedule(ctx, nightly, store.ScheduleRun{Next: nightly.NextRun, Batch: &batch})
 }

@@ -17,7 +17,7 @@ type restoreCommand struct {
 
 func (c *restoreCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	report, err := maintenance.Restore(ctx, maintenance.RestoreOrder{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
+	report, err := maintenance.Restore(ctx, maintenance.RestoreOptions{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
 	if err != nil {
 		return err
 	}
@@ -25,7 +25,7 @@ func (c *restoreCommand) Run(ctx context.Context, term console, parsed *kong.Con
 	if report.SetAside != "" {
 		fmt.Fprintf(term.out, "What was there is now in %s.\n", report.SetAside)
 	}
-	if !report.Summed {
+	if !report.ChecksumMatched {
 		fmt.Fprintf(term.err, "Warning: there is no %s.sha256, so only the backup's structure was checked.\n", c.File)
 	}
 	return nil

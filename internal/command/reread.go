@@ -4,7 +4,7 @@ import "headend/internal/metering"
 
 // Rereading gives the orders that fetch withdrawn readings again: a collect,
 // and a read for each curve that collection does not cover.
-func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.CheckedRequest {
+func Rereading(withdrawn []metering.DayStretch, today metering.Date) []metering.CheckedRequest {
 	oldest := today.AddDays(2 - LongestRangeDays)
 	var orders []metering.CheckedRequest
 	first := today.AddDays(-1)
@@ -13,14 +13,14 @@ func Rereading(withdrawn []metering.Withdrawn, today metering.Date) []metering.C
 		if w.Curve.Period == 0 || collected && w.First >= oldest {
 			first = min(first, max(w.First, oldest))
 		} else {
-			orders = append(orders, ReadingAgain([]metering.Withdrawn{w})...)
+			orders = append(orders, ReadingAgain([]metering.DayStretch{w})...)
 		}
 	}
 	return append(orders, metering.CheckedRequest{Type: Collect.Name, Params: marshal(CollectParams{From: momentOf(first)})})
 }
 
 // ReadingAgain gives the orders that fetch days again although they are stored.
-func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.CheckedRequest) {
+func ReadingAgain(stretches []metering.DayStretch) (orders []metering.CheckedRequest) {
 	for _, w := range stretches {
 		span := daySpan(w)
 		switch w.Curve.Period {
@@ -38,7 +38,7 @@ func ReadingAgain(stretches []metering.Withdrawn) (orders []metering.CheckedRequ
 }
 
 // daySpan gives as many of the newest days as one command can read.
-func daySpan(w metering.Withdrawn) metering.Span {
+func daySpan(w metering.DayStretch) metering.Span {
 	return metering.Span{From: momentOf(max(w.First, w.Last.AddDays(1-LongestRangeDays))), To: momentOf(w.Last.AddDays(1))}
 }
 

@@ -50,7 +50,7 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
 	saved, err := a.saveStep(ctx, step)
 	if err == nil && !saved && step.Result != nil && command.TypeOf(work.Command.Type).NoRetry {
-		return c.Store.Queue.AmendWrite(ctx, c.hold.Lease, work.Command, step)
+		return c.Store.Queue.SaveLateResult(ctx, c.hold.Lease, work.Command, step)
 	}
 	return err
 }

@@ -166,9 +166,9 @@ func (d *Dispatcher) takeOffers(ctx context.Context) {
 // for a modem, and would otherwise keep every other line waiting too.
 func (d *Dispatcher) lineQueues() map[string]river.QueueConfig {
 	queues := map[string]river.QueueConfig{}
-	for _, reach := range []string{"", d.Node, store.Dialled} {
+	for _, reach := range []string{"", d.Node, store.AnyModem} {
 		urgent, routine := d.MaxUrgentCalls, d.MaxCalls
-		if reach == store.Dialled {
+		if reach == store.AnyModem {
 			urgent, routine = max(1, urgent/2), max(1, routine/2)
 		}
 		queues[store.JobQueue(true, reach)] = river.QueueConfig{MaxWorkers: urgent, FetchCooldown: 2 * time.Millisecond}

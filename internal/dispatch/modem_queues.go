@@ -26,7 +26,7 @@ func (d *Dispatcher) joinModemQueues(jobs *river.Client[*sql.Tx]) PeriodicTask {
 		for _, reach := range reaches {
 			for _, urgent := range []bool{true, false} {
 				if name := store.JobQueue(urgent, reach); !joined[name] {
-					if err := jobs.Queues().Add(name, dialled[store.JobQueue(urgent, store.Dialled)]); err != nil {
+					if err := jobs.Queues().Add(name, dialled[store.JobQueue(urgent, store.AnyModem)]); err != nil {
 						return err
 					}
 					joined[name] = true

@@ -29,7 +29,7 @@ func (d *Dispatcher) fireSchedules(ctx context.Context) error {
 // fire counts the next run from now, so one run makes up for all that were missed.
 func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) {
 	now := d.Now()
-	var firing store.Firing
+	var firing store.ScheduleRun
 	if firing.Next, err = schedule.Next(s.ScheduleInput, now); err != nil {
 		return err
 	}

@@ -16,7 +16,9 @@ type savedDay struct {
 }
 
 // saveCurves returns the days that the readings touch, and the stretches that gained or changed intervals.
-func (m *lockedMeter) saveCurves(serial string, readings []metering.CurveReading) (days []savedDay, changed []metering.CurveStretch, err error) {
+func (m *lockedMeter) saveCurves(
+	serial string, readings []metering.CurveReading,
+) (days []savedDay, changed []metering.CurveStretch, err error) {
 	zone := m.Zone()
 	for _, reading := range readings {
 		for _, date := range daysTouched(reading, zone) {
@@ -57,7 +59,9 @@ func daysTouched(reading metering.CurveReading, zone *time.Location) (days []met
 }
 
 // addStretch adds the time that some intervals cover. It joins that to the last stretch if they meet.
-func addStretch(stretches []metering.CurveStretch, curve metering.Curve, intervals []metering.Interval, zone *time.Location) []metering.CurveStretch {
+func addStretch(
+	stretches []metering.CurveStretch, curve metering.Curve, intervals []metering.Interval, zone *time.Location,
+) []metering.CurveStretch {
 	if len(intervals) == 0 {
 		return stretches
 	}
@@ -70,7 +74,9 @@ func addStretch(stretches []metering.CurveStretch, curve metering.Curve, interva
 }
 
 // saveDay merges fresh intervals into a day. If that changed the day's intervals, it returns those that it merged.
-func (m *lockedMeter) saveDay(serial string, day *store.CurveDay, fresh []metering.Interval, doubts metering.Doubts) ([]metering.Interval, error) {
+func (m *lockedMeter) saveDay(
+	serial string, day *store.CurveDay, fresh []metering.Interval, doubts metering.Doubts,
+) ([]metering.Interval, error) {
 	before, period := *day, day.Curve.Period
 	if m.isUnidentified(serial) {
 		// It may be another meter, so it fills gaps and replaces nothing.

@@ -46,8 +46,9 @@ func onBoth(t *testing.T, test func(*fixture)) {
 		f := &fixture{t: t}
 		f.setClock(at(30))
 		f.Store = must(store.Open(t.Context(), store.Config{
-			Database: database, SecretKey: storetest.SecretKey, Connections: sqldb.FewestConnections, TimesChanged: TimesChanged,
-			Now: func() time.Time { return time.UnixMilli(f.now.Load()) }, Log: slog.New(slog.DiscardHandler),
+			Database: database, SecretKey: storetest.SecretKey, Connections: sqldb.FewestConnections,
+			TimesChanged: TimesChanged,
+			Now:          func() time.Time { return time.UnixMilli(f.now.Load()) }, Log: slog.New(slog.DiscardHandler),
 		}))
 		t.Cleanup(func() { f.check(f.Close()) })
 		f.addMeter("m")
@@ -74,7 +75,8 @@ func (f *fixture) want(what string, got, want any) {
 func (f *fixture) addMeter(id string) {
 	address, _, err := metering.ParseLine("tcp://127.0.0.1:4001")
 	f.check(err)
-	in := metering.MeterInput{ID: id, Line: new(address.String()), LinkAddress: new(uint16(1)), ReadKey: new(metering.Key(1))}
+	in := metering.MeterInput{ID: id, Line: new(address.String()), LinkAddress: new(uint16(1)),
+		ReadKey: new(metering.Key(1))}
 	must(f.Fleet.SaveMeters(f.t.Context(), store.MeterSave{
 		Changes: []store.MeterChange{{MeterInput: in, Line: &store.LineInput{Address: address}}},
 	}))
@@ -123,7 +125,8 @@ func curve(serial, text string) metering.Readings {
 func closure(serial string, closed bool, amounts ...int64) metering.Readings {
 	billing := metering.Billing{Contract: 1, Closed: closed, Start: at(0).AddDate(0, -1, 0), End: at(0)}
 	for i, amount := range amounts {
-		billing.Periods = append(billing.Periods, metering.BillingPeriod{TariffPeriod: i, Active: metering.BillingEnergy{Increment: metering.Whole(amount)}})
+		billing.Periods = append(billing.Periods,
+			metering.BillingPeriod{TariffPeriod: i, Active: metering.BillingEnergy{Increment: metering.Whole(amount)}})
 	}
 	r := contact(serial)
 	r.Billing = []metering.Billing{billing}

@@ -38,7 +38,8 @@ func mergeIntervals(stored, fresh []metering.Interval) (m mergeResult) {
 		default:
 			m.replaced = append(m.replaced, old)
 		}
-		m.merged, m.taken, m.changed = append(m.merged, interval), append(m.taken, interval), m.changed || !interval.Equal(old)
+		m.merged, m.taken, m.changed = append(m.merged, interval), append(m.taken, interval), m.changed ||
+			!interval.Equal(old)
 	}
 	m.merged = append(m.merged, stored...)
 	return m

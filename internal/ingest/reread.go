@@ -59,13 +59,13 @@ func (m *lockedMeter) rereadDays(first, last metering.Date, by string) error {
 var firstReadableDay = metering.DateOf(time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC))
 
 // recordDays returns one stretch that holds all the meter's closures and events, or none if it has none.
-func (m *lockedMeter) recordDays() ([]metering.Withdrawn, error) {
+func (m *lockedMeter) recordDays() ([]metering.DayStretch, error) {
 	first, last, err := m.tx.RecordTimes(m.ID)
 	if err != nil || last.IsZero() {
 		return nil, err
 	}
 	// The times are in UTC, so a day is added at each end.
-	return []metering.Withdrawn{{
+	return []metering.DayStretch{{
 		First: max(metering.DateOf(first).AddDays(-1), firstReadableDay), Last: metering.DateOf(last).AddDays(1),
 	}}, nil
 }

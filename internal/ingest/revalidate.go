@@ -13,7 +13,9 @@ const daysPerWrite = 31
 
 // Revalidate runs validation again over what is stored of a meter in a range. If rereadBy is set, it also queues
 // commands in that name which read the range again. A call can store readings between two of its transactions.
-func Revalidate(ctx context.Context, db *store.Store, meterID string, during metering.Range, rereadBy string) (done metering.RevalidationCounts, err error) {
+func Revalidate(
+	ctx context.Context, db *store.Store, meterID string, during metering.Range, rereadBy string,
+) (done metering.RevalidationCounts, err error) {
 	meter, err := db.Fleet.Meter(ctx, meterID)
 	if err != nil {
 		return done, err

@@ -49,7 +49,8 @@ func evidenceInHistory(ctx context.Context, queue store.Queue, meter metering.Me
 
 // givesEvidence reports whether a type's result holds a curve or a clock.
 func givesEvidence(t command.Type) bool {
-	return command.Gives[command.CollectResult](t) || command.Gives[command.CurveResult](t) || command.Gives[metering.Clock](t)
+	return command.Gives[command.CollectResult](t) || command.Gives[command.CurveResult](t) ||
+		command.Gives[metering.Clock](t)
 }
 
 func (p *pastEvidence) add(meter *metering.Meter, at time.Time, result pastResult) {

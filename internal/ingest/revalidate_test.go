@@ -15,7 +15,8 @@ func TestValidatingAgainAppliesANewContractedPowerToThePast(t *testing.T) {
 			want     metering.RevalidationCounts
 			findings []string
 		}{
-			{kw: 20, want: metering.RevalidationCounts{Meters: 1, Days: 1, Found: 1}, findings: []string{"excess_demand 1-2"}},
+			{kw: 20, want: metering.RevalidationCounts{Meters: 1, Days: 1, Found: 1},
+				findings: []string{"excess_demand 1-2"}},
 			{kw: 20, want: metering.RevalidationCounts{Meters: 1, Days: 1}, findings: []string{"excess_demand 1-2"}},
 			{kw: 60, want: metering.RevalidationCounts{Meters: 1, Days: 1, Resolved: 1}, rereadBy: "operator"},
 		} {

@@ -21,7 +21,8 @@ import (
 // a command, and store.Queue.SaveStep stores those.
 func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 	if r.Contact == nil {
-		return refuse(r, metering.Errorf(metering.CodeInvalid, "the readings of meter %q do not say which equipment gave them", meter.ID))
+		return refuse(r, metering.Errorf(metering.CodeInvalid,
+			"the readings of meter %q do not say which equipment gave them", meter.ID))
 	}
 	if r.Contact.Wrong {
 		return tx.NoteSeenSerial(meter.ID, r.Contact.Serial)
@@ -46,11 +47,15 @@ func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 	}
 	switch {
 	case !m.RemovedAt.IsZero():
-		return refuse(r, metering.Errorf(metering.CodeConflict, "meter %q has been deleted, so its readings were not stored", m.ID))
+		return refuse(r, metering.Errorf(metering.CodeConflict,
+			"meter %q has been deleted, so its readings were not stored", m.ID))
 	case !m.DecodesAs(meter):
-		return refuse(r, metering.Errorf(metering.CodeConflict, "the time zone, summer time or protocol of meter %q changed while it was read; read it again", m.ID))
+		return refuse(r, metering.Errorf(metering.CodeConflict,
+			"the time zone, summer time or protocol of meter %q changed while it was read; read it again", m.ID))
 	case m.isOtherEquipment(r.Contact.Serial) && holdsData(r):
-		return metering.Errorf(metering.CodeWrongMeter, "the readings of meter %q come from serial number %s, where %s is on record, so they were not stored", m.ID, r.Contact.Serial, m.Serial)
+		return metering.Errorf(metering.CodeWrongMeter,
+			"the readings of meter %q come from serial number %s, where %s is on record, so they were not stored",
+			m.ID, r.Contact.Serial, m.Serial)
 	case m.isOtherEquipment(r.Contact.Serial):
 		return tx.NoteSeenSerial(m.ID, r.Contact.Serial)
 	}
@@ -94,17 +99,21 @@ func checkIntervals(meterID string, curves []metering.CurveReading) error {
 		for i := range curve.Intervals {
 			end := curve.Intervals[i].End
 			if err := curve.Intervals[i].Check(); err != nil {
-				return metering.Errorf(metering.CodeBadData, "the interval of meter %q that ends at %s was not stored: %w", meterID, end.Format(time.RFC3339), err)
+				return metering.Errorf(metering.CodeBadData,
+					"the interval of meter %q that ends at %s was not stored: %w", meterID, end.Format(time.RFC3339), err)
 			}
 			if i > 0 && !end.After(curve.Intervals[i-1].End) {
-				return metering.Errorf(metering.CodeInvalid, "the interval of meter %q that ends at %s is repeated or out of order", meterID, end.Format(time.RFC3339))
+				return metering.Errorf(metering.CodeInvalid,
+					"the interval of meter %q that ends at %s is repeated or out of order", meterID,
+					end.Format(time.RFC3339))
 			}
 		}
 	}
 	return nil
 }
 
-// needsOnlyContact reports whether the readings depend on nothing that is stored, and show nothing new of the equipment.
+// needsOnlyContact reports whether the readings depend on nothing that is stored, and show nothing new of the
+// equipment.
 func (m *lockedMeter) needsOnlyContact(r metering.Readings) bool {
 	return !hasTimes(r) && r.Contact.Seen == m.Timekeeping.Seen && m.Serial != "" && !m.isOtherEquipment(r.Contact.Serial)
 }

@@ -26,12 +26,14 @@ func (f *fixture) snapshots() int {
 // ofEveryKind returns readings with a curve, a closure, an event and a snapshot.
 func ofEveryKind(serial string) metering.Readings {
 	r := curve(serial, "1=5 2=6")
-	r.Billing, r.Events, r.Snapshots = closure(serial, true, 9, 9).Billing, events(serial, 3).Events, snapshot(serial).Snapshots
+	r.Billing, r.Events, r.Snapshots = closure(serial, true, 9, 9).Billing, events(serial, 3).Events,
+		snapshot(serial).Snapshots
 	return r
 }
 
 func (f *fixture) subscribe() {
-	in := metering.DestinationInput{ID: "d", URL: "http://127.0.0.1/", Format: metering.NotifyAsJSON, Topics: metering.Topics()}
+	in := metering.DestinationInput{ID: "d", URL: "http://127.0.0.1/",
+		Format: metering.NotifyAsJSON, Topics: metering.Topics()}
 	must(f.Outbox.SaveDestination(f.t.Context(), in, "whsec_secret", "admin"))
 }
 
@@ -84,7 +86,10 @@ func TestFailedTransactionLeavesNothing(t *testing.T) {
 	onBoth(t, func(f *fixture) {
 		f.subscribe()
 		meter, failure := f.meter(), errors.New("the rest of the file is damaged")
-		err := f.Update(t.Context(), func(tx *store.Tx) error { return errors.Join(Save(tx, meter, ofEveryKind("A")), failure) })
+		err := f.Update(t.Context(), func(tx *store.Tx) error {
+			return errors.Join(Save(tx, meter, ofEveryKind("A")),
+				failure)
+		})
 		changes, _ := f.feed("")
 		if !errors.Is(err, failure) || len(changes)+len(f.notifications()) > 0 || f.meter().Serial != "" {
 			f.t.Errorf("after %v, the feed has %v, and %v are queued", err, changes, f.notifications())
@@ -107,18 +112,20 @@ func TestReadingsThatCannotBeTrustedStoreNothing(t *testing.T) {
 		want       metering.Code
 		seenSerial string
 	}{
-		"nothing at all":                    {readings: metering.Readings{}},
-		"a curve with no contact":           {readings: withContact(curve("", "1=5"), nil), want: metering.CodeInvalid},
-		"a snapshot with no contact":        {readings: withContact(snapshot(""), nil), want: metering.CodeInvalid},
-		"intervals out of order":            {readings: curve("A", "2=5 1=5"), want: metering.CodeInvalid},
-		"a repeated interval":               {readings: curve("A", "1=5 1=6"), want: metering.CodeInvalid},
-		"a contact marked as wrong":         {readings: withContact(ofEveryKind(""), &metering.Contact{Serial: "B", Wrong: true}), seenSerial: "B"},
-		"another serial number alone":       {readings: contact("B"), seenSerial: "B"},
-		"another serial number's curve":     {readings: ofEveryKind("B"), want: metering.CodeWrongMeter},
-		"another serial number's snapshot":  {readings: snapshot("B"), want: metering.CodeWrongMeter},
-		"a curve after a swap":              {meanwhile: swap, readings: ofEveryKind("A"), want: metering.CodeWrongMeter},
-		"a snapshot after a swap":           {meanwhile: swap, readings: snapshot("A"), want: metering.CodeWrongMeter},
-		"a wrong contact that was accepted": {meanwhile: swap, readings: withContact(contact(""), &metering.Contact{Serial: "B", Wrong: true})},
+		"nothing at all":             {readings: metering.Readings{}},
+		"a curve with no contact":    {readings: withContact(curve("", "1=5"), nil), want: metering.CodeInvalid},
+		"a snapshot with no contact": {readings: withContact(snapshot(""), nil), want: metering.CodeInvalid},
+		"intervals out of order":     {readings: curve("A", "2=5 1=5"), want: metering.CodeInvalid},
+		"a repeated interval":        {readings: curve("A", "1=5 1=6"), want: metering.CodeInvalid},
+		"a contact marked as wrong": {readings: withContact(ofEveryKind(""),
+			&metering.Contact{Serial: "B", Wrong: true}), seenSerial: "B"},
+		"another serial number alone":      {readings: contact("B"), seenSerial: "B"},
+		"another serial number's curve":    {readings: ofEveryKind("B"), want: metering.CodeWrongMeter},
+		"another serial number's snapshot": {readings: snapshot("B"), want: metering.CodeWrongMeter},
+		"a curve after a swap":             {meanwhile: swap, readings: ofEveryKind("A"), want: metering.CodeWrongMeter},
+		"a snapshot after a swap":          {meanwhile: swap, readings: snapshot("A"), want: metering.CodeWrongMeter},
+		"a wrong contact that was accepted": {meanwhile: swap,
+			readings: withContact(contact(""), &metering.Contact{Serial: "B", Wrong: true})},
 		"a curve after deletion":            {meanwhile: remove, readings: ofEveryKind("A"), want: metering.CodeConflict},
 		"a snapshot after deletion":         {meanwhile: remove, readings: snapshot("A"), want: metering.CodeConflict},
 		"a contact after deletion":          {meanwhile: remove, readings: contact("A")},

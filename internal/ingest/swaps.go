@@ -66,15 +66,18 @@ func acceptSwap(tx *store.Tx, request SwapRequest) (withdrawn metering.StoredRea
 	}
 	switch {
 	case !request.At.IsZero() && request.At.Before(previous.At):
-		err = metering.Invalid("at", "it cannot come before the previous swap, of %s", previous.At.In(m.Zone()).Format(time.RFC3339))
+		err = metering.Invalid("at", "it cannot come before the previous swap, of %s",
+			previous.At.In(m.Zone()).Format(time.RFC3339))
 	case accepts:
 		err = m.installEquipment(seen, cmp.Or(seenAt, tx.Now()), request.At)
 	case toDate >= 0 && !request.At.IsZero():
 		return m.dateSwap(toDate, request.At)
 	case seen != "":
-		err = metering.Errorf(metering.CodeConflict, "the serial number that answered for meter %q is %s, not %s", m.ID, seen, serial)
+		err = metering.Errorf(metering.CodeConflict, "the serial number that answered for meter %q is %s, not %s",
+			m.ID, seen, serial)
 	default:
-		err = metering.Errorf(metering.CodeConflict, "no other serial number has answered for meter %q; send it read_identity first", m.ID)
+		err = metering.Errorf(metering.CodeConflict,
+			"no other serial number has answered for meter %q; send it read_identity first", m.ID)
 	}
 	return withdrawn, err
 }
@@ -100,7 +103,7 @@ func AdoptDiscovery(ctx context.Context, db *store.Store, found metering.Discove
 	})
 }
 
-// installEquipment gives the meter a serial number. If it had another, that is a swap.
+// installEquipment returns the meter a serial number. If it had another, that is a swap.
 func (m *lockedMeter) installEquipment(serial string, firstAnswer, at time.Time) error {
 	if err := m.recoverSwap(cmp.Or(m.Serial, serial)); err != nil {
 		return err
@@ -119,7 +122,7 @@ func (m *lockedMeter) installEquipment(serial string, firstAnswer, at time.Time)
 	return m.tx.ClearSummerTime(m.ID)
 }
 
-// dateSwap gives or corrects the time of one of the meter's swaps.
+// dateSwap returns or corrects the time of one of the meter's swaps.
 func (m *lockedMeter) dateSwap(which int, at time.Time) (withdrawn metering.StoredReadings, err error) {
 	m.Swaps[which].At = at
 	if withdrawn, err = m.applySwap(m.Swaps[which]); err != nil {

@@ -34,9 +34,10 @@ func TestOnlyPartOfNewEquipmentsPastIsTaken(t *testing.T) {
 		events    []int
 		findings  []string
 	}{
-		"with no date":             {time.Time{}, "1=1 2=1 3=2 4=2 5=2 6=2", []int{3, 6}, []string{"swap_undated 2-5"}},
-		"dated on the hour":        {at(3), "1=1 2=1 4=2 5=2 6=2", []int{6}, nil},
-		"dated within an interval": {at(3).Add(30 * time.Minute), "1=1 2=1 4=2 5=2 6=2", []int{6}, []string{"other_equipment 3-4"}},
+		"with no date":      {time.Time{}, "1=1 2=1 3=2 4=2 5=2 6=2", []int{3, 6}, []string{"swap_undated 2-5"}},
+		"dated on the hour": {at(3), "1=1 2=1 4=2 5=2 6=2", []int{6}, nil},
+		"dated within an interval": {at(3).Add(30 * time.Minute), "1=1 2=1 4=2 5=2 6=2",
+			[]int{6}, []string{"other_equipment 3-4"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			onBoth(t, func(f *fixture) {

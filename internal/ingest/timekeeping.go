@@ -50,7 +50,8 @@ func (m *lockedMeter) saveTimekeeping(r metering.Readings) error {
 func (m *lockedMeter) today() metering.Date { return metering.DateOf(m.tx.Now().In(m.Zone())) }
 
 // changeHabit checks again what the present equipment gave under the summer time that it was thought to keep. Nothing
-// is withdrawn, since the meter may no longer hold it. What is an hour out stays, with a finding, until it is read again.
+// is withdrawn, since the meter may no longer hold it. What is an hour out stays, with a finding, until it is read
+// again.
 func (m *lockedMeter) changeHabit(before metering.SummerTime) error {
 	habit := m.Habit()
 	if known := &m.Timekeeping; habit != before && habit.Known() {
@@ -67,7 +68,7 @@ func (m *lockedMeter) changeHabit(before metering.SummerTime) error {
 		return err
 	}
 	change := validation.HabitChange{From: before, To: habit, InWinter: m.Timekeeping.Seen.InWinter}
-	var misplacedDays []metering.Withdrawn
+	var misplacedDays []metering.DayStretch
 	err = m.tx.EachCurveDay(&m.Meter, func(day store.CurveDay) error {
 		if m.isOtherEquipment(day.Serial) {
 			return nil
@@ -97,12 +98,12 @@ func (m *lockedMeter) changeHabit(before metering.SummerTime) error {
 }
 
 // addDay widens the stretch of one curve to include a later day.
-func addDay(stretches []metering.Withdrawn, curve metering.Curve, day metering.Date) []metering.Withdrawn {
+func addDay(stretches []metering.DayStretch, curve metering.Curve, day metering.Date) []metering.DayStretch {
 	for i := range stretches {
 		if stretches[i].Curve == curve {
 			stretches[i].Last = day
 			return stretches
 		}
 	}
-	return append(stretches, metering.Withdrawn{Curve: curve, First: day, Last: day})
+	return append(stretches, metering.DayStretch{Curve: curve, First: day, Last: day})
 }

@@ -143,9 +143,9 @@ type RecordFilter struct {
 	Replaced bool
 }
 
-// Withdrawn is the days of a curve that were taken out of use, or are to be read
+// DayStretch is the days of a curve that were taken out of use, or are to be read
 // again. With no curve, it is those of billing and events.
-type Withdrawn struct {
+type DayStretch struct {
 	Curve       Curve
 	First, Last Date
 }

@@ -20,12 +20,13 @@ const (
 	shortestSecret, usualSecret, longestSecret = 24, 32, 64
 )
 
-// CheckURL refuses what cannot be a destination, with no lookup. Where a host
-// name leads is judged at each connection.
+// CheckURL refuses a URL that cannot be a destination. It looks up no host name; the address is checked at each
+// connection.
 func CheckURL(text string) error {
 	address, err := url.Parse(text)
 	switch {
-	case err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Hostname() == "" || len(text) > longestURL:
+	case err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Hostname() == "" ||
+		len(text) > longestURL:
 		return metering.Problemf("give an http or https URL, such as https://billing.example/headend")
 	case address.User != nil:
 		return metering.Problemf("it holds a user or a password, which lists would show; give those as authorization")
@@ -41,7 +42,7 @@ func CheckURL(text string) error {
 	return nil
 }
 
-// checkIP allows private networks, since that is where back offices are.
+// checkIP refuses an address that no destination may have. Private networks are allowed, since back offices are there.
 func checkIP(ip netip.Addr) error {
 	switch ip = ip.WithZone("").Unmap(); {
 	case ip.IsLinkLocalUnicast():
@@ -54,7 +55,7 @@ func checkIP(ip netip.Addr) error {
 	return nil
 }
 
-// checkResolved judges the IP address and port that a socket is about to connect to.
+// checkResolved checks the IP address and port that a socket is about to connect to.
 func checkResolved(address string) error {
 	resolved, err := netip.ParseAddrPort(address)
 	if err != nil {
@@ -70,12 +71,13 @@ func NewSecret() string {
 	return secretPrefix + base64.StdEncoding.EncodeToString(key)
 }
 
-// CheckSecret refuses a secret that Standard Webhooks would.
+// CheckSecret refuses a secret that is not in the form of Standard Webhooks.
 func CheckSecret(secret string) error {
 	encoded, prefixed := strings.CutPrefix(secret, secretPrefix)
 	key, err := base64.StdEncoding.DecodeString(encoded)
 	if !prefixed || err != nil || len(key) < shortestSecret || len(key) > longestSecret {
-		return metering.Problemf("give %s and then %d to %d random bytes in base64, or leave it out to have one made", secretPrefix, shortestSecret, longestSecret)
+		return metering.Problemf("give %s and then %d to %d random bytes in base64, or leave it out to have one made",
+			secretPrefix, shortestSecret, longestSecret)
 	}
 	return nil
 }

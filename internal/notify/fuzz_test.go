@@ -32,7 +32,7 @@ func FuzzAnyRetryAfterGivesABoundedWait(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, header string, failures uint16) {
 		asked := retryAfter(header, time.Date(2026, 6, 10, 8, 0, 0, 0, time.UTC))
-		if wait := backOff(int(failures), asked); asked < 0 || wait < max(asked, firstWait) || wait > longestAsked+longestWait {
+		if wait := backOff(int(failures), asked); asked < 0 || wait < max(asked, firstWait) || wait > longestRetryAfter+longestWait {
 			t.Fatalf("%q asks for %s, and the wait is %s", header, asked, wait)
 		}
 	})

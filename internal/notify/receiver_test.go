@@ -92,7 +92,7 @@ func (s *site) settle() {
 	servertest.Eventually(s.t, "nothing is pending", func() bool { return servertest.Get[metering.Destination](s.Client, "/destinations/d").Pending == 0 })
 }
 
-// told gives what the receiver has got since the last time, once nothing is pending.
+// told returns what the receiver has got since the last time, once nothing is pending.
 func (s *site) told() (notifications []metering.Notification) {
 	s.t.Helper()
 	s.settle()

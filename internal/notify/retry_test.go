@@ -8,8 +8,8 @@ import (
 func TestRetryAfterIsSecondsOrADateUpToADay(t *testing.T) {
 	now := time.Date(2026, 6, 10, 8, 0, 0, 0, time.UTC)
 	for header, want := range map[string]time.Duration{
-		"120": 2 * time.Minute, "Wed, 10 Jun 2026 09:30:00 GMT": 90 * time.Minute, "99999999999999999999999": longestAsked,
-		"Fri, 31 Dec 9999 23:59:59 GMT": longestAsked, "Wed, 10 Jun 2026 07:00:00 GMT": 0, "": 0, "-5": 0, "soon": 0,
+		"120": 2 * time.Minute, "Wed, 10 Jun 2026 09:30:00 GMT": 90 * time.Minute, "99999999999999999999999": longestRetryAfter,
+		"Fri, 31 Dec 9999 23:59:59 GMT": longestRetryAfter, "Wed, 10 Jun 2026 07:00:00 GMT": 0, "": 0, "-5": 0, "soon": 0,
 	} {
 		if got := retryAfter(header, now); got != want {
 			t.Errorf("%q gives %s, want %s", header, got, want)

@@ -26,14 +26,16 @@ const (
 	mostDrained = 64 << 10
 )
 
-// newClient uses no proxy, since the address that it checks would then be the proxy's.
+// newClient returns a client that checks each address before it connects. It uses no proxy, since it would then check
+// the proxy's address.
 func newClient() *http.Client {
 	dialer := &net.Dialer{Control: func(_, address string, _ syscall.RawConn) error { return checkResolved(address) }}
 	return &http.Client{
 		Timeout:       answerTimeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
-			DialContext: dialer.DialContext, MaxIdleConnsPerHost: atOnce, IdleConnTimeout: time.Minute, TLSHandshakeTimeout: answerTimeout,
+			DialContext: dialer.DialContext, MaxIdleConnsPerHost: parallelRequests, IdleConnTimeout: time.Minute,
+			TLSHandshakeTimeout: answerTimeout,
 		},
 	}
 }
@@ -41,31 +43,32 @@ func newClient() *http.Client {
 var errGone = metering.Problemf("the destination answered 410 Gone, so nothing more is sent to it; to go on, save it or replay its deliveries")
 
 // send makes one attempt.
-func (c *Sender) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
-	began, at := time.Now(), c.Now()
+func (s *Sender) send(ctx context.Context, to store.Endpoint, n metering.Notification) outcome {
+	began, at := time.Now(), s.Now()
 	attempt, err := outcome{gone: true}, errGone
 	if !to.Gone {
-		attempt, err = c.post(ctx, to, n)
+		attempt, err = s.post(ctx, to, n)
 	}
 	if err != nil {
 		attempt.Error, attempt.Translatable = explain(err)
 	}
-	attempt.At, attempt.DurationSeconds = at.UTC().Truncate(time.Millisecond), time.Since(began).Round(time.Millisecond).Seconds()
+	attempt.At, attempt.DurationSeconds = at.UTC().Truncate(time.Millisecond),
+		time.Since(began).Round(time.Millisecond).Seconds()
 	return attempt
 }
 
-func (c *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notification) (attempt outcome, err error) {
-	request, err := c.request(ctx, to, n)
+func (s *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notification) (attempt outcome, err error) {
+	request, err := s.request(ctx, to, n)
 	if err != nil {
 		return attempt, err
 	}
-	response, err := c.client.Do(request)
+	response, err := s.client.Do(request)
 	if err != nil {
 		return attempt, err
 	}
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, mostDrained)
-	attempt.HTTPStatus, attempt.retryAfter = response.StatusCode, retryAfter(response.Header.Get("Retry-After"), c.Now())
+	attempt.HTTPStatus, attempt.retryAfter = response.StatusCode, retryAfter(response.Header.Get("Retry-After"), s.Now())
 	switch status := response.StatusCode; {
 	case status == http.StatusGone:
 		attempt.gone, err = true, errGone
@@ -77,16 +80,16 @@ func (c *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notific
 	return attempt, err
 }
 
-func (c *Sender) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
+func (s *Sender) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
 	header := http.Header{"User-Agent": {"headend"}, "Content-Type": {"application/json"}}
 	body, err := json.Marshal(n)
 	if to.Format == metering.NotifyAsSOAP || to.Format == metering.NotifyAsSOAP2 {
-		body, err = c.AsSOAP(to.Format, n, header)
+		body, err = s.AsSOAP(to.Format, n, header)
 	}
 	if err != nil {
 		return nil, err
 	}
-	now := c.Now()
+	now := s.Now()
 	signatures := make([]string, len(to.Secrets))
 	for i, secret := range to.Secrets {
 		signer, err := webhooks.NewWebhook(secret)
@@ -110,7 +113,7 @@ func (c *Sender) request(ctx context.Context, to store.Endpoint, n metering.Noti
 	return request, err
 }
 
-// explain leaves out the URL, whose query may hold a token.
+// explain describes a failed attempt. It leaves out the URL, whose query may hold a token.
 func explain(err error) (english string, translatable metering.Message) {
 	const longest = 300
 	if failure, ok := errors.AsType[*url.Error](err); ok {

@@ -65,9 +65,9 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 		}
 		if paging.Cursor = groups.Next; groups.Next == "" {
 			// The fleet's comes last, as it marks the day done.
-			return r.Store.Reports.KeepPerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
+			return r.Store.Reports.SavePerformance(ctx, day, append(kept, fleet.performance(metering.AllMeters, at)))
 		}
-		if err := r.Store.Reports.KeepPerformance(ctx, day, kept); err != nil {
+		if err := r.Store.Reports.SavePerformance(ctx, day, kept); err != nil {
 			return err
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // commandEnded logs what the dispatcher never sees: a command that expires in the queue, or is cancelled.
-func (s *Server) commandEnded(e store.Ending) {
+func (s *Server) commandEnded(e store.EndedCommand) {
 	s.metrics.Ended(e)
 	level := slog.LevelDebug
 	if e.Status == metering.Expired {

@@ -14,7 +14,7 @@ func scanUser(row scanner) (u metering.User, at position, err error) {
 	return u, position{ID: u.Name}, err
 }
 
-// User gives one user.
+// User returns one user.
 func (s Accounts) User(ctx context.Context, name string) (metering.User, error) {
 	user, _, err := scanUser(s.read(ctx).row(selectUsers+` WHERE name = ?`, name))
 	return user, orNotFound(err, "user", name)
@@ -35,7 +35,8 @@ func (s Accounts) Unused(ctx context.Context) (bool, error) {
 // AddUser adds a user, unless there is one of that name.
 func (s Accounts) AddUser(ctx context.Context, user metering.User) (added bool, err error) {
 	err = s.write(ctx, func(c conn) error {
-		rows, err := c.count(`INSERT INTO users (name, role, password, created_at) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+		rows, err := c.count(`INSERT INTO users (name, role, password, created_at) VALUES (?, ?, ?, ?)
+			ON CONFLICT DO NOTHING`,
 			user.Name, user.Role, user.PasswordHash, millis(s.now()))
 		added = rows > 0
 		return err
@@ -46,12 +47,14 @@ func (s Accounts) AddUser(ctx context.Context, user metering.User) (added bool, 
 // SaveUser adds or replaces a user. A new password ends the user's logins.
 func (s Accounts) SaveUser(ctx context.Context, user metering.User) error {
 	return s.write(ctx, func(c conn) error {
-		err := c.exec(`DELETE FROM logins WHERE user_name IN (SELECT name FROM users WHERE name = ? AND password <> ?)`, user.Name, user.PasswordHash)
+		err := c.exec(`DELETE FROM logins WHERE user_name IN (SELECT name FROM users WHERE name = ? AND password <> ?)`,
+			user.Name, user.PasswordHash)
 		if err != nil {
 			return err
 		}
 		return c.exec(`INSERT INTO users (name, role, password, created_at) VALUES (?, ?, ?, ?)
-			ON CONFLICT (name) DO UPDATE SET role = excluded.role, password = excluded.password`, user.Name, user.Role, user.PasswordHash, millis(s.now()))
+			ON CONFLICT (name) DO UPDATE SET role = excluded.role, password = excluded.password`,
+			user.Name, user.Role, user.PasswordHash, millis(s.now()))
 	})
 }
 
@@ -82,9 +85,10 @@ func (s Accounts) AddLogin(ctx context.Context, hash []byte, user string, expire
 	})
 }
 
-// UserByLogin gives the user whose login has that hash, unless it has expired.
+// UserByLogin returns the user whose login has that hash, unless it has expired.
 func (s Accounts) UserByLogin(ctx context.Context, hash []byte) (metering.User, error) {
-	user, _, err := scanUser(s.read(ctx).row(selectUsers+` JOIN logins ON user_name = name WHERE hash = ? AND expires_at > ?`, hash, millis(s.now())))
+	user, _, err := scanUser(s.read(ctx).row(selectUsers+` JOIN logins ON user_name = name
+		WHERE hash = ? AND expires_at > ?`, hash, millis(s.now())))
 	return user, orNotFound(err, "login", metering.MaskedKey)
 }
 

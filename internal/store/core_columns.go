@@ -21,7 +21,7 @@ func millis(t time.Time) int64 {
 	return t.UnixMilli()
 }
 
-// instant scans what millis wrote.
+// instant scans a column that millis wrote.
 type instant struct{ into *time.Time }
 
 func (i instant) Scan(src any) error {
@@ -36,12 +36,12 @@ func (i instant) Scan(src any) error {
 	return nil
 }
 
-// document scans JSON text. Empty text leaves the value alone.
-type document[T any] struct{ into *T }
+// jsonColumn scans a column of JSON. An empty column leaves the value alone.
+type jsonColumn[T any] struct{ into *T }
 
-func asJSON[T any](into *T) document[T] { return document[T]{into} }
+func asJSON[T any](into *T) jsonColumn[T] { return jsonColumn[T]{into} }
 
-func (d document[T]) Scan(src any) error {
+func (d jsonColumn[T]) Scan(src any) error {
 	var text sql.NullString
 	if err := text.Scan(src); err != nil || text.String == "" {
 		return err
@@ -49,7 +49,7 @@ func (d document[T]) Scan(src any) error {
 	return json.Unmarshal([]byte(text.String), d.into)
 }
 
-// jsonText is for our own types, which always marshal.
+// jsonText marshals one of our own types, which cannot fail.
 func jsonText[T any](value T) string {
 	text, err := json.Marshal(value)
 	if err != nil {
@@ -58,7 +58,7 @@ func jsonText[T any](value T) string {
 	return string(text)
 }
 
-// listText is jsonText for a list, which takes no room when it is empty.
+// listText is jsonText for a list. An empty list is stored as empty text.
 func listText[T any](list []T) string {
 	if len(list) == 0 {
 		return ""
@@ -66,7 +66,7 @@ func listText[T any](list []T) string {
 	return jsonText(list)
 }
 
-// lineAddress scans an address.
+// lineAddress scans a line's address.
 type lineAddress struct{ into *metering.LineAddress }
 
 func (a lineAddress) Scan(src any) error {

@@ -23,7 +23,7 @@ func (f failure) asError() *metering.Error {
 	return &metering.Error{Code: metering.Code(f.code), Message: f.message, Translatable: messageFrom(f.translatable)}
 }
 
-// messageText gives the column that stands beside an English text. A message with no id takes no room.
+// messageText returns the column that stands beside an English text. A message with no id takes no room.
 func messageText(m metering.Message) string {
 	if m.ID == "" {
 		return ""
@@ -31,7 +31,7 @@ func messageText(m metering.Message) string {
 	return jsonText(m)
 }
 
-// messageFrom gives no message for a column that it cannot read, since the English text will do.
+// messageFrom returns no message for a column that it cannot read, since the English text will do.
 func messageFrom(text string) (m metering.Message) {
 	if text == "" || json.Unmarshal([]byte(text), &m) != nil {
 		return metering.Message{}

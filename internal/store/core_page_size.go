@@ -8,15 +8,17 @@ import (
 )
 
 const (
-	// largestPage is in bytes of stored text. One row may hold a mebibyte, so a page's limit on items is not enough.
+	// largestPage limits the bytes of stored text in a page. One row may hold a mebibyte, so a limit on items is not
+	// enough.
 	largestPage = 16 << 20
-	// A page is never cut short of usualPage, however busy the node is.
+	// usualPage is the size up to which a page is filled even when memory is short.
 	usualPage = 256 << 10
-	// textMemory is what a byte of that takes, as values and then in a reply.
+	// textMemory is the memory that a byte of stored text takes, as values and then in a reply.
 	textMemory = 8
 )
 
-// hasRoom reports whether a page of that size may take another row. It does not wait for memory, since it holds a connection.
+// hasRoom reports whether a page of that size may take another row. It does not wait for memory, since its caller holds
+// a connection.
 func hasRoom(ctx context.Context, size int) bool {
 	return size <= largestPage && (size <= usualPage || limit.TryReserveReply(ctx, int64(size)*textMemory))
 }

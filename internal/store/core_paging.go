@@ -20,14 +20,14 @@ func (w *where) add(condition string, args ...any) {
 	w.args = append(w.args, args...)
 }
 
-// match asks for a column's value, unless that is empty.
+// match requires a column to have a value, unless the value is empty.
 func (w *where) match(column, value string) {
 	if value != "" {
 		w.add(column+" = ?", value)
 	}
 }
 
-// within asks for an instant in r, whose zero ends are open.
+// within requires a column's instant to lie in r. An end of r that is zero sets no limit.
 func (w *where) within(column string, r metering.Range) {
 	if !r.From.IsZero() {
 		w.add(column+" > ?", millis(r.From))
@@ -89,7 +89,7 @@ type listing[T any] struct {
 	where where
 	order ordering
 	scan  func(scanner) (T, position, error)
-	// unpacked is set for an item that is far larger than its row, and gives about how many bytes of text it stands for.
+	// unpacked, if set, estimates the bytes of text in an item that is far larger than its row.
 	unpacked func(T) int
 }
 
@@ -104,9 +104,11 @@ func (l listing[T]) page(c conn, paging metering.Paging) (metering.Page[T], erro
 		if err != nil {
 			return page, err
 		}
-		l.where.add("("+strings.Join(l.order.columns, ", ")+")"+beyond+marks(len(l.order.columns)), l.order.values(after)...)
+		l.where.add("("+strings.Join(l.order.columns, ", ")+")"+beyond+placeholders(len(l.order.columns)),
+			l.order.values(after)...)
 	}
-	query := l.query + " WHERE " + l.where.String() + " ORDER BY " + strings.Join(l.order.columns, direction+", ") + direction + " LIMIT ?"
+	query := l.query + " WHERE " + l.where.String() + " ORDER BY " + strings.Join(l.order.columns,
+		direction+", ") + direction + " LIMIT ?"
 	var last position
 	size := 0
 	err := c.each(func(row scanner) error {

@@ -18,7 +18,7 @@ func always(label string) func(string) string { return func(string) string { ret
 var SealedColumns = []SealedColumn{
 	{"meters", "sealed_keys", "id", keysLabel},
 	{"meters", "sealed_secrets", "id", secretsLabel},
-	{"fallbacks", "sealed", "meter_id", fallbackLabel},
+	{"fallbacks", "sealed", "meter_id", alternateLabel},
 	{"replaced_keys", "sealed_keys", "command_id", replacedLabel},
 	{"discoveries", "sealed_key", "id", always(discoveryLabel)},
 	{"import_parts", "sealed", "id", always(importLabel)},

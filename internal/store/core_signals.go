@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 )
 
-// signals tell waiters in this process that a commit concerns them. They only
-// spare a wait: another node's commits raise nothing, so waiters also poll.
+// signals tell waiters in this process that a commit concerns them. Another node's commits send no signal, so waiters
+// must also poll.
 type signals struct {
 	mu      sync.Mutex
 	waiters map[string][]*func()
@@ -20,7 +20,7 @@ const batchesTopic = "batches"
 
 func lineTopic(id int64) string { return "line " + strconv.FormatInt(id, 10) }
 
-// on has tell called, which must not block, whenever the topic is raised.
+// on registers tell to be called whenever the topic is raised. It must not block.
 func (s *signals) on(topic string, tell func()) (stop func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -58,5 +58,5 @@ func (s *signals) raise(topics []string) {
 	}
 }
 
-// touch raises topics once the transaction has committed.
-func (c conn) touch(topics ...string) { *c.touched = append(*c.touched, topics...) }
+// signal raises topics once the transaction has committed.
+func (c conn) signal(topics ...string) { *c.topics = append(*c.topics, topics...) }

@@ -16,12 +16,12 @@ const chunkSize = sqldb.ChunkSize
 
 type scanner = sqldb.Scanner
 
-// conn runs the store's SQL, inside a transaction or, for a read, outside one.
+// conn runs the store's SQL. It is in a transaction if it comes from write, and outside one if it comes from read.
 type conn struct {
 	*core
 	sql sqldb.Conn
-	// touched and changed are set inside a write.
-	touched *[]string
+	// These are nil outside a transaction. They gather what to signal and to notify of when it commits.
+	topics  *[]string
 	changed *txChanges
 }
 
@@ -41,11 +41,11 @@ func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
 
 // write is Update for the store's own methods.
 func (s *core) write(ctx context.Context, fn func(conn) error) error {
-	var touched []string
-	var made txChanges
+	var topics []string
+	var changed txChanges
 	err := s.db.Write(ctx, func(tx sqldb.Conn) error {
-		touched, made = nil, txChanges{}
-		c := conn{core: s, sql: tx, touched: &touched, changed: &made}
+		topics, changed = nil, txChanges{}
+		c := conn{core: s, sql: tx, topics: &topics, changed: &changed}
 		if err := fn(c); err != nil {
 			return err
 		}
@@ -54,14 +54,14 @@ func (s *core) write(ctx context.Context, fn func(conn) error) error {
 	if err != nil {
 		return err
 	}
-	s.changes.raise(touched)
+	s.signals.raise(topics)
 	if offer := s.offerUrgent.Load(); offer != nil {
-		for _, job := range made.urgentJobs {
+		for _, job := range changed.urgentJobs {
 			(*offer)(job)
 		}
 	}
 	if s.ended != nil {
-		for _, ending := range made.commands {
+		for _, ending := range changed.commands {
 			s.ended(ending)
 		}
 	}
@@ -99,7 +99,7 @@ func scanValue[T any](row scanner) (T, error) { return sqldb.ScanValue[T](row) }
 // insertAll runs "head VALUES ... tail" for any number of rows.
 func (c conn) insertAll(head string, rows [][]any, tail string) error {
 	for chunk := range slices.Chunk(rows, chunkSize) {
-		values := strings.Repeat(","+marks(len(chunk[0])), len(chunk))[1:]
+		values := strings.Repeat(","+placeholders(len(chunk[0])), len(chunk))[1:]
 		if err := c.exec(head+" VALUES "+values+" "+tail, slices.Concat(chunk...)...); err != nil {
 			return err
 		}
@@ -107,8 +107,8 @@ func (c conn) insertAll(head string, rows [][]any, tail string) error {
 	return nil
 }
 
-// marks gives "(?,?,...)" for n parameters, of which there is at least one.
-func marks(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }
+// placeholders returns "(?,?,...)" for n parameters. There must be at least one.
+func placeholders(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }
 
 func arguments[T any](values []T) []any {
 	args := make([]any, len(values))
@@ -118,7 +118,7 @@ func arguments[T any](values []T) []any {
 	return args
 }
 
-// orNotFound names the thing that a query did not find.
+// orNotFound turns sql.ErrNoRows into an error that names what was not found.
 func orNotFound(err error, thing metering.Phrase, id string) error {
 	if errors.Is(err, sql.ErrNoRows) {
 		return metering.Errorf(metering.CodeNotFound, "there is no %s %q", thing, id)
@@ -126,7 +126,7 @@ func orNotFound(err error, thing metering.Phrase, id string) error {
 	return err
 }
 
-// advance moves a counter on, and holds it until the transaction ends.
+// advance adds one to a counter. Its row stays locked until the transaction ends.
 func (c conn) advance(counter string) error {
 	return c.exec(`UPDATE counters SET value = value + 1 WHERE name = ?`, counter)
 }

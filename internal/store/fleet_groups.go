@@ -15,7 +15,7 @@ func scanGroup(row scanner) (g metering.Group, at position, err error) {
 	return g, position{ID: g.ID}, err
 }
 
-// Group gives one group, with its meters counted.
+// Group returns one group, with its meters counted.
 func (s Fleet) Group(ctx context.Context, id string) (metering.Group, error) {
 	c := s.read(ctx)
 	group, _, err := scanGroup(c.row(selectGroups+` WHERE id = ?`, id))
@@ -38,7 +38,7 @@ func (s Fleet) Groups(ctx context.Context, paging metering.Paging) (metering.Pag
 // SaveGroup adds or replaces a group, unless that would make a cycle.
 func (s Fleet) SaveGroup(ctx context.Context, group metering.Group) (created bool, err error) {
 	return writeValue(ctx, s.core, func(c conn) (bool, error) {
-		// Two changes that are each harmless can make a cycle together.
+		// This lock makes changes to groups take turns. Two that are each harmless could make a cycle together.
 		if err := c.advance("groups"); err != nil {
 			return false, err
 		}
@@ -50,7 +50,8 @@ func (s Fleet) SaveGroup(ctx context.Context, group metering.Group) (created boo
 			return false, err
 		}
 		return !found, c.exec(`INSERT INTO meter_groups (id, name, parent, saved_filter) VALUES (?, ?, ?, ?)
-			ON CONFLICT (id) DO UPDATE SET name = excluded.name, parent = excluded.parent, saved_filter = excluded.saved_filter`,
+			ON CONFLICT (id) DO UPDATE SET name = excluded.name, parent = excluded.parent,
+			saved_filter = excluded.saved_filter`,
 			group.ID, group.Name, group.Parent, jsonText(group.Filter))
 	})
 }
@@ -60,7 +61,8 @@ func (c conn) checkParent(group metering.Group) error {
 		return nil
 	}
 	var found, below bool
-	err := c.row(c.withSubtree()+`SELECT EXISTS (SELECT 1 FROM meter_groups WHERE id = ?), EXISTS (SELECT 1 FROM subtree WHERE id = ?)`,
+	err := c.row(c.withSubtree()+`SELECT EXISTS (SELECT 1 FROM meter_groups WHERE id = ?), EXISTS (SELECT 1 FROM subtree
+		WHERE id = ?)`,
 		group.ID, group.Parent, group.Parent).Scan(&found, &below)
 	switch {
 	case err != nil:
@@ -84,7 +86,8 @@ func (s Fleet) DeleteGroup(ctx context.Context, id string) error {
 		err := c.row(`SELECT 'group', id FROM meter_groups WHERE parent = ?
 			UNION ALL SELECT 'schedule', id FROM schedules WHERE group_id = ? LIMIT 1`, id, id).Scan(&kind, &dependant)
 		if err == nil {
-			return metering.Errorf(metering.CodeConflict, "%s %s depends on group %q; change or delete it first", metering.Phrase(kind), dependant, id)
+			return metering.Errorf(metering.CodeConflict, "%s %s depends on group %q; change or delete it first",
+				metering.Phrase(kind), dependant, id)
 		}
 		if !errors.Is(err, sql.ErrNoRows) {
 			return err

@@ -10,8 +10,8 @@ import (
 	"headend/internal/metering"
 )
 
-// storedChange is a MeterChange as a part of an import holds it. Its own fields stand in
-// for those that would not come back from JSON: the keys are masked, and no date is 1970.
+// storedChange is a MeterChange as it is stored in a part of an import. Its own fields replace those that would not
+// survive JSON: a key marshals masked, and an empty date would come back as 1970.
 type storedChange struct {
 	metering.MeterInput
 	ReadKey     *uint32                 `json:"read_key"`
@@ -26,7 +26,7 @@ type partPacker struct {
 	compressor *flate.Writer
 }
 
-// pack's result is good until the next call.
+// pack returns bytes that are valid until the next call.
 func (p *partPacker) pack(changes []MeterChange) (_ []byte, err error) {
 	if p.compressor == nil {
 		if p.compressor, err = flate.NewWriter(nil, flate.BestSpeed); err != nil {
@@ -44,7 +44,8 @@ func (p *partPacker) pack(changes []MeterChange) (_ []byte, err error) {
 		in.Groups, in.ContractedKW = notNull(in.Groups), notNull(in.ContractedKW)
 		stored := storedChange{in, (*uint32)(in.ReadKey), (*uint32)(in.WriteKey), (*int)(in.InstalledOn), nil}
 		for _, property := range in.Properties {
-			stored.Properties = append(stored.Properties, metering.PropertyText{Name: property.Name, Value: string(property.Value)})
+			stored.Properties = append(stored.Properties,
+				metering.PropertyText{Name: property.Name, Value: string(property.Value)})
 		}
 		if err := encoder.Encode(stored); err != nil {
 			return nil, err
@@ -75,7 +76,8 @@ func unpackPart(packed []byte) (changes []MeterChange, err error) {
 		change.ReadKey, change.WriteKey = (*metering.Key)(stored.ReadKey), (*metering.Key)(stored.WriteKey)
 		change.InstalledOn = (*metering.Date)(stored.InstalledOn)
 		for _, property := range stored.Properties {
-			change.Properties = append(change.Properties, metering.PropertyInput{Name: property.Name, Value: metering.Secret(property.Value)})
+			change.Properties = append(change.Properties,
+				metering.PropertyInput{Name: property.Name, Value: metering.Secret(property.Value)})
 		}
 		if stored.Line != nil {
 			change.Line = &LineInput{}

@@ -27,7 +27,7 @@ const (
 	daysPerMeter = 4
 )
 
-// Import is a save of any number of meters that has not been accepted yet.
+// Import gathers the changes of an inventory, of any size, until they are accepted.
 type Import struct {
 	plan  meterPlan
 	parts [][]byte
@@ -37,7 +37,7 @@ type Import struct {
 	packer partPacker
 }
 
-// PlanImport begins an import. Lines has all that its meters say of theirs.
+// PlanImport begins an import. Lines holds every line that the import names, with its options.
 func (s Fleet) PlanImport(ctx context.Context, lines *metering.LineSet) (*Import, error) {
 	c := s.read(ctx)
 	planned, err := c.planLines(lines)
@@ -68,7 +68,7 @@ func (i *Import) endPart() error {
 // Report says what the changes so far would do.
 func (i *Import) Report() metering.SaveReport { return i.plan.report() }
 
-// Accept makes the import certain to be applied, which FinishImports does.
+// Accept stores the import, which is then certain to be applied. FinishImports applies it.
 func (i *Import) Accept(ctx context.Context, by string) error {
 	if err := i.endPart(); err != nil {
 		return err
@@ -94,7 +94,8 @@ func (s Fleet) FinishImports(ctx context.Context) error {
 	for applied := 0; ; applied++ {
 		waiting, err := s.HasUnfinishedImport(ctx)
 		if s.postgres && applied > 2 && (!waiting || bits.OnesCount(uint(applied)) == 1) {
-			// Until autovacuum gets there, queries would be planned for the tables as they were. It can also make up for a failure here.
+			// Without this, queries are planned for the tables' old sizes until autovacuum runs. That also makes a
+			// failure here harmless.
 			_, _ = s.db.Writer().ExecContext(ctx, `ANALYZE (SKIP_LOCKED) meters, lines, memberships`)
 		}
 		if err != nil || !waiting {
@@ -110,7 +111,8 @@ func (c conn) applyImportPart() error {
 	var id int64
 	var by string
 	var sealed []byte
-	err := c.row(`SELECT id, requested_by, sealed FROM import_parts p ORDER BY id LIMIT 1`+c.forUpdate("p")).Scan(&id, &by, &sealed)
+	err := c.row(`SELECT id, requested_by, sealed FROM import_parts p ORDER BY id LIMIT 1`+c.forUpdate("p")).Scan(&id,
+		&by, &sealed)
 	if errors.Is(err, sql.ErrNoRows) {
 		// Another node has applied the last one.
 		return nil

@@ -39,18 +39,20 @@ func (c conn) planLines(given *metering.LineSet) (linePlan, error) {
 				return plan, err
 			}
 		}
-		lines, err := collect(c, withoutCursor(c.scanLine), selectLines+` WHERE l.id IN `+marks(len(chunk)), arguments(chunk)...)
+		lines, err := collect(c, withoutCursor(c.scanLine), selectLines+` WHERE l.id IN `+placeholders(len(chunk)),
+			arguments(chunk)...)
 		if err != nil {
 			return plan, err
 		}
 		for _, line := range lines {
-			plan.listed[line.ID] = &metering.ChangedLine{Old: line.Address.With(line.Options), New: plan.after(line), Meters: line.Meters}
+			plan.listed[line.ID] = &metering.ChangedLine{Old: line.Address.With(line.Options), New: plan.after(line),
+				Meters: line.Meters}
 		}
 	}
 	return plan, nil
 }
 
-// after gives a line's address and options as the save leaves them.
+// after returns a line's address and options as the save leaves them.
 func (p linePlan) after(line metering.Line) string {
 	if address, options, given := p.given.Get(line.Address.Identity()); given {
 		return address.With(options.Over(line.Options))
@@ -66,7 +68,8 @@ func (p linePlan) place(edit *meterEdit, stored map[string]metering.Line) {
 			named = &LineInput{Address: address, Options: options}
 		}
 		line := stored[identity]
-		edit.change.Line, edit.after.LineID, edit.after.Line = named, line.ID, named.Address.With(named.Options.Over(line.Options))
+		edit.change.Line, edit.after.LineID, edit.after.Line = named, line.ID,
+			named.Address.With(named.Options.Over(line.Options))
 	} else if p.altered > 0 {
 		// The store wrote the text, so it parses.
 		address, options, _ := metering.ParseLine(edit.before.Line)
@@ -88,7 +91,7 @@ func (p linePlan) report() (lines []metering.ChangedLine, omitted int) {
 	return lines, p.altered - len(lines)
 }
 
-// linesNamedBy gives, by identity, the lines on record that a chunk of changes names.
+// linesNamedBy returns, by identity, the lines on record that a chunk of changes names.
 func (c conn) linesNamedBy(changes []MeterChange) (map[string]metering.Line, error) {
 	var identities []string
 	for _, change := range changes {

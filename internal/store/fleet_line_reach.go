@@ -10,9 +10,9 @@ import (
 	"headend/internal/metering"
 )
 
-// A line's reach, kept in lines.node, says which nodes can call it, and so
-// names its queues. It is empty for any node, a node's name for its serial
-// port, and this prefix and some names for a pool whose modems are all theirs.
+// A line's reach says which nodes can call it, and so decides the queues of its wake-ups. It is stored in lines.node.
+// It is empty if any node can, and a node's name for a serial port. For a pool whose modems are all on named nodes, it
+// is modemsOf followed by those names.
 const modemsOf = "modems of "
 
 func poolReach(pool metering.ModemPool) string {
@@ -28,7 +28,7 @@ func poolReach(pool metering.ModemPool) string {
 	return modemsOf + strings.Join(slices.Compact(nodes), " ")
 }
 
-// ModemReaches gives the reaches of the pools that only named nodes can dial through, node among them.
+// ModemReaches returns the reaches of modem pools that name this node.
 func (s Fleet) ModemReaches(ctx context.Context, node string) (reaches []string, err error) {
 	pools, err := collect(s.read(ctx), withoutCursor(s.scanPool), selectPools)
 	for _, pool := range pools {
@@ -58,10 +58,11 @@ func (c conn) reachOf(address metering.LineAddress, known poolReaches) (string, 
 	return known[address.Pool], err
 }
 
-// reroute gives the lines that match another reach. Their wake-ups are made
-// afresh, since one in the queue of a node that is gone would wait for ever.
+// reroute sets the reach of the lines that match. It makes their wake-ups afresh, since one in the queue of a node that
+// is gone would wait for ever.
 func (c conn) reroute(reach, condition string, args ...any) error {
-	moved, err := collect(c, scanValue[int64], `SELECT id FROM lines WHERE node <> ? AND `+condition+` ORDER BY id`, append([]any{reach}, args...)...)
+	moved, err := collect(c, scanValue[int64], `SELECT id FROM lines WHERE node <> ? AND `+condition+` ORDER BY id`,
+		append([]any{reach}, args...)...)
 	if err != nil {
 		return err
 	}
@@ -69,11 +70,12 @@ func (c conn) reroute(reach, condition string, args ...any) error {
 		if err := c.lockLines(lines); err != nil {
 			return err
 		}
-		in, ids := marks(len(lines)), arguments(lines)
+		in, ids := placeholders(len(lines)), arguments(lines)
 		if err := c.exec(`UPDATE lines SET node = ? WHERE id IN `+in, append([]any{reach}, ids...)...); err != nil {
 			return err
 		}
-		if err := c.exec(`DELETE FROM river_job WHERE state = 'available' AND id IN (SELECT job_id FROM wakeups WHERE line_id IN `+in+`)`, ids...); err != nil {
+		if err := c.exec(`DELETE FROM river_job WHERE state = 'available'
+			AND id IN (SELECT job_id FROM wakeups WHERE line_id IN `+in+`)`, ids...); err != nil {
 			return err
 		}
 		if err := c.exec(`UPDATE wakeups SET job_id = NULL WHERE line_id IN `+in, ids...); err != nil {

@@ -12,9 +12,10 @@ import (
 
 const (
 	lineColumns = `l.id, l.address, l.options, l.lease_until, l.failures, l.retry_at, l.fault, l.fault_translatable`
-	selectLines = `SELECT ` + lineColumns + `, (SELECT COUNT(*) FROM meters m WHERE m.line_id = l.id AND m.removed_at = 0) FROM lines l`
-	// selectBareLines leaves the meters uncounted.
-	selectBareLines = `SELECT ` + lineColumns + `, 0 FROM lines l`
+	selectLines = `SELECT ` + lineColumns + `, (SELECT COUNT(*) FROM meters m
+		WHERE m.line_id = l.id AND m.removed_at = 0) FROM lines l`
+	// selectUncountedLines leaves the meters uncounted.
+	selectUncountedLines = `SELECT ` + lineColumns + `, 0 FROM lines l`
 )
 
 // LineInput is a line's address, with the options given beside it.
@@ -27,8 +28,8 @@ func (s *core) scanLine(row scanner) (metering.Line, position, error) {
 	var l metering.Line
 	var leaseUntil time.Time
 	fault := failure{code: string(metering.CodeNoConnection)}
-	err := row.Scan(&l.ID, lineAddress{&l.Address}, asJSON(&l.Options), instant{&leaseUntil}, &l.Failures, instant{&l.RetryAt},
-		&fault.message, &fault.translatable, &l.Meters)
+	err := row.Scan(&l.ID, lineAddress{&l.Address}, asJSON(&l.Options), instant{&leaseUntil}, &l.Failures,
+		instant{&l.RetryAt}, &fault.message, &fault.translatable, &l.Meters)
 	l.Kind, l.Settings = l.Address.Kind, metering.NewLine(l.Address, l.Options).Settings
 	l.Busy = leaseUntil.After(s.now())
 	if fault.message != "" {
@@ -37,7 +38,7 @@ func (s *core) scanLine(row scanner) (metering.Line, position, error) {
 	return l, position{Seq: l.ID}, err
 }
 
-// Line gives one line.
+// Line returns one line.
 func (s Fleet) Line(ctx context.Context, id int64) (metering.Line, error) {
 	line, _, err := s.scanLine(s.read(ctx).row(selectLines+` WHERE l.id = ?`, id))
 	return line, orNotFound(err, "line", strconv.FormatInt(id, 10))
@@ -56,7 +57,8 @@ func (s Fleet) SaveLine(ctx context.Context, id int64, in LineInput) error {
 			return err
 		}
 		if taken {
-			return metering.Errorf(metering.CodeConflict, "%s is another line already; give the meters that address instead", in.Address)
+			return metering.Errorf(metering.CodeConflict,
+				"%s is another line already; give the meters that address instead", in.Address)
 		}
 		return orNotFound(c.updateLine(id, in), "line", strconv.FormatInt(id, 10))
 	})
@@ -70,11 +72,12 @@ func (c conn) updateLine(id int64, in LineInput) error {
 	if err != nil {
 		return err
 	}
-	return c.change(`UPDATE lines SET identity = ?, address = ?, options = ? WHERE id = ?`, in.Address.Identity(), in.Address.String(), jsonText(in.Options), id)
+	return c.change(`UPDATE lines SET identity = ?, address = ?, options = ? WHERE id = ?`,
+		in.Address.Identity(), in.Address.String(), jsonText(in.Options), id)
 }
 
-// ensureLines adds the lines that are new, and lays the options given over
-// those of the rest. It gives their ids by identity.
+// ensureLines adds the lines that are new, and applies the given options to those that exist. It returns their ids by
+// identity.
 func (c conn) ensureLines(inputs []LineInput) (map[string]int64, error) {
 	wanted, pools := map[string]LineInput{}, poolReaches{}
 	var rows [][]any
@@ -115,12 +118,13 @@ func (c conn) ensureLines(inputs []LineInput) (map[string]int64, error) {
 	return ids, nil
 }
 
-// linesByIdentity gives those of a chunk of lines that are on record, with their meters uncounted.
+// linesByIdentity returns those of a chunk of lines that are on record, with their meters uncounted.
 func (c conn) linesByIdentity(identities []string) ([]metering.Line, error) {
 	if len(identities) == 0 {
 		return nil, nil
 	}
-	return collect(c, withoutCursor(c.scanLine), selectBareLines+` WHERE l.identity IN `+marks(len(identities)), arguments(identities)...)
+	return collect(c, withoutCursor(c.scanLine), selectUncountedLines+`
+		WHERE l.identity IN `+placeholders(len(identities)), arguments(identities)...)
 }
 
 func (c conn) ensureLine(in LineInput) (int64, error) {
@@ -128,7 +132,7 @@ func (c conn) ensureLine(in LineInput) (int64, error) {
 	return ids[in.Address.Identity()], err
 }
 
-// LineNamed gives the id of the line with an id or an address.
+// LineNamed returns the id of the line with an id or an address.
 func (s Fleet) LineNamed(ctx context.Context, name string) (id int64, err error) {
 	query, key := `SELECT id FROM lines WHERE id = ?`, any(nil)
 	if key, err = strconv.ParseInt(name, 10, 64); err != nil {

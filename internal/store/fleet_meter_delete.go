@@ -34,7 +34,8 @@ func (s Fleet) DeleteMeter(ctx context.Context, id string, purge bool) error {
 func (s Fleet) PreviewDeletion(ctx context.Context, id string, purge bool) (preview metering.DeletionPreview, err error) {
 	c := s.read(ctx)
 	var found string
-	if err := c.row(`SELECT id FROM meters WHERE id = ? AND (removed_at = 0 OR ?)`, id, purge).Scan(&found); err != nil || !purge {
+	if err := c.row(`SELECT id FROM meters WHERE id = ?
+		AND (removed_at = 0 OR ?)`, id, purge).Scan(&found); err != nil || !purge {
 		return preview, orNotFound(err, "meter", id)
 	}
 	stored, err := c.storedReadings([]string{id})

@@ -13,14 +13,15 @@ import (
 	"headend/internal/metering"
 )
 
-// withSubtree names a group, the first parameter, and all those below it.
+// withSubtree starts a query with the table "subtree": a group and all those below it. It takes the group's id.
 func (c conn) withSubtree() string {
 	children := `meter_groups g JOIN subtree ON g.parent = subtree.id`
 	if c.postgres {
-		// The offset makes it use the index. Given a join, it may scan every group at each level.
+		// OFFSET 0 makes PostgreSQL use the index. With a plain join, it may scan every group at each level.
 		children = `subtree, LATERAL (SELECT id FROM meter_groups WHERE parent = subtree.id OFFSET 0) g`
 	}
-	return `WITH RECURSIVE subtree (id) AS (SELECT id FROM meter_groups WHERE id = ? UNION SELECT g.id FROM ` + children + `) `
+	return `WITH RECURSIVE subtree (id) AS (SELECT id FROM meter_groups WHERE id = ? UNION SELECT g.id
+		FROM ` + children + `) `
 }
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
@@ -36,19 +37,21 @@ func searchable(text string) string {
 	}, norm.NFD.String(text))
 }
 
-// meterCondition picks from the table "meters m".
+// meterCondition returns the condition on "meters m" for a query.
 func (c conn) meterCondition(query metering.MeterQuery) (where, error) {
 	return c.meterConditionWith(query, filtersAtOnce)
 }
 
-// meterConditionWith puts at most so many of a group's filters in the condition. With more, it finds their meters now.
+// meterConditionWith puts a group's filters in the condition if there are at most mostFilters. With more, it runs them
+// now, and lists their meters in the condition.
 func (c conn) meterConditionWith(query metering.MeterQuery, mostFilters int) (where, error) {
 	w := c.filterCondition(query.MeterFilter)
 	w.add(inService(!query.Removed))
 	if query.Group == "" || query.Group == metering.AllMeters {
 		return w, nil
 	}
-	groups, err := collect(c, withoutCursor(scanGroup), c.withSubtree()+selectGroups+` WHERE id IN (SELECT id FROM subtree)`, query.Group)
+	groups, err := collect(c, withoutCursor(scanGroup), c.withSubtree()+selectGroups+`
+		WHERE id IN (SELECT id FROM subtree)`, query.Group)
 	if err != nil {
 		return w, err
 	}
@@ -77,7 +80,7 @@ func (c conn) meterConditionWith(query metering.MeterQuery, mostFilters int) (wh
 // filtersAtOnce keeps a statement within SQLite's limits, of 1,000 on an expression's depth and 32,766 on parameters.
 const filtersAtOnce = 500
 
-// anyFilter gives the condition that a meter matches one of the filters.
+// anyFilter returns the condition that a meter matches one of the filters.
 func (c conn) anyFilter(filters []metering.MeterFilter) (condition string, args []any) {
 	conditions := make([]string, len(filters))
 	for i, filter := range filters {
@@ -122,15 +125,16 @@ func inService(wanted bool) string {
 
 const largeGroup = 5000
 
-// membership gives a condition that takes the group's id. A small group's
-// members are listed, but a page of a large one is found sooner by testing each meter in turn.
+// membership returns the condition that a meter is in a group's subtree. It takes the group's id. For a small group it
+// lists the members. For a large one it tests each meter in turn, which fills a page sooner.
 func (c conn) membership(group string) (string, error) {
 	ofSubtree := `group_id IN (` + c.withSubtree() + `SELECT id FROM subtree)`
 	listed := `m.id IN (SELECT meter_id FROM memberships WHERE ` + ofSubtree + `)`
 	if c.postgres {
 		return listed, nil
 	}
-	size, err := scanValue[int](c.row(`SELECT COUNT(*) FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, largeGroup))
+	size, err := scanValue[int](c.row(`SELECT COUNT(*)
+		FROM (SELECT 1 FROM memberships WHERE `+ofSubtree+` LIMIT ?) AS counted`, group, largeGroup))
 	if size < largeGroup {
 		return listed, err
 	}

@@ -13,7 +13,7 @@ type meterPlan struct {
 	lines linePlan
 	tally saveTally
 	last  metering.Meter
-	// accepted says that the changes were checked when their import was accepted.
+	// accepted is true for a part of an import, whose changes were checked when it was accepted.
 	accepted bool
 }
 
@@ -56,7 +56,7 @@ func (p *meterPlan) report() metering.SaveReport {
 	return report
 }
 
-// compare adds a chunk of changes to the tally, and gives those that make a difference.
+// compare adds a chunk of changes to the tally, and returns those that make a difference.
 func (p *meterPlan) compare(changes []MeterChange) ([]meterEdit, error) {
 	stored, err := p.storedMeters(changes)
 	if err != nil {
@@ -98,13 +98,14 @@ func (c conn) storedMeters(changes []MeterChange) (map[string]metering.Meter, er
 	for i, change := range changes {
 		ids[i] = change.ID
 	}
-	// Locked apart from the join, which would lose a row whose line has just changed.
+	// The rows are locked in a statement of their own. A join that locks would lose a row whose line has just changed.
 	if c.postgres && c.sql.Tx() != nil {
-		if err := c.exec(`SELECT 1 FROM meters m WHERE m.id IN `+marks(len(ids))+c.forUpdate("m"), ids...); err != nil {
+		if err := c.exec(`SELECT 1 FROM meters m
+			WHERE m.id IN `+placeholders(len(ids))+c.forUpdate("m"), ids...); err != nil {
 			return nil, err
 		}
 	}
-	meters, err := collect(c, c.scanMeter, selectMeters+` WHERE m.id IN `+marks(len(ids)), ids...)
+	meters, err := collect(c, c.scanMeter, selectMeters+` WHERE m.id IN `+placeholders(len(ids)), ids...)
 	if err == nil {
 		err = c.addGroups(meters)
 	}

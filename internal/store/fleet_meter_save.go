@@ -22,7 +22,7 @@ type MeterSave struct {
 	By string
 }
 
-// SaveTerms say when a save is only to be reported, and not made.
+// SaveTerms can make a save report what it would do, and change nothing.
 type SaveTerms struct {
 	DryRun bool
 	// Agreed, if set, is the digest of the only withdrawal that the save may make.
@@ -36,10 +36,11 @@ type Saved struct {
 	Last metering.Meter
 }
 
-// ErrNotAgreed comes with the report of a save that was not made, since its withdrawal is not the one agreed.
+// ErrNotAgreed means that nothing was changed, because the user has not agreed to what would be withdrawn. It is
+// returned with the report that says what that is.
 var ErrNotAgreed = errors.New("the save would withdraw readings that were not agreed to")
 
-// Check gives ErrNotAgreed if a save with that report is outside the terms.
+// Check returns ErrNotAgreed if a save with that report is outside the terms.
 func (t SaveTerms) Check(report metering.SaveReport) error {
 	if t.Agreed != nil && report.Withdrawn.Meters > 0 && report.Withdrawn.Digest != *t.Agreed {
 		return ErrNotAgreed
@@ -47,7 +48,7 @@ func (t SaveTerms) Check(report metering.SaveReport) error {
 	return nil
 }
 
-// SaveMeters adds and changes a few meters, with their lines and groups, in one transaction. Many take an Import.
+// SaveMeters adds and changes a few meters, with their lines and groups, in one transaction. For many, use PlanImport.
 func (s Fleet) SaveMeters(ctx context.Context, save MeterSave) (Saved, error) {
 	if save.DryRun {
 		_, saved, err := (&meterPlan{conn: s.read(ctx)}).compareAll(save.Changes)
@@ -107,10 +108,10 @@ func (c conn) writeMeters(meters []metering.Meter) error {
 	for _, m := range meters {
 		ids = append(ids, m.ID)
 		rows = append(rows, []any{
-			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress), c.sealKeys(keysLabel(m.ID), m.Keys),
-			m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS), int64(m.InstalledOn), millis(m.CreatedAt),
-			m.Boundary, m.Side, m.ReverseWired, listText(m.ContractedKW), m.SummerTime,
-			string(m.Own), c.secrets.Seal(secretsLabel(m.ID), []byte(m.Keys.Own)),
+			m.ID, m.Name, m.Protocol, m.LineID, int64(m.LinkAddress), int64(m.PointAddress),
+			c.sealKeys(keysLabel(m.ID), m.Keys), m.TimeZone, m.CUPS, searchable(m.ID + "\n" + m.Name + "\n" + m.CUPS),
+			int64(m.InstalledOn), millis(m.CreatedAt), m.Boundary, m.Side, m.ReverseWired, listText(m.ContractedKW),
+			m.SummerTime, string(m.Own), c.secrets.Seal(secretsLabel(m.ID), []byte(m.Keys.Own)),
 		})
 		for _, group := range m.Groups {
 			memberships = append(memberships, []any{m.ID, group})
@@ -125,15 +126,16 @@ func (c conn) writeMeters(meters []metering.Meter) error {
 		name = excluded.name, protocol = excluded.protocol, line_id = excluded.line_id, link_address = excluded.link_address,
 		point_address = excluded.point_address, sealed_keys = excluded.sealed_keys, time_zone = excluded.time_zone,
 		cups = excluded.cups, search = excluded.search, installed_on = excluded.installed_on, removed_at = 0,
-		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired, contracted_kw = excluded.contracted_kw,
-		summer_time = excluded.summer_time, address = excluded.address, sealed_secrets = excluded.sealed_secrets`)
+		boundary = excluded.boundary, side = excluded.side, reverse_wired = excluded.reverse_wired,
+		contracted_kw = excluded.contracted_kw, summer_time = excluded.summer_time, address = excluded.address,
+		sealed_secrets = excluded.sealed_secrets`)
 	if err != nil {
 		return err
 	}
 	if err := c.insertAll(`INSERT INTO meter_groups (id)`, groups, `ON CONFLICT DO NOTHING`); err != nil {
 		return err
 	}
-	if err := c.exec(`DELETE FROM memberships WHERE meter_id IN `+marks(len(ids)), ids...); err != nil {
+	if err := c.exec(`DELETE FROM memberships WHERE meter_id IN `+placeholders(len(ids)), ids...); err != nil {
 		return err
 	}
 	return c.insertAll(`INSERT INTO memberships (meter_id, group_id)`, memberships, `ON CONFLICT DO NOTHING`)

@@ -12,12 +12,12 @@ import (
 // LockMeter locks a meter's row, and returns the meter without its groups, even if it was deleted.
 func (tx *Tx) LockMeter(id string) (metering.Meter, error) { return tx.lockMeter(id) }
 
-// lockMeter locks apart from the join, which would lose a row whose line has just changed.
+// lockMeter takes two statements, since a join that locks would lose a row whose line has just changed.
 func (c conn) lockMeter(id string) (metering.Meter, error) {
 	if err := c.exec(`SELECT 1 FROM meters m WHERE m.id = ?`+c.forUpdate("m"), id); err != nil {
 		return metering.Meter{}, err
 	}
-	return c.bareMeter(id)
+	return c.meterWithoutGroups(id)
 }
 
 // RefreshMeter locks a meter's row, and brings up to date the fields that bear on storing its readings.
@@ -26,7 +26,8 @@ func (tx *Tx) RefreshMeter(m *metering.Meter) error {
 	var drift sql.NullInt64
 	m.Timekeeping, m.Swaps, m.ContractedKW = metering.Timekeeping{}, nil, nil
 	err := tx.row(`SELECT removed_at, protocol, line_id, time_zone, summer_time, serial, timekeeping, swaps, last_contact,
-		last_complete_day, drift_ms, boundary, side, reverse_wired, contracted_kw FROM meters m WHERE id = ?`+tx.forUpdate("m"), m.ID).
+		last_complete_day, drift_ms, boundary, side, reverse_wired, contracted_kw FROM meters m
+		WHERE id = ?`+tx.forUpdate("m"), m.ID).
 		Scan(instant{&m.RemovedAt}, &m.Protocol, &m.LineID, &m.TimeZone, &m.SummerTime, &m.Serial, asJSON(&m.Timekeeping),
 			asJSON(&m.Swaps), instant{&m.LastContact}, &m.LastCompleteDay, &drift, &m.Boundary, &m.Side, &m.ReverseWired,
 			asJSON(&m.ContractedKW))
@@ -84,7 +85,8 @@ func (tx *Tx) NoteSeenSerial(meterID, serial string) error {
 
 // SeenSerialSince locks a meter that is in service, and returns when its SeenSerial first answered.
 func (tx *Tx) SeenSerialSince(meterID string) (since time.Time, err error) {
-	err = tx.row(`SELECT seen_at FROM meters m WHERE id = ? AND removed_at = 0`+tx.forUpdate("m"), meterID).Scan(instant{&since})
+	err = tx.row(`SELECT seen_at FROM meters m WHERE id = ? AND removed_at = 0`+tx.forUpdate("m"),
+		meterID).Scan(instant{&since})
 	return since, orNotFound(err, "meter", meterID)
 }
 
@@ -105,13 +107,14 @@ func (tx *Tx) ClearSummerTime(meterID string) error {
 
 // ResetEquipment drops what was learnt of a meter's equipment, and gives it another serial number, or none.
 func (tx *Tx) ResetEquipment(m *metering.Meter, serial string) error {
-	err := tx.exec(`UPDATE meters SET serial = ?, serial_checked = ?, seen_serial = '', model = '', firmware = '', notes = '',
-		timekeeping = ?, drift_ms = NULL, fault_code = '', fault_message = '', fault_translatable = '', fault_since = 0 WHERE id = ?`,
+	err := tx.exec(`UPDATE meters SET serial = ?, serial_checked = ?, seen_serial = '', model = '', firmware = '',
+		notes = '', timekeeping = ?, drift_ms = NULL, fault_code = '', fault_message = '', fault_translatable = '',
+		fault_since = 0 WHERE id = ?`,
 		serial, serial != "", jsonText(m.TimekeepingAfterReset()), m.ID)
 	if err != nil {
 		return err
 	}
-	if err := tx.setFallback(m.ID, metering.AlternateCredentials{}); err != nil {
+	if err := tx.setAlternate(m.ID, metering.AlternateCredentials{}); err != nil {
 		return err
 	}
 	return tx.deleteCollectionState(m.ID)
@@ -120,10 +123,11 @@ func (tx *Tx) ResetEquipment(m *metering.Meter, serial string) error {
 // RecountLastCompleteDay sets a meter's last complete day from the curves that are stored.
 func (tx *Tx) RecountLastCompleteDay(meterID string) error {
 	return tx.exec(`UPDATE meters SET last_complete_day = (SELECT COALESCE(MAX(day), 0) FROM curve_days
-		WHERE meter_id = ? AND kind = 'increment' AND period <> ? AND complete_at > 0) WHERE id = ?`, meterID, metering.Daily, meterID)
+		WHERE meter_id = ? AND kind = 'increment' AND period <> ? AND complete_at > 0) WHERE id = ?`,
+		meterID, metering.Daily, meterID)
 }
 
-// setFault records why the meters that match cannot be read, or with no fault, that they can.
+// setFault records why the meters that match cannot be read. A nil fault clears that.
 func (c conn) setFault(fault *metering.Error, condition string, args ...any) error {
 	if fault == nil {
 		return c.exec(`UPDATE meters SET fault_code = '', fault_message = '', fault_translatable = '', fault_since = 0

@@ -20,7 +20,7 @@ func keysLabel(meterID string) string { return "keys of meter " + meterID }
 
 func secretsLabel(meterID string) string { return "secrets of meter " + meterID }
 
-// scanMeter leaves the groups to addGroups.
+// scanMeter scans a meter without its groups, which addGroups adds.
 func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 	var (
 		line              LineInput
@@ -28,10 +28,11 @@ func (s *core) scanMeter(row scanner) (m metering.Meter, err error) {
 		drift             sql.NullInt64
 		fault             failure
 	)
-	err = row.Scan(&m.ID, &m.Name, &m.Protocol, &m.LineID, lineAddress{&line.Address}, asJSON(&line.Options), &m.LinkAddress, &m.PointAddress,
-		&sealed, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt}, &m.Serial, &m.SerialChecked,
-		&m.SeenSerial, &m.Model, &m.Firmware, asJSON(&m.Notes), instant{&m.LastContact}, &m.LastCompleteDay, &drift,
-		&fault.code, &fault.message, &fault.translatable, instant{&m.FaultSince}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW),
+	err = row.Scan(&m.ID, &m.Name, &m.Protocol, &m.LineID, lineAddress{&line.Address}, asJSON(&line.Options),
+		&m.LinkAddress, &m.PointAddress, &sealed, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt},
+		instant{&m.RemovedAt}, &m.Serial, &m.SerialChecked, &m.SeenSerial, &m.Model, &m.Firmware, asJSON(&m.Notes),
+		instant{&m.LastContact}, &m.LastCompleteDay, &drift, &fault.code, &fault.message, &fault.translatable,
+		instant{&m.FaultSince}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW),
 		&m.SummerTime, asJSON(&m.Timekeeping), asJSON(&m.Swaps), &m.Own, &sealedOwn)
 	if err != nil {
 		return m, err
@@ -59,7 +60,8 @@ func (c conn) addGroups(meters []metering.Meter) error {
 			err := row.Scan(&meter, &group)
 			chunk[index[meter]].Groups = append(chunk[index[meter]].Groups, group)
 			return err
-		}, `SELECT meter_id, group_id FROM memberships WHERE meter_id IN `+marks(len(ids))+` ORDER BY meter_id, group_id`, ids...)
+		}, `SELECT meter_id, group_id FROM memberships WHERE meter_id IN `+placeholders(len(ids))+`
+			ORDER BY meter_id, group_id`, ids...)
 		if err != nil {
 			return err
 		}
@@ -67,16 +69,16 @@ func (c conn) addGroups(meters []metering.Meter) error {
 	return nil
 }
 
-// bareMeter gives a meter without its groups, even one that was deleted.
-func (c conn) bareMeter(id string) (metering.Meter, error) {
+// meterWithoutGroups returns a meter without its groups, even one that was deleted.
+func (c conn) meterWithoutGroups(id string) (metering.Meter, error) {
 	meter, err := c.scanMeter(c.row(selectMeters+` WHERE m.id = ?`, id))
 	return meter, orNotFound(err, "meter", id)
 }
 
-// Meter gives one meter, even one that was deleted.
+// Meter returns one meter, even one that was deleted.
 func (s Fleet) Meter(ctx context.Context, id string) (metering.Meter, error) {
 	c := s.read(ctx)
-	meter, err := c.bareMeter(id)
+	meter, err := c.meterWithoutGroups(id)
 	if err != nil {
 		return meter, err
 	}
@@ -89,7 +91,8 @@ func (s Fleet) Meter(ctx context.Context, id string) (metering.Meter, error) {
 func (s Fleet) KnownMeters(ctx context.Context, ids []string) (map[string]bool, error) {
 	known := map[string]bool{}
 	for chunk := range slices.Chunk(ids, chunkSize) {
-		found, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters WHERE removed_at = 0 AND id IN `+marks(len(chunk)), arguments(chunk)...)
+		found, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters
+			WHERE removed_at = 0 AND id IN `+placeholders(len(chunk)), arguments(chunk)...)
 		if err != nil {
 			return nil, err
 		}
@@ -100,9 +103,10 @@ func (s Fleet) KnownMeters(ctx context.Context, ids []string) (map[string]bool, 
 	return known, nil
 }
 
-// ProtocolsInUse gives the protocols of the meters in service, in order.
+// ProtocolsInUse returns the protocols of the meters in service, in order.
 func (s Fleet) ProtocolsInUse(ctx context.Context) ([]string, error) {
-	return collect(s.read(ctx), scanValue[string], `SELECT DISTINCT protocol FROM meters WHERE removed_at = 0 ORDER BY protocol`)
+	return collect(s.read(ctx), scanValue[string], `SELECT DISTINCT protocol FROM meters WHERE removed_at = 0
+		ORDER BY protocol`)
 }
 
 // meterSort orders meters by one field, and then by id.
@@ -113,10 +117,11 @@ type meterSort struct {
 }
 
 var meterSorts = map[string]meterSort{
-	"name":              {column: "m.name", text: func(m metering.Meter) string { return m.Name }},
-	"fault":             {column: "m.fault_code", text: func(m metering.Meter) string { return failureOf(m.Fault).code }},
-	"last_contact":      {column: "m.last_contact", number: func(m metering.Meter) int64 { return millis(m.LastContact) }},
-	"last_complete_day": {column: "m.last_complete_day", number: func(m metering.Meter) int64 { return int64(m.LastCompleteDay) }},
+	"name":         {column: "m.name", text: func(m metering.Meter) string { return m.Name }},
+	"fault":        {column: "m.fault_code", text: func(m metering.Meter) string { return failureOf(m.Fault).code }},
+	"last_contact": {column: "m.last_contact", number: func(m metering.Meter) int64 { return millis(m.LastContact) }},
+	"last_complete_day": {column: "m.last_complete_day",
+		number: func(m metering.Meter) int64 { return int64(m.LastCompleteDay) }},
 	"drift": {column: "COALESCE(ABS(m.drift_ms), -1)", number: func(m metering.Meter) int64 {
 		if m.DriftSeconds == nil {
 			return -1
@@ -149,17 +154,20 @@ func (s meterSort) position(m metering.Meter) position {
 }
 
 // Meters lists the meters that match.
-func (s Fleet) Meters(ctx context.Context, query metering.MeterQuery, paging metering.Paging) (page metering.Page[metering.Meter], err error) {
+func (s Fleet) Meters(
+	ctx context.Context, query metering.MeterQuery, paging metering.Paging,
+) (page metering.Page[metering.Meter], err error) {
 	c := s.read(ctx)
 	field, descending := strings.CutPrefix(query.Sort, "-")
 	sort, known := meterSorts[field]
 	if !known && field != "" && field != "id" {
 		return page, metering.Invalid("sort", "use id, name, last_contact, last_complete_day, drift or fault, after - for descending order")
 	}
-	list := listing[metering.Meter]{query: selectMeters, order: sort.ordering(), scan: func(row scanner) (metering.Meter, position, error) {
-		meter, err := s.scanMeter(row)
-		return meter, sort.position(meter), err
-	}}
+	list := listing[metering.Meter]{query: selectMeters, order: sort.ordering(),
+		scan: func(row scanner) (metering.Meter, position, error) {
+			meter, err := s.scanMeter(row)
+			return meter, sort.position(meter), err
+		}}
 	list.order.descending = descending
 	if list.where, err = c.meterCondition(query); err != nil {
 		return page, err

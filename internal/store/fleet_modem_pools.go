@@ -9,7 +9,7 @@ import (
 
 const selectPools = `SELECT id, sealed FROM modem_pools`
 
-// addressStarts takes a prefix of lines' addresses, twice.
+// addressStarts is the condition that a line's address has a prefix. It takes the prefix twice.
 const addressStarts = `substr(address, 1, length(CAST(? AS TEXT))) = ?`
 
 func poolPrefix(id string) string {
@@ -28,7 +28,7 @@ func (s *core) scanPool(row scanner) (pool metering.ModemPool, at position, err 
 	return pool, at, err
 }
 
-// ModemPool gives one pool.
+// ModemPool returns one pool.
 func (s Fleet) ModemPool(ctx context.Context, id string) (metering.ModemPool, error) {
 	pool, _, err := s.scanPool(s.read(ctx).row(selectPools+` WHERE id = ?`, id))
 	return pool, orNotFound(err, "modem pool", id)
@@ -47,7 +47,8 @@ func (s Fleet) SaveModemPool(ctx context.Context, pool metering.ModemPool) (crea
 		if err != nil {
 			return false, err
 		}
-		err = c.exec(`INSERT INTO modem_pools (id, sealed) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed`, pool.ID, sealed)
+		err = c.exec(`INSERT INTO modem_pools (id, sealed) VALUES (?, ?)
+			ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed`, pool.ID, sealed)
 		if err != nil {
 			return false, err
 		}
@@ -64,7 +65,8 @@ func (s Fleet) DeleteModemPool(ctx context.Context, id string) error {
 		used, err := c.exists(`SELECT 1 FROM meters
 			WHERE removed_at = 0 AND line_id IN (SELECT id FROM lines WHERE `+addressStarts+`)`, poolPrefix(id), poolPrefix(id))
 		if used {
-			return metering.Errorf(metering.CodeConflict, "meters are dialled through pool %q; move them to another first", id)
+			return metering.Errorf(metering.CodeConflict,
+				"meters are dialled through pool %q; move them to another first", id)
 		}
 		return err
 	})

@@ -8,22 +8,23 @@ import (
 	"headend/internal/metering"
 )
 
-// A PIN that a modem's SIM has not accepted is a setting, whose value is the pool that sent it.
+// A PIN that a SIM has not accepted must not be sent again, or the SIM locks. Each such try is a row in settings, whose
+// value is the pool that sent it.
 const pinTryPrefix = "pin tried "
 
 var errPINTried = errors.New("the PIN has been tried")
 
-// pinTryName is keyed, since a plain hash of a PIN gives it away. It takes the
-// first hash key alone, which no rotation changes.
+// pinTryName names the setting. The hash is keyed, since a plain hash of a PIN would give it away.
 func (s *core) pinTryName(modem, pin string) string {
 	return pinTryPrefix + hex.EncodeToString(s.secrets.StableHash([]byte(pinTryPrefix+modem+" "+pin)))
 }
 
-// BeginPINTry notes that a PIN is about to go to a modem, or reports false if that is noted already.
+// BeginPINTry records that a PIN is about to be sent to a modem. It returns false if it has been sent before.
 func (s Fleet) BeginPINTry(ctx context.Context, try metering.PINTry) (bool, error) {
 	err := s.write(ctx, func(c conn) error {
 		for _, modem := range try.Modems {
-			added, err := c.count(`INSERT INTO settings (name, value) VALUES (?, ?) ON CONFLICT DO NOTHING`, s.pinTryName(modem, try.PIN), try.Pool)
+			added, err := c.count(`INSERT INTO settings (name, value) VALUES (?, ?) ON CONFLICT DO NOTHING`,
+				s.pinTryName(modem, try.PIN), try.Pool)
 			if err != nil {
 				return err
 			}

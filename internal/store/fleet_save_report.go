@@ -18,7 +18,7 @@ const (
 // saveTally gathers the report of a save, in bounded memory.
 type saveTally struct {
 	metering.SaveReport
-	// losing are the meters that lose readings, and keeping are the others that change.
+	// losing lists the meters that lose readings, and keeping lists the other meters that change.
 	losing, keeping changeList
 	changed         int
 }
@@ -41,13 +41,15 @@ func (l *changeList) add(change metering.ChangedMeter) {
 	}
 }
 
-// count reports whether an edit changes its meter. Lost has the readings of the meters that would lose them.
+// count adds an edit to the report, and reports whether it changes its meter. Lost holds the readings that each meter
+// would lose.
 func (t *saveTally) count(edit meterEdit, lost map[string]metering.StoredReadings) bool {
 	if !edit.found {
 		t.Created++
 		return true
 	}
-	change := metering.ChangedMeter{ID: edit.after.ID, Restored: !edit.before.RemovedAt.IsZero(), Fields: metering.ChangedFields(edit.before, edit.after)}
+	change := metering.ChangedMeter{ID: edit.after.ID, Restored: !edit.before.RemovedAt.IsZero(),
+		Fields: metering.ChangedFields(edit.before, edit.after)}
 	switch {
 	case change.Restored:
 		t.Created++

@@ -13,14 +13,16 @@ func scanTemplate(row scanner) (template metering.TariffTemplate, at position, e
 	return template, at, err
 }
 
-// TariffTemplate gives one that a user saved.
+// TariffTemplate returns a template that a user saved.
 func (s Fleet) TariffTemplate(ctx context.Context, id string) (metering.TariffTemplate, error) {
 	template, _, err := scanTemplate(s.read(ctx).row(selectTemplates+` WHERE id = ?`, id))
 	return template, orNotFound(err, "tariff template", id)
 }
 
-// TariffTemplates lists by id those that users saved, among the built-in ones.
-func (s Fleet) TariffTemplates(ctx context.Context, builtIn []metering.TariffTemplate, paging metering.Paging) (metering.Page[metering.TariffTemplate], error) {
+// TariffTemplates lists users' templates and the built-in ones together, by id.
+func (s Fleet) TariffTemplates(
+	ctx context.Context, builtIn []metering.TariffTemplate, paging metering.Paging,
+) (metering.Page[metering.TariffTemplate], error) {
 	list := listing[metering.TariffTemplate]{order: byID("id"), scan: scanTemplate}
 	all := selectTemplates
 	for _, template := range builtIn {

@@ -7,7 +7,8 @@ import (
 )
 
 const (
-	selectDeliveries = `SELECT seq, id, destination_id, status, attempts, failures, queued_at, due_at, log, body FROM deliveries`
+	selectDeliveries = `SELECT seq, id, destination_id, status, attempts, failures, queued_at, due_at, log, body
+		FROM deliveries`
 	replayDeliveries = `UPDATE deliveries SET status = 'pending', failures = 0, queued_at = ?, due_at = ? WHERE `
 )
 
@@ -27,8 +28,8 @@ func logText(log []metering.DeliveryAttempt) string {
 
 func scanDelivery(row scanner) (d metering.NotificationDelivery, at position, err error) {
 	var log []storedAttempt
-	err = row.Scan(&at.Seq, &d.ID, &d.Destination, &d.Status, &d.Attempts, &d.Failures, instant{&d.QueuedAt}, instant{&d.NextAttempt},
-		asJSON(&log), asJSON(&d.Notification))
+	err = row.Scan(&at.Seq, &d.ID, &d.Destination, &d.Status, &d.Attempts, &d.Failures, instant{&d.QueuedAt},
+		instant{&d.NextAttempt}, asJSON(&log), asJSON(&d.Notification))
 	d.Log = make([]metering.DeliveryAttempt, len(log))
 	for i, stored := range log {
 		d.Log[i] = stored.DeliveryAttempt
@@ -46,19 +47,22 @@ func deliveryCondition(filter metering.DeliveryFilter, created metering.Range) (
 	return w
 }
 
-// Delivery gives one delivery.
+// Delivery returns one delivery.
 func (s Outbox) Delivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
 	delivery, _, err := scanDelivery(s.read(ctx).row(selectDeliveries+` WHERE id = ?`, id))
 	return delivery, orNotFound(err, "delivery", id)
 }
 
-// DeliveryLog lists the deliveries, newest first. Created stands for the filter's span.
-func (s Outbox) DeliveryLog(ctx context.Context, filter metering.DeliveryFilter, created metering.Range, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
-	list := listing[metering.NotificationDelivery]{query: selectDeliveries, where: deliveryCondition(filter, created), order: newestFirst("seq"), scan: scanDelivery}
+// DeliveryLog lists the deliveries, newest first. Created is the filter's span, resolved into instants.
+func (s Outbox) DeliveryLog(
+	ctx context.Context, filter metering.DeliveryFilter, created metering.Range, paging metering.Paging,
+) (metering.Page[metering.NotificationDelivery], error) {
+	list := listing[metering.NotificationDelivery]{query: selectDeliveries, where: deliveryCondition(filter, created),
+		order: newestFirst("seq"), scan: scanDelivery}
 	return list.page(s.read(ctx), paging)
 }
 
-// ReplayDelivery makes a delivery due now, however it stood.
+// ReplayDelivery makes a delivery due now, whatever its status.
 func (s Outbox) ReplayDelivery(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		var destination string
@@ -72,8 +76,10 @@ func (s Outbox) ReplayDelivery(ctx context.Context, id string) error {
 	})
 }
 
-// ReplayDeliveries makes those that match due now, a chunk to a transaction, and counts them.
-func (s Outbox) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFilter, created metering.Range) (replayed int, err error) {
+// ReplayDeliveries makes the deliveries that match due now, and counts them. Each chunk has its own transaction.
+func (s Outbox) ReplayDeliveries(
+	ctx context.Context, filter metering.DeliveryFilter, created metering.Range,
+) (replayed int, err error) {
 	list := listing[int64]{
 		query: `SELECT seq FROM deliveries`, where: deliveryCondition(filter, created), order: bySeq("seq"),
 		scan: func(row scanner) (int64, position, error) {
@@ -87,15 +93,17 @@ func (s Outbox) ReplayDeliveries(ctx context.Context, filter metering.DeliveryFi
 			return replayed, err
 		}
 		err = s.write(ctx, func(c conn) error {
-			c.touch(deliveriesTopic)
-			// A later chunk must not undo what the destination answered to the first.
+			c.signal(deliveriesTopic)
+			// Only the first chunk resumes the destination, which may have answered 410 or asked for a pause since
+			// then.
 			if replayed == 0 {
 				if err := c.resumeDestination(filter.Destination); err != nil {
 					return err
 				}
 			}
 			now := millis(c.now())
-			return c.exec(replayDeliveries+`seq IN `+marks(len(page.Items)), append([]any{now, now}, arguments(page.Items)...)...)
+			return c.exec(replayDeliveries+`seq IN `+placeholders(len(page.Items)),
+				append([]any{now, now}, arguments(page.Items)...)...)
 		})
 		if replayed, paging.Cursor = replayed+len(page.Items), page.Next; err != nil || page.Next == "" {
 			return replayed, err

@@ -28,21 +28,23 @@ func (DeliveryJob) Kind() string { return "deliver" }
 
 // WatchDeliveries signals when deliveries have become due.
 func (s Outbox) WatchDeliveries() (raised <-chan struct{}, stop func()) {
-	return s.changes.watch(deliveriesTopic)
+	return s.signals.watch(deliveriesTopic)
 }
 
 // WakeDestinations leases each free destination that has due deliveries, and queues its job.
 func (s Outbox) WakeDestinations(ctx context.Context, lease time.Duration) error {
 	now := millis(s.now())
 	waiting, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM destinations WHERE lease_until <= ?
-		AND EXISTS (SELECT 1 FROM deliveries WHERE destination_id = destinations.id AND due_at > 0 AND due_at <= ?)`, now, now)
+		AND EXISTS (SELECT 1 FROM deliveries WHERE destination_id = destinations.id AND due_at > 0 AND due_at <= ?)`,
+		now, now)
 	for i := 0; i < len(waiting) && err == nil; i++ {
 		job := DeliveryJob{Destination: waiting[i], Lease: rand.Text()}
 		err = s.write(ctx, func(c conn) error {
 			taken, err := c.count(`UPDATE destinations SET lease = ?, lease_until = ? WHERE id = ? AND lease_until <= ?`,
 				job.Lease, millis(c.now().Add(lease)), job.Destination, now)
 			if err == nil && taken > 0 {
-				_, err = c.jobs.InsertTx(c.sql.Context(), c.sql.Tx(), job, &river.InsertOpts{Queue: DeliveryQueue, MaxAttempts: 1})
+				_, err = c.jobs.InsertTx(c.sql.Context(), c.sql.Tx(), job,
+					&river.InsertOpts{Queue: DeliveryQueue, MaxAttempts: 1})
 			}
 			return err
 		})
@@ -50,18 +52,20 @@ func (s Outbox) WakeDestinations(ctx context.Context, lease time.Duration) error
 	return err
 }
 
-// HoldDestination makes the job's lease end after that long, unless it has been lost.
-func (s Outbox) HoldDestination(ctx context.Context, job DeliveryJob, lease time.Duration) error {
+// RenewDestination renews the job's lease, unless it has been lost.
+func (s Outbox) RenewDestination(ctx context.Context, job DeliveryJob, lease time.Duration) error {
 	return s.write(ctx, func(c conn) error {
-		return c.exec(`UPDATE destinations SET lease_until = ? WHERE id = ? AND lease = ?`, millis(c.now().Add(lease)), job.Destination, job.Lease)
+		return c.exec(`UPDATE destinations SET lease_until = ? WHERE id = ? AND lease = ?`,
+			millis(c.now().Add(lease)), job.Destination, job.Lease)
 	})
 }
 
-// RestDestination ends the job's lease, and lets no other begin for that long,
-// unless the destination has been saved since the job read its endpoint.
-func (s Outbox) RestDestination(ctx context.Context, job DeliveryJob, tried Endpoint, wait time.Duration) error {
+// ReleaseDestination ends the job's lease, and lets no other job start until wait has passed. There is no wait if the
+// destination has been saved since the job read its endpoint.
+func (s Outbox) ReleaseDestination(ctx context.Context, job DeliveryJob, tried Endpoint, wait time.Duration) error {
 	return s.write(ctx, func(c conn) error {
-		return c.exec(`UPDATE destinations SET lease = '', lease_until = CASE WHEN CAST(? AS BIGINT) IN (0, saved_at) THEN CAST(? AS BIGINT) ELSE 0 END
+		return c.exec(`UPDATE destinations SET lease = '',
+			lease_until = CASE WHEN CAST(? AS BIGINT) IN (0, saved_at) THEN CAST(? AS BIGINT) ELSE 0 END
 			WHERE id = ? AND lease = ?`, tried.savedAt, millis(c.now().Add(wait)), job.Destination, job.Lease)
 	})
 }
@@ -69,7 +73,8 @@ func (s Outbox) RestDestination(ctx context.Context, job DeliveryJob, tried Endp
 // MarkDestinationGone notes an answer of 410, unless the destination has been saved since the job read its endpoint.
 func (s Outbox) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried Endpoint) error {
 	return s.write(ctx, func(c conn) error {
-		same, err := c.exists(`SELECT 1 FROM destinations WHERE id = ? AND saved_at = ?`+c.forUpdate("destinations"), job.Destination, tried.savedAt)
+		same, err := c.exists(`SELECT 1 FROM destinations WHERE id = ? AND saved_at = ?`+c.forUpdate("destinations"),
+			job.Destination, tried.savedAt)
 		if !same {
 			return err
 		}
@@ -77,14 +82,16 @@ func (s Outbox) MarkDestinationGone(ctx context.Context, job DeliveryJob, tried 
 	})
 }
 
-// DueDeliveries gives the job's next deliveries, the longest due first: none, if it has lost its lease.
+// DueDeliveries returns the job's next deliveries, the longest due first. It returns none if the job has lost its
+// lease.
 func (s Outbox) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (Endpoint, []metering.NotificationDelivery, error) {
 	c := s.read(ctx)
 	endpoint, held, err := c.endpoint(job)
 	if !held {
 		return endpoint, nil, err
 	}
-	due, err := collect(c, withoutCursor(scanDelivery), selectDeliveries+` WHERE destination_id = ? AND due_at > 0 AND due_at <= ?
+	due, err := collect(c, withoutCursor(scanDelivery), selectDeliveries+`
+		WHERE destination_id = ? AND due_at > 0 AND due_at <= ?
 		ORDER BY due_at, seq LIMIT ?`, job.Destination, millis(c.now()), limit)
 	return endpoint, due, err
 }
@@ -94,7 +101,8 @@ func (s Outbox) DueDeliveries(ctx context.Context, job DeliveryJob, limit int) (
 func (s Outbox) SaveAttempts(ctx context.Context, deliveries []metering.NotificationDelivery) error {
 	return s.write(ctx, func(c conn) error {
 		for _, d := range deliveries {
-			err := c.exec(`UPDATE deliveries SET status = ?, attempts = ?, failures = ?, due_at = ?, log = ? WHERE id = ? AND queued_at = ? AND due_at > 0`,
+			err := c.exec(`UPDATE deliveries SET status = ?, attempts = ?, failures = ?, due_at = ?, log = ?
+				WHERE id = ? AND queued_at = ? AND due_at > 0`,
 				d.Status, d.Attempts, d.Failures, millis(d.NextAttempt), logText(d.Log), d.ID, millis(d.QueuedAt))
 			if err != nil {
 				return err

@@ -9,10 +9,11 @@ import (
 	"headend/internal/metering"
 )
 
-const selectDestinations = `SELECT id, url, format, topics, COALESCE(LENGTH(sealed_authorization), 0) > 0, saved_by, saved_at,
-	(SELECT COUNT(*) FROM deliveries WHERE destination_id = destinations.id AND due_at > 0), ` + isGone + ` FROM destinations`
+const selectDestinations = `SELECT id, url, format, topics, COALESCE(LENGTH(sealed_authorization), 0) > 0, saved_by,
+	saved_at, (SELECT COUNT(*) FROM deliveries WHERE destination_id = destinations.id AND due_at > 0), ` + isGone + `
+	FROM destinations`
 
-// A destination that answered 410 has a setting, named by this and its id.
+// A destination that answered 410 has a row in settings, whose name is gonePrefix and its id.
 const (
 	gonePrefix = "gone destination "
 	isGone     = `EXISTS (SELECT 1 FROM settings WHERE name = '` + gonePrefix + `' || destinations.id)`
@@ -22,11 +23,12 @@ func secretLabel(id string) string        { return "the secret of destination " 
 func authorizationLabel(id string) string { return "the authorization of destination " + id }
 
 func scanDestination(row scanner) (d metering.Destination, at position, err error) {
-	err = row.Scan(&d.ID, &d.URL, &d.Format, asJSON(&d.Topics), &d.HasAuthorization, &d.SavedBy, instant{&d.SavedAt}, &d.Pending, &d.Gone)
+	err = row.Scan(&d.ID, &d.URL, &d.Format, asJSON(&d.Topics), &d.HasAuthorization, &d.SavedBy, instant{&d.SavedAt},
+		&d.Pending, &d.Gone)
 	return d, position{ID: d.ID}, err
 }
 
-// Destination gives one destination, without its secrets.
+// Destination returns one destination, without its secrets.
 func (s Outbox) Destination(ctx context.Context, id string) (metering.Destination, error) {
 	destination, _, err := scanDestination(s.read(ctx).row(selectDestinations+` WHERE id = ?`, id))
 	return destination, orNotFound(err, "destination", id)
@@ -34,14 +36,18 @@ func (s Outbox) Destination(ctx context.Context, id string) (metering.Destinatio
 
 // Destinations lists the destinations, without their secrets.
 func (s Outbox) Destinations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Destination], error) {
-	return listing[metering.Destination]{query: selectDestinations, order: byID("id"), scan: scanDestination}.page(s.read(ctx), paging)
+	return listing[metering.Destination]{query: selectDestinations, order: byID("id"),
+		scan: scanDestination}.page(s.read(ctx), paging)
 }
 
 // SaveDestination adds or replaces a destination. A new one that has no secret takes spareSecret.
-func (s Outbox) SaveDestination(ctx context.Context, in metering.DestinationInput, spareSecret, savedBy string) (created bool, err error) {
+func (s Outbox) SaveDestination(
+	ctx context.Context, in metering.DestinationInput, spareSecret, savedBy string,
+) (created bool, err error) {
 	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		added, err := c.count(`INSERT INTO destinations (id, url, format, topics, sealed_secret, saved_by, saved_at)
-			VALUES (?, '', '', '', ?, '', 0) ON CONFLICT DO NOTHING`, in.ID, s.secrets.Seal(secretLabel(in.ID), []byte(cmp.Or(in.Secret, spareSecret))))
+			VALUES (?, '', '', '', ?, '', 0) ON CONFLICT DO NOTHING`,
+			in.ID, s.secrets.Seal(secretLabel(in.ID), []byte(cmp.Or(in.Secret, spareSecret))))
 		if err != nil {
 			return false, err
 		}
@@ -53,26 +59,28 @@ func (s Outbox) SaveDestination(ctx context.Context, in metering.DestinationInpu
 			}
 		}
 		if in.Authorization != nil {
-			set, args = set+`, sealed_authorization = ?`, append(args, s.secrets.Seal(authorizationLabel(in.ID), []byte(*in.Authorization)))
+			set, args = set+`, sealed_authorization = ?`,
+				append(args, s.secrets.Seal(authorizationLabel(in.ID), []byte(*in.Authorization)))
 		}
 		if err := c.exec(`UPDATE destinations SET `+set+` WHERE id = ?`, append(args, in.ID)...); err != nil {
 			return false, err
 		}
-		// What was waiting out a back-off may get through now.
+		// The change may have mended the destination, so deliveries that were backing off are tried now.
 		if err := c.resumeDestination(in.ID); err != nil {
 			return false, err
 		}
 		now := millis(c.now())
-		if err := c.exec(`UPDATE deliveries SET due_at = ? WHERE destination_id = ? AND due_at > 0 AND due_at > ?`, now, in.ID, now); err != nil {
+		if err := c.exec(`UPDATE deliveries SET due_at = ?
+			WHERE destination_id = ? AND due_at > 0 AND due_at > ?`, now, in.ID, now); err != nil {
 			return false, err
 		}
 		return added > 0, c.forgetUnwatchedSilence()
 	})
 }
 
-// resumeDestination ends a destination's rest, and forgets that it was gone.
+// resumeDestination ends a destination's pause, and forgets any answer of 410.
 func (c conn) resumeDestination(id string) error {
-	c.touch(deliveriesTopic)
+	c.signal(deliveriesTopic)
 	if err := c.exec(`UPDATE destinations SET lease_until = 0 WHERE id = ? AND lease = ''`, id); err != nil {
 		return err
 	}
@@ -92,7 +100,8 @@ func (s Outbox) DeleteDestination(ctx context.Context, id string) error {
 	})
 	for deleted := 1; err == nil && deleted > 0; {
 		deleted, err = writeValue(context.WithoutCancel(ctx), s.core, func(c conn) (int, error) {
-			return c.count(`DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE destination_id = ? LIMIT ?)`, id, 4*chunkSize)
+			return c.count(`DELETE FROM deliveries
+				WHERE seq IN (SELECT seq FROM deliveries WHERE destination_id = ? LIMIT ?)`, id, 4*chunkSize)
 		})
 	}
 	return err
@@ -106,14 +115,15 @@ type Endpoint struct {
 	Secrets       []string
 	Authorization string
 	Gone          bool
-	// savedAt tells whether an answer came from the destination as it is now.
+	// savedAt shows whether the destination has been saved since this was read.
 	savedAt int64
 }
 
-// endpoint gives the destination's, or false if the lease is no longer held.
+// endpoint returns the job's destination. Held is false if the job has lost its lease.
 func (c conn) endpoint(job DeliveryJob) (e Endpoint, held bool, err error) {
 	var sealed, authorization []byte
-	err = c.row(`SELECT url, format, sealed_secret, sealed_authorization, saved_at, `+isGone+` FROM destinations WHERE id = ? AND lease = ?`, job.Destination, job.Lease).
+	err = c.row(`SELECT url, format, sealed_secret, sealed_authorization, saved_at, `+isGone+` FROM destinations
+		WHERE id = ? AND lease = ?`, job.Destination, job.Lease).
 		Scan(&e.URL, &e.Format, &sealed, &authorization, &e.savedAt, &e.Gone)
 	if errors.Is(err, sql.ErrNoRows) {
 		return e, false, nil

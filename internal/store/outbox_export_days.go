@@ -22,10 +22,11 @@ type ExportedDay struct {
 	Stale bool
 }
 
-// daysSpec is the part of a schedule that its files' rows and versions depend
-// on. Days that were written under another are not this schedule's to revise.
+// daysSpec is the part of a schedule that decides its files' rows and versions. A day that was written under another
+// spec is not revised.
 func (claim *ExportClaim) daysSpec() string {
-	return jsonText(metering.ExportSpec{Format: claim.Format, Scope: claim.Scope, Sender: claim.Sender, Receiver: claim.Receiver})
+	return jsonText(metering.ExportSpec{Format: claim.Format, Scope: claim.Scope, Sender: claim.Sender,
+		Receiver: claim.Receiver})
 }
 
 func (c conn) saveExportedDays(claim *ExportClaim, days []ExportedDay) error {
@@ -33,12 +34,14 @@ func (c conn) saveExportedDays(claim *ExportClaim, days []ExportedDay) error {
 	for i, d := range days {
 		rows[i] = []any{claim.ID, int64(d.Day), spec, d.Version, d.Digest, millis(d.WrittenAt), d.PendingFile, d.Stale}
 	}
-	return c.insertAll(`INSERT INTO export_days (schedule_id, day, spec, version, digest, written_at, pending_file, stale)`, rows,
-		`ON CONFLICT (schedule_id, day) DO UPDATE SET spec = excluded.spec, version = excluded.version, digest = excluded.digest,
+	return c.insertAll(`INSERT INTO export_days (schedule_id, day, spec, version, digest, written_at, pending_file,
+		stale)`, rows,
+		`ON CONFLICT (schedule_id, day) DO UPDATE SET spec = excluded.spec, version = excluded.version,
+			digest = excluded.digest,
 		written_at = excluded.written_at, pending_file = excluded.pending_file, stale = excluded.stale`)
 }
 
-// NextStaleDay gives a schedule's first stale day after some day, or nil.
+// NextStaleDay returns a schedule's first stale day after some day, or nil.
 func (s Outbox) NextStaleDay(ctx context.Context, claim *ExportClaim, after metering.Date) (*ExportedDay, error) {
 	day := ExportedDay{Stale: true}
 	err := s.read(ctx).row(`SELECT day, version, digest, written_at, pending_file FROM export_days
@@ -50,15 +53,15 @@ func (s Outbox) NextStaleDay(ctx context.Context, claim *ExportClaim, after mete
 	return &day, err
 }
 
-// ExportUnchangedSince gives a time since which a schedule has not been saved,
-// as far as the log of edits shows, or none if that is empty.
+// ExportUnchangedSince returns a time since which a schedule has not been saved, going by the log of edits. It is zero
+// if the log is empty.
 func (s Outbox) ExportUnchangedSince(ctx context.Context, id string) (since time.Time, err error) {
 	err = s.read(ctx).row(`SELECT COALESCE((SELECT MAX(at) FROM edits WHERE subject = ? AND thing = 'export_schedule'),
 		(SELECT at FROM edits ORDER BY seq LIMIT 1), 0)`, id).Scan(instant{&since})
 	return since, err
 }
 
-// FirstKeptDay gives the day before which retention has deleted readings, or none.
+// FirstKeptDay returns the day before which retention has deleted readings, or none.
 func (s Outbox) FirstKeptDay(ctx context.Context) (metering.Date, error) {
 	days, err := collect(s.read(ctx), scanValue[string], `SELECT value FROM settings WHERE name = ?`, prunedSetting)
 	if err != nil || len(days) == 0 {

@@ -29,7 +29,7 @@ func scanExportSchedule(row scanner) (v metering.ExportSchedule, at position, er
 	return v, position{ID: v.ID}, err
 }
 
-// ExportSchedule gives one export schedule.
+// ExportSchedule returns one export schedule.
 func (s Outbox) ExportSchedule(ctx context.Context, id string) (metering.ExportSchedule, error) {
 	schedule, _, err := scanExportSchedule(s.read(ctx).row(selectExportSchedules+` WHERE id = ?`, id))
 	return schedule, orNotFound(err, "export schedule", id)
@@ -37,31 +37,34 @@ func (s Outbox) ExportSchedule(ctx context.Context, id string) (metering.ExportS
 
 // ExportSchedules lists the export schedules by id.
 func (s Outbox) ExportSchedules(ctx context.Context, paging metering.Paging) (metering.Page[metering.ExportSchedule], error) {
-	return listing[metering.ExportSchedule]{query: selectExportSchedules, order: byID("id"), scan: scanExportSchedule}.page(s.read(ctx), paging)
+	return listing[metering.ExportSchedule]{query: selectExportSchedules, order: byID("id"),
+		scan: scanExportSchedule}.page(s.read(ctx), paging)
 }
 
-// SaveExportSchedule adds or replaces one. Its progress is taken only when it is new.
+// SaveExportSchedule adds or replaces an export schedule. An existing one keeps its stored progress.
 func (s Outbox) SaveExportSchedule(ctx context.Context, v metering.ExportSchedule) error {
 	return s.write(ctx, func(c conn) error {
 		return c.exec(`INSERT INTO export_schedules (id, definition, saved_by, next_run, progress) VALUES (?, ?, ?, ?, ?)
-			ON CONFLICT (id) DO UPDATE SET definition = excluded.definition, saved_by = excluded.saved_by, next_run = excluded.next_run,
-			pending_file = CASE WHEN export_schedules.definition = excluded.definition THEN export_schedules.pending_file ELSE '' END`,
+			ON CONFLICT (id) DO UPDATE SET definition = excluded.definition, saved_by = excluded.saved_by,
+			next_run = excluded.next_run,
+			pending_file = CASE WHEN export_schedules.definition = excluded.definition
+				THEN export_schedules.pending_file ELSE '' END`,
 			v.ID, jsonText(v.ExportScheduleInput), v.SavedBy, millis(v.NextRun), jsonText(v.ExportProgress))
 	})
 }
 
-// DeleteExportSchedule removes one. Its files stay.
+// DeleteExportSchedule removes an export schedule. Its files stay.
 func (s Outbox) DeleteExportSchedule(ctx context.Context, id string) error {
 	return s.write(ctx, func(c conn) error {
 		return orNotFound(c.change(`DELETE FROM export_schedules WHERE id = ?`, id), "export schedule", id)
 	})
 }
 
-// ExportClaim is one node's hold on an export schedule.
+// ExportClaim is one node's exclusive right to run an export schedule.
 type ExportClaim struct {
 	metering.ExportSchedule
 	token string
-	// These are how far the schedule has looked for changes.
+	// These are the feed's number and the time up to which the schedule has looked for changes.
 	checkedFeed int64
 	checkedAt   time.Time
 }
@@ -69,18 +72,20 @@ type ExportClaim struct {
 // Checked reports whether the schedule has ever looked for changes to the days that were written.
 func (claim *ExportClaim) Checked() bool { return !claim.checkedAt.IsZero() }
 
-// orLost explains why a statement did not find the claim's row.
+// orLost turns sql.ErrNoRows into an error that says the claim was lost.
 func (claim *ExportClaim) orLost(err error) error {
 	if errors.Is(err, sql.ErrNoRows) {
-		return metering.Errorf(metering.CodeConflict, "export schedule %q was deleted, or taken over by another node", claim.ID)
+		return metering.Errorf(metering.CodeConflict, "export schedule %q was deleted, or taken over by another node",
+			claim.ID)
 	}
 	return err
 }
 
-// ClaimDueExport holds a schedule that is due until some time. With none due, it gives nil.
+// ClaimDueExport claims a due schedule until some time. It returns nil if none is due.
 func (s Outbox) ClaimDueExport(ctx context.Context, until time.Time) (*ExportClaim, error) {
 	now := millis(s.now())
-	due, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM export_schedules WHERE `+exportIsDue+` ORDER BY next_run LIMIT 1`, now, now)
+	due, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM export_schedules WHERE `+exportIsDue+`
+		ORDER BY next_run LIMIT 1`, now, now)
 	if err != nil || len(due) == 0 {
 		return nil, err
 	}
@@ -91,7 +96,8 @@ func (s Outbox) ClaimDueExport(ctx context.Context, until time.Time) (*ExportCla
 		if err != nil {
 			return err
 		}
-		return c.row(`SELECT checked_feed, checked_at FROM export_schedules WHERE id = ?`, claim.ID).Scan(&claim.checkedFeed, instant{&claim.checkedAt})
+		return c.row(`SELECT checked_feed, checked_at FROM export_schedules WHERE id = ?`,
+			claim.ID).Scan(&claim.checkedFeed, instant{&claim.checkedAt})
 	})
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, nil
@@ -99,12 +105,12 @@ func (s Outbox) ClaimDueExport(ctx context.Context, until time.Time) (*ExportCla
 	return &claim, err
 }
 
-// SaveExportProgress stores how far a claim has got, with any days that it has
-// dealt with, and holds it until some time, or with none, lets it go. Next
-// replaces the run that was claimed, unless the schedule has been saved meanwhile.
+// SaveExportProgress stores a claim's progress and the days that it has written. It extends the claim to until, or
+// releases it if that is zero. Next becomes the schedule's next run, unless the schedule has been saved meanwhile.
 func (s Outbox) SaveExportProgress(ctx context.Context, claim *ExportClaim, until, next time.Time, days ...ExportedDay) error {
 	return s.write(ctx, func(c conn) error {
-		err := c.change(`UPDATE export_schedules SET progress = ?, pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
+		err := c.change(`UPDATE export_schedules SET progress = ?,
+			pending_file = CASE WHEN definition = ? THEN ? ELSE '' END, claimed_until = ?,
 			next_run = CASE WHEN next_run = ? THEN ? ELSE next_run END WHERE id = ? AND claim = ?`,
 			jsonText(storedProgress{claim.ExportProgress, storedErrorOf(claim.Error)}),
 			jsonText(claim.ExportScheduleInput), claim.PendingFile, millis(until),

@@ -18,11 +18,11 @@ type VersionChoice struct {
 	Wanted *int
 	// Least is the lowest that the next version may be.
 	Least int
-	// Peek leaves the count where it is.
+	// Peek returns the next version without using it up.
 	Peek bool
 }
 
-// FileVersions gives a version to a new market file of each name, or to none.
+// FileVersions assigns a version to a new market file of each name. It assigns all of them or none.
 func (s Outbox) FileVersions(ctx context.Context, names []string, choice VersionChoice) (versions []int, err error) {
 	number := func(c conn) error {
 		versions = make([]int, len(names))
@@ -31,7 +31,9 @@ func (s Outbox) FileVersions(ctx context.Context, names []string, choice Version
 				return err
 			}
 			if versions[i] > LastFileVersion {
-				return metering.Errorf(metering.CodeConflict, "%s: %w, since they stop at %d; download it with a version of your choice", name, ErrNoVersionLeft, LastFileVersion)
+				return metering.Errorf(metering.CodeConflict,
+					"%s: %w, since they stop at %d; download it with a version of your choice",
+					name, ErrNoVersionLeft, LastFileVersion)
 			}
 		}
 		return nil
@@ -50,16 +52,18 @@ func (c conn) fileVersion(name string, choice VersionChoice) (int, error) {
 	case choice.Wanted != nil && choice.Peek:
 		return *choice.Wanted, nil
 	case choice.Wanted != nil:
-		return *choice.Wanted, c.exec(insert+`excluded.version WHERE file_versions.version < excluded.version`, name, *choice.Wanted)
+		return *choice.Wanted, c.exec(insert+`excluded.version WHERE file_versions.version < excluded.version`,
+			name, *choice.Wanted)
 	case choice.Peek:
 		next, err := scanValue[int](c.row(`SELECT COALESCE(MAX(version) + 1, 0) FROM file_versions WHERE name = ?`, name))
 		return max(next, choice.Least), err
 	}
-	return scanValue[int](c.row(insert+`CASE WHEN file_versions.version < excluded.version THEN excluded.version ELSE file_versions.version + 1 END
-		RETURNING version`, name, choice.Least))
+	return scanValue[int](c.row(insert+`CASE WHEN file_versions.version < excluded.version THEN excluded.version
+		ELSE file_versions.version + 1 END RETURNING version`, name, choice.Least))
 }
 
-// HighestFileVersion gives the highest version of the names from first to last, or -1 if they have had none.
+// HighestFileVersion returns the highest version of the names from first to last, or -1 if they have had none.
 func (s Outbox) HighestFileVersion(ctx context.Context, first, last string) (int, error) {
-	return scanValue[int](s.read(ctx).row(`SELECT COALESCE(MAX(version), -1) FROM file_versions WHERE name BETWEEN ? AND ?`, first, last))
+	return scanValue[int](s.read(ctx).row(`SELECT COALESCE(MAX(version), -1) FROM file_versions
+		WHERE name BETWEEN ? AND ?`, first, last))
 }

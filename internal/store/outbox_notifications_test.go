@@ -105,8 +105,8 @@ func TestDeadProcessesDeliveriesAreTakenOverWhenItsLeaseLapses(t *testing.T) {
 	})
 }
 
-// BenchmarkAnnounceToNobody is all that notifications add to a step when there is no destination.
-func BenchmarkAnnounceToNobody(b *testing.B) {
+// BenchmarkNotifyNobody is all that notifications add to a step when there is no destination.
+func BenchmarkNotifyNobody(b *testing.B) {
 	for name, database := range map[string]func(testing.TB) string{"sqlite": storetest.SQLite, "postgres": storetest.Postgres} {
 		b.Run(name, func(b *testing.B) {
 			s := must(Open(b.Context(), testConfig(database(b), storetest.SecretKey)))

@@ -6,10 +6,11 @@ import (
 	"time"
 )
 
-// secretOverlap is how long a secret that was replaced still signs, so that a receiver can change over at leisure.
+// secretOverlap is how long a replaced secret still signs notifications, so that the receiver has time to change over.
 const secretOverlap = 24 * time.Hour
 
-// signingSecrets are what a destination's sealed_secret holds: the bare secret, or once that has been changed, this as JSON.
+// signingSecrets is what a destination's sealed_secret holds, as JSON. Until the secret is first changed, the column
+// holds the bare secret instead.
 type signingSecrets struct {
 	Current     string    `json:"current"`
 	Former      string    `json:"former"`
@@ -34,7 +35,8 @@ func (c conn) unsealSigningSecrets(id string, sealed []byte) (secrets signingSec
 
 func (c conn) changeSigningSecret(id, secret string) error {
 	var sealed []byte
-	if err := c.row(`SELECT sealed_secret FROM destinations WHERE id = ?`+c.forUpdate("destinations"), id).Scan(&sealed); err != nil {
+	if err := c.row(`SELECT sealed_secret FROM destinations
+		WHERE id = ?`+c.forUpdate("destinations"), id).Scan(&sealed); err != nil {
 		return err
 	}
 	stored, err := c.unsealSigningSecrets(id, sealed)
@@ -42,5 +44,6 @@ func (c conn) changeSigningSecret(id, secret string) error {
 		return err
 	}
 	changed := signingSecrets{Current: secret, Former: stored.Current, FormerUntil: c.now().Add(secretOverlap)}
-	return c.exec(`UPDATE destinations SET sealed_secret = ? WHERE id = ?`, c.secrets.Seal(secretLabel(id), []byte(jsonText(changed))), id)
+	return c.exec(`UPDATE destinations SET sealed_secret = ? WHERE id = ?`,
+		c.secrets.Seal(secretLabel(id), []byte(jsonText(changed))), id)
 }

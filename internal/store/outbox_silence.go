@@ -7,46 +7,50 @@ import (
 	"headend/internal/metering"
 )
 
-// noteSilence reports a meter that never answered in all the life of a command
-// that has ended. One failed attempt would be too little: lines drop calls.
-func (a *announcement) noteSilence(command metering.Command) error {
+// beginSilence notifies of a meter that did not answer at any time during a command that has ended. One failed attempt
+// is not enough, since lines drop calls.
+func (n *notifier) beginSilence(command metering.Command) error {
 	cause := command.Error
 	unanswered := cause != nil && (cause.Code == metering.CodeNoAnswer || cause.Code == metering.CodeNoConnection)
-	if !unanswered || command.Status != metering.Expired && command.Status != metering.Failed || !a.audience.watchesSilence() {
+	if !unanswered || command.Status != metering.Expired && command.Status != metering.Failed ||
+		!n.subscribed.watchesSilence() {
 		return nil
 	}
 	data := metering.NotificationData{Meter: command.Meter, Error: cause}
-	err := a.row(`SELECT last_contact FROM meters WHERE id = ? AND removed_at = 0 AND last_contact < ?`, command.Meter, millis(command.NotBefore)).
+	err := n.row(`SELECT last_contact FROM meters WHERE id = ? AND removed_at = 0 AND last_contact < ?`,
+		command.Meter, millis(command.NotBefore)).
 		Scan(instant{&data.LastContact})
 	if err == nil {
-		err = a.change(`INSERT INTO silent_meters (meter_id, since) VALUES (?, ?) ON CONFLICT DO NOTHING`, command.Meter, millis(a.now()))
+		err = n.change(`INSERT INTO silent_meters (meter_id, since) VALUES (?, ?) ON CONFLICT DO NOTHING`,
+			command.Meter, millis(n.now()))
 	}
-	return a.tellIfFound(err, metering.MeterSilent, data)
+	return n.queueIfFound(err, metering.MeterSilent, data)
 }
 
-func (a *announcement) noteAnswer(meterID string) error {
-	if !a.audience.watchesSilence() {
+func (n *notifier) endSilence(meterID string) error {
+	if !n.subscribed.watchesSilence() {
 		return nil
 	}
 	data := metering.NotificationData{Meter: meterID}
-	err := a.row(`DELETE FROM silent_meters WHERE meter_id = ? RETURNING since`, meterID).Scan(instant{&data.SilentSince})
-	return a.tellIfFound(err, metering.MeterBack, data)
+	err := n.row(`DELETE FROM silent_meters WHERE meter_id = ? RETURNING since`, meterID).Scan(instant{&data.SilentSince})
+	return n.queueIfFound(err, metering.MeterBack, data)
 }
 
-func (a *announcement) tellIfFound(err error, topic metering.Topic, data metering.NotificationData) error {
+func (n *notifier) queueIfFound(err error, topic metering.Topic, data metering.NotificationData) error {
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil
 	}
 	if err == nil {
-		a.tell(topic, data)
+		n.queue(topic, data)
 	}
 	return err
 }
 
-// forgetUnwatchedSilence drops what would go stale, since silence is followed only while a destination wants it.
+// forgetUnwatchedSilence clears the list of silent meters if no destination subscribes to it. It is not kept up to date
+// then.
 func (c conn) forgetUnwatchedSilence() error {
-	audience, err := c.subscribers()
-	if err != nil || audience.watchesSilence() {
+	subscribed, err := c.subscribers()
+	if err != nil || subscribed.watchesSilence() {
 		return err
 	}
 	return c.exec(`DELETE FROM silent_meters`)

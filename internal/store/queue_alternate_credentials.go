@@ -9,7 +9,7 @@ import (
 	"headend/internal/metering"
 )
 
-// plainCredentials are what is sealed, since a metering.Key marshals masked.
+// plainCredentials is the form in which alternate credentials are sealed. A metering.Key would marshal masked.
 type plainCredentials struct {
 	LinkAddress  *uint16 `json:"link_address,omitempty"`
 	PointAddress *uint16 `json:"point_address,omitempty"`
@@ -17,10 +17,10 @@ type plainCredentials struct {
 	WriteKey     *uint32 `json:"write_key,omitempty"`
 }
 
-func fallbackLabel(meterID string) string   { return "fallback of meter " + meterID }
+func alternateLabel(meterID string) string  { return "fallback of meter " + meterID }
 func replacedLabel(commandID string) string { return "keys replaced by command " + commandID }
 
-func (c conn) fallback(meterID string) (f metering.AlternateCredentials, err error) {
+func (c conn) alternate(meterID string) (f metering.AlternateCredentials, err error) {
 	var sealed []byte
 	err = c.row(`SELECT sealed, since FROM fallbacks WHERE meter_id = ?`, meterID).Scan(&sealed, instant{&f.Since})
 	if errors.Is(err, sql.ErrNoRows) {
@@ -28,28 +28,30 @@ func (c conn) fallback(meterID string) (f metering.AlternateCredentials, err err
 	} else if err != nil {
 		return f, err
 	}
-	text, err := c.secrets.Unseal(fallbackLabel(meterID), sealed)
+	text, err := c.secrets.Unseal(alternateLabel(meterID), sealed)
 	var plain plainCredentials
 	if err == nil {
 		err = json.Unmarshal(text, &plain)
 	}
 	f.Credentials = metering.Credentials{
-		LinkAddress: plain.LinkAddress, PointAddress: plain.PointAddress, ReadKey: (*metering.Key)(plain.ReadKey), WriteKey: (*metering.Key)(plain.WriteKey),
+		LinkAddress: plain.LinkAddress, PointAddress: plain.PointAddress, ReadKey: (*metering.Key)(plain.ReadKey),
+		WriteKey: (*metering.Key)(plain.WriteKey),
 	}
 	return f, err
 }
 
-func (c conn) setFallback(meterID string, f metering.AlternateCredentials) error {
+func (c conn) setAlternate(meterID string, f metering.AlternateCredentials) error {
 	if f.Credentials == (metering.Credentials{}) {
 		return c.exec(`DELETE FROM fallbacks WHERE meter_id = ?`, meterID)
 	}
-	plain := plainCredentials{LinkAddress: f.LinkAddress, PointAddress: f.PointAddress, ReadKey: (*uint32)(f.ReadKey), WriteKey: (*uint32)(f.WriteKey)}
+	plain := plainCredentials{LinkAddress: f.LinkAddress, PointAddress: f.PointAddress, ReadKey: (*uint32)(f.ReadKey),
+		WriteKey: (*uint32)(f.WriteKey)}
 	return c.exec(`INSERT INTO fallbacks (meter_id, sealed, since) VALUES (?, ?, ?)
 		ON CONFLICT (meter_id) DO UPDATE SET sealed = excluded.sealed, since = excluded.since`,
-		meterID, c.secrets.Seal(fallbackLabel(meterID), []byte(jsonText(plain))), millis(f.Since))
+		meterID, c.secrets.Seal(alternateLabel(meterID), []byte(jsonText(plain))), millis(f.Since))
 }
 
-// saveAccess stores what a command has learnt, or is about to change, of how its meter is opened.
+// saveAccess stores a change to a meter's addresses or keys, which a command has confirmed or is about to make.
 func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate) error {
 	if update == nil {
 		return nil
@@ -70,28 +72,30 @@ func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate
 		err = c.moveOtherPoints(before, after.LinkAddress)
 	}
 	if err == nil && update.MovesRecorder {
-		err = c.warnOtherPoints(after, update.Alternate)
+		err = c.setAlternateOfOtherPoints(after, update.Alternate)
 	}
 	if err != nil {
 		return err
 	}
-	return c.setFallback(after.ID, update.Alternate)
+	return c.setAlternate(after.ID, update.Alternate)
 }
 
-// eachOtherPoint visits the meters that share a meter's recorder, and stores the fallback that visit leaves.
+// eachOtherPoint visits the other meters on the same recorder, and stores their alternate credentials as visit leaves
+// them.
 func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *metering.AlternateCredentials) error) error {
-	ids, err := collect(c, scanValue[string], `SELECT id FROM meters WHERE line_id = ? AND link_address = ? AND address = '' AND id <> ? AND removed_at = 0`,
+	ids, err := collect(c, scanValue[string], `SELECT id FROM meters
+		WHERE line_id = ? AND link_address = ? AND address = '' AND id <> ? AND removed_at = 0`,
 		meter.LineID, int64(meter.LinkAddress), meter.ID)
 	if err != nil {
 		return err
 	}
 	for _, id := range ids {
-		f, err := c.fallback(id)
+		f, err := c.alternate(id)
 		if err == nil {
 			err = visit(id, &f)
 		}
 		if err == nil {
-			err = c.setFallback(id, f)
+			err = c.setAlternate(id, f)
 		}
 		if err != nil {
 			return err
@@ -100,14 +104,15 @@ func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *mete
 	return nil
 }
 
-func (c conn) warnOtherPoints(meter metering.Meter, moving metering.AlternateCredentials) error {
+func (c conn) setAlternateOfOtherPoints(meter metering.Meter, moving metering.AlternateCredentials) error {
 	return c.eachOtherPoint(meter, func(_ string, f *metering.AlternateCredentials) error {
 		f.LinkAddress, f.Since = moving.LinkAddress, moving.Since
 		return nil
 	})
 }
 
-// moveOtherPoints leaves them the old address to fall back on, as none of them has answered at the new.
+// moveOtherPoints returns the recorder's other meters its new link address. They keep the old one as an alternate,
+// since none of them has answered at the new one yet.
 func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
 	return c.eachOtherPoint(meter, func(id string, f *metering.AlternateCredentials) error {
 		if f.LinkAddress == nil || *f.LinkAddress != to {
@@ -118,35 +123,12 @@ func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
 	})
 }
 
-// ReplacedKeys gives the keys that were on record when a command changed them.
+// ReplacedKeys returns the keys that were on record when a command changed them.
 func (s Queue) ReplacedKeys(ctx context.Context, commandID string) (metering.Keys, error) {
 	var sealed []byte
-	if err := s.read(ctx).row(`SELECT sealed_keys FROM replaced_keys WHERE command_id = ?`, commandID).Scan(&sealed); err != nil {
+	if err := s.read(ctx).row(`SELECT sealed_keys FROM replaced_keys
+		WHERE command_id = ?`, commandID).Scan(&sealed); err != nil {
 		return metering.Keys{}, orNotFound(err, "key replaced by command", commandID)
 	}
 	return s.unsealKeys(replacedLabel(commandID), sealed)
-}
-
-// AmendWrite stores how a write turned out when its command was cancelled,
-// expired or requeued under it, so that the history tells what the meter holds.
-func (s Queue) AmendWrite(ctx context.Context, lease Lease, command metering.Command, step Step) error {
-	return s.write(ctx, func(c conn) error {
-		if err := c.checkLease(lease); err != nil {
-			return err
-		}
-		var ended bool
-		const outOfTime = `status = 'expired' AND error_code = 'deadline'`
-		late := metering.Messagef("the deadline passed during the write; the result says what the meter holds")
-		err := c.row(`UPDATE commands SET result = ?, error_message = CASE WHEN `+outOfTime+` THEN ? ELSE error_message END,
-			error_translatable = CASE WHEN `+outOfTime+` THEN ? ELSE error_translatable END WHERE id = ? AND line_id = ? RETURNING ended_at > 0`,
-			string(step.Result), late.String(), messageText(late), command.ID, command.LineID).Scan(&ended)
-		// A command is requeued when its meter's record is edited, and that edit stands.
-		if err == nil && ended {
-			err = c.saveAccess(command, step.Readings.Access)
-		}
-		if errors.Is(err, sql.ErrNoRows) || metering.CodeOf(err) == metering.CodeNotFound {
-			return nil
-		}
-		return err
-	})
 }

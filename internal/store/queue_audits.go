@@ -7,11 +7,13 @@ import (
 	"headend/internal/metering"
 )
 
-// auditDiffers is the condition of the index commands_differing, word for word. An audit's result starts with
-// matches. The status is hidden from the planner, which would otherwise take the index of a batch's statuses.
-var auditDiffers = typeIs(command.Gives[command.AuditResult]) + ` AND status || '' = 'succeeded' AND substr(result, 1, 16) = '{"matches":false'`
+// auditDiffers must match the condition of the index commands_differing. An audit's result starts with its field
+// "matches". Appending ” to the status stops the planner from choosing the index of a batch's statuses instead.
+var auditDiffers = typeIs(command.Gives[command.AuditResult]) + ` AND status || '' = 'succeeded'
+	AND substr(result, 1, 16) = '{"matches":false'`
 
-// countAudit follows the count of statuses, so an audit that ends between the two is never taken for a match.
+// countAudit must run after the statuses are counted. An audit that ends between the two is then never taken for a
+// match.
 func (c conn) countAudit(b metering.Batch) (*metering.AuditCounts, error) {
 	var counts metering.AuditCounts
 	err := c.row(`SELECT COUNT(*) FROM commands WHERE batch_id = ? AND `+auditDiffers, b.ID).Scan(&counts.Differ)
@@ -21,7 +23,9 @@ func (c conn) countAudit(b metering.Batch) (*metering.AuditCounts, error) {
 }
 
 // DifferingMeters lists, by id, the meters of an audit's batch whose tariff differs.
-func (s Queue) DifferingMeters(ctx context.Context, batchID string, paging metering.Paging) (metering.Page[metering.DifferingMeter], error) {
+func (s Queue) DifferingMeters(
+	ctx context.Context, batchID string, paging metering.Paging,
+) (metering.Page[metering.DifferingMeter], error) {
 	return differingMeters(batchID).page(s.read(ctx), paging)
 }
 

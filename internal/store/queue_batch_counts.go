@@ -9,8 +9,9 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// counted adds the counts. Meters that have no command yet are queued, or cancelled with the batch.
-func (c conn) counted(b batchRow) (_ metering.Batch, err error) {
+// withCounts returns a batch with its counts of commands. A meter that has no command yet counts as queued, or as
+// cancelled if the batch is.
+func (c conn) withCounts(b batchRow) (_ metering.Batch, err error) {
 	if b.Counts = b.finalCounts; b.Counts == nil {
 		b.Counts, err = c.countCommands(b)
 	}
@@ -48,8 +49,8 @@ type EndedBatch struct {
 	Took time.Duration
 }
 
-// SettleBatches keeps the counts of the batches that have ended, so that a list of them need not count
-// a month of commands. It gives those that it settled, even with an error. No other call, on any node, gives the same.
+// SettleBatches stores the final counts of the batches that have ended, so that listing them need not count their
+// commands. It returns the batches that it settled, even with an error. Each batch is returned once, on one node.
 func (s Queue) SettleBatches(ctx context.Context) (settled []EndedBatch, err error) {
 	c := s.read(ctx)
 	ended, err := collect(c, withoutCursor(s.scanBatch), selectBatches+` WHERE final_counts = '' AND pending = 0
@@ -62,11 +63,13 @@ func (s Queue) SettleBatches(ctx context.Context) (settled []EndedBatch, err err
 			return settled, err
 		}
 		var last time.Time
-		if err := c.row(`SELECT COALESCE(MAX(ended_at), 0) FROM commands WHERE batch_id = ?`, batch.ID).Scan(instant{&last}); err != nil {
+		if err := c.row(`SELECT COALESCE(MAX(ended_at), 0) FROM commands
+			WHERE batch_id = ?`, batch.ID).Scan(instant{&last}); err != nil {
 			return settled, err
 		}
 		first, err := writeValue(sqldb.WithUrgency(ctx, false), s.core, func(c conn) (int, error) {
-			return c.count(`UPDATE batches SET final_counts = ? WHERE seq = ? AND final_counts = ''`, jsonText(batch.Counts), batch.seq)
+			return c.count(`UPDATE batches SET final_counts = ? WHERE seq = ? AND final_counts = ''`,
+				jsonText(batch.Counts), batch.seq)
 		})
 		if err != nil {
 			return settled, err
@@ -78,7 +81,8 @@ func (s Queue) SettleBatches(ctx context.Context) (settled []EndedBatch, err err
 	return settled, nil
 }
 
-// LastCollection gives the newest batch of collect that a schedule made, or failing that, that anyone sent to a group.
+// LastCollection returns the newest batch of collect that a schedule made, or failing that, that anyone sent to a
+// group.
 func (s Queue) LastCollection(ctx context.Context, collectType string) (metering.Batch, error) {
 	id, err := scanValue[string](s.read(ctx).row(`SELECT id FROM batches WHERE type = ? AND group_id <> '' AND retry_of = ''
 		ORDER BY schedule_id <> '' DESC, seq DESC LIMIT 1`, collectType))

@@ -9,14 +9,16 @@ import (
 
 func (c conn) addCall(call metering.Call) error {
 	cause := failureOf(call.Error)
-	return c.exec(`INSERT INTO calls (line_id, node, started_at, duration_ms, bytes_sent, bytes_received, exchanges, retries, commands,
-		error_code, error_message, error_translatable) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, call.LineID, call.Node, millis(call.StartedAt),
-		wholeMillis(call.DurationSeconds), call.BytesSent, call.BytesReceived, call.Exchanges, call.Retries, call.Commands,
-		cause.code, cause.message, cause.translatable)
+	return c.exec(`INSERT INTO calls (line_id, node, started_at, duration_ms, bytes_sent, bytes_received, exchanges,
+		retries, commands, error_code, error_message, error_translatable) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		call.LineID, call.Node, millis(call.StartedAt), wholeMillis(call.DurationSeconds), call.BytesSent,
+		call.BytesReceived, call.Exchanges, call.Retries, call.Commands, cause.code, cause.message, cause.translatable)
 }
 
 // Calls lists the calls that started in r, on one line or with 0 on any, newest first.
-func (s Queue) Calls(ctx context.Context, lineID int64, r metering.Range, paging metering.Paging) (metering.Page[metering.Call], error) {
+func (s Queue) Calls(
+	ctx context.Context, lineID int64, r metering.Range, paging metering.Paging,
+) (metering.Page[metering.Call], error) {
 	list := listing[metering.Call]{
 		query: `SELECT id, line_id, node, started_at, duration_ms, bytes_sent, bytes_received, exchanges, retries, commands,
 			error_code, error_message, error_translatable FROM calls`,

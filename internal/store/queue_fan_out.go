@@ -10,22 +10,23 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// fanOutSize is how many commands a transaction makes, while urgent writes wait.
+// fanOutSize is how many commands one transaction makes. Urgent writes wait meanwhile.
 const fanOutSize = 200
 
-// FanOut makes the commands that accepted batches still lack, a chunk to a
-// transaction, so that other writes get their turn. Batches take turns too.
+// FanOut makes the commands of the accepted batches. Each transaction makes one chunk of one batch, so that other
+// writes and other batches get their turn.
 func (s Queue) FanOut(ctx context.Context) error {
 	ctx = sqldb.WithUrgency(ctx, false)
 	for held := int64(0); ; {
-		held = s.restIfBusy(ctx, held)
+		held = s.pauseIfBusy(ctx, held)
 		pending, err := s.read(ctx).dueBatches()
 		if err != nil || len(pending) == 0 {
 			return err
 		}
 		for _, seq := range pending {
 			err := s.write(ctx, func(c conn) error {
-				batch, _, err := s.scanBatch(c.row(selectBatches+` WHERE seq = ? AND pending > 0`+c.forUpdate("batches"), seq))
+				batch, _, err := s.scanBatch(c.row(selectBatches+`
+					WHERE seq = ? AND pending > 0`+c.forUpdate("batches"), seq))
 				if err != nil {
 					return err
 				}
@@ -38,9 +39,9 @@ func (s Queue) FanOut(ctx context.Context) error {
 	}
 }
 
-// restIfBusy slows a fan-out while many lines are held and the last chunk
-// started no more: its commands would only wait, and requests want the time.
-func (s *core) restIfBusy(ctx context.Context, heldBefore int64) (held int64) {
+// pauseIfBusy pauses a fan-out if many lines are held and the last chunk started no more calls. More commands would
+// only wait, and making them would slow users' requests.
+func (s *core) pauseIfBusy(ctx context.Context, heldBefore int64) (held int64) {
 	const manyLines, rest = 1000, 150 * time.Millisecond
 	if held = s.db.LinesHeld.Load(); held >= manyLines && held <= heldBefore {
 		select {
@@ -55,16 +56,17 @@ func (c conn) dueBatches() (due []int64, err error) {
 	pending, err := collect(c, withoutCursor(c.scanBatch), selectBatches+` WHERE pending > 0`)
 	for i := 0; i < len(pending) && err == nil; i++ {
 		var isDue bool
-		if isDue, err = c.isDue(pending[i]); isDue {
+		if isDue, err = c.needsFanOut(pending[i]); isDue {
 			due = append(due, pending[i].seq)
 		}
 	}
 	return due, err
 }
 
-// fanOut goes by line, so that a line's commands are due together.
+// fanOut makes a batch's next chunk of commands. It goes in order of line, so that one call can serve a line's
+// commands.
 func (c conn) fanOut(batch batchRow) error {
-	room, err := c.admit(batch)
+	room, err := c.roomInBatch(batch)
 	if err != nil || room == 0 {
 		return err
 	}
@@ -77,7 +79,7 @@ func (c conn) fanOut(batch batchRow) error {
 			return metering.Command{}, err
 		}
 		command := batch.CommandFor(meter, lineID, metering.MustZone(zone))
-		// A later stage has the whole time limit too.
+		// A command in a later stage of a rollout still gets its whole time limit.
 		if late := c.now().Sub(command.NotBefore); batch.rollout != nil && late > 0 {
 			command.NotBefore, command.Deadline = command.NotBefore.Add(late), command.Deadline.Add(late)
 		}
@@ -85,13 +87,15 @@ func (c conn) fanOut(batch batchRow) error {
 			command.Status, command.EndedAt = metering.Cancelled, c.now()
 		}
 		return command, nil
-	}, `SELECT t.line_id, t.meter_id, COALESCE(m.line_id, t.line_id), COALESCE(m.time_zone, 'UTC'), COALESCE(m.removed_at, 1) > 0
+	}, `SELECT t.line_id, t.meter_id, COALESCE(m.line_id, t.line_id), COALESCE(m.time_zone, 'UTC'),
+		COALESCE(m.removed_at, 1) > 0
 		FROM (SELECT line_id, meter_id FROM batch_targets WHERE batch_seq = ? ORDER BY line_id, meter_id LIMIT ?) AS t
 		LEFT JOIN meters m ON m.id = t.meter_id ORDER BY t.line_id, t.meter_id`, batch.seq, room)
 	if err != nil || len(commands) == 0 {
 		return err
 	}
-	err = c.exec(`DELETE FROM batch_targets WHERE batch_seq = ? AND (line_id, meter_id) <= (?, ?)`, batch.seq, lastLine, commands[len(commands)-1].Meter)
+	err = c.exec(`DELETE FROM batch_targets WHERE batch_seq = ? AND (line_id, meter_id) <= (?, ?)`,
+		batch.seq, lastLine, commands[len(commands)-1].Meter)
 	if err != nil {
 		return err
 	}

@@ -8,14 +8,17 @@ import (
 	"headend/internal/metering"
 )
 
-// optIn lets a query use the indexes of commands that are kept from the rest.
-const optIn = `type <> ''`
+// allowHistoryIndexes always holds. It is the condition of some partial indexes of commands, so only a query that
+// includes it can use them. That keeps the planner from choosing them for other queries.
+const allowHistoryIndexes = `type <> ''`
 
-// byAge is the condition of the index on created_at, which always holds.
+// byAge always holds too. It is the condition of the partial index on created_at.
 const byAge = `deadline > 0`
 
 // Commands lists the history, newest first.
-func (s Queue) Commands(ctx context.Context, filter metering.CommandFilter, paging metering.Paging) (metering.Page[metering.Command], error) {
+func (s Queue) Commands(
+	ctx context.Context, filter metering.CommandFilter, paging metering.Paging,
+) (metering.Page[metering.Command], error) {
 	return s.history(filter, paging.Cursor != "").page(s.read(ctx), paging)
 }
 
@@ -23,19 +26,19 @@ func (s *core) history(filter metering.CommandFilter, resumed bool) listing[mete
 	list := listing[metering.Command]{query: selectCommands, order: newestFirst("seq"), scan: s.scanCommand}
 	index := historyIndex(filter)
 	if index != "" {
-		list.where.add(index + " AND " + optIn)
+		list.where.add(index + " AND " + allowHistoryIndexes)
 	}
 	if index == byAge {
 		list.order.columns = []string{"created_at", "seq"}
 		list.order.values = func(p position) []any { return []any{p.Number, p.Seq} }
 		if resumed {
-			// The cursor is the nearer bound, and SQLite might start from either.
+			// The cursor is a tighter bound than To, and SQLite might start its search from either.
 			filter.Created.To = time.Time{}
 		}
 	}
 	list.where.match("meter_id", filter.Meter)
 	if filter.Meter != "" {
-		// A meter has far fewer commands than a batch, whose index this rules out.
+		// A meter has far fewer commands than a batch. Appending '' stops the planner from using the batch's index.
 		list.where.match("batch_id || ''", filter.Batch)
 	} else {
 		list.where.match("batch_id", filter.Batch)
@@ -51,7 +54,7 @@ func (s *core) history(filter metering.CommandFilter, resumed bool) listing[mete
 	return list
 }
 
-// historyIndex gives the condition of the one partial index that should lead, if any should.
+// historyIndex returns the condition of the partial index that suits a filter best, or nothing.
 func historyIndex(filter metering.CommandFilter) string {
 	switch {
 	case filter.Meter != "" || filter.Batch != "" && filter.Status != "":
@@ -74,7 +77,9 @@ func historyIndex(filter metering.CommandFilter) string {
 
 // EachResult visits the results of a meter's commands of some types, oldest first, with the time at which each started.
 // It leaves out those from before a correction of the meter's time zone, since their times are wrong.
-func (s Queue) EachResult(ctx context.Context, meterID string, ofType func(command.Type) bool, visit func(at time.Time, result []byte) error) error {
+func (s Queue) EachResult(
+	ctx context.Context, meterID string, ofType func(command.Type) bool, visit func(at time.Time, result []byte) error,
+) error {
 	return s.read(ctx).each(func(row scanner) error {
 		var at time.Time
 		var result []byte

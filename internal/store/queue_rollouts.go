@@ -19,22 +19,22 @@ func (b batchRow) progress() metering.RolloutProgress {
 	return metering.RolloutProgress{Total: b.Total, Waiting: b.pending, Counts: b.Counts, Cancelled: b.cancelled}
 }
 
-// isDue reports whether a batch has commands to make, or a halt to record.
-func (c conn) isDue(b batchRow) (due bool, err error) {
+// needsFanOut reports whether a batch has commands to make, or a halt to record.
+func (c conn) needsFanOut(b batchRow) (due bool, err error) {
 	if b.rollout == nil || b.cancelled || b.rollout.Halted != "" {
 		return b.rollout == nil || b.cancelled, nil
 	}
-	b.Batch, err = c.counted(b)
+	b.Batch, err = c.withCounts(b)
 	room, halt := b.rollout.Next(b.progress())
 	return room > 0 || !halt.IsZero(), err
 }
 
-// admit gives how many commands a locked batch may make now. It halts a rollout that has failed too often.
-func (c conn) admit(b batchRow) (room int, err error) {
+// roomInBatch returns how many commands a locked batch may make now. It halts a rollout that has failed too often.
+func (c conn) roomInBatch(b batchRow) (room int, err error) {
 	if b.rollout == nil || b.cancelled {
 		return fanOutSize, nil
 	}
-	if b.Batch, err = c.counted(b); err != nil {
+	if b.Batch, err = c.withCounts(b); err != nil {
 		return 0, err
 	}
 	room, halt := b.rollout.Next(b.progress())
@@ -55,7 +55,7 @@ func (s Queue) ResumeBatch(ctx context.Context, id string) error {
 		if b.rollout == nil || b.rollout.Halted == "" || b.cancelled {
 			return metering.Errorf(metering.CodeConflict, "batch %s is not a halted rollout", id)
 		}
-		if b.Batch, err = c.counted(b); err != nil {
+		if b.Batch, err = c.withCounts(b); err != nil {
 			return err
 		}
 		b.rollout.Resume(b.progress())

@@ -20,20 +20,19 @@ type Step struct {
 	Stop *Stop
 }
 
-// Stop says how a command stopped running.
+// Stop says how an attempt at a command ended.
 type Stop struct {
-	// Status is a final one, or Queued, with RetryAt.
+	// Status is a final status, or Queued if the command is to run again at RetryAt.
 	Status  metering.Status
 	Error   *metering.Error
 	RetryAt time.Time
-	// Paused means that it gave way, so going on is not a new attempt.
+	// Paused is true if the command stopped for an urgent one. Resuming it does not count as a new attempt.
 	Paused   bool
 	Failures int
-	// Fault is why the meter cannot be read; Healthy says that it can. With
-	// neither, nothing was learnt.
+	// Fault is why the meter cannot be read, and Healthy is true if it can. With neither, its health stays as it was.
 	Fault   *metering.Error
 	Healthy bool
-	// LineRetryAt is set when the line itself is down; LineUp, when it connected.
+	// LineRetryAt is set if the line itself is down. LineUp is true if it connected.
 	LineRetryAt time.Time
 	LineUp      bool
 	// Trace is stored if it is set.
@@ -42,7 +41,9 @@ type Stop struct {
 
 // SaveStep stores a step under the lease, and runs saveReadings, if that is set, in the same transaction. If the
 // command was cancelled or requeued meanwhile, only its trace is stored, and saved is false.
-func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step, saveReadings func(*Tx) error) (saved bool, err error) {
+func (s Queue) SaveStep(
+	ctx context.Context, lease Lease, work *Work, step Step, saveReadings func(*Tx) error,
+) (saved bool, err error) {
 	var trace []byte
 	if step.Stop != nil && step.Stop.Trace != nil {
 		trace = compressTrace(*step.Stop.Trace)
@@ -62,7 +63,8 @@ func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step,
 		if step.Stop != nil {
 			if step.Stop.Status.Ended() {
 				cause := metering.Code(failureOf(step.Stop.Error).code)
-				c.changed.commands = append(c.changed.commands, Ending{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
+				c.changed.commands = append(c.changed.commands,
+					EndedCommand{work.Command.ID, work.Command.Type, step.Stop.Status, cause})
 			}
 			if err := c.recordHealth(work, *step.Stop); err != nil {
 				return false, err
@@ -84,25 +86,27 @@ func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step,
 func (c conn) updateRunning(command metering.Command, step Step) error {
 	set, args := `result = COALESCE(NULLIF(?, ''), result)`, []any{string(step.Result)}
 	if stop := step.Stop; stop != nil {
-		c.touch(command.ID)
+		c.signal(command.ID)
 		set, args = set+`, status = ?, paused = ?, failures = ?`, append(args, stop.Status, stop.Paused, stop.Failures)
 		if !stop.Paused {
 			cause := failureOf(stop.Error)
-			set, args = set+`, error_code = ?, error_message = ?, error_translatable = ?`, append(args, cause.code, cause.message, cause.translatable)
+			set, args = set+`, error_code = ?, error_message = ?, error_translatable = ?`,
+				append(args, cause.code, cause.message, cause.translatable)
 		}
 		if stop.Status.Ended() {
 			set, args = set+`, ended_at = ?`, append(args, millis(c.now()))
 		} else if !stop.RetryAt.IsZero() {
 			set, args = set+`, due_at = ?`, append(args, millis(stop.RetryAt))
 		}
-		// Traces are for commands that were asked for one by one, or that failed.
+		// A routine command keeps the traces of its failed attempts only if it never succeeds.
 		if stop.Status == metering.Succeeded && !command.Urgent && command.Attempts > 1 {
 			if err := c.exec(`DELETE FROM traces WHERE command_id = ?`, command.ID); err != nil {
 				return err
 			}
 		}
 	}
-	return c.change(`UPDATE commands SET `+set+` WHERE id = ? AND status = 'running' AND line_id = ?`, append(args, command.ID, command.LineID)...)
+	return c.change(`UPDATE commands SET `+set+` WHERE id = ? AND status = 'running' AND line_id = ?`,
+		append(args, command.ID, command.LineID)...)
 }
 
 func (c conn) recordHealth(work *Work, stop Stop) error {
@@ -116,7 +120,8 @@ func (c conn) recordHealth(work *Work, stop Stop) error {
 	case !stop.LineRetryAt.IsZero():
 		return c.recordLineDown(line, stop)
 	case stop.LineUp && line.Failures > 0:
-		if err := c.exec(`UPDATE lines SET failures = 0, retry_at = 0, fault = '', fault_translatable = '' WHERE id = ?`, line.ID); err != nil {
+		if err := c.exec(`UPDATE lines SET failures = 0, retry_at = 0, fault = '', fault_translatable = ''
+			WHERE id = ?`, line.ID); err != nil {
 			return err
 		}
 		return c.exec(`UPDATE commands SET due_at = not_before
@@ -125,7 +130,8 @@ func (c conn) recordHealth(work *Work, stop Stop) error {
 	return nil
 }
 
-// recordLineDown lets one failed call answer for all the line's due commands.
+// recordLineDown marks a line and its meters as unreachable. The failed call also counts as an attempt of each urgent
+// command that is due there.
 func (c conn) recordLineDown(line metering.Line, stop Stop) error {
 	cause, now := failureOf(stop.Error), millis(c.now())
 	err := c.exec(`UPDATE lines SET failures = failures + 1, retry_at = ?, fault = ?, fault_translatable = ? WHERE id = ?`,
@@ -139,9 +145,35 @@ func (c conn) recordLineDown(line metering.Line, stop Stop) error {
 	}
 	return c.exec(`UPDATE commands SET attempts = attempts + 1, failures = failures + 1, due_at = ?,
 		error_code = ?, error_message = ?, error_translatable = ?`+dueInLane,
-		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message, cause.translatable, line.ID, true, now, now)
+		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message,
+		cause.translatable, line.ID, true, now, now)
 }
 
-// longestSharedWait keeps a routine command's long back-off from passing to
-// the urgent ones that its failed call answered for.
+// longestSharedWait limits how long urgent commands wait after another command's call has failed. A routine command's
+// own back-off may be much longer.
 const longestSharedWait = 10 * time.Second
+
+// SaveLateResult stores the result of a write whose command was cancelled, expired or requeued while it ran. The
+// history then still says what the meter holds.
+func (s Queue) SaveLateResult(ctx context.Context, lease Lease, command metering.Command, step Step) error {
+	return s.write(ctx, func(c conn) error {
+		if err := c.checkLease(lease); err != nil {
+			return err
+		}
+		var ended bool
+		const outOfTime = `status = 'expired' AND error_code = 'deadline'`
+		late := metering.Messagef("the deadline passed during the write; the result says what the meter holds")
+		err := c.row(`UPDATE commands SET result = ?, error_message = CASE WHEN `+outOfTime+` THEN ? ELSE error_message END,
+			error_translatable = CASE WHEN `+outOfTime+` THEN ? ELSE error_translatable END WHERE id = ? AND line_id = ?
+			RETURNING ended_at > 0`,
+			string(step.Result), late.String(), messageText(late), command.ID, command.LineID).Scan(&ended)
+		// A command that has not ended was requeued by an edit of its meter, and that edit must not be overwritten.
+		if err == nil && ended {
+			err = c.saveAccess(command, step.Readings.Access)
+		}
+		if errors.Is(err, sql.ErrNoRows) || metering.CodeOf(err) == metering.CodeNotFound {
+			return nil
+		}
+		return err
+	})
+}

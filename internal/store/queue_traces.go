@@ -12,7 +12,7 @@ import (
 
 const tracesPerCommand = 5
 
-// A compressor is large, and a night's failures come together.
+// compressors are reused, since each is large and many commands can fail at once.
 var compressors = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
 
 func compressTrace(trace metering.Attempt) []byte {
@@ -30,14 +30,16 @@ func (c conn) addTrace(commandID string, body []byte) error {
 	if body == nil {
 		return nil
 	}
-	if err := c.exec(`INSERT INTO traces (command_id, created_at, body) VALUES (?, ?, ?)`, commandID, millis(c.now()), body); err != nil {
+	if err := c.exec(`INSERT INTO traces (command_id, created_at, body)
+		VALUES (?, ?, ?)`, commandID, millis(c.now()), body); err != nil {
 		return err
 	}
 	return c.exec(`DELETE FROM traces WHERE command_id = ? AND seq > (SELECT MIN(seq) FROM traces WHERE command_id = ?)
-		AND seq NOT IN (SELECT seq FROM traces WHERE command_id = ? ORDER BY seq DESC LIMIT ?)`, commandID, commandID, commandID, tracesPerCommand-1)
+		AND seq NOT IN (SELECT seq FROM traces WHERE command_id = ? ORDER BY seq DESC LIMIT ?)`,
+		commandID, commandID, commandID, tracesPerCommand-1)
 }
 
-// Traces gives a command's traces, oldest first.
+// Traces returns a command's traces, oldest first.
 func (s Queue) Traces(ctx context.Context, commandID string) ([]metering.Attempt, error) {
 	return collect(s.read(ctx), func(row scanner) (trace metering.Attempt, err error) {
 		var body []byte

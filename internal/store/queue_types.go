@@ -6,12 +6,12 @@ import (
 	"headend/internal/command"
 )
 
-// typeIs gives the SQL condition that a row's type of command passes a test.
+// typeIs returns the SQL condition that a row's type of command passes a test.
 func typeIs(test func(command.Type) bool) string {
 	return "(" + strings.Join(typeTerms("=", test), " OR ") + ")"
 }
 
-// typeIsNot gives the opposite of typeIs.
+// typeIsNot returns the opposite of typeIs.
 func typeIsNot(test func(command.Type) bool) string {
 	return strings.Join(typeTerms("<>", test), " AND ")
 }

@@ -22,8 +22,9 @@ type Wakeup struct {
 // Kind names the job to River.
 func (Wakeup) Kind() string { return "wake_line" }
 
-// Dialled stands in a node's place for the queues of modem lines. No node can have this name.
-const Dialled = "any modem"
+// AnyModem takes the place of a node's name in the queues of modem lines that any node can dial. No node can have this
+// name.
+const AnyModem = "any modem"
 
 // JobQueue names the queue of the wake-ups of one priority: those for any node,
 // or for lines that only the named node can reach.
@@ -40,7 +41,7 @@ func JobQueue(urgent bool, node string) string {
 	return name
 }
 
-// lane is one priority's work on one line.
+// lane is a line's urgent work, or its routine work.
 type lane Wakeup
 
 // dueTimes hold the earliest that each lane has work.
@@ -53,8 +54,8 @@ func (d dueTimes) add(l lane, at time.Time) {
 	d[l] = at
 }
 
-// wake notes when lanes have work, and acts on what is due. It locks the
-// lines' rows, as freeing a lease does, so no work is left unnoticed.
+// wake records when lanes have work, and queues a job for those that are due. It locks the lines' rows, as FreeLease
+// does, so that work added while a holder lets go is not missed.
 func (c conn) wake(due dueTimes) error {
 	rows := map[int64][][]any{}
 	for l, at := range due {
@@ -73,7 +74,7 @@ func (c conn) wake(due dueTimes) error {
 		if err != nil {
 			return err
 		}
-		if err := c.launch(lines); err != nil {
+		if err := c.queueJobs(lines); err != nil {
 			return err
 		}
 	}
@@ -84,12 +85,13 @@ func (c conn) lockLines(ids []int64) error {
 	if !c.postgres {
 		return nil
 	}
-	return c.exec(`SELECT 1 FROM lines l WHERE id IN `+marks(len(ids))+` ORDER BY id`+c.forUpdate("l"), arguments(ids)...)
+	return c.exec(`SELECT 1 FROM lines l WHERE id IN `+placeholders(len(ids))+` ORDER BY id`+c.forUpdate("l"),
+		arguments(ids)...)
 }
 
-// launch queues a job for each due lane of the locked lines that has none. A
-// line that is held needs none: its holder looks again before it lets go.
-func (c conn) launch(lines []int64) error {
+// queueJobs queues a job for each due lane that has none. The lines must be locked. A line that is held needs no job,
+// since its holder looks for more work before it lets go.
+func (c conn) queueJobs(lines []int64) error {
 	now := millis(c.now())
 	var rows [][]any
 	var jobs []river.InsertManyParams
@@ -101,15 +103,18 @@ func (c conn) launch(lines []int64) error {
 		if held {
 			rows = append(rows, []any{w.LineID, w.Urgent, now, 0})
 		} else {
-			jobs = append(jobs, river.InsertManyParams{Args: w, InsertOpts: &river.InsertOpts{Queue: JobQueue(w.Urgent, node), MaxAttempts: 1}})
+			jobs = append(jobs, river.InsertManyParams{Args: w,
+				InsertOpts: &river.InsertOpts{Queue: JobQueue(w.Urgent, node), MaxAttempts: 1}})
 			if w.Urgent && node == "" {
 				c.changed.urgentJobs = append(c.changed.urgentJobs, w)
 			}
 		}
 		return err
-	}, `SELECT w.line_id, w.urgent, CASE WHEN l.identity LIKE 'modem:%' AND l.node = '' THEN ? ELSE l.node END, l.lease_until > ?
+	}, `SELECT w.line_id, w.urgent,
+		CASE WHEN l.identity LIKE 'modem:%' AND l.node = '' THEN ? ELSE l.node END, l.lease_until > ?
 		FROM wakeups w JOIN lines l ON l.id = w.line_id
-		WHERE w.job_id IS NULL AND w.due_at <= ? AND w.line_id IN `+marks(len(lines)), append([]any{Dialled, now, now}, arguments(lines)...)...)
+		WHERE w.job_id IS NULL AND w.due_at <= ? AND w.line_id IN `+placeholders(len(lines)),
+		append([]any{AnyModem, now, now}, arguments(lines)...)...)
 	if err != nil {
 		return err
 	}
@@ -124,23 +129,23 @@ func (c conn) launch(lines []int64) error {
 		}
 	}
 	for _, line := range lines {
-		c.touch(lineTopic(line))
+		c.signal(lineTopic(line))
 	}
-	return c.insertAll(`INSERT INTO wakeups (line_id, urgent, due_at, job_id)`, rows, `ON CONFLICT (line_id, urgent) DO UPDATE SET job_id = excluded.job_id`)
+	return c.insertAll(`INSERT INTO wakeups (line_id, urgent, due_at, job_id)`,
+		rows, `ON CONFLICT (line_id, urgent) DO UPDATE SET job_id = excluded.job_id`)
 }
 
-// OfferUrgentWork has offer told of urgent wake-ups as they are committed, on
-// SQLite, where River learns of a job only by polling. The job stays queued, so
-// offer may decline. It must not block.
+// OfferUrgentWork registers offer to be called with each urgent wake-up as it is committed. It applies only to SQLite,
+// where River finds jobs by polling. The job stays queued, so offer may ignore it. It must not block.
 func (s Queue) OfferUrgentWork(offer func(Wakeup)) {
 	if !s.postgres {
 		s.offerUrgent.Store(&offer)
 	}
 }
 
-// WakeDueLines acts on work whose time has come.
+// WakeDueLines queues a job for each line whose work has become due.
 func (s Queue) WakeDueLines(ctx context.Context) error {
-	return s.wakeLines(ctx, `SELECT line_id FROM wakeups WHERE job_id IS NULL AND due_at <= ?`, conn.launch)
+	return s.wakeLines(ctx, `SELECT line_id FROM wakeups WHERE job_id IS NULL AND due_at <= ?`, conn.queueJobs)
 }
 
 // WakeAbandonedLines finds work whose job or holder is gone, as after a crash.
@@ -148,10 +153,11 @@ func (s Queue) WakeAbandonedLines(ctx context.Context) error {
 	const jobIsGone = `NOT EXISTS (SELECT 1 FROM river_job j WHERE j.id = wakeups.job_id AND j.state = 'available')`
 	return s.wakeLines(ctx, `SELECT line_id FROM wakeups JOIN lines l ON l.id = line_id
 		WHERE job_id IS NOT NULL AND l.lease_until <= ? AND `+jobIsGone, func(c conn, lines []int64) error {
-		if err := c.exec(`UPDATE wakeups SET job_id = NULL WHERE `+jobIsGone+` AND line_id IN `+marks(len(lines)), arguments(lines)...); err != nil {
+		if err := c.exec(`UPDATE wakeups SET job_id = NULL
+			WHERE `+jobIsGone+` AND line_id IN `+placeholders(len(lines)), arguments(lines)...); err != nil {
 			return err
 		}
-		return c.launch(lines)
+		return c.queueJobs(lines)
 	})
 }
 

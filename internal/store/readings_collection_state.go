@@ -8,7 +8,7 @@ import (
 	"headend/internal/metering"
 )
 
-// CollectionState gives what collection need not ask a meter for.
+// CollectionState returns what collection need not ask a meter for again.
 func (s Readings) CollectionState(ctx context.Context, meterID string) (r metering.CollectionState, err error) {
 	err = s.read(ctx).row(`SELECT body FROM recollections WHERE meter_id = ?`, meterID).Scan(asJSON(&r))
 	if errors.Is(err, sql.ErrNoRows) {
@@ -23,7 +23,8 @@ func (tx *Tx) PutCollectionState(meterID string, state metering.CollectionState)
 		ON CONFLICT (meter_id) DO UPDATE SET body = excluded.body`, meterID, jsonText(state))
 }
 
-// RestartCollection makes collection ask a meter again for all that is missing, and queues its unfinished commands afresh.
+// RestartCollection makes collection ask a meter again for all that is missing, and queues its unfinished commands
+// afresh.
 func (tx *Tx) RestartCollection(m *metering.Meter) error {
 	if err := tx.deleteCollectionState(m.ID); err != nil {
 		return err

@@ -33,7 +33,8 @@ type CurveDay struct {
 	metering.Provenance
 	// CompleteAt is when the day first had all its intervals, or zero.
 	CompleteAt time.Time
-	// StampsChecked is false while the day has intervals that format 5 stored, which did not check their stamps.
+	// StampsChecked is false while the day has intervals whose summer bits were not compared with their dates, as in
+	// format 5.
 	StampsChecked bool
 }
 
@@ -48,8 +49,8 @@ const (
 
 func scanCurveDay(row scanner, zone *time.Location) (day CurveDay, err error) {
 	var data []byte
-	err = row.Scan(&day.Curve.Period, &day.Curve.Kind, &day.Date, &day.Serial, instant{&day.ArrivedAt}, instant{&day.CompleteAt},
-		asJSON(&day.Doubts), &day.StampsChecked, &data)
+	err = row.Scan(&day.Curve.Period, &day.Curve.Kind, &day.Date, &day.Serial, instant{&day.ArrivedAt},
+		instant{&day.CompleteAt}, asJSON(&day.Doubts), &day.StampsChecked, &data)
 	if err == nil {
 		day.Intervals, err = packed.Decode(data, zone)
 	}
@@ -66,7 +67,8 @@ func (tx *Tx) CurveDay(m *metering.Meter, curve metering.Curve, date metering.Da
 	return day, err
 }
 
-// EachCurveDay visits a meter's days of all curves, oldest first. It holds a month of them at a time, and visit may write.
+// EachCurveDay visits a meter's days of all curves, oldest first. It holds a month of them at a time, and visit may
+// write.
 func (tx *Tx) EachCurveDay(m *metering.Meter, visit func(CurveDay) error) error {
 	const daysAtOnce = 31
 	dates, err := tx.DaysStored(m.ID, 0, LastDay)
@@ -75,7 +77,8 @@ func (tx *Tx) EachCurveDay(m *metering.Meter, visit func(CurveDay) error) error 
 	}
 	for month := range slices.Chunk(dates, daysAtOnce) {
 		days, err := collect(tx.conn, func(row scanner) (CurveDay, error) { return scanCurveDay(row, m.Zone()) },
-			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`, m.ID, int64(month[0]), int64(month[len(month)-1]))
+			selectCurveDays+` AND `+anyCurve+` AND day BETWEEN ? AND ? ORDER BY day`,
+			m.ID, int64(month[0]), int64(month[len(month)-1]))
 		if err != nil {
 			return err
 		}
@@ -104,11 +107,12 @@ func (c conn) daysStored(meterID string, first, last metering.Date) ([]metering.
 }
 
 // CurveStretches returns the first and the last stored day of each of a meter's curves, within some days.
-func (tx *Tx) CurveStretches(meterID string, first, last metering.Date) ([]metering.Withdrawn, error) {
-	return collect(tx.conn, func(row scanner) (w metering.Withdrawn, err error) {
+func (tx *Tx) CurveStretches(meterID string, first, last metering.Date) ([]metering.DayStretch, error) {
+	return collect(tx.conn, func(row scanner) (w metering.DayStretch, err error) {
 		err = row.Scan(&w.Curve.Period, &w.Curve.Kind, &w.First, &w.Last)
 		return w, err
-	}, `SELECT period, kind, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND day BETWEEN ? AND ? GROUP BY period, kind`,
+	}, `SELECT period, kind, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND day BETWEEN ? AND ?
+		GROUP BY period, kind`,
 		meterID, int64(first), int64(last))
 }
 
@@ -143,7 +147,8 @@ func (tx *Tx) AddRevision(m *metering.Meter, day CurveDay, reason RevisionReason
 	if len(intervals) == 0 {
 		return nil
 	}
-	return tx.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at, replaced_at, packed)
+	return tx.exec(`INSERT INTO curve_revisions (meter_id, period, kind, day, reason, serial, time_zone, arrived_at,
+		replaced_at, packed)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, m.ID, day.Curve.Period, day.Curve.Kind, int64(day.Date), string(reason),
 		day.Serial, m.TimeZone, millis(day.ArrivedAt), millis(tx.now()), packed.Encode(intervals))
 }

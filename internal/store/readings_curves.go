@@ -16,9 +16,10 @@ func curveDayArguments(meter metering.Meter, curve metering.Curve, r metering.Ra
 	return []any{meter.ID, curve.Period, curve.Kind, int64(metering.DateOf(r.From)), int64(metering.DayOf(r.To))}
 }
 
-// Intervals gives a page of the stored intervals that end in r, and the
-// stretch of r that the page covers.
-func (s Readings) Intervals(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range, paging metering.Paging) (metering.Page[metering.Interval], metering.Range, error) {
+// Intervals returns a page of the stored intervals that end in r, and the stretch of r that the page covers.
+func (s Readings) Intervals(
+	ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range, paging metering.Paging,
+) (metering.Page[metering.Interval], metering.Range, error) {
 	page, zone := metering.Page[metering.Interval]{Items: []metering.Interval{}}, meter.Zone()
 	if paging.Cursor != "" {
 		after, err := parseCursor(paging.Cursor)
@@ -49,7 +50,7 @@ func (s Readings) Intervals(ctx context.Context, meter metering.Meter, curve met
 	return page, r, err
 }
 
-// Gaps gives the intervals that end in r and are not stored.
+// Gaps returns the intervals that end in r and are not stored.
 func (s Readings) Gaps(ctx context.Context, meter metering.Meter, curve metering.Curve, r metering.Range) (metering.Ranges, error) {
 	zone := meter.Zone()
 	r = curve.Period.Align(r.In(zone))
@@ -78,14 +79,18 @@ func (s Readings) Gaps(ctx context.Context, meter metering.Meter, curve metering
 
 // Revisions lists what a meter's stored intervals once were, for the days that
 // r touches, the latest change first.
-func (s Readings) Revisions(ctx context.Context, meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
+func (s Readings) Revisions(
+	ctx context.Context, meter metering.Meter, r metering.Range, paging metering.Paging,
+) (metering.Page[metering.Revision], error) {
 	list := listing[metering.Revision]{
-		query:    `SELECT seq, period, kind, reason, serial, time_zone, arrived_at, replaced_at, packed FROM curve_revisions`,
+		query: `SELECT seq, period, kind, reason, serial, time_zone, arrived_at, replaced_at, packed
+			FROM curve_revisions`,
 		order:    newestFirst("seq"),
 		unpacked: func(v metering.Revision) int { return len(v.Intervals) * largestPage / MostIntervalsInAPageOfDays },
 		scan: func(row scanner) (v metering.Revision, at position, err error) {
 			var data []byte
-			err = row.Scan(&at.Seq, &v.Period, &v.Kind, &v.Reason, &v.Serial, &v.TimeZone, instant{&v.ArrivedAt}, instant{&v.ReplacedAt}, &data)
+			err = row.Scan(&at.Seq, &v.Period, &v.Kind, &v.Reason, &v.Serial, &v.TimeZone, instant{&v.ArrivedAt},
+				instant{&v.ReplacedAt}, &data)
 			if err == nil {
 				v.Intervals, err = packed.Decode(data, metering.MustZone(v.TimeZone))
 				v.Units = metering.ChannelsOf(v.Intervals)
@@ -93,15 +98,17 @@ func (s Readings) Revisions(ctx context.Context, meter metering.Meter, r meterin
 			return v, at, err
 		},
 	}
-	list.where.add("meter_id = ? AND day BETWEEN ? AND ?", meter.ID, int64(metering.DateOf(r.From)), int64(metering.DayOf(r.To)))
+	list.where.add("meter_id = ? AND day BETWEEN ? AND ?",
+		meter.ID, int64(metering.DateOf(r.From)), int64(metering.DayOf(r.To)))
 	return list.page(s.read(ctx), paging)
 }
 
-// CurveExtents gives the load curves that are stored for a meter, the finest first.
+// CurveExtents returns the load curves that are stored for a meter, the finest first.
 func (s Readings) CurveExtents(ctx context.Context, meterID string) ([]metering.CurveExtent, error) {
 	return collect(s.read(ctx), func(row scanner) (e metering.CurveExtent, err error) {
 		err = row.Scan(&e.Period, &e.First, &e.Last)
 		return e, err
-	}, `SELECT period, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND kind = ? AND period <> ? GROUP BY period ORDER BY period`,
+	}, `SELECT period, MIN(day), MAX(day) FROM curve_days WHERE meter_id = ? AND kind = ? AND period <> ?
+		GROUP BY period ORDER BY period`,
 		meterID, metering.Increment, metering.Daily)
 }

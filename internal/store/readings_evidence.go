@@ -29,7 +29,8 @@ type ChangedValues struct {
 	metering.CurveReading
 }
 
-// selectDayEvidence is the only query that validating a sound day costs. Naming every curve lets it use the primary key.
+// selectDayEvidence is the only query that validating a sound day costs. Naming every curve lets it use the primary
+// key.
 const selectDayEvidence = `SELECT 'curve', 0, period, kind, doubts, packed FROM (VALUES
 		(5, 'absolute'), (5, 'increment'), (15, 'absolute'), (15, 'increment'), (30, 'absolute'), (30, 'increment'),
 		(60, 'absolute'), (60, 'increment'), (1440, 'absolute'), (1440, 'increment')) AS curve
@@ -45,7 +46,9 @@ const selectDayEvidence = `SELECT 'curve', 0, period, kind, doubts, packed FROM 
 
 // DayEvidence fetches a day for validation. Known returns the day's intervals of a curve if the caller has them
 // already, which saves unpacking them, and otherwise nil.
-func (tx *Tx) DayEvidence(m *metering.Meter, date metering.Date, known func(metering.Curve) []metering.Interval) (day DayEvidence, err error) {
+func (tx *Tx) DayEvidence(
+	m *metering.Meter, date metering.Date, known func(metering.Curve) []metering.Interval,
+) (day DayEvidence, err error) {
 	zone := m.Zone()
 	err = tx.each(func(row scanner) (err error) {
 		var what string
@@ -81,7 +84,7 @@ func (tx *Tx) DayEvidence(m *metering.Meter, date metering.Date, known func(mete
 // ShortestStoredPeriod returns the shortest of some periods in which a meter has a curve of energy, or zero.
 func (tx *Tx) ShortestStoredPeriod(meterID string, among ...metering.Period) (metering.Period, error) {
 	return scanValue[metering.Period](tx.row(`SELECT COALESCE((SELECT period FROM curve_days
-		WHERE meter_id = ? AND period IN `+marks(len(among))+` AND kind = 'increment' ORDER BY period LIMIT 1), 0)`,
+		WHERE meter_id = ? AND period IN `+placeholders(len(among))+` AND kind = 'increment' ORDER BY period LIMIT 1), 0)`,
 		append([]any{meterID}, arguments(among)...)...))
 }
 
@@ -96,16 +99,19 @@ func (tx *Tx) TariffInForce(meterID string, contract int) (*metering.Tariff, err
 	return tx.tariffInForce(meterID, contract)
 }
 
-// selectArrivals gives the serial number and the arrival of all that is stored of a meter. It takes the id five times.
+// selectArrivals returns the serial number and the arrival of all that is stored of a meter. It takes the id five
+// times.
 const selectArrivals = `SELECT serial, arrived_at FROM curve_days WHERE meter_id = ?
 	UNION ALL SELECT serial, arrived_at FROM curve_revisions WHERE meter_id = ?
 	UNION ALL SELECT serial, arrived_at FROM billing WHERE meter_id = ?
 	UNION ALL SELECT serial, arrived_at FROM events WHERE meter_id = ?
 	UNION ALL SELECT serial, read_at FROM snapshots WHERE meter_id = ?`
 
-// LastArrivalFromOther describes a meter's last reading from a serial number other than this one. It is zero if there is none.
+// LastArrivalFromOther describes a meter's last reading from a serial number other than this one. It is zero if there
+// is none.
 func (tx *Tx) LastArrivalFromOther(meterID, serial string) (last metering.Provenance, err error) {
-	err = tx.row(`SELECT serial, arrived_at FROM (`+selectArrivals+`) AS a WHERE serial NOT IN ('', ?) ORDER BY arrived_at DESC LIMIT 1`,
+	err = tx.row(`SELECT serial, arrived_at FROM (`+selectArrivals+`) AS a WHERE serial NOT IN ('', ?)
+		ORDER BY arrived_at DESC LIMIT 1`,
 		append(slices.Repeat([]any{meterID}, 5), serial)...).Scan(&last.Serial, instant{&last.ArrivedAt})
 	if errors.Is(err, sql.ErrNoRows) {
 		err = nil

@@ -21,15 +21,17 @@ type feedEntry struct {
 	packed []byte
 }
 
-// feedSources each give their entries in a range of numbers.
+// feedSources are the tables whose rows make up the feed. Each query is completed with a range of numbers.
 var feedSources = []struct {
 	query string
 	scan  func(scanner) (feedEntry, error)
 }{
-	{`SELECT feed, meter_id, arrived_at, serial, period, kind, day, complete_at > 0, time_zone, packed FROM curve_days WHERE`,
+	{`SELECT feed, meter_id, arrived_at, serial, period, kind, day, complete_at > 0, time_zone, packed
+		FROM curve_days WHERE`,
 		func(row scanner) (e feedEntry, err error) {
 			d := &metering.CurveDay{}
-			err = row.Scan(&e.number, &e.Meter, instant{&e.At}, &e.Serial, &d.Period, &d.Kind, &d.Day, &d.Complete, &e.zone, &e.packed)
+			err = row.Scan(&e.number, &e.Meter, instant{&e.At}, &e.Serial, &d.Period, &d.Kind, &d.Day, &d.Complete,
+				&e.zone, &e.packed)
 			e.Type, e.CurveDay, e.Key = metering.ChangedCurveDay, d, fmt.Sprintf("%d %s %s", d.Period, d.Kind, d.Day)
 			return e, err
 		}},
@@ -52,11 +54,10 @@ var feedSources = []struct {
 		}},
 }
 
-// Changes gives what was stored, revised or withdrawn after a cursor.
+// Changes returns what was stored, revised or withdrawn after a cursor.
 //
-// Every number up to feedEnd has been committed, so reading no further than
-// that skips nothing, though the tables are read at different moments. A
-// row that changes meanwhile moves to a later number, and is found there.
+// Every number up to feedEnd has been committed, so reading no further than that skips nothing, though the tables are
+// read at different moments. A row that changes meanwhile moves to a later number, and is found there.
 func (s Readings) Changes(ctx context.Context, paging metering.Paging) (page metering.ChangePage, err error) {
 	c := s.read(ctx)
 	end, err := s.feedEnd(ctx)
@@ -67,15 +68,15 @@ func (s Readings) Changes(ctx context.Context, paging metering.Paging) (page met
 	if err := c.row(selectFeedRestores).Scan(asJSON(&restores)); err != nil {
 		return page, err
 	}
-	after, err := c.resumeAfter(paging.Cursor, end.Drawn, restores)
+	after, err := c.resumeAfter(paging.Cursor, end.LastNumber, restores)
 	if err != nil {
 		return page, err
 	}
-	entries, err := c.feedEntries(after, end.Drawn, paging.Limit+1)
+	entries, err := c.feedEntries(after, end.LastNumber, paging.Limit+1)
 	if err != nil {
 		return page, err
 	}
-	cursor := feedCursor{Kind: feedKind, After: end.Drawn, Restored: restores.last()}
+	cursor := feedCursor{Kind: feedKind, After: end.LastNumber, Restored: restores.last()}
 	if cursor.feedMark, err = c.markPage(end); err != nil {
 		return page, err
 	}
@@ -99,10 +100,11 @@ func (s Readings) Changes(ctx context.Context, paging metering.Paging) (page met
 	return page, nil
 }
 
-// feedEntries gives, in order, the first entries of each source in a range of numbers.
+// feedEntries returns, in order, the first entries of each source in a range of numbers.
 func (c conn) feedEntries(after, last int64, limit int) (entries []feedEntry, err error) {
 	for _, source := range feedSources {
-		found, err := collect(c, source.scan, source.query+` feed > ? AND feed <= ? ORDER BY feed LIMIT ?`, after, last, limit)
+		found, err := collect(c, source.scan, source.query+` feed > ? AND feed <= ? ORDER BY feed LIMIT ?`,
+			after, last, limit)
 		if err != nil {
 			return nil, err
 		}
@@ -112,16 +114,15 @@ func (c conn) feedEntries(after, last int64, limit int) (entries []feedEntry, er
 	return entries, nil
 }
 
-// markPage gives the mark for a page that has just been read. It must also stand
-// for the changes that moved rows out of the page meanwhile: if those were
-// lost, the rows would be back behind the cursor.
+// markPage returns the mark for a page that has just been read. The mark must be taken after the page, since a change
+// made meanwhile may have moved a row out of it. If that change were lost, the row would be back behind the cursor.
 func (c conn) markPage(end feedMark) (feedMark, error) {
 	mark, err := c.markFeed(c.sql.Context(), false)
 	if err != nil || mark == end {
 		return mark, err
 	}
 	// The database may have failed over since the page was begun.
-	held, err := c.holds(end)
+	held, err := c.hasMark(end)
 	if err == nil && !held {
 		err = errLostHistory
 	}

@@ -14,17 +14,18 @@ import (
 )
 
 const (
-	// feedFromNow is a cursor for whoever wants nothing of the past.
+	// feedFromNow is the cursor that skips all past changes.
 	feedFromNow = "now"
-	// feedKind tells the feed's cursors from those of lists.
+	// feedKind tells a cursor of the feed from a cursor of a list.
 	feedKind = "feed"
 )
 
-var errLostHistory = metering.Errorf(metering.CodeConflict, "the cursor has passed changes that this database does not have, "+
-	"as after a failover or when a copy is put back; drop what you hold from the feed, and start again with no cursor")
+var errLostHistory = metering.Errorf(metering.CodeConflict,
+	"the cursor has passed changes that this database does not have, "+
+		"as after a failover or when a copy is put back; drop what you hold from the feed, and start again with no cursor")
 
-// feedCursor is a place in the feed, with the proof of which history it is in.
-// Those of format 5 have only Kind and After.
+// feedCursor is a place in the feed. Its mark shows whether the database still has all the changes that it has passed.
+// A cursor from format 5 has only Kind and After.
 type feedCursor struct {
 	Kind  string `json:"t"`
 	After int64  `json:"s,omitempty"`
@@ -38,16 +39,16 @@ func (f feedCursor) String() string { return base64.RawURLEncoding.EncodeToStrin
 func parseFeedCursor(text string) (cursor feedCursor, err error) {
 	plain, err := base64.RawURLEncoding.DecodeString(text)
 	if err != nil || json.Unmarshal(plain, &cursor) != nil || cursor.Kind != feedKind || strings.ContainsRune(cursor.ID, 0) {
-		return cursor, metering.Invalid("cursor", "this is not a cursor of the feed; pass the last one that it gave, unchanged, or none to start from the beginning")
+		return cursor, metering.Invalid("cursor",
+			"this is not a cursor of the feed; pass the last one that it gave, unchanged, or none to start from the beginning")
 	}
 	return cursor, nil
 }
 
-// resumeAfter gives the number from which a cursor goes on.
+// resumeAfter returns the number after which a cursor goes on.
 //
-// One from a lost history is refused rather than taken back to the last number
-// that both share. Below that number are rows whose revision or withdrawal was
-// lost, and which its holder has therefore replaced, dropped or never seen.
+// If the database has lost changes that the cursor has passed, as in a failover, the cursor is refused. Going back to
+// the last shared number would not be enough: the client has applied revisions and withdrawals that no longer exist.
 func (c conn) resumeAfter(text string, end int64, restores feedRestores) (int64, error) {
 	switch text {
 	case "":
@@ -63,7 +64,7 @@ func (c conn) resumeAfter(text string, end int64, restores feedRestores) (int64,
 	if cursor.ID == "" {
 		held, err = c.exists(`SELECT 1 FROM counters WHERE name = 'feed before marks' AND value >= ?`, cursor.After)
 	} else {
-		held, err = c.holds(cursor.feedMark)
+		held, err = c.hasMark(cursor.feedMark)
 	}
 	switch {
 	case err != nil:
@@ -76,13 +77,14 @@ func (c conn) resumeAfter(text string, end int64, restores feedRestores) (int64,
 	return restores.resumeAfter(cursor)
 }
 
-// feedRestore is the jump that Restore made in the feed's numbers.
+// feedRestore is the jump that a restore made in the feed's numbers.
 type feedRestore struct {
 	From int64 `json:"from"`
 	To   int64 `json:"to"`
 }
 
-// feedRestores are a database's, oldest first. They are a setting, since Restore does not migrate.
+// feedRestores are a database's restores, oldest first. They are kept in settings, which every format has, since a
+// restore does not migrate.
 type feedRestores []feedRestore
 
 const selectFeedRestores = `SELECT COALESCE((SELECT value FROM settings WHERE name = 'feed restores'), '')`
@@ -94,24 +96,26 @@ func (r feedRestores) last() int64 {
 	return r[len(r)-1].To
 }
 
-// resumeAfter is for a cursor whose mark is not held, as is the case if it was given after a backup.
+// resumeAfter takes a cursor whose mark the database lacks. It accepts one that was given out after a backup that has
+// since been restored.
 func (r feedRestores) resumeAfter(cursor feedCursor) (int64, error) {
 	for i, restore := range r {
-		if cursor.Restored == r[:i].last() && restore.From <= cursor.Drawn && cursor.Drawn < restore.To {
+		if cursor.Restored == r[:i].last() && restore.From <= cursor.LastNumber && cursor.LastNumber < restore.To {
 			return cursor.After, nil
 		}
 	}
 	known := cursor.Restored == 0 || slices.ContainsFunc(r, func(one feedRestore) bool { return one.To == cursor.Restored })
 	if !known && cursor.Restored < r.last() {
-		// It followed an earlier restore, perhaps of an older backup, so it may have missed anything in this one.
+		// The cursor comes from an earlier restore, perhaps of an older backup. It may have missed anything, so it
+		// starts again.
 		return 0, nil
 	}
 	return 0, errLostHistory
 }
 
-// SkipFeedAhead numbers new changes above any that were made after the backup,
-// so that a cursor given since then still misses none. No database makes a
-// change every microsecond, so the clock is always ahead.
+// SkipFeedAhead prepares a restored SQLite file. It moves the feed's numbers past any that were used after the backup,
+// so that a cursor given out since then misses no new change. It takes the time in microseconds, which no counter
+// outruns.
 func SkipFeedAhead(ctx context.Context, db *sql.DB) error {
 	var restores feedRestores
 	var jump feedRestore
@@ -120,6 +124,7 @@ func SkipFeedAhead(ctx context.Context, db *sql.DB) error {
 	}
 	jump.To = max(jump.From+1, time.Now().UnixMicro())
 	_, skipErr := db.ExecContext(ctx, `UPDATE counters SET value = ? WHERE name = 'feed'`, jump.To)
-	_, noteErr := db.ExecContext(ctx, `INSERT OR REPLACE INTO settings (name, value) VALUES ('feed restores', ?)`, jsonText(append(restores, jump)))
+	_, noteErr := db.ExecContext(ctx, `INSERT OR REPLACE INTO settings (name, value) VALUES ('feed restores', ?)`,
+		jsonText(append(restores, jump)))
 	return errors.Join(skipErr, noteErr)
 }

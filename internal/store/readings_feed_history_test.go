@@ -73,7 +73,7 @@ func TestPageIsMarkedAfterTheChangesThatCameWhileItWasRead(t *testing.T) {
 	end, file := must(s.feedEnd(t.Context())), s.copyFile()
 	s.storeDays(0)
 	mark := must(s.read(t.Context()).markPage(end))
-	if back := openTestStore(t, file).read(t.Context()); !must(back.holds(end)) || must(back.holds(mark)) {
+	if back := openTestStore(t, file).read(t.Context()); !must(back.hasMark(end)) || must(back.hasMark(mark)) {
 		t.Error("a copy from before those changes must hold the page's first mark, and not its last")
 	}
 }

@@ -1,14 +1,14 @@
 package store
 
-// Each change has a number. SQLite's one writer simply advances a counter. On
-// PostgreSQL that would make all nodes store one at a time, so writers draw
-// from a sequence under a shared lock, and readers wait for that lock.
+// Each change in the feed has a number. On SQLite, the one writer advances a counter. On PostgreSQL a counter would
+// make the nodes write one at a time. There, writers take numbers from a sequence under a shared lock, and a reader
+// waits for that lock to be free.
 const (
 	feedLock    = `(103, hashtext(current_schema()))`
 	feedCounter = `(SELECT value FROM counters WHERE name = 'feed')`
 )
 
-// nextInFeed gives an expression for a new number, which the next statement must use once.
+// nextInFeed returns an SQL expression for a new number. The next statement must use it exactly once.
 func (c conn) nextInFeed() (expression string, err error) {
 	if c.postgres {
 		return `(SELECT nextval('feed_numbers') FROM pg_advisory_xact_lock_shared` + feedLock + `)`, nil
@@ -16,16 +16,16 @@ func (c conn) nextInFeed() (expression string, err error) {
 	return feedCounter, c.advance("feed")
 }
 
-// lastDrawn gives an expression for the last number that was given to a change.
-func (c conn) lastDrawn() string {
+// lastFeedNumber returns an expression for the last number that was given to a change.
+func (c conn) lastFeedNumber() string {
 	if c.postgres {
 		return `(SELECT CASE WHEN is_called THEN last_value ELSE last_value - 1 END FROM feed_numbers)`
 	}
 	return feedCounter
 }
 
-// awaitDrawn waits, within a write, for whoever has drawn a number to commit or roll back.
-func (c conn) awaitDrawn() error {
+// awaitFeedWriters waits, within a write, until each transaction that has taken a number has ended.
+func (c conn) awaitFeedWriters() error {
 	if !c.postgres {
 		return nil
 	}

@@ -33,7 +33,7 @@ func (s *testStore) addMeters(n int) (meters []metering.Meter) {
 	return meters
 }
 
-// readingsOf gives an interval, a closed billing period and an event of one day, which all carry value.
+// readingsOf returns an interval, a closed billing period and an event of one day, which all carry value.
 func readingsOf(day int, value int64) metering.Readings {
 	at := time.Date(2026, 1, 1+day, 12, 0, 0, 0, time.UTC)
 	interval := metering.Interval{End: at}
@@ -81,7 +81,7 @@ func (f feedCopy) catchUp(s *testStore, cursor string, limit int) string {
 	}
 }
 
-// writeAtRandom stores and revises a meter's readings, and gives what the store must then hold.
+// writeAtRandom stores and revises a meter's readings, and returns what the store must then hold.
 func (s *testStore) writeAtRandom(meter metering.Meter, random *rand.Rand) feedCopy {
 	want := feedCopy{}
 	for round := range 40 {

@@ -8,8 +8,9 @@ import (
 	"headend/internal/metering"
 )
 
-const selectFindings = `SELECT f.id, f.meter_id, m.time_zone, f.rule, f.cause, f.period, f.kind, f.contract, f.starts_at, f.ends_at, f.message,
-	f.translatable, f.found_at, f.resolved_at, f.accepted_at, f.accepted_by, f.comment FROM findings f JOIN meters m ON m.id = f.meter_id`
+const selectFindings = `SELECT f.id, f.meter_id, m.time_zone, f.rule, f.cause, f.period, f.kind, f.contract,
+	f.starts_at, f.ends_at, f.message, f.translatable, f.found_at, f.resolved_at, f.accepted_at, f.accepted_by, f.comment
+	FROM findings f JOIN meters m ON m.id = f.meter_id`
 
 var findingStates = map[string]string{
 	metering.FindingOpen:     "f.resolved_at = 0 AND f.accepted_at = 0",
@@ -19,8 +20,9 @@ var findingStates = map[string]string{
 
 func scanFinding(row scanner) (f metering.Finding, at position, err error) {
 	var zone, translatable string
-	err = row.Scan(&f.ID, &f.Meter, &zone, &f.Rule, &f.Cause, &f.Period, &f.Kind, &f.Contract, instant{&f.From}, instant{&f.To}, &f.Message,
-		&translatable, instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt}, &f.AcceptedBy, &f.Comment)
+	err = row.Scan(&f.ID, &f.Meter, &zone, &f.Rule, &f.Cause, &f.Period, &f.Kind, &f.Contract, instant{&f.From},
+		instant{&f.To}, &f.Message, &translatable, instant{&f.FoundAt}, instant{&f.ResolvedAt}, instant{&f.AcceptedAt},
+		&f.AcceptedBy, &f.Comment)
 	if err != nil {
 		return f, at, err
 	}
@@ -63,14 +65,16 @@ func (tx *Tx) AddFindings(meterID, subject string, fresh []metering.Finding) err
 		message, translatable, found_at)`, rows, "")
 }
 
-// Finding gives one finding of validation.
+// Finding returns one finding of validation.
 func (s Readings) Finding(ctx context.Context, id int64) (metering.Finding, error) {
 	finding, _, err := scanFinding(s.read(ctx).row(selectFindings+` WHERE f.id = ?`, id))
 	return finding, orNotFound(err, "finding", strconv.FormatInt(id, 10))
 }
 
 // Findings lists those that match and overlap r, the last found first.
-func (s Readings) Findings(ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging) (page metering.Page[metering.Finding], err error) {
+func (s Readings) Findings(
+	ctx context.Context, filter metering.FindingFilter, r metering.Range, paging metering.Paging,
+) (page metering.Page[metering.Finding], err error) {
 	c := s.read(ctx)
 	list := listing[metering.Finding]{query: selectFindings, order: newestFirst("f.id"), scan: scanFinding}
 	if list.where, err = c.scopeCondition(filter.Scope); err != nil {
@@ -89,13 +93,14 @@ func (s Readings) Findings(ctx context.Context, filter metering.FindingFilter, r
 // AcceptFinding records who accepted an open finding, and reports whether it was open.
 func (s Readings) AcceptFinding(ctx context.Context, id int64, by, comment string, at time.Time) (bool, error) {
 	changed, err := writeValue(ctx, s.core, func(c conn) (int, error) {
-		return c.count(`UPDATE findings SET accepted_at = ?, accepted_by = ?, comment = ? WHERE id = ? AND accepted_at = 0 AND resolved_at = 0`,
+		return c.count(`UPDATE findings SET accepted_at = ?, accepted_by = ?, comment = ?
+			WHERE id = ? AND accepted_at = 0 AND resolved_at = 0`,
 			millis(at), by, comment, id)
 	})
 	return changed > 0, err
 }
 
-// DaysWithFindings gives the days on which a meter has a finding of some rule that is not resolved.
+// DaysWithFindings returns the days on which a meter has a finding of some rule that is not resolved.
 func (tx *Tx) DaysWithFindings(meter *metering.Meter, rule metering.Rule) ([]metering.Date, error) {
 	return collect(tx.conn, func(row scanner) (metering.Date, error) {
 		var end time.Time

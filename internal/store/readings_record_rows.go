@@ -38,7 +38,8 @@ type NewRecord struct {
 
 // BillingRecord returns a billing period in the form that is stored.
 func BillingRecord(identity, serial string, b metering.Billing) NewRecord {
-	return NewRecord{Table: BillingTable, Identity: identity, Serial: serial, Body: jsonText(b), number: b.Contract, at: b.End}
+	return NewRecord{Table: BillingTable, Identity: identity, Serial: serial, Body: jsonText(b), number: b.Contract,
+		at: b.End}
 }
 
 // EventRecord returns an event in the form that is stored.
@@ -53,13 +54,15 @@ func (tx *Tx) AddRecord(meterID string, r NewRecord) error {
 		return err
 	}
 	return tx.exec(`INSERT INTO `+string(r.Table)+` (meter_id, number, at, identity, serial, arrived_at, feed, body)
-		VALUES (?, ?, ?, ?, ?, ?, `+feed+`, ?)`, meterID, r.number, millis(r.at), r.Identity, r.Serial, millis(tx.now()), r.Body)
+		VALUES (?, ?, ?, ?, ?, ?, `+feed+`, ?)`,
+		meterID, r.number, millis(r.at), r.Identity, r.Serial, millis(tx.now()), r.Body)
 }
 
 // CurrentRecord finds the record with an identity. Its body is left as JSON.
 func (tx *Tx) CurrentRecord(table RecordTable, meterID, identity string) (r Record[string], found bool, err error) {
 	r.Identity = identity
-	err = tx.row(`SELECT seq, serial, arrived_at, body FROM `+string(table)+` WHERE meter_id = ? AND identity = ? AND replaced_at = 0`,
+	err = tx.row(`SELECT seq, serial, arrived_at, body FROM `+string(table)+`
+		WHERE meter_id = ? AND identity = ? AND replaced_at = 0`,
 		meterID, identity).Scan(&r.Seq, &r.Serial, instant{&r.ArrivedAt}, &r.Body)
 	if errors.Is(err, sql.ErrNoRows) {
 		return r, false, nil
@@ -90,7 +93,8 @@ func CurrentRecords[Body any](tx *Tx, table RecordTable, meterID string, query R
 	return collect(tx.conn, func(row scanner) (r Record[Body], err error) {
 		err = row.Scan(&r.Seq, &r.Identity, &r.Serial, instant{&r.ArrivedAt}, asJSON(&r.Body))
 		return r, err
-	}, `SELECT seq, identity, serial, arrived_at, body FROM `+string(table)+` WHERE `+w.String()+` ORDER BY at, seq`, w.args...)
+	}, `SELECT seq, identity, serial, arrived_at, body FROM `+string(table)+` WHERE `+w.String()+` ORDER BY at, seq`,
+		w.args...)
 }
 
 // SupersedeRecord marks a record as replaced, and keeps it.
@@ -106,7 +110,8 @@ func (tx *Tx) DeleteRecord(table RecordTable, seq int64) error {
 // ReinstateClosure makes current again the last reading of a closure that did not come from some serial number.
 func (tx *Tx) ReinstateClosure(meterID, identity, notFrom string) error {
 	return tx.exec(`UPDATE billing SET replaced_at = 0
-		WHERE seq = (SELECT MAX(seq) FROM billing WHERE meter_id = ? AND identity = ? AND serial <> ?)`, meterID, identity, notFrom)
+		WHERE seq = (SELECT MAX(seq) FROM billing WHERE meter_id = ? AND identity = ? AND serial <> ?)`,
+		meterID, identity, notFrom)
 }
 
 // EarlierBilling returns the replaced records with the same contract and end as a current one, oldest first.

@@ -8,7 +8,9 @@ import (
 
 // listRecords pages by time, then in the meter's order. A record with no time
 // cannot be placed in a range, so it is listed first in every one.
-func listRecords[Body, T any](c conn, table, meterID string, filter metering.RecordFilter, paging metering.Paging, join func(Body, metering.Provenance) T) (metering.Page[T], error) {
+func listRecords[Body, T any](
+	c conn, table, meterID string, filter metering.RecordFilter, paging metering.Paging, join func(Body, metering.Provenance) T,
+) (metering.Page[T], error) {
 	list := listing[T]{
 		query: `SELECT at, seq, serial, arrived_at, replaced_at, body FROM ` + table,
 		order: ordering{columns: []string{"at", "seq"}, values: func(p position) []any { return []any{p.Number, p.Seq} }},
@@ -29,15 +31,21 @@ func listRecords[Body, T any](c conn, table, meterID string, filter metering.Rec
 }
 
 // Billing lists a meter's billing periods by their end.
-func (s Readings) Billing(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
-	return listRecords(s.read(ctx), "billing", meterID, filter, paging, func(b metering.Billing, p metering.Provenance) metering.StoredBilling {
-		return metering.StoredBilling{Billing: b, Provenance: p}
-	})
+func (s Readings) Billing(
+	ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging,
+) (metering.Page[metering.StoredBilling], error) {
+	return listRecords(s.read(ctx), "billing",
+		meterID, filter, paging, func(b metering.Billing, p metering.Provenance) metering.StoredBilling {
+			return metering.StoredBilling{Billing: b, Provenance: p}
+		})
 }
 
 // Events lists a meter's events by their time.
-func (s Readings) Events(ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
-	return listRecords(s.read(ctx), "events", meterID, filter, paging, func(e metering.Event, p metering.Provenance) metering.StoredEvent {
-		return metering.StoredEvent{Event: e, Provenance: p}
-	})
+func (s Readings) Events(
+	ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging,
+) (metering.Page[metering.StoredEvent], error) {
+	return listRecords(s.read(ctx), "events", meterID, filter, paging,
+		func(e metering.Event, p metering.Provenance) metering.StoredEvent {
+			return metering.StoredEvent{Event: e, Provenance: p}
+		})
 }

@@ -10,27 +10,30 @@ import (
 	"headend/internal/store/packed"
 )
 
-// Delivered is the complete days that a meter had delivered by some moment.
-type Delivered struct {
+// CompleteDayCounts describes the complete days that a meter had delivered by some moment.
+type CompleteDayCounts struct {
 	Last metering.Date
 	// Days counts them in each window that was asked for.
 	Days []int
 }
 
-// CompleteDays gives the complete days before today that had arrived by at. A
-// window is the number of days to count in, none before the meter's installation.
-func (s Reports) CompleteDays(ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int) (map[string]Delivered, error) {
-	const complete = ` FROM curve_days d WHERE d.meter_id = m.id AND d.complete_at > 0 AND d.kind = 'increment' AND d.complete_at <= ? AND d.period <> ? AND d.day < ?`
+// CompleteDays describes each meter's complete days before today that had arrived by at. A window is a number of days
+// to count back. Days before a meter's installation are not counted.
+func (s Reports) CompleteDays(
+	ctx context.Context, meterIDs []string, today metering.Date, at time.Time, windows []int,
+) (map[string]CompleteDayCounts, error) {
+	const complete = ` FROM curve_days d WHERE d.meter_id = m.id AND d.complete_at > 0 AND d.kind = 'increment'
+		AND d.complete_at <= ? AND d.period <> ? AND d.day < ?`
 	common := []any{millis(at), metering.Daily, int64(today)}
 	query, args := `SELECT m.id, COALESCE((SELECT d.day`+complete+` ORDER BY d.day DESC LIMIT 1), 0)`, slices.Clone(common)
 	for _, days := range windows {
 		query += `, (SELECT COUNT(DISTINCT d.day)` + complete + ` AND d.day >= ? AND d.day >= m.installed_on)`
 		args = append(append(args, common...), int64(today.AddDays(-days)))
 	}
-	found := make(map[string]Delivered, len(meterIDs))
+	found := make(map[string]CompleteDayCounts, len(meterIDs))
 	err := s.read(ctx).each(func(row scanner) error {
 		var id string
-		delivered := Delivered{Days: make([]int, len(windows))}
+		delivered := CompleteDayCounts{Days: make([]int, len(windows))}
 		into := []any{&id, &delivered.Last}
 		for i := range windows {
 			into = append(into, &delivered.Days[i])
@@ -38,19 +41,22 @@ func (s Reports) CompleteDays(ctx context.Context, meterIDs []string, today mete
 		err := row.Scan(into...)
 		found[id] = delivered
 		return err
-	}, query+` FROM meters m WHERE m.id IN `+marks(len(meterIDs)), append(args, arguments(meterIDs)...)...)
+	}, query+` FROM meters m WHERE m.id IN `+placeholders(len(meterIDs)), append(args, arguments(meterIDs)...)...)
 	return found, err
 }
 
-// StoredPeriods gives the periods of the load curves of one kind that each
-// meter has ever delivered, shortest first.
-func (s Reports) StoredPeriods(ctx context.Context, meters []metering.Meter, kind metering.Kind) (map[string][]metering.Period, error) {
+// StoredPeriods returns the periods of the load curves of one kind that each meter has ever delivered, shortest first.
+func (s Reports) StoredPeriods(
+	ctx context.Context, meters []metering.Meter, kind metering.Kind,
+) (map[string][]metering.Period, error) {
 	w := ofMeters("m.id", meters)
-	w.add(`(SELECT d.day FROM curve_days d WHERE d.meter_id = m.id AND d.period = p.period AND d.kind = ? LIMIT 1) IS NOT NULL`, kind)
+	w.add(`(SELECT d.day FROM curve_days d WHERE d.meter_id = m.id AND d.period = p.period
+		AND d.kind = ? LIMIT 1) IS NOT NULL`, kind)
 	return byMeter(s.read(ctx), func(row scanner) (id string, period metering.Period, err error) {
 		err = row.Scan(&id, &period)
 		return id, period, err
-	}, `SELECT m.id, p.period FROM meters m CROSS JOIN (SELECT 5 AS period UNION ALL SELECT 15 UNION ALL SELECT 30 UNION ALL SELECT 60) p
+	}, `SELECT m.id, p.period FROM meters m CROSS
+		JOIN (SELECT 5 AS period UNION ALL SELECT 15 UNION ALL SELECT 30 UNION ALL SELECT 60) p
 		WHERE `+w.String()+` ORDER BY m.id, p.period`, w.args...)
 }
 
@@ -78,7 +84,7 @@ type DayQuery struct {
 	KeepDecimal bool
 }
 
-// StoredDays gives each meter's days, in order.
+// StoredDays returns each meter's days, in order.
 func (s Reports) StoredDays(ctx context.Context, meters []metering.Meter, query DayQuery) (map[string][]StoredDay, error) {
 	return s.read(ctx).storedDays(meters, query)
 }
@@ -91,7 +97,8 @@ func (c conn) storedDays(meters []metering.Meter, query DayQuery) (map[string][]
 		column = "CASE WHEN complete_at = 0 THEN packed END"
 	}
 	w := ofMeters("meter_id", meters)
-	w.add("period = ? AND kind = ? AND day BETWEEN ? AND ?", query.Curve.Period, query.Curve.Kind, int64(query.First), int64(query.Last))
+	w.add("period = ? AND kind = ? AND day BETWEEN ? AND ?",
+		query.Curve.Period, query.Curve.Kind, int64(query.First), int64(query.Last))
 	return byMeter(c, func(row scanner) (id string, day StoredDay, err error) {
 		err = row.Scan(&id, &day.Day, &day.packed)
 		return id, day, err

@@ -14,7 +14,7 @@ func scanIndicator(row scanner) (v metering.Indicator, at position, err error) {
 	return v, position{ID: v.ID}, err
 }
 
-// Indicator gives one of the users' indicators.
+// Indicator returns one of the users' indicators.
 func (s Reports) Indicator(ctx context.Context, id string) (metering.Indicator, error) {
 	indicator, _, err := scanIndicator(s.read(ctx).row(selectIndicators+` WHERE id = ?`, id))
 	return indicator, orNotFound(err, "indicator", id)
@@ -22,10 +22,11 @@ func (s Reports) Indicator(ctx context.Context, id string) (metering.Indicator, 
 
 // Indicators lists the users' indicators by id.
 func (s Reports) Indicators(ctx context.Context, paging metering.Paging) (metering.Page[metering.Indicator], error) {
-	return listing[metering.Indicator]{query: selectIndicators, order: byID("id"), scan: scanIndicator}.page(s.read(ctx), paging)
+	return listing[metering.Indicator]{query: selectIndicators, order: byID("id"),
+		scan: scanIndicator}.page(s.read(ctx), paging)
 }
 
-// AllIndicators gives the users' indicators by id.
+// AllIndicators returns the users' indicators by id.
 func (s Reports) AllIndicators(ctx context.Context) ([]metering.Indicator, error) {
 	return collect(s.read(ctx), withoutCursor(scanIndicator), selectIndicators+` ORDER BY id`)
 }
@@ -33,7 +34,8 @@ func (s Reports) AllIndicators(ctx context.Context) ([]metering.Indicator, error
 // SaveIndicator adds or replaces an indicator.
 func (s Reports) SaveIndicator(ctx context.Context, indicator metering.Indicator) error {
 	return s.write(ctx, func(c conn) error {
-		return c.exec(`INSERT INTO indicators (id, body) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET body = excluded.body`, indicator.ID, jsonText(indicator))
+		return c.exec(`INSERT INTO indicators (id, body) VALUES (?, ?)
+			ON CONFLICT (id) DO UPDATE SET body = excluded.body`, indicator.ID, jsonText(indicator))
 	})
 }
 
@@ -44,14 +46,15 @@ func (s Reports) DeleteIndicator(ctx context.Context, id string) error {
 	})
 }
 
-// LastPerformanceDay gives the last day whose indicators were kept, or zero.
+// LastPerformanceDay returns the last day whose indicators were kept, or zero.
 func (s Reports) LastPerformanceDay(ctx context.Context) (day metering.Date, err error) {
-	err = s.read(ctx).row(`SELECT COALESCE(MAX(day), 0) FROM performance_days WHERE group_id = ?`, metering.AllMeters).Scan(&day)
+	err = s.read(ctx).row(`SELECT COALESCE(MAX(day), 0) FROM performance_days WHERE group_id = ?`,
+		metering.AllMeters).Scan(&day)
 	return day, err
 }
 
-// KeepPerformance stores a day's indicators, in order, unless they are there already.
-func (s Reports) KeepPerformance(ctx context.Context, day metering.Date, groups []metering.Performance) error {
+// SavePerformance stores a day's indicators, in order, unless they are there already.
+func (s Reports) SavePerformance(ctx context.Context, day metering.Date, groups []metering.Performance) error {
 	// With all the indicators that there can be, a row is some 40 kB.
 	const rowsAtOnce = 100
 	for chunk := range slices.Chunk(groups, rowsAtOnce) {
@@ -70,7 +73,9 @@ func (s Reports) KeepPerformance(ctx context.Context, day metering.Date, groups 
 }
 
 // PerformanceDays lists the indicators kept for a group on the days from first to last.
-func (s Reports) PerformanceDays(ctx context.Context, group string, first, last metering.Date, paging metering.Paging) (metering.Page[metering.Performance], error) {
+func (s Reports) PerformanceDays(
+	ctx context.Context, group string, first, last metering.Date, paging metering.Paging,
+) (metering.Page[metering.Performance], error) {
 	list := listing[metering.Performance]{
 		query: `SELECT day, body FROM performance_days`, order: bySeq("day"),
 		scan: func(row scanner) (p metering.Performance, at position, err error) {

@@ -8,11 +8,11 @@ import (
 	"headend/internal/metering"
 )
 
-// meterRun is how many meters one query of a walk takes. Each query works out
-// a group's members afresh, so they are few.
-const meterRun = 10_000
+// metersPerQuery is how many meters WalkMeters fetches with one query. It is large, since each query works out the
+// group's members again.
+const metersPerQuery = 10_000
 
-// scopeCondition picks from the table "meters m", deleted meters too.
+// scopeCondition returns the condition on "meters m" for a scope. It includes deleted meters.
 func (c conn) scopeCondition(scope metering.Scope) (w where, err error) {
 	w.match("m.id", scope.Meter)
 	if scope.Group == "" || scope.Group == metering.AllMeters {
@@ -27,9 +27,9 @@ func (c conn) scopeCondition(scope metering.Scope) (w where, err error) {
 	return w, err
 }
 
-// WalkMeters yields a scope's meters by id, from first on, at most size at a
-// time. They include deleted ones, and have only the fields that reports use.
-// No connection is held between queries. Later steps reuse the slice.
+// WalkMeters yields a scope's meters in order of id, from first on, at most size at a time. They include deleted
+// meters, and have only the fields that reports use. No connection is held between queries. The slice is reused, so the
+// caller must not keep it.
 func (s Reports) WalkMeters(ctx context.Context, scope metering.Scope, first string, size int) iter.Seq2[[]metering.Meter, error] {
 	return func(yield func([]metering.Meter, error) bool) {
 		c := s.read(ctx)
@@ -42,7 +42,7 @@ func (s Reports) WalkMeters(ctx context.Context, scope metering.Scope, first str
 		for beyond := "m.id >= ?"; err == nil; beyond = "m.id > ?" {
 			meters = meters[:0]
 			err = c.each(add, selectReportMeters+` WHERE `+beyond+` AND `+w.String()+` ORDER BY m.id LIMIT ?`,
-				slices.Concat([]any{first}, w.args, []any{meterRun})...)
+				slices.Concat([]any{first}, w.args, []any{metersPerQuery})...)
 			if err != nil {
 				break
 			}
@@ -55,10 +55,10 @@ func (s Reports) WalkMeters(ctx context.Context, scope metering.Scope, first str
 					return
 				}
 			}
-			if len(meters) < meterRun {
+			if len(meters) < metersPerQuery {
 				return
 			}
-			first = meters[meterRun-1].ID
+			first = meters[metersPerQuery-1].ID
 		}
 		yield(nil, err)
 	}
@@ -68,11 +68,11 @@ const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups,
 	m.boundary, m.side, m.reverse_wired, m.contracted_kw FROM meters m`
 
 func scanReportMeter(row scanner, m *metering.Meter) error {
-	return row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt}, instant{&m.RemovedAt},
-		&m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW))
+	return row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt},
+		instant{&m.RemovedAt}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW))
 }
 
-// MeterIDs gives the ids of a scope's meters, deleted ones too.
+// MeterIDs returns the ids of a scope's meters, deleted ones too.
 func (s Reports) MeterIDs(ctx context.Context, scope metering.Scope) ([]string, error) {
 	c := s.read(ctx)
 	w, err := c.scopeCondition(scope)
@@ -82,13 +82,13 @@ func (s Reports) MeterIDs(ctx context.Context, scope metering.Scope) ([]string, 
 	return collect(c, scanValue[string], `SELECT m.id FROM meters m WHERE `+w.String(), w.args...)
 }
 
-// ofMeters asks for the rows of some meters, of which there is at least one.
+// ofMeters returns the condition that a column names one of the meters. There must be at least one.
 func ofMeters(column string, meters []metering.Meter) (w where) {
 	ids := make([]any, len(meters))
 	for i := range meters {
 		ids[i] = meters[i].ID
 	}
-	w.add(column+" IN "+marks(len(ids)), ids...)
+	w.add(column+" IN "+placeholders(len(ids)), ids...)
 	return w
 }
 

@@ -10,10 +10,10 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// recordsOf gives each meter's current records in r, after those with no time.
+// recordsOf returns each meter's current records in r, after those with no time.
 func recordsOf[Body any](c conn, table string, w where, r metering.Range) (map[string][]Body, error) {
 	w.add("replaced_at = 0")
-	// Two ranges of the index; an OR would read all of each meter's history.
+	// A union reads two ranges of the index. An OR would read each meter's whole history.
 	part := `SELECT meter_id, at, seq, body FROM ` + table + ` WHERE ` + w.String()
 	return byMeter(c, func(row scanner) (id string, body Body, err error) {
 		var at position
@@ -23,8 +23,10 @@ func recordsOf[Body any](c conn, table string, w where, r metering.Range) (map[s
 		slices.Concat(w.args, w.args, []any{max(millis(r.From), 0), millis(r.To)})...)
 }
 
-// EventsOf gives each meter's events in r, or only those with some names.
-func (s Reports) EventsOf(ctx context.Context, meters []metering.Meter, r metering.Range, names ...string) (map[string][]metering.Event, error) {
+// EventsOf returns each meter's events in r, or only those with some names.
+func (s Reports) EventsOf(
+	ctx context.Context, meters []metering.Meter, r metering.Range, names ...string,
+) (map[string][]metering.Event, error) {
 	w := ofMeters("meter_id", meters)
 	if len(names) > 0 {
 		patterns := make([]any, len(names))
@@ -36,13 +38,12 @@ func (s Reports) EventsOf(ctx context.Context, meters []metering.Meter, r meteri
 	return recordsOf[metering.Event](s.read(ctx), "events", w, r)
 }
 
-// BillingOf gives each meter's billing periods that end in r.
+// BillingOf returns each meter's billing periods that end in r.
 func (s Reports) BillingOf(ctx context.Context, meters []metering.Meter, r metering.Range) (map[string][]metering.Billing, error) {
 	return recordsOf[metering.Billing](s.read(ctx), "billing", ofMeters("meter_id", meters), r)
 }
 
-// TariffInForce gives an active contract as it was last read from a meter, or
-// nil if it never was.
+// TariffInForce returns an active contract as it was last read from a meter, or nil if it never was.
 func (s Reports) TariffInForce(ctx context.Context, meterID string, contract int) (*metering.Tariff, error) {
 	return s.read(ctx).tariffInForce(meterID, contract)
 }
@@ -61,9 +62,11 @@ func (c conn) tariffInForce(meterID string, contract int) (*metering.Tariff, err
 
 // FindingsOf returns each meter's unresolved findings of some rules, for the days from first to last and the
 // closures that touch them.
-func (s Reports) FindingsOf(ctx context.Context, meters []metering.Meter, rules []metering.Rule, first, last metering.Date) (map[string][]metering.Finding, error) {
+func (s Reports) FindingsOf(
+	ctx context.Context, meters []metering.Meter, rules []metering.Rule, first, last metering.Date,
+) (map[string][]metering.Finding, error) {
 	w := ofMeters("f.meter_id", meters)
-	w.add("f.resolved_at = 0 AND f.rule IN "+marks(len(rules)), arguments(rules)...)
+	w.add("f.resolved_at = 0 AND f.rule IN "+placeholders(len(rules)), arguments(rules)...)
 	// A day is widened by one at each end, since the meters may be in any zone.
 	from, to := first.AddDays(-1).Start(time.UTC), last.AddDays(2).Start(time.UTC)
 	part := selectFindings + ` WHERE ` + w.String()

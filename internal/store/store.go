@@ -1,4 +1,8 @@
-// Package store keeps everything in SQLite or PostgreSQL, with one set of SQL.
+// Package store holds the queries and transactions, in one set of SQL for SQLite and PostgreSQL. The rules for readings
+// are in package ingest.
+//
+// A file's name starts with the field of Store that it serves, such as queue_leases.go. Files that start with core
+// serve them all, and those that start with store hold the methods of Store itself.
 package store
 
 import (
@@ -28,7 +32,7 @@ type Config struct {
 	// Connections is the most that queries use at once, on PostgreSQL. Zero is the default.
 	Connections int
 	// Ended, if set, is told of each command that this process ends, once that is committed. It must not block.
-	Ended func(Ending)
+	Ended func(EndedCommand)
 	// TimesChanged deals with a meter's stored readings, in the transaction that changes its time zone or summer time.
 	// It is ingest.TimesChanged. Without it, such a change is refused.
 	TimesChanged func(tx *Tx, before, after metering.Meter, by string) error
@@ -68,17 +72,17 @@ type Reports struct{ *core }
 // Accounts holds users, tokens and the log of who changed what.
 type Accounts struct{ *core }
 
-// core is what the subjects share.
+// core is what the fields of Store share.
 type core struct {
 	drivers      metering.Drivers
 	db           *sqldb.DB
 	postgres     bool
 	secrets      *seal.Sealer
 	now          func() time.Time
-	ended        func(Ending)
+	ended        func(EndedCommand)
 	timesChanged func(tx *Tx, before, after metering.Meter, by string) error
 	jobs         *river.Client[*sql.Tx]
-	changes      signals
+	signals      signals
 	offerUrgent  atomic.Pointer[func(Wakeup)]
 	feedMark     ownFeedMark
 }
@@ -89,7 +93,8 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &core{drivers: config.Drivers, db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended, timesChanged: config.TimesChanged}
+	s := &core{drivers: config.Drivers, db: db, postgres: db.Postgres(), now: config.Now, ended: config.Ended,
+		timesChanged: config.TimesChanged}
 	if err := s.prepare(ctx, config); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
@@ -107,9 +112,10 @@ func (s *core) prepare(ctx context.Context, config Config) error {
 	if err != nil {
 		return err
 	}
-	// This client only inserts. It announces every job, since a skipped
-	// announcement would leave an urgent command to the next poll.
-	s.jobs, err = river.NewClient(s.db.JobDriver(), &river.Config{Logger: sqldb.JobLog(config.Log), FetchCooldown: river.FetchCooldownMin})
+	// This client only inserts jobs. With the shortest cooldown it notifies workers of each one, so that an urgent
+	// command does not wait for the next poll.
+	s.jobs, err = river.NewClient(s.db.JobDriver(),
+		&river.Config{Logger: sqldb.JobLog(config.Log), FetchCooldown: river.FetchCooldownMin})
 	if err != nil || s.postgres {
 		return err
 	}

@@ -29,14 +29,17 @@ func (s *Store) Prune(ctx context.Context, r Retention) error {
 	ctx = sqldb.WithUrgency(ctx, false)
 	for _, prune := range []func() error{
 		func() error {
-			return s.deleteInChunks(ctx, `DELETE FROM idempotency_keys WHERE (actor, name) IN (SELECT actor, name FROM idempotency_keys WHERE created_at < ? LIMIT ?)`,
+			return s.deleteInChunks(ctx, `DELETE FROM idempotency_keys
+				WHERE (actor, name) IN (SELECT actor, name FROM idempotency_keys WHERE created_at < ? LIMIT ?)`,
 				s.daysAgo(IdempotencyDays))
 		},
 		func() error {
-			return s.deleteInChunks(ctx, `DELETE FROM traces WHERE seq IN (SELECT seq FROM traces WHERE created_at < ? LIMIT ?)`, s.daysAgo(r.Traces))
+			return s.deleteInChunks(ctx, `DELETE FROM traces
+				WHERE seq IN (SELECT seq FROM traces WHERE created_at < ? LIMIT ?)`, s.daysAgo(r.Traces))
 		},
 		func() error {
-			return s.deleteInChunks(ctx, `DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE queued_at < ? AND NOT (`+stillToDeliver+`) LIMIT ?)`, s.daysAgo(r.Deliveries))
+			return s.deleteInChunks(ctx, `DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries
+				WHERE queued_at < ? AND NOT (`+stillToDeliver+`) LIMIT ?)`, s.daysAgo(r.Deliveries))
 		},
 		func() error { return s.pruneLog(ctx, "calls", "id", "started_at", s.daysAgo(r.History)) },
 		func() error { return s.pruneLog(ctx, "edits", "seq", "at", s.daysAgo(r.Audit)) },
@@ -50,7 +53,7 @@ func (s *Store) Prune(ctx context.Context, r Retention) error {
 	return nil
 }
 
-// daysAgo gives an instant as it is stored, or for no days, one that nothing is older than.
+// daysAgo returns an instant as it is stored. For zero days it returns 0, which nothing is older than.
 func (s *core) daysAgo(days int) int64 {
 	if days == 0 {
 		return 0
@@ -66,7 +69,8 @@ func (s *core) deleteInChunks(ctx context.Context, statement string, before int6
 	return err
 }
 
-// pruneLog needs no index by age, as a log's oldest rows are its first.
+// pruneLog deletes the old rows of a log. It needs no index by age, since the oldest rows come first.
 func (s *core) pruneLog(ctx context.Context, table, key, at string, before int64) error {
-	return s.deleteInChunks(ctx, `DELETE FROM `+table+` WHERE `+at+` < ? AND `+key+` IN (SELECT `+key+` FROM `+table+` ORDER BY `+key+` LIMIT ?)`, before)
+	return s.deleteInChunks(ctx, `DELETE FROM `+table+`
+		WHERE `+at+` < ? AND `+key+` IN (SELECT `+key+` FROM `+table+` ORDER BY `+key+` LIMIT ?)`, before)
 }

@@ -13,9 +13,9 @@ const (
 	metersAtOnce = 20
 )
 
-// oldReadings find, for some meters, what is before a day or that day's start.
-// A meter's newest snapshot of each kind is what is known of it, and its
-// tariffs are in force until the next is read, so those stay.
+// oldReadings are the conditions for readings from before a day, or from before its first instant. A meter's newest
+// snapshot of each kind is kept, since it is what is known of the meter. All its tariffs are kept, since each is in
+// force until the next.
 var oldReadings = []struct {
 	table, condition string
 	byDay            bool
@@ -26,26 +26,32 @@ var oldReadings = []struct {
 	{"events", `CASE WHEN at = 0 THEN arrived_at ELSE at END < ?`, false},
 	{"findings", `ends_at < ?`, false},
 	{"snapshots", `read_at < ? AND kind <> '` + string(metering.SnapshotTariff) + `'
-		AND EXISTS (SELECT 1 FROM snapshots later WHERE later.meter_id = snapshots.meter_id AND later.kind = snapshots.kind AND later.seq > snapshots.seq)`, false},
+		AND EXISTS (SELECT 1 FROM snapshots later WHERE later.meter_id = snapshots.meter_id
+		AND later.kind = snapshots.kind AND later.seq > snapshots.seq)`, false},
 }
 
-// pruneReadings goes through the meters once a day. It keeps a day more than
-// it is told to, so that a meter in any zone keeps all that collection asks for.
+// pruneReadings deletes old readings, at most once a day. It keeps one day more than it is told to, so that a meter in
+// any zone keeps all that collection asks for.
 func (s *core) pruneReadings(ctx context.Context, days int) error {
 	if days == 0 {
 		return nil
 	}
 	zone := metering.MustZone(metering.DefaultZone)
 	first := metering.DateOf(s.now().In(zone)).AddDays(-days - 1)
-	if done, err := s.read(ctx).exists(`SELECT 1 FROM settings WHERE name = ? AND value = ?`, prunedSetting, first.String()); done || err != nil {
+	if done, err := s.read(ctx).exists(`SELECT 1 FROM settings
+		WHERE name = ? AND value = ?`, prunedSetting, first.String()); done || err != nil {
 		return err
 	}
-	// A new version of such a day's market file would lack all that is deleted here.
-	if err := s.write(ctx, func(c conn) error { return c.exec(`DELETE FROM export_days WHERE day < ?`, int64(first)) }); err != nil {
+	// These days must get no new version of their market file, which would lack the deleted readings.
+	if err := s.write(ctx, func(c conn) error {
+		return c.exec(`DELETE FROM export_days
+		WHERE day < ?`, int64(first))
+	}); err != nil {
 		return err
 	}
 	for after := ""; ; {
-		meters, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters WHERE id > ? ORDER BY id LIMIT ?`, after, metersAtOnce)
+		meters, err := collect(s.read(ctx), scanValue[string], `SELECT id FROM meters WHERE id > ? ORDER BY id LIMIT ?`,
+			after, metersAtOnce)
 		if err != nil {
 			return err
 		}
@@ -58,7 +64,8 @@ func (s *core) pruneReadings(ctx context.Context, days int) error {
 		after = meters[len(meters)-1]
 	}
 	return s.write(ctx, func(c conn) error {
-		return c.exec(`INSERT INTO settings (name, value) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value`, prunedSetting, first.String())
+		return c.exec(`INSERT INTO settings (name, value) VALUES (?, ?)
+			ON CONFLICT (name) DO UPDATE SET value = excluded.value`, prunedSetting, first.String())
 	})
 }
 
@@ -68,7 +75,8 @@ func (c conn) deleteReadings(meters []string, first metering.Date, start int64) 
 		if old.byDay {
 			before = int64(first)
 		}
-		err := c.exec(`DELETE FROM `+old.table+` WHERE meter_id IN `+marks(len(meters))+` AND `+old.condition, slices.Concat(arguments(meters), []any{before})...)
+		err := c.exec(`DELETE FROM `+old.table+` WHERE meter_id IN `+placeholders(len(meters))+` AND `+old.condition,
+			slices.Concat(arguments(meters), []any{before})...)
 		if err != nil {
 			return err
 		}

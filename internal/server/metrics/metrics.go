@@ -77,7 +77,7 @@ func (m *Metrics) CountRequests(next http.Handler) http.Handler {
 }
 
 // Ended counts a command.
-func (m *Metrics) Ended(e store.Ending) {
+func (m *Metrics) Ended(e store.EndedCommand) {
 	m.commands.WithLabelValues(e.Type, string(e.Status), string(e.Cause)).Inc()
 }
 

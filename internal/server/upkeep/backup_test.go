@@ -15,7 +15,7 @@ import (
 )
 
 func restore(t *testing.T, file, database string) (maintenance.RestoreReport, error) {
-	return maintenance.Restore(t.Context(), maintenance.RestoreOrder{File: file, Database: database, Replace: true})
+	return maintenance.Restore(t.Context(), maintenance.RestoreOptions{File: file, Database: database, Replace: true})
 }
 
 func copyFile(t *testing.T, from, to string) {
@@ -43,7 +43,7 @@ func TestBackupAndItsKeyFileRestoreWholeOnAnotherMachine(t *testing.T) {
 			t.Errorf("%s has mode %v", path, mode)
 		}
 	}
-	if report := must(restore(t, file, elsewhere)); report != (maintenance.RestoreReport{Meters: len(links) + 1, Summed: true}) {
+	if report := must(restore(t, file, elsewhere)); report != (maintenance.RestoreReport{Meters: len(links) + 1, ChecksumMatched: true}) {
 		t.Errorf("%+v", report)
 	}
 	s.wantWhole(t, elsewhere, "")
@@ -84,7 +84,7 @@ func TestBackupOverwritesNothingAndSaysWhenItLacksTheKey(t *testing.T) {
 	database := s.withKeyFile(t)
 	file := backUp(t, database, "")
 	before := contents(file)
-	for reason, order := range map[string]maintenance.BackupOrder{
+	for reason, order := range map[string]maintenance.BackupOptions{
 		"overwrites nothing":     {Database: database, File: file},
 		"exists":                 {Database: database, File: database},
 		"a database's own files": {Database: database, File: database + "-journal"},
@@ -100,7 +100,7 @@ func TestBackupOverwritesNothingAndSaysWhenItLacksTheKey(t *testing.T) {
 	if contents(file) != before {
 		t.Error("a refused backup changed the folder")
 	}
-	for order, known := range map[maintenance.BackupOrder]bool{{WithoutKey: true}: true, {SecretKey: s.SecretKey}: true, {SecretKey: newKey}: false} {
+	for order, known := range map[maintenance.BackupOptions]bool{{WithoutKey: true}: true, {SecretKey: s.SecretKey}: true, {SecretKey: newKey}: false} {
 		order.Database, order.File = database, storetest.SQLite(t)
 		report := must(maintenance.Backup(t.Context(), order))
 		if _, err := os.Stat(order.File + ".key"); err == nil || report.KeyKnown != known {
@@ -130,7 +130,7 @@ func TestRefusedRestoreTouchesNothing(t *testing.T) {
 	wantRefusal(t, err, "in use")
 	serving.close()
 	before := contents(database)
-	for reason, order := range map[string]maintenance.RestoreOrder{
+	for reason, order := range map[string]maintenance.RestoreOptions{
 		"with --replace":         {File: good},
 		"does not match":         {File: altered, Replace: true},
 		"damaged":                {File: written(s.database[:len(s.database)/2]), Replace: true},

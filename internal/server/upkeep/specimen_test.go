@@ -125,7 +125,7 @@ func leaveImportUnfinished(t *testing.T, db *store.Store, id, name string) {
 
 func backUp(t *testing.T, database, secretKey string) (file string) {
 	file = storetest.SQLite(t)
-	must(maintenance.Backup(t.Context(), maintenance.BackupOrder{Database: database, File: file, SecretKey: secretKey}))
+	must(maintenance.Backup(t.Context(), maintenance.BackupOptions{Database: database, File: file, SecretKey: secretKey}))
 	return file
 }
 

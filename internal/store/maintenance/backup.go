@@ -15,8 +15,8 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// BackupOrder says what to back up, and where.
-type BackupOrder struct {
+// BackupOptions says what to back up, and where.
+type BackupOptions struct {
 	Database, File string
 	// SecretKey is empty if the key is in the database's key file.
 	SecretKey string
@@ -35,21 +35,21 @@ type BackupReport struct {
 
 // Backup copies a SQLite database, which may be in use, to a new file, with a
 // checksum and the key file beside it.
-func Backup(ctx context.Context, order BackupOrder) (report BackupReport, err error) {
-	if sqldb.IsPostgres(order.Database) {
+func Backup(ctx context.Context, options BackupOptions) (report BackupReport, err error) {
+	if sqldb.IsPostgres(options.Database) {
 		return report, errors.New("backup is for SQLite; for PostgreSQL, use pg_dump")
 	}
-	if err := order.checkNames(); err != nil {
+	if err := options.checkNames(); err != nil {
 		return report, err
 	}
-	copied, err := copyDatabase(ctx, order.Database, order.File)
+	copied, err := copyDatabase(ctx, options.Database, options.File)
 	if err != nil {
 		return report, err
 	}
 	defer copied.discard()
-	file := seal.KeyFileOf(order.Database)
-	secretKey, err := seal.FindKey(copied.keyRecord, order.SecretKey, file, file.Next())
-	if err != nil && !order.WithoutKey {
+	file := seal.KeyFileOf(options.Database)
+	secretKey, err := seal.FindKey(copied.keyRecord, options.SecretKey, file, file.Next())
+	if err != nil && !options.WithoutKey {
 		return report, err
 	}
 	report.Meters, report.KeyKnown = copied.meters, secretKey != ""
@@ -57,21 +57,21 @@ func Backup(ctx context.Context, order BackupOrder) (report BackupReport, err er
 	if err != nil {
 		return report, err
 	}
-	if err := order.claimName(copied.path); err != nil {
+	if err := options.claimName(copied.path); err != nil {
 		return report, err
 	}
-	err = durable.WriteFile(checksumFileOf(order.File), checksum+"  "+filepath.Base(order.File)+"\n")
-	if err == nil && report.KeyKnown && order.SecretKey == "" && !order.WithoutKey {
-		report.KeyFile = string(seal.KeyFileOf(order.File))
-		err = seal.KeyFileOf(order.File).Write(secretKey)
+	err = durable.WriteFile(checksumFileOf(options.File), checksum+"  "+filepath.Base(options.File)+"\n")
+	if err == nil && report.KeyKnown && options.SecretKey == "" && !options.WithoutKey {
+		report.KeyFile = string(seal.KeyFileOf(options.File))
+		err = seal.KeyFileOf(options.File).Write(secretKey)
 	}
 	if err != nil {
-		_, _ = os.Remove(order.File), os.Remove(checksumFileOf(order.File))
+		_, _ = os.Remove(options.File), os.Remove(checksumFileOf(options.File))
 	}
 	return report, err
 }
 
-func (o BackupOrder) checkNames() error {
+func (o BackupOptions) checkNames() error {
 	if info, err := os.Stat(o.File); o.File == "" || err == nil && info.IsDir() {
 		return fmt.Errorf("name the backup's file, such as %s", filepath.Join(o.File, "headend-monday.db"))
 	}
@@ -89,7 +89,7 @@ func (o BackupOrder) checkNames() error {
 }
 
 // claimName links rather than renames, since a link fails if another backup took the name meanwhile.
-func (o BackupOrder) claimName(copied string) error {
+func (o BackupOptions) claimName(copied string) error {
 	err := os.Link(copied, o.File)
 	switch {
 	case err == nil:

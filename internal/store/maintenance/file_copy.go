@@ -20,7 +20,7 @@ import (
 	"github.com/mattn/go-sqlite3"
 )
 
-// fileCopy is a SQLite database as it was at one moment, checked, and not yet under its final name.
+// fileCopy is a checked copy of a SQLite database, under a temporary name.
 type fileCopy struct {
 	path      string
 	format    int64
@@ -51,7 +51,8 @@ func copyDatabase(ctx context.Context, source, destination string) (copied fileC
 		return copied, durable.Sync(copied.path)
 	}
 	copied.discard()
-	if failure, ok := errors.AsType[sqlite3.Error](err); ok && (failure.Code == sqlite3.ErrCorrupt || failure.Code == sqlite3.ErrNotADB) {
+	if failure, ok := errors.AsType[sqlite3.Error](err); ok &&
+		(failure.Code == sqlite3.ErrCorrupt || failure.Code == sqlite3.ErrNotADB) {
 		return copied, fmt.Errorf("%s is damaged, or is not a database: %w", source, err)
 	}
 	return copied, fmt.Errorf("copy %s: %w", source, err)
@@ -75,7 +76,8 @@ func (f *fileCopy) inspect(ctx context.Context, db *sql.DB) error {
 	if err := sqldb.CheckFormat(f.format); err != nil {
 		return err
 	}
-	if err := db.QueryRowContext(ctx, `SELECT (`+seal.SelectKeyRecord+`), COUNT(*) FROM meters WHERE removed_at = 0`).Scan(&f.keyRecord, &f.meters); err != nil {
+	if err := db.QueryRowContext(ctx, `SELECT (`+seal.SelectKeyRecord+`), COUNT(*) FROM meters
+		WHERE removed_at = 0`).Scan(&f.keyRecord, &f.meters); err != nil {
 		return fmt.Errorf("it is not a headend database: %w", err)
 	}
 	return nil
@@ -87,14 +89,15 @@ func withSQLiteFile(path, mode string, use func(*sql.DB) error) error {
 	if err != nil {
 		return err
 	}
-	db, err := sql.Open("sqlite3", (&url.URL{Scheme: "file", Path: path, RawQuery: "_busy_timeout=10000&_synchronous=FULL&mode=" + mode}).String())
+	db, err := sql.Open("sqlite3", (&url.URL{Scheme: "file",
+		Path: path, RawQuery: "_busy_timeout=10000&_synchronous=FULL&mode=" + mode}).String())
 	if err != nil {
 		return err
 	}
 	return errors.Join(use(db), db.Close())
 }
 
-// checksumOf is for what SQLite cannot notice: a changed byte within a value.
+// checksumOf hashes a file. It catches a changed byte within a value, which SQLite's own check cannot.
 func checksumOf(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {

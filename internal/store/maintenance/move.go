@@ -12,7 +12,7 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// MovedTable is one that MoveToPostgres has copied, and read back.
+// MovedTable is a table that MoveToPostgres has copied and read back.
 type MovedTable struct {
 	Name string
 	Rows int64
@@ -53,7 +53,7 @@ func MoveToPostgres(ctx context.Context, config store.Config, address string, pr
 
 type move struct {
 	from, to sqldb.Conn
-	// session is the connection that to's transaction is on.
+	// session is the connection of the target's transaction. COPY needs it.
 	session *sql.Conn
 }
 
@@ -88,7 +88,7 @@ func (m move) run(progress func(MovedTable)) error {
 	return m.to.Exec(`UPDATE wakeups SET job_id = NULL; UPDATE destinations SET lease = '', lease_until = 0`)
 }
 
-// tables gives the source's, each after those that it refers to.
+// tables returns the source's tables, each after those that it refers to.
 func (m move) tables() (ordered []table, err error) {
 	columns, err := listColumns(m.from)
 	if err != nil {
@@ -105,7 +105,8 @@ func (m move) tables() (ordered []table, err error) {
 			return nil
 		}
 		delete(names, name)
-		parents, err := sqldb.Collect(m.from, sqldb.ScanValue[string], `SELECT "table" FROM pragma_foreign_key_list(?)`, name)
+		parents, err := sqldb.Collect(m.from, sqldb.ScanValue[string], `SELECT "table"
+			FROM pragma_foreign_key_list(?)`, name)
 		for i := 0; i < len(parents) && err == nil; i++ {
 			err = add(parents[i])
 		}
@@ -118,7 +119,7 @@ func (m move) tables() (ordered []table, err error) {
 	return ordered, err
 }
 
-// setSequences goes on from the highest number ever given, even if its row is gone.
+// setSequences makes each sequence continue from the highest number ever used, even if that row is gone.
 func (m move) setSequences() error {
 	numbered, err := sqldb.Collect(m.to, scanColumn, `SELECT table_name, column_name FROM information_schema.columns
 		WHERE table_schema = current_schema() AND is_identity = 'YES' AND table_name <> 'goose_db_version'`)
@@ -126,7 +127,8 @@ func (m move) setSequences() error {
 		var last int64
 		err = m.from.Row(`SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence WHERE name = ?`, numbered[i].table).Scan(&last)
 		if err == nil {
-			err = m.to.Exec(`SELECT setval(pg_get_serial_sequence(?, ?), ?, false)`, numbered[i].table, numbered[i].name, last+1)
+			err = m.to.Exec(`SELECT setval(pg_get_serial_sequence(?, ?), ?, false)`,
+				numbered[i].table, numbered[i].name, last+1)
 		}
 	}
 	if err != nil {

@@ -33,7 +33,8 @@ func (m move) copyTable(t table) (rows int64, err error) {
 	sent, readBack := &rowReader{cells: cells}, &rowReader{cells: cells}
 	err = sent.read(m.from, t, func() error {
 		return m.session.Raw(func(raw any) error {
-			_, err := raw.(*stdlib.Conn).Conn().CopyFrom(m.to.Context(), pgx.Identifier{t.name}, t.columns, pgx.CopyFromFunc(sent.next))
+			_, err := raw.(*stdlib.Conn).Conn().CopyFrom(m.to.Context(), pgx.Identifier{t.name}, t.columns,
+				pgx.CopyFromFunc(sent.next))
 			return err
 		})
 	})
@@ -58,12 +59,13 @@ func (m move) copyTable(t table) (rows int64, err error) {
 	return sent.digest.rows, m.to.Exec(`ANALYZE ` + t.name)
 }
 
-// cellsFor gives somewhere to scan each column, by its type in PostgreSQL:
-// SQLite's own types do not bind what a column holds.
+// cellsFor returns a variable to scan each column into. It goes by the column's type in PostgreSQL, since a SQLite
+// column can hold any type.
 func (m move) cellsFor(t table) (cells []any, err error) {
 	for _, name := range t.columns {
 		var kind string
-		err := m.to.Row(`SELECT data_type FROM information_schema.columns WHERE table_schema = current_schema() AND table_name = ? AND column_name = ?`,
+		err := m.to.Row(`SELECT data_type FROM information_schema.columns
+			WHERE table_schema = current_schema() AND table_name = ? AND column_name = ?`,
 			t.name, name).Scan(&kind)
 		if err != nil {
 			return nil, fmt.Errorf("column %s: %w", name, err)
@@ -111,7 +113,7 @@ func (r *rowReader) read(c sqldb.Conn, t table, consume func() error) error {
 	return rows.Err()
 }
 
-// next gives nil after the last row.
+// next returns nil after the last row.
 func (r *rowReader) next() (row []any, err error) {
 	if !r.rows.Next() {
 		return nil, r.rows.Err()

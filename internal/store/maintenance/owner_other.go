@@ -2,4 +2,4 @@
 
 package maintenance
 
-func handOver(...string) error { return nil }
+func giveToFolderOwner(...string) error { return nil }

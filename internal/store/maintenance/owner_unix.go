@@ -9,9 +9,9 @@ import (
 	"syscall"
 )
 
-// handOver gives files that root made to the owner of their folder, so that a
-// server that runs as that user can still open them.
-func handOver(paths ...string) error {
+// giveToFolderOwner returns files that root made to the owner of their folder, so that a server that runs as that user
+// can still open them.
+func giveToFolderOwner(paths ...string) error {
 	if os.Geteuid() != 0 {
 		return nil
 	}

@@ -58,21 +58,23 @@ func (r resealer) run() (values int, err error) {
 	if err != nil || !r.Postgres() {
 		return values, err
 	}
-	return values, r.admitOnly(r.next.KeyID())
+	return values, r.refuseOtherKeys(r.next.KeyID())
 }
 
 func (r resealer) checkSealedColumns() error {
 	columns, err := listColumns(r.Conn)
 	for _, found := range columns {
-		if strings.HasPrefix(found.name, "sealed") && !slices.ContainsFunc(store.SealedColumns, func(s store.SealedColumn) bool { return found == column{s.Table, s.Name} }) {
+		if strings.HasPrefix(found.name, "sealed") &&
+			!slices.ContainsFunc(store.SealedColumns,
+				func(s store.SealedColumn) bool { return found == column{s.Table, s.Name} }) {
 			return fmt.Errorf("this headend cannot encrypt %s.%s anew, so the key stays as it is", found.table, found.name)
 		}
 	}
 	return err
 }
 
-// lockOutNodes refuses while nodes run: one of them is then the job engine's
-// leader. SQLite has its file's lock instead.
+// lockOutNodes fails if any node is running on PostgreSQL, which shows as River having a leader. It then locks the
+// tables. On SQLite, the file's lock does this job.
 func (r resealer) lockOutNodes() error {
 	running, err := r.Exists(`SELECT 1 FROM river_leader WHERE expires_at > now()`)
 	if err == nil && running {
@@ -90,14 +92,14 @@ func (r resealer) lockOutNodes() error {
 	return r.old.CheckCurrent(r.Conn)
 }
 
-// admitOnly has PostgreSQL itself refuse values under any other key, from a
-// node that was frozen or cut off during the rotation.
-func (r resealer) admitOnly(keyID []byte) error {
+// refuseOtherKeys makes PostgreSQL refuse values sealed with any other key. They could come from a node that was frozen
+// or cut off during the rotation.
+func (r resealer) refuseOtherKeys(keyID []byte) error {
 	return r.alterSealedColumns(fmt.Sprintf(`ADD CONSTRAINT {column}_has_the_current_secret_key
 		CHECK (substring({column} FOR %d) IN ('', decode('%x', 'hex')))`, len(keyID), keyID))
 }
 
-// alterSealedColumns also locks their tables until the transaction ends.
+// alterSealedColumns runs an ALTER TABLE for each sealed column. That also locks the tables until the transaction ends.
 func (r resealer) alterSealedColumns(action string) error {
 	for _, sealed := range store.SealedColumns {
 		if err := r.Exec(`ALTER TABLE ` + sealed.Table + ` ` + strings.ReplaceAll(action, "{column}", sealed.Name)); err != nil {

@@ -16,8 +16,8 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// RestoreOrder says which backup to put where.
-type RestoreOrder struct {
+// RestoreOptions says which backup to put where.
+type RestoreOptions struct {
 	File, Database string
 	// SecretKey is empty if the key is in a file, beside the backup or the database.
 	SecretKey string
@@ -28,23 +28,23 @@ type RestoreOrder struct {
 // RestoreReport is what Restore did.
 type RestoreReport struct {
 	Meters int
-	// Summed means that the backup had a checksum, and matched it.
-	Summed bool
+	// ChecksumMatched means that the backup had a checksum, and matched it.
+	ChecksumMatched bool
 	// SetAside is the folder that has what was there before, if anything was.
 	SetAside string
 }
 
 // Restore puts a backup in a SQLite database's place. It checks all that it can
 // before it touches anything, and deletes nothing.
-func Restore(ctx context.Context, order RestoreOrder) (report RestoreReport, err error) {
-	if strings.Contains(order.Database, "://") {
+func Restore(ctx context.Context, options RestoreOptions) (report RestoreReport, err error) {
+	if strings.Contains(options.Database, "://") {
 		return report, errors.New("restore is for SQLite; restore to a file and then run headend move, or use pg_restore for a dump")
 	}
-	if err := checkSQLiteExists(ctx, order.File); err != nil {
+	if err := checkSQLiteExists(ctx, options.File); err != nil {
 		return report, err
 	}
-	wasThere := durable.Exists(order.Database)
-	path, unlock, err := sqldb.LockFile(order.Database)
+	wasThere := durable.Exists(options.Database)
+	path, unlock, err := sqldb.LockFile(options.Database)
 	if err != nil {
 		return report, err
 	}
@@ -53,21 +53,22 @@ func Restore(ctx context.Context, order RestoreOrder) (report RestoreReport, err
 		if !wasThere && !holdsData(path) {
 			_ = os.Remove(path)
 		}
-		err = cmp.Or(err, handOver(path, path+".lock", string(seal.KeyFileOf(order.Database))))
+		err = cmp.Or(err, giveToFolderOwner(path, path+".lock", string(seal.KeyFileOf(options.Database))))
 	}()
-	if holdsData(path) && !order.Replace {
-		return report, fmt.Errorf("%s exists; with --replace, it is set aside and the backup takes its place", order.Database)
+	if holdsData(path) && !options.Replace {
+		return report, fmt.Errorf("%s exists; with --replace, it is set aside and the backup takes its place",
+			options.Database)
 	}
-	if report.Summed, err = matchChecksum(order.File); err != nil {
+	if report.ChecksumMatched, err = matchChecksum(options.File); err != nil {
 		return report, err
 	}
-	copied, err := copyDatabase(ctx, order.File, path)
+	copied, err := copyDatabase(ctx, options.File, path)
 	if err != nil {
 		return report, err
 	}
 	defer copied.discard()
 	report.Meters = copied.meters
-	report.SetAside, err = order.install(ctx, copied, path)
+	report.SetAside, err = options.install(ctx, copied, path)
 	return report, err
 }
 
@@ -85,7 +86,7 @@ func matchChecksum(backup string) (found bool, err error) {
 	return true, err
 }
 
-func (o RestoreOrder) install(ctx context.Context, copied fileCopy, path string) (aside string, err error) {
+func (o RestoreOptions) install(ctx context.Context, copied fileCopy, path string) (aside string, err error) {
 	file := seal.KeyFileOf(o.Database)
 	secretKey, err := seal.FindKey(copied.keyRecord, o.SecretKey, seal.KeyFileOf(o.File), file, file.Next())
 	switch {
@@ -103,7 +104,7 @@ func (o RestoreOrder) install(ctx context.Context, copied fileCopy, path string)
 	if err != nil {
 		return "", err
 	}
-	// A key that is already in place is no reason for a folder.
+	// If only the right key file is there, nothing needs to be set aside.
 	if inPlace != secretKey || holdsData(path) || holdsData(path+"-wal") || holdsData(path+"-journal") {
 		aside, err = setAside(path, file)
 	}
@@ -119,8 +120,8 @@ func (o RestoreOrder) install(ctx context.Context, copied fileCopy, path string)
 	return aside, err
 }
 
-// setAside moves a database to a new folder, as a set that opens there. Its log
-// goes too: it has the last commits, and would damage another database.
+// setAside moves a database, with its key and its log, to a new folder where it can still be opened. The log has the
+// last commits, and would damage the restored database if it stayed.
 func setAside(path string, file seal.KeyFile) (folder string, err error) {
 	var present []string
 	for _, one := range []string{path, path + "-wal", path + "-shm", path + "-journal", string(file), string(file.Next())} {
@@ -140,7 +141,7 @@ func setAside(path string, file seal.KeyFile) (folder string, err error) {
 			return folder, err
 		}
 	}
-	return folder, cmp.Or(durable.Sync(folder), durable.Sync(filepath.Dir(path)), handOver(folder))
+	return folder, cmp.Or(durable.Sync(folder), durable.Sync(filepath.Dir(path)), giveToFolderOwner(folder))
 }
 
 func holdsData(path string) bool {

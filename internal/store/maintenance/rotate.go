@@ -29,7 +29,8 @@ func RotateKey(ctx context.Context, config store.Config, newKey string) (done Ro
 	case newKey == "" && (config.SecretKey != "" || sqldb.IsPostgres(config.Database)):
 		return done, errors.New("set HEADEND_NEW_SECRET_KEY to the new key; make one with: openssl rand -hex 32")
 	case newKey != "" && (len(newKey) < seal.ShortestSecretKey || newKey != strings.TrimSpace(newKey)):
-		return done, fmt.Errorf("HEADEND_NEW_SECRET_KEY needs %d characters or more, with no space at either end", seal.ShortestSecretKey)
+		return done, fmt.Errorf("HEADEND_NEW_SECRET_KEY needs %d characters or more, with no space at either end",
+			seal.ShortestSecretKey)
 	}
 	s, err := openExisting(ctx, config)
 	if errors.Is(err, seal.ErrWrongKey) && newKey != "" {
@@ -55,9 +56,9 @@ func RotateKey(ctx context.Context, config store.Config, newKey string) (done Ro
 		done.Values, err = reseal(ctx, s.DB(), s.Sealer(), newKey)
 		return done, err
 	}
-	// The new key is on disk before anything depends on it. If the commit's fate
-	// is unknown, the next start sees which of the two files opens the database.
-	if err := cmp.Or(file.Next().Write(newKey), handOver(string(file.Next()), config.Database+".lock")); err != nil {
+	// The new key is on disk before the commit depends on it. After a crash, the next start tries which of the two
+	// files opens the database.
+	if err := cmp.Or(file.Next().Write(newKey), giveToFolderOwner(string(file.Next()), config.Database+".lock")); err != nil {
 		return done, err
 	}
 	if done.Values, err = reseal(ctx, s.DB(), s.Sealer(), newKey); err != nil {

@@ -17,7 +17,7 @@ type KeyFile string
 // KeyFileOf names the key file of a database or a backup.
 func KeyFileOf(database string) KeyFile { return KeyFile(database + ".key") }
 
-// Next holds a rotation's key from before it is used until it takes this one's place.
+// Next is the file that holds the new key during a rotation, until it takes this file's place.
 func (f KeyFile) Next() KeyFile { return f + ".new" }
 
 // NewKey makes a secret key.
@@ -35,8 +35,8 @@ func (f KeyFile) Read() (string, error) {
 // Write replaces the key in the file.
 func (f KeyFile) Write(secretKey string) error { return durable.WriteFile(string(f), secretKey+"\n") }
 
-// load gives the key for a database with that key record, or makes one for a
-// database with none. It finishes a rotation that was cut short after its commit.
+// load returns the key of a database with that key record, or makes a key if there is no record. It also finishes a
+// rotation that was interrupted after its commit.
 func (f KeyFile) load(record string) (string, error) {
 	next, err := f.Next().Read()
 	if err == nil && Opens(next, record) {
@@ -56,7 +56,8 @@ func (f KeyFile) load(record string) (string, error) {
 	return secretKey, f.Write(secretKey)
 }
 
-// PromoteNext keeps the old key under another name, since earlier backups need it.
+// PromoteNext puts the new key in this file's place. It keeps the old key under another name, since earlier backups
+// need it.
 func (f KeyFile) PromoteNext() (retired string, err error) {
 	retired = durable.UnusedName(string(f) + ".before-rotation")
 	if err := os.Rename(string(f), retired); err != nil && !errors.Is(err, os.ErrNotExist) {
@@ -65,8 +66,8 @@ func (f KeyFile) PromoteNext() (retired string, err error) {
 	return retired, durable.Rename(string(f.Next()), string(f))
 }
 
-// FindKey gives the key that opens a record: the one that was given, or else
-// the first in these files. It gives nothing if none does.
+// FindKey returns the key that opens a record: the one that was given, or else the first in these files. It returns
+// nothing if none does.
 func FindKey(record, given string, files ...KeyFile) (string, error) {
 	if given != "" {
 		files = nil

@@ -26,7 +26,7 @@ const (
 	keyIDSize     = 4
 	hashKeysLabel = "the keys of fingerprints"
 
-	// SelectKeyRecord gives the hash keys, sealed. Only the right secret key opens them.
+	// SelectKeyRecord returns the hash keys, sealed. Only the right secret key opens them.
 	SelectKeyRecord = `SELECT value FROM settings WHERE name = 'hash_keys'`
 )
 
@@ -93,8 +93,8 @@ func (s *Sealer) Unseal(label string, sealed []byte) ([]byte, error) {
 	return plain, nil
 }
 
-// Fingerprint hashes data. It is keyed, since a plain hash of a 32-bit key gives the key away.
-// It is a chain, so that a rotation can extend one without knowing its data.
+// Fingerprint hashes data with a key, since a plain hash of a meter's 32-bit key would give it away. It hashes with
+// each key in turn, so that a rotation can extend a fingerprint without knowing its data.
 func (s *Sealer) Fingerprint(data []byte) []byte {
 	for key := range slices.Chunk(s.hashKeys, sha256.Size) {
 		data = keyedHash(key, data)
@@ -137,8 +137,8 @@ func Opens(secretKey, record string) bool {
 	return err == nil
 }
 
-// Unlock returns the Sealer of a database, within a write. It refuses a secret key other than the database's.
-// On SQLite, an empty secretKey means the one in the key file.
+// Unlock returns the Sealer of a database, and must run in a transaction. It refuses a secret key other than the
+// database's. On SQLite, an empty secretKey means the one in the key file.
 func Unlock(c sqldb.Conn, secretKey string, file KeyFile) (*Sealer, error) {
 	record, err := sqldb.ScanValue[string](c.Row(SelectKeyRecord))
 	if err != nil && !errors.Is(err, sql.ErrNoRows) {

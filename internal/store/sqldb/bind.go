@@ -7,19 +7,19 @@ import (
 	"sync/atomic"
 )
 
-// Queries that are put together from lists and filters have no end, so only so many are remembered.
+// Queries built from lists and filters come in endless forms, so the cache of bound queries is limited.
 const (
 	mostBoundQueries  = 1000
 	longestBoundQuery = 2000
 )
 
-// boundQueries remembers what bind made of each query.
+// boundQueries caches the results of bind.
 type boundQueries struct {
 	texts sync.Map
 	count atomic.Int64
 }
 
-// bind writes a query's parameters as the engine wants them.
+// bind rewrites a query's ? marks in the engine's own form.
 func (db *DB) bind(query string) string {
 	if bound, known := db.bound.texts.Load(query); known {
 		return bound.(string)
@@ -33,8 +33,8 @@ func (db *DB) bind(query string) string {
 
 func (db *DB) markParameters(query string) string {
 	if !db.postgres {
-		// SQLite compiles a statement again for each value of a bare parameter
-		// that might decide on a partial index. The plus changes nothing else.
+		// SQLite recompiles a statement for each value of a bare parameter that could decide whether a partial index
+		// applies. A unary plus prevents that, and changes no value.
 		return strings.ReplaceAll(query, "?", "+?")
 	}
 	var numbered strings.Builder

@@ -9,7 +9,7 @@ import (
 // ChunkSize is how many rows one statement names. It is well within both engines' limits on parameters.
 const ChunkSize = 500
 
-// ErrStop, returned by the visitor of Each, ends the query without an error.
+// ErrStop ends Each without an error when its visitor returns it.
 var ErrStop = errors.New("enough rows")
 
 // Scanner is one row of a result.

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// groupTime bounds how long a group keeps taking in writes.
+	// groupTime is how long one transaction goes on taking more writes.
 	groupTime = 20 * time.Millisecond
-	// Between groups, routine writes are left to gather: the more lines are
-	// being read, the longer. A commit costs several writes.
+	// After a commit, routine writes are left to gather, since a commit costs as much as several writes. The pause
+	// grows with the number of lines being read.
 	gatherForEachLine = 25 * time.Microsecond
 	longestGather     = 40 * time.Millisecond
 )
@@ -52,7 +52,8 @@ func (g *groupCommit) run() {
 			g.commit(first)
 		case first := <-routine:
 			backlog := g.commit(first)
-			if pause := min(time.Duration(g.linesHeld.Load())*gatherForEachLine, longestGather); !backlog && pause >= time.Millisecond {
+			if pause := min(time.Duration(g.linesHeld.Load())*gatherForEachLine, longestGather); !backlog &&
+				pause >= time.Millisecond {
 				routine, gathered = nil, time.After(pause)
 			}
 		case <-gathered:
@@ -69,8 +70,7 @@ func (g *groupCommit) stop() error {
 	return nil
 }
 
-// transact heeds ctx only while it waits: interrupting a statement would roll
-// back the whole group.
+// transact obeys ctx only while the write waits for its turn. Interrupting a statement would roll back the whole group.
 func (g *groupCommit) transact(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
 	write := &pendingWrite{fn: fn, urgent: isUrgent(ctx), done: make(chan struct{})}
 	queue := g.urgent
@@ -112,11 +112,11 @@ func (g *groupCommit) commit(first *pendingWrite) (backlog bool) {
 		}
 		close(write.done)
 	}
-	// A group that one long write filled shows no backlog: the next of its series may not be waiting yet.
+	// A single long write is no sign of a backlog, since the next one of its series may not be waiting yet.
 	return group[len(group)-1].urgent || full && len(group) > 1
 }
 
-// next gives a write that is waiting, or nil.
+// next returns a write that is waiting, or nil.
 func (g *groupCommit) next(onlyUrgent bool) *pendingWrite {
 	select {
 	case write := <-g.urgent:
@@ -134,7 +134,7 @@ func (g *groupCommit) next(onlyUrgent bool) *pendingWrite {
 	}
 }
 
-// run keeps the write's own error, and returns one that spoils the transaction.
+// run keeps the write's own error in w. It returns an error only if the whole transaction must fail.
 func (w *pendingWrite) run(ctx context.Context, tx *sql.Tx) error {
 	if _, err := tx.ExecContext(ctx, "SAVEPOINT one"); err != nil {
 		return err

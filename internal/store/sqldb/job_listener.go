@@ -8,17 +8,17 @@ import (
 	"github.com/riverqueue/river/riverdriver"
 )
 
-// loudDriver makes a lost connection fail a queue's start. River takes an error
-// that ends in "conn closed" for a shutdown, and would leave the queue unworked.
-type loudDriver struct{ riverdriver.Driver[*sql.Tx] }
+// strictDriver makes a queue fail to start if its connection is lost. River takes an error that ends in "conn closed"
+// for a shutdown, and would leave the queue without workers. The listener therefore adds words after that.
+type strictDriver struct{ riverdriver.Driver[*sql.Tx] }
 
-func (d loudDriver) GetListener(params *riverdriver.GetListenenerParams) riverdriver.Listener {
-	return loudListener{d.Driver.GetListener(params)}
+func (d strictDriver) GetListener(params *riverdriver.GetListenenerParams) riverdriver.Listener {
+	return strictListener{d.Driver.GetListener(params)}
 }
 
-type loudListener struct{ riverdriver.Listener }
+type strictListener struct{ riverdriver.Listener }
 
-func (l loudListener) Listen(ctx context.Context, topic string) error {
+func (l strictListener) Listen(ctx context.Context, topic string) error {
 	if err := l.Listener.Listen(ctx, topic); err != nil {
 		return fmt.Errorf("%w, while listening to %s", err, topic)
 	}

@@ -36,7 +36,7 @@ func TestQueueThatLosesItsConnectionDoesNotCountAsStarted(t *testing.T) {
 	db := openTestDB(t, storetest.SQLite(t))
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(func(context.Context, *river.Job[idleJob]) error { return nil }))
-	jobs := must(river.NewClient(loudDriver{closingDriver{db.JobDriver()}}, &river.Config{
+	jobs := must(river.NewClient(strictDriver{closingDriver{db.JobDriver()}}, &river.Config{
 		Workers: workers, Queues: map[string]river.QueueConfig{"lines": {MaxWorkers: 1}}, Logger: slog.New(slog.DiscardHandler),
 	}))
 	if err := jobs.Start(t.Context()); !errors.Is(err, pgconn.ErrConnClosed) {

@@ -10,13 +10,13 @@ import (
 // repeatAfter is how long a message of River's is left out after it has been logged.
 const repeatAfter = time.Minute
 
-// JobLog gives the log for River, which at info level reports every few seconds
-// that all is well, and in an outage reports every poll of every queue.
+// JobLog returns a log for River that drops messages below warnings, and repeats. River otherwise logs every few
+// seconds that all is well, and in an outage logs every poll of every queue.
 func JobLog(log *slog.Logger) *slog.Logger {
-	return slog.New(newsOnly{log.Handler(), &lastLogged{at: map[string]time.Time{}}})
+	return slog.New(quietHandler{log.Handler(), &lastLogged{at: map[string]time.Time{}}})
 }
 
-type newsOnly struct {
+type quietHandler struct {
 	slog.Handler
 	last *lastLogged
 }
@@ -26,11 +26,11 @@ type lastLogged struct {
 	at map[string]time.Time
 }
 
-func (n newsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+func (n quietHandler) Enabled(ctx context.Context, level slog.Level) bool {
 	return level >= slog.LevelWarn && n.Handler.Enabled(ctx, level)
 }
 
-func (n newsOnly) Handle(ctx context.Context, record slog.Record) error {
+func (n quietHandler) Handle(ctx context.Context, record slog.Record) error {
 	n.last.mu.Lock()
 	repeat := record.Time.Sub(n.last.at[record.Message]) < repeatAfter
 	if !repeat {
@@ -43,6 +43,6 @@ func (n newsOnly) Handle(ctx context.Context, record slog.Record) error {
 	return n.Handler.Handle(ctx, record)
 }
 
-func (n newsOnly) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return newsOnly{n.Handler.WithAttrs(attrs), n.last}
+func (n quietHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return quietHandler{n.Handler.WithAttrs(attrs), n.last}
 }

@@ -16,7 +16,7 @@ import (
 	"headend/internal/metering"
 )
 
-// What users are told of an outage. Anyone can read these at /readyz, so they name no path or host.
+// These are what users are told of an outage. Anyone can read them at /readyz, so they name no path or host.
 const (
 	diskFull    metering.Phrase = "the database's disk is full; free some space, and work resumes by itself"
 	diskFailed  metering.Phrase = "the database's disk failed to read or write; check its free space, quota and health"
@@ -33,8 +33,8 @@ func outage(message metering.Phrase, cause error) error {
 	return metering.Caused(metering.CodeUnavailable, message.Message(), cause)
 }
 
-// NameOutage gives err as it is, unless it shows that the database is full or
-// lost. It then gives an error coded unavailable, which says so.
+// NameOutage turns an error that shows the database to be full or unreachable into one with the code unavailable, which
+// says so. It returns any other error unchanged.
 func NameOutage(err error) error {
 	if named := nameOutage(err); named != nil {
 		return named
@@ -102,7 +102,7 @@ func postgresOutage(err error) metering.Phrase {
 	} else if errors.Is(err, errReadOnly) {
 		return readOnly
 	}
-	// A caller that gives up leaves a broken connection too.
+	// Cancelling a query also breaks its connection, and that is no outage.
 	if errors.Is(err, context.Canceled) {
 		return ""
 	}

@@ -14,13 +14,15 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 )
 
-// The bounds of Config.Connections. Two more are for listening and for watching the server.
+// These are the default and the least number of connections for queries. A node makes two more: one to listen for jobs,
+// and one to watch the server.
 const (
 	DefaultConnections = 20
 	FewestConnections  = 5
 )
 
-// pooledLife is how long a connection to a pooler is kept. When its pool is full, other clients wait until one is closed.
+// pooledLife is how long a connection to a pooler is kept. It is short, since a full pooler makes its other clients
+// wait until a connection closes.
 const pooledLife = 2 * time.Second
 
 const (
@@ -43,27 +45,28 @@ func (db *DB) openPostgres(ctx context.Context, address string, connections int,
 	db.closers = append(db.closers, watch.stop)
 	var life time.Duration
 	if watch.pooled {
-		// PgBouncer's default pool is as large as our default, and must hold the other two as well.
+		// PgBouncer's default pool has the size of our default, and must also hold our other two connections.
 		connections, life = max(connections-2, FewestConnections), pooledLife
 	}
 	open := func(connections int) *sql.DB {
-		pool := stdlib.OpenDB(*config.ConnConfig, stdlib.OptionBeforeConnect(watch.direct), stdlib.OptionShouldPing(watch.inDoubt))
+		pool := stdlib.OpenDB(*config.ConnConfig, stdlib.OptionBeforeConnect(watch.pointAtCurrent),
+			stdlib.OptionShouldPing(watch.shouldPing))
 		pool.SetMaxOpenConns(connections)
 		pool.SetMaxIdleConns(connections)
 		pool.SetConnMaxLifetime(life)
-		// Connections to a lost server fail to close, and that loses nothing.
+		// Closing fails if the server is lost, and that does no harm.
 		db.closers = append(db.closers, func() error { _ = pool.Close(); return nil })
 		return pool
 	}
 	writers := connections * 3 / 5
 	db.postgres, db.writer, db.reader = true, open(writers), open(connections-writers)
-	config.MaxConns, config.BeforeConnect = 1, watch.direct
+	config.MaxConns, config.BeforeConnect = 1, watch.pointAtCurrent
 	listener, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return err
 	}
 	db.closers = append(db.closers, func() error { listener.Close(); return nil })
-	db.jobDriver = loudDriver{riverdatabasesql.NewWithPgxListener(db.writer, listener)}
+	db.jobDriver = strictDriver{riverdatabasesql.NewWithPgxListener(db.writer, listener)}
 	db.transact = limitRoutine(db.transactPostgres, writers/2)
 	return nil
 }
@@ -71,7 +74,8 @@ func (db *DB) openPostgres(ctx context.Context, address string, connections int,
 func (db *DB) transactPostgres(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
 	for try := 1; ; try++ {
 		err := inTransaction(ctx, db.writer, fn)
-		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected || try == deadlockTries {
+		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected ||
+			try == deadlockTries {
 			return err
 		}
 	}

@@ -15,17 +15,18 @@ import (
 // headStart is how long a host, or an address of one, has to answer before the next is tried beside it.
 const headStart = time.Second
 
-// splitHosts gives a configuration for each host of the URL, in order.
-// The driver lists a host twice if it may be tried with and without TLS.
+// splitHosts returns a configuration for each host of the URL, in order. The driver lists a host twice if it may be
+// tried with and without TLS.
 func splitHosts(config *pgx.ConnConfig) (hosts []*pgx.ConnConfig) {
-	for _, way := range slices.Concat([]*pgconn.FallbackConfig{{Host: config.Host, Port: config.Port, TLSConfig: config.TLSConfig}}, config.Fallbacks) {
-		if i := len(hosts) - 1; i >= 0 && hosts[i].Host == way.Host && hosts[i].Port == way.Port {
-			hosts[i].Fallbacks = append(hosts[i].Fallbacks, way)
+	for _, candidate := range slices.Concat([]*pgconn.FallbackConfig{{Host: config.Host, Port: config.Port, TLSConfig: config.TLSConfig}}, config.Fallbacks) {
+		if i := len(hosts) - 1; i >= 0 && hosts[i].Host == candidate.Host && hosts[i].Port == candidate.Port {
+			hosts[i].Fallbacks = append(hosts[i].Fallbacks, candidate)
 			continue
 		}
 		host := config.Copy()
 		// Only a server that takes writes is of use, whatever target_session_attrs says.
-		host.Host, host.Port, host.TLSConfig, host.Fallbacks, host.ValidateConnect = way.Host, way.Port, way.TLSConfig, nil, nil
+		host.Host, host.Port, host.TLSConfig, host.Fallbacks, host.ValidateConnect = candidate.Host, candidate.Port,
+			candidate.TLSConfig, nil, nil
 		hosts = append(hosts, host)
 	}
 	return hosts
@@ -48,18 +49,19 @@ func (p *primary) close() {
 	_ = p.conn.Close(ctx)
 }
 
-// askTimeline leaves it unknown on a server that refuses to say, as a hosted one may.
+// askTimeline fills in the cluster and the timeline. They stay empty if the server refuses to say, as a hosted one may.
 func (p *primary) askTimeline(ctx context.Context) error {
 	var err error
-	p.cluster, p.timeline, err = askPair(ctx, p.conn, `SELECT system_identifier, left(pg_walfile_name(pg_current_wal_lsn()), 8) FROM pg_control_system()`)
+	p.cluster, p.timeline, err = askPair(ctx, p.conn,
+		`SELECT system_identifier, left(pg_walfile_name(pg_current_wal_lsn()), 8) FROM pg_control_system()`)
 	if p.conn.IsClosed() {
 		return err
 	}
 	return nil
 }
 
-// find gives the first host that takes writes, unless another that does was promoted later.
-// An old primary that has come back as it was would take writes too, and they would be lost with it.
+// find returns the first host that takes writes, or one that was promoted after it. An old primary that has come back
+// also takes writes, but they would be lost with it.
 func (w *serverWatch) find(ctx context.Context, try func(context.Context, int) (*primary, error)) (*primary, error) {
 	found, err := firstPrimary(ctx, len(w.hosts), try)
 	if err != nil || len(w.hosts) == 1 {
@@ -107,7 +109,7 @@ func (w *serverWatch) awaitHost(ctx context.Context, i int) (*primary, error) {
 func (w *serverWatch) tryHost(ctx context.Context, i int) (*primary, error) {
 	host := w.hosts[i]
 	if network, socket := pgconn.NetworkAddress(host.Host, host.Port); network == "unix" {
-		return w.reach(ctx, host, socket)
+		return w.connect(ctx, host, socket)
 	}
 	lookup, cancel := context.WithTimeout(ctx, host.ConnectTimeout)
 	defer cancel()
@@ -119,19 +121,19 @@ func (w *serverWatch) tryHost(ctx context.Context, i int) (*primary, error) {
 		config := host.Copy()
 		config.LookupFunc = func(context.Context, string) ([]string, error) { return addresses[i : i+1], nil }
 		_, address := pgconn.NetworkAddress(addresses[i], host.Port)
-		return w.reach(ctx, config, address)
+		return w.connect(ctx, config, address)
 	})
 }
 
-// reach connects to one address, and checks that its server is fit for use.
-func (w *serverWatch) reach(ctx context.Context, config *pgx.ConnConfig, address string) (_ *primary, err error) {
+// connect connects to one address, and checks that its server is fit for use.
+func (w *serverWatch) connect(ctx context.Context, config *pgx.ConnConfig, address string) (_ *primary, err error) {
 	ctx, cancel := context.WithTimeout(ctx, config.ConnectTimeout)
 	defer cancel()
 	p := &primary{config: config, address: address}
 	if p.conn, err = pgconn.ConnectConfig(ctx, &config.Config); err != nil {
 		return nil, err
 	}
-	// The pooler's mode comes first, since in the wrong one our settings would pass to its other clients.
+	// The pooler's mode is checked first. In the wrong mode, our settings would reach its other clients.
 	if p.session, err = askSession(ctx, p.conn); err == nil && p.session.pooled(p.conn) {
 		err = checkOwnSessions(ctx, &config.Config, p.conn)
 	}
@@ -156,7 +158,8 @@ func (w *serverWatch) reach(ctx context.Context, config *pgx.ConnConfig, address
 	return p, nil
 }
 
-// firstPrimary makes the tries in order, but waits for none beyond its head start. It gives the first to succeed.
+// firstPrimary returns the first try to succeed. It starts each try when the one before has failed or used up its head
+// start.
 func firstPrimary(ctx context.Context, tries int, try func(context.Context, int) (*primary, error)) (first *primary, _ error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

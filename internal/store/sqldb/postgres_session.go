@@ -21,15 +21,18 @@ const assumedSettings = `SET default_transaction_isolation = 'read committed';
 	SET DateStyle = 'ISO, MDY'; SET IntervalStyle = postgres;
 	SELECT set_config('idle_session_timeout', '0', false) WHERE current_setting('idle_session_timeout', true) IS NOT NULL`
 
-// preferredSettings give way to the URL's. An accepted command must outlast a crash of the server.
-// Text is never converted, unless from UTF-8, so a database in another encoding gives back the bytes that it took.
-const preferredSettings = `SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-	SELECT set_config('client_encoding', current_setting('server_encoding'), false) WHERE current_setting('client_encoding') <> 'UTF8'`
+// preferredSettings are defaults that the URL can override. Commits are synchronous, so that an accepted command
+// survives a crash of the server. A client encoding other than UTF-8 is set to the server's, so that text comes back as
+// the bytes that were stored.
+const preferredSettings = `SELECT set_config('synchronous_commit', 'on', false)
+	WHERE current_setting('synchronous_commit') = 'off';
+	SELECT set_config('client_encoding', current_setting('server_encoding'), false)
+	WHERE current_setting('client_encoding') <> 'UTF8'`
 
 // sessionSettings are the server's parameters that the URL names, such as search_path.
 type sessionSettings map[string]string
 
-// takeSettings moves them out of the first message to the server, where a pooler would refuse or drop them.
+// takeSettings removes the URL's settings from the startup message, where a pooler would refuse or drop them.
 func takeSettings(config *pgx.ConnConfig) sessionSettings {
 	settings := sessionSettings{}
 	for name, value := range config.RuntimeParams {
@@ -68,7 +71,7 @@ func askSession(ctx context.Context, conn *pgconn.PgConn) (session, error) {
 	return session{process: process, readOnly: readOnly == "on"}, err
 }
 
-// askPair gives a query's two values. It prepares no statement, so it works through a pooler in any mode.
+// askPair returns a query's two values. It prepares no statement, so it works through a pooler in any mode.
 func askPair(ctx context.Context, conn *pgconn.PgConn, query string) (first, second string, err error) {
 	results, err := conn.Exec(ctx, query).ReadAll()
 	if err != nil {
@@ -80,7 +83,8 @@ func askPair(ctx context.Context, conn *pgconn.PgConn, query string) (first, sec
 	return string(results[0].Rows[0][0]), string(results[0].Rows[0][1]), nil
 }
 
-// pooled relies on a pooler's making up the process number that it greets a client with.
+// pooled reports whether the connection goes through a pooler. A pooler greets its client with a made-up process
+// number.
 func (s session) pooled(conn *pgconn.PgConn) bool {
 	return s.process != strconv.FormatUint(uint64(conn.PID()), 10)
 }
@@ -88,8 +92,8 @@ func (s session) pooled(conn *pgconn.PgConn) bool {
 var errSharedSessions = metering.Problemf("the database is behind a pooler in transaction or statement mode, which loses LISTEN, locks and settings; " +
 	"set its pool_mode to session, or connect to PostgreSQL itself")
 
-// checkOwnSessions refuses a pooler that does not give each client a server process of its own.
-// One that reuses the last process shows it to both clients; one that takes them in turn shows two to one client.
+// checkOwnSessions refuses a pooler that does not give each client its own server process. Such a pooler shows either
+// one process to two clients, or two processes to one client.
 func checkOwnSessions(ctx context.Context, config *pgconn.Config, first *pgconn.PgConn) error {
 	second, err := pgconn.ConnectConfig(ctx, config)
 	if err != nil {
@@ -105,7 +109,8 @@ func checkOwnSessions(ctx context.Context, config *pgconn.Config, first *pgconn.
 				return err
 			}
 			earlier := processes[client]
-			if processes[client] = found.process; earlier != "" && earlier != found.process || processes[first] == processes[second] {
+			if processes[client] = found.process; earlier != "" && earlier != found.process ||
+				processes[first] == processes[second] {
 				return errSharedSessions
 			}
 		}

@@ -28,7 +28,8 @@ var (
 )
 
 // serverWatch chooses the one server that all of a process's connections go to. When that server is lost, it closes
-// them, since queries would wait on a silent one for many minutes. New ones then fail at once, until it has found another.
+// them, since a query would wait on a silent server for many minutes. New connections then fail at once, until it has
+// found another server.
 type serverWatch struct {
 	hosts    []*pgx.ConnConfig
 	settings sessionSettings
@@ -36,11 +37,12 @@ type serverWatch struct {
 	// pooled tells whether the first server was behind a pooler.
 	pooled bool
 	stop   func() error
-	// newOnesReadOnly shows a change to a database's or a role's default, which older connections never see.
+	// newOnesReadOnly is set when a new connection is read-only. Older connections do not see such a change to a
+	// default.
 	newOnesReadOnly atomic.Bool
 
 	mu sync.Mutex
-	// current is nil while there is no server, and failures then has each host's last.
+	// current is nil while there is no server. Failures then holds each host's last error.
 	current  *pgx.ConnConfig
 	failures []error
 	closeAll context.CancelFunc
@@ -64,8 +66,8 @@ func watchServer(ctx context.Context, config *pgx.ConnConfig, log *slog.Logger) 
 	return w, nil
 }
 
-// direct points a connection that is about to be made at the current server.
-func (w *serverWatch) direct(_ context.Context, config *pgx.ConnConfig) error {
+// pointAtCurrent points a connection that is about to be made at the current server.
+func (w *serverWatch) pointAtCurrent(_ context.Context, config *pgx.ConnConfig) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.current == nil {
@@ -75,8 +77,8 @@ func (w *serverWatch) direct(_ context.Context, config *pgx.ConnConfig) error {
 	return nil
 }
 
-// inDoubt tells whether an idle connection should be tried before it is used.
-func (w *serverWatch) inDoubt(_ context.Context, idle stdlib.ShouldPingParams) bool {
+// shouldPing tells whether an idle connection should be tried before it is used.
+func (w *serverWatch) shouldPing(_ context.Context, idle stdlib.ShouldPingParams) bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return idle.IdleDuration > pingEvery || time.Since(w.closedAt) < 2*pingEvery
@@ -118,19 +120,19 @@ func (w *serverWatch) lose(cause error) {
 
 func (w *serverWatch) run(ctx context.Context, p *primary) {
 	for {
-		err := w.follow(ctx, p)
+		err := w.pingWhileFit(ctx, p)
 		if p.close(); ctx.Err() != nil {
 			return
 		}
 		switch {
 		case errors.Is(err, errReadOnly):
-			// It can still be read, until there is a better one.
+			// The server can still be read, so it stays in use until one that takes writes is found.
 		case errors.Is(err, errServerSilent):
 			w.lose(err)
 		default:
 			// Perhaps only this connection was closed, and the others are sound.
 			brief, cancel := context.WithTimeout(ctx, silentSeconds*time.Second)
-			again, err := w.reach(brief, p.config, p.address)
+			again, err := w.connect(brief, p.config, p.address)
 			if cancel(); err == nil {
 				p = again
 				continue
@@ -147,8 +149,8 @@ func (w *serverWatch) run(ctx context.Context, p *primary) {
 	}
 }
 
-// follow pings the server until it is no longer fit for use, and gives the reason.
-func (w *serverWatch) follow(ctx context.Context, p *primary) error {
+// pingWhileFit pings the server until it is no longer fit for use, and returns the reason.
+func (w *serverWatch) pingWhileFit(ctx context.Context, p *primary) error {
 	for ctx.Err() == nil {
 		// Nothing is sent to this connection, but waiting on it shows at once when it is closed.
 		pause, cancel := context.WithTimeout(ctx, pingEvery)
@@ -168,7 +170,8 @@ func (w *serverWatch) follow(ctx context.Context, p *primary) error {
 	return ctx.Err()
 }
 
-// ping counts the seconds one by one, so that those in which this process was frozen are not held against the server.
+// ping asks the server for its session. It counts the timeout second by second, so that time in which this process was
+// frozen does not count against the server.
 func (p *primary) ping(ctx context.Context) (session, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -189,7 +192,7 @@ func (p *primary) ping(ctx context.Context) (session, error) {
 	return found, err
 }
 
-// dialWhile gives connections that are closed when inUse ends, as are dials that are under way.
+// dialWhile returns connections that are closed when inUse ends, as are dials that are under way.
 func dialWhile(inUse context.Context, dial pgconn.DialFunc) pgconn.DialFunc {
 	return func(ctx context.Context, network, address string) (net.Conn, error) {
 		ctx, cancel := context.WithCancel(ctx)

@@ -22,7 +22,7 @@ func isUrgent(ctx context.Context) bool {
 // transactor runs fn in a transaction, perhaps more than once.
 type transactor func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error
 
-// limitRoutine lets only so many routine transactions run at once.
+// limitRoutine limits how many routine transactions run at once, which keeps connections free for urgent ones.
 func limitRoutine(transact transactor, most int) transactor {
 	turns := make(chan struct{}, most)
 	return func(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {

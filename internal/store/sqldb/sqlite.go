@@ -23,7 +23,7 @@ const (
 	ownerOnly     = 0o600
 )
 
-// connectionWords keep a connection string from becoming a file's name, with its password.
+// connectionWords match a PostgreSQL connection string. It must not become a file's name, since it may hold a password.
 var connectionWords = regexp.MustCompile(`(^|\s)(host|dbname|user|password)\s*=`)
 
 // sqliteFile connects to a file's URL.
@@ -33,15 +33,14 @@ func (f sqliteFile) Connect(context.Context) (driver.Conn, error) { return f.Dri
 
 func (sqliteFile) Driver() driver.Driver {
 	return &sqlite3.SQLiteDriver{ConnectHook: func(c *sqlite3.SQLiteConn) error {
-		// Each IN list, RETURNING and savepoint makes a temporary table, which
-		// costs many times the statement if it must be ready to spill to a file.
-		// The log is cut back to 64 MiB after a large write has made it grow.
+		// Each IN list, RETURNING and savepoint makes a temporary table, which is many times slower if it may spill to
+		// a file. The second setting cuts the log back to 64 MiB after a large write.
 		_, err := c.Exec("PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 67108864", nil)
 		return err
 	}}
 }
 
-// watchedFile makes no new connection while the file is gone: that would be to another, empty database.
+// watchedFile refuses to connect while the file is gone, since SQLite would open another, empty database.
 type watchedFile struct {
 	sqliteFile
 	health *health
@@ -70,7 +69,8 @@ func (db *DB) openSQLite(ctx context.Context, path string) error {
 		return err
 	}
 	open := func(options string, connections int) (*sql.DB, error) {
-		pool := sql.OpenDB(watchedFile{sqliteFile((&url.URL{Scheme: "file", Path: path, RawQuery: sqliteOptions + options + "&mode=rw"}).String()), &db.health})
+		pool := sql.OpenDB(watchedFile{sqliteFile((&url.URL{Scheme: "file",
+			Path: path, RawQuery: sqliteOptions + options + "&mode=rw"}).String()), &db.health})
 		db.closers = append(db.closers, pool.Close)
 		pool.SetMaxOpenConns(connections)
 		pool.SetMaxIdleConns(connections)
@@ -95,8 +95,7 @@ func (db *DB) openSQLite(ctx context.Context, path string) error {
 // ErrInUse means that another process has the SQLite file.
 var ErrInUse = errors.New("in use by another headend; stop that one first")
 
-// LockFile creates the file if need be, locks it against other processes, and
-// gives its real path.
+// LockFile creates the file if need be, locks it against other processes, and returns its real path.
 func LockFile(path string) (realPath string, unlock func() error, err error) {
 	path, err = filepath.Abs(path)
 	if err != nil {

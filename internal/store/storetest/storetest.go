@@ -26,10 +26,10 @@ func OnBoth(t *testing.T, test func(t *testing.T, database string)) {
 	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
 }
 
-// SQLite gives the path of a database that does not exist yet.
+// SQLite returns the path of a database that does not exist yet.
 func SQLite(tb testing.TB) string { return filepath.Join(tb.TempDir(), "headend.db") }
 
-// Postgres gives the URL of an empty schema, or skips the test if there is no server.
+// Postgres returns the URL of an empty schema, or skips the test if there is no server.
 func Postgres(tb testing.TB) string {
 	tb.Helper()
 	server := os.Getenv(postgresVariable)

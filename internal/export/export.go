@@ -1,5 +1,5 @@
-// Package export makes files of what is stored: the market's, spreadsheets of
-// readings and of reports, and each day's files in a folder.
+// Package export writes stored data as files: the market's curve files, and spreadsheets of readings and reports. It
+// also writes the scheduled files to their folders.
 package export
 
 import (
@@ -17,7 +17,7 @@ import (
 	"headend/internal/store"
 )
 
-// What a spreadsheet can hold.
+// The kinds of data that a spreadsheet can hold.
 const (
 	Curves  = "curves"
 	Billing = "billing"
@@ -41,7 +41,7 @@ type Request struct {
 	metering.Span
 	// Version, if set, is given to a market file in place of the next one.
 	Version *int
-	// name, if set, is the name that an unfinished try at the file was given.
+	// name, if set, is the name that an unfinished attempt gave the file. The next attempt must reuse it.
 	name string
 	// leastVersion is the lowest that the next version may be.
 	leastVersion int
@@ -58,7 +58,7 @@ type Exporter struct {
 	ReadOnly bool
 }
 
-// CheckSpec gives a spec with its defaults filled in, unless something is wrong with it.
+// CheckSpec checks a spec, and gives it with its defaults filled in.
 func CheckSpec(spec metering.ExportSpec) (metering.ExportSpec, error) {
 	spec.Format = strings.ToLower(spec.Format)
 	if spec.Compress != "" && spec.Compress != bz2 {
@@ -80,7 +80,7 @@ func CheckSpec(spec metering.ExportSpec) (metering.ExportSpec, error) {
 	return spec, cmp.Or(Request{ExportSpec: spec}.sheet().Check(), report.CheckPeriod(spec.Period), cmp.Or(spec.Kind, metering.Increment).Check())
 }
 
-// check also gives the request's range, and with none, has curves take yesterday.
+// check checks a request, and gives its range. A file of curves with no range gets yesterday.
 func (e Exporter) check(ctx context.Context, request Request) (_ Request, during metering.Range, err error) {
 	if request.ExportSpec, err = CheckSpec(request.ExportSpec); err != nil {
 		return request, during, err
@@ -105,7 +105,7 @@ func spanOf(day metering.Date) metering.Span {
 	return metering.Span{From: metering.Moment(day.String()), To: metering.Moment(day.AddDays(1).String())}
 }
 
-// File checks a request and names its file. A market file that passes takes up a version.
+// File checks a request and names its file. A market file uses up a version number here, even if it is never written.
 func (e Exporter) File(ctx context.Context, request Request) (file File, err error) {
 	request, during, err := e.check(ctx, request)
 	if err != nil {

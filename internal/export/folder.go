@@ -35,7 +35,7 @@ func (f Folders) Prepare(folder string) error {
 	return root.Close()
 }
 
-// open follows no link that leads out of the directory.
+// open makes a folder and opens it. It follows no link that leads out of the directory.
 func (f Folders) open(folder string) (*os.Root, error) {
 	root, err := os.OpenRoot(f.Directory)
 	if err != nil {
@@ -49,7 +49,7 @@ func (f Folders) open(folder string) (*os.Root, error) {
 	return root.OpenRoot(folder)
 }
 
-// put gives a file its name only once it is whole.
+// put writes a file under a temporary name, and renames it once it is whole.
 func (f Folders) put(folder, name string, write func(io.Writer) error) error {
 	root, err := f.open(folder)
 	if err != nil {

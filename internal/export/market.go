@@ -16,7 +16,7 @@ import (
 
 const writeSize = 64 << 10
 
-// market makes one request's market files.
+// market makes the market files of one request.
 type market struct {
 	Exporter
 	request Request
@@ -50,8 +50,8 @@ func (m market) file(ctx context.Context, during metering.Range, found *exportSu
 	return File{Name: name + ".zip", ContentType: "application/zip", Write: func(w io.Writer) error { return m.writeZip(w, files) }}, nil
 }
 
-// files gives the file of each day, or for no day, of the whole range. They are
-// numbered together, so that a zip is refused before any of it is sent.
+// files gives a file for each day. Day zero stands for the whole range. They get their versions together, so that a
+// zip is refused before any of it is sent.
 func (m market) files(ctx context.Context, days []metering.Date) ([]File, error) {
 	names := make([]string, len(days))
 	for i, day := range days {

@@ -34,17 +34,17 @@ type Omitted struct {
 	Intervals, MetersWithoutCUPS int
 	// WithoutCUPS names the first few of those.
 	WithoutCUPS []string
-	// SharedCUPS are the first few that two meters have for the same time.
-	// Their rows are not left out, since either could be the right one.
+	// SharedCUPS are the first few CUPS that two meters have at the same time. Both meters' rows are written, since
+	// either could be the right one.
 	SharedCUPS []string
 }
 
-// exportSummary is what has to be known of a file before its first byte is sent.
+// exportSummary is what must be known of a file before its first byte is sent. It takes a pass over the data.
 type exportSummary struct {
 	Omitted
 	// days are those on which a market file has rows.
 	days map[metering.Date]bool
-	// points hold the time that each CUPS has been given to some meter for.
+	// points holds, for each CUPS, the time for which some meter has it.
 	points map[string]metering.Ranges
 	// channels include all that the rows of a spreadsheet have beyond the market's.
 	channels metering.Channels
@@ -102,7 +102,8 @@ func (e Exporter) Omissions(ctx context.Context, request Request) (report.Rows[O
 	}, err
 }
 
-// omissions also notes in found a market file's days and points, or a spreadsheet's channels.
+// omissions yields the runs that a file leaves out. On the way it records in found a market file's days and points, or
+// a spreadsheet's channels.
 func (e Exporter) omissions(ctx context.Context, request Request, first string, found *exportSummary) iter.Seq2[Omission, error] {
 	layout, isMarket := simel.LayoutOf(request.Format)
 	choice := request.curve()

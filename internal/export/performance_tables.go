@@ -36,7 +36,7 @@ var PerformanceTable = sheet.Table[IndicatorRow]{Name: "performance", Columns: [
 	sheet.Text("group", func(r *IndicatorRow) string { return r.group }),
 	sheet.Time("at", func(r *IndicatorRow) time.Time { return r.at }),
 	sheet.Text("indicator", func(r *IndicatorRow) string { return r.ID }),
-	sheet.Optional("value", func(r *IndicatorRow) (float64, bool) { return given(r.Value) }),
+	sheet.Optional("value", func(r *IndicatorRow) (float64, bool) { return valueOf(r.Value) }),
 	sheet.Number("days", func(r *IndicatorRow) int { return r.Days }),
 	sheet.Number("n", func(r *IndicatorRow) int { return r.N }),
 	sheet.Number("ni", func(r *IndicatorRow) int { return r.Ni }),

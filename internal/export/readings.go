@@ -17,12 +17,12 @@ import (
 	"headend/internal/simel"
 )
 
-// awkward is whatever some file system or header would not take in a name.
-var awkward = regexp.MustCompile(`[^A-Za-z0-9_.-]`)
+// unsafeInName matches the characters that some file system or HTTP header would refuse in a name.
+var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_.-]`)
 
 // tableFile gives some rows as a file, named after its table and any more words.
 func tableFile[Row any](table sheet.Table[Row], options sheet.Options, rows iter.Seq2[Row, error], words ...string) File {
-	name := awkward.ReplaceAllString(strings.Join(append([]string{table.Name}, words...), "_"), "_")
+	name := unsafeInName.ReplaceAllString(strings.Join(append([]string{table.Name}, words...), "_"), "_")
 	return File{
 		Name: name + "." + options.Format, ContentType: options.ContentType(),
 		Write: func(w io.Writer) error { return table.Write(w, options, rows) },
@@ -51,7 +51,7 @@ func (e Exporter) spreadsheet(ctx context.Context, request Request, during meter
 	return tableFile(curveTable(further), request.sheet(), e.curveRows(ctx, request, further), words...)
 }
 
-var errUnwanted = metering.Problemf("no more rows are wanted")
+var errStopped = metering.Problemf("no more rows are wanted")
 
 // curveRows fails on a channel that was stored after the columns were chosen, so that none is dropped unseen.
 func (e Exporter) curveRows(ctx context.Context, request Request, further metering.Channels) iter.Seq2[curveRow, error] {
@@ -64,14 +64,14 @@ func (e Exporter) curveRows(ctx context.Context, request Request, further meteri
 					}
 					for i := range intervals {
 						if !yield(curveRow{&series, &intervals[i]}, nil) {
-							return errUnwanted
+							return errStopped
 						}
 					}
 					return nil
 				})
 			}
 			if err != nil {
-				if !errors.Is(err, errUnwanted) {
+				if !errors.Is(err, errStopped) {
 					yield(curveRow{}, err)
 				}
 				return

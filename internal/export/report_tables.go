@@ -16,7 +16,7 @@ func Report[Row any](table sheet.Table[Row], options sheet.Options, rows iter.Se
 	return tableFile(table, options, rows)
 }
 
-func given[N any](number *N) (value N, present bool) {
+func valueOf[N any](number *N) (value N, present bool) {
 	if number != nil {
 		value = *number
 	}
@@ -51,7 +51,7 @@ var InterruptionTable = sheet.Table[report.Interruption]{Name: "interruptions", 
 	sheet.Optional("phase", func(i *report.Interruption) (int, bool) { return i.Phase, i.Phase != 0 }),
 	sheet.Time("from", func(i *report.Interruption) time.Time { return i.From }),
 	sheet.Time("to", func(i *report.Interruption) time.Time { return i.To }),
-	sheet.Optional("duration_seconds", func(i *report.Interruption) (float64, bool) { return given(i.DurationSeconds) }),
+	sheet.Optional("duration_seconds", func(i *report.Interruption) (float64, bool) { return valueOf(i.DurationSeconds) }),
 }}
 
 func lossColumns(name string, of func(*report.PowerQuality) report.Losses) []sheet.Column[report.PowerQuality] {

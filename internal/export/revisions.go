@@ -12,12 +12,13 @@ import (
 	"headend/internal/store"
 )
 
-// unrevisable is a day that has no version left. Trying again soon would not help.
-type unrevisable struct{ error }
+// noVersionLeft is the error of a day whose file has used up its versions. Trying again soon would not help.
+type noVersionLeft struct{ error }
 
-func (u unrevisable) Unwrap() error { return u.error }
+func (u noVersionLeft) Unwrap() error { return u.error }
 
-// markStaleDays is called for spreadsheets too, so that a schedule that has become one forgets its days.
+// markStaleDays marks the written days whose readings have changed since. It also runs for spreadsheets, so that a
+// schedule that was changed to one forgets its days.
 func (r scheduleRun) markStaleDays(ctx context.Context) error {
 	if r.isMarket && !r.claim.Checked() && r.claim.LastFile != "" {
 		if err := r.adoptEarlierDays(ctx); err != nil {
@@ -27,9 +28,9 @@ func (r scheduleRun) markStaleDays(ctx context.Context) error {
 	return r.Store.Outbox.MarkStaleDays(ctx, r.claim, r.layout.Period)
 }
 
-// adoptEarlierDays records the days that were written under format 5, which kept
-// no record of them. They are those that the schedule must have written as it
-// now stands. Their rows are not known, and their versions only at most.
+// adoptEarlierDays records the days that were written under format 5, which kept no record of them. It assumes that
+// the schedule wrote every day since it was last changed. Their rows are not known, and for their versions only an
+// upper bound is.
 func (r scheduleRun) adoptEarlierDays(ctx context.Context) error {
 	claim, first := r.claim, r.claim.NextDay
 	since, err := r.Store.Outbox.ExportUnchangedSince(ctx, claim.ID)
@@ -58,7 +59,7 @@ func (r scheduleRun) adoptEarlierDays(ctx context.Context) error {
 	return r.save(ctx, days...)
 }
 
-// highestVersion is of all the names, downloads' too, that a day's rows can have gone out under.
+// highestVersion gives the highest version that a day's rows can have been sent under, by a schedule or a download.
 func (r scheduleRun) highestVersion(ctx context.Context, day metering.Date) (int, error) {
 	name := func(generated metering.Date) string {
 		return r.layout.Name(r.claim.Sender, r.claim.Receiver, day, generated)
@@ -66,8 +67,9 @@ func (r scheduleRun) highestVersion(ctx context.Context, day metering.Date) (int
 	return r.Store.Outbox.HighestFileVersion(ctx, name(day), name(r.exporter().today()))
 }
 
-// reviseStaleDays goes on past a day that has no version left, and reports it at the end.
-func (r scheduleRun) reviseStaleDays(ctx context.Context) (stuck error) {
+// reviseStaleDays writes a new version of each stale day. It goes on past a day that has no version left, and reports
+// that at the end.
+func (r scheduleRun) reviseStaleDays(ctx context.Context) (exhausted error) {
 	kept, err := r.Store.Outbox.FirstKeptDay(ctx)
 	if err != nil {
 		return err
@@ -75,10 +77,10 @@ func (r scheduleRun) reviseStaleDays(ctx context.Context) (stuck error) {
 	for after := kept - 1; ; {
 		day, err := r.Store.Outbox.NextStaleDay(ctx, r.claim, after)
 		if err != nil || day == nil {
-			return cmp.Or(err, stuck)
+			return cmp.Or(err, exhausted)
 		}
 		if err := r.revise(ctx, *day); errors.Is(err, store.ErrNoVersionLeft) {
-			stuck = unrevisable{err}
+			exhausted = noVersionLeft{err}
 		} else if err != nil {
 			return err
 		}

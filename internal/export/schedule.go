@@ -34,8 +34,8 @@ func NextRun(in metering.ExportScheduleInput, after time.Time) (time.Time, error
 	return schedule.Next(metering.ScheduleInput{Cron: in.Cron, TimeZone: in.TimeZone}, after)
 }
 
-// FirstDay gives the day that a new schedule starts with: the one before its first
-// run. One that runs less often than daily must not skip the days until then.
+// FirstDay gives the first day that a new schedule writes, which is the day before its first run. A schedule that runs
+// less often than daily starts with the day on which it was saved, so that it skips none.
 func FirstDay(in metering.ExportScheduleInput, saved, firstRun time.Time) metering.Date {
 	zone := metering.MustZone(in.TimeZone)
 	return min(metering.DateOf(firstRun.In(zone))-1, metering.DateOf(saved.In(zone)))
@@ -75,10 +75,10 @@ func (r scheduleRun) run(ctx context.Context) error {
 	if claim.Error = metering.AsError(err); claim.Checked() || claim.LastFile == "" {
 		claim.LastRun = now.UTC().Truncate(time.Millisecond)
 	}
-	switch _, stuck := errors.AsType[unrevisable](err); {
+	switch _, exhausted := errors.AsType[noVersionLeft](err); {
 	case ctx.Err() != nil:
 		next, claim.Error = claim.NextRun, nil
-	case err != nil && !stuck:
+	case err != nil && !exhausted:
 		next, claim.Error.Field = r.Now().Add(retryTime), ""
 	}
 	return cmp.Or(err, r.Store.Outbox.SaveExportProgress(context.WithoutCancel(ctx), claim, time.Time{}, next))
@@ -127,14 +127,15 @@ func (r scheduleRun) exporter() Exporter {
 	return Exporter{Reporter: report.Reporter{Store: r.Store, Now: r.Now()}}
 }
 
-// request asks for a day's file unpacked, which is how its digest is taken.
+// request asks for a day's file without compression, since its digest is taken of the plain rows.
 func (r scheduleRun) request(day metering.Date, pendingFile string) Request {
 	request := Request{ExportSpec: r.claim.ExportSpec, Span: spanOf(day), name: strings.TrimSuffix(pendingFile, "."+bz2)}
 	request.Compress = ""
 	return request
 }
 
-// writeDay puts a file and its omissions in the folder, once named has taken note of its name.
+// writeDay puts a file and its list of omissions in the folder. It first passes the file's name to named, which stores
+// it.
 func (r scheduleRun) writeDay(ctx context.Context, request Request, named func(string) error) (written store.ExportedDay, err error) {
 	exporter, digest := r.exporter(), sha256.New()
 	plain, err := exporter.File(ctx, request)

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Role is what a caller may do. Each includes those before it.
+// Role is what a caller may do. Each role can do all that the ones before it can.
 type Role string
 
 // The roles.
@@ -23,7 +23,7 @@ func (r Role) Includes(needed Role) bool {
 	return rank >= 0 && rank >= slices.Index(roles, needed)
 }
 
-// Actor is who is asking.
+// Actor is the user or token that makes a request.
 type Actor struct {
 	Name string
 	Role Role

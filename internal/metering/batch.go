@@ -9,10 +9,10 @@ import (
 // Batch is the commands made by sending one request to a group.
 type Batch struct {
 	ID string `json:"id"`
-	// Group, or Meter for a schedule's single meter, is who it was sent to.
+	// Group is the group that the batch was sent to. Meter is set instead if a schedule sent it to one meter.
 	Group string `json:"group,omitempty"`
 	Meter string `json:"meter,omitempty"`
-	// Schedule made the batch, or RetryOf is the one whose failures it repeats.
+	// Schedule is the schedule that made the batch. RetryOf is the batch whose failures it repeats.
 	Schedule string `json:"schedule,omitempty"`
 	RetryOf  string `json:"retry_of,omitempty"`
 	CheckedRequest
@@ -29,8 +29,8 @@ type Batch struct {
 	// Audit is set when the batch audits tariffs.
 	Audit *AuditCounts `json:"audit,omitempty"`
 
-	// LocalTo, if set, is the zone whose wall time AsOf stands for: a
-	// meter further west waits until its own clock reads the same.
+	// LocalTo, if set, names the zone in which AsOf was meant as a wall time. A meter further west then waits until
+	// its own clock shows that time.
 	LocalTo string    `json:"-"`
 	AsOf    time.Time `json:"-"`
 }

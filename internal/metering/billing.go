@@ -67,8 +67,8 @@ func (b Billing) Total() (total BillingPeriod, found bool) {
 	return b.Periods[0], true
 }
 
-// Shortfall gives how far the tariff periods fall short of the total in one figure, or if
-// negative, exceed it. It is zero within what rounding explains, and with nothing to compare.
+// Shortfall gives the total less the sum of the tariff periods, for one figure. It is zero if rounding explains the
+// difference, or if there is nothing to compare.
 func (b Billing) Shortfall(figure func(BillingPeriod) (Decimal, Quality)) Decimal {
 	total, found := b.Total()
 	if !found || len(b.Periods) == 1 {
@@ -86,7 +86,8 @@ func (b Billing) Shortfall(figure func(BillingPeriod) (Decimal, Quality)) Decima
 	return short
 }
 
-// Rounding is how far a sum of the tariff periods may be out, when each is counted in some step and has some quality.
+// Rounding is the most by which rounding can make the tariff periods differ from their total. Step is the least that
+// the meter counts. If quality says that it counts MWh, the step is a thousand times larger.
 func (b Billing) Rounding(step Decimal, quality Quality) Decimal {
 	if quality&QualityMega != 0 {
 		step = step.Times(1000)
@@ -97,12 +98,12 @@ func (b Billing) Rounding(step Decimal, quality Quality) Decimal {
 // ActiveEnergy is the figure that a billing period is checked by.
 func ActiveEnergy(p BillingPeriod) (Decimal, Quality) { return p.Active.Increment, p.Active.Quality }
 
-// IsPartOf reports whether b has some of another reading's tariff periods, and not all.
+// IsPartOf reports whether b is an incomplete reading of the same billing period as other.
 func (b Billing) IsPartOf(other Billing) bool {
 	return len(b.Periods) < len(other.Periods) && b.Start.Equal(other.Start) && b.Closed == other.Closed
 }
 
-// SameFigures reports whether two readings differ in no more than their times and those times' flags.
+// SameFigures reports whether two readings have the same amounts and qualities. It ignores their times.
 func (b Billing) SameFigures(other Billing) bool {
 	return slices.EqualFunc(b.Periods, other.Periods, func(one, another BillingPeriod) bool {
 		one.MaxDemand.Time, one.MaxDemand.TimeInvalid = another.MaxDemand.Time, another.MaxDemand.TimeInvalid

@@ -11,7 +11,7 @@ type Call struct {
 	DurationSeconds float64   `json:"duration_seconds"`
 	BytesSent       int       `json:"bytes_sent"`
 	BytesReceived   int       `json:"bytes_received"`
-	// Exchanges counts the frames sent; Retries, those among them that were repeats.
+	// Exchanges counts the frames that were sent, and Retries counts those that were repeats.
 	Exchanges int `json:"exchanges"`
 	Retries   int `json:"retries"`
 	Commands  int `json:"commands"`

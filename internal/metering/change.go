@@ -5,7 +5,7 @@ import "time"
 // ChangeType says what a change is.
 type ChangeType string
 
-// The types of change. The last two void all that the feed has given of the meter.
+// The types of change. The last two tell the reader to discard all that the feed has given of the meter.
 const (
 	ChangedCurveDay   ChangeType = "curve_day"
 	ChangedBilling    ChangeType = "billing"
@@ -21,7 +21,7 @@ type Change struct {
 	Meter string     `json:"meter"`
 	Key   string     `json:"key,omitempty"`
 	At    time.Time  `json:"at"`
-	// Serial is that of the equipment that gave the data, if it told.
+	// Serial is the serial number of the equipment that gave the data, if it gave one.
 	Serial   string    `json:"serial,omitempty"`
 	CurveDay *CurveDay `json:"curve_day,omitempty"`
 	Billing  *Billing  `json:"billing,omitempty"`

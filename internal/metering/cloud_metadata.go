@@ -5,8 +5,7 @@ import (
 	"slices"
 )
 
-// cloudMetadata are the services of clouds that hand a machine its credentials
-// and settings, where their address is not link-local.
+// cloudMetadata lists the addresses at which clouds hand a machine its credentials, apart from link-local ones.
 var cloudMetadata = []netip.Addr{
 	netip.MustParseAddr("100.100.100.200"),    // Alibaba
 	netip.MustParseAddr("fd00:ec2::254"),      // AWS

@@ -70,9 +70,9 @@ type Command struct {
 	// Error is the cause of the last attempt's failure.
 	Error *Error `json:"error,omitempty"`
 
-	// AsOf is the moment that "yesterday" and other defaults are counted from.
+	// AsOf is the moment from which "yesterday" and other default ranges are counted.
 	AsOf time.Time `json:"-"`
-	// Failures counts the attempts in a row that got nowhere.
+	// Failures counts the consecutive attempts that made no progress.
 	Failures int `json:"-"`
 }
 
@@ -101,8 +101,7 @@ type CommandFilter struct {
 	Created Range
 }
 
-// Attempt is the trace of one attempt at a command, or of one stretch of it
-// when it gave way to another.
+// Attempt is the trace of one attempt at a command. A command that paused for an urgent one has a trace for each part.
 type Attempt struct {
 	Attempt int          `json:"attempt"`
 	Entries []TraceEntry `json:"entries"`

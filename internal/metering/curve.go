@@ -17,7 +17,7 @@ func (p Period) Duration() time.Duration { return time.Duration(p) * time.Minute
 // IsCurve reports whether p is a period that load curves have.
 func (p Period) IsCurve() bool { return p == 5 || p == 15 || p == 30 || p == 60 }
 
-// Floor gives the last interval end at or before t, in t's zone.
+// Floor gives the last end of an interval at or before t, in t's zone.
 func (p Period) Floor(t time.Time) time.Time {
 	if p == Daily {
 		return DateOf(t).Start(t.Location())
@@ -39,7 +39,7 @@ func (p Period) Span(end time.Time) Range { return Range{From: p.Add(end, -1), T
 // Ceil gives the end of the interval that holds t, in t's zone.
 func (p Period) Ceil(t time.Time) time.Time { return p.Add(p.Floor(t.Add(-time.Nanosecond)), 1) }
 
-// Held gives the time that sorted intervals cover.
+// Held gives the ranges of time that sorted intervals cover.
 func (p Period) Held(intervals []Interval) (held Ranges) {
 	for i := range intervals {
 		held = held.Add(p.Span(intervals[i].End))
@@ -75,7 +75,7 @@ func (p Period) Missing(r Range, intervals []Interval) Ranges {
 	return missing.Add(rest)
 }
 
-// Kind tells a period's energy from the register's reading at its end.
+// Kind says whether a curve holds each period's energy, or the register's reading at each period's end.
 type Kind string
 
 // The kinds of curve.
@@ -114,10 +114,10 @@ type CurveData struct {
 	Intervals []Interval
 	// Registers are set if Intervals are the Differences of cumulative registers. They are stored as the absolute curve.
 	Registers []Interval
-	// Unplaced have an invalid time or none, share theirs with other values, or
-	// cover more or less than one period. They are reported, and kept out of the curve.
+	// Unplaced are reported, but kept out of the curve. Each has an invalid time or none, or shares its time with
+	// other values, or covers more or less than one period.
 	Unplaced []Interval
-	// Doubts are on some of Intervals, and on the places of some of Unplaced.
+	// Doubts concern some of Intervals, or the times of some of Unplaced.
 	Doubts Doubts
 	// Clock is set if the read had to look at the meter's clock.
 	Clock *Clock

@@ -29,7 +29,7 @@ func DecodeKnownJSON[T any](data []byte, into *T) error {
 	return decodeWith(data, into, func(data []byte, into *T) error { return json.Unmarshal(data, into) })
 }
 
-// decodeWith rewords a decoder's error to name the field. It quotes no number, since that may be a key.
+// decodeWith rewords a decoder's error to name the field. It never quotes a number, since that may be a key.
 func decodeWith[T any](data []byte, into *T, decode func([]byte, *T) error) error {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return nil
@@ -104,7 +104,8 @@ func Within(parent string, err error) error {
 // mostObjects is far more than the largest tariff has.
 const mostObjects = 5000
 
-// CheckObjects is for a request's JSON, before it is decoded: an empty object of three bytes can become a struct of a thousand.
+// CheckObjects refuses a request with too many objects, before it is decoded. An empty object takes three bytes of
+// JSON, but may take a thousand as a struct.
 func CheckObjects(data []byte) error {
 	if bytes.Count(data, []byte("{")) > mostObjects {
 		return Errorf(CodeInvalid, "the request has more than %d objects, and no list in it may be that long", mostObjects)

@@ -23,7 +23,8 @@ type Destination struct {
 	Secret string `json:"secret,omitempty"`
 	// HasAuthorization says that an Authorization header is on record.
 	HasAuthorization bool `json:"has_authorization"`
-	// Gone says that it answered 410, and is sent nothing until it is saved or a delivery is replayed.
+	// Gone says that the destination answered 410. It is sent nothing until it is saved again or a delivery is
+	// replayed.
 	Gone bool `json:"gone,omitempty"`
 	// Pending counts the deliveries that are still to be made.
 	Pending int       `json:"pending"`
@@ -63,7 +64,7 @@ type NotificationDelivery struct {
 	Log          []DeliveryAttempt `json:"log"`
 	Notification Notification      `json:"notification"`
 
-	// QueuedAt and Failures count from when it was made, or last replayed.
+	// QueuedAt is when the delivery was made or last replayed, and Failures counts the failed attempts since.
 	QueuedAt time.Time `json:"-"`
 	Failures int       `json:"-"`
 }

@@ -15,7 +15,7 @@ const (
 	FoundLocked  ScanOutcome = "locked"  // a meter that took none of the keys
 )
 
-// Discovery is one address that a scan has something to say about.
+// Discovery is what a scan found at one address.
 type Discovery struct {
 	ID           int64       `json:"id,string,omitempty"`
 	Line         LineAddress `json:"line"`
@@ -23,10 +23,10 @@ type Discovery struct {
 	PointAddress uint16      `json:"point_address"`
 	Finding      ScanOutcome `json:"finding"`
 	Serial       string      `json:"serial,omitempty"`
-	// Meter is the one on record that the finding is about.
+	// Meter is the id of the meter on record that the outcome concerns, if there is one.
 	Meter  string    `json:"meter,omitempty"`
 	SeenAt time.Time `json:"seen_at"`
 
-	// Key opened the meter.
+	// Key is the read key that opened the meter.
 	Key *Key `json:"-"`
 }

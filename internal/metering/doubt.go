@@ -5,27 +5,28 @@ import (
 	"time"
 )
 
-// DoubtCause is evidence against an interval that its own values do not show. Causes are stored.
+// DoubtCause is a reason to distrust an interval that its own values do not show. Causes are stored, so keep their
+// text.
 type DoubtCause string
 
 // The causes.
 const (
-	// DoubtHabitUnknown has a summer bit that contradicts its date, from a meter whose habit is not known.
+	// DoubtHabitUnknown marks a stamp whose summer bit contradicts its date, from a meter whose habit is not known.
 	DoubtHabitUnknown DoubtCause = "habit_unknown"
-	// DoubtMisplaced was read before the meter's habit was known, and is an hour out.
+	// DoubtMisplaced marks an interval that was read before the meter's habit was known, and is an hour out.
 	DoubtMisplaced DoubtCause = "misplaced"
-	// DoubtIrregular is a record that may cover more or less than its period.
+	// DoubtIrregular marks a record that may cover more or less than its period.
 	DoubtIrregular DoubtCause = "irregular"
-	// DoubtSetAside remembers a record that was kept out of the curve. It is against any reading
-	// of that interval with the same energy, since a later read may lack the evidence.
+	// DoubtSetAside marks a record that was kept out of the curve. It also applies to any later reading of that
+	// interval with the same energy, since that read may lack the evidence.
 	DoubtSetAside DoubtCause = "set_aside"
-	// DoubtPartialReading was contradicted by a later reading of fewer channels.
+	// DoubtPartialReading marks an interval that a later reading of fewer channels contradicted.
 	DoubtPartialReading DoubtCause = "partial_reading"
-	// DoubtSwapUndated came from new equipment, from before it is known to have been installed.
+	// DoubtSwapUndated marks an interval that new equipment recorded before it is known to have been installed.
 	DoubtSwapUndated DoubtCause = "swap_undated"
-	// DoubtSpansSwap is the interval in which the equipment was swapped.
+	// DoubtSpansSwap marks the interval in which the equipment was swapped.
 	DoubtSpansSwap DoubtCause = "spans_swap"
-	// DoubtNoSerial came from equipment that would not give its serial number, where one is on record.
+	// DoubtNoSerial marks an interval from equipment that would not give its serial number, although one is on record.
 	DoubtNoSerial DoubtCause = "no_serial"
 )
 
@@ -43,7 +44,7 @@ func SetAside(period Period, record Interval) Doubt {
 	return Doubt{Cause: DoubtSetAside, Range: period.Span(record.End), Energy: energy}
 }
 
-// Concerns reports whether the doubt is against an interval.
+// Concerns reports whether the doubt applies to an interval.
 func (d Doubt) Concerns(interval Interval) bool {
 	energy, _ := interval.ActiveEnergy()
 	return d.Contains(interval.End) && (d.Cause != DoubtSetAside || energy.Cmp(d.Energy) == 0)
@@ -53,11 +54,11 @@ func (d Doubt) equal(other Doubt) bool {
 	return d.Cause == other.Cause && d.From.Equal(other.From) && d.To.Equal(other.To) && d.Energy.Cmp(other.Energy) == 0
 }
 
-// Doubts stay with stored intervals until those are read again without them.
-// The methods leave their receiver as it was.
+// Doubts are stored with their intervals, until a new reading of those intervals comes without them. No method changes
+// its receiver.
 type Doubts []Doubt
 
-// Add gives the doubts with one more, joined to the last of its cause if they touch.
+// Add gives the doubts with one more. If its range touches that of a doubt with the same cause, the two are joined.
 func (d Doubts) Add(cause DoubtCause, r Range) Doubts {
 	if r.Empty() {
 		return d
@@ -83,12 +84,12 @@ func (d Doubts) With(doubt Doubt, r Range) Doubts {
 	return append(slices.Clip(d), doubt)
 }
 
-// ReadAgain lifts the doubts that a new reading of some ranges decides afresh.
+// ReadAgain removes the doubts from ranges that have been read again. DoubtSetAside stays.
 func (d Doubts) ReadAgain(read Ranges) Doubts {
 	return d.Without(read, DoubtHabitUnknown, DoubtMisplaced, DoubtIrregular, DoubtPartialReading, DoubtSwapUndated, DoubtSpansSwap, DoubtNoSerial)
 }
 
-// Without lifts the doubts of some causes, or with none named, of all, from some ranges.
+// Without removes the doubts with some causes from some ranges. If no cause is named, it removes those of every cause.
 func (d Doubts) Without(lifted Ranges, causes ...DoubtCause) (left Doubts) {
 	for _, doubt := range d {
 		parts := Ranges{doubt.Range}

@@ -16,10 +16,10 @@ type Conn interface {
 	SetDeadline(time.Time) error
 }
 
-// Wire is an open line, and how to behave on it.
+// Wire is an open line, with the settings that a driver must follow on it.
 type Wire struct {
 	Conn Conn
-	// Address is shown in errors, and Kind decides their advice.
+	// Address is shown in errors. Its Kind decides what they advise.
 	Address LineAddress
 	// Timeout is the wait for one reply; Retries is how often a frame is repeated.
 	Timeout time.Duration
@@ -37,7 +37,7 @@ type Target struct {
 	// Writes says that the session will change the meter, which may need another key.
 	Writes bool
 	Zone   *time.Location
-	// SummerTime is the habit that an operator has set, and Seen what earlier sessions learnt.
+	// SummerTime is the habit that an operator has set. Seen is what earlier sessions learnt of it.
 	SummerTime SummerTime
 	Seen       SeenHabit
 }
@@ -54,7 +54,7 @@ type Driver interface {
 	Protocol
 	// Open starts a session. Notes are what an earlier session's Notes gave, or nil.
 	Open(ctx context.Context, wire Wire, target Target, notes json.RawMessage) (Session, error)
-	// Prototype is a session only good for asking which interfaces it has.
+	// Prototype gives a session that is not open. It serves only to ask which interfaces the driver's sessions have.
 	Prototype() Session
 	// Explain puts traffic into hex and words, with every key masked.
 	Explain(traffic []Traffic, zone *time.Location) []TraceEntry
@@ -62,7 +62,7 @@ type Driver interface {
 
 // Session is an open meter. What it can do is told by the interfaces below.
 type Session interface {
-	// Notes is what the driver has learnt of this meter, for its next session.
+	// Notes gives what the driver has learnt of this meter. They are stored, and passed to its next Open.
 	Notes() json.RawMessage
 	Close(ctx context.Context) error
 }

@@ -2,8 +2,8 @@ package metering
 
 import "time"
 
-// Edit is one line of the log of who changed what. Changes to meters
-// themselves are commands, and are in the history.
+// Edit is one entry in the log of who changed what. Writes to the meters themselves are commands, so they are in the
+// history instead.
 type Edit struct {
 	At    time.Time
 	Actor string

@@ -42,7 +42,7 @@ type ExportSchedule struct {
 // ExportProgress is how far an ExportSchedule has got.
 type ExportProgress struct {
 	LastRun time.Time `json:"last_run,omitzero"`
-	// NextDay is the first day whose file is still to be written.
+	// NextDay is the first day whose file has not been written yet.
 	NextDay  Date   `json:"next_day,omitzero"`
 	LastFile string `json:"last_file,omitempty"`
 	// LastOmitted counts the intervals left out of LastFile.

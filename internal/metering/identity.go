@@ -2,7 +2,7 @@ package metering
 
 import "time"
 
-// Identity is who a meter says it is.
+// Identity is what a meter reports about itself.
 type Identity struct {
 	Serial string `json:"serial"`
 	// Manufacturer is the raw code; no published table ties it to a brand.

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// LineSet gathers what the rows of a file say of their lines. The zero value is empty.
+// LineSet collects the line options that the rows of a file give. The zero value is empty.
 type LineSet struct {
-	// mentions go by identity, and leave out the lines of which nothing but that is said.
+	// mentions are keyed by the line's identity. A line that has no options is left out, to save memory.
 	mentions map[string]lineMention
 }
 
@@ -17,7 +17,8 @@ type lineMention struct {
 	row  int
 }
 
-// Add takes a row's line. It refuses to let the later of two rows decide a shared line's settings.
+// Add takes a row's line. It refuses options that contradict an earlier row's, since a line has one set for all its
+// meters.
 func (s *LineSet) Add(row int, address LineAddress, options LineOptions) error {
 	// A modem line's identity leaves out its pool.
 	if options == (LineOptions{}) && address.Kind != LineModem {
@@ -48,5 +49,5 @@ func (s *LineSet) Get(identity string) (address LineAddress, options LineOptions
 	return address, options, found
 }
 
-// Identities names the lines that the set may alter.
+// Identities gives the lines whose options the file may change.
 func (s *LineSet) Identities() []string { return slices.Sorted(maps.Keys(s.mentions)) }

@@ -6,8 +6,8 @@ type LineUsage struct {
 	Address string   `json:"address"`
 	Kind    LineKind `json:"kind"`
 	Calls   int      `json:"calls"`
-	// Failures are the calls that ended with any error; NotConnected, those
-	// among them that could not be made, or were cut.
+	// Failures counts the calls that ended with any error. NotConnected counts those of them that could not be made,
+	// or were cut.
 	Failures     int     `json:"failures"`
 	NotConnected int     `json:"not_connected"`
 	Minutes      float64 `json:"minutes"`

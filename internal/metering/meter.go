@@ -33,7 +33,8 @@ type Meter struct {
 	// SerialChecked is false while the meter has not given its number, or
 	// refused it at the last contact.
 	SerialChecked bool `json:"serial_checked"`
-	// SeenSerial is another number that answered here, until an admin accepts it.
+	// SeenSerial is a different serial number that has answered at this address. It stays until an admin accepts the
+	// swap.
 	SeenSerial string `json:"seen_serial,omitempty"`
 	Model      string `json:"model,omitempty"`
 	Firmware   string `json:"firmware,omitempty"`
@@ -45,7 +46,7 @@ type Meter struct {
 	Health
 
 	Keys Keys `json:"-"`
-	// Notes are the driver's own.
+	// Notes are what the driver has learnt of this meter. Only the driver reads them.
 	Notes json.RawMessage `json:"-"`
 }
 
@@ -59,7 +60,7 @@ func (m Meter) MarshalJSON() ([]byte, error) {
 	return WithMember(out, m.Protocol, []byte(m.Own)), nil
 }
 
-// Health is how reading a meter has been going.
+// Health says how well a meter has been answering.
 type Health struct {
 	LastContact     time.Time `json:"last_contact,omitzero"`
 	LastCompleteDay Date      `json:"last_complete_day,omitzero"`
@@ -71,7 +72,7 @@ type Health struct {
 // Zone is the meter's time zone.
 func (m Meter) Zone() *time.Location { return MustZone(m.TimeZone) }
 
-// Habit is how the meter's stamps are read: as an operator has said, or else as it has shown.
+// Habit is how the meter keeps summer time: as an operator has set, or else as the meter has shown.
 func (m Meter) Habit() SummerTime { return cmp.Or(m.SummerTime, m.Timekeeping.Seen.Habit) }
 
 // MeterInput is a meter as a user saves it. A field that is nil keeps its
@@ -128,7 +129,7 @@ func (m Meter) Apply(in MeterInput) Meter {
 	return m
 }
 
-// ReachedAs reports whether a session opened for m is one for other too.
+// ReachedAs reports whether a session that was opened for m can also serve other.
 func (m Meter) ReachedAs(other Meter) bool {
 	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID && m.Address == other.Address &&
 		m.Keys.Equal(other.Keys) && m.TimeZone == other.TimeZone && m.SummerTime == other.SummerTime

@@ -16,7 +16,7 @@ type meterField struct {
 	secret bool
 }
 
-// meterFields are what a save compares: a change to a field that is not here is neither shown nor stored.
+// meterFields are the fields that a save compares. A change to a field that is not listed is neither shown nor stored.
 var meterFields = []meterField{
 	{name: "name", text: func(m Meter) string { return m.Name }},
 	{name: "protocol", text: func(m Meter) string { return m.Protocol }},

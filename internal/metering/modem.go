@@ -32,10 +32,10 @@ type ModemState struct {
 	Translatable Message `json:"-"`
 }
 
-// PINTry is one sending of a SIM's PIN.
+// PINTry is one attempt to unlock a SIM with its PIN.
 type PINTry struct {
 	Pool string
-	// Modems are the distinct addresses of the one modem that it goes to.
+	// Modems are all the addresses of the modem that gets the PIN.
 	Modems []string
 	PIN    string
 }

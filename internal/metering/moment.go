@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// Moment is a time as a user gives it: RFC 3339, or a bare date, which means
-// local midnight at the meter and so has no instant until a meter is known.
+// Moment is a time as a user gives it: RFC 3339, or a bare date. A date means midnight in the meter's zone, so a
+// Moment becomes an instant only once the meter is known.
 type Moment string
 
 // In gives the instant that m means for a meter in zone.

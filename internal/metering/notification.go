@@ -2,7 +2,7 @@ package metering
 
 import "time"
 
-// Topic is a kind of happening that a destination can be told of.
+// Topic is a kind of notification that a destination can subscribe to.
 type Topic string
 
 // The topics.
@@ -20,7 +20,7 @@ func Topics() []Topic {
 	return []Topic{CommandEnded, BatchEnded, NewData, MeterEvent, MeterSilent, MeterBack}
 }
 
-// Notification is one happening, as one destination is told of it.
+// Notification is one message to one destination.
 type Notification struct {
 	// ID is its delivery's, and the same at every attempt.
 	ID        string           `json:"id"`

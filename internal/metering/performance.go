@@ -9,7 +9,7 @@ type Scope struct {
 	Group string `json:"group,omitempty"`
 }
 
-// Performance is how completely a group's meters had delivered at a moment.
+// Performance says how completely a group's meters had delivered their curves at some moment.
 type Performance struct {
 	Group     string    `json:"group"`
 	At        time.Time `json:"at"`
@@ -24,8 +24,8 @@ type Performance struct {
 // Terms count meters over the last Days finished days.
 type Terms struct {
 	Days int `json:"days" expr:"days"`
-	// N delivered a complete day, of Ni that are installed. Npf were
-	// unavailable, and Np of those delivered all the same.
+	// Ni meters are installed, and N of them delivered a complete day. Npf were unavailable, and Np of those delivered
+	// all the same.
 	N   int `json:"n" expr:"n"`
 	Ni  int `json:"ni" expr:"ni"`
 	Npf int `json:"npf" expr:"npf"`

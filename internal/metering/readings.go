@@ -5,10 +5,9 @@ import (
 	"time"
 )
 
-// Readings are what one step of a command learnt. They are stored together or
-// not at all.
+// Readings are what one exchange with a meter, or one file, has given. They are stored together or not at all.
 type Readings struct {
-	// Contact is set when the meter answered to its key.
+	// Contact is set if the meter accepted its key.
 	Contact   *Contact
 	Curves    []CurveReading
 	Billing   []Billing
@@ -22,7 +21,7 @@ type Readings struct {
 	CollectionState *CollectionState
 	// Access is set when the meter's addresses or keys are changing.
 	Access *AccessUpdate
-	// Scanned are the addresses whose earlier discoveries these replace.
+	// Scanned are the addresses that a scan tried. Discoveries replace any earlier ones at those addresses.
 	Scanned     []Probe
 	Discoveries []Discovery
 }
@@ -32,7 +31,7 @@ type Probe struct {
 	LinkAddress, PointAddress uint16
 }
 
-// Contact is what opening a meter showed.
+// Contact is what the head-end learnt by opening a meter.
 type Contact struct {
 	// Serial is empty when the meter would not give it.
 	Serial string
@@ -81,27 +80,27 @@ type Snapshot struct {
 	Data   json.RawMessage `json:"data"`
 }
 
-// CollectionState is what collection need not ask a meter for, by part.
+// CollectionState records, for each part of a collection, what need not be asked of the meter again.
 type CollectionState struct {
-	// Settled are the stretches for which the meter gave all that it has.
+	// Settled are the ranges for which the meter has given all that it has.
 	Settled map[string]Ranges `json:"settled"`
 	// SkipUntil holds parts that the meter refused, or that seldom change.
 	SkipUntil map[string]time.Time `json:"skip_until"`
-	// Retries are the settled stretches for which the meter had nothing. It is nil in
-	// what format 5 stored, whose collections believed the first such answer.
+	// Retries are the settled ranges for which the meter had nothing, and which will be asked for again. It is nil in
+	// what format 5 stored, which never asked twice.
 	Retries map[string][]Retry `json:"retries"`
 }
 
-// Retry is a stretch that is to be asked for again.
+// Retry is a range that is to be asked for again.
 type Retry struct {
 	Range
 	// Tries counts the times that the meter had nothing for it.
 	Tries int `json:"tries"`
-	// After is zero once it has been tried often enough.
+	// After is when to ask again. It is zero once the range has been tried often enough.
 	After time.Time `json:"after,omitzero"`
 }
 
-// Revision is intervals as they were before something replaced them.
+// Revision holds stored intervals as they were before a later reading or a correction replaced them.
 type Revision struct {
 	Curve
 	// Reason is "value_changed", "meter_swapped", "before_swap", "time_corrected" or "zone_changed".

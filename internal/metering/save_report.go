@@ -18,7 +18,7 @@ type SaveReport struct {
 	LinesOmitted int           `json:"lines_omitted"`
 }
 
-// StoredReadings says how much is stored.
+// StoredReadings counts a meter's stored readings.
 type StoredReadings struct {
 	// Days counts a meter's local day once, however many curves it has.
 	Days           int `json:"days"`
@@ -30,7 +30,7 @@ type StoredReadings struct {
 type WithdrawnTotal struct {
 	Meters int `json:"meters"`
 	StoredReadings
-	// Digest stands for which meters lose how much, so that a user can agree to exactly that.
+	// Digest is a hash of which meters lose how much. A user who confirms a save confirms exactly that loss.
 	Digest string `json:"-"`
 }
 
@@ -40,7 +40,7 @@ type FieldTotal struct {
 	Meters int    `json:"meters"`
 }
 
-// ChangedMeter is what a save does to one meter that was on record.
+// ChangedMeter describes what a save changes in one meter that was on record.
 type ChangedMeter struct {
 	ID string `json:"id"`
 	// Restored says that it had been deleted, and is brought back.

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Site is how a meter sits in the network, which gives its readings their meaning.
+// Site says where a meter sits in the network, which decides what its import and export mean.
 type Site struct {
 	// Boundary is the kind of boundary, and Side the side of it that the meter is on.
 	Boundary string `json:"boundary,omitempty"`
@@ -83,7 +83,7 @@ func (s Site) CheckSite() error {
 	return nil
 }
 
-// Drawn is the stored channel that holds what the site takes from the network.
+// Drawn gives the stored channel that holds what the site consumes.
 func (s Site) Drawn() Channel {
 	if s.ReverseWired != (s.Boundary == customerBoundary && s.Side == networkSide) {
 		return ActiveExport

@@ -4,11 +4,10 @@ import (
 	"time"
 )
 
-// SummerTime is a meter's habit: the time that its clock and its stamps show
-// while summer time is in force, and while it is not.
+// SummerTime is a meter's habit: the way in which its clock and its time stamps treat summer time.
 type SummerTime string
 
-// The habits. A meter with none has given no stamp whose summer bit contradicts its date.
+// The habits. A meter has none until one of its stamps has a summer bit that contradicts the date.
 const (
 	// AsStamped shows the time that each stamp's summer bit says, whatever the date.
 	AsStamped SummerTime = "as_stamped"
@@ -18,9 +17,9 @@ const (
 	WinterAllYear SummerTime = "winter"
 	SummerAllYear SummerTime = "summer"
 
-	// HabitUnknown has given such a stamp, and its clock has not told why.
+	// HabitUnknown means that such a stamp has come, and that the meter's clock has not shown why.
 	HabitUnknown SummerTime = "unknown"
-	// HabitChanged has shown one habit and later another, so only a person can tell.
+	// HabitChanged means that the meter has shown one habit and later another. A person must say which is right.
 	HabitChanged SummerTime = "changed"
 )
 
@@ -35,7 +34,7 @@ func (s SummerTime) Check() error {
 // Known reports whether the habit says how to read a stamp that contradicts its date.
 func (s SummerTime) Known() bool { return s == AsStamped || s.IgnoresBit() }
 
-// Undecided reports whether the meter has a habit that nobody knows.
+// Undecided reports whether the meter needs a habit and none is known.
 func (s SummerTime) Undecided() bool { return s == HabitUnknown || s == HabitChanged }
 
 // IgnoresBit reports whether stamps are placed without their summer bit.

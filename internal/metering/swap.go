@@ -5,12 +5,12 @@ import (
 	"time"
 )
 
-// Swap is one replacement of a meter's equipment. The new equipment may hold a
-// past from another site, which must not become this supply's.
+// Swap is one replacement of a meter's equipment. The new equipment may hold readings from another site, which must
+// not be stored as this supply's.
 type Swap struct {
 	Serial    string `json:"serial"`
 	OldSerial string `json:"old_serial"`
-	// OldLastAnswer and NewFirstAnswer are the times between which it happened.
+	// The swap happened between OldLastAnswer and NewFirstAnswer.
 	OldLastAnswer  time.Time `json:"old_last_answer,omitzero"`
 	NewFirstAnswer time.Time `json:"new_first_answer"`
 	// At is when it happened, once a person has said so.
@@ -44,7 +44,7 @@ func (s Swaps) Latest() Swap {
 	return s[len(s)-1]
 }
 
-// Behind gives the swap that installed the equipment from which something arrived, or a zero one.
+// Behind gives the swap that installed the equipment which a stored record came from. It is zero if there was none.
 func (s Swaps) Behind(p Provenance) Swap {
 	for _, swap := range slices.Backward(s) {
 		if swap.Serial == p.Serial && !p.ArrivedAt.Before(swap.NewFirstAnswer) {
@@ -54,8 +54,8 @@ func (s Swaps) Behind(p Provenance) Swap {
 	return Swap{}
 }
 
-// Admit gives readings of the new equipment without what ends by the cutoff, and
-// with a doubt on the intervals that may hold another site's energy.
+// Admit filters readings of the new equipment. It drops what ends by the cutoff, and puts a doubt on each interval
+// that may hold another site's energy.
 func (s Swap) Admit(r Readings) Readings {
 	if s.Serial == "" {
 		return r
@@ -67,7 +67,7 @@ func (s Swap) Admit(r Readings) Readings {
 	for i := range r.Curves {
 		reading := &r.Curves[i]
 		reading.Intervals = slices.DeleteFunc(slices.Clone(reading.Intervals), func(i Interval) bool { return early(i.End) })
-		// What this equipment shows of its earlier life says nothing of the old one's intervals.
+		// Doubts about the new equipment's earlier records must not fall on the old equipment's intervals.
 		reading.Doubts = reading.Doubts.Without(Ranges{{To: reading.Curve.Period.Floor(s.Cutoff().In(reading.zone()))}})
 		for _, interval := range reading.Intervals {
 			if cause, doubted := s.Doubt(reading.Curve, interval.End); doubted {

@@ -9,7 +9,7 @@ import (
 const (
 	// ClockLimit is how far a clock may be out before its stamps are doubted.
 	ClockLimit = 5 * time.Minute
-	// HabitMargin is how near a clock must be to winter or summer time to show that it keeps that one.
+	// HabitMargin is how near a clock must be to winter or summer time, for it to count as keeping that time.
 	HabitMargin = 15 * time.Minute
 	// mostClockFaults bounds the record of a clock that keeps going wrong.
 	mostClockFaults = 50
@@ -25,7 +25,8 @@ type Timekeeping struct {
 	Faults  []ClockFault `json:"faults,omitempty"`
 }
 
-// ClockFault is the time between two right readings of a clock, in which it was seen to be wrong.
+// ClockFault is a time in which a meter's clock may have been wrong. It runs from the last right reading of the clock
+// before a wrong one, to the first right reading after it.
 type ClockFault struct {
 	// From is zero if the clock was never seen right before, and To until it is seen right again.
 	From         time.Time `json:"from,omitzero"`
@@ -38,13 +39,13 @@ func (f ClockFault) Touches(r Range) bool {
 	return r.To.After(f.From) && (f.To.IsZero() || r.From.Before(f.To))
 }
 
-// IsAnHour reports whether a habit that was not known could explain the fault.
+// IsAnHour reports whether the clock was about an hour out, which an unknown habit would explain.
 func (f ClockFault) IsAnHour() bool {
 	return math.Abs(math.Abs(f.DriftSeconds)-time.Hour.Seconds()) <= HabitMargin.Seconds()
 }
 
-// WithClock notes a reading of the clock that was taken at some time. It also
-// gives the fault that the reading began, if it began one.
+// WithClock records a reading of the clock, taken at some time. If that reading begins a fault, it also gives the
+// fault.
 func (t Timekeeping) WithClock(clock Clock, at time.Time) (_ Timekeeping, begun *ClockFault) {
 	switch {
 	case clock.DriftSeconds == nil:

@@ -12,8 +12,8 @@ const (
 	Noise    Direction = "noise"
 )
 
-// Traffic is a frame, or bytes that made none, as it was on the line. It can
-// hold a key, so it stays in memory; only a TraceEntry is stored or shown.
+// Traffic is bytes as they were on the line: a frame, or noise. They can hold a key, so they stay in memory. Only a
+// TraceEntry is stored or shown.
 type Traffic struct {
 	At        time.Time
 	Direction Direction
@@ -24,7 +24,7 @@ type Traffic struct {
 	Remark string
 }
 
-// Tap sees a line's traffic. It may keep the bytes.
+// Tap is called with all of a line's traffic. It may keep the bytes.
 type Tap func(Traffic)
 
 // TraceEntry is traffic in hex and in words, with keys masked.

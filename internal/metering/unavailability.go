@@ -24,7 +24,7 @@ type UnavailabilityInput struct {
 	Comment string               `json:"comment,omitempty"`
 }
 
-// Unavailability justifies what its meters lack while it lasts.
+// Unavailability is a time in which some meters could not deliver. It justifies their gaps.
 type Unavailability struct {
 	ID string `json:"id"`
 	UnavailabilityInput

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// LocalMark follows a Moment that has no offset on purpose: it is what the
-// meter's own clock shows. Unmarked, a missing offset is taken for a slip.
+// LocalMark ends a Moment that is a wall time in the meter's zone. Without the mark, a time with no offset is refused
+// as a mistake.
 const LocalMark = " local"
 
 // IsLocal reports whether m has LocalMark.

@@ -10,7 +10,7 @@ import (
 	"headend/internal/validation"
 )
 
-// Series is one meter's stored days of one curve.
+// Series is one meter's stored days of one curve, still packed.
 type Series struct {
 	Subject
 	Period metering.Period
@@ -21,9 +21,9 @@ type Series struct {
 
 // CurveChoice says which of each meter's curves to fetch.
 type CurveChoice struct {
-	// Curve may have no period, which leaves that to each meter's own curves.
+	// If Curve has no period, each meter's own curves decide it.
 	metering.Curve
-	// Every takes all of those; otherwise it is the one nearest to quarter-hours.
+	// Every takes all of a meter's curves. Otherwise one is taken: of 15 minutes, or else of 5, 30 or 60.
 	Every bool
 	// OnlyGaps skips the intervals of complete days, so that only Missing works.
 	OnlyGaps bool
@@ -34,7 +34,7 @@ type CurveChoice struct {
 }
 
 var (
-	// assumedPeriods are those of a meter that has not said otherwise.
+	// assumedPeriods are taken for a meter that has delivered no curve yet.
 	assumedPeriods   = []metering.Period{15, 60}
 	preferredPeriods = []metering.Period{15, 5, 30, 60}
 )
@@ -105,8 +105,8 @@ func (r Reporter) AllSeries(ctx context.Context, s Selection, first string, choi
 	return Flatten(r.Walk(ctx, s, first), func(subjects Subjects) ([]Series, error) { return r.Series(ctx, subjects, choice) })
 }
 
-// Days visits each stored day's due intervals as reports show them, with
-// reverse wiring undone, and gives the due intervals that are not stored.
+// Days calls visit with each stored day's due intervals, with reverse wiring undone. It returns the due intervals that
+// are not stored.
 func (s Series) Days(visit func(metering.Date, []metering.Interval) error) (missing metering.Ranges, err error) {
 	zone := s.Zone()
 	var held metering.Ranges

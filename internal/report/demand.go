@@ -11,7 +11,7 @@ const (
 	// demandPeriod is the time over which demand is averaged.
 	demandPeriod  metering.Period = 15
 	demandSeconds                 = int64(demandPeriod) * 60
-	// quartersInRun sit together, which spares most look-ups.
+	// quartersInRun is how many quarter-hours share one entry of the map, which saves most look-ups.
 	quartersInRun = 8
 )
 
@@ -45,7 +45,7 @@ type quarterRun struct {
 	measured [quartersInRun]bool
 }
 
-// add takes an interval's energy. A longer interval gives its mean power to each of its quarter-hours.
+// add adds an interval's energy as power. An interval longer than a quarter-hour gives its mean power to each quarter.
 func (d *demand) add(end time.Time, period metering.Period, kWh metering.Decimal) {
 	kw := kWh.Times(int64(60 / max(period, demandPeriod)))
 	until := end.Unix()

@@ -25,12 +25,12 @@ type EnergyTotal struct {
 	// MaxDemand is of import, and MaxExport of export, by all the meters together.
 	MaxDemand Peak `json:"max_demand,omitzero"`
 	MaxExport Peak `json:"max_export,omitzero"`
-	// Intervals are stored, and Missing are not. Invalid ones are stored, with a
-	// value that the total leaves out.
+	// Intervals counts the stored intervals, and Missing those that are due and not stored. Invalid counts the stored
+	// ones that have a value which the total leaves out.
 	Intervals int `json:"intervals"`
 	Missing   int `json:"missing_intervals"`
 	Invalid   int `json:"invalid_intervals"`
-	// Doubted ones are in the total, with a finding that keeps them from being firm.
+	// Doubted counts the intervals that are in the total, but have a finding that keeps them from being firm.
 	Doubted int `json:"doubted_intervals,omitempty"`
 }
 
@@ -66,7 +66,7 @@ type energySums struct {
 	buckets map[int64]*bucket
 }
 
-// key also gives an instant before which later starts have the same key.
+// key gives the bucket of an interval that starts at some instant. All that start before until are in the same bucket.
 func (e *energySums) key(start time.Time) (key int64, until time.Time, err error) {
 	switch e.by {
 	case ByHour:
@@ -165,14 +165,14 @@ func (e *energySums) span(key int64, during metering.Range) metering.Range {
 		whole.From = metering.Date(key).Start(zone)
 		whole.To = whole.From.AddDate(0, 1, 0)
 	}
-	// A part of a day or a month does not pass for the whole.
+	// A bucket that the range cuts shows its true span, so that it is not taken for a whole day or month.
 	if part := whole.Intersect(during); !part.Empty() {
 		return part
 	}
 	return whole
 }
 
-// total gives a bucket's figures, with its times in zone. RangeIn gives the report's range for meters in any.
+// total gives a bucket's figures, with its times in zone. The function rangeIn gives the report's range in any zone.
 func (e *energySums) total(key int64, zone *time.Location, rangeIn func(*time.Location) metering.Range) EnergyTotal {
 	b := e.buckets[key]
 	total := b.EnergyTotal

@@ -13,7 +13,7 @@ import (
 // SupplyFailure is the reason of a gap that the meter's own log justifies.
 const SupplyFailure = "supply_failure"
 
-// exemption is a time for which a meter's data need not be there.
+// exemption is a time in which a meter's missing data is justified.
 type exemption struct {
 	metering.Range
 	reason, unavailability string
@@ -21,13 +21,13 @@ type exemption struct {
 
 // exemptions finds the unavailabilities that concern a meter.
 type exemptions struct {
-	// posted has the last posted first, and leaves out whom each names.
+	// posted has the newest first. Their lists of meters, lines and groups are dropped, to save memory.
 	posted []metering.Unavailability
-	// These hold places in posted.
+	// These hold indexes into posted.
 	everyMeter      []int32
 	byMeter, byLine map[string][]int32
 	byGroup         [][]int32
-	// groupsOf has, for a meter, places in byGroup.
+	// groupsOf holds, for each meter, indexes into byGroup.
 	groupsOf map[string][]int32
 }
 
@@ -37,7 +37,7 @@ const (
 	namedMemory = 16
 )
 
-// loadExemptions takes groups and lines with the meters that they have now.
+// loadExemptions loads the unavailabilities around a range. A group or a line stands for the meters that it has now.
 func (r Reporter) loadExemptions(ctx context.Context, scope metering.Scope, during metering.Range) (e exemptions, err error) {
 	e.byMeter, e.byLine, e.groupsOf = map[string][]int32{}, map[string][]int32{}, map[string][]int32{}
 	byGroup, named := map[string][]int32{}, 0
@@ -83,7 +83,7 @@ func (r Reporter) loadExemptions(ctx context.Context, scope metering.Scope, duri
 	return e, limit.ReserveReply(ctx, int64(named)*namedMemory)
 }
 
-// of gives a meter's excuses in the order in which they were posted.
+// of gives a meter's exemptions, in the order in which they were posted.
 func (e exemptions) of(meter metering.Meter) (found []exemption) {
 	places := slices.Concat(e.everyMeter, e.byMeter[meter.ID], e.byLine[strconv.FormatInt(meter.LineID, 10)])
 	for _, group := range e.groupsOf[meter.ID] {

@@ -81,13 +81,13 @@ func programOf(text string) (*vm.Program, error) {
 		return nil, metering.Problemf("%s is not arithmetic, a condition or one of %s", fmt.Sprintf("%.80s", other), strings.Join(formulaFunctions, ", "))
 	}
 	program, err := expr.Compile(text, expr.Env(metering.IndicatorCounts{}), expr.AsFloat64())
-	if err == nil && ast.Find(program.Node(), hasTruthForABranch) != nil {
+	if err == nil && ast.Find(program.Node(), hasBooleanBranch) != nil {
 		return nil, metering.Problemf("a branch of ? : is a condition")
 	}
 	return program, err
 }
 
-// stepsLeft ends a walk by a panic, since ast.Walk has no other way to stop.
+// stepsLeft counts down a walk's steps. It ends the walk by a panic, since ast.Walk has no other way to stop.
 type stepsLeft int
 
 func (left *stepsLeft) Visit(*ast.Node) {
@@ -96,8 +96,9 @@ func (left *stepsLeft) Visit(*ast.Node) {
 	}
 }
 
-// withinSteps counts a node once for each way to it. The parser gives one node
-// two parents in a < b < c and in a ?: b, so a short text can double at each level.
+// withinSteps reports whether working the formula out takes at most mostSteps. It counts a node once for each path to
+// it, because the parser gives one node two parents in a < b < c and in a ?: b. A short formula can thus double its
+// work at each level.
 func withinSteps(root ast.Node) (within bool) {
 	left := stepsLeft(mostSteps)
 	defer func() {
@@ -109,8 +110,8 @@ func withinSteps(root ast.Node) (within bool) {
 	return true
 }
 
-// hasTruthForABranch finds what the compiler lets pass as a value of any type.
-func hasTruthForABranch(node ast.Node) bool {
+// hasBooleanBranch finds a ? : whose branch is a condition. The compiler lets that pass, though it gives no number.
+func hasBooleanBranch(node ast.Node) bool {
 	choice, is := node.(*ast.ConditionalNode)
 	return is && (choice.Exp1.Type().Kind() == reflect.Bool || choice.Exp2.Type().Kind() == reflect.Bool)
 }

@@ -74,8 +74,8 @@ func (r Reporter) gapsOf(ctx context.Context, subjects Subjects, period metering
 	return gaps, err
 }
 
-// supplyFailures leaves out a failure with an end unknown: its log has been
-// read since, so it is over, and may have lasted a second.
+// supplyFailures gives the losses of supply in a log. It leaves out one whose end is unknown: the log has been read
+// since, so that loss is over, and it may have lasted only a second.
 func supplyFailures(log []metering.Event) (failures []exemption) {
 	for _, i := range pairEvents(log) {
 		if i.Kind == SupplyInterruption && i.DurationSeconds != nil {
@@ -85,8 +85,8 @@ func supplyFailures(log []metering.Event) (failures []exemption) {
 	return failures
 }
 
-// justify gives each missing interval to the first excuse that overlaps it.
-func (s Series) justify(missing metering.Ranges, excuses []exemption) (gaps []Gap) {
+// justify splits the missing ranges into gaps. Each interval goes to the first exemption that overlaps it.
+func (s Series) justify(missing metering.Ranges, exempt []exemption) (gaps []Gap) {
 	add := func(ranges metering.Ranges, e exemption) {
 		for _, r := range ranges {
 			gaps = append(gaps, Gap{
@@ -95,7 +95,7 @@ func (s Series) justify(missing metering.Ranges, excuses []exemption) (gaps []Ga
 			})
 		}
 	}
-	for _, e := range excuses {
+	for _, e := range exempt {
 		touched := metering.Ranges{}.Add(s.Period.Align(metering.Range{From: e.From, To: e.To.Add(s.Period.Duration() - time.Nanosecond)}))
 		rest := missing.Without(touched)
 		add(missing.Without(rest), e)

@@ -37,7 +37,7 @@ type Interruption struct {
 	From            time.Time `json:"from,omitzero"`
 	To              time.Time `json:"to,omitzero"`
 	DurationSeconds *float64  `json:"duration_seconds,omitempty"`
-	// logged is from its first event's stamp to its last one's, valid or not.
+	// logged runs from the stamp of its first event to that of its last, whether or not they are valid.
 	logged metering.Range
 }
 
@@ -45,13 +45,14 @@ func (r Reporter) supplyLogs(ctx context.Context, subjects Subjects) (map[string
 	return r.Store.Reports.EventsOf(ctx, subjects.Meters(), widened(subjects.Due(), pairingMargin), supplyLost, warmRestart, coldRestart, phaseLost, phaseRestored)
 }
 
-// pairing goes through a log in order. A circuit is a phase, or 0 for the supply.
+// pairing matches the events that begin and end interruptions, going through a log in order. A circuit is a phase, or
+// 0 for the supply.
 type pairing struct {
 	found []Interruption
-	// last is each circuit's latest place in found; open, whether that one awaits its end.
+	// last is the index in found of each circuit's latest interruption, and open says whether that has not ended yet.
 	last map[int]int
 	open map[int]bool
-	// endedAlone is whether it is an end that had no start.
+	// endedAlone says whether it is an end that had no start.
 	endedAlone map[int]bool
 }
 

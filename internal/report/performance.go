@@ -27,7 +27,7 @@ func (r Reporter) Performance(ctx context.Context, group string, at time.Time) (
 		return metering.Performance{}, err
 	}
 	t := custom.newTally()
-	for s, err := range r.standings(ctx, completenessQuery{group: group, at: at, counted: custom.windows}, "") {
+	for s, err := range r.completeness(ctx, completenessQuery{group: group, at: at, counted: custom.windows}, "") {
 		if err != nil {
 			return metering.Performance{}, err
 		}

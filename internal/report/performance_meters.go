@@ -38,7 +38,7 @@ func (r Reporter) PerformanceMeters(ctx context.Context, group string, at time.T
 		return Rows[MeterPerformance]{}, metering.Invalid("term", "use ni, n, npf, np, available, n_full or missing")
 	}
 	from := func(first string) iter.Seq2[MeterPerformance, error] {
-		return Flatten(r.standings(ctx, completenessQuery{group: group, at: at, counted: []int{days}}, first), func(s meterCompleteness) ([]MeterPerformance, error) {
+		return Flatten(r.completeness(ctx, completenessQuery{group: group, at: at, counted: []int{days}}, first), func(s meterCompleteness) ([]MeterPerformance, error) {
 			row := MeterPerformance{
 				Meter: s.id, Name: s.name, Delivered: s.delivered(days), Unavailable: s.unavailable(days),
 				CompleteDays: s.complete[0], DueDays: s.dueDays(days), LastCompleteDay: s.lastComplete,

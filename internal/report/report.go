@@ -98,14 +98,14 @@ func (r Reporter) Check(ctx context.Context, s Selection) (metering.Range, error
 	return during, limit.ReserveReply(ctx, int64(days)*dayMemory)
 }
 
-// Subject is a meter, and the part of a selection's range in which data is due
-// from it: what has passed, since its installation and until its removal.
+// Subject is a meter in a report. Due is the part of the report's range for which it owes data: the time that has
+// passed, between its installation and its removal.
 type Subject struct {
 	metering.Meter
 	Due metering.Range
 }
 
-// Subjects are those whose data is fetched together.
+// Subjects are meters whose data is fetched together.
 type Subjects []Subject
 
 // Meters gives the subjects' meters.
@@ -171,7 +171,7 @@ func (r Reporter) Walk(ctx context.Context, s Selection, first string) iter.Seq2
 	}
 }
 
-// rangeIn is for a selection that has been checked, so at worst is empty in this zone.
+// rangeIn gives a selection's range in a zone. The selection has been checked, so at worst the range is empty there.
 func (r Reporter) rangeIn(s Selection, zone *time.Location) metering.Range {
 	during, _ := r.Range(s.Span, zone)
 	if s.Day != 0 {
@@ -189,7 +189,7 @@ func (r Reporter) due(meter metering.Meter, during metering.Range) metering.Rang
 	return during.Intersect(life).In(zone)
 }
 
-// Flatten yields the rows that rowsOf makes of each of a walk's steps.
+// Flatten turns a sequence of steps into one of rows, by calling rowsOf on each step.
 func Flatten[Step, Row any](walk iter.Seq2[Step, error], rowsOf func(Step) ([]Row, error)) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		for step, err := range walk {

@@ -9,10 +9,9 @@ import (
 	"headend/internal/metering"
 )
 
-// Rows are a report's, in the order of their meters' ids. They can be paged or
-// gone through whole.
+// Rows are a report's rows, in the order of their meters' ids. They can be read a page at a time, or all in one go.
 type Rows[Row any] struct {
-	// From yields those of the meter with that id, and of the later ones.
+	// From yields the rows of the meter with that id, and of all later ones.
 	From    func(meter string) iter.Seq2[Row, error]
 	MeterOf func(Row) string
 }

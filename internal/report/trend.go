@@ -11,7 +11,7 @@ const (
 	// trendHour is when a day's indicators are taken: the night's commands,
 	// which have six hours, have ended by then even in the Canaries.
 	trendHour = 8
-	// mostTrendDaysMadeUp bounds the work after a long stop.
+	// mostTrendDaysMadeUp bounds how many missed days are worked out after a long stop.
 	mostTrendDaysMadeUp = 31
 	groupsAtOnce        = 1000
 )
@@ -20,8 +20,8 @@ func trendTime(day metering.Date) time.Time {
 	return time.Date(1970, time.January, 1+int(day), trendHour, 0, 0, 0, homeZone())
 }
 
-// KeepTrend stores every group's indicators for the days that have none yet.
-// Each is as of its own hour, so a late run, or two nodes, give the same.
+// KeepTrend stores every group's indicators for the days that have none yet. Each day's are worked out as of
+// trendHour, so a late run or a second node gives the same figures.
 func (r Reporter) KeepTrend(ctx context.Context) error {
 	due := lastTrendDay(r.Now)
 	last, err := r.Store.Reports.LastPerformanceDay(ctx)
@@ -39,13 +39,13 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 	if err != nil {
 		return err
 	}
-	at, fleet, standings := trendTime(day), custom.newTally(), map[string]meterCompleteness{}
-	for s, err := range r.standings(ctx, completenessQuery{at: at, counted: custom.windows}, "") {
+	at, fleet, states := trendTime(day), custom.newTally(), map[string]meterCompleteness{}
+	for s, err := range r.completeness(ctx, completenessQuery{at: at, counted: custom.windows}, "") {
 		if err != nil {
 			return err
 		}
 		fleet.add(s)
-		standings[s.id] = s
+		states[s.id] = s
 	}
 	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
 		groups, err := r.Store.Fleet.Groups(ctx, paging)
@@ -58,7 +58,7 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 				continue
 			}
 			t := custom.newTally()
-			if err := r.tallyGroup(ctx, t, group.ID, standings); err != nil {
+			if err := r.tallyGroup(ctx, t, group.ID, states); err != nil {
 				return err
 			}
 			kept = append(kept, t.performance(group.ID, at))
@@ -73,13 +73,13 @@ func (r Reporter) keepTrendDay(ctx context.Context, day metering.Date) error {
 	}
 }
 
-func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, standings map[string]meterCompleteness) error {
+func (r Reporter) tallyGroup(ctx context.Context, t *tally, group string, states map[string]meterCompleteness) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	members, err := r.Store.Reports.MeterIDs(ctx, metering.Scope{Group: group})
 	for _, id := range members {
-		if s, installed := standings[id]; installed {
+		if s, installed := states[id]; installed {
 			t.add(s)
 		}
 	}

@@ -179,7 +179,7 @@ func (l *locale) functions() template.FuncMap {
 		"t": l.T, "number": l.Number, "decimals": l.Decimals, "date": l.Date, "time": l.Time, "moment": l.Moment,
 		"contract": l.Contract, "numeral": translate.Numeral, "datePattern": l.DatePattern, "month": l.Month, "tariff": l.Tariff,
 		"author": l.Author, "word": l.Word, "message": l.messages.Message, "frame": l.messages.Frame, "segment": url.PathEscape,
-		"fieldValue": l.FieldValue, "staysUnfirm": validation.StaysUnfirm,
+		"fieldValue": l.FieldValue, "withheldEvenIfAccepted": validation.WithheldEvenIfAccepted,
 		"rules": func() []option { return optionsOf(l, metering.Rules...) },
 	}
 }

@@ -16,7 +16,7 @@ const (
 	markUnusable = "unusable"
 )
 
-var verdictMarks = map[validation.Validity]string{validation.Doubtful: markDoubtful, validation.Invalid: markUnusable}
+var validityMarks = map[validation.Validity]string{validation.Doubtful: markDoubtful, validation.Invalid: markUnusable}
 
 const finestAxisScale = -3
 
@@ -96,7 +96,7 @@ func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.
 		slot.Values = append(slot.Values, text)
 		slot.Summary += "\n" + l.Word(series.Channel) + ": " + text + " " + p.Unit.String()
 	}
-	slot.Mark = verdictMarks[worst]
+	slot.Mark = validityMarks[worst]
 	return highest
 }
 

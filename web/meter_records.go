@@ -51,7 +51,7 @@ type billingRow struct{ metering.StoredBilling }
 // Mark is the worst that the meter said of a tariff period's figures.
 func (billingRow) Mark(p metering.BillingPeriod) string {
 	quality := p.Active.Quality | p.Inductive.Quality | p.Capacitive.Quality | p.MaxDemand.Quality
-	return verdictMarks[validation.ClassifyQuality(quality)]
+	return validityMarks[validation.ClassifyQuality(quality)]
 }
 
 // ExcessInvalid is apart from Mark, since it says nothing of the energies.

@@ -79,11 +79,11 @@ type Command struct {
 // RoutineTimeout is the usual time limit of a command that nobody is waiting for.
 const RoutineTimeout = 6 * time.Hour
 
-// RoutineCommands gives a queued command to a meter for each order, in someone's name.
-func RoutineCommands(meter Meter, orders []CheckedRequest, by string, now time.Time) (commands []Command) {
-	for _, order := range orders {
+// RoutineCommands gives a queued command to a meter for each request, in the name of the user by.
+func RoutineCommands(meter Meter, requests []CheckedRequest, by string, now time.Time) (commands []Command) {
+	for _, request := range requests {
 		commands = append(commands, Command{
-			Meter: meter.ID, LineID: meter.LineID, CheckedRequest: order, Status: Queued, RequestedBy: by,
+			Meter: meter.ID, LineID: meter.LineID, CheckedRequest: request, Status: Queued, RequestedBy: by,
 			CreatedAt: now, NotBefore: now, AsOf: now, Deadline: now.Add(RoutineTimeout),
 		})
 	}

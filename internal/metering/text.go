@@ -32,3 +32,26 @@ func CheckName(name string) error {
 
 // IsText reports whether text is UTF-8 with no NUL, which is what both databases can store.
 func IsText(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
+
+// Shorten gives text's first characters, with an ellipsis if it had more than most.
+func Shorten(text string, most int) string {
+	for at := range text {
+		if most == 0 {
+			return text[:at] + "…"
+		}
+		most--
+	}
+	return text
+}
+
+// longestText is the most bytes that Abridge leaves whole.
+const longestText = 2000
+
+// Abridge leaves out the middle of a message that quotes a very long input, and keeps the advice at its end.
+func Abridge(message string) string {
+	const kept = 400
+	if len(message) <= longestText {
+		return message
+	}
+	return strings.ToValidUTF8(message[:kept]+"…"+message[len(message)-kept:], "")
+}

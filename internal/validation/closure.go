@@ -13,11 +13,11 @@ type Closure struct {
 	Site metering.Site
 	// Direction is the contract's, "import" or "export", if it is known.
 	Direction string
-	// Curves are curves of energy, each with the days that the closure touches.
+	// Curves are the meter's curves of energy, each with the days that the closure touches.
 	Curves []metering.CurveReading
 	// Earlier are the closure's former readings, oldest first.
 	Earlier []metering.Billing
-	// Swap installed the equipment that gave the closure, unless it is zero.
+	// Swap is the swap that installed the equipment which gave the closure. It is zero if there was none.
 	Swap metering.Swap
 	// NoSerial is set if that equipment would not give the serial number that is on record.
 	NoSerial bool
@@ -31,7 +31,7 @@ func (c Closure) Faults() []Fault {
 		foreign = append(foreign, doubtFault(metering.DoubtNoSerial))
 	}
 	for _, reading := range c.Curves {
-		// A closure that may be partly another site's is no evidence against this one's curve.
+		// A closure that may partly be another site's says nothing about this site's curve.
 		if f, faulty := c.sumFault(reading); faulty && foreign == nil {
 			f.Period, f.Kind = reading.Curve.Period, reading.Curve.Kind
 			faults = append(faults, f)
@@ -44,8 +44,8 @@ func (c Closure) Faults() []Fault {
 	return faults
 }
 
-// RunningFaults is Faults for a billing period that is still running. Its figures move
-// on, so it is only checked for a swap, over a range that stays the same.
+// RunningFaults is Faults for a billing period that is still running. Its figures keep changing, so it is checked only
+// for a swap, over a range that does not change.
 func (c Closure) RunningFaults() []Fault {
 	faults := c.swapFaults()
 	for i := range faults {
@@ -80,7 +80,8 @@ func (c Closure) flagFaults() (faults []Fault) {
 	return faults
 }
 
-// demandFault falls back on the meter's own count of excess, which needs no unit.
+// demandFault compares a tariff period's maximum demand with the contracted power. If none is stated, it goes by the
+// meter's own count of excess.
 func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
 	switch {
 	case p.TariffPeriod == 0:
@@ -119,8 +120,8 @@ func (c Closure) changeFaults() (faults []Fault) {
 	return faults
 }
 
-// sumFault waits for a curve that covers the closure. An interval that a closure
-// cuts in two may belong to either side.
+// sumFault compares the closure's energy with the sum of a curve, once the curve covers the whole closure. An interval
+// that the closure cuts in two may count on either side.
 func (c Closure) sumFault(reading metering.CurveReading) (Fault, bool) {
 	period := reading.Curve.Period
 	outer := period.Align(metering.Range{From: c.Start, To: c.End.Add(period.Duration() - 1)})

@@ -27,7 +27,8 @@ func (d Day) curveFaults() (faults []Fault) {
 	return faults
 }
 
-// mismatches needs no more parts once those that are stored exceed their whole.
+// mismatches compares each interval of a curve with its parts in a finer one. Parts that already exceed their whole
+// are a mismatch, even if some are missing.
 func mismatches(coarse, fine metering.CurveReading) (faults []Fault) {
 	count, rest := int(coarse.Curve.Period/fine.Curve.Period), fine.Intervals
 	for _, whole := range coarse.Intervals {
@@ -121,7 +122,7 @@ func registerMismatches(reading metering.CurveReading, other metering.Curve, who
 	return faults
 }
 
-// sumOf is not sound if a value is absent or invalid.
+// sumOf adds up one channel. The sum is not sound if any value is absent or invalid.
 func sumOf(intervals []metering.Interval, channel metering.Channel, period metering.Period) (sum metering.Decimal, sound bool) {
 	for i := range intervals {
 		value, sent := intervals[i].Get(channel)

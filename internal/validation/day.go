@@ -21,20 +21,20 @@ type Day struct {
 	metering.Range
 	Site   metering.Site
 	Curves []metering.CurveReading
-	// DayBefore has that day's closing registers, and its curves of energy that have gaps.
+	// DayBefore has the previous day's last registers, and those of its curves of energy that have gaps.
 	DayBefore []metering.CurveReading
 	// Swaps and ClockFaults are the meter's, of any day.
 	Swaps       metering.Swaps
 	ClockFaults []metering.ClockFault
-	// Changes are the values that later reads have replaced.
+	// Changes are the earlier values that later reads replaced.
 	Changes []Change
-	// DemandPeriod is the curve that is held to the contracted power.
+	// DemandPeriod is the period of the curve that is compared with the contracted power.
 	DemandPeriod metering.Period
 	// Tariff is contract I, if it is known.
 	Tariff *metering.Tariff
 }
 
-// Change is some intervals as they were before one read contradicted them.
+// Change holds some intervals as they were before a later read gave other values.
 type Change struct {
 	ID int64
 	metering.CurveReading
@@ -83,7 +83,8 @@ func (f *Fault) describe(format string, args ...any) {
 	f.Message = f.Translatable.String()
 }
 
-// valueFaults passes over the reserve channels, which sound meters flag as invalid.
+// valueFaults checks each amount of energy and its quality. It skips the reserve channels, which sound meters flag as
+// invalid.
 func valueFaults(reading metering.CurveReading) (faults []Fault) {
 	curve := reading.Curve
 	// registers has the last valid reading of each channel, in a curve of them.

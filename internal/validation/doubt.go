@@ -59,7 +59,8 @@ func causesAgainst(interval metering.Interval, doubts metering.Doubts) (causes [
 	return causes
 }
 
-// clockFaults passes over registers and daily values, which no market file holds.
+// clockFaults marks the intervals that a wrong clock may have stamped. It skips registers and daily values, which no
+// market file holds.
 func (d Day) clockFaults(reading metering.CurveReading) (faults []Fault) {
 	for _, clock := range d.ClockFaults {
 		if !reading.Curve.IsLoadCurve() || !clock.Touches(d.Range) {

@@ -10,42 +10,42 @@ import (
 // Fault is one interval, or one closure, that breaks a rule.
 type Fault struct {
 	metering.Finding
-	// size picks the fault whose message speaks for a run.
+	// size says how bad the fault is. A run of faults takes the message of its worst.
 	size float64
 }
 
-// likeness is what faults must share to be one finding.
-type likeness struct {
+// findingKey is what faults must share to become one finding.
+type findingKey struct {
 	rule     metering.Rule
 	cause    string
 	curve    metering.Curve
 	contract int
 }
 
-func likenessOf(f metering.Finding) likeness {
-	return likeness{f.Rule, f.Cause, metering.Curve{Period: f.Period, Kind: f.Kind}, f.Contract}
+func keyOf(f metering.Finding) findingKey {
+	return findingKey{f.Rule, f.Cause, metering.Curve{Period: f.Period, Kind: f.Kind}, f.Contract}
 }
 
-// Reconcile compares the findings that stand for a day or a closure with its
-// faults now. One that still holds is left alone, with any acceptance; faults
-// beyond it make new findings, so that an acceptance covers only what was seen.
-func Reconcile(standing []metering.Finding, faults []Fault) (fresh []metering.Finding, resolved []int64) {
-	faulty, known := map[likeness]metering.Ranges{}, map[likeness]metering.Ranges{}
+// Reconcile compares the current faults of a day or a closure with its stored findings. A finding that still holds is
+// left alone, even if it was accepted. Faults beyond it make new findings, so that an acceptance covers only what the
+// person saw.
+func Reconcile(stored []metering.Finding, faults []Fault) (fresh []metering.Finding, resolved []int64) {
+	faulty, known := map[findingKey]metering.Ranges{}, map[findingKey]metering.Ranges{}
 	for _, f := range faults {
-		s := likenessOf(f.Finding)
+		s := keyOf(f.Finding)
 		faulty[s] = faulty[s].Add(f.Range)
 	}
-	for _, f := range standing {
-		if s := likenessOf(f); len(metering.Ranges{f.Range}.Without(faulty[s])) == 0 {
+	for _, f := range stored {
+		if s := keyOf(f); len(metering.Ranges{f.Range}.Without(faulty[s])) == 0 {
 			known[s] = known[s].Add(f.Range)
 		} else {
 			resolved = append(resolved, f.ID)
 		}
 	}
 	var runs [][]Fault
-	latest := map[likeness]int{}
+	latest := map[findingKey]int{}
 	for _, f := range faults {
-		s := likenessOf(f.Finding)
+		s := keyOf(f.Finding)
 		if len(metering.Ranges{f.Range}.Without(known[s])) == 0 {
 			continue
 		}

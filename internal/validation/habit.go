@@ -9,8 +9,8 @@ type HabitChange struct {
 	InWinter bool
 }
 
-// Doubts gives those that a stored reading has after the change, and whether any of it is an
-// hour out. Checked says that its summer bits were compared with their dates when it was read.
+// Doubts gives the doubts that a stored reading has after the change, and whether any of its intervals is an hour out.
+// Checked says that its summer bits were compared with their dates when it was read.
 func (c HabitChange) Doubts(stored metering.CurveReading, checked bool) (doubts metering.Doubts, misplaced bool) {
 	doubts = stored.Doubts
 	if c.To.Known() {

@@ -27,11 +27,11 @@ type Lump struct {
 	Sure bool
 }
 
-// Stretch is some sorted intervals of energy, with what is needed to judge those that follow a gap.
+// Stretch is a run of sorted intervals of energy, with what is needed to check those that follow a gap.
 type Stretch struct {
 	Period    metering.Period
 	Intervals []metering.Interval
-	// Since is the time from which any interval that exists is among them.
+	// Since is the time from which Intervals lacks nothing that the meter holds.
 	Since time.Time
 	// Hours are those of the hourly curve, as far as they are known.
 	Hours []metering.Interval
@@ -57,8 +57,8 @@ func (s Stretch) energyOf(interval *metering.Interval) (steps int64, _ metering.
 	return steps, quality
 }
 
-// Lumps goes by the hourly curve, which shows whether a gap's energy is really
-// missing. Without that, it goes by the stamps and by the interval's neighbours.
+// Lumps finds the intervals that seem to include the energy of the gap before them. The hourly curve, if it is known,
+// shows whether a gap's energy is really missing. Otherwise the stamps and the interval's neighbours decide.
 func (s Stretch) Lumps() (lumps []Lump) {
 	for i := range s.Intervals {
 		span := s.sinceLast(i)
@@ -75,7 +75,7 @@ func (s Stretch) Lumps() (lumps []Lump) {
 		}
 		least, most, compared := s.loadNear(i)
 		periods := s.fewestPeriods(span)
-		// Such an energy is nearer to the sum of several periods than to one.
+		// The interval stands out if its energy is nearer to the sum of several periods than to one.
 		standsOut := compared && 2*energy > (periods+1)*most+2
 		above := !compared || 4*energy > 5*most+2
 		switch steady := 5*(most-least) <= most+5; {
@@ -99,7 +99,8 @@ func isOnePeriod(span metering.Range) bool {
 	return period.IsCurve() && period.Floor(span.To).Equal(span.To)
 }
 
-// repeats reports whether a gap and the one beside it are alike, and on the grid of their own length.
+// repeats reports whether a gap has the same length as a neighbouring one, and ends on a multiple of that length. A
+// meter that recorded with a longer period leaves such gaps.
 func (s Stretch) repeats(i int) bool {
 	span := s.sinceLast(i)
 	length := span.To.Sub(span.From)
@@ -126,7 +127,7 @@ func (s Stretch) fewestPeriods(span metering.Range) int64 {
 	return count
 }
 
-// loadNear gives the range of the nearest intervals, on either side, that follow no gap.
+// loadNear gives the least and the most energy of the nearest intervals, on either side, that follow no gap.
 func (s Stretch) loadNear(i int) (least, most int64, found bool) {
 	var energies []int64
 	for _, step := range []int{-1, 1} {
@@ -142,8 +143,8 @@ func (s Stretch) loadNear(i int) (least, most int64, found bool) {
 	return slices.Min(energies), slices.Max(energies), true
 }
 
-// missingEnergy gives what the hours over a gap have beyond the intervals in
-// them, whether it is the only gap in those hours, and how they are all flagged.
+// missingEnergy gives the energy that the hours around a gap have beyond the intervals in them. It also says whether
+// that is the only gap in those hours, and gives all their quality bits together.
 func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap bool, flags metering.Quality, known bool) {
 	around := metering.Range{From: hour.Floor(span.From), To: hour.Ceil(span.To)}
 	hours, parts := metering.EndingIn(s.Hours, around), metering.EndingIn(s.Intervals, around)
@@ -161,7 +162,7 @@ func (s Stretch) missingEnergy(span metering.Range) (missing int64, onlyGap bool
 	return missing, len(parts)+s.Period.Count(span)-1 == s.Period.Count(around), flags, flags&metering.QualityInvalid == 0
 }
 
-// lumpFaults lets a gap reach back into the day before.
+// lumpFaults finds the day's lumps. A gap may begin in the day before.
 func (d Day) lumpFaults() (faults []Fault) {
 	for _, reading := range d.Curves {
 		if !reading.Curve.IsLoadCurve() || len(reading.Intervals) == 0 {

@@ -64,7 +64,7 @@ func TestEveryQualityOctetIsJudgedByTheOperatingProcedure(t *testing.T) {
 			want = Valid
 		}
 		if got := Classify(&flagged(curve(quarter, monday, 5), metering.Quality(octet)).Intervals[0], quarter); got != want {
-			t.Errorf("quality %#x: verdict %d, want %d", octet, got, want)
+			t.Errorf("quality %#x: validity %d, want %d", octet, got, want)
 		}
 	}
 }
@@ -101,13 +101,13 @@ func TestQuartersMustAddUpToTheirHourWithinRounding(t *testing.T) {
 }
 
 func TestFindingStandsWhileItHoldsAndCoversNothingNew(t *testing.T) {
-	standing, _ := Reconcile(nil, day(flagged(curve(quarter, monday, 1, 1), 4, 4)).Faults())
-	standing[0].ID = 7
-	fresh, resolved := Reconcile(standing, day(flagged(curve(quarter, monday, 1, 1, 1), 4, 4, 4)).Faults())
+	stored, _ := Reconcile(nil, day(flagged(curve(quarter, monday, 1, 1), 4, 4)).Faults())
+	stored[0].ID = 7
+	fresh, resolved := Reconcile(stored, day(flagged(curve(quarter, monday, 1, 1, 1), 4, 4, 4)).Faults())
 	if wantSummaries(t, fresh, "doubtful_quality 00:30-00:45"); resolved != nil {
 		t.Errorf("resolved %v while it holds", resolved)
 	}
-	fresh, resolved = Reconcile(standing, day(flagged(curve(quarter, monday, 1, 1), 0, 4)).Faults())
+	fresh, resolved = Reconcile(stored, day(flagged(curve(quarter, monday, 1, 1), 0, 4)).Faults())
 	if wantSummaries(t, fresh, "doubtful_quality 00:15-00:30"); !slices.Equal(resolved, []int64{7}) {
 		t.Errorf("resolved %v, want 7", resolved)
 	}

@@ -17,7 +17,7 @@ const ceilingKW = 2_000_000
 // Validity is what an interval's own values say of it.
 type Validity int
 
-// The verdicts, from best to worst.
+// The validities, from best to worst.
 const (
 	Valid Validity = iota
 	// Doubtful needs a person to look at it.
@@ -25,7 +25,7 @@ const (
 	Invalid
 )
 
-// Classify gives the worst verdict on the measured channels of an interval of energy.
+// Classify gives the worst validity among an interval's channels of energy.
 func Classify(interval *metering.Interval, period metering.Period) (worst Validity) {
 	for _, value := range interval.Energies() {
 		worst = max(worst, ClassifyValue(value, period))
@@ -33,7 +33,7 @@ func Classify(interval *metering.Interval, period metering.Period) (worst Validi
 	return worst
 }
 
-// ClassifyValue gives the verdict on one period's energy.
+// ClassifyValue gives the validity of one period's energy.
 func ClassifyValue(value metering.Value, period metering.Period) Validity {
 	if value.Amount.Sign() < 0 || beyondCeiling(value.Amount, period) {
 		return Invalid
@@ -68,10 +68,10 @@ var qualityWords = []struct {
 	{metering.QualityIncomplete, "incomplete through loss of power (AL)"},
 }
 
-// qualityFault gives the fault that some quality bits are, if they are one.
+// qualityFault gives the fault that some quality bits make, if they make one.
 func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
-	verdict := ClassifyQuality(quality)
-	if verdict == Valid {
+	validity := ClassifyQuality(quality)
+	if validity == Valid {
 		return f, false
 	}
 	var words []metering.Message
@@ -82,7 +82,7 @@ func qualityFault(quality metering.Quality) (f Fault, faulty bool) {
 	}
 	flags := metering.JoinMessages(words, ", ")
 	f = newFault(metering.RuleDoubtfulQuality, flags.String(), noSize, "the meter flagged: %s", flags)
-	if verdict == Invalid {
+	if validity == Invalid {
 		f.Rule = metering.RuleInvalidQuality
 	}
 	return f, true

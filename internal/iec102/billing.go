@@ -12,7 +12,8 @@ import (
 	"headend/internal/metering"
 )
 
-// billingLead reaches back past a monthly period's start, which may be what a meter selects by.
+// billingLead extends a request back past the start of a monthly period, since some meters select periods by their
+// start.
 const billingLead = 35 * 24 * time.Hour
 
 func contractRecord(contract int, latent bool) (asdu.Record, error) {
@@ -27,7 +28,7 @@ func (s *session) ReadRunningBilling(ctx context.Context, contract int) ([]meter
 	if err != nil {
 		return nil, err
 	}
-	asking := request{kind: asdu.TypeReadRunningBilling, record: record, moving: true}
+	asking := request{kind: asdu.TypeReadRunningBilling, record: record, changing: true}
 	answers, ending := s.readList(ctx, asking)
 	if unlessEmpty(ending) != nil {
 		return nil, ending
@@ -76,7 +77,7 @@ func decodeBilling(answer asdu.ASDU) ([]asdu.BillingRecord, error) {
 // gatherBilling joins the records, each of one tariff period, into billing periods.
 func (s *session) gatherBilling(records []asdu.BillingRecord, asking request) (billings []metering.Billing, err error) {
 	for _, record := range records {
-		record.Start, record.End, record.MaxDemandTime = s.placed(record.Start), s.placed(record.End), s.placed(record.MaxDemandTime)
+		record.Start, record.End, record.MaxDemandTime = s.withMeantHour(record.Start), s.withMeantHour(record.End), s.withMeantHour(record.MaxDemandTime)
 		share, err := reading.Billing(record, asdu.Header{Type: asking.kind.Answer(), Record: asking.record}, s.target.Zone)
 		if err == nil {
 			billings, err = joinBilling(billings, share)
@@ -92,7 +93,7 @@ func joinBilling(billings []metering.Billing, share metering.Billing) ([]meterin
 	period := share.Periods[0]
 	for i := range slices.Backward(billings) {
 		billing := &billings[i]
-		// A running period ends now, and now moves on between its records.
+		// A running period ends at the present time, which can differ from one of its records to the next.
 		if !billing.Start.Equal(share.Start) || share.Closed && !billing.End.Equal(share.End) {
 			continue
 		}

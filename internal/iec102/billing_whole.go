@@ -7,8 +7,8 @@ import (
 	"headend/internal/metering"
 )
 
-// fullSet is the records of the tariff with the most periods in use: the total and six.
-const fullSet = 7
+// mostBillingRecords is the total and six tariff periods, which is the most that any tariff in use has.
+const mostBillingRecords = 7
 
 // wholeBilling leaves out the billing periods that lack records, and names the last in its error.
 func (s *session) wholeBilling(billings []metering.Billing, asking request, cut bool) (whole []metering.Billing, err error) {
@@ -23,17 +23,17 @@ func (s *session) wholeBilling(billings []metering.Billing, asking request, cut 
 	return whole, err
 }
 
-// lacksRecords goes by the figures, since a meter does not say how many tariff periods
-// there are. After a list that was cut, they must prove that nothing is missing.
+// lacksRecords compares the total with its parts, since a meter does not say how many tariff periods it has. If the
+// list was cut short, the figures must prove that nothing is missing.
 func lacksRecords(b metering.Billing, cut bool) bool {
 	total, hasTotal := b.Total()
-	// A running total that is sent last has moved on since the first tariff period was.
+	// A running total may have grown since the first tariff period was sent.
 	var slack metering.Decimal
 	if !b.Closed {
 		slack = metering.Whole(total.Active.Increment.Round() / 1000)
 	}
 	switch {
-	case len(b.Periods) >= fullSet:
+	case len(b.Periods) >= mostBillingRecords:
 		return false
 	case b.Shortfall(metering.ActiveEnergy).Cmp(slack) > 0:
 		return true

@@ -15,7 +15,7 @@ func (s *session) ReadClock(ctx context.Context) (metering.Clock, error) {
 	if err != nil || s.link.Stats().Repeats == repeats {
 		return clock, err
 	}
-	// The wait for a repeat blurred that sample.
+	// A frame was repeated, which makes that sample imprecise.
 	second, err := s.sampleClock(ctx)
 	if err != nil || second.UncertaintySeconds < clock.UncertaintySeconds {
 		return second, err
@@ -48,11 +48,12 @@ func (s *session) sampleClock(ctx context.Context) (metering.Clock, error) {
 	return clock, nil
 }
 
-// SetClock puts the present time in each try. A meter that had the first try
-// sees by the FCB that the next is a repeat, and keeps the time that it set.
+// SetClock sends the present time afresh in each try. A meter that received the first try knows from the FCB that the
+// next is a repeat, and keeps the time that it has set.
 func (s *session) SetClock(ctx context.Context) error {
 	if s.habit().Undecided() && s.clockTag != nil && contradictsDate(*s.clockTag, s.target.Zone) {
-		// A winter-time meter that was set to official time would then pass for one that has always kept it.
+		// If a meter on winter time were set to official time, its earlier stamps could no longer be recognised as an
+		// hour out.
 		return metering.Errorf(metering.CodeRefused,
 			"the clock of %s does not show whether it keeps summer time, so it was not set; set the meter's summer_time first", s.meter())
 	}

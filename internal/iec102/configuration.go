@@ -99,8 +99,7 @@ func (s *session) readAddresses(ctx context.Context, p *parts) *metering.Address
 	return &metering.Addresses{LinkAddress: int(link), PointAddress: int(point)}
 }
 
-// readSection reads a group, and reports whether any of it came. One that is
-// refused whole counts as one refusal.
+// readSection reads a group of objects, and reports whether any came. If all are refused, that counts as one refusal.
 func (s *session) readSection(ctx context.Context, p *parts, name string, kind asdu.Type, members []groupPart, group asdu.Group) bool {
 	var section parts
 	given := p.read(name, func() error {

@@ -14,7 +14,7 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 		return metering.CurveData{}, metering.Errorf(metering.CodeUnsupported,
 			"meters record no %s; ask for increments or absolute values of 5, 15, 30 or 60 minutes, or of a day", curve)
 	}
-	r = curve.Period.Align(metering.Range{From: s.nameable(r.From), To: s.nameable(r.To)})
+	r = curve.Period.Align(metering.Range{From: s.clampToTag(r.From), To: s.clampToTag(r.To)})
 	if r.Empty() {
 		return metering.CurveData{}, nil
 	}
@@ -28,10 +28,10 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 		if err == nil {
 			err = s.consultClock(ctx)
 		}
-		s.see(metering.HabitUnknown, *got.oddStamp)
+		s.noteHabit(metering.HabitUnknown, *got.oddStamp)
 	}
 	if s.habit() != habit {
-		// The range was asked for, and its stamps read, in what may not be the meter's time.
+		// The meter keeps another summer time than this request assumed, so the range is read again.
 		if err != nil {
 			return metering.CurveData{}, err
 		}
@@ -46,33 +46,33 @@ func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r meterin
 		}
 	}
 	if err != nil {
-		return s.salvage(got), err
+		return s.trustedPart(got), err
 	}
 	if err := s.checkPeriod(ctx, got); err != nil {
 		return metering.CurveData{}, err
 	}
 	if err := s.setCoarserAside(ctx, got); err != nil {
-		return s.salvage(got), err
+		return s.trustedPart(got), err
 	}
 	if err := s.setLumpsAside(ctx, got); err != nil {
-		return s.salvage(got), err
+		return s.trustedPart(got), err
 	}
 	got.setPartialAside()
 	data := got.data()
-	data.Clock, s.consulted = s.consulted, nil
+	data.Clock, s.unreportedClock = s.unreportedClock, nil
 	return data, nil
 }
 
-// salvage gives what can be trusted of a read that broke off.
-func (s *session) salvage(got *curveBuffer) metering.CurveData {
-	sure := got.curve.Period == metering.Daily || got.stamps.prove() || s.periodsTold || s.proven[got.record]
-	if got.spoilt || !sure || got.stamps.offGrid > 0 || got.stamps.allCoarser() && !got.stamps.prove() {
+// trustedPart gives the intervals that can be trusted from a read that broke off.
+func (s *session) trustedPart(got *curveBuffer) metering.CurveData {
+	sure := got.curve.Period == metering.Daily || got.stamps.provePeriod() || s.periodsTold || s.proven[got.record]
+	if got.malformed || !sure || got.stamps.offGrid > 0 || got.stamps.allCoarser() && !got.stamps.provePeriod() {
 		return metering.CurveData{}
 	}
-	if missing := got.missing(); len(missing) > 0 && (got.shaky || got.unordered) {
+	if missing := got.missing(); len(missing) > 0 && (got.mayLackAnswers || got.unordered) {
 		got.keepUntil(missing[0].From)
 	}
-	if last := len(got.intervals) - 1; last >= 0 && got.way.block == 0 && got.way.last >= asdu.LastEnergyChannel {
+	if last := len(got.intervals) - 1; last >= 0 && got.form.block == 0 && got.form.last >= asdu.LastEnergyChannel {
 		// The rest of its channels may have been in the next frame.
 		if _, whole := got.intervals[last].Get(metering.ReactiveQ4); !whole {
 			got.intervals = got.intervals[:last]
@@ -87,7 +87,7 @@ func (s *session) salvage(got *curveBuffer) metering.CurveData {
 // fetch reads a range from one record, whatever its period turns out to be.
 func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.Record, r metering.Range) (*curveBuffer, error) {
 	began := time.Now()
-	got, err := s.fetchByAnyWay(ctx, curve, record, r)
+	got, err := s.fetchByAnyForm(ctx, curve, record, r)
 	if err != nil && !isEmpty(err) {
 		return got, err
 	}
@@ -97,8 +97,8 @@ func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.R
 	if err := s.fetchGaps(ctx, got); err != nil {
 		return got, err
 	}
-	// A short read is mostly overhead, and says little of the pace.
-	if count := len(got.intervals); count >= 4*got.way.intervalsPerFrame() {
+	// A short read is mostly overhead, so it does not measure the time that an interval takes.
+	if count := len(got.intervals); count >= 4*got.form.intervalsPerFrame() {
 		if s.pace == nil {
 			s.pace = map[metering.Curve]time.Duration{}
 		}
@@ -107,75 +107,75 @@ func (s *session) fetch(ctx context.Context, curve metering.Curve, record asdu.R
 	return got, nil
 }
 
-// fetchSpan makes one request, and adds its answers to the harvest.
+// fetchSpan makes one request, and adds its answers to the buffer.
 func (s *session) fetchSpan(ctx context.Context, got *curveBuffer, span asdu.Range) error {
 	r, before := got.request(span), s.link.Stats()
-	// A lost frame leaves no gap if all that it held was an extra record.
+	// A lost frame that held only an extra record would leave no gap, so the link checks a doubtful "no data".
 	s.link.ConfirmsOnce = true
 	answers, err := s.ask(ctx, r)
 	s.link.ConfirmsOnce = false
 	after := s.link.Stats()
 	got.cut = got.cut || cutShort(answers, err)
-	got.shaky = got.shaky || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
+	got.mayLackAnswers = got.mayLackAnswers || after.Doubts > before.Doubts || after.EmptyPolls > before.EmptyPolls
 	if fault := got.addAnswers(answers); fault != nil {
-		got.spoilt = true
+		got.malformed = true
 		return s.badData(r, fault)
 	}
 	return err
 }
 
-// generousSpan covers r on any meter. They differ on whether a range includes
-// its ends, so ask from the first period's start to a minute past the last one's end.
-func (s *session) generousSpan(r metering.Range) asdu.Range {
+// paddedSpan covers r on any meter. Meters differ on whether a range includes its ends, so it runs from the start of
+// the first period to a minute past the end of the last.
+func (s *session) paddedSpan(r metering.Range) asdu.Range {
 	if s.habit() != "" {
-		// A meter with its own idea of summer time may read a request an hour out.
+		// A meter that does not keep official summer time may read the request an hour out.
 		r = metering.Range{From: r.From.Add(-time.Hour), To: r.To.Add(time.Hour)}
 	}
 	return s.span(r.From, r.To.Add(time.Minute))
 }
 
-// fetchRest goes on past the records that have come, for a meter that stops after so many.
-// It asks on both sides of them, since the meter may send its newest first.
+// fetchRest asks for the rest of a list from a meter that stops after a fixed number of records. It asks on both
+// sides of those received, since the meter may send its newest first.
 func (s *session) fetchRest(ctx context.Context, got *curveBuffer) error {
 	if !got.cut {
 		return nil
 	}
-	whole := s.generousSpan(got.want)
+	whole := s.paddedSpan(got.want)
 	got.continuing = true
 	defer func() { got.continuing = false }()
 	for _, later := range []bool{true, false} {
-		for got.cut = true; got.cut && got.reach.leavesRoom(whole, later); {
-			had := got.reach
+		for got.cut = true; got.cut && got.received.leavesRoom(whole, later); {
+			had := got.received
 			got.cut = false
-			if err := s.fetchSpan(ctx, got, got.reach.beyond(whole, later, time.Minute)); unlessEmpty(err) != nil {
-				got.shaky = true
+			if err := s.fetchSpan(ctx, got, got.received.beyond(whole, later, time.Minute)); unlessEmpty(err) != nil {
+				got.mayLackAnswers = true
 				return err
 			}
-			got.cut = got.cut && got.reach != had
+			got.cut = got.cut && got.received != had
 		}
 	}
 	return nil
 }
 
-// fetchGaps asks again for what is missing, for as long as the link may be to blame.
+// fetchGaps asks again for the missing intervals, for as long as the link may have lost them.
 func (s *session) fetchGaps(ctx context.Context, got *curveBuffer) error {
-	for readings := 1; got.shaky; readings++ {
+	for readings := 1; got.mayLackAnswers; readings++ {
 		missing, had := got.missing(), len(got.intervals)
 		if len(missing) == 0 || got.stamps.offGrid > 1 && !got.stamps.mostlyRegular() {
 			return nil
 		}
 		gaps := metering.Range{From: missing[0].From, To: missing[len(missing)-1].To}
 		if readings > mostReadings {
-			return s.badData(got.request(s.generousSpan(gaps)), errUnsteady)
+			return s.badData(got.request(s.paddedSpan(gaps)), errNoAgreement)
 		}
 		unplaced := got.unplaced
-		got.unplaced, got.shaky = nil, false
-		err := s.fetchSpan(ctx, got, s.generousSpan(gaps))
+		got.unplaced, got.mayLackAnswers = nil, false
+		err := s.fetchSpan(ctx, got, s.paddedSpan(gaps))
 		if len(got.unplaced) < len(unplaced) {
 			got.unplaced = unplaced
 		}
 		if err != nil && !isEmpty(err) {
-			got.shaky = true
+			got.mayLackAnswers = true
 			return err
 		}
 		if len(got.intervals) == had {
@@ -196,8 +196,8 @@ func (s *session) IntervalsIn(d time.Duration, curve metering.Curve) int {
 	}
 	pace, measured := s.pace[curve]
 	if !measured {
-		way := s.waysFor(curve)[0]
-		pace = (link.RoundTrip + link.PerByte*time.Duration(way.frameSize())) / time.Duration(way.intervalsPerFrame())
+		form := s.formsFor(curve)[0]
+		pace = (link.RoundTrip + link.PerByte*time.Duration(form.frameSize())) / time.Duration(form.intervalsPerFrame())
 	}
 	return max(1, int((d-overheadFrames*link.RoundTrip)/max(pace, fastest)))
 }

@@ -9,87 +9,88 @@ import (
 	"headend/internal/metering"
 )
 
-// curveBuffer gathers what the requests for one range of a curve bring.
+// curveBuffer collects the answers to the requests for one range of a curve.
 type curveBuffer struct {
 	curve  metering.Curve
 	record asdu.Record
-	way    requestForm
+	form   requestForm
 	want   metering.Range
 
-	// intervals end in want, once each, in order.
+	// intervals are those that end in want. They are sorted, and none is there twice.
 	intervals []metering.Interval
-	// unplaced have no usable stamp. Rejected have one, but are not that interval's energy.
+	// unplaced records have no usable stamp. rejected records have one, but do not hold that interval's energy.
 	unplaced, rejected []metering.Interval
 	stamps             stamps
 	doubts             metering.Doubts
-	// habit is how stamps are read, and oddStamp one whose summer bit contradicts its date.
+	// habit says how to read the summer bit. oddStamp is the first stamp whose summer bit contradicts its date.
 	habit    metering.SummerTime
 	oddStamp *asdu.Time
 	// repeated are the current answer's records of the hour that official time repeats.
 	repeated []metering.Interval
 	extras   extraRecords
-	// anchored is set if the record that ends where want begins has come.
-	anchored bool
-	// shaky is set if an answer may have been lost.
-	shaky bool
+	// hasPreviousRecord is set if the record that ends where want begins has come.
+	hasPreviousRecord bool
+	// mayLackAnswers is set if the link may have lost an answer.
+	mayLackAnswers bool
 	// cut is set once a list has been cut short, and continuing while its rest is being asked for.
 	cut, continuing bool
-	reach           reach
+	// received is the range of stamps in the lists that were cut short.
+	received stampRange
 	// unordered is set if the meter did not send oldest first.
 	unordered bool
-	// spoilt is set if an answer made no sense, which casts doubt on the rest.
-	spoilt bool
+	// malformed is set if an answer could not be decoded. The other answers are then not trusted either.
+	malformed bool
 }
 
-func (s *session) newCurveBuffer(curve metering.Curve, record asdu.Record, w requestForm, want metering.Range) *curveBuffer {
-	return &curveBuffer{curve: curve, record: record, way: w, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
+func (s *session) newCurveBuffer(curve metering.Curve, record asdu.Record, form requestForm, want metering.Range) *curveBuffer {
+	return &curveBuffer{curve: curve, record: record, form: form, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
 }
 
-// nothing reports whether no record has come at all, in the range or beside it.
-func (h *curveBuffer) nothing() bool { return h.stamps.none() && len(h.unplaced) == 0 }
+// empty reports whether no record has come at all, in the range or beside it.
+func (b *curveBuffer) empty() bool { return b.stamps.none() && len(b.unplaced) == 0 }
 
-func (h *curveBuffer) request(span asdu.Range) request {
+func (b *curveBuffer) request(span asdu.Range) request {
 	const mostExtra = 1 << 17
-	r := h.way.request(h.curve.Kind, h.record, span)
-	r.extra = int(min(mostExtra, h.want.To.Sub(h.want.From)/shortestPeriod))
+	r := b.form.request(b.curve.Kind, b.record, span)
+	r.extra = int(min(mostExtra, b.want.To.Sub(b.want.From)/shortestPeriod))
 	return r
 }
 
-func (h *curveBuffer) data() metering.CurveData {
-	data := metering.CurveData{Unplaced: slices.Concat(h.unplaced, h.rejected), Doubts: h.doubts}
-	for _, interval := range h.rejected {
-		data.Doubts = append(data.Doubts, metering.SetAside(h.curve.Period, interval))
+func (b *curveBuffer) data() metering.CurveData {
+	data := metering.CurveData{Unplaced: slices.Concat(b.unplaced, b.rejected), Doubts: b.doubts}
+	for _, interval := range b.rejected {
+		data.Doubts = append(data.Doubts, metering.SetAside(b.curve.Period, interval))
 	}
-	if len(h.intervals) > 0 {
-		data.Intervals = h.intervals
+	if len(b.intervals) > 0 {
+		data.Intervals = b.intervals
 	}
 	return data
 }
 
-func (h *curveBuffer) missing() metering.Ranges { return h.curve.Period.Missing(h.want, h.intervals) }
+func (b *curveBuffer) missing() metering.Ranges { return b.curve.Period.Missing(b.want, b.intervals) }
 
-func (h *curveBuffer) addAnswers(answers []asdu.ASDU) error {
-	h.intervals = slices.Grow(h.intervals, min(len(answers)*h.way.intervalsPerFrame(), h.curve.Period.Count(h.want)))
-	if !h.continuing {
-		h.extras.startList()
+func (b *curveBuffer) addAnswers(answers []asdu.ASDU) error {
+	b.intervals = slices.Grow(b.intervals, min(len(answers)*b.form.intervalsPerFrame(), b.curve.Period.Count(b.want)))
+	if !b.continuing {
+		b.extras.startList()
 	}
-	defer h.addRepeatedHour()
-	if h.way.block == 0 {
-		return h.addTotals(answers)
+	defer b.addRepeatedHour()
+	if b.form.block == 0 {
+		return b.addTotals(answers)
 	}
-	blocks := make(asdu.Blocks, 0, h.way.intervalsPerFrame())
+	blocks := make(asdu.Blocks, 0, b.form.intervalsPerFrame())
 	for _, answer := range answers {
 		if err := answer.DecodeInto(&blocks); err != nil {
 			return err
 		}
 		for i := range blocks {
-			h.add(blocks[i].Totals[:], blocks[i].End)
+			b.add(blocks[i].Totals[:], blocks[i].End)
 		}
 	}
 	return nil
 }
 
-func (h *curveBuffer) addTotals(answers []asdu.ASDU) error {
+func (b *curveBuffer) addTotals(answers []asdu.ASDU) error {
 	var period asdu.Totals
 	for _, answer := range answers {
 		if err := answer.DecodeInto(&period); err != nil {
@@ -98,119 +99,119 @@ func (h *curveBuffer) addTotals(answers []asdu.ASDU) error {
 		if err := reading.CheckChannels(period.Totals); err != nil {
 			return err
 		}
-		h.add(period.Totals, period.End)
+		b.add(period.Totals, period.End)
 	}
 	return nil
 }
 
-func (h *curveBuffer) add(totals []asdu.Total, end asdu.Time) {
-	zone := h.want.From.Location()
-	if h.cut {
-		h.reach.add(end)
+func (b *curveBuffer) add(totals []asdu.Total, end asdu.Time) {
+	zone := b.want.From.Location()
+	if b.cut {
+		b.received.add(end)
 	}
-	meant, repeated := withHabit(end, zone, h.habit)
+	meant, repeated := withHabit(end, zone, b.habit)
 	interval, placed := reading.Interval(totals, meant, zone)
 	switch {
 	case interval.Empty():
 		// With no channel there is nothing to keep, and the interval stays missing.
 	case !placed:
-		h.unplaced = append(h.unplaced, interval)
-		h.extras.addUnstamped(interval.End)
+		b.unplaced = append(b.unplaced, interval)
+		b.extras.addUnstamped(interval.End)
 	case repeated:
-		h.repeated = append(h.repeated, interval)
+		b.repeated = append(b.repeated, interval)
 	default:
-		// Nearly every stamp is of its season, which costs less to see than the full check.
-		odd := (h.habit.IgnoresBit() || interval.End.IsDST() != end.Summer) && contradictsDate(end, zone)
-		if odd && h.oddStamp == nil {
-			h.oddStamp = new(end)
+		// Nearly every summer bit agrees with its date, so the cheap test comes before the full one.
+		odd := (b.habit.IgnoresBit() || interval.End.IsDST() != end.Summer) && contradictsDate(end, zone)
+		if odd && b.oddStamp == nil {
+			b.oddStamp = new(end)
 		}
-		if h.habit.Undecided() && h.want.Contains(interval.End) {
+		if b.habit.Undecided() && b.want.Contains(interval.End) {
 			// Near a clock change, a stamp that is an hour out may still agree with its date.
 			if _, near := clockChangeNear(interval.End); odd || near {
-				h.doubts = h.doubts.Add(metering.DoubtHabitUnknown, h.curve.Period.Span(interval.End))
+				b.doubts = b.doubts.Add(metering.DoubtHabitUnknown, b.curve.Period.Span(interval.End))
 			}
 		}
-		if h.extras.last.Equal(interval.End) && !h.continuing && (h.way.block != 0 || len(totals) >= int(h.way.last)) {
-			h.extras.doubled = append(h.extras.doubled, interval.End)
+		if b.extras.last.Equal(interval.End) && !b.continuing && (b.form.block != 0 || len(totals) >= int(b.form.last)) {
+			b.extras.doubled = append(b.extras.doubled, interval.End)
 		}
-		h.extras.addStamped(interval.End, h.curve.Period)
-		h.place(interval)
+		b.extras.addStamped(interval.End, b.curve.Period)
+		b.place(interval)
 	}
 }
 
-func (h *curveBuffer) place(interval metering.Interval) {
-	switch onGrid := h.stamps.add(interval.End); {
+func (b *curveBuffer) place(interval metering.Interval) {
+	switch onGrid := b.stamps.add(interval.End); {
 	case !onGrid:
-		if h.extras.offGrid = append(h.extras.offGrid, interval.End); h.want.Contains(interval.End) {
-			h.unplaced = append(h.unplaced, interval)
+		if b.extras.offGrid = append(b.extras.offGrid, interval.End); b.want.Contains(interval.End) {
+			b.unplaced = append(b.unplaced, interval)
 		}
-	case h.want.Contains(interval.End):
-		h.insert(interval)
-	case interval.End.Equal(h.want.From):
-		h.anchored = true
+	case b.want.Contains(interval.End):
+		b.insert(interval)
+	case interval.End.Equal(b.want.From):
+		b.hasPreviousRecord = true
 	}
 }
 
-// addRepeatedHour tells the hour's two passes apart by the one place where their
-// stamps go back. Without just one such place, no record's pass is known.
-func (h *curveBuffer) addRepeatedHour() {
+// addRepeatedHour places the records of the hour that repeats in autumn. The second pass starts where the stamps go
+// back. If they do not go back exactly once, none of the records can be placed.
+func (b *curveBuffer) addRepeatedHour() {
 	var restarts []int
-	for i := 1; i < len(h.repeated); i++ {
-		if !h.repeated[i].End.After(h.repeated[i-1].End) {
+	for i := 1; i < len(b.repeated); i++ {
+		if !b.repeated[i].End.After(b.repeated[i-1].End) {
 			restarts = append(restarts, i)
 		}
 	}
-	if len(restarts) != 1 || h.unordered {
-		h.unplaced, h.repeated = append(h.unplaced, h.repeated...), nil
+	if len(restarts) != 1 || b.unordered {
+		b.unplaced, b.repeated = append(b.unplaced, b.repeated...), nil
 	}
-	for i, interval := range h.repeated {
+	for i, interval := range b.repeated {
 		if i >= restarts[0] {
 			interval.End = interval.End.Add(time.Hour)
 		}
-		h.place(interval)
+		b.place(interval)
 	}
-	h.repeated = nil
+	b.repeated = nil
 }
 
-func (h *curveBuffer) insert(interval metering.Interval) {
-	if slices.ContainsFunc(h.rejected, func(other metering.Interval) bool { return other.End.Equal(interval.End) }) {
-		if !slices.ContainsFunc(h.rejected, interval.Equal) {
-			h.rejected = append(h.rejected, interval)
+func (b *curveBuffer) insert(interval metering.Interval) {
+	if slices.ContainsFunc(b.rejected, func(other metering.Interval) bool { return other.End.Equal(interval.End) }) {
+		if !slices.ContainsFunc(b.rejected, interval.Equal) {
+			b.rejected = append(b.rejected, interval)
 		}
 		return
 	}
-	if count := len(h.intervals); count == 0 || interval.End.After(h.intervals[count-1].End) {
-		h.intervals = append(h.intervals, interval)
+	if count := len(b.intervals); count == 0 || interval.End.After(b.intervals[count-1].End) {
+		b.intervals = append(b.intervals, interval)
 		return
 	}
-	at, found := slices.BinarySearchFunc(h.intervals, interval.End, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
+	at, found := slices.BinarySearchFunc(b.intervals, interval.End, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
 	if !found {
-		h.intervals, h.unordered = slices.Insert(h.intervals, at, interval), true
+		b.intervals, b.unordered = slices.Insert(b.intervals, at, interval), true
 		return
 	}
-	merged := h.intervals[at]
+	merged := b.intervals[at]
 	for channel, value := range interval.Values() {
 		if earlier, had := merged.Get(channel); had && earlier != value {
-			// A clock that was set back records an instant twice, and neither is all of it.
-			h.rejected, h.intervals = append(h.rejected, h.intervals[at], interval), slices.Delete(h.intervals, at, at+1)
+			// A clock that was set back records one interval twice, and neither record holds all of its energy.
+			b.rejected, b.intervals = append(b.rejected, b.intervals[at], interval), slices.Delete(b.intervals, at, at+1)
 			return
 		}
 		merged.Set(channel, value)
 	}
-	h.intervals[at] = merged
+	b.intervals[at] = merged
 }
 
-func (h *curveBuffer) setAside(stretches metering.Ranges) {
+func (b *curveBuffer) setAside(stretches metering.Ranges) {
 	for _, stretch := range stretches {
-		h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool {
+		b.intervals = slices.DeleteFunc(b.intervals, func(interval metering.Interval) bool {
 			if stretch.Contains(interval.End) {
-				h.rejected = append(h.rejected, interval)
+				b.rejected = append(b.rejected, interval)
 			}
 			return stretch.Contains(interval.End)
 		})
 	}
 }
 
-func (h *curveBuffer) keepUntil(end time.Time) {
-	h.intervals = slices.DeleteFunc(h.intervals, func(interval metering.Interval) bool { return interval.End.After(end) })
+func (b *curveBuffer) keepUntil(end time.Time) {
+	b.intervals = slices.DeleteFunc(b.intervals, func(interval metering.Interval) bool { return interval.End.After(end) })
 }

@@ -8,21 +8,21 @@ import (
 	"headend/internal/metering"
 )
 
-// Only the stamp before an interval tells where it began. One that follows a
-// gap may instead hold the energy of a longer period, from before or after the
-// meter's period was changed.
+// This file finds intervals that were recorded with a longer period, before or after the meter's period was changed.
+// A record has only its end, so the previous stamp is all that shows where it began. A record that follows a gap may
+// therefore hold a longer period's energy.
 
 const (
-	// tellingGaps is how many gaps in a row, each of one longer period, show
-	// that period. Fewer are judged by their values, in curve_lumps.go.
-	tellingGaps = 3
-	// lookAround has room for that many of the longest.
-	lookAround = (tellingGaps + 1) * time.Hour
+	// gapsThatShowPeriod is how many equal gaps in a row prove a longer period. Fewer gaps are judged by their
+	// values, in curve_lumps.go.
+	gapsThatShowPeriod = 3
+	// lookAround is how far to read beyond a range. It fits that many gaps of the longest period.
+	lookAround = (gapsThatShowPeriod + 1) * time.Hour
 )
 
 var longerPeriods = []metering.Period{15, 30, 60}
 
-// coarserStretches gives the unbroken rows of gaps in which a longer period shows.
+// coarserStretches gives the stretches whose stamps show a longer period.
 func coarserStretches(intervals []metering.Interval, period metering.Period) (found metering.Ranges) {
 	for first := 0; first < len(intervals); {
 		end := first + 1
@@ -48,7 +48,7 @@ func gapBefore(intervals []metering.Interval, i int) metering.Period {
 
 func showsLongerPeriod(row []metering.Interval) bool {
 	alike := 0
-	for i := 1; i < len(row) && alike < tellingGaps; i++ {
+	for i := 1; i < len(row) && alike < gapsThatShowPeriod; i++ {
 		switch gap := gapBefore(row, i); {
 		case !slices.Contains(longerPeriods, gap) || !gap.Floor(row[i].End).Equal(row[i].End):
 			alike = 0
@@ -58,48 +58,48 @@ func showsLongerPeriod(row []metering.Interval) bool {
 			alike = 1
 		}
 	}
-	return alike == tellingGaps
+	return alike == gapsThatShowPeriod
 }
 
-// mayBeCoarser reports whether an interval could be the outermost of a longer
-// period's, when no other stamp is known within room of it.
-func (h *curveBuffer) mayBeCoarser(end time.Time, room time.Duration) bool {
+// mayBeCoarser reports whether the interval that ends at end could be the first or the last of a longer period. room
+// is its distance from the edge of the range, within which there is no other stamp.
+func (b *curveBuffer) mayBeCoarser(end time.Time, room time.Duration) bool {
 	return slices.ContainsFunc(longerPeriods, func(longer metering.Period) bool {
-		return longer > h.curve.Period && room <= longer.Duration() && longer.Floor(end).Equal(end)
+		return longer > b.curve.Period && room <= longer.Duration() && longer.Floor(end).Equal(end)
 	})
 }
 
-// openAtStart reports whether a longer period may reach in from before the range.
-func (h *curveBuffer) openAtStart() bool {
-	first := h.intervals[0].End
-	room := first.Sub(h.want.From)
-	joined := len(h.intervals) == 1 && h.stamps.neighbours || len(h.intervals) > 1 && gapBefore(h.intervals, 1) == h.curve.Period
-	return (room > h.curve.Period.Duration() || !joined) && h.mayBeCoarser(first, room)
+// openAtStart reports whether the first interval may belong to a longer period that began before the range.
+func (b *curveBuffer) openAtStart() bool {
+	first := b.intervals[0].End
+	room := first.Sub(b.want.From)
+	joined := len(b.intervals) == 1 && b.stamps.neighbours || len(b.intervals) > 1 && gapBefore(b.intervals, 1) == b.curve.Period
+	return (room > b.curve.Period.Duration() || !joined) && b.mayBeCoarser(first, room)
 }
 
 // openAtEnd gives the last intervals, if a longer period may begin with them and go on after until.
-func (h *curveBuffer) openAtEnd(until time.Time) (stretch metering.Range, open bool) {
-	first := len(h.intervals) - 1
-	for first > 0 && gapBefore(h.intervals, first) != h.curve.Period {
+func (b *curveBuffer) openAtEnd(until time.Time) (stretch metering.Range, open bool) {
+	first := len(b.intervals) - 1
+	for first > 0 && gapBefore(b.intervals, first) != b.curve.Period {
 		first--
 	}
-	stretch = metering.Range{From: h.intervals[first].End, To: h.intervals[len(h.intervals)-1].End}
-	if len(h.intervals) == 1 {
-		return metering.Range{From: h.want.From, To: stretch.To}, h.openAtStart()
+	stretch = metering.Range{From: b.intervals[first].End, To: b.intervals[len(b.intervals)-1].End}
+	if len(b.intervals) == 1 {
+		return metering.Range{From: b.want.From, To: stretch.To}, b.openAtStart()
 	}
-	return stretch, slices.Contains(longerPeriods, gapBefore(h.intervals, len(h.intervals)-1)) && !stretch.Empty() &&
-		h.mayBeCoarser(stretch.To, until.Sub(stretch.To))
+	return stretch, slices.Contains(longerPeriods, gapBefore(b.intervals, len(b.intervals)-1)) && !stretch.Empty() &&
+		b.mayBeCoarser(stretch.To, until.Sub(stretch.To))
 }
 
-// spansPeriods reports whether the harvest holds energies that a longer period could inflate.
-func (h *curveBuffer) spansPeriods() bool {
-	return len(h.intervals) > 0 && h.curve.Kind == metering.Increment && h.curve.Period < slices.Max(longerPeriods)
+// mayHoldLongerPeriods reports whether the buffer has increments of a period for which a longer one exists.
+func (b *curveBuffer) mayHoldLongerPeriods() bool {
+	return len(b.intervals) > 0 && b.curve.Kind == metering.Increment && b.curve.Period < slices.Max(longerPeriods)
 }
 
-// setCoarserAside keeps a longer period's values out of the curve. Where too
-// few stamps tell, it looks beyond the range.
+// setCoarserAside keeps a longer period's values out of the curve. If the range has too few stamps to decide, it
+// reads beyond the range.
 func (s *session) setCoarserAside(ctx context.Context, got *curveBuffer) error {
-	if !got.spansPeriods() {
+	if !got.mayHoldLongerPeriods() {
 		return nil
 	}
 	seen := got.intervals
@@ -114,7 +114,7 @@ func (s *session) setCoarserAside(ctx context.Context, got *curveBuffer) error {
 	if last, open := got.openAtEnd(got.want.To); open {
 		after, err := s.fetch(ctx, got.curve, got.record, metering.Range{From: got.want.To, To: got.want.To.Add(lookAround)})
 		if err == nil {
-			// A change that has just been made shows in no stamps yet.
+			// A period that has only just been changed does not show in the stamps yet, so ask the meter.
 			err = s.askPeriods(ctx)
 		}
 		if err != nil {
@@ -129,18 +129,19 @@ func (s *session) setCoarserAside(ctx context.Context, got *curveBuffer) error {
 	return nil
 }
 
-// dropCoarser is setCoarserAside for a read that broke off. What it cannot tell is left to be read again.
-func (h *curveBuffer) dropCoarser() {
-	if !h.spansPeriods() {
+// dropCoarser is setCoarserAside for a read that broke off. It drops the intervals that it cannot decide on, so that
+// they are read again.
+func (b *curveBuffer) dropCoarser() {
+	if !b.mayHoldLongerPeriods() {
 		return
 	}
-	if h.openAtStart() {
-		h.intervals = nil
+	if b.openAtStart() {
+		b.intervals = nil
 		return
 	}
-	coarser := coarserStretches(h.intervals, h.curve.Period)
-	if last, open := h.openAtEnd(h.intervals[len(h.intervals)-1].End); open {
-		h.keepUntil(last.From)
+	coarser := coarserStretches(b.intervals, b.curve.Period)
+	if last, open := b.openAtEnd(b.intervals[len(b.intervals)-1].End); open {
+		b.keepUntil(last.From)
 	}
-	h.setAside(coarser)
+	b.setAside(coarser)
 }

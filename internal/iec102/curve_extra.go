@@ -24,8 +24,8 @@ func (e *extraRecords) startList() { e.last, e.unstamped = time.Time{}, nil }
 // addUnstamped takes a record whose stamp is flagged, or is zero if it has none.
 func (e *extraRecords) addUnstamped(stamp time.Time) { e.unstamped = append(e.unstamped, stamp) }
 
-// addStamped finds an extra record among the unstamped ones before it: they
-// are no period's own if they came between two neighbours, or name a time within its period.
+// addStamped notes a usable stamp, and checks the unstamped records that came just before it. They are extra records
+// if they came between two consecutive periods, or if their time lies within this period.
 func (e *extraRecords) addStamped(end time.Time, period metering.Period) {
 	if len(e.unstamped) > 0 {
 		later := metering.Later(end, e.last)
@@ -40,48 +40,48 @@ func (e *extraRecords) addStamped(end time.Time, period metering.Period) {
 
 // setPartialAside keeps out of the curve each interval that an extra record has taken part of.
 // The parts are not added up, since no source says whether the second starts where the first ends.
-func (h *curveBuffer) setPartialAside() {
-	if h.curve.Kind != metering.Increment || len(h.extras.offGrid)+len(h.extras.doubled) == 0 {
+func (b *curveBuffer) setPartialAside() {
+	if b.curve.Kind != metering.Increment || len(b.extras.offGrid)+len(b.extras.doubled) == 0 {
 		return
 	}
-	h.doubtDoubled()
-	period := h.curve.Period
-	recorded := period.Held(h.intervals)
-	for _, interval := range h.rejected {
+	b.doubtDoubled()
+	period := b.curve.Period
+	recorded := period.Held(b.intervals)
+	for _, interval := range b.rejected {
 		recorded = recorded.Add(period.Span(interval.End))
 	}
 	var partial metering.Ranges
-	for _, extra := range h.extras.offGrid {
+	for _, extra := range b.extras.offGrid {
 		span := period.Span(period.Ceil(extra))
-		next := slices.IndexFunc(h.intervals, func(i metering.Interval) bool { return i.End.After(extra) })
+		next := slices.IndexFunc(b.intervals, func(i metering.Interval) bool { return i.End.After(extra) })
 		switch {
-		case next < 0 || !h.want.Contains(extra):
-		case h.intervals[next].End.Equal(span.To) && (recorded.Contains(span.From) || !h.want.Contains(span.From)):
+		case next < 0 || !b.want.Contains(extra):
+		case b.intervals[next].End.Equal(span.To) && (recorded.Contains(span.From) || !b.want.Contains(span.From)):
 			partial = partial.Add(span)
 		default:
 			// A regular record is missing beside it, so its stamp may only be off, or the supply was lost.
-			h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(h.intervals[next].End))
+			b.doubts = b.doubts.Add(metering.DoubtIrregular, period.Span(b.intervals[next].End))
 		}
 	}
-	h.setAside(partial)
+	b.setAside(partial)
 }
 
-// doubtDoubled deals with two records under one stamp. If they differ, both are already set
-// aside, and the second may be the start of the next interval. If they are alike, they are
-// a copy, unless together they are nearer to the interval before than each is alone.
-func (h *curveBuffer) doubtDoubled() {
-	period := h.curve.Period
-	for _, end := range h.extras.doubled {
-		pair := metering.EndingIn(h.intervals, metering.Range{From: period.Add(end, -2), To: end})
+// doubtDoubled handles two records with the same stamp. If they differ, both are already set aside, and the next
+// interval is doubted, since the second record may be its start. If they are equal, one is taken for a copy. The
+// interval is doubted only if their sum is nearer to the previous interval than each is alone.
+func (b *curveBuffer) doubtDoubled() {
+	period := b.curve.Period
+	for _, end := range b.extras.doubled {
+		pair := metering.EndingIn(b.intervals, metering.Range{From: period.Add(end, -2), To: end})
 		if len(pair) == 0 || !pair[len(pair)-1].End.Equal(end) {
-			if slices.ContainsFunc(h.rejected, func(i metering.Interval) bool { return i.End.Equal(end) }) {
-				h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(period.Add(end, 1)).Intersect(h.want))
+			if slices.ContainsFunc(b.rejected, func(i metering.Interval) bool { return i.End.Equal(end) }) {
+				b.doubts = b.doubts.Add(metering.DoubtIrregular, period.Span(period.Add(end, 1)).Intersect(b.want))
 			}
 			continue
 		}
 		before, _ := pair[0].ActiveEnergy()
 		if each, _ := pair[len(pair)-1].ActiveEnergy(); each.Sign() > 0 && (len(pair) == 1 || each.Times(3).Cmp(before.Times(2)) < 0) {
-			h.doubts = h.doubts.Add(metering.DoubtIrregular, period.Span(end))
+			b.doubts = b.doubts.Add(metering.DoubtIrregular, period.Span(end))
 		}
 	}
 }

@@ -8,9 +8,8 @@ import (
 	"headend/internal/metering"
 )
 
-// heldSearch finds the parts of a range that a meter holds, for one that
-// calls it empty unless it holds the whole. Intervals go by their number in
-// the range.
+// heldSearch finds the parts of a range that a meter holds. It is for meters that answer "no data" unless they hold
+// the whole range. Intervals are numbered from 0 within the range.
 type heldSearch struct {
 	*session
 	got  *curveBuffer
@@ -28,16 +27,16 @@ func (s *session) fetchHeldParts(ctx context.Context, got *curveBuffer) error {
 	if err := search.fetch(ctx, 0, count-1); err != nil || len(got.intervals) == 0 {
 		return err
 	}
-	// The oldest record may be had only by naming its very stamp.
+	// Some meters give their oldest record only to a request for exactly its stamp.
 	if missing := got.missing(); len(missing) > 0 && missing[0].From.Equal(got.want.From) {
 		return s.fetchSpan(ctx, got, s.span(missing[0].To, missing[0].To))
 	}
 	return nil
 }
 
-// fetch halves the range for as long as it is refused and one of its ends is held.
+// fetch reads the intervals from first to last. If the meter answers "no data" but holds one end, it reads each half.
 func (h heldSearch) fetch(ctx context.Context, first, last int) error {
-	err := h.fetchSpan(ctx, h.got, h.tightSpan(first, last))
+	err := h.fetchSpan(ctx, h.got, h.exactSpan(first, last))
 	if !isEmpty(err) || first == last {
 		return unlessEmpty(err)
 	}
@@ -57,7 +56,7 @@ func (h heldSearch) fetch(ctx context.Context, first, last int) error {
 
 func (h heldSearch) holds(ctx context.Context, n int) (bool, error) {
 	if _, asked := h.held[n]; !asked {
-		answers, err := h.ask(ctx, h.got.request(h.tightSpan(n, n)))
+		answers, err := h.ask(ctx, h.got.request(h.exactSpan(n, n)))
 		if unlessEmpty(err) != nil {
 			return false, err
 		}
@@ -66,7 +65,7 @@ func (h heldSearch) holds(ctx context.Context, n int) (bool, error) {
 	return h.held[n], nil
 }
 
-func (h heldSearch) tightSpan(first, last int) asdu.Range {
+func (h heldSearch) exactSpan(first, last int) asdu.Range {
 	period, origin := h.got.curve.Period, h.got.want.From
 	return h.span(period.Add(origin, first).Add(time.Minute), period.Add(origin, last+1))
 }

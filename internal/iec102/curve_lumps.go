@@ -9,19 +9,20 @@ import (
 	"headend/internal/validation"
 )
 
-// A longer period that lasted for only one or two records leaves the same stamps as
-// a short gap. The values tell them apart, best of all those of the hourly curve.
+// A lump is an interval that also holds the energy of the gap before it. It comes from a longer period that lasted
+// for only one or two records, which leaves the same stamps as a short gap. Only the values tell the two apart, and
+// the hourly curve's do so best.
 
 const hourly metering.Period = 60
 
 // shortGaps gives the time around the gaps that a longer period could have left, in whole hours.
-func (h *curveBuffer) shortGaps() (around metering.Range) {
-	period := h.curve.Period
-	for i, interval := range h.intervals {
-		gap := metering.Range{From: h.want.From, To: interval.End}
+func (b *curveBuffer) shortGaps() (around metering.Range) {
+	period := b.curve.Period
+	for i, interval := range b.intervals {
+		gap := metering.Range{From: b.want.From, To: interval.End}
 		if i > 0 {
-			gap.From = h.intervals[i-1].End
-		} else if h.mayFollowAGap() {
+			gap.From = b.intervals[i-1].End
+		} else if b.mayFollowAGap() {
 			gap.From = interval.End.Add(-time.Hour)
 		}
 		wholeHours := hourly.Floor(gap.From).Equal(gap.From) && hourly.Floor(gap.To).Equal(gap.To)
@@ -35,16 +36,16 @@ func (h *curveBuffer) shortGaps() (around metering.Range) {
 	return around
 }
 
-// mayFollowAGap reports whether a range's first interval is worth a look at what came before
-// it: nothing is known of that, and it could end a longer period or stands out. A day's first is left to
-// validation, so that a sound meter's day costs no more requests.
-func (h *curveBuffer) mayFollowAGap() bool {
-	first := h.curve.Period.Span(h.intervals[0].End)
-	if !first.From.Equal(h.want.From) || h.anchored || metering.Daily.Floor(first.From).Equal(first.From) {
+// mayFollowAGap reports whether the records before the range should be read. That is so if none of them is known, and
+// the first interval could end a longer period or is unusually large. A day's first interval is left to validation,
+// so that a sound meter's day costs no extra request.
+func (b *curveBuffer) mayFollowAGap() bool {
+	first := b.curve.Period.Span(b.intervals[0].End)
+	if !first.From.Equal(b.want.From) || b.hasPreviousRecord || metering.Daily.Floor(first.From).Equal(first.From) {
 		return false
 	}
-	alone := validation.Stretch{Period: h.curve.Period, Intervals: h.intervals[:min(3, len(h.intervals))], Since: h.curve.Period.Add(first.From, -1)}
-	return len(h.intervals) == 1 || endsLongerPeriod(h.curve, first.To) || len(alone.Lumps()) > 0
+	alone := validation.Stretch{Period: b.curve.Period, Intervals: b.intervals[:min(3, len(b.intervals))], Since: b.curve.Period.Add(first.From, -1)}
+	return len(b.intervals) == 1 || endsLongerPeriod(b.curve, first.To) || len(alone.Lumps()) > 0
 }
 
 // endsLongerPeriod reports whether an interval's stamp could also be that of a longer period's energy.
@@ -55,7 +56,7 @@ func endsLongerPeriod(curve metering.Curve, end time.Time) bool {
 
 // setLumpsAside keeps out of the curve an interval that holds a gap's energy as well as its own.
 func (s *session) setLumpsAside(ctx context.Context, got *curveBuffer) error {
-	if !got.spansPeriods() {
+	if !got.mayHoldLongerPeriods() {
 		return nil
 	}
 	around := got.shortGaps()
@@ -93,12 +94,13 @@ func (s *session) setLumpsAside(ctx context.Context, got *curveBuffer) error {
 	return nil
 }
 
-// dropLumps is setLumpsAside for a read that broke off. What may be a lump is left to be read again.
-func (h *curveBuffer) dropLumps() {
-	if !h.spansPeriods() {
+// dropLumps is setLumpsAside for a read that broke off. It drops everything from the first possible lump on, so that
+// it is read again.
+func (b *curveBuffer) dropLumps() {
+	if !b.mayHoldLongerPeriods() {
 		return
 	}
-	if lumps := (validation.Stretch{Period: h.curve.Period, Intervals: h.intervals, Since: h.want.From}).Lumps(); len(lumps) > 0 {
-		h.keepUntil(lumps[0].From)
+	if lumps := (validation.Stretch{Period: b.curve.Period, Intervals: b.intervals, Since: b.want.From}).Lumps(); len(lumps) > 0 {
+		b.keepUntil(lumps[0].From)
 	}
 }

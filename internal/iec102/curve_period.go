@@ -14,7 +14,7 @@ import (
 // shortestPeriod is the grid that the stamps of every curve lie on.
 const shortestPeriod = 5 * time.Minute
 
-// stamps is the evidence that a read gives of its curve's period.
+// stamps counts how a read's time stamps fit the period that its curve is taken to have.
 type stamps struct {
 	period          metering.Period
 	onGrid, offGrid int
@@ -65,8 +65,10 @@ func longerPeriod(period metering.Period) metering.Period {
 	return 0
 }
 
-func (s stamps) none() bool  { return s.onGrid+s.offGrid == 0 }
-func (s stamps) prove() bool { return s.offGrid == 0 && s.neighbours }
+func (s stamps) none() bool { return s.onGrid+s.offGrid == 0 }
+
+// provePeriod reports whether every stamp is on the grid, and two of them are one period apart.
+func (s stamps) provePeriod() bool { return s.offGrid == 0 && s.neighbours }
 
 // mostlyRegular reports whether the curve has its period, apart from some extra
 // records or a stretch of a shorter one. Those spoil only the intervals that they fall in.
@@ -75,9 +77,9 @@ func (s stamps) mostlyRegular() bool { return s.regular > 1 }
 // allCoarser reports whether several stamps came, and a longer period explains them all.
 func (s stamps) allCoarser() bool { return s.onGrid > 1 && s.odd == 0 }
 
-// contradict reports what not even the meter's word can outweigh. A lone stamp
-// off the grid may be a power cut's, and two far apart may have a gap between them.
-func (s stamps) contradict() bool {
+// contradictPeriod reports whether the stamps rule the period out, even if the meter has declared it. One stamp off
+// the grid is not enough, since a power cut can cause it. Nor are two far apart, since a gap may lie between them.
+func (s stamps) contradictPeriod() bool {
 	return s.finer > 1 || s.finer > 0 && s.finer >= s.onGrid || s.allCoarser() && s.onGrid > 2
 }
 
@@ -130,13 +132,13 @@ func (s *session) needsPeriods(got *curveBuffer, err error) bool {
 		return false
 	case err != nil:
 		return metering.IsRefusal(err)
-	case got.nothing():
+	case got.empty():
 		return !s.notes.PeriodsAsked && !s.notes.Curves[got.curve.String()].Worked
 	}
-	return !got.stamps.prove() && (!s.proven[got.record] || got.stamps.offGrid > 0 || got.stamps.allCoarser())
+	return !got.stamps.provePeriod() && (!s.proven[got.record] || got.stamps.offGrid > 0 || got.stamps.allCoarser())
 }
 
-// askPeriods asks once in a session. A meter that will not say is no error.
+// askPeriods asks the meter for its curves' periods, once in a session. A refusal is not an error.
 func (s *session) askPeriods(ctx context.Context) error {
 	if s.periodsAsked {
 		return nil
@@ -154,7 +156,7 @@ func (s *session) askPeriods(ctx context.Context) error {
 	return nil
 }
 
-// learnPeriods takes the meter's word, unless that names no curve at all.
+// learnPeriods notes the periods that the meter declares, unless they are all zero.
 func (s *session) learnPeriods(periods []metering.Period) {
 	if !slices.ContainsFunc(periods, func(p metering.Period) bool { return p != 0 }) {
 		return
@@ -167,20 +169,20 @@ func (s *session) learnPeriods(periods []metering.Period) {
 func (s *session) checkPeriod(ctx context.Context, got *curveBuffer) error {
 	seen, vouched := got.stamps, s.periodsTold || got.curve.Period == metering.Daily
 	switch {
-	case seen.prove():
+	case seen.provePeriod():
 		s.proven.add(got.record)
 		return nil
 	case seen.mostlyRegular():
 		return nil
-	case seen.contradict() || !vouched && seen.offGrid > 0:
+	case seen.contradictPeriod() || !vouched && seen.offGrid > 0:
 	case vouched || len(got.intervals) == 0 || s.proven[got.record] && !seen.allCoarser():
 		return nil
 	default:
-		// Too few stamps came to tell, and the meter will not say: look at those around them.
+		// Too few stamps came to show the period, and the meter does not declare it, so read the stamps around them.
 		around := metering.Range{From: got.want.From.Add(-2 * time.Hour), To: got.want.To.Add(time.Hour)}
 		sample, err := s.fetch(ctx, got.curve, got.record, around)
 		alone := sample.stamps.onGrid+sample.stamps.offGrid == 1 && seen.onGrid == 1
-		if err != nil || sample.stamps.prove() || alone && seen.odd > 0 {
+		if err != nil || sample.stamps.provePeriod() || alone && seen.odd > 0 {
 			return err
 		}
 	}

@@ -41,7 +41,7 @@ func (d Driver) Open(ctx context.Context, wire metering.Wire, target metering.Ta
 
 var prototype = &session{notes: parseNotes(nil)}
 
-// Prototype is a session only good for asking which interfaces it has.
+// Prototype gives a session that is not connected. Use it only to ask which interfaces it has.
 func (Driver) Prototype() metering.Session { return prototype }
 
 // Explain puts traffic into hex and words, with every key masked. Each entry is

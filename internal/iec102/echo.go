@@ -38,9 +38,10 @@ func echoOf(message asdu.ASDU) echo {
 	return e
 }
 
+// remember notes a request, so that a late echo of it can be recognised.
 func (s *session) remember(sent asdu.ASDU) {
-	if len(s.earlier) == rememberedRequests {
-		s.earlier = slices.Delete(s.earlier, 0, 1)
+	if len(s.recentRequests) == rememberedRequests {
+		s.recentRequests = slices.Delete(s.recentRequests, 0, 1)
 	}
-	s.earlier = append(s.earlier, echoOf(sent))
+	s.recentRequests = append(s.recentRequests, echoOf(sent))
 }

@@ -41,7 +41,7 @@ func (s *session) ReadEvents(ctx context.Context, record int, r metering.Range) 
 	var events []metering.Event
 	for _, entry := range list.records {
 		flagged := entry.Time.Invalid
-		entry.Time = s.placed(entry.Time)
+		entry.Time = s.withMeantHour(entry.Time)
 		event := reading.Event(entry, list.asking.record, s.target.Zone)
 		// An event whose hour is in doubt may lie on either side of its stamp.
 		nearly := event.TimeInvalid && (r.Contains(event.Time.Add(time.Hour)) || r.Contains(event.Time.Add(-time.Hour)))

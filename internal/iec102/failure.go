@@ -42,7 +42,7 @@ func (s *session) meter() metering.Message {
 	return metering.Messagef("link address %d on %s", s.target.LinkAddress, s.wire.Address)
 }
 
-// failure gives a transaction's error its code, and words for the operator.
+// failure gives a transaction's error a code, and a message that tells the operator what to check.
 func (s *session) failure(err error, r request) error {
 	if err == nil {
 		return nil

@@ -23,13 +23,13 @@ func (s *session) ReadInstant(ctx context.Context) (metering.Instant, error) {
 		return metering.Instant{}, err
 	}
 	if group.Energy != nil {
-		group.Energy.Time = s.placed(group.Energy.Time)
+		group.Energy.Time = s.withMeantHour(group.Energy.Time)
 	}
 	if group.Power != nil {
-		group.Power.Time = s.placed(group.Power.Time)
+		group.Power.Time = s.withMeantHour(group.Power.Time)
 	}
 	if group.VoltageCurrent != nil {
-		group.VoltageCurrent.Time = s.placed(group.VoltageCurrent.Time)
+		group.VoltageCurrent.Time = s.withMeantHour(group.VoltageCurrent.Time)
 	}
 	instant := reading.Instant(group, s.target.Zone)
 	instant.Refused = refused

@@ -17,10 +17,10 @@ const (
 	mostContinuations = 200
 )
 
-var errUnsteady = metering.Problemf("replies came late or twice, and no two readings agreed")
+var errNoAgreement = metering.Problemf("replies came late or twice, and no two readings agreed")
 
-// readList asks for a list in which a gap would not show. If an answer may have
-// been lost, it asks until it gets an undisturbed reading or the same one twice.
+// readList reads a list of events or billing, in which a lost record would leave no visible gap. If an answer may
+// have been lost, it asks again until a reading is undisturbed, or two readings agree.
 func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	var previous []byte
 	defer func() { s.link.ConfirmsNoData = false }()
@@ -34,16 +34,16 @@ func (s *session) readList(ctx context.Context, r request) ([]asdu.ASDU, error) 
 		}
 		steady := s.link.Stats().Doubts == doubts
 		undisturbed := steady && s.doubtfulPauses == pauses && !cutShort(answers, err)
-		agrees := slices.Equal(previous, s.bodies) || r.moving && steady && len(previous) == len(s.bodies)
+		agrees := slices.Equal(previous, s.bodies) || r.changing && steady && len(previous) == len(s.bodies)
 		if undisturbed || attempt > 0 && agrees {
 			return answers, err
 		}
 		previous = slices.Clone(s.bodies)
 	}
-	return nil, s.badData(r, errUnsteady)
+	return nil, s.badData(r, errNoAgreement)
 }
 
-// cutShort reports whether a list that had begun was ended by "nothing there".
+// cutShort reports whether the meter ended a list with "no data" after giving some records.
 func cutShort(answers []asdu.ASDU, err error) bool { return len(answers) > 0 && isEmpty(err) }
 
 // decodeEach joins the records of a list's answers.
@@ -68,8 +68,8 @@ type datedList[Record comparable] struct {
 	stampOf func(Record) asdu.Time
 
 	records []Record
-	// cut is set if any request ended with "nothing there" after giving records.
-	// Some meters end every list so, and others stop after so many records.
+	// cut is set if any request ended with "no data" after giving records. Some meters end every list so, and others
+	// stop after a fixed number of records.
 	cut bool
 	// skipped is set if a list stopped within the records of one minute, so that some may be missing.
 	skipped bool
@@ -77,8 +77,8 @@ type datedList[Record comparable] struct {
 	frames, mostFrames int
 }
 
-// read takes in r, a lead before it and an hour more at each end. No source says how meters
-// treat a range's ends, and one that keeps the same time all year may read them an hour out.
+// read asks for r, extended backwards by lead, and by an hour more at each end. No source says how meters treat the
+// ends of a range, and a meter that keeps one time all year may read them an hour out.
 func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead time.Duration) error {
 	const margin = time.Hour + time.Minute
 	if r.Empty() {
@@ -89,11 +89,11 @@ func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead tim
 		// Some meters refuse a range that reaches far beyond their clock.
 		until = metering.Earlier(until, metering.Later(r.To, l.wire.Now()).Add(time.Minute))
 	}
-	_, cut, err := l.take(ctx, l.span(r.From.Add(-lead-margin), until))
+	_, cut, err := l.readSpan(ctx, l.span(r.From.Add(-lead-margin), until))
 	// Cause 18 may only mean that the margins reach beyond what the meter holds.
 	past := metering.Range{From: r.From, To: metering.Earlier(r.To, l.wire.Now())}
 	if causeOf(err) == asdu.CausePeriodUnavailable && !past.Empty() {
-		_, cut, err = l.take(ctx, l.span(past.From, past.To))
+		_, cut, err = l.readSpan(ctx, l.span(past.From, past.To))
 	}
 	if err = unlessEmpty(err); err == nil && cut {
 		err = l.readRest(ctx)
@@ -107,8 +107,8 @@ func (l *datedList[Record]) read(ctx context.Context, r metering.Range, lead tim
 	return err
 }
 
-// take makes one request, and adds the records that are new. It gives all that came.
-func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Record, cut bool, err error) {
+// readSpan makes one request, and adds the records that are new. It returns all the records of the answer.
+func (l *datedList[Record]) readSpan(ctx context.Context, span asdu.Range) (got []Record, cut bool, err error) {
 	*l.asked = span
 	answers, err := l.readList(ctx, l.asking)
 	if cut = cutShort(answers, err); err != nil && !cut {
@@ -118,7 +118,7 @@ func (l *datedList[Record]) take(ctx context.Context, span asdu.Range) (got []Re
 	if got, err = decodeEach(answers, l.decode); err != nil {
 		return nil, false, l.badData(l.asking, err)
 	}
-	// Records that are alike in every field are distinct, so they are counted.
+	// Two real records can be equal in every field, so copies are found by counting.
 	had := map[Record]int{}
 	for _, record := range l.records {
 		had[record]++
@@ -141,26 +141,26 @@ func (l *datedList[Record]) readRest(ctx context.Context) error {
 	return l.readBeyond(ctx, whole, false)
 }
 
-// readBeyond goes on from the latest record, or else the earliest, until a request is not cut short.
+// readBeyond continues after the latest record, or else before the earliest, until a request is not cut short.
 func (l *datedList[Record]) readBeyond(ctx context.Context, whole asdu.Range, later bool) error {
 	for range mostContinuations {
-		var edge reach
+		var edge stampRange
 		for _, record := range l.records {
 			edge.add(l.stampOf(record))
 		}
 		if !edge.known {
 			break
 		}
-		// The edge's own minute may have more records.
+		// The minute of the last record received may have more records, so it is asked for again.
 		had := len(l.records)
-		_, cut, err := l.take(ctx, edge.beyond(whole, later, -time.Minute))
+		_, cut, err := l.readSpan(ctx, edge.beyond(whole, later, -time.Minute))
 		if stuck := err == nil && cut; len(l.records) == had && (stuck || isEmpty(err)) {
 			// If that minute alone fills the longest list that the meter has given, it may have stopped there.
 			if l.skipped = l.skipped || stuck && l.frames > 1 && l.frames == l.mostFrames; !edge.leavesRoom(whole, later) {
 				return nil
 			}
 			var got []Record
-			got, cut, err = l.take(ctx, edge.beyond(whole, later, time.Minute))
+			got, cut, err = l.readSpan(ctx, edge.beyond(whole, later, time.Minute))
 			if len(got) > 0 && len(l.records) == had {
 				// The meter does not keep to the range, so the rest cannot be asked for.
 				break

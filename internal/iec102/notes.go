@@ -7,9 +7,9 @@ import (
 	"headend/internal/metering"
 )
 
-// notes are what one session leaves for the next. They are stored, so a field
-// may be added but never renamed. They only save exchanges: each is checked
-// again when the meter contradicts it.
+// notes are what a session has learnt about the meter, kept for the next session. They are stored, so a field may be
+// added but its JSON name never changed. They only save exchanges: each is checked again when the meter contradicts
+// it.
 type notes struct {
 	// Periods are those of curves 1, 2 and 3, with 0 for a curve not in use.
 	Periods []metering.Period `json:"periods"`
@@ -20,9 +20,9 @@ type notes struct {
 }
 
 type curveNotes struct {
-	// Way names the request that the meter takes for this curve.
-	Way string `json:"way"`
-	// Worked is set once that way has given intervals.
+	// Form names the requestForm that the meter accepts for this curve.
+	Form string `json:"way"`
+	// Worked is set once that form has given intervals.
 	Worked bool `json:"worked,omitempty"`
 }
 

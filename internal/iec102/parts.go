@@ -11,14 +11,13 @@ import (
 
 var errObjectLeftOut = metering.Problemf("the answer lacks the object asked for")
 
-// isPartial reports whether an error spoils one part of a reading and leaves
-// the session fit to ask for the next. An answer that cannot be decoded is one:
-// several layouts rest on a single source.
+// isPartial reports whether an error affects only one part of a reading, so that the session can go on to the next.
+// An answer that cannot be decoded counts, since several layouts are known from a single source and may be wrong.
 func isPartial(err error) bool {
 	return metering.IsRefusal(err) || metering.CodeOf(err) == metering.CodeBadData || errors.Is(err, metering.ErrIgnored)
 }
 
-// parts keeps the score of a reading that is made of several requests.
+// parts records which requests of a reading succeeded and which failed.
 type parts struct {
 	given  int
 	failed []failedPart
@@ -100,7 +99,7 @@ func (s *session) readObjects(ctx context.Context, kind asdu.Type, record asdu.R
 	if len(answers[0].Body) == 0 {
 		return s.badData(asking, errObjectLeftOut)
 	}
-	// Decoding it apart first keeps half an object out of group.
+	// The answer is first decoded on its own, so that a failure leaves no half-read object in group.
 	if _, err := answers[0].Decode(); err != nil {
 		return s.badData(asking, err)
 	}

@@ -12,9 +12,9 @@ import (
 
 const (
 	mostRestarts = 3
-	// idleEnough is the silence after which a session may have timed out. No
+	// sessionIdleTime is the silence after which a session may have timed out. No
 	// source gives the real figure, and reopening costs only two exchanges.
-	idleEnough = time.Second
+	sessionIdleTime = time.Second
 	// mostAnswers bounds a list of events or billing, far above what a meter holds.
 	mostAnswers = 4096
 )
@@ -28,11 +28,11 @@ type request struct {
 	refresh func()
 	// extra is how many answers a list may have beyond mostAnswers.
 	extra int
-	// moving is set for a list whose figures change from one reading to the next.
-	moving bool
+	// changing is set for a list whose figures change from one reading to the next.
+	changing bool
 }
 
-// subject is what a meter serves or refuses as a whole.
+// subject is a type of request and a record. A meter serves or refuses each subject as a whole.
 type subject struct {
 	kind   asdu.Type
 	record asdu.Record
@@ -50,14 +50,13 @@ func (r request) Message() metering.Message {
 	return metering.Messagef("%q for %s (ASDU %d, record %d)", r.kind.Meaning(), r.record.Meaning(), r.kind, r.record)
 }
 
-// ask makes a request, restarting the link or reopening the session if that may
-// help. The answers last until the next request. If a list breaks off, those
-// that came are given with the error.
+// ask makes a request. It restarts the link or reopens the session if that may help. The answers are valid until the
+// next request. If a list breaks off, ask returns the answers received together with the error.
 func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	if err := s.ignored[r.kind]; err != nil {
 		return nil, err
 	}
-	mayHaveExpired := time.Since(s.lastAnswer) >= idleEnough
+	mayHaveExpired := time.Since(s.lastAnswer) >= sessionIdleTime
 	repeats := s.link.Stats().Repeats
 	for restarts, reopened := 0, false; ; {
 		answers, err := s.transact(ctx, r)
@@ -81,7 +80,8 @@ func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	}
 }
 
-// noteIgnored spares the session another wait for a type that the meter has never answered.
+// noteIgnored remembers a type of request that the meter has never answered, so that the session does not wait for it
+// again.
 func (s *session) noteIgnored(r request, silence error) error {
 	err := metering.Caused(metering.CodeNoAnswer, metering.MessageOf(silence), errors.Join(silence, metering.ErrIgnored))
 	for served := range s.worked {

@@ -16,18 +16,19 @@ type session struct {
 	target metering.Target
 	link   *ft12.Link
 	notes  notes
-	// assumeFast is the driver's.
+	// assumeFast is Driver.AssumeFast.
 	assumeFast bool
 
 	// opened is set once the meter has accepted the key.
 	opened     bool
 	lastAnswer time.Time
-	// worked holds what the meter has served, for which cause 14 is unexpected.
+	// worked holds the subjects that the meter has served. If it later refuses one with cause 14, the session has
+	// probably expired.
 	worked set[subject]
-	// ignored holds the types that the meter takes and never answers.
+	// ignored holds the types of request that the meter acknowledges and never answers.
 	ignored map[asdu.Type]error
-	// earlier identifies the last few requests, whose echoes may still come.
-	earlier []echo
+	// recentRequests identifies the last few requests, whose echoes may still come.
+	recentRequests []echo
 	// doubtfulPauses counts the times that "no data" within a list may have been
 	// a copy of an earlier one, in the place of a lost answer.
 	doubtfulPauses int
@@ -42,8 +43,8 @@ type session struct {
 	// clockAsked is set once this session has asked for the clock, and clockTag is the answer.
 	clockAsked bool
 	clockTag   *asdu.Time
-	// consulted is a reading of the clock that no command has been given yet.
-	consulted *metering.Clock
+	// unreportedClock is a clock reading that consultClock made, until ReadCurve returns it.
+	unreportedClock *metering.Clock
 	// pace is how long an interval of each curve took to read.
 	pace map[metering.Curve]time.Duration
 
@@ -97,8 +98,8 @@ func (s *session) login(ctx context.Context) error {
 	return err
 }
 
-// restart starts the link afresh. Nobody knows whether a session survives that,
-// so it opens one too. A meter that accepts no frame may be busy, and gets a few goes.
+// restart restarts the link and logs in again, since no source says whether a session survives a restart. A meter
+// that accepts no frame may be busy, so it is tried a few times.
 func (s *session) restart(ctx context.Context) (err error) {
 	for attempt := range mostRestarts {
 		if attempt > 0 {
@@ -118,18 +119,18 @@ func (s *session) restart(ctx context.Context) (err error) {
 	return err
 }
 
-// Close ends the session. It is never recovered by reopening, since that would
-// hide the loss of what the session had programmed.
+// Close ends the session. It never logs in again to retry, since a new session would hide that the staged settings
+// were lost.
 func (s *session) Close(ctx context.Context) error {
 	defer s.link.Release()
 	closing := request{kind: asdu.TypeCloseSession}
-	_, err := s.insist(ctx, closing)
+	_, err := s.transactInSession(ctx, closing)
 	return s.failure(err, closing)
 }
 
-// insist makes a request that a new session would spoil. If the meter does not
-// accept the frame, only the link is restarted.
-func (s *session) insist(ctx context.Context, r request) (restarted bool, err error) {
+// transactInSession makes a request that must stay in the present session. If the meter does not accept the frame,
+// the link is restarted, but there is no new login.
+func (s *session) transactInSession(ctx context.Context, r request) (restarted bool, err error) {
 	_, err = s.transact(ctx, r)
 	for restarts := 0; errors.Is(err, ft12.ErrNotAccepted) && restarts < mostRestarts; restarts++ {
 		if restarted, err = true, s.link.Restart(ctx); err == nil {

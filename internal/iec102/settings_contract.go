@@ -23,8 +23,8 @@ type contractReading struct {
 	err      error
 }
 
-// part reads one, and reports whether its value is now known. A part that is
-// only useful may be refused.
+// part reads one part of the contract, and reports whether its value is now known. A refusal is an error if the part
+// is needed, but not if it is only useful.
 func (c *contractReading) part(needed, useful bool, read func() error) bool {
 	if !needed && !useful || c.err != nil {
 		return false
@@ -37,7 +37,8 @@ func (c *contractReading) part(needed, useful bool, read func() error) bool {
 		c.inactive = len(asdu.Present(&c.group)) == 0
 	case err == nil || isEmpty(err):
 	case needed || !isPartial(err) || errors.Is(err, metering.ErrIgnored):
-		// Silence may pass, and what an erasure destroys must not go unrecorded for it.
+		// Silence is an error even for a part that is only useful. It may be temporary, and the history must record
+		// what an erasure destroys.
 		c.err = err
 		return false
 	default:
@@ -89,9 +90,9 @@ func (s *session) readContractSettings(ctx context.Context, wanted metering.Cont
 
 var errNoSpecialDays = metering.Problemf("no contract is in use, so the meter cannot show how it lays out special days; program the seasons first, and then the special days")
 
-// understandSpecialDays lets them be written only once the meter's own table,
-// or its word that it has none, makes sense: their layout is inferred. A
-// contract that is not in use has neither, so another's is looked at.
+// understandSpecialDays guards a write of special days, whose layout is inferred and not specified. The meter must
+// first show a table that makes sense in that layout, or say that it has none. A contract that is not in use shows
+// neither, so another contract is read instead.
 func (c *contractReading) understandSpecialDays(ctx context.Context) error {
 	asking, group := request{kind: asdu.TypeReadTariff, record: c.record}, c.group
 	for other, unseen := 1, c.inactive; unseen; other++ {

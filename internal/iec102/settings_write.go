@@ -17,8 +17,8 @@ func (s *session) StageSettings(ctx context.Context, changes metering.Settings) 
 		return err
 	}
 	for next, reopened := 0, false; next < len(writes); {
-		write, before, idle := writes[next], s.link.Stats().Repeats, time.Since(s.lastAnswer) >= idleEnough
-		restarted, err := s.insist(ctx, write)
+		write, before, idle := writes[next], s.link.Stats().Repeats, time.Since(s.lastAnswer) >= sessionIdleTime
+		restarted, err := s.transactInSession(ctx, write)
 		mayHaveExpired := idle || restarted || s.link.Stats().Repeats > before
 		switch {
 		case err == nil:
@@ -52,8 +52,8 @@ func (s *session) writeFailure(err error, write request) error {
 	return metering.Errorf(metering.CodeRefused, "%s refused %s: %w; %s", s.meter(), write, err, advice)
 }
 
-// writesFor puts first what is most often refused, and last what changes how
-// the meter is reached, in case a meter does not wait for the close.
+// writesFor orders the writes. Those most often refused come first. Those that change how the meter is reached come
+// last, in case a meter applies them before the session closes.
 func (s *session) writesFor(ctx context.Context, changes metering.Settings) (writes []request, err error) {
 	add := func(kind asdu.Type, record asdu.Record, body asdu.Body) {
 		if group, grouped := body.(asdu.Group); !grouped || len(asdu.Present(group)) > 0 {
@@ -92,7 +92,7 @@ func (s *session) addContractWrites(c metering.ContractSettings, add func(asdu.T
 	record := asdu.ContractRecord(c.Contract, c.Latent)
 	tag := func(activation time.Time) asdu.Time {
 		if !c.Latent {
-			// It is ignored, but must be a possible time.
+			// The meter ignores the activation of an active contract, but it must be a possible time.
 			activation = s.wire.Now().Truncate(time.Hour)
 		}
 		return asdu.TimeOf(activation.In(s.target.Zone))

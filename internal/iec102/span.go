@@ -9,7 +9,7 @@ import (
 
 // span gives the tags that ask for from..to, both included.
 func (s *session) span(from, to time.Time) asdu.Range {
-	from, to = s.nameable(from), s.nameable(to)
+	from, to = s.clampToTag(from), s.clampToTag(to)
 	// A meter may ignore the summer bit, and then take either of two instants.
 	if change, near := clockChangeNear(from); near {
 		from = change.Add(-time.Hour - time.Minute)
@@ -20,8 +20,8 @@ func (s *session) span(from, to time.Time) asdu.Range {
 	return asdu.Range{From: asdu.TimeOf(from), To: asdu.TimeOf(to)}
 }
 
-// nameable gives the nearest minute at or before t that a tag can name, in the meter's zone.
-func (s *session) nameable(t time.Time) time.Time {
+// clampToTag gives the nearest minute at or before t that a tag can name, in the meter's zone.
+func (s *session) clampToTag(t time.Time) time.Time {
 	zone := s.target.Zone
 	first := time.Date(asdu.FirstYear, time.January, 1, 0, 0, 0, 0, zone)
 	last := time.Date(asdu.LastYear, time.December, 31, 0, 0, 0, 0, zone)

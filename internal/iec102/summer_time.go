@@ -9,9 +9,9 @@ import (
 	"headend/internal/metering"
 )
 
-// A stamp in summer whose summer bit is clear may be winter time, or official
-// time with the bit left out. They are an hour apart, and only the clock tells
-// which. The same goes for a bit that is set in winter.
+// This file works out a meter's habit, which is how it treats summer time. A stamp in summer whose summer bit is
+// clear may be winter time, or official time with the bit left out. The two are an hour apart, and only the meter's
+// clock shows which is meant. The same goes for a bit that is set in winter.
 
 func (s *session) SeenHabit() metering.SeenHabit { return s.target.Seen }
 
@@ -26,8 +26,8 @@ func contradictsDate(tag asdu.Time, zone *time.Location) bool {
 	return ok && !tag.Invalid && tag.FullYear() > asdu.FirstYear && instant.IsDST() != tag.Summer && metering.EndsInSummer(instant) != tag.Summer
 }
 
-// withHabit gives a tag with the summer bit that a meter of some habit means.
-// In the hour that official time repeats, it gives the first pass, and says so.
+// withHabit corrects the summer bit of a tag from a meter with that habit. In the hour that official time repeats, it
+// assumes the first pass, and reports repeated.
 func withHabit(tag asdu.Time, zone *time.Location, habit metering.SummerTime) (_ asdu.Time, repeated bool) {
 	if !habit.IgnoresBit() {
 		return tag, false
@@ -42,22 +42,22 @@ func withHabit(tag asdu.Time, zone *time.Location, habit metering.SummerTime) (_
 	return tag, tag.Summer && !asWinter.IsDST()
 }
 
-// placed gives the tag of an event or a closure as the meter means it. One
+// withMeantHour gives the tag of an event or a closure as the meter means it. One
 // whose hour cannot be told is flagged as invalid.
-func (s *session) placed(tag asdu.Time) asdu.Time {
+func (s *session) withMeantHour(tag asdu.Time) asdu.Time {
 	undecided := !s.habit().Known() && contradictsDate(tag, s.target.Zone)
 	tag, repeated := withHabit(tag, s.target.Zone, s.habit())
 	tag.Invalid = tag.Invalid || undecided || repeated
 	return tag
 }
 
-// see notes what a tag that contradicts its date has shown.
-func (s *session) see(habit metering.SummerTime, tag asdu.Time) {
+// noteHabit records the habit that is shown by a tag whose summer bit contradicts its date.
+func (s *session) noteHabit(habit metering.SummerTime, tag asdu.Time) {
 	switch seen := &s.target.Seen; {
 	case seen.Habit == "", seen.Habit == metering.HabitUnknown && habit.Known():
 		*seen = metering.SeenHabit{Habit: habit, InWinter: tag.Summer}
 	case seen.Habit.Known() && habit.Known() && habit != seen.Habit:
-		// Its past was recorded in one way and its present in another, and nothing says since when.
+		// The meter's habit has changed, and nothing says when.
 		seen.Habit = metering.HabitChanged
 	}
 }
@@ -70,11 +70,11 @@ func (s *session) learnFromClock(clock asdu.Time, now time.Time) {
 	}
 	switch {
 	case s.isNear(clock, now):
-		s.see(metering.AsStamped, clock)
+		s.noteHabit(metering.AsStamped, clock)
 	case s.isNear(withOtherBit(clock), now):
-		s.see(metering.OfficialTime, clock)
+		s.noteHabit(metering.OfficialTime, clock)
 	default:
-		s.see(metering.HabitUnknown, clock)
+		s.noteHabit(metering.HabitUnknown, clock)
 	}
 }
 
@@ -96,7 +96,7 @@ func (s *session) consultClock(ctx context.Context) error {
 	}
 	clock, err := s.sampleClock(ctx)
 	if err == nil {
-		s.consulted = &clock
+		s.unreportedClock = &clock
 	} else if isPartial(err) {
 		return nil
 	}

@@ -40,7 +40,7 @@ func (s *session) ReadTariff(ctx context.Context, contract int, latent bool) (me
 	if p.fatal == nil && p.given == 0 && slices.ContainsFunc(p.failed, inactive) {
 		return metering.Tariff{Contract: contract, Latent: latent}, nil
 	}
-	// A table that is empty has been answered for.
+	// A table that is empty counts as given.
 	asked := len(p.failed)
 	p.failed = slices.DeleteFunc(p.failed, func(part failedPart) bool { return isEmpty(part.err) })
 	p.given += asked - len(p.failed)

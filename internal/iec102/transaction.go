@@ -23,7 +23,7 @@ const dayOfAnswers = 17
 
 var errEndless = metering.Problemf("the list of answers does not end")
 
-// transaction is one request on its way to being answered.
+// transaction is one request, from its sending to its last answer.
 type transaction struct {
 	*session
 	request
@@ -31,10 +31,10 @@ type transaction struct {
 	confirmed bool
 }
 
-// patience is how long a meter may answer polls without giving anything new.
-func (s *session) patience() time.Duration { return max(30*time.Second, 6*s.wire.Timeout) }
+// longestStall is how long a meter may answer polls without giving anything new.
+func (s *session) longestStall() time.Duration { return max(30*time.Second, 6*s.wire.Timeout) }
 
-// transact makes a request once. Its errors are the link's, a *refusal or errEndless.
+// transact makes a request once. Its error is one of the link's, a *refusal or errEndless.
 func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) {
 	t := &transaction{session: s, request: r}
 	s.forgetAnswers()
@@ -46,7 +46,7 @@ func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) 
 	filter := t.filter
 	for progress := time.Now(); len(s.answers) <= mostAnswers+r.extra; {
 		emptyPolls := s.link.Stats().EmptyPolls
-		answer, err := s.link.Await(ctx, filter, progress.Add(s.patience()))
+		answer, err := s.link.Await(ctx, filter, progress.Add(s.longestStall()))
 		if t.confirmed && s.link.Stats().EmptyPolls > emptyPolls {
 			s.doubtfulPauses++
 		}
@@ -61,7 +61,7 @@ func (s *session) transact(ctx context.Context, r request) ([]asdu.ASDU, error) 
 		if err != nil || answer.Stale && t.mismatch(message) != "" {
 			continue
 		}
-		if done, err := t.take(message); done {
+		if done, err := t.accept(message); done {
 			return t.confirmedAnswers(), err
 		}
 	}
@@ -76,7 +76,7 @@ func (t *transaction) encode() []byte {
 	return t.sent.Bytes()
 }
 
-// stalledIf blames the meter for a wait that the context ended, once it has been a long one.
+// stalledIf turns the end of the context into ErrStalled, if the meter had given nothing new for a whole timeout.
 func (t *transaction) stalledIf(ctx context.Context, err error, progress time.Time) error {
 	_, silent := errors.AsType[*ft12.SilenceError](err)
 	if ctx.Err() != nil && !silent && time.Since(progress) >= t.wire.Timeout {
@@ -85,8 +85,8 @@ func (t *transaction) stalledIf(ctx context.Context, err error, progress time.Ti
 	return err
 }
 
-// filter tells the link which messages to wait past. A list's data or end that
-// comes before its confirmation is probably left from an earlier list.
+// filter tells the link which messages to ignore. Data or a termination that comes before a list's confirmation is
+// probably left over from an earlier list.
 func (t *transaction) filter(data []byte) string {
 	message, err := asdu.Parse(data)
 	if err != nil {
@@ -124,8 +124,8 @@ func (t *transaction) mismatch(message asdu.ASDU) string {
 	return ""
 }
 
-// echoBelongs goes by the echoed range or objects. Meters alter what they echo,
-// so only the echo of an earlier request is turned away.
+// echoBelongs reports whether an echo answers this request, judging by its range or objects. Meters alter what they
+// echo, so it rejects only an echo that matches an earlier request.
 func (t *transaction) echoBelongs(message asdu.ASDU) bool {
 	pattern := t.kind.Pattern()
 	switch {
@@ -144,17 +144,17 @@ func (t *transaction) echoBelongs(message asdu.ASDU) bool {
 	}
 	// With no confirmation, only the range can show that a termination is this list's.
 	unproven := message.Cause == asdu.CauseTermination && !t.confirmed
-	return !unproven && !slices.Contains(t.earlier, heard)
+	return !unproven && !slices.Contains(t.recentRequests, heard)
 }
 
-// take acts on a message that belongs to the request, and reports whether it was the last.
-func (t *transaction) take(message asdu.ASDU) (bool, error) {
+// accept acts on a message that belongs to the request, and reports whether it was the last.
+func (t *transaction) accept(message asdu.ASDU) (bool, error) {
 	switch {
 	case isRefusal(message):
 		return true, &refusal{cause: message.Cause}
 	case message.Type != t.kind:
 		if t.confirmed && len(t.answers) == 0 {
-			// Growing bit by bit would leave each earlier answer holding an old copy.
+			// Answers point into bodies, so growing it in steps would keep every outgrown copy in memory.
 			t.bodies, t.answers = slices.Grow(t.bodies, dayOfAnswers*len(message.Body)), slices.Grow(t.answers, dayOfAnswers)
 		}
 		start := len(t.bodies)

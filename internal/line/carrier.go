@@ -7,24 +7,25 @@ import (
 )
 
 const (
-	// carrierSilence is how long the meter has to show that NO CARRIER was its own bytes.
+	// carrierSilence is the silence after NO CARRIER that proves that the modem sent those words, and not the meter.
 	carrierSilence = 500 * time.Millisecond
 	echoesKept     = 8
 	maxSuspect     = 4096
 )
 
-// chatterPattern is what a modem may say by itself once a call is over, or the start of it.
-var chatterPattern = regexp.MustCompile(`^[\r\n]+(?:RING|OK|ERROR|[+^][ -~]*|[A-Z ]+$)?`)
+// unsolicitedPattern matches what a modem may send by itself after a call, or the start of such a text.
+var unsolicitedPattern = regexp.MustCompile(`^[\r\n]+(?:RING|OK|ERROR|[+^][ -~]*|[A-Z ]+$)?`)
 
 // carrierWatch tells a modem's NO CARRIER from the same bytes inside a frame.
 // A frame goes on after them; a modem falls silent, or at most echoes.
 type carrierWatch struct {
-	// seen is what followed the words if suspect, and otherwise what may begin them.
+	// seen holds the bytes after NO CARRIER while suspect is set. Otherwise it holds the last bytes, which may begin
+	// those words.
 	seen    []byte
 	suspect bool
-	// patience is how much more silence proves the call to be over.
-	patience time.Duration
-	written  [][]byte
+	// silenceLeft is how much more silence proves the call to be over.
+	silenceLeft time.Duration
+	written     [][]byte
 }
 
 func (w *carrierWatch) wrote(p []byte) {
@@ -35,10 +36,10 @@ func (w *carrierWatch) wrote(p []byte) {
 
 // read notes the bytes that a read gave, and how long it waited.
 func (w *carrierWatch) read(p []byte, waited time.Duration) {
-	w.patience -= waited
+	w.silenceLeft -= waited
 	w.seen = append(w.seen, p...)
 	if i := bytes.LastIndex(w.seen, []byte(noCarrier)); i >= 0 {
-		w.seen, w.suspect, w.patience = w.seen[i+len(noCarrier):], true, carrierSilence
+		w.seen, w.suspect, w.silenceLeft = w.seen[i+len(noCarrier):], true, carrierSilence
 	}
 	w.suspect = w.suspect && len(w.seen) <= maxSuspect && w.onlyModem(w.seen)
 	if !w.suspect {
@@ -46,11 +47,12 @@ func (w *carrierWatch) read(p []byte, waited time.Duration) {
 	}
 }
 
-func (w *carrierWatch) lost() bool { return w.suspect && w.patience <= 0 }
+func (w *carrierWatch) lost() bool { return w.suspect && w.silenceLeft <= 0 }
 
+// onlyModem reports whether rest holds nothing but the modem's own messages and echoes of what was written.
 func (w *carrierWatch) onlyModem(rest []byte) bool {
 	for len(rest) > 0 {
-		known := len(chatterPattern.Find(rest))
+		known := len(unsolicitedPattern.Find(rest))
 		for _, sent := range w.written {
 			if n := min(len(sent), len(rest)); bytes.Equal(sent[:n], rest[:n]) {
 				known = max(known, n)

@@ -43,15 +43,16 @@ var (
 	trailingDialPattern = regexp.MustCompile(`[0-9?"]D[TP]?[0-9,+*#W]{3,}$`)
 	quotedPattern       = regexp.MustCompile(`"[^"]*"`)
 	pinPattern          = regexp.MustCompile(`(?i)^\+CPIN=(?:([0-9]+)|"([0-9]+)");?$`)
-	// codePattern finds a command of 27.007, or a maker's twin of one, that is given a code.
+	// codePattern matches a command that is given a PIN or another code. It covers those of 3GPP 27.007, and makers'
+	// variants of them.
 	codePattern = regexp.MustCompile(`^.(?:[A-Z]*PIN[0-9]?|CSIM|CGLA|CARDLOCK|CACM)=(?:[^?]|\?.)` +
 		`|^.(?:CPBS|CAMM)=[^,]*,[^,]|^.[CS]PWD=[^,]*,.|^.(?:[CS]LCK|CPUC)=[^,]*,[^,]*,[^,]`)
 
 	onlineCommands = []string{"+CGDATA", "+CGANS", "+CDV", "+CDU"}
 )
 
-// splitCommands reads a line that starts with AT as V.250 has a modem do: case
-// and spaces mean nothing outside quotes, and any number of commands may follow.
+// splitCommands splits a line that starts with AT, as a modem does under V.250. Case and spaces mean nothing outside
+// quotes, and the line may hold any number of commands.
 func splitCommands(line string) (commands []atCommand) {
 	rest := strings.Join(spacePattern.FindAllString(line[len("AT"):], -1), "")
 	for rest != "" {
@@ -130,7 +131,7 @@ func stepsOf(line string) (steps []step) {
 	return steps
 }
 
-// dialSteps parts a pool's dial command into what must be sent before it, and the line that takes the number.
+// dialSteps splits a pool's dial command into the steps to send first, and the line that the number is added to.
 func dialSteps(dial string) (before []step, last string) {
 	steps := stepsOf(dial)
 	if len(steps) == 0 || !hasEffect(steps[len(steps)-1].line, goesOnline) && steps[len(steps)-1].line != dial {

@@ -17,18 +17,18 @@ type Dialer struct {
 	Node string
 	// Pool finds a modem pool. It is asked at every call on a modem line.
 	Pool func(ctx context.Context, id string) (metering.ModemPool, error)
-	// PINs outlasts a restart. If it is nil, refused PINs are kept in memory.
+	// PINs records refused PINs across restarts. If it is nil, they are kept in memory.
 	PINs PINRecord
 
 	modems    modemBank
 	pinsTried pinMemory
 }
 
-// Dial connects to l and lets its pause go by. ctx governs only the dial, and
-// every error has the code metering.CodeNoConnection.
+// Dial connects to l, and waits for the line's pause. ctx governs only the dial. Every error has the code
+// metering.CodeNoConnection.
 //
-// urgent, which may be nil, puts the call ahead of others that wait for a
-// modem. It is asked, from any goroutine, whenever a modem comes free.
+// urgent may be nil. If it returns true, the call goes ahead of others that wait for a modem. It is called, from any
+// goroutine, whenever a modem comes free.
 func (d *Dialer) Dial(ctx context.Context, l metering.Line, urgent func() bool) (metering.Conn, error) {
 	conn, err := d.connect(ctx, l, urgent)
 	if err == nil {
@@ -67,13 +67,13 @@ func (d *Dialer) open(ctx context.Context, l metering.Line) (metering.Conn, erro
 
 func (d *Dialer) owns(a metering.LineAddress) bool { return a.Node == "" || a.Node == d.Node }
 
-// stopped says how far a dial had got when its context ended.
+// stopped reports that the context ended during a dial. The format says how far the dial had got.
 func stopped(cause error, format string, args ...any) error {
 	return metering.Problemf("stopped %s: %w", metering.Messagef(format, args...), cause)
 }
 
-// ended is ctx.Err, without the lag between a deadline and its timer.
-func ended(ctx context.Context) error {
+// contextErr is ctx.Err, without the lag between a deadline and its timer.
+func contextErr(ctx context.Context) error {
 	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
 		return context.DeadlineExceeded
 	}

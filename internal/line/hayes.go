@@ -38,7 +38,8 @@ func newHayes(port metering.Conn, pool metering.ModemPool) *hayes {
 	return &hayes{port: port, in: bufio.NewReader(port), pool: pool}
 }
 
-// within runs exchange until it ends, wait has passed (errSilent), or ctx ends.
+// within runs exchange with a time limit. It returns errSilent if wait passes first, or the error of ctx if that ends
+// first.
 func (h *hayes) within(ctx context.Context, wait time.Duration, exchange func() error) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -64,7 +65,7 @@ func (h *hayes) within(ctx context.Context, wait time.Duration, exchange func() 
 	return metering.Problemf("lost the modem (%w); check its cable, or that no other program uses its terminal server's port", err)
 }
 
-// drain drops what the modem has said so far.
+// drain discards what the modem has sent so far.
 func (h *hayes) drain(ctx context.Context) error {
 	for start := time.Now(); time.Since(start) < maxDrain; {
 		_, _ = h.in.Discard(h.in.Buffered())

@@ -30,7 +30,7 @@ func (h *hayes) isDialResult(line string) bool {
 	return h.isConnect(line) || longestPrefix(line, h.pool.FailureWords...) > 0 || isError(line)
 }
 
-// dial leaves the modem online, or else on hook.
+// dial calls a number. The modem is online if it succeeds, and on hook if it fails.
 func (h *hayes) dial(ctx context.Context, number string, wait time.Duration) error {
 	if err := h.drain(ctx); err != nil {
 		if ctx.Err() != nil {
@@ -72,13 +72,13 @@ func explainResult(result string) error {
 	return metering.Problemf("%w: %s; %s", errNotConnected, result, advice)
 }
 
-// abort stops a dial, which any character does, unless it has just connected.
+// abort stops a dial by sending a character. If the call has just connected, it hangs up instead.
 func (h *hayes) abort(ctx context.Context) {
 	result, err := h.ask(ctx, "\r", min(abortWait, time.Duration(h.pool.CommandTimeout)), func(line string) bool {
 		return isOnHook(line) || h.isDialResult(line)
 	})
 	if err != nil || h.isConnect(result) {
-		_ = h.hangUp(ctx) // If it fails, the next call's wake tries again.
+		_ = h.hangUp(ctx) // If it fails, the next call's ensureOnHook tries again.
 	}
 }
 

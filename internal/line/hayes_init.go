@@ -13,8 +13,8 @@ const probeWait = time.Second
 
 var resetPattern = regexp.MustCompile(`(?i)^AT *(Z|&F)`)
 
-// wake brings the modem on hook, from whatever state an earlier process left it in.
-func (h *hayes) wake(ctx context.Context) error {
+// ensureOnHook brings the modem on hook, from whatever state an earlier process left it in.
+func (h *hayes) ensureOnHook(ctx context.Context) error {
 	timeout := time.Duration(h.pool.CommandTimeout)
 	_, err := h.command(ctx, "AT", min(timeout, probeWait), isFinal)
 	if errors.Is(err, errSilent) {
@@ -24,7 +24,8 @@ func (h *hayes) wake(ctx context.Context) error {
 		}
 	}
 	if err == nil {
-		// Taking commands does not mean that no call is held. ERROR means that none is.
+		// A modem can take commands while it still holds a call. If it holds none, it may answer ERROR, which is
+		// fine.
 		_, err = h.command(ctx, "ATH0", timeout, isOnHook)
 	}
 	switch {
@@ -36,7 +37,7 @@ func (h *hayes) wake(ctx context.Context) error {
 	return err
 }
 
-// awaitReady repeats AT, since a modem is deaf for a while after a reset.
+// awaitReady repeats AT until the modem answers, since a modem ignores commands for a while after a reset.
 func (h *hayes) awaitReady(ctx context.Context) error {
 	timeout := time.Duration(h.pool.CommandTimeout)
 	for start := time.Now(); ; {
@@ -70,7 +71,7 @@ func (h *hayes) runSteps(ctx context.Context, steps []step, sim simCard) error {
 		var err error
 		if next.pin != "" {
 			err = h.unlockSIM(ctx, next, sim)
-		} else if err = accepted(h.command(ctx, next.line, time.Duration(h.pool.CommandTimeout), isFinal)); err == nil && resetPattern.MatchString(next.line) {
+		} else if err = requireOK(h.command(ctx, next.line, time.Duration(h.pool.CommandTimeout), isFinal)); err == nil && resetPattern.MatchString(next.line) {
 			err = h.awaitReady(ctx)
 		}
 		if err != nil {
@@ -80,8 +81,8 @@ func (h *hayes) runSteps(ctx context.Context, steps []step, sim simCard) error {
 	return nil
 }
 
-// accepted makes an error of any result but OK.
-func accepted(result string, err error) error {
+// requireOK makes an error of any result but OK.
+func requireOK(result string, err error) error {
 	if err == nil && !isOK(result) {
 		return metering.Problemf("the modem answered %s; correct the command, or take it out of the pool's init", masked(result))
 	}

@@ -21,13 +21,13 @@ type modemBank struct {
 
 // modemSlot is one modem, however many pools list it.
 type modemSlot struct {
-	// These belong to the bank.
+	// The bank's lock guards these.
 	busy      bool
 	restUntil time.Time
 	fault     error
 	failedIn  metering.ModemPool
 
-	// freedAt belongs to whoever holds the modem.
+	// freedAt is read only by the call that holds the modem.
 	freedAt time.Time
 }
 
@@ -45,8 +45,8 @@ type modemWaiter struct {
 	granted chan poolModem
 }
 
-// resting is false once the pool that the modem failed in has been edited,
-// since the edit may be the cure.
+// resting reports whether the modem is left unused after a failure. An edit to the pool that it failed in ends the
+// rest, since the edit may have fixed the cause.
 func (s *modemSlot) resting(pool metering.ModemPool) bool {
 	return time.Now().Before(s.restUntil) && (pool.ID != s.failedIn.ID || reflect.DeepEqual(pool, s.failedIn))
 }
@@ -90,12 +90,12 @@ func (b *modemBank) take(ctx context.Context, pool metering.ModemPool, modems []
 		}
 		return m, nil
 	case <-ctx.Done():
-		b.leave(w)
+		b.stopWaiting(w)
 		return poolModem{}, ctx.Err()
 	}
 }
 
-func (b *modemBank) leave(w *modemWaiter) {
+func (b *modemBank) stopWaiting(w *modemWaiter) {
 	b.mu.Lock()
 	b.waiters = slices.DeleteFunc(b.waiters, func(other *modemWaiter) bool { return other == w })
 	b.mu.Unlock()
@@ -122,12 +122,11 @@ func (b *modemBank) rest(s *modemSlot, pool metering.ModemPool, fault error) {
 	time.AfterFunc(time.Duration(pool.Rest), b.assign)
 }
 
-// assign answers every waiter that can be answered: urgent ones first, and
-// otherwise in order of arrival.
+// assign gives free modems to waiters: first to the urgent ones, and then in order of arrival.
 func (b *modemBank) assign() {
 	// urgent is the caller's code, so it runs outside the lock.
 	urgent := map[*modemWaiter]bool{}
-	for _, w := range b.contenders() {
+	for _, w := range b.waitersWithFreeModem() {
 		urgent[w] = w.urgent != nil && w.urgent()
 	}
 	b.mu.Lock()
@@ -144,7 +143,7 @@ func (b *modemBank) assign() {
 	}
 }
 
-func (b *modemBank) contenders() []*modemWaiter {
+func (b *modemBank) waitersWithFreeModem() []*modemWaiter {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return slices.DeleteFunc(slices.Clone(b.waiters), func(w *modemWaiter) bool { return w.freeModem() == nil })
@@ -159,7 +158,7 @@ func (w *modemWaiter) freeModem() *poolModem {
 	return nil
 }
 
-// answer reports whether the wait is over.
+// answer gives the waiter a free modem, or tells it that all are resting. It reports whether the wait is over.
 func (w *modemWaiter) answer() bool {
 	if m := w.freeModem(); m != nil {
 		m.slot.busy, m.slot.restUntil = true, time.Time{}

@@ -15,16 +15,17 @@ import (
 type modemConn struct {
 	modem   *hayes
 	address metering.LineAddress
-	// Close takes reading and writing to have the port to itself.
+	// Close locks both reading and writing, so that it has the port to itself.
 	reading, writing sync.Mutex
 	close            func() error
 
 	mu       sync.Mutex
 	deadline time.Time
-	// verdict is when a Read in progress will have proved the carrier lost.
-	verdict time.Time
+	// lostAt is when a Read in progress will conclude that the carrier is lost, if no byte comes.
+	lostAt  time.Time
 	carrier carrierWatch
-	over    error
+	// endErr is set once the call has dropped or been closed.
+	endErr error
 }
 
 func newModemConn(modem *hayes, address metering.LineAddress, release func()) *modemConn {
@@ -49,11 +50,11 @@ func (c *modemConn) Read(p []byte) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.carrier.read(p[:n], time.Since(start))
-	if c.over == nil && c.carrier.lost() {
-		c.over = metering.Errorf(metering.CodeNoConnection, "the call to %s dropped (%s); check the coverage or the phone line at both ends", c.address, noCarrier)
+	if c.endErr == nil && c.carrier.lost() {
+		c.endErr = metering.Errorf(metering.CodeNoConnection, "the call to %s dropped (%s); check the coverage or the phone line at both ends", c.address, noCarrier)
 	}
-	if !c.verdict.IsZero() {
-		c.verdict = time.Time{}
+	if !c.lostAt.IsZero() {
+		c.lostAt = time.Time{}
 		_ = c.applyDeadline()
 	}
 	return n, c.explain(err)
@@ -62,14 +63,14 @@ func (c *modemConn) Read(p []byte) (int, error) {
 func (c *modemConn) beginRead(now time.Time) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.over != nil {
-		return c.over
+	if c.endErr != nil {
+		return c.endErr
 	}
 	if !c.deadline.IsZero() && !now.Before(c.deadline) {
 		return os.ErrDeadlineExceeded
 	}
 	if c.carrier.suspect {
-		c.verdict = now.Add(c.carrier.patience)
+		c.lostAt = now.Add(c.carrier.silenceLeft)
 		return c.applyDeadline()
 	}
 	return nil
@@ -80,7 +81,7 @@ func (c *modemConn) Write(p []byte) (int, error) {
 	defer c.writing.Unlock()
 	c.mu.Lock()
 	c.carrier.wrote(p)
-	over := c.over
+	over := c.endErr
 	c.mu.Unlock()
 	if over != nil {
 		return 0, over
@@ -93,8 +94,8 @@ func (c *modemConn) Write(p []byte) (int, error) {
 }
 
 func (c *modemConn) explain(err error) error {
-	if err != nil && c.over != nil {
-		return c.over
+	if err != nil && c.endErr != nil {
+		return c.endErr
 	}
 	if err == nil || errors.Is(err, os.ErrDeadlineExceeded) {
 		return err
@@ -110,11 +111,11 @@ func (c *modemConn) SetDeadline(t time.Time) error {
 }
 
 func (c *modemConn) applyDeadline() error {
-	if c.over != nil {
-		return c.over
+	if c.endErr != nil {
+		return c.endErr
 	}
-	if !c.verdict.IsZero() && (c.deadline.IsZero() || c.verdict.Before(c.deadline)) {
-		return c.modem.port.SetDeadline(c.verdict)
+	if !c.lostAt.IsZero() && (c.deadline.IsZero() || c.lostAt.Before(c.deadline)) {
+		return c.modem.port.SetDeadline(c.lostAt)
 	}
 	return c.modem.port.SetDeadline(c.deadline)
 }
@@ -124,8 +125,8 @@ func (c *modemConn) Close() error { return c.close() }
 
 func (c *modemConn) hangUp() error {
 	c.mu.Lock()
-	dropped := c.over != nil
-	c.over = net.ErrClosed
+	dropped := c.endErr != nil
+	c.endErr = net.ErrClosed
 	_ = c.modem.port.SetDeadline(time.Now())
 	c.mu.Unlock()
 	c.reading.Lock()

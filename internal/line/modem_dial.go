@@ -39,7 +39,7 @@ func (d *Dialer) ownModems(pool metering.ModemPool) []poolModem {
 	return modems
 }
 
-// identity is the same for every link to one of this node's devices.
+// identity names a modem. All the symbolic links to one of this node's devices give the same name.
 func (d *Dialer) identity(modem metering.LineAddress) string {
 	if modem.Kind == metering.LineSerial {
 		modem.Node = d.Node
@@ -50,8 +50,9 @@ func (d *Dialer) identity(modem metering.LineAddress) string {
 	return modem.String()
 }
 
-// simIn names a modem as it is listed too, since a link may lead elsewhere after a restart.
-func (d *Dialer) simIn(modem metering.LineAddress) simCard {
+// simOf gives a modem's SIM. It goes by the listed address as well as by the device, since a symbolic link may lead
+// elsewhere after a restart.
+func (d *Dialer) simOf(modem metering.LineAddress) simCard {
 	sim := simCard{record: d.PINs, modems: slices.Compact([]string{modem.String(), d.identity(modem)})}
 	if sim.record == nil {
 		sim.record = &d.pinsTried
@@ -103,10 +104,10 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 		}
 		conn, err := d.call(ctx, m, pool, l)
 		if err == nil {
-			search.restRefusers()
+			search.restModemsThatRefused()
 			return conn, nil
 		}
-		again := ended(ctx) == nil && search.note(m, err)
+		again := contextErr(ctx) == nil && search.recordFailure(m, err)
 		d.modems.release(m.slot)
 		if !again {
 			return nil, metering.Wrapf(withCause(ctx, err), "modem %s", m.port.Address)
@@ -116,18 +117,18 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 
 // withCause makes sure that err wraps the context's error, if it has one.
 func withCause(ctx context.Context, err error) error {
-	if cause := ended(ctx); cause != nil && !errors.Is(err, cause) {
+	if cause := contextErr(ctx); cause != nil && !errors.Is(err, cause) {
 		return metering.Problemf("%w (%w)", err, cause)
 	}
 	return err
 }
 
 func (d *Dialer) call(ctx context.Context, m poolModem, pool metering.ModemPool, l metering.Line) (metering.Conn, error) {
-	modem, err := d.reach(ctx, m, pool)
+	modem, err := d.openModem(ctx, m, pool)
 	if err != nil {
 		return nil, err
 	}
-	if err = modem.prepare(ctx, d.simIn(m.port.Address)); err == nil {
+	if err = modem.prepare(ctx, d.simOf(m.port.Address)); err == nil {
 		err = modem.dial(ctx, l.Address.Number, time.Duration(l.Settings.ConnectTimeout))
 	}
 	if err != nil {
@@ -137,13 +138,13 @@ func (d *Dialer) call(ctx context.Context, m poolModem, pool metering.ModemPool,
 	return newModemConn(modem, l.Address, func() { d.modems.release(m.slot) }), nil
 }
 
-// reach opens a modem's port, and brings the modem to take commands.
-func (d *Dialer) reach(ctx context.Context, m poolModem, pool metering.ModemPool) (*hayes, error) {
+// openModem opens a modem's port, and makes sure that the modem takes commands.
+func (d *Dialer) openModem(ctx context.Context, m poolModem, pool metering.ModemPool) (*hayes, error) {
 	for {
 		port, err := d.open(ctx, m.port)
 		if err == nil {
 			modem := newHayes(port, pool)
-			if err = modem.wake(ctx); err == nil {
+			if err = modem.ensureOnHook(ctx); err == nil {
 				return modem, nil
 			}
 			_ = port.Close()
@@ -155,7 +156,7 @@ func (d *Dialer) reach(ctx context.Context, m poolModem, pool metering.ModemPool
 	}
 }
 
-// modemSearch is one call's way through a pool.
+// modemSearch tracks which modems of a pool one call has tried, and how each failed.
 type modemSearch struct {
 	bank    *modemBank
 	pool    metering.ModemPool
@@ -168,10 +169,10 @@ type modemFailure struct {
 	err   error
 }
 
-// note records a failure, and reports whether another modem might do better.
-func (s *modemSearch) note(m poolModem, err error) bool {
+// recordFailure records a failure, and reports whether another modem might do better.
+func (s *modemSearch) recordFailure(m poolModem, err error) bool {
 	if errors.Is(err, errNotConnected) {
-		s.restRefusers()
+		s.restModemsThatRefused()
 		return false
 	}
 	if !errors.Is(err, errDialRefused) {
@@ -182,9 +183,9 @@ func (s *modemSearch) note(m poolModem, err error) bool {
 	return true
 }
 
-// restRefusers rests the modems that refused a number which another then
-// dialled. Until then the number may be at fault, and must not rest the pool.
-func (s *modemSearch) restRefusers() {
+// restModemsThatRefused is called once another modem has dialled the number. Until then the number may be at fault,
+// and a bad number must not put the whole pool to rest.
+func (s *modemSearch) restModemsThatRefused() {
 	for _, failure := range s.failed {
 		if errors.Is(failure.err, errDialRefused) {
 			s.bank.rest(failure.modem.slot, s.pool, failure.err)

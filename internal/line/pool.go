@@ -114,7 +114,7 @@ func checkCommands(pool metering.ModemPool) error {
 	return nil
 }
 
-// checkCodes is not applied at a call, which leaves such commands out and goes on.
+// checkCodes applies only when a pool is saved. A call leaves such commands out, and goes on.
 func checkCodes(pool metering.ModemPool) error {
 	for i, command := range pool.Init {
 		if hasEffect(command, givesOtherCode) {

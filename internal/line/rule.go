@@ -103,7 +103,7 @@ func withinLinkLocal(network netip.Prefix) bool {
 	})
 }
 
-// checkResolved judges the IP address and port that a socket is about to connect to.
+// checkResolved checks the IP address that a socket is about to connect to.
 func (r Rule) checkResolved(address string) error {
 	resolved, err := netip.ParseAddrPort(address)
 	if err != nil {
@@ -127,9 +127,8 @@ func (r Rule) checkDevice(device string) error {
 	return forbid("%s is not among the devices that --allow-lines lists", device)
 }
 
-// checkLink judges where an allowed device's links lead. A link is trusted if
-// the operator named it in full, or if only the system can have made it, as in
-// /dev/serial/by-id.
+// checkLink checks the target of an allowed symbolic link. A link is trusted if the operator named it in full, or if
+// only the system can have made it, as in /dev/serial/by-id.
 func (r Rule) checkLink(link, target string) error {
 	trusted := slices.Contains(r.devices, link) || (underDev(link) && !strings.HasPrefix(link, "/dev/shm/"))
 	if trusted && underDev(target) {

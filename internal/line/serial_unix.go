@@ -64,7 +64,7 @@ func claimPort(fd int, device string, mode serial.Mode) error {
 	}
 	pseudo := strings.HasPrefix(device, "/dev/pts/")
 	if pseudo {
-		// It has no wire, and some kernels refuse it parity.
+		// A pseudo-terminal has no wire, and some kernels refuse to set its parity.
 		mode.Parity, mode.DataBits = serial.NoParity, 8
 	}
 	port, err := serial.Open(device, &mode)
@@ -75,7 +75,7 @@ func claimPort(fd int, device string, mode serial.Mode) error {
 		return err
 	}
 	if pseudo {
-		// There the mark would outlive a crash, and lock the next start out.
+		// On a pseudo-terminal, exclusive mode would outlive a crash, and lock the next start out.
 		return nil
 	}
 	return unix.IoctlSetInt(fd, unix.TIOCEXCL, 0)

@@ -42,14 +42,14 @@ func (h *hayes) unlockSIM(ctx context.Context, give step, sim simCard) error {
 	if locked, err := h.asksForPIN(ctx); err != nil || !locked {
 		return err
 	}
-	if err := h.spareLastTry(ctx); err != nil {
+	if err := h.refuseLastTry(ctx); err != nil {
 		return err
 	}
 	if err := h.drain(ctx); err != nil {
 		return err
 	}
-	// The try is noted first, so that a PIN counts as refused if no answer comes, or this process dies.
-	// From here a stopped call must not cut it short, or a right PIN would count so too.
+	// The try is recorded first, so that the PIN counts as refused if no answer comes or this process dies. From here
+	// on the context is ignored, or stopping the call would make a right PIN count as refused.
 	ctx = context.WithoutCancel(ctx)
 	try := metering.PINTry{Pool: h.pool.ID, Modems: sim.modems, PIN: give.pin}
 	switch first, err := sim.record.BeginPINTry(ctx, try); {
@@ -59,13 +59,14 @@ func (h *hayes) unlockSIM(ctx context.Context, give step, sim simCard) error {
 		return metering.Problemf("the SIM refused this PIN before, or did not answer it, so it was not sent again; correct it in the pool's init, " +
 			"or to try it once more, save the pool without a PIN and then with it")
 	}
-	if err := accepted(h.ask(ctx, give.line+"\r", time.Duration(h.pool.CommandTimeout), isFinal)); err != nil {
+	if err := requireOK(h.ask(ctx, give.line+"\r", time.Duration(h.pool.CommandTimeout), isFinal)); err != nil {
 		return err
 	}
 	return sim.record.ForgetPINTry(ctx, try)
 }
 
-// asksForPIN is false for a SIM that is ready to call, as one that wants only its second PIN is.
+// asksForPIN reports whether the SIM is locked by its PIN. A SIM that asks only for PIN2 or PUK2 can make calls, so
+// it is not.
 func (h *hayes) asksForPIN(ctx context.Context) (bool, error) {
 	var state, said string
 	result, err := h.command(ctx, "AT+CPIN?", time.Duration(h.pool.CommandTimeout), func(line string) bool {
@@ -89,8 +90,9 @@ func (h *hayes) asksForPIN(ctx context.Context) (bool, error) {
 	return false, metering.Problemf("the SIM did not ask for its PIN, so none was sent; the modem answered %s; check that the SIM is in, and is not blocked", masked(said))
 }
 
-// spareLastTry guards against tries that are not on record. A modem that cannot count them answers ERROR.
-func (h *hayes) spareLastTry(ctx context.Context) error {
+// refuseLastTry fails if the SIM has only one try left, which can follow from tries that headend did not make. A
+// modem that cannot count tries answers ERROR, and passes.
+func (h *hayes) refuseLastTry(ctx context.Context) error {
 	var last bool
 	_, err := h.command(ctx, "AT+CPINR", time.Duration(h.pool.CommandTimeout), func(line string) bool {
 		last = last || lastTryPattern.MatchString(line)

@@ -19,7 +19,7 @@ func (d *Dialer) dialTCP(ctx context.Context, l metering.Line) (metering.Conn, e
 	if err == nil {
 		return conn, nil
 	}
-	if cause := ended(ctx); cause != nil {
+	if cause := contextErr(ctx); cause != nil {
 		return nil, stopped(cause, "before the connection was accepted")
 	}
 	return nil, explainTCP(err, l)

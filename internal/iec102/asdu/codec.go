@@ -12,8 +12,8 @@ type Body interface {
 	layout(*codec)
 }
 
-// codec moves fields to bytes when encoding, and from them otherwise. Encoding
-// never writes to a field, so a body may be shared.
+// codec encodes fields to bytes, or decodes them, so that one layout method serves both directions. Its methods are
+// said to move a field. Encoding never writes to a field, so a body may be shared.
 type codec struct {
 	encoding bool
 	data     []byte

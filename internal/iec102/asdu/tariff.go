@@ -1,6 +1,6 @@
 package asdu
 
-// The objects of Tariff. Each of the two tables must travel alone.
+// The objects of Tariff. Each of the two tables must be the only object of its message.
 const (
 	ObjectSpecialDays    Object = 192
 	ObjectSeasons        Object = 193

@@ -21,7 +21,7 @@ var (
 	// A dump's line starts with an offset, and may end with its bytes as text.
 	dumpPattern  = regexp.MustCompile(`^\s*(?:0x)?(?:0[[:xdigit:]]{2,6}0:\s+|0[[:xdigit:]]{2,6}0\s{2,})((?:[[:xdigit:]]{2,4} {1,2})*[[:xdigit:]]{2,4})(?:\s{2,}\S.*|\s*)$`)
 	bytesPattern = regexp.MustCompile(`\bb'(?:[^'\\]|\\.)*'|\bb"(?:[^"\\]|\\.)*"`)
-	// A long word that starts as a frame does is one, even with a digit lost or a letter astray.
+	// A long word that starts like a frame is taken for one, even if a digit is missing or a letter is wrong.
 	mistypedPattern = regexp.MustCompile(`^(?:10|68)(?:[[:xdigit:]]{2}){4,}`)
 	separators      = strings.NewReplacer(`\x`, " 0x", "0x", " 0x", "0X", " 0x")
 )
@@ -46,7 +46,7 @@ func readLog(text string) *stream {
 			}
 			data = data[owed:]
 		}
-		owed = lacking(data)
+		owed = missingBytes(data)
 	}
 	return s
 }
@@ -66,8 +66,8 @@ func completeLogin(head []byte) []byte {
 	}.Bytes()
 }
 
-// lacking gives how many bytes would complete the frame that data ends in.
-func lacking(data []byte) int {
+// missingBytes gives how many bytes would complete the frame that data ends in.
+func missingBytes(data []byte) int {
 	var scanner ft12.Scanner
 	scanner.Feed(data)
 	for more := true; more; {
@@ -106,7 +106,7 @@ func lineBytes(line string, owed int) []byte {
 			longest = joined
 		}
 	}
-	// Among other words, a few hex digits are a count or an address, unless a frame lacks them.
+	// Among other words, a few hex digits are a count or an address, unless they complete a frame.
 	const fewest = 5
 	if data == nil && (!labelled || len(longest) >= fewest || endsFrame(longest, owed) || owed > 0 && len(longest) > 2 ||
 		len(runs) > 0 && slices.Equal(longest, []byte{ft12.SingleAck})) {

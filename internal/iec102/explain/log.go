@@ -49,8 +49,8 @@ func (s *stream) lineAt(offset int) int {
 	return line
 }
 
-// tokens splits the stream. Noise is cut where a line starts a frame of its own,
-// so that each bad frame gets its own verdict.
+// tokens splits the stream. Noise is cut wherever a line of the log starts a frame, so that each bad frame is
+// explained on its own.
 func (s *stream) tokens() (tokens []ft12.Token) {
 	at := 0
 	for _, token := range ft12.Split(s.data) {

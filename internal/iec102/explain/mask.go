@@ -61,7 +61,7 @@ func hasHead(data []byte) bool {
 	return len(data) >= 4 && data[0] == ft12.StartVariable && (data[1] == data[2] || data[3] == ft12.StartVariable)
 }
 
-// harmlessPrefix gives how many bytes of a damaged frame can be seen to be no key.
+// harmlessPrefix gives how many leading bytes of a damaged frame are certainly not part of a key.
 func harmlessPrefix(data []byte) int {
 	switch {
 	case len(data) < keySize && len(data) > 0 && data[0] == ft12.StartVariable:
@@ -76,7 +76,7 @@ func harmlessPrefix(data []byte) int {
 	return min(len(data), ft12.ASDUOffset+1)
 }
 
-// mayHoldKey looks for the traces of a frame with a key, anywhere in noise.
+// mayHoldKey reports whether any part of some noise looks like a frame that holds a key.
 func mayHoldKey(data []byte) bool {
 	for i := range data {
 		rest := data[i:]

@@ -15,24 +15,23 @@ type reply struct {
 	stale  bool
 }
 
-// exchange is one frame and the wait for its reply. With no function it is a
-// wait alone.
+// exchange is one frame and the wait for its reply. If function is zero, nothing is sent and it only waits.
 type exchange struct {
 	function Control
 	build    func() []byte
-	// filter is set when data is welcome.
+	// filter is set if the exchange can be answered with data.
 	filter Filter
 
 	tries int
 	heard Heard
 	// ignored counts this try's frames from the meter, and echoes, that were not the reply.
 	ignored int
-	// mixed is set once this try has heard anything but an echo.
-	mixed bool
-	// hurried is set when this try ended before its time was up.
-	hurried bool
-	// suspect is a frame that is probably a stray. It is believed only if the
-	// meter gives it again when asked again.
+	// heardNonEcho is set once this try has heard anything but an echo.
+	heardNonEcho bool
+	// endedEarly is set when this try ended before its time was up.
+	endedEarly bool
+	// suspect is a frame that probably answers an earlier request. It is accepted only if the meter sends it again
+	// after a repeat.
 	suspect struct {
 		reply
 		sightings, firstTry int
@@ -46,7 +45,7 @@ func (l *Link) exchange(ctx context.Context, x *exchange) (reply, error) {
 		return got, nil
 	}
 	began := time.Now()
-	for failures, spare := 0, l.owed+1; failures <= l.wire.Retries; {
+	for failures, spare := 0, l.copiesDue+1; failures <= l.wire.Retries; {
 		got, answered, err := l.try(ctx, x)
 		switch {
 		case err != nil:
@@ -56,13 +55,13 @@ func (l *Link) exchange(ctx context.Context, x *exchange) (reply, error) {
 			}
 			return reply{}, err
 		case answered:
-			l.owed = x.tries - 1
+			l.copiesDue = x.tries - 1
 			l.measure(x, got, time.Since(began))
 			return l.finish(x, got)
-		case x.suspect.heardLast && x.suspect.firstTry < x.tries && x.suspect.sightings > l.owed+1:
-			l.believeSuspect(x)
+		case x.suspect.heardLast && x.suspect.firstTry < x.tries && x.suspect.sightings > l.copiesDue+1:
+			l.acceptSuspect(x)
 			return l.finish(x, x.suspect.reply)
-		case (x.suspect.heardLast || x.hurried) && spare > 0:
+		case (x.suspect.heardLast || x.endedEarly) && spare > 0:
 			spare--
 		default:
 			failures++
@@ -73,7 +72,7 @@ func (l *Link) exchange(ctx context.Context, x *exchange) (reply, error) {
 
 func (l *Link) try(ctx context.Context, x *exchange) (reply, bool, error) {
 	frame := Frame{Control: x.function, Address: l.address}
-	if x.counted() {
+	if x.usesFCB() {
 		frame.Control |= FCV | l.fcb
 	}
 	if x.build != nil {
@@ -83,18 +82,18 @@ func (l *Link) try(ctx context.Context, x *exchange) (reply, bool, error) {
 		l.stats.Repeats++
 	}
 	x.tries++
-	x.ignored, x.mixed, x.suspect.heardLast = 0, false, false
+	x.ignored, x.heardNonEcho, x.suspect.heardLast = 0, false, false
 	if err := l.write(ctx, frame, x.tries > 1); err != nil {
 		return reply{}, false, err
 	}
 	return l.listen(ctx, x, l.wire.Timeout)
 }
 
-// counted reports whether the exchange uses FCB.
-func (x *exchange) counted() bool { return x.function == SendData || x.function == PollClass2 }
+// usesFCB reports whether the exchange uses FCB.
+func (x *exchange) usesFCB() bool { return x.function == SendData || x.function == PollClass2 }
 
 func (l *Link) finish(x *exchange, got reply) (reply, error) {
-	if x.counted() {
+	if x.usesFCB() {
 		l.fcb ^= FCB
 	}
 	if got.single && x.function == PollClass2 {
@@ -106,9 +105,9 @@ func (l *Link) finish(x *exchange, got reply) (reply, error) {
 	return got, nil
 }
 
-func (l *Link) believeSuspect(x *exchange) {
+func (l *Link) acceptSuspect(x *exchange) {
 	l.stats.Doubts++
-	l.owed = max(0, x.tries-x.suspect.sightings)
+	l.copiesDue = max(0, x.tries-x.suspect.sightings)
 	l.singleNoData = l.singleNoData || x.suspect.single && x.function == PollClass2
 	l.backlog = x.suspect.function == UserData && !l.recent.has(x.suspect.hash)
 	x.suspect.stale = true

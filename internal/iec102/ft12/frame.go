@@ -69,7 +69,7 @@ func Parse(data []byte) (Frame, int, error) {
 	return frame, size, nil
 }
 
-// parse returns its fault by value, since hunting meets one at every byte.
+// parse returns its fault by value, since a search through noise meets one at every byte and must not allocate.
 func parse(data []byte) (Frame, int, Error) {
 	head, size, fault := measure(data)
 	if fault.Fault != 0 {

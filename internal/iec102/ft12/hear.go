@@ -38,11 +38,11 @@ func (r *recentFrames) has(hash uint64) bool {
 
 func (r *recentFrames) clear() { r.count = 0 }
 
-// hearFrame decides whether a frame is the reply, and shows it to the tap.
+// hearFrame decides whether a frame is the reply, and passes it to the trace.
 func (l *Link) hearFrame(x *exchange, token Token) (reply, bool) {
 	frame := token.Frame
 	got := reply{function: frame.Control.Function(), asdu: frame.ASDU}
-	x.mixed = x.mixed || !frame.Control.Has(PRM) || len(l.noise) > 0
+	x.heardNonEcho = x.heardNonEcho || !frame.Control.Has(PRM) || len(l.noise) > 0
 	var remark string
 	switch {
 	case frame.Control.Has(PRM):
@@ -51,12 +51,12 @@ func (l *Link) hearFrame(x *exchange, token Token) (reply, bool) {
 		x.heard.Foreign, x.heard.ForeignAddress, remark = true, frame.Address, RemarkOtherAddress
 	case got.function == UserData && frame.ASDU != nil:
 		got.hash = maphash.Bytes(frameSeed, frame.ASDU)
-		remark = l.judgeData(x, &got)
+		remark = l.classifyData(x, &got)
 	case got.function == UserData || frame.ASDU != nil:
 		x.heard.Unexpected, remark = true, RemarkUnexpected
 	default:
 		got.hash = uint64(got.function)
-		remark = l.judgeFixed(x, got)
+		remark = l.classifyFixed(x, got)
 	}
 	if remark != "" && frame.Address == l.address {
 		x.ignored++
@@ -66,11 +66,12 @@ func (l *Link) hearFrame(x *exchange, token Token) (reply, bool) {
 	return got, remark == ""
 }
 
-func (l *Link) judgeData(x *exchange, got *reply) (remark string) {
+// classifyData gives the reason to ignore a frame with data, or "" if it is the reply.
+func (l *Link) classifyData(x *exchange, got *reply) (remark string) {
 	polled := x.function == PollClass2 && x.tries > 0
 	switch {
 	case l.recent.has(got.hash):
-		l.doubles, remark = true, RemarkDuplicate
+		l.heardStray, remark = true, RemarkDuplicate
 	case x.filter == nil:
 		x.heard.Unexpected, remark = true, RemarkUnexpected
 	default:
@@ -86,18 +87,20 @@ func (l *Link) judgeData(x *exchange, got *reply) (remark string) {
 		x.heard.Unexpected = true
 		x.noteSuspect(*got)
 	case remark == "" && !polled:
-		// Data with no poll open: the last poll's reply was a stray, and this is the true one.
+		// Data came though no poll is waiting. So what was taken for the last poll's reply was a stray, and this is
+		// the real reply.
 		l.stats.Doubts++
-		l.doubles = true
+		l.heardStray = true
 	}
 	l.backlog = l.backlog && remark != ""
 	return remark
 }
 
-func (l *Link) judgeFixed(x *exchange, got reply) (remark string) {
+// classifyFixed gives the reason to ignore a fixed frame, or "" if it is the reply.
+func (l *Link) classifyFixed(x *exchange, got reply) (remark string) {
 	switch {
 	case x.tries == 0 || !answers(x.function, got.function):
-		l.doubles, x.heard.Unexpected = true, true
+		l.heardStray, x.heard.Unexpected = true, true
 		if got.function == NoData {
 			l.stats.Doubts++
 		}
@@ -144,23 +147,23 @@ func (l *Link) hearNoise(x *exchange, noise []byte) {
 	x.suspect.heardLast = x.suspect.heardLast && x.suspect.function == UserData
 	for run := l.noise[from:]; x.tries > 0 && len(run) >= linkFields; run = run[1:] {
 		if Control(run[0]).Function() == UserData && run[1] == byte(l.address) && run[2] == byte(l.address>>8) {
-			x.heard.Damaged, x.mixed = true, true
+			x.heard.Damaged, x.heardNonEcho = true, true
 		}
 	}
 	if len(l.noise) > 2*MaxSize {
-		x.mixed = true
+		x.heardNonEcho = true
 		l.tapNoise()
 	}
 }
 
 // heardSingle reports whether this try has brought an E5 and nothing else.
 func (l *Link) heardSingle(x *exchange) bool {
-	return x.function != RequestStatus && !x.mixed && len(l.scanner.Pending()) == 0 &&
+	return x.function != RequestStatus && !x.heardNonEcho && len(l.scanner.Pending()) == 0 &&
 		len(l.noise) == 1 && l.noise[0] == SingleAck
 }
 
-// trustsSingle reports whether an E5 needs no second asking. A wrong "no data"
-// would lose a record, so there the meter must first have shown the habit.
+// trustsSingle reports whether an E5 can be accepted without repeating the request. A false "no data" would lose a
+// record, so after a poll the meter must already have shown that it uses E5 for that.
 func (l *Link) trustsSingle(x *exchange) bool {
 	if x.function == PollClass2 {
 		return l.singleNoData

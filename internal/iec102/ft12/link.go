@@ -7,13 +7,13 @@ import (
 	"headend/internal/metering"
 )
 
-// The pause after a poll that found no data doubles from one to the other.
+// The pause after a poll that found no data starts at firstPause, and doubles up to longestPause.
 const (
 	firstPause   = 20 * time.Millisecond
 	longestPause = time.Second
 )
 
-// Ways in which a meter answers and yet gives nothing.
+// These errors mean that the meter replied, but gave no answer to the request.
 var (
 	ErrNotAccepted = metering.Problemf("the meter did not accept the frame")
 	ErrStalled     = metering.Problemf("the meter had no answer ready in time")
@@ -25,8 +25,7 @@ type Filter func(asdu []byte) string
 // Answer is an ASDU that a poll brought. Its bytes last until the link's next call.
 type Answer struct {
 	ASDU []byte
-	// Stale marks one that the filter refused, or that came before, but that
-	// the meter really gave to this poll.
+	// Stale is set if the filter refused the ASDU or it is a copy, but the meter did give it in reply to this poll.
 	Stale bool
 }
 
@@ -43,14 +42,14 @@ type Stats struct {
 
 // Link is the master's side of the link to one address. It is for one goroutine.
 //
-// Replies carry no sequence number. Taking a late or doubled one for the answer
-// to a later poll would flip FCB early, and the true answer could then be lost
-// unnoticed. So copies are dropped, and where a copy cannot be told by its bytes
-// a status request, whose answer can, flushes the line.
+// Replies carry no sequence number. If a late or doubled reply were taken for the answer to a later poll, FCB would
+// flip early, and the real answer could be lost unnoticed. So the link drops copies. Where a copy cannot be
+// recognised by its bytes, it first flushes the line with a status request, whose reply is unmistakable.
 type Link struct {
 	// ConfirmsNoData has each "no data" checked by repeating its poll, at the cost of one exchange.
 	ConfirmsNoData bool
-	// ConfirmsOnce does so only for the link's first "no data" that follows another, as a copy would.
+	// ConfirmsOnce checks only one "no data" in the life of the link: the first that follows another, as a copy
+	// would.
 	ConfirmsOnce bool
 
 	port
@@ -59,15 +58,15 @@ type Link struct {
 	stats   Stats
 
 	recent recentFrames
-	// owed is how many more copies of the last reply its repeats may bring.
-	owed int
-	// doubles is set once the line has brought a reply that nobody was waiting for.
-	doubles bool
+	// copiesDue is how many more copies of the last reply may still come, because its request was repeated.
+	copiesDue int
+	// heardStray is set once the line has brought a reply that nobody was waiting for.
+	heardStray bool
 	// confirmed is set once ConfirmsOnce has been used.
 	confirmed bool
 	// backlog is set while the meter hands out answers to some older request.
 	backlog bool
-	// fullAcks and singleNoData are what the meter has shown of its use of E5.
+	// fullAcks is set once the meter has sent a full ACK frame, and singleNoData once it has used E5 for "no data".
 	fullAcks, singleNoData bool
 	// keyRequest says that the last request, or its answer, holds a key.
 	keyRequest bool
@@ -124,7 +123,7 @@ func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answ
 		got, err := l.exchange(ctx, &exchange{function: PollClass2, filter: filter})
 		if err == nil && got.function != UserData {
 			l.stats.EmptyPolls++
-			got, err = l.rest(ctx, filter, pause)
+			got, err = l.waitAfterNoData(ctx, filter, pause)
 			once := l.ConfirmsOnce && !l.confirmed && pause > firstPause
 			if err == nil && got.function != UserData && (l.ConfirmsNoData || once) {
 				l.confirmed = l.confirmed || once
@@ -143,9 +142,9 @@ func (l *Link) Await(ctx context.Context, filter Filter, giveUp time.Time) (Answ
 	return Answer{}, ErrStalled
 }
 
-// rest follows "no data". That reply may have been a copy of an earlier one,
-// so data that comes now is the poll's true answer.
-func (l *Link) rest(ctx context.Context, filter Filter, pause time.Duration) (reply, error) {
+// waitAfterNoData pauses after a "no data". That reply may have been a copy of an earlier one, so any data that comes
+// during the pause is the real answer to the poll.
+func (l *Link) waitAfterNoData(ctx context.Context, filter Filter, pause time.Duration) (reply, error) {
 	got, heard, err := l.listen(ctx, &exchange{filter: filter}, pause)
 	if err != nil || heard || !l.copiesMayFollow() {
 		return got, err
@@ -164,9 +163,9 @@ func (l *Link) pollAgain(ctx context.Context, filter Filter) (reply, error) {
 	return got, err
 }
 
-func (l *Link) copiesMayFollow() bool { return l.owed > 0 || l.doubles }
+func (l *Link) copiesMayFollow() bool { return l.copiesDue > 0 || l.heardStray }
 
-// Release shows the tap what was received and never looked at.
+// Release passes to the trace any bytes that were received and not yet examined.
 func (l *Link) Release() {
 	l.scanner.Flush()
 	l.drain(&exchange{})

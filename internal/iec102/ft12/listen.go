@@ -24,10 +24,10 @@ type wait struct {
 	lastByte, frameBegan time.Time
 }
 
-// listen reads until the exchange's reply has come, or patience has run out.
-func (l *Link) listen(ctx context.Context, x *exchange, patience time.Duration) (reply, bool, error) {
+// listen reads until the exchange's reply has come, or the timeout has passed.
+func (l *Link) listen(ctx context.Context, x *exchange, timeout time.Duration) (reply, bool, error) {
 	now := time.Now()
-	w := wait{end: now.Add(patience), lastByte: now, frameBegan: now}
+	w := wait{end: now.Add(timeout), lastByte: now, frameBegan: now}
 	for received := 0; received < mostBytes; {
 		pending, ignored := len(l.scanner.Pending()), x.ignored
 		n, err := l.read(ctx, l.deadline(x, w))
@@ -47,16 +47,16 @@ func (l *Link) listen(ctx context.Context, x *exchange, patience time.Duration) 
 		}
 		// On a slow line the reply queues behind the copies of earlier ones.
 		if x.ignored > ignored && ignored <= 2*(l.wire.Retries+1) {
-			w.end = w.lastByte.Add(patience)
+			w.end = w.lastByte.Add(timeout)
 		}
 	}
-	x.hurried = time.Now().Before(w.end)
-	got, answered := l.conclude(x)
+	x.endedEarly = time.Now().Before(w.end)
+	got, answered := l.finishWait(x)
 	return got, answered, nil
 }
 
-// deadline gives a frame that has begun the time it needs, and hurries the
-// repeat when what came is all that will.
+// deadline gives the end of the next read. It is extended for a frame that is still arriving, and shortened when
+// nothing more is likely to come, so that the repeat goes sooner.
 func (l *Link) deadline(x *exchange, w wait) time.Time {
 	pending := len(l.scanner.Pending())
 	quiet := l.wire.Timeout
@@ -70,14 +70,14 @@ func (l *Link) deadline(x *exchange, w wait) time.Time {
 		if l.trustsSingle(x) {
 			quiet = singleQuiet
 		}
-	case l.owed == 0 && x.mixed && (x.suspect.heardLast || x.heard.Damaged && x.tries == 1):
+	case l.copiesDue == 0 && x.heardNonEcho && (x.suspect.heardLast || x.heard.Damaged && x.tries == 1):
 		quiet = max(l.wire.Timeout/4, 2*l.slowest)
 	}
 	return metering.Earlier(w.end, w.lastByte.Add(quiet))
 }
 
-// conclude looks through what is left when the line has gone quiet.
-func (l *Link) conclude(x *exchange) (reply, bool) {
+// finishWait examines the remaining bytes once the line has gone quiet.
+func (l *Link) finishWait(x *exchange) (reply, bool) {
 	if x.function == 0 {
 		return reply{}, false
 	}
@@ -90,7 +90,7 @@ func (l *Link) conclude(x *exchange) (reply, bool) {
 	return got, answered
 }
 
-// drain hears the tokens that are ready, up to the reply if there is one.
+// drain handles the tokens that are ready, and stops at the reply if there is one.
 func (l *Link) drain(x *exchange) (reply, bool) {
 	for {
 		token, ready := l.scanner.Next()

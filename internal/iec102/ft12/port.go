@@ -10,34 +10,34 @@ import (
 	"headend/internal/metering"
 )
 
-// port moves a link's bytes, under deadlines and a context, and shows them to the tap.
+// port reads and writes a link's bytes under deadlines and a context. It passes them to the wire's Tap, which makes
+// the trace.
 type port struct {
 	wire    metering.Wire
 	scanner Scanner
 	in, out [MaxSize]byte
-	// armed is the deadline that the line has now, if that is known.
-	armed time.Time
+	// currentDeadline is the deadline that the line has now, if that is known.
+	currentDeadline time.Time
 	// watched is set between Watch and its stop.
 	watched bool
 	// kept is the block of memory that the tap's copies are being cut from.
 	kept []byte
-	// broken is an error that came with the last bytes read.
+	// broken is a read error. It is returned after the bytes that came with it.
 	broken error
 
-	// noise gathers a run of it, so that the tap sees it whole.
+	// noise collects consecutive bytes that made no frame, so that the trace shows them as one entry.
 	noise []byte
-	// secret is set while a key may be on the line, and used once any request has been.
+	// secret is set while a key may be on the line. used is set once any request has been sent.
 	secret, used bool
 }
 
-// Watch makes the end of ctx interrupt a read or a write, until stop is called.
-// Each call of a link does this for itself, unless its caller has: once is
-// cheaper than once a frame. The calls must then be given the same ctx.
+// Watch makes the end of ctx interrupt a read or a write, until stop is called. Each method of Link calls Watch
+// itself. A caller may call it once around several methods, which is cheaper, and must then pass them the same ctx.
 func (p *port) Watch(ctx context.Context) (stop func()) {
 	if p.watched {
 		return func() {}
 	}
-	p.watched, p.armed = true, time.Time{}
+	p.watched, p.currentDeadline = true, time.Time{}
 	interrupted := make(chan struct{})
 	cancel := context.AfterFunc(ctx, func() {
 		_ = p.wire.Conn.SetDeadline(time.Now())
@@ -51,10 +51,11 @@ func (p *port) Watch(ctx context.Context) (stop func()) {
 	}
 }
 
-// arm sets the deadline. It looks at ctx afterwards, having perhaps undone Watch's work.
-func (p *port) arm(ctx context.Context, deadline time.Time) error {
-	p.armed = deadline
-	// A line that refuses is closed, and may still have bytes to read; the read or write will tell.
+// setDeadline sets the deadline. It checks ctx afterwards, since it may have replaced the deadline with which Watch
+// interrupts.
+func (p *port) setDeadline(ctx context.Context, deadline time.Time) error {
+	p.currentDeadline = deadline
+	// This fails only on a closed line, which may still have bytes to read. The next read or write reports the error.
 	_ = p.wire.Conn.SetDeadline(deadline)
 	return ctx.Err()
 }
@@ -62,8 +63,8 @@ func (p *port) arm(ctx context.Context, deadline time.Time) error {
 // write sends a frame. One that the line does not take in time counts as lost.
 func (p *port) write(ctx context.Context, frame Frame, repeat bool) error {
 	// On a fast line, the deadline of a recent frame is near enough.
-	if left := time.Until(p.armed); left > p.wire.Timeout || left < p.wire.Timeout*7/8 {
-		_ = p.arm(ctx, time.Now().Add(p.wire.Timeout))
+	if left := time.Until(p.currentDeadline); left > p.wire.Timeout || left < p.wire.Timeout*7/8 {
+		_ = p.setDeadline(ctx, time.Now().Add(p.wire.Timeout))
 	}
 	if err := ctx.Err(); err != nil {
 		return err
@@ -81,14 +82,14 @@ func (p *port) write(ctx context.Context, frame Frame, repeat bool) error {
 func (p *port) read(ctx context.Context, deadline time.Time) (int, error) {
 	for ctx.Err() == nil && p.broken == nil && time.Now().Before(deadline) {
 		// An earlier deadline will do: if it passes, the loop sets the real one.
-		if p.armed.IsZero() || p.armed.After(deadline) {
-			if err := p.arm(ctx, deadline); err != nil {
+		if p.currentDeadline.IsZero() || p.currentDeadline.After(deadline) {
+			if err := p.setDeadline(ctx, deadline); err != nil {
 				return 0, err
 			}
 		}
 		n, err := p.wire.Conn.Read(p.in[:])
 		if errors.Is(err, os.ErrDeadlineExceeded) {
-			p.armed = time.Time{}
+			p.currentDeadline = time.Time{}
 		} else {
 			p.broken = err
 		}

@@ -28,8 +28,7 @@ func (s *Scanner) Feed(data []byte) {
 // nothing, the start of a frame that may still be arriving.
 func (s *Scanner) Pending() []byte { return s.buffer[s.start:] }
 
-// Flush gives up waiting for the rest of a frame, so that Next hunts through
-// what is pending.
+// Flush gives up waiting for the rest of a frame, so that Next searches the pending bytes.
 func (s *Scanner) Flush() { s.flushed = len(s.Pending()) }
 
 // Next gives the next token, or false if that needs more bytes.
@@ -58,10 +57,9 @@ func (s *Scanner) take(size int) []byte {
 	return taken
 }
 
-// mayBeArriving tells the start of a frame from a false start that would hide
-// what follows it. A fixed frame further on proves nothing, since six bytes of
-// data can look like one. A control that carries no data does, and so does a
-// whole variable frame.
+// mayBeArriving reports whether partial may be the start of a real frame. Waiting on a false start would hide the
+// frames after it. The start is false if its control carries no data, or if a whole variable frame lies inside it. A
+// fixed frame inside it proves nothing, since six bytes of data can look like one.
 func mayBeArriving(partial []byte) bool {
 	if partial[0] == StartFixed || len(partial) <= variableHead {
 		return true

@@ -7,8 +7,8 @@ import (
 	"headend/internal/metering"
 )
 
-// Interval gives one period of a curve. It is not placed if its stamp is
-// flagged, empty or impossible. Reserve channels that are not in use are left out.
+// Interval gives one period of a curve. placed is false if its stamp is flagged, empty or impossible. Reserve
+// channels that are not in use are left out.
 func Interval(totals []asdu.Total, end asdu.Time, zone *time.Location) (interval metering.Interval, placed bool) {
 	for _, total := range totals {
 		quality := metering.Quality(total.Quality)

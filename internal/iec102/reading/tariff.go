@@ -54,7 +54,7 @@ func Tariff(record asdu.Record, group asdu.Tariff, holidays asdu.Holidays, power
 	return t.Tariff
 }
 
-// tariff notes each invalid time as it is read.
+// tariff builds a metering.Tariff, and notes any invalid time that it reads.
 type tariff struct {
 	metering.Tariff
 	zone *time.Location
@@ -97,7 +97,7 @@ func (t *tariff) pattern(tag asdu.Time) metering.DatePattern {
 		tag.Wildcards = 0
 	}
 	var pattern metering.DatePattern
-	// check stands for the pattern, with a leap year's January where anything matches.
+	// check is a date that fits the pattern. A wildcard year becomes a leap year, and a wildcard month January.
 	check := asdu.Time{Month: 1, Day: 1}
 	if tag.Wildcards&asdu.AnyYear == 0 {
 		pattern.Year, check.Year = tag.FullYear(), tag.Year

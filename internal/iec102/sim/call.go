@@ -35,17 +35,17 @@ type call struct {
 	// received queues what is read meanwhile, so that a master can repeat a
 	// frame while its reply is held up.
 	received chan []byte
-	// free is when the wire has carried all that it was given.
+	// free is the time at which the wire will have carried all the bytes written so far.
 	free  time.Time
 	timer *time.Timer
 
 	random *rand.Rand
-	// lastFrame is the one before this, to tell a repeat by.
+	// lastFrame is the previous frame, for recognising a repeat.
 	lastFrame []byte
-	// spoilt counts the exchanges in a row without a sound answer.
-	spoilt int
-	// putOff counts how often in a row each type of request, or a poll (0), was told to wait.
-	putOff map[asdu.Type]int
+	// failedExchanges counts the exchanges in a row without a sound answer.
+	failedExchanges int
+	// toldToWait counts how often in a row each type of request, or a poll (0), was told to wait.
+	toldToWait map[asdu.Type]int
 }
 
 func (l *Line) serveCall(parent context.Context, conn io.ReadWriteCloser) error {
@@ -53,7 +53,7 @@ func (l *Line) serveCall(parent context.Context, conn io.ReadWriteCloser) error 
 	defer hangUp()
 	c := &call{
 		line: l, conn: conn, started: time.Now(), received: make(chan []byte, 64),
-		stations: map[uint16]*station{}, putOff: map[asdu.Type]int{},
+		stations: map[uint16]*station{}, toldToWait: map[asdu.Type]int{},
 	}
 	if c.number = l.admit(parent); c.number == 0 {
 		return nil
@@ -66,7 +66,7 @@ func (l *Line) serveCall(parent context.Context, conn io.ReadWriteCloser) error 
 	go func() {
 		defer close(c.received)
 		defer end()
-		defer l.leave()
+		defer l.endCall()
 		readErr = c.read(conn)
 	}()
 	err := c.run(ctx)
@@ -141,7 +141,7 @@ func (c *call) exchange(ctx context.Context, request ft12.Token) error {
 		hook(ctx, exchange)
 	}
 	c.free = time.Now().Add(c.wireTime(len(request.Bytes)))
-	return c.answerBadly(ctx, s, request, c.line.currentFaults())
+	return c.answerWithFaults(ctx, s, request, c.line.currentFaults())
 }
 
 func (c *call) wireTime(bytes int) time.Duration {

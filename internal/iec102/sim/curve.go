@@ -7,7 +7,7 @@ import (
 	"headend/internal/metering"
 )
 
-// held gives the span that the meter has lived through when its clock shows now.
+// held gives the span for which the meter holds data, when its clock shows now.
 func (m Meter) held(now time.Time) metering.Range {
 	return metering.Range{From: firstDate.Start(m.Zone), To: metering.Earlier(now, lastDate.Start(m.Zone).Add(-time.Minute))}
 }

@@ -8,7 +8,7 @@ import (
 	"headend/internal/metering"
 )
 
-// incident is something that befalls every meter once in so many days.
+// incident is something that happens to every meter once in a fixed number of days.
 type incident struct {
 	days    metering.Date
 	entries []logEntry

@@ -5,10 +5,10 @@ import (
 	"time"
 )
 
-// Faults are what a bad line does. Those of type Chance strike each exchange
+// Faults are what a bad line does. Those of type Chance affect each exchange
 // at random; the zero value is a clean line.
 type Faults struct {
-	// Seed and the call's number decide where the faults strike.
+	// Seed and the call's number decide where the faults occur.
 	Seed uint64
 	// Streak is how many tries of one frame in a row may be left without a sound
 	// answer, and how many in a row may be told to wait; 0 means 1.
@@ -47,9 +47,9 @@ type Faults struct {
 	// E5 sends that byte in place of an ACK.
 	E5 Chance
 
-	// StaleNoData strikes a list's nth data frame. The poll for it gets NACK 9,
+	// StaleNoData affects a list's nth data frame. The poll for it gets NACK 9,
 	// and a late copy of that reply then arrives in place of the frame, which
-	// only a repeat with the same FCB can still bring. It strikes the first
+	// only a repeat with the same FCB can still bring. It affects the first
 	// StaleNoDataTimes lists that have such a frame; 0 means 1.
 	StaleNoData, StaleNoDataTimes int
 

@@ -13,15 +13,15 @@ import (
 // are whole quarter-hours, which is what demand is measured over.
 type history struct {
 	// earlier are the contract's past programmings, oldest first.
-	earlier []era
+	earlier []pastProgramming
 	// closings are those that programming caused, in order.
 	closings []time.Time
 	// lastClosed is when the latest of them was caused.
 	lastClosed time.Time
 }
 
-// era is a programming, which is not InUse if the contract was not.
-type era struct {
+// pastProgramming is what a contract held for some time. InUse is false if the contract was not in use then.
+type pastProgramming struct {
 	contract metering.Tariff
 	until    time.Time
 }
@@ -83,7 +83,7 @@ func (d *draft) settleBilling(old *point) {
 		was, wasInUse := old.contract(i+1, false)
 		is, isInUse := d.contract(i+1, false)
 		if !reflect.DeepEqual(was, is) {
-			h.earlier = append(slices.Clip(h.earlier), era{was, at})
+			h.earlier = append(slices.Clip(h.earlier), pastProgramming{was, at})
 		}
 		tooSoon := d.now.Sub(h.lastClosed) < time.Duration(*old.settings.recorder.MinMinutesBetweenCloses)*time.Minute
 		if wasInUse == isInUse && (!isInUse || !d.closing[i] || tooSoon) {

@@ -67,7 +67,7 @@ type Line struct {
 	mu     sync.Mutex
 	links  map[uint16][]*point
 	faults Faults
-	// staleLists counts the lists that StaleNoData has struck since the faults were set.
+	// staleLists counts the lists that StaleNoData has affected since the faults were set.
 	staleLists int
 	stats      Stats
 }
@@ -201,7 +201,7 @@ func (l *Line) Events(link, pointAddress uint16, record int, r metering.Range) [
 	return p.events(record, r, p.clock(l.options.Now()))
 }
 
-// pointsAt first lets latent contracts take over.
+// pointsAt gives the measuring points at a link address, after activating any latent contract that is due.
 func (l *Line) pointsAt(link uint16) []*point {
 	now := l.options.Now()
 	l.mu.Lock()
@@ -249,8 +249,8 @@ func (l *Line) currentFaults() Faults {
 	return l.faults
 }
 
-// strikesStale decides whether StaleNoData strikes a list at its nth data frame.
-func (l *Line) strikesStale(n int) bool {
+// staleNoDataOccurs decides whether StaleNoData affects a list at its nth data frame.
+func (l *Line) staleNoDataOccurs(n int) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if n != l.faults.StaleNoData || l.staleLists >= max(l.faults.StaleNoDataTimes, 1) {

@@ -58,9 +58,9 @@ func (c *call) damaged(frame []byte) []byte {
 	}
 }
 
-// neighbours gives the like of a reply from the next link address. Its first
-// value differs, so a master that takes it stores a wrong one.
-func (c *call) neighbours(reply ft12.Frame) ft12.Frame {
+// replyFromNextAddress gives a copy of a reply, as if from the next link address. Its first value differs, so a
+// master that accepts it stores a wrong value.
+func (c *call) replyFromNextAddress(reply ft12.Frame) ft12.Frame {
 	const firstValue = asdu.HeaderSize + 1
 	reply.Address++
 	if reply.ASDU = slices.Clone(reply.ASDU); len(reply.ASDU) > firstValue {

@@ -12,7 +12,7 @@ import (
 // replaces it, so an answer is worked out without a lock.
 type point struct {
 	Meter
-	// clockSince is when the clock was ClockOffset ahead.
+	// clockSince is the time at which the clock was exactly ClockOffset ahead. Drift counts from then.
 	clockSince time.Time
 	settings   *settings
 	histories  [metering.Contracts]history
@@ -23,7 +23,7 @@ type point struct {
 type settings struct {
 	ports   asdu.Ports
 	outputs asdu.Outputs
-	// recorder lacks the curves' periods.
+	// recorder does not hold the curves' periods, which are in Meter.
 	recorder asdu.Recorder
 	// clockChanges are nil until they are programmed.
 	clockChanges *asdu.ClockChanges

@@ -15,8 +15,8 @@ const (
 	spaProgramming   = 130
 )
 
-// change is an accepted write. It is made to a draft at once, so that the next
-// write is judged by it, and to the meter when the session is closed.
+// change is an accepted write. It is applied to a draft at once, so that the next write is checked against it. It is
+// applied to the meter when the session closes.
 type change func(*draft)
 
 // draft is a meter that is being changed, at one moment of its clock.
@@ -40,7 +40,7 @@ func (d *draft) log(record asdu.Record, spa, spq int) {
 	d.Events = appendBounded(d.Events, metering.Event{Time: d.now, Record: int(record), SPA: spa, SPQ: spq})
 }
 
-// writers judge a whole message: they give its change, or the cause to refuse it with.
+// writers check a whole message. Each gives the change to make, or the cause to refuse it with.
 var writers = map[asdu.Type]func(request) (change, asdu.Cause){
 	asdu.TypeSetAccess:       request.setAccess,
 	asdu.TypeSetRecorder:     request.setRecorder,

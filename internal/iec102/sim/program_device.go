@@ -46,7 +46,7 @@ func (r request) setRecorder() (change, asdu.Cause) {
 		return nil, rejected
 	case (to.CurveMinutes != nil || to.Ratios != nil) && !r.meter.SpecialWriteMode:
 		return nil, asdu.CauseTypeUnavailable
-	case !takesRecorder(to):
+	case !acceptsRecorder(to):
 		return nil, rejected
 	}
 	return func(d *draft) {
@@ -70,7 +70,7 @@ func (r request) setRecorder() (change, asdu.Cause) {
 	}, 0
 }
 
-func takesRecorder(to asdu.Recorder) bool {
+func acceptsRecorder(to asdu.Recorder) bool {
 	badSwitch := func(s *asdu.Switch) bool { return s != nil && *s != asdu.On && *s != asdu.Off }
 	badPeriod := func(minutes uint8) bool { return minutes < asdu.CurveUnchanged && !metering.Period(minutes).IsCurve() }
 	switch r := to.Ratios; {
@@ -94,7 +94,7 @@ func (r request) setOutputs() (change, asdu.Cause) {
 		return slices.IndexFunc(in, func(o asdu.Output) bool { return o.Pin == like.Pin })
 	}
 	for i, output := range to {
-		if pin(r.meter.settings.outputs, output) < 0 || pin(to, output) != i || !takesOutput(output) {
+		if pin(r.meter.settings.outputs, output) < 0 || pin(to, output) != i || !acceptsOutput(output) {
 			return nil, rejected
 		}
 	}
@@ -107,7 +107,7 @@ func (r request) setOutputs() (change, asdu.Cause) {
 	}, 0
 }
 
-func takesOutput(o asdu.Output) bool {
+func acceptsOutput(o asdu.Output) bool {
 	switch o.Function {
 	case asdu.OutputActiveImport, asdu.OutputActiveExport, asdu.OutputReactiveQ1Q2, asdu.OutputReactiveQ3Q4:
 		return o.Detail > 0

@@ -55,7 +55,7 @@ func (d *draft) logContract(contract, spa, firstSPQ int) {
 func (r request) setTariff() (change, asdu.Cause) {
 	var to asdu.Tariff
 	held, _ := r.contract()
-	if !r.decodeGroup(&to) || !r.takesTariff(to) {
+	if !r.decodeGroup(&to) || !r.acceptsTariff(to) {
 		return nil, rejected
 	}
 	written := reading.Tariff(r.Record, to, nil, asdu.Powers{}, r.meter.Zone)
@@ -99,7 +99,7 @@ func (d *draft) setTariffObject(object asdu.Object, written metering.Tariff, t *
 	}
 }
 
-func (r request) takesTariff(to asdu.Tariff) bool {
+func (r request) acceptsTariff(to asdu.Tariff) bool {
 	_, latent := r.Record.Contract()
 	onTheHour := func(tag asdu.Time) bool { return possible(tag) && tag.Minute == 0 }
 	switch day := to.ClosingDay; {

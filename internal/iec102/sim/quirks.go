@@ -31,7 +31,7 @@ type Quirks struct {
 	// EmptyTypes are the list requests that are always answered as an empty range is.
 	EmptyTypes []uint8
 	// CutListsAfter ends a list after so many data frames, with CutCause: 13, 18
-	// or 10; 0 means 13. CutTypes are the requests that it strikes; none means all.
+	// or 10; 0 means 13. CutTypes are the requests that it affects; none means all.
 	CutListsAfter int
 	CutCause      uint8
 	CutTypes      []uint8

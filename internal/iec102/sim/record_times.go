@@ -54,7 +54,7 @@ func (r recordTimes) next(t time.Time) time.Time {
 	return r.days.current.end
 }
 
-// lastKept is like last, but passes over the records that holes have taken.
+// lastKept is like last, but skips the records that lie in Holes.
 func (r recordTimes) lastKept(t time.Time) time.Time {
 	first := firstDate.Start(r.meter.Zone)
 	t = r.last(t)
@@ -92,7 +92,7 @@ func (m *Meter) isPeriodEnd(curve metering.Period, t time.Time) bool {
 	return period.Floor(t).Equal(t)
 }
 
-// regular gives the meter without the habits that move its records.
+// regular gives the meter without the settings that move its records off the regular grid.
 func (m Meter) regular() Meter {
 	m.ExtraRecords, m.OtherPeriods, m.Quirks = nil, nil, Quirks{}
 	return m

@@ -60,8 +60,8 @@ func unlessEnded(ctx context.Context, err error) error {
 // that hangs up and redials at once would count as two callers.
 const hangUpGrace = 250 * time.Millisecond
 
-// admit counts a new call and gives its number, or 0 if it is turned away.
-// One that is admitted must leave.
+// admit counts a new call and gives its number, or 0 if it is turned away. A call that is admitted must end with
+// endCall.
 func (l *Line) admit(ctx context.Context) (number int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -82,4 +82,4 @@ func (l *Line) admit(ctx context.Context) (number int) {
 	return l.stats.Calls
 }
 
-func (l *Line) leave() { l.count(func(s *Stats) { s.Callers-- }) }
+func (l *Line) endCall() { l.count(func(s *Stats) { s.Callers-- }) }

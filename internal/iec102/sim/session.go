@@ -75,7 +75,7 @@ func (s *station) answer(message asdu.ASDU) answers {
 	switch {
 	case r.Cause != r.Type.RequestCause() || slices.Contains(r.meter.Quirks.RefuseTypes, uint8(r.Type)):
 		return r.refuse(asdu.CauseTypeUnavailable)
-	case r.Type.Known() && r.Record != asdu.RecordNone && !takesRecord(r.Type):
+	case r.Type.Known() && r.Record != asdu.RecordNone && !acceptsRecord(r.Type):
 		return r.refuse(asdu.CauseUnknownRecord)
 	case r.Type == asdu.TypeOpenSession:
 		return s.open(r)
@@ -85,7 +85,7 @@ func (s *station) answer(message asdu.ASDU) answers {
 		return r.refuse(asdu.CauseUnknownAddress)
 	case r.Type == asdu.TypeCloseSession:
 		s.line.commit(s.link, r.Point, s.session.staged)
-		s.session, s.leaving = nil, len(s.line.pointsAt(s.link)) == 0
+		s.session, s.changingAddress = nil, len(s.line.pointsAt(s.link)) == 0
 		return only(r.confirmation())
 	case writers[r.Type] != nil && s.session.writable:
 		return s.stage(r)
@@ -98,7 +98,7 @@ func (s *station) answer(message asdu.ASDU) answers {
 	return handlers[r.Type](r)
 }
 
-func takesRecord(t asdu.Type) bool {
+func acceptsRecord(t asdu.Type) bool {
 	return t.Pattern() == asdu.PatternList || t >= asdu.TypeReadPowers && t <= asdu.TypeSetTariff
 }
 

@@ -32,16 +32,16 @@ type station struct {
 	staleCopy bool
 
 	session *session
-	// leaving is set while a recorder that has changed its link address still owes the close's confirmation.
-	leaving bool
+	// changingAddress is set while a recorder that has changed its link address still owes the close's confirmation.
+	changingAddress bool
 }
 
-// receive gives the reply to a frame, if there is a meter to give one. busy is
-// asked before a new request or poll is acted on.
+// receive gives the reply to a frame, if a meter is there to give one. It calls busy before it acts on a new request
+// or poll.
 func (s *station) receive(frame ft12.Frame, busy func() bool) (ft12.Frame, bool) {
 	function := frame.Control.Function()
-	s.leaving = s.leaving && (function == ft12.PollClass2 || function == ft12.SendData && s.isRepeat(frame))
-	if !s.leaving && !slices.ContainsFunc(s.line.pointsAt(s.link), func(p *point) bool { return !p.Silent }) {
+	s.changingAddress = s.changingAddress && (function == ft12.PollClass2 || function == ft12.SendData && s.isRepeat(frame))
+	if !s.changingAddress && !slices.ContainsFunc(s.line.pointsAt(s.link), func(p *point) bool { return !p.Silent }) {
 		return ft12.Frame{}, false
 	}
 	switch {
@@ -84,7 +84,7 @@ func (s *station) reply(control ft12.Control) ft12.Frame {
 	return ft12.Frame{Control: control, Address: s.link}
 }
 
-// take acts on a request. Whatever the last one had still to say is dropped.
+// take acts on a request, and drops any answers to the previous one that have not been polled.
 func (s *station) take(request asdu.ASDU) {
 	s.dropAnswers()
 	s.line.count(func(stats *Stats) { stats.Requests[uint8(request.Type)]++ })
@@ -97,7 +97,7 @@ func (s *station) poll(busy func() bool) ft12.Frame {
 	if s.next == nil || s.withheld == nil && busy() {
 		return s.reply(ft12.NoData)
 	}
-	// A list dies with its session, as when the meter is swapped.
+	// A list ends with its session, as when the meter is swapped.
 	if s.session != nil && s.resume() == nil {
 		s.dropAnswers()
 		return s.reply(ft12.NoData)
@@ -112,7 +112,7 @@ func (s *station) poll(busy func() bool) ft12.Frame {
 	}
 	frame := ft12.Frame{Control: ft12.UserData, Address: s.link, ASDU: answer.Bytes()}
 	if s.request.Type.Pattern() == asdu.PatternList && answer.Type == s.request.Type.Answer() {
-		if s.dataFrames++; s.line.strikesStale(s.dataFrames) {
+		if s.dataFrames++; s.line.staleNoDataOccurs(s.dataFrames) {
 			s.withheld = new(frame)
 			return s.reply(ft12.NoData)
 		}

@@ -27,8 +27,8 @@ func (q Quirks) clockTag(now time.Time) asdu.Time {
 	return tag
 }
 
-// stamp gives the tag of a record. Its number decides whether it is spoilt, so
-// that the same ones are in every read.
+// stamp gives the tag of a record. Whether the tag is made invalid depends on the record's number, so that every read
+// has the same invalid tags.
 func (q Quirks) stamp(t time.Time, number int64) asdu.Time {
 	every := func(n int) bool { return n > 0 && number%int64(n) == 0 }
 	if every(q.ZeroStampEvery) {

@@ -14,7 +14,7 @@ import (
 // seasonYear is the year that the starts of seasons must carry.
 const seasonYear = 1999
 
-// Seasons gives the table.
+// Seasons encodes a table of seasons.
 func Seasons(from metering.Seasons, activation asdu.Time) *asdu.Seasons {
 	table := &asdu.Seasons{Direction: asdu.DirectionImport, Mode: asdu.ModeYearly, DayTypes: dayTypes(from.DayTypes), Activation: activation}
 	if from.Direction == "export" {
@@ -33,7 +33,8 @@ func Seasons(from metering.Seasons, activation asdu.Time) *asdu.Seasons {
 	return table
 }
 
-// SpecialDays gives the table. One with no days keeps the meter's day types, as their count cannot be 0.
+// SpecialDays encodes a table of special days. A table with no days keeps the meter's day types, since their count
+// cannot be 0.
 func SpecialDays(from metering.SpecialDays) *asdu.SpecialDays {
 	if len(from.Days) == 0 {
 		return &asdu.SpecialDays{KeepDayTypes: true}
@@ -45,7 +46,7 @@ func SpecialDays(from metering.SpecialDays) *asdu.SpecialDays {
 	return table
 }
 
-// Holidays gives the table.
+// Holidays encodes a table of holidays.
 func Holidays(dates []metering.DatePattern) *asdu.Holidays {
 	var table asdu.Holidays
 	for _, pattern := range dates {
@@ -54,8 +55,8 @@ func Holidays(dates []metering.DatePattern) *asdu.Holidays {
 	return &table
 }
 
-// date leaves a possible value under each wildcard. A whole date has none, so
-// that meters without wildcards take it.
+// date encodes a pattern. A field that is a wildcard still gets a possible value. A whole date sets no wildcard bit,
+// so that meters without wildcards accept it.
 func date(p metering.DatePattern) asdu.Time {
 	tag := asdu.TimeOf(time.Date(cmp.Or(p.Year, asdu.FirstYear), time.Month(max(p.Month, 1)), max(p.Day, 1), 0, 0, 0, 0, time.UTC))
 	for wildcard, field := range map[asdu.Wildcards]int{asdu.AnyYear: p.Year, asdu.AnyMonth: p.Month, asdu.AnyDay: p.Day} {
@@ -71,7 +72,7 @@ func date(p metering.DatePattern) asdu.Time {
 	return tag
 }
 
-// Powers gives the table.
+// Powers encodes the contracted powers.
 func Powers(from metering.ContractedPowers, activation asdu.Time) *asdu.Powers {
 	table := &asdu.Powers{Time: activation}
 	for _, p := range from.Periods {

@@ -6,20 +6,20 @@ import (
 	"headend/internal/iec102/asdu"
 )
 
-// reach is the earliest and the latest stamp of a list that was cut short. They are
-// kept as the meter sent them, so that the rest is asked for in its own time.
-type reach struct {
+// stampRange is the earliest and the latest stamp of a list that was cut short. The stamps are kept as the meter sent
+// them, so that the rest of the list is asked for in the meter's own time.
+type stampRange struct {
 	first, last asdu.Time
 	known       bool
 }
 
-// instantOf only orders tags, so any zone will do.
+// instantOf is only for comparing tags, so any zone will do.
 func instantOf(tag asdu.Time) time.Time {
 	instant, _ := tag.Instant(time.UTC)
 	return instant
 }
 
-func (r *reach) add(stamp asdu.Time) {
+func (r *stampRange) add(stamp asdu.Time) {
 	instant, possible := stamp.Instant(time.UTC)
 	if !possible || stamp.Invalid {
 		return
@@ -33,8 +33,9 @@ func (r *reach) add(stamp asdu.Time) {
 	r.known = true
 }
 
-// beyond gives the part of a range that is later, or else earlier, than the stamps. It starts a step from their edge.
-func (r reach) beyond(whole asdu.Range, later bool, step time.Duration) asdu.Range {
+// beyond gives the part of whole that is later than the stamps, or else earlier. It starts one step from the nearest
+// stamp.
+func (r stampRange) beyond(whole asdu.Range, later bool, step time.Duration) asdu.Range {
 	if later {
 		return asdu.Range{From: shifted(r.last, step), To: whole.To}
 	}
@@ -42,7 +43,7 @@ func (r reach) beyond(whole asdu.Range, later bool, step time.Duration) asdu.Ran
 }
 
 // leavesRoom reports whether any of a range lies on that side of the stamps.
-func (r reach) leavesRoom(whole asdu.Range, later bool) bool {
+func (r stampRange) leavesRoom(whole asdu.Range, later bool) bool {
 	rest := r.beyond(whole, later, time.Minute)
 	return r.known && instantOf(rest.From).Before(instantOf(rest.To))
 }

@@ -18,7 +18,8 @@ const billingLead = 35 * 24 * time.Hour
 
 func contractRecord(contract int, latent bool) (asdu.Record, error) {
 	if contract < 1 || contract > metering.Contracts {
-		return asdu.RecordNone, metering.Errorf(metering.CodeUnsupported, "meters have no contract %d; they are numbered 1 to %d", contract, metering.Contracts)
+		return asdu.RecordNone, metering.Errorf(metering.CodeUnsupported,
+			"meters have no contract %d; they are numbered 1 to %d", contract, metering.Contracts)
 	}
 	return asdu.ContractRecord(contract, latent), nil
 }
@@ -97,7 +98,8 @@ func joinBilling(billings []metering.Billing, share metering.Billing) ([]meterin
 		if !billing.Start.Equal(share.Start) || share.Closed && !billing.End.Equal(share.End) {
 			continue
 		}
-		at, found := slices.BinarySearchFunc(billing.Periods, period, func(a, b metering.BillingPeriod) int { return a.TariffPeriod - b.TariffPeriod })
+		at, found := slices.BinarySearchFunc(billing.Periods, period,
+			func(a, b metering.BillingPeriod) int { return a.TariffPeriod - b.TariffPeriod })
 		switch {
 		case !found:
 			billing.Periods = slices.Insert(billing.Periods, at, period)

@@ -10,7 +10,8 @@ import (
 )
 
 func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r metering.Range) (metering.CurveData, error) {
-	if curve.Kind != metering.Increment && curve.Kind != metering.Absolute || curve.Period != metering.Daily && !curve.Period.IsCurve() {
+	if curve.Kind != metering.Increment && curve.Kind != metering.Absolute ||
+		curve.Period != metering.Daily && !curve.Period.IsCurve() {
 		return metering.CurveData{}, metering.Errorf(metering.CodeUnsupported,
 			"meters record no %s; ask for increments or absolute values of 5, 15, 30 or 60 minutes, or of a day", curve)
 	}

@@ -43,7 +43,8 @@ type curveBuffer struct {
 }
 
 func (s *session) newCurveBuffer(curve metering.Curve, record asdu.Record, form requestForm, want metering.Range) *curveBuffer {
-	return &curveBuffer{curve: curve, record: record, form: form, want: want, stamps: stamps{period: curve.Period}, habit: s.habit()}
+	return &curveBuffer{curve: curve, record: record, form: form, want: want, stamps: stamps{period: curve.Period},
+		habit: s.habit()}
 }
 
 // empty reports whether no record has come at all, in the range or beside it.
@@ -184,7 +185,8 @@ func (b *curveBuffer) insert(interval metering.Interval) {
 		b.intervals = append(b.intervals, interval)
 		return
 	}
-	at, found := slices.BinarySearchFunc(b.intervals, interval.End, func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
+	at, found := slices.BinarySearchFunc(b.intervals, interval.End,
+		func(i metering.Interval, end time.Time) int { return i.End.Compare(end) })
 	if !found {
 		b.intervals, b.unordered = slices.Insert(b.intervals, at, interval), true
 		return

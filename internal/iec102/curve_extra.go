@@ -80,7 +80,8 @@ func (b *curveBuffer) doubtDoubled() {
 			continue
 		}
 		before, _ := pair[0].ActiveEnergy()
-		if each, _ := pair[len(pair)-1].ActiveEnergy(); each.Sign() > 0 && (len(pair) == 1 || each.Times(3).Cmp(before.Times(2)) < 0) {
+		if each, _ := pair[len(pair)-1].ActiveEnergy(); each.Sign() > 0 &&
+			(len(pair) == 1 || each.Times(3).Cmp(before.Times(2)) < 0) {
 			b.doubts = b.doubts.Add(metering.DoubtIrregular, period.Span(end))
 		}
 	}

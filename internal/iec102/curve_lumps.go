@@ -26,7 +26,8 @@ func (b *curveBuffer) shortGaps() (around metering.Range) {
 			gap.From = interval.End.Add(-time.Hour)
 		}
 		wholeHours := hourly.Floor(gap.From).Equal(gap.From) && hourly.Floor(gap.To).Equal(gap.To)
-		if length := gap.To.Sub(gap.From); length > period.Duration() && (length <= time.Hour || wholeHours && length <= lookAround) {
+		if length := gap.To.Sub(gap.From); length > period.Duration() &&
+			(length <= time.Hour || wholeHours && length <= lookAround) {
 			if around.Empty() {
 				around.From = hourly.Floor(gap.From)
 			}
@@ -44,14 +45,16 @@ func (b *curveBuffer) mayFollowAGap() bool {
 	if !first.From.Equal(b.want.From) || b.hasPreviousRecord || metering.Daily.Floor(first.From).Equal(first.From) {
 		return false
 	}
-	alone := validation.Stretch{Period: b.curve.Period, Intervals: b.intervals[:min(3, len(b.intervals))], Since: b.curve.Period.Add(first.From, -1)}
+	alone := validation.Stretch{Period: b.curve.Period, Intervals: b.intervals[:min(3, len(b.intervals))],
+		Since: b.curve.Period.Add(first.From, -1)}
 	return len(b.intervals) == 1 || endsLongerPeriod(b.curve, first.To) || len(alone.Lumps()) > 0
 }
 
 // endsLongerPeriod reports whether an interval's stamp could also be that of a longer period's energy.
 func endsLongerPeriod(curve metering.Curve, end time.Time) bool {
 	return curve.Kind == metering.Increment &&
-		slices.ContainsFunc(longerPeriods, func(longer metering.Period) bool { return longer > curve.Period && longer.Floor(end).Equal(end) })
+		slices.ContainsFunc(longerPeriods,
+			func(longer metering.Period) bool { return longer > curve.Period && longer.Floor(end).Equal(end) })
 }
 
 // setLumpsAside keeps out of the curve an interval that holds a gap's energy as well as its own.

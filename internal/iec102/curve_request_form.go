@@ -95,7 +95,8 @@ func (s *session) fetchByAnyForm(ctx context.Context, curve metering.Curve, reco
 	var lacksChannels, ignoresBlocks bool
 	var empty *curveBuffer
 	for _, form := range s.formsFor(curve) {
-		if form.narrow && !lacksChannels && empty == nil || form.block != 0 && ignoresBlocks || empty != nil && !form.triedAfterEmpty(known.Worked) {
+		if form.narrow && !lacksChannels && empty == nil || form.block != 0 && ignoresBlocks ||
+			empty != nil && !form.triedAfterEmpty(known.Worked) {
 			continue
 		}
 		got = s.newCurveBuffer(curve, record, form, r)

@@ -31,7 +31,8 @@ func (d Driver) Open(ctx context.Context, wire metering.Wire, target metering.Ta
 		wire.Now = time.Now
 	}
 	target.Zone = zoneOrDefault(target.Zone)
-	s := &session{wire: wire, target: target, link: ft12.NewLink(wire, target.LinkAddress), notes: parseNotes(notes), assumeFast: d.AssumeFast}
+	s := &session{wire: wire, target: target, link: ft12.NewLink(wire, target.LinkAddress), notes: parseNotes(notes),
+		assumeFast: d.AssumeFast}
 	if err := s.open(ctx); err != nil {
 		s.link.Release()
 		return nil, err

@@ -59,13 +59,16 @@ func (s *session) failure(err error, r request) error {
 	}
 	switch {
 	case errors.Is(err, ft12.ErrStalled) && s.otherPoint != nil:
-		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w; measuring point %d answered in place of %d, so check the point address",
+		return metering.Errorf(metering.CodeNoAnswer,
+			"no answer from %s to %s: %w; measuring point %d answered in place of %d, so check the point address",
 			s.meter(), r, err, *s.otherPoint, s.target.PointAddress)
 	case errors.Is(err, ft12.ErrStalled):
-		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w, though it answered every poll; it may be busy or ignore this request, so try later and check the point address",
+		return metering.Errorf(metering.CodeNoAnswer,
+			"no answer from %s to %s: %w, though it answered every poll; it may be busy or ignore this request, so try later and check the point address",
 			s.meter(), r, err)
 	case errors.Is(err, ft12.ErrNotAccepted):
-		return metering.Errorf(metering.CodeNoAnswer, "no answer from %s to %s: %w (NACK); it may be busy, so check whether another master is using the meter",
+		return metering.Errorf(metering.CodeNoAnswer,
+			"no answer from %s to %s: %w (NACK); it may be busy, so check whether another master is using the meter",
 			s.meter(), r, err)
 	case errors.Is(err, errEndless):
 		return s.badData(r, err)
@@ -77,7 +80,8 @@ func (s *session) badData(r request, err error) error {
 	if err == nil {
 		return nil
 	}
-	return metering.Errorf(metering.CodeBadData, "bad data from %s in answer to %s: %w; the command's trace shows the frames", s.meter(), r, err)
+	return metering.Errorf(metering.CodeBadData,
+		"bad data from %s in answer to %s: %w; the command's trace shows the frames", s.meter(), r, err)
 }
 
 func (s *session) refused(refused *refusal, r request) error {
@@ -87,7 +91,8 @@ func (s *session) refused(refused *refusal, r request) error {
 	case cause == asdu.CauseUnknownAddress:
 		advice = metering.Messagef("check the point address, which is set to %d", s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession && cause == asdu.CauseConfirmation:
-		return metering.Errorf(metering.CodeWrongKey, "%s rejected the key for point %d; check the key, and that it belongs to this measuring point",
+		return metering.Errorf(metering.CodeWrongKey,
+			"%s rejected the key for point %d; check the key, and that it belongs to this measuring point",
 			s.meter(), s.target.PointAddress)
 	case r.kind == asdu.TypeOpenSession:
 		advice = metering.Messagef("check the point address and the key")
@@ -115,7 +120,8 @@ func (s *session) broken(cause error) error {
 		advice = "check the signal at both modems"
 	}
 	if errors.Is(cause, io.EOF) {
-		return metering.Errorf(metering.CodeNoConnection, "the other end hung up while talking to %s (%w); %s", s.meter(), cause, advice)
+		return metering.Errorf(metering.CodeNoConnection, "the other end hung up while talking to %s (%w); %s", s.meter(),
+			cause, advice)
 	}
 	return metering.Errorf(metering.CodeNoConnection, "the line broke while talking to %s: %w; %s", s.meter(), cause, advice)
 }
@@ -128,7 +134,8 @@ func (s *session) silent(silence *ft12.SilenceError, r request) error {
 	clauses := []metering.Message{metering.Messagef("no answer from %s after %s of %s", s.meter(), tries, s.wire.Timeout)}
 	clauses = append(clauses, heardClauses(silence.Heard)...)
 	if s.opened || silence.Function != ft12.RequestStatus || !s.lastAnswer.IsZero() {
-		clauses = append(clauses, metering.Messagef("the meter had answered until %s, so check the line's quality, or raise its timeout and retries", r))
+		clauses = append(clauses,
+			metering.Messagef("the meter had answered until %s, so check the line's quality, or raise its timeout and retries", r))
 	} else {
 		clauses = append(clauses, silenceAdvice(s.wire.Address.Kind).Message())
 	}
@@ -140,19 +147,22 @@ func (s *session) silent(silence *ft12.SilenceError, r request) error {
 
 func heardClauses(heard ft12.Heard) (clauses []metering.Message) {
 	if heard.Echo {
-		clauses = append(clauses, metering.Messagef("our own frames came back as an echo, as from a badly seated optical probe or a two-wire adapter"))
+		clauses = append(clauses,
+			metering.Messagef("our own frames came back as an echo, as from a badly seated optical probe or a two-wire adapter"))
 	}
 	switch {
 	case heard.Damaged:
 		clauses = append(clauses, metering.Messagef("its replies arrived damaged, as %d bytes of noise", heard.Noise))
 	case heard.Noise > 0:
-		clauses = append(clauses, metering.Messagef("%d bytes of noise came, as from a wrong speed or format, or another protocol", heard.Noise))
+		clauses = append(clauses,
+			metering.Messagef("%d bytes of noise came, as from a wrong speed or format, or another protocol", heard.Noise))
 	}
 	if heard.Foreign {
 		clauses = append(clauses, metering.Messagef("link address %d was heard instead", heard.ForeignAddress))
 	}
 	if heard.Unexpected {
-		clauses = append(clauses, metering.Messagef("it sent frames that answered nothing we asked, as when another master shares the line"))
+		clauses = append(clauses,
+			metering.Messagef("it sent frames that answered nothing we asked, as when another master shares the line"))
 	}
 	return clauses
 }

@@ -175,5 +175,6 @@ func (l *datedList[Record]) readBeyond(ctx context.Context, whole asdu.Range, la
 }
 
 func (l *datedList[Record]) incomplete() error {
-	return l.badData(l.asking, metering.Problemf("%w: it breaks off after %d records, and the rest cannot be asked for", metering.ErrIncomplete, len(l.records)))
+	return l.badData(l.asking, metering.Problemf("%w: it breaks off after %d records, and the rest cannot be asked for",
+		metering.ErrIncomplete, len(l.records)))
 }

@@ -69,7 +69,8 @@ func (s *session) ask(ctx context.Context, r request) ([]asdu.ASDU, error) {
 			reopened = true
 			delete(s.worked, r.subject())
 			err = s.login(ctx)
-		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && r.kind.Pattern() != asdu.PatternCommand && !s.worked[r.subject()]:
+		case errors.Is(err, ft12.ErrStalled) && ctx.Err() == nil && r.kind.Pattern() != asdu.PatternCommand &&
+			!s.worked[r.subject()]:
 			return nil, s.noteIgnored(r, s.failure(err, r))
 		default:
 			return answers, s.failure(err, r)

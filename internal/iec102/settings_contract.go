@@ -69,14 +69,16 @@ func (s *session) readContractSettings(ctx context.Context, wanted metering.Cont
 	}
 
 	t := reading.Tariff(c.record, c.group, c.holidays, c.powers, s.target.Zone)
-	held := metering.ContractSettings{Contract: wanted.Contract, Latent: wanted.Latent, ClosingDay: t.ClosingDay, Activation: t.Activation}
+	held := metering.ContractSettings{Contract: wanted.Contract, Latent: wanted.Latent, ClosingDay: t.ClosingDay,
+		Activation: t.Activation}
 	if t.Seasons != nil && len(t.Seasons.Seasons) > 0 {
 		if held.Seasons = t.Seasons; wanted.Latent && c.group.Activation == nil {
 			held.Activation = t.Seasons.Activation
 		}
 	}
 	if special {
-		held.SpecialDays = cmp.Or(t.SpecialDays, &metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}})
+		held.SpecialDays = cmp.Or(t.SpecialDays,
+			&metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}})
 	}
 	if holidays {
 		held.Holidays = append([]metering.DatePattern{}, t.Holidays...)
@@ -114,7 +116,8 @@ func (c *contractReading) understandSpecialDays(ctx context.Context) error {
 		err = metering.Problemf("a date is impossible or marked invalid")
 	}
 	if err != nil {
-		return c.badData(asking, metering.Problemf("its special days make no sense in the layout that we would write them in (%s)", err))
+		return c.badData(asking,
+			metering.Problemf("its special days make no sense in the layout that we would write them in (%s)", err))
 	}
 	return nil
 }

@@ -48,15 +48,18 @@ func setsPorts(v metering.SettingValues) bool {
 func (s *session) readRecorderObjects(ctx context.Context, objects asdu.Objects) (metering.Recorder, error) {
 	var p parts
 	var group asdu.Recorder
-	members := slices.DeleteFunc(slices.Clone(recorderParts), func(part groupPart) bool { return !slices.Contains(objects, part.object) })
+	members := slices.DeleteFunc(slices.Clone(recorderParts),
+		func(part groupPart) bool { return !slices.Contains(objects, part.object) })
 	s.readGroup(ctx, &p, subject{kind: asdu.TypeReadRecorder}, members, &group)
 	if p.fatal == nil && len(p.failed) > 0 {
-		return metering.Recorder{}, metering.Errorf(metering.CodeOf(p.failed[0].err), "cannot read %s: %w", p.failed[0].name, p.failed[0].err)
+		return metering.Recorder{}, metering.Errorf(metering.CodeOf(p.failed[0].err), "cannot read %s: %w",
+			p.failed[0].name, p.failed[0].err)
 	}
 	recorder := reading.Recorder(group)
 	if recorder.CurvePeriods != nil {
 		// This object says nothing of curve 3.
-		s.learnPeriods(slices.Concat(recorder.CurvePeriods, s.notes.Periods[min(len(recorder.CurvePeriods), len(s.notes.Periods)):]))
+		s.learnPeriods(slices.Concat(recorder.CurvePeriods,
+			s.notes.Periods[min(len(recorder.CurvePeriods), len(s.notes.Periods)):]))
 	}
 	return recorder, p.fatal
 }

@@ -23,7 +23,8 @@ func (s *session) habit() metering.SummerTime {
 // instant of a clock change may have either, and a clock that was never set proves nothing.
 func contradictsDate(tag asdu.Time, zone *time.Location) bool {
 	instant, ok := tag.Instant(zone)
-	return ok && !tag.Invalid && tag.FullYear() > asdu.FirstYear && instant.IsDST() != tag.Summer && metering.EndsInSummer(instant) != tag.Summer
+	return ok && !tag.Invalid && tag.FullYear() > asdu.FirstYear && instant.IsDST() != tag.Summer &&
+		metering.EndsInSummer(instant) != tag.Summer
 }
 
 // withHabit corrects the summer bit of a tag from a meter with that habit. In the hour that official time repeats, it

@@ -59,7 +59,8 @@ func explainResult(result string) error {
 	var advice metering.Phrase = "check the number and the meter's modem"
 	switch starts := func(words ...string) bool { return longestPrefix(result, words...) > 0 }; {
 	case isError(result):
-		return metering.Problemf("%w (%s); check the number, the pool's dial command, and the modem's SIM and coverage", errDialRefused, result)
+		return metering.Problemf("%w (%s); check the number, the pool's dial command, and the modem's SIM and coverage",
+			errDialRefused, result)
 	case starts("NO DIALTONE", "NO DIAL TONE"):
 		return metering.Problemf("the modem answered %s; check its phone line, or its SIM and coverage", result)
 	case starts("BUSY"):

@@ -57,7 +57,8 @@ func (h *hayes) prepare(ctx context.Context, sim simCard) error {
 		case ctx.Err() != nil:
 			return stopped(ctx.Err(), "at %s", describeInit(i, command))
 		case errors.Is(err, errSilent):
-			return metering.Problemf("%s: %w in %s; check the command, or raise the pool's command_timeout", describeInit(i, command), err, h.pool.CommandTimeout)
+			return metering.Problemf("%s: %w in %s; check the command, or raise the pool's command_timeout",
+				describeInit(i, command), err, h.pool.CommandTimeout)
 		default:
 			return metering.Problemf("%s: %w", describeInit(i, command), err)
 		}
@@ -71,7 +72,8 @@ func (h *hayes) runSteps(ctx context.Context, steps []step, sim simCard) error {
 		var err error
 		if next.pin != "" {
 			err = h.unlockSIM(ctx, next, sim)
-		} else if err = requireOK(h.command(ctx, next.line, time.Duration(h.pool.CommandTimeout), isFinal)); err == nil && resetPattern.MatchString(next.line) {
+		} else if err = requireOK(h.command(ctx, next.line, time.Duration(h.pool.CommandTimeout), isFinal)); err == nil &&
+			resetPattern.MatchString(next.line) {
 			err = h.awaitReady(ctx)
 		}
 		if err != nil {

@@ -51,7 +51,8 @@ func (c *modemConn) Read(p []byte) (int, error) {
 	defer c.mu.Unlock()
 	c.carrier.read(p[:n], time.Since(start))
 	if c.endErr == nil && c.carrier.lost() {
-		c.endErr = metering.Errorf(metering.CodeNoConnection, "the call to %s dropped (%s); check the coverage or the phone line at both ends", c.address, noCarrier)
+		c.endErr = metering.Errorf(metering.CodeNoConnection,
+			"the call to %s dropped (%s); check the coverage or the phone line at both ends", c.address, noCarrier)
 	}
 	if !c.lostAt.IsZero() {
 		c.lostAt = time.Time{}

@@ -91,7 +91,8 @@ func (d *Dialer) dialModem(ctx context.Context, l metering.Line, urgent func() b
 	}
 	modems := d.ownModems(pool)
 	if len(modems) == 0 {
-		return nil, metering.Problemf("pool %q has no modem on node %q; add one, or check the nodes that its modems name", pool.ID, d.Node)
+		return nil, metering.Problemf("pool %q has no modem on node %q; add one, or check the nodes that its modems name",
+			pool.ID, d.Node)
 	}
 	search := modemSearch{bank: &d.modems, pool: pool, untried: modems}
 	for {

@@ -30,7 +30,8 @@ func CheckPool(pool metering.ModemPool, rule Rule) (metering.ModemPool, error) {
 	if err := metering.CheckID(pool.ID); err != nil {
 		return metering.ModemPool{}, metering.Invalid("id", "%v", err)
 	}
-	if err := cmp.Or(checkModems(pool.Modems, rule), checkCommands(pool), checkCodes(pool), checkWords(pool), checkWaits(pool)); err != nil {
+	if err := cmp.Or(checkModems(pool.Modems, rule), checkCommands(pool), checkCodes(pool), checkWords(pool),
+		checkWaits(pool)); err != nil {
 		return metering.ModemPool{}, err
 	}
 	return pool, nil
@@ -99,10 +100,12 @@ func checkCommands(pool metering.ModemPool) error {
 	}
 	for i, command := range pool.Init {
 		if !commandPattern.MatchString(command) || strings.Contains(command, escape) {
-			return metering.Invalid("init", "command %d must start with AT, and be one line of up to 200 plain ASCII characters, without %s", i+1, escape)
+			return metering.Invalid("init",
+				"command %d must start with AT, and be one line of up to 200 plain ASCII characters, without %s", i+1, escape)
 		}
 		if hasEffect(command, goesOnline) {
-			return metering.Invalid("init", "command %d dials, answers or goes online (D, A or O); take that out, and give the number in the line's address", i+1)
+			return metering.Invalid("init",
+				"command %d dials, answers or goes online (D, A or O); take that out, and give the number in the line's address", i+1)
 		}
 		if hasEffect(command, repeats) {
 			return metering.Invalid("init", "command %d repeats the one before it (A/); write that one out", i+1)
@@ -118,11 +121,13 @@ func checkCommands(pool metering.ModemPool) error {
 func checkCodes(pool metering.ModemPool) error {
 	for i, command := range pool.Init {
 		if hasEffect(command, givesOtherCode) {
-			return metering.Invalid("init", "command %d would use up a try of a PIN or a PUK at every call; give a PIN only as AT+CPIN=1234, and do the rest once by hand", i+1)
+			return metering.Invalid("init",
+				"command %d would use up a try of a PIN or a PUK at every call; give a PIN only as AT+CPIN=1234, and do the rest once by hand", i+1)
 		}
 	}
 	if hasEffect(pool.Dial, givesOtherCode) {
-		return metering.Invalid("dial", "it would use up a try of a PIN or a PUK at every call; give a PIN only as the init command AT+CPIN=1234")
+		return metering.Invalid("dial",
+			"it would use up a try of a PIN or a PUK at every call; give a PIN only as the init command AT+CPIN=1234")
 	}
 	return nil
 }
@@ -137,7 +142,8 @@ func checkWords(pool metering.ModemPool) error {
 		}
 		for _, word := range list.words {
 			if !wordPattern.MatchString(word) {
-				return metering.Invalid(list.field, "%q is not the start of a modem's result; use up to 80 plain ASCII characters, with no space in front", word)
+				return metering.Invalid(list.field,
+					"%q is not the start of a modem's result; use up to 80 plain ASCII characters, with no space in front", word)
 			}
 		}
 	}
@@ -154,7 +160,8 @@ func checkWaits(pool metering.ModemPool) error {
 		field string
 		value metering.Duration
 		most  time.Duration
-	}{{"command_timeout", pool.CommandTimeout, 2 * time.Minute}, {"guard", pool.Guard, 5 * time.Second}, {"rest", pool.Rest, 24 * time.Hour}} {
+	}{{"command_timeout", pool.CommandTimeout, 2 * time.Minute}, {"guard", pool.Guard, 5 * time.Second}, {"rest",
+		pool.Rest, 24 * time.Hour}} {
 		if d := time.Duration(wait.value); d < time.Millisecond || d > wait.most {
 			return metering.Invalid(wait.field, "it is %s; it must be from 1ms to %s", d, wait.most)
 		}

@@ -56,7 +56,8 @@ func explainSerial(err error, device string) error {
 	case errors.Is(err, errNotSerial):
 		return metering.Problemf("%s is not a serial port; check its name", device)
 	}
-	return metering.Problemf("could not set up %s (%w); check that it is a serial port, and takes this speed and format", device, err)
+	return metering.Problemf("could not set up %s (%w); check that it is a serial port, and takes this speed and format",
+		device, err)
 }
 
 // serialConn is an open port, whose errors say what to check.

@@ -22,7 +22,8 @@ type PINRecord interface {
 // HoldsPIN reports whether a pool has a PIN to give.
 func HoldsPIN(pool metering.ModemPool) bool {
 	pool = withDefaults(pool)
-	return hasEffect(pool.Dial, givesPIN) || slices.ContainsFunc(pool.Init, func(line string) bool { return hasEffect(line, givesPIN) })
+	return hasEffect(pool.Dial, givesPIN) ||
+		slices.ContainsFunc(pool.Init, func(line string) bool { return hasEffect(line, givesPIN) })
 }
 
 // simCard is a modem's SIM, under each name that the modem has.

@@ -80,7 +80,8 @@ func harmlessPrefix(data []byte) int {
 func mayHoldKey(data []byte) bool {
 	for i := range data {
 		rest := data[i:]
-		if hasHead(rest) && (slices.Contains(rest[1:3], loginLength) || len(rest) > ft12.ASDUOffset && asdu.Type(rest[ft12.ASDUOffset]).HoldsKey()) {
+		if hasHead(rest) && (slices.Contains(rest[1:3], loginLength) ||
+			len(rest) > ft12.ASDUOffset && asdu.Type(rest[ft12.ASDUOffset]).HoldsKey()) {
 			return true
 		}
 	}

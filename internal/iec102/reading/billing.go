@@ -10,7 +10,8 @@ import (
 // Billing gives one record as a billing period with that tariff period alone.
 func Billing(record asdu.BillingRecord, header asdu.Header, zone *time.Location) (metering.Billing, error) {
 	if record.Object < asdu.ObjectBillingTotal || record.Object > asdu.ObjectLastTariffPeriod {
-		return metering.Billing{}, metering.Problemf("object %d is neither the total (20) nor a tariff period (21 to 29)", record.Object)
+		return metering.Billing{}, metering.Problemf("object %d is neither the total (20) nor a tariff period (21 to 29)",
+			record.Object)
 	}
 	demand := billingValue(record.MaxDemand)
 	period := metering.BillingPeriod{

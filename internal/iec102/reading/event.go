@@ -76,7 +76,8 @@ var eventWords = func() eventTable {
 	t.add(spaParameters, 1, "ports_changed", "Port settings changed")
 	t.add(spaSigningKey, 0, "signing_key_changed", "Signing key replaced")
 	t.add(spaAccess, 1, "tampering", "Tampering detected")
-	t.addState(spaAccess, 2, wording{"call_began", "Call with a head-end began"}, wording{"call_ended", "Call with a head-end ended"})
+	t.addState(spaAccess, 2, wording{"call_began", "Call with a head-end began"},
+		wording{"call_ended", "Call with a head-end ended"})
 	t.addState(spaAccess, 3,
 		wording{"handheld_began", "Contact with a hand-held reader began"},
 		wording{"handheld_ended", "Contact with a hand-held reader ended"})

@@ -13,8 +13,10 @@ func Instant(group asdu.Instant, zone *time.Location) metering.Instant {
 	if energy := group.Energy; energy != nil {
 		e := new(metering.InstantEnergy)
 		e.Time, e.TimeInvalid = Stamp(energy.Time, zone)
-		for i, register := range []*metering.Register{&e.ActiveImport, &e.ActiveExport, &e.ReactiveQ1, &e.ReactiveQ2, &e.ReactiveQ3, &e.ReactiveQ4} {
-			*register = metering.Register{Value: metering.Whole(int64(energy.Registers[i].Value)), Invalid: energy.Registers[i].Invalid}
+		for i, register := range []*metering.Register{&e.ActiveImport, &e.ActiveExport, &e.ReactiveQ1, &e.ReactiveQ2,
+			&e.ReactiveQ3, &e.ReactiveQ4} {
+			*register = metering.Register{Value: metering.Whole(int64(energy.Registers[i].Value)),
+				Invalid: energy.Registers[i].Invalid}
 		}
 		out.Energy = e
 	}

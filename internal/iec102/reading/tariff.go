@@ -21,7 +21,8 @@ func Tariff(record asdu.Record, group asdu.Tariff, holidays asdu.Holidays, power
 	if special := group.SpecialDays; special != nil && len(special.Days)+len(special.DayTypes) > 0 {
 		t.SpecialDays = &metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: dayTypes(special.DayTypes)}
 		for _, day := range special.Days {
-			t.SpecialDays.Days = append(t.SpecialDays.Days, metering.SpecialDay{Date: t.pattern(day.Date), DayType: int(day.DayType)})
+			t.SpecialDays.Days = append(t.SpecialDays.Days,
+				metering.SpecialDay{Date: t.pattern(day.Date), DayType: int(day.DayType)})
 		}
 	}
 	for _, date := range holidays {
@@ -33,7 +34,8 @@ func Tariff(record asdu.Record, group asdu.Tariff, holidays asdu.Holidays, power
 	if len(powers.Powers) > 0 {
 		t.Powers = &metering.ContractedPowers{Time: t.time(powers.Time)}
 		for _, power := range powers.Powers {
-			t.Powers.Periods = append(t.Powers.Periods, metering.ContractedPower{TariffPeriod: int(power.Object % 10), Raw: int64(power.Value)})
+			t.Powers.Periods = append(t.Powers.Periods,
+				metering.ContractedPower{TariffPeriod: int(power.Object % 10), Raw: int64(power.Value)})
 		}
 	}
 	if group.ClosingDay != nil {

@@ -70,12 +70,15 @@ func (r request) curve(limits asdu.Range) (iter.Seq[asdu.Block], asdu.Cause) {
 	}
 	return func(yield func(asdu.Block) bool) {
 		for interval := range r.meter.intervals(curve, span, r.now) {
-			block := asdu.Block{End: r.meter.Quirks.stamp(interval.End, interval.End.Unix()/int64(curve.Period.Duration()/time.Second))}
-			if r.meter.Quirks.UnstampedExtras && curve.Period != metering.Daily && !r.meter.isPeriodEnd(curve.Period, interval.End) {
+			block := asdu.Block{End: r.meter.Quirks.stamp(interval.End,
+				interval.End.Unix()/int64(curve.Period.Duration()/time.Second))}
+			if r.meter.Quirks.UnstampedExtras && curve.Period != metering.Daily &&
+				!r.meter.isPeriodEnd(curve.Period, interval.End) {
 				block.End.Invalid = true
 			}
 			for channel, value := range interval.Values() {
-				block.Totals[channel] = asdu.Total{Channel: asdu.FirstChannel + asdu.Object(channel), Value: int32(value.Amount.Round()), Quality: uint8(value.Quality)}
+				block.Totals[channel] = asdu.Total{Channel: asdu.FirstChannel + asdu.Object(channel),
+					Value: int32(value.Amount.Round()), Quality: uint8(value.Quality)}
 			}
 			if !yield(block) {
 				return
@@ -143,7 +146,8 @@ func (r request) events() answers {
 	}
 	var events asdu.Events
 	for _, e := range r.meter.events(int(r.Record), span, r.now) {
-		events = append(events, asdu.Event{SPA: uint8(e.SPA), SPQ: uint8(e.SPQ), SPI: uint8(e.SPI), Time: r.meter.Quirks.stamp(e.Time, e.Time.Unix())})
+		events = append(events,
+			asdu.Event{SPA: uint8(e.SPA), SPQ: uint8(e.SPQ), SPI: uint8(e.SPI), Time: r.meter.Quirks.stamp(e.Time, e.Time.Unix())})
 	}
 	return r.list(func(yield func(asdu.Body) bool) {
 		for frame := range slices.Chunk(events, asdu.EventsPerFrame) {
@@ -189,7 +193,8 @@ func (r request) billingRecord(billing metering.Billing, p metering.BillingPerio
 		if e.Quality&asdu.QualityMega != 0 {
 			e.Absolute, e.Increment = metering.Whole(e.Absolute.Round()/kWhPerMWh), metering.Whole(e.Increment.Round()/kWhPerMWh)
 		}
-		return asdu.BillingEnergy{Absolute: uint32(e.Absolute.Round()), Increment: uint32(e.Increment.Round()), Quality: uint8(e.Quality)}
+		return asdu.BillingEnergy{Absolute: uint32(e.Absolute.Round()), Increment: uint32(e.Increment.Round()),
+			Quality: uint8(e.Quality)}
 	}
 	value := func(v metering.BillingValue) asdu.BillingValue {
 		return asdu.BillingValue{Value: uint32(v.Value.Round()), Quality: uint8(v.Quality)}

@@ -31,7 +31,8 @@ type ledger struct {
 
 func (p *point) ledger(number int) *ledger {
 	present, _ := p.contract(number, false)
-	return &ledger{cursor: cursor{load: p.load()}, history: p.histories[number-1], number: number, present: present, inMWh: p.Quirks.BillingInMWh}
+	return &ledger{cursor: cursor{load: p.load()}, history: p.histories[number-1], number: number, present: present,
+		inMWh: p.Quirks.BillingInMWh}
 }
 
 // contractAt gives the programming in force from an instant on.
@@ -116,7 +117,8 @@ func (l *ledger) opening(at time.Time) byPeriod {
 	for ; date < last.date; date++ {
 		l.addDay(&absolute, date, 1)
 	}
-	l.walk(&last, 0, int(at.Sub(last.start)/slotLength), slotsPerQuarter, func(period, _ int, energy registers) { absolute.add(period, energy, 1) })
+	l.walk(&last, 0, int(at.Sub(last.start)/slotLength), slotsPerQuarter,
+		func(period, _ int, energy registers) { absolute.add(period, energy, 1) })
 	return absolute
 }
 
@@ -164,15 +166,16 @@ func (l *ledger) bill(start, end time.Time, absolute *byPeriod) metering.Billing
 		if !day.start.Before(end) {
 			break
 		}
-		l.walk(&day, max(0, int(start.Sub(day.start)/slotLength)), min(day.slots, int(end.Sub(day.start)/slotLength)), slotsPerQuarter, func(period, endSlot int, r registers) {
-			energy.add(period, r, 1)
-			absolute.add(period, r, 1)
-			for _, p := range [...]int{0, period} {
-				if kW := 4 * r[active]; kW > demand[p].Value.Round() && endSlot%slotsPerQuarter == 0 {
-					demand[p] = metering.MaxDemand{Value: metering.Whole(kW), Time: day.timeOf(endSlot)}
+		l.walk(&day, max(0, int(start.Sub(day.start)/slotLength)), min(day.slots, int(end.Sub(day.start)/slotLength)),
+			slotsPerQuarter, func(period, endSlot int, r registers) {
+				energy.add(period, r, 1)
+				absolute.add(period, r, 1)
+				for _, p := range [...]int{0, period} {
+					if kW := 4 * r[active]; kW > demand[p].Value.Round() && endSlot%slotsPerQuarter == 0 {
+						demand[p] = metering.MaxDemand{Value: metering.Whole(kW), Time: day.timeOf(endSlot)}
+					}
 				}
-			}
-		})
+			})
 	}
 	billing := metering.Billing{Contract: l.number, Start: start, End: end}
 	unused := metering.BillingValue{Quality: metering.QualityInvalid}
@@ -199,7 +202,8 @@ func (l *ledger) energy(absolute, increment int64) metering.BillingEnergy {
 		return metering.BillingEnergy{Absolute: metering.Whole(absolute), Increment: metering.Whole(increment)}
 	}
 	whole := func(kWh int64) int64 { return kWh / kWhPerMWh * kWhPerMWh }
-	return metering.BillingEnergy{Absolute: metering.Whole(whole(absolute)), Increment: metering.Whole(whole(absolute) - whole(absolute-increment)), Quality: asdu.QualityMega}
+	return metering.BillingEnergy{Absolute: metering.Whole(whole(absolute)),
+		Increment: metering.Whole(whole(absolute) - whole(absolute-increment)), Quality: asdu.QualityMega}
 }
 
 // excess is the demand above the contracted power, and unused where there is none.

@@ -18,7 +18,8 @@ func (m Meter) tariffs() []metering.Tariff {
 	if m.Tariffs != nil {
 		return m.Tariffs
 	}
-	since, activation := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone), time.Date(latentYear, time.January, 1, 0, 0, 0, 0, m.Zone)
+	since, activation := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone), time.Date(latentYear, time.January, 1, 0, 0,
+		0, 0, m.Zone)
 	seasons := func(table metering.Seasons, from time.Time) *metering.Seasons {
 		table.Activation = from
 		return &table
@@ -36,8 +37,10 @@ func (m Meter) tariffs() []metering.Tariff {
 		share = 0.02
 	}
 	return []metering.Tariff{
-		{Contract: 1, InUse: true, ClosingDay: "1", Seasons: seasons(sixPeriods, since), Holidays: nationalHolidays, Powers: powers(6, share, since)},
-		{Contract: 2, InUse: true, ClosingDay: "15", Seasons: seasons(threePeriods, since), Holidays: nationalHolidays, Powers: powers(3, share, since), SpecialDays: yearEnd},
+		{Contract: 1, InUse: true, ClosingDay: "1", Seasons: seasons(sixPeriods, since), Holidays: nationalHolidays,
+			Powers: powers(6, share, since)},
+		{Contract: 2, InUse: true, ClosingDay: "15", Seasons: seasons(threePeriods, since), Holidays: nationalHolidays,
+			Powers: powers(3, share, since), SpecialDays: yearEnd},
 		{Contract: 3, InUse: true, ClosingDay: "1", Seasons: seasons(exportPeriods, since)},
 		{
 			Contract: 1, Latent: true, InUse: true, ClosingDay: "last", Activation: activation,
@@ -80,12 +83,14 @@ var sixPeriods = func() metering.Seasons {
 var (
 	threePeriods = metering.Seasons{
 		Direction: "import", Mode: "winter_summer",
-		Seasons:  []metering.Season{{WorkingDayType: 1, HolidayDayType: 3}, {WorkingDayType: 2, HolidayDayType: 3}},
-		DayTypes: []metering.DayType{dayType("333333332222222221111112"), dayType("333333332211111122222222"), dayType("333333333333333333222222")},
+		Seasons: []metering.Season{{WorkingDayType: 1, HolidayDayType: 3}, {WorkingDayType: 2, HolidayDayType: 3}},
+		DayTypes: []metering.DayType{dayType("333333332222222221111112"), dayType("333333332211111122222222"),
+			dayType("333333333333333333222222")},
 	}
 	yearEnd = &metering.SpecialDays{
 		Days: []metering.SpecialDay{
-			{Date: metering.DatePattern{Month: 12, Day: 24}, DayType: 1}, {Date: metering.DatePattern{Month: 12, Day: 31}, DayType: 1},
+			{Date: metering.DatePattern{Month: 12, Day: 24}, DayType: 1}, {Date: metering.DatePattern{Month: 12, Day: 31},
+				DayType: 1},
 		},
 		DayTypes: []metering.DayType{dayType("333333332222223333333333")},
 	}
@@ -100,7 +105,8 @@ func checkTariff(t metering.Tariff) error {
 	if t.Contract < 1 || t.Contract > metering.Contracts {
 		return errors.New("contracts are numbered 1 to 3")
 	}
-	if day, _ := strconv.Atoi(t.ClosingDay); (day < 1 || day > 28) && t.ClosingDay != "last" && t.ClosingDay != "none" && t.ClosingDay != "" {
+	if day, _ := strconv.Atoi(t.ClosingDay); (day < 1 || day > 28) && t.ClosingDay != "last" && t.ClosingDay != "none" &&
+		t.ClosingDay != "" {
 		return fmt.Errorf("the closing day is %q; use 1 to 28, last or none", t.ClosingDay)
 	}
 	if t.Seasons == nil && t.Latent {

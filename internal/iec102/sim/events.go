@@ -56,7 +56,8 @@ func (m Meter) events(record int, r metering.Range, now time.Time) (events []met
 			at := time.Date(1970, time.January, 1+int(date), 0, 0, second, 0, m.Zone)
 			for _, e := range incident.entries {
 				if int(e.record) == record && past.Contains(at.Add(e.after)) {
-					events = append(events, metering.Event{Time: at.Add(e.after), Record: record, SPA: e.spa, SPQ: e.spq, SPI: e.spi})
+					events = append(events,
+						metering.Event{Time: at.Add(e.after), Record: record, SPA: e.spa, SPQ: e.spq, SPI: e.spi})
 				}
 			}
 		}

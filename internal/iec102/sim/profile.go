@@ -68,8 +68,10 @@ var sites = map[Profile]*site{
 		open:     &[24]float64{20, 19, 19, 19, 19, 20, 22, 30, 48, 78, 90, 94, 96, 92, 80, 76, 82, 92, 98, 100, 94, 66, 30, 22},
 		closed:   &[24]float64{20, 19, 19, 19, 19, 19, 19, 19, 20, 21, 22, 23, 24, 25, 25, 25, 24, 23, 23, 23, 23, 22, 21, 20},
 		closedOn: func(day time.Time) bool { return day.Weekday() == time.Sunday || isHoliday(day) },
-		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.27}, {metering.ReactiveQ4, resting, 0.2}},
-		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 4000, SecondaryDecivolts: 4000, PrimaryDeciamps: 3000, SecondaryDeciamps: 50}),
+		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.27},
+			{metering.ReactiveQ4, resting, 0.2}},
+		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 4000, SecondaryDecivolts: 4000, PrimaryDeciamps: 3000,
+			SecondaryDeciamps: 50}),
 	}),
 	Factory: summed(&site{
 		leastKW: 400, mostKW: 1500, dayNoise: 0.08, hourNoise: 0.1,
@@ -79,8 +81,10 @@ var sites = map[Profile]*site{
 			shutDown := day.Month() == time.August && day.Day() >= 8 && day.Day() <= 21
 			return day.Weekday() == time.Saturday || day.Weekday() == time.Sunday || isHoliday(day) || shutDown
 		},
-		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.38}, {metering.ReactiveQ4, resting, 0.15}},
-		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 220000, SecondaryDecivolts: 1100, PrimaryDeciamps: 600, SecondaryDeciamps: 50}),
+		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.38},
+			{metering.ReactiveQ4, resting, 0.15}},
+		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 220000, SecondaryDecivolts: 1100, PrimaryDeciamps: 600,
+			SecondaryDeciamps: 50}),
 	}),
 	PV: summed(&site{
 		leastKW: 100, mostKW: 1200, dayNoise: 0.3, hourNoise: 0.07,
@@ -89,12 +93,14 @@ var sites = map[Profile]*site{
 			{metering.ActiveExport, working, 1}, {metering.ReactiveQ2, working, 0.01}, {metering.ReactiveQ3, working, 0.06},
 			{metering.ActiveImport, resting, 0.04}, {metering.ReactiveQ4, resting, 0.08},
 		},
-		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 220000, SecondaryDecivolts: 1100, PrimaryDeciamps: 500, SecondaryDeciamps: 50}),
+		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 220000, SecondaryDecivolts: 1100, PrimaryDeciamps: 500,
+			SecondaryDeciamps: 50}),
 	}),
 	Steady: {
 		leastKW: 60, mostKW: 60, steady: true,
 		channels: []channelShare{{metering.ActiveImport, working, 1}, {metering.ReactiveQ1, working, 0.2}},
-		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 4000, SecondaryDecivolts: 4000, PrimaryDeciamps: 3000, SecondaryDeciamps: 50}),
+		settings: factorySettings(asdu.Ratios{PrimaryDecivolts: 4000, SecondaryDecivolts: 4000, PrimaryDeciamps: 3000,
+			SecondaryDeciamps: 50}),
 	},
 }
 

@@ -84,7 +84,8 @@ func (l *Line) commit(link, pointAddress uint16, staged []change) {
 		return
 	}
 	d := points[at].draft(points[at].clock(l.options.Now()), staged...)
-	d.Marks = appendBounded(d.Marks, Mark{Range: metering.Range{From: d.now, To: d.now.Add(time.Nanosecond)}, Quality: metering.QualityParametersChanged})
+	d.Marks = appendBounded(d.Marks,
+		Mark{Range: metering.Range{From: d.now, To: d.now.Add(time.Nanosecond)}, Quality: metering.QualityParametersChanged})
 	d.activateDue()
 	d.settleBilling(points[at])
 	points[at] = &d.point

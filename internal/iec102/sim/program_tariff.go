@@ -42,7 +42,8 @@ func (r request) contractChange(needsContract bool, edit func(*draft, *metering.
 
 // putContract replaces a contract, or removes one that is not in use.
 func (d *draft) putContract(t metering.Tariff) {
-	d.Tariffs = slices.DeleteFunc(d.Tariffs, func(other metering.Tariff) bool { return other.Contract == t.Contract && other.Latent == t.Latent })
+	d.Tariffs = slices.DeleteFunc(d.Tariffs,
+		func(other metering.Tariff) bool { return other.Contract == t.Contract && other.Latent == t.Latent })
 	if t.InUse {
 		d.Tariffs = append(d.Tariffs, t)
 	}
@@ -65,7 +66,8 @@ func (r request) setTariff() (change, asdu.Cause) {
 	if to.SpecialDays != nil {
 		written.SpecialDays = completeSpecialDays(written.SpecialDays, *to.SpecialDays, held.SpecialDays)
 	}
-	if written.TimeInvalid || tariff.CheckCalendar(metering.Calendar{Seasons: written.Seasons, SpecialDays: written.SpecialDays}) != nil {
+	if written.TimeInvalid || tariff.CheckCalendar(metering.Calendar{Seasons: written.Seasons,
+		SpecialDays: written.SpecialDays}) != nil {
 		return nil, rejected
 	}
 	return r.contractChange(to.Seasons == nil, func(d *draft, t *metering.Tariff) {
@@ -108,15 +110,18 @@ func (r request) acceptsTariff(to asdu.Tariff) bool {
 		to.EraseContract != nil && *to.EraseContract != asdu.Confirm,
 		day != nil && (*day == 0 || *day > 28 && *day < asdu.ClosingNever),
 		to.Activation != nil && (!latent || !onTheHour(*to.Activation)),
-		to.SpecialDays != nil && slices.ContainsFunc(to.SpecialDays.Days, func(d asdu.SpecialDay) bool { return d.Date.Hour|d.Date.Minute != 0 }):
+		to.SpecialDays != nil &&
+			slices.ContainsFunc(to.SpecialDays.Days, func(d asdu.SpecialDay) bool { return d.Date.Hour|d.Date.Minute != 0 }):
 		return false
 	case to.Seasons == nil:
 		return true
 	}
 	badStart := func(s asdu.Season) bool {
-		return !possible(s.Start) || to.Seasons.Mode == asdu.ModeYearly && (s.Start.FullYear() != 1999 || s.Start.Hour|s.Start.Minute != 0)
+		return !possible(s.Start) ||
+			to.Seasons.Mode == asdu.ModeYearly && (s.Start.FullYear() != 1999 || s.Start.Hour|s.Start.Minute != 0)
 	}
-	return !slices.ContainsFunc(to.Seasons.Seasons, badStart) && possible(to.Seasons.Activation) && (!latent || onTheHour(to.Seasons.Activation))
+	return !slices.ContainsFunc(to.Seasons.Seasons, badStart) && possible(to.Seasons.Activation) &&
+		(!latent || onTheHour(to.Seasons.Activation))
 }
 
 // completeSeasons fills in the rows that a write keeps, and reports whether the meter has them.
@@ -150,7 +155,8 @@ func isPeriod(period uint8) bool { return period >= 1 && period <= tariff.MaxPer
 func (r request) setPowers() (change, asdu.Cause) {
 	var to asdu.Powers
 	outside := func(p asdu.ContractedPower) bool { return !isPeriod(uint8(p.Object - asdu.ObjectBillingTotal)) }
-	if r.DecodeInto(&to) != nil || !possible(to.Time) || len(to.Powers) > tariff.MaxPeriod || slices.ContainsFunc(to.Powers, outside) {
+	if r.DecodeInto(&to) != nil || !possible(to.Time) || len(to.Powers) > tariff.MaxPeriod ||
+		slices.ContainsFunc(to.Powers, outside) {
 		return nil, rejected
 	}
 	return r.contractChange(true, func(d *draft, t *metering.Tariff) {

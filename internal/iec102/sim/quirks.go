@@ -94,7 +94,8 @@ func (q Quirks) check() error {
 		return fmt.Errorf("the cause for an empty range is %d; use 10, 13 or 18", q.EmptyCause)
 	case !slices.Contains([]SummerBit{SummerBitSplits, SummerBitTrusted, SummerBitFirst, SummerBitSecond}, q.SummerBit):
 		return fmt.Errorf("%q is no way to read the summer bit; use trusted, first or second", q.SummerBit)
-	case !slices.Contains([]Timekeeping{OfficialTime, NeverSummerBit, AlwaysSummerBit, WinterAllYear, SummerAllYear}, q.Timekeeping):
+	case !slices.Contains([]Timekeeping{OfficialTime, NeverSummerBit, AlwaysSummerBit, WinterAllYear, SummerAllYear},
+		q.Timekeeping):
 		return fmt.Errorf("%q is no way to keep time; use never-summer-bit, always-summer-bit, winter-all-year or summer-all-year", q.Timekeeping)
 	case q.CutListsAfter < 0:
 		return fmt.Errorf("a list cannot be cut after %d frames; give a positive number, or 0 for never", q.CutListsAfter)
@@ -105,7 +106,8 @@ func (q Quirks) check() error {
 	case q.SessionTimeout < 0:
 		return fmt.Errorf("the session time-out is %s; give a positive one, or 0 for none", q.SessionTimeout)
 	case q.InvalidStampEvery < 0 || q.ZeroStampEvery < 0:
-		return fmt.Errorf("a stamp cannot be spoilt every %d records; give a positive number, or 0 for never", min(q.InvalidStampEvery, q.ZeroStampEvery))
+		return fmt.Errorf("a stamp cannot be spoilt every %d records; give a positive number, or 0 for never",
+			min(q.InvalidStampEvery, q.ZeroStampEvery))
 	}
 	return nil
 }

@@ -115,7 +115,8 @@ func (m Meter) checkRecordTimes() error {
 		case other.Empty():
 			return fmt.Errorf("the other period from %s must end after it starts", other.From.Format(time.RFC3339))
 		case slices.ContainsFunc(m.OtherPeriods[:i], overlaps):
-			return fmt.Errorf("the other period from %s overlaps another of the %d-minute curve", other.From.Format(time.RFC3339), other.Curve)
+			return fmt.Errorf("the other period from %s overlaps another of the %d-minute curve",
+				other.From.Format(time.RFC3339), other.Curve)
 		}
 	}
 	return nil

@@ -68,7 +68,8 @@ func (l *Line) admit(ctx context.Context) (number int) {
 	// A caller who makes two more exchanges has plainly not hung up.
 	alive := l.stats.Exchanges + 2
 	// The wait is counted in turns, so that a stall of this process does not use it up.
-	for turns := hangUpGrace / time.Millisecond; turns > 0 && l.stats.Callers > 0 && l.stats.Exchanges < alive && ctx.Err() == nil; turns-- {
+	for turns := hangUpGrace / time.Millisecond; turns > 0 && l.stats.Callers > 0 && l.stats.Exchanges < alive &&
+		ctx.Err() == nil; turns-- {
 		l.mu.Unlock()
 		time.Sleep(time.Millisecond)
 		l.mu.Lock()

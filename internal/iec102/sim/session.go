@@ -108,7 +108,8 @@ func (s *station) resume() *point {
 		return nil
 	}
 	p, now := s.line.find(s.link, s.session.point), s.line.options.Now()
-	if p == nil || p.Serial != s.session.serial || p.Quirks.SessionTimeout > 0 && now.Sub(s.session.lastUsed) > p.Quirks.SessionTimeout {
+	if p == nil || p.Serial != s.session.serial ||
+		p.Quirks.SessionTimeout > 0 && now.Sub(s.session.lastUsed) > p.Quirks.SessionTimeout {
 		s.session = nil
 		return nil
 	}
@@ -123,7 +124,8 @@ func (s *station) open(r request) answers {
 	if r.DecodeInto(&login) != nil || login.Key != r.meter.ReadKey && login.Key != r.meter.WriteKey {
 		return r.reject()
 	}
-	s.session = &session{point: r.Point, serial: r.meter.Serial, writable: login.Key == r.meter.WriteKey, lastUsed: s.line.options.Now()}
+	s.session = &session{point: r.Point, serial: r.meter.Serial, writable: login.Key == r.meter.WriteKey,
+		lastUsed: s.line.options.Now()}
 	return only(r.confirmation())
 }
 

@@ -112,5 +112,6 @@ func ClockChanges(changes metering.ClockChanges, zone *time.Location) *asdu.Cloc
 		}
 		return wall
 	}
-	return &asdu.ClockChanges{ToSummer: asdu.TimeOf(winterTime(changes.ToSummer)), ToWinter: asdu.TimeOf(winterTime(changes.ToWinter).Add(time.Hour))}
+	return &asdu.ClockChanges{ToSummer: asdu.TimeOf(winterTime(changes.ToSummer)),
+		ToWinter: asdu.TimeOf(winterTime(changes.ToWinter).Add(time.Hour))}
 }

@@ -16,7 +16,8 @@ const seasonYear = 1999
 
 // Seasons encodes a table of seasons.
 func Seasons(from metering.Seasons, activation asdu.Time) *asdu.Seasons {
-	table := &asdu.Seasons{Direction: asdu.DirectionImport, Mode: asdu.ModeYearly, DayTypes: dayTypes(from.DayTypes), Activation: activation}
+	table := &asdu.Seasons{Direction: asdu.DirectionImport, Mode: asdu.ModeYearly, DayTypes: dayTypes(from.DayTypes),
+		Activation: activation}
 	if from.Direction == "export" {
 		table.Direction = asdu.DirectionExport
 	}
@@ -76,7 +77,8 @@ func date(p metering.DatePattern) asdu.Time {
 func Powers(from metering.ContractedPowers, activation asdu.Time) *asdu.Powers {
 	table := &asdu.Powers{Time: activation}
 	for _, p := range from.Periods {
-		table.Powers = append(table.Powers, asdu.ContractedPower{Object: asdu.ObjectBillingTotal + asdu.Object(p.TariffPeriod), Value: uint32(p.Raw)})
+		table.Powers = append(table.Powers,
+			asdu.ContractedPower{Object: asdu.ObjectBillingTotal + asdu.Object(p.TariffPeriod), Value: uint32(p.Raw)})
 	}
 	return table
 }

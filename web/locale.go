@@ -99,11 +99,7 @@ func (l *locale) failure(english *metering.Error) *metering.Error {
 		return nil
 	}
 	translated := *english
-	if problem, named := strings.CutPrefix(english.Message, english.Field+": "); named && english.Translatable.ID == "" {
-		translated.Message = english.Field + ": " + l.messages.Message(problem)
-	} else {
-		translated.Message = l.messages.Message(english.Message, english.Translatable)
-	}
+	translated.Message = l.messages.Message(english.Message, english.Translatable)
 	return &translated
 }
 

@@ -3,6 +3,8 @@ package web_test
 import (
 	"errors"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -69,5 +71,34 @@ func TestStoredFailuresKeepTheirIDs(t *testing.T) {
 				t.Errorf("%s shows EOF", path)
 			}
 		}
+	})
+}
+
+func TestFindingsAndDeliveriesKeepTheirIDs(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		node := startNode(t, server.Config{Database: database})
+		admin := signedIn(t, node, metering.Admin)
+		admin.header.Set("Accept-Language", "es")
+		busy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}))
+		t.Cleanup(busy.Close)
+		node.Must(201, "PUT /destinations/office", fmt.Sprintf(`{"url": %q, "topics": ["command_ended"]}`, busy.URL))
+		meter := sim.NewMeter(1)
+		meter.Profile = sim.Steady
+		node.AddMeter("m1", servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address, 1, `"contracted_kw": [1.5]`)
+		node.Run("m1", `{"type": "read_curve", "params": {"period": 15, "from": "2026-06-01", "to": "2026-06-02"}}`)
+
+		admin.get("/meters/m1/findings").want(200, "el peor de 96", "una demanda de 60 kW supera los 1,5 kW contratados")
+		all := metering.Paging{Limit: 10}
+		findings, err := node.Admin.Findings(t.Context(), metering.FindingFilter{}, metering.Span{}, all)
+		if err != nil || len(findings.Items) != 1 || findings.Items[0].Translatable.String() != findings.Items[0].Message {
+			t.Errorf("got %+v, %v", findings.Items, err)
+		}
+		servertest.Eventually(t, "a failed delivery is logged with its id", func() bool {
+			found, _ := node.Admin.Deliveries(t.Context(), metering.DeliveryFilter{}, all)
+			return len(found.Items) > 0 && len(found.Items[0].Log) > 0 &&
+				found.Items[0].Log[0].Translatable.ID == "the destination answered %d %s"
+		})
 	})
 }

@@ -7,7 +7,7 @@ import (
 )
 
 var meterTypes = []schema.Declaration{
-	schema.Record[metering.Meter]("Meter", "One measuring point of one recorder. Its keys are never returned.", `
+	schema.Computed(schema.Record[metering.Meter]("Meter", "One measuring point of one recorder. Its keys are never returned.", `
 		id
 		name
 		protocol
@@ -39,7 +39,15 @@ var meterTypes = []schema.Declaration{
 		faultSince
 		+summerTime              The time that an operator has said it keeps: official, winter, summer or as_stamped.
 		+summerTimeSeen          What it has shown, once a summer bit has contradicted its date: official, as_stamped, unknown or changed.
-		+swap                    A replacement of its equipment, oldest first.`),
+		+swap                    A replacement of its equipment, oldest first.
+		+property                A part of its address, in a protocol that has no link address.`),
+		"property", func(m metering.Meter) ([]metering.PropertyText, error) { return m.OwnAddress(), nil }),
+	schema.Record[metering.PropertyText]("Property", "A part of a protocol's own kind of address.", `
+		name  The protocol's name, a point, and the part's.
+		value`),
+	schema.Record[metering.PropertyInput]("PropertyInput", "A part of a protocol's own kind of address, or one of its own keys.", `
+		name   The protocol's name, a point, and the part's.
+		value?  Without it, the default is put back.`),
 	schema.Record[metering.Swap]("Swap", "A replacement of a meter's equipment.", `
 		serial  The new equipment's.
 		oldSerial
@@ -64,7 +72,7 @@ var meterTypes = []schema.Declaration{
 		reverseWired  It records each flow as its opposite.
 		contractedKw/kw  One power for all hours, or one for each tariff period.
 		summerTime  The time that it keeps, if its summer bit misleads: official, winter, summer or as_stamped. An empty element goes by its clock.
-		-Properties`),
+		+property=Properties  The address and keys, in a protocol that has no link address. Those that are left out are kept.`),
 	schema.Record[metering.MeterFilter]("MeterFilter", "Picks the meters that match all that is given.", `
 		search           Part of an id, a name, a CUPS or a serial number.
 		model

@@ -27,6 +27,10 @@ type curveStep struct {
 // that drops every few frames still gets through a day.
 func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.Range) (curveStep, error) {
 	data, err := session[metering.CurveReader](r).ReadCurve(ctx, curve, r.sinceSwap(want))
+	// The store would refuse these too, but by then the result would have counted them.
+	if bad := cmp.Or(metering.CheckIntervals(r.Meter.ID, data.Intervals), metering.CheckIntervals(r.Meter.ID, data.Registers)); bad != nil {
+		return curveStep{}, bad
+	}
 	got := curveStep{CurveData: data, covered: want}
 	if err != nil {
 		got.covered.To = want.From

@@ -4,8 +4,6 @@
 package ingest
 
 import (
-	"time"
-
 	"headend/internal/metering"
 	"headend/internal/store"
 )
@@ -27,8 +25,10 @@ func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 	if r.Contact.Wrong {
 		return tx.NoteSeenSerial(meter.ID, r.Contact.Serial)
 	}
-	if err := checkIntervals(meter.ID, r.Curves); err != nil {
-		return err
+	for _, curve := range r.Curves {
+		if err := metering.CheckIntervals(meter.ID, curve.Intervals); err != nil {
+			return err
+		}
 	}
 	m := &lockedMeter{Meter: meter, tx: tx}
 	if m.needsOnlyContact(r) {
@@ -90,26 +90,6 @@ func refuse(r metering.Readings, why error) error {
 		return nil
 	}
 	return why
-}
-
-// checkIntervals refuses those that cannot be stored exactly. It also refuses those that are out of order or
-// repeated, since merging them would count some twice.
-func checkIntervals(meterID string, curves []metering.CurveReading) error {
-	for _, curve := range curves {
-		for i := range curve.Intervals {
-			end := curve.Intervals[i].End
-			if err := curve.Intervals[i].Check(); err != nil {
-				return metering.Errorf(metering.CodeBadData,
-					"the interval of meter %q that ends at %s was not stored: %w", meterID, end.Format(time.RFC3339), err)
-			}
-			if i > 0 && !end.After(curve.Intervals[i-1].End) {
-				return metering.Errorf(metering.CodeInvalid,
-					"the interval of meter %q that ends at %s is repeated or out of order", meterID,
-					end.Format(time.RFC3339))
-			}
-		}
-	}
-	return nil
 }
 
 // needsOnlyContact reports whether the readings depend on nothing that is stored, and show nothing new of the

@@ -103,7 +103,7 @@ func AdoptDiscovery(ctx context.Context, db *store.Store, found metering.Discove
 	})
 }
 
-// installEquipment returns the meter a serial number. If it had another, that is a swap.
+// installEquipment gives the meter a serial number. If it had another, that is a swap.
 func (m *lockedMeter) installEquipment(serial string, firstAnswer, at time.Time) error {
 	if err := m.recoverSwap(cmp.Or(m.Serial, serial)); err != nil {
 		return err

@@ -57,9 +57,13 @@ const (
 const (
 	// MarketChannels counts the channels of the market files, which are also all that IEC 102 has.
 	MarketChannels = 8
+	// phases is how many a supply has.
+	phases = 3
+)
+
+const (
 	// firstPhased is ActiveImport on phase 1. The other phases follow it, and then those of the next channel.
 	firstPhased Channel = 64
-	phases              = 3
 	// obisMark is set above the six bytes of an OBIS code, which are followed by a byte of unit.
 	obisMark Channel = 1 << 56
 )

@@ -155,8 +155,22 @@ func (i *Interval) ActiveEnergy() (Decimal, Quality) {
 	return imported.Amount.Add(exported.Amount), imported.Quality | exported.Quality
 }
 
-// Check refuses an interval that could not be stored and given back as it is.
-func (i *Interval) Check() error {
+// CheckIntervals refuses a meter's intervals if one could not be stored exactly. It also refuses those that are out of
+// order or repeated, since merging them would count some twice.
+func CheckIntervals(meterID string, intervals []Interval) error {
+	for i := range intervals {
+		end := intervals[i].End
+		if err := intervals[i].check(); err != nil {
+			return Errorf(CodeBadData, "the interval of meter %q that ends at %s was not stored: %w", meterID, end.Format(time.RFC3339), err)
+		}
+		if i > 0 && !end.After(intervals[i-1].End) {
+			return Errorf(CodeBadData, "the interval of meter %q that ends at %s is repeated or out of order", meterID, end.Format(time.RFC3339))
+		}
+	}
+	return nil
+}
+
+func (i *Interval) check() error {
 	if i.End.Unix()%60 != 0 || i.End.Nanosecond() != 0 {
 		return Problemf("it does not end on a whole minute")
 	}

@@ -141,8 +141,8 @@ func TestCheckRefusesWhatCouldNotBeGivenBack(t *testing.T) {
 		for channel := range Frequency + 1 {
 			interval.Set(channel, wh(1))
 		}
-		if spoil(&interval); (interval.Check() == nil) != (name == "") {
-			t.Errorf("%q: %v", name, interval.Check())
+		if spoil(&interval); (interval.check() == nil) != (name == "") {
+			t.Errorf("%q: %v", name, interval.check())
 		}
 	}
 }

@@ -122,11 +122,11 @@ func PropertyValue(properties []PropertyText, name string) string {
 }
 
 // OwnAddress gives the parts of a meter's address, if its protocol has its own kind.
-func (m Meter) OwnAddress() []PropertyText { return propertyTexts(m.Protocol, string(m.Address.Own)) }
+func (m Meter) OwnAddress() []PropertyText { return propertyTexts(m.Protocol, string(m.Own)) }
 
 // setProperties lays the given values over those that a meter has, and fills in the defaults.
 func setProperties(meter *Meter, properties []Property, given []PropertyInput) error {
-	address, keys := parseProperties(string(meter.Address.Own)), parseProperties(string(meter.Keys.Own))
+	address, keys := parseProperties(string(meter.Own)), parseProperties(string(meter.Keys.Own))
 	for _, property := range properties {
 		values, name := address, strings.TrimPrefix(property.Name, meter.Protocol+".")
 		if property.Secret {
@@ -146,7 +146,7 @@ func setProperties(meter *Meter, properties []Property, given []PropertyInput) e
 			values[name] = property.encode(text)
 		}
 	}
-	meter.Address.Own, meter.Keys.Own = OwnAddress(address.String()), Secret(keys.String())
+	meter.Own, meter.Keys.Own = OwnAddress(address.String()), Secret(keys.String())
 	return nil
 }
 

@@ -1,13 +1,17 @@
 package server_test
 
 import (
+	"context"
+	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"headend/internal/metering"
 	"headend/internal/server"
 	"headend/internal/server/servertest"
+	"headend/internal/server/servertest/example"
 	"headend/internal/store/storetest"
 )
 
@@ -62,8 +66,14 @@ func TestAnotherProtocolsCurveComesBackDigitForDigit(t *testing.T) {
 		if old := node.SOAP("ListIntervals", listing); old.Element("end") == "" || old.Element("activeImport")+old.Element("reactiveQ4") != "" {
 			t.Errorf("/soap has whole kWh, and must give no amount: %.1000s", old.Body)
 		}
+		for operation, content := range map[string]string{"ListIntervals": listing, "ReadCurve": listing, "ListChanges": ""} {
+			wantTexts(t, operation+" at /soap/2", node.SOAP2(operation, content).Body,
+				"<activeImport>0.35</activeImport><activeExport>0.002</activeExport><reactiveQ1>0.041</reactiveQ1>",
+				"<name>voltage_l1</name><amount>229.7</amount><unit>V</unit>", "<name>1-0:1.7.0</name><amount>1.404</amount><unit>kW</unit>")
+		}
+		wantTexts(t, "a register at /soap/2", node.SOAP2("ListIntervals", listing+"<kind>absolute</kind>").Body, ">9007199005345.166<")
 
-		node.Run("home", `{"type": "read_curve"}`)
+		// The day has now been read twice.
 		get("/meters/home/revisions", `"items":[]`)
 		get("/findings", `"items":[]`)
 		wantTexts(t, "the log", []byte(node.Log()))
@@ -105,7 +115,11 @@ func TestAnotherProtocolsAddressAndKeyAreCheckedAndKept(t *testing.T) {
 	if failed := node.Run("home", `{"type": "read_identity"}`); failed.Error == nil || failed.Error.Message != "socket 2 of station A7 refused the passphrase; correct it" {
 		t.Errorf("on the wrong socket: %+v", failed.Error)
 	}
-	node.Must(200, "PUT /meters/home", `{"example": {"socket": 1}}`)
+	saved := node.SOAP2("SaveMeter", "<meterId>home</meterId><property><name>example.socket</name><value/></property>"+
+		"<property><name>example.passphrase</name><value>"+servertest.HouseholdPassphrase+"</value></property>")
+	wantTexts(t, "the meter at /soap/2", saved.Body, "<property><name>example.socket</name><value>1</value></property>")
+	edits, err := node.Admin.Edits(t.Context(), "", "home", metering.Paging{})
+	wantTexts(t, "the log of changes", fmt.Append(nil, edits.Items, err), "example.passphrase")
 	if identity := servertest.Result[metering.Identity](node.Restart().Client, "home", `{"type": "read_identity"}`); identity.Serial != "EX-0001" {
 		t.Errorf("with the passphrase that was kept: %+v", identity)
 	}
@@ -125,4 +139,48 @@ func TestAnotherProtocolsMetersGoThroughInventoryFiles(t *testing.T) {
 	wantTexts(t, "the export", exported, ",example.station,example.socket\r\n", ",A7,1\r\n")
 	wantTexts(t, "importing it again", node.Must(200, "POST /imports/meters", string(exported)).Body, `"unchanged":2`)
 	servertest.Result[metering.Identity](node.Client, "home", `{"type": "read_identity"}`)
+}
+
+func TestAnotherProtocolsMeterIsCollected(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{Drivers: servertest.WithExample})
+	node.AddHousehold("home")
+	wantEnd(t, node.Run("home", `{"type": "collect"}`), metering.Succeeded, "")
+	// The lost reading leaves 9 June incomplete.
+	wantTexts(t, "the meter", node.Must(200, "GET /meters/home", "").Body, `"serial":"EX-0001"`, `"last_complete_day":"2026-06-08"`)
+	wantTexts(t, "the gaps", node.Must(200, "GET /reports/gaps?from=2026-06-09&to=2026-06-10", "").Body, `"intervals":2,"justified":false`)
+}
+
+// repeatingDriver is the example with a fault: it gives each curve's first interval twice.
+type repeatingDriver struct{ example.Driver }
+
+type repeatingSession struct {
+	metering.Session
+	metering.CurveReader
+}
+
+func (d repeatingDriver) Open(ctx context.Context, wire metering.Wire, target metering.Target, notes json.RawMessage) (metering.Session, error) {
+	session, err := d.Driver.Open(ctx, wire, target, notes)
+	reader, _ := session.(metering.CurveReader)
+	return repeatingSession{session, reader}, err
+}
+
+func (s repeatingSession) ReadCurve(ctx context.Context, curve metering.Curve, r metering.Range) (metering.CurveData, error) {
+	data, err := s.CurveReader.ReadCurve(ctx, curve, r)
+	data.Intervals = slices.Concat(data.Intervals[:1], data.Intervals)
+	return data, err
+}
+
+func TestReadingsThatAreRefusedFailTheirCommand(t *testing.T) {
+	t.Parallel()
+	node := servertest.Start(t, server.Config{Drivers: metering.Drivers{example.Name: repeatingDriver{}}})
+	node.AddHousehold("home")
+	for _, from := range []string{"2026-06-09", "2026-06-07"} {
+		read := node.Run("home", `{"type": "read_curve", "timeout_seconds": 30, "params": {"from": "`+from+`", "to": "2026-06-10"}}`)
+		wantEnd(t, read, metering.Failed, metering.CodeBadData)
+		if strings.Contains(string(read.Result), `"received":9`) {
+			t.Errorf("the result counts what was not stored: %s", read.Result)
+		}
+	}
+	wantTexts(t, "the curve", node.Must(200, "GET /meters/home/intervals", "").Body, `"items":[]`)
 }

@@ -111,7 +111,7 @@ func (c conn) setAlternateOfOtherPoints(meter metering.Meter, moving metering.Al
 	})
 }
 
-// moveOtherPoints returns the recorder's other meters its new link address. They keep the old one as an alternate,
+// moveOtherPoints gives the recorder's other meters its new link address. They keep the old one as an alternate,
 // since none of them has answered at the new one yet.
 func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
 	return c.eachOtherPoint(meter, func(id string, f *metering.AlternateCredentials) error {

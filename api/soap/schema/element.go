@@ -64,15 +64,15 @@ func (s *Schema) listedElements(d Declaration) (elements []element) {
 	fields := slices.DeleteFunc(reflect.VisibleFields(d.goType), func(f reflect.StructField) bool {
 		return f.Anonymous || !isShown(f)
 	})
-	take := func(name string) reflect.StructField {
+	take := func(name string) (_ reflect.StructField, found bool) {
 		for _, wanted := range []string{name, name + "s"} {
 			if i := slices.IndexFunc(fields, func(f reflect.StructField) bool { return strings.EqualFold(f.Name, wanted) }); i >= 0 {
 				field := fields[i]
 				fields = slices.Delete(fields, i, i+1)
-				return field
+				return field, true
 			}
 		}
-		panic(fmt.Sprintf("schema: %s has no field for %s", d.goType, name))
+		return reflect.StructField{}, false
 	}
 	for line := range strings.Lines(strings.TrimSpace(d.table)) {
 		text, doc, _ := strings.Cut(strings.TrimSpace(line), " ")
@@ -81,12 +81,16 @@ func (s *Schema) listedElements(d Declaration) (elements []element) {
 			continue
 		}
 		declared := parseSpec(text)
-		field := take(cmp.Or(declared.field, declared.name))
+		computed, isComputed := d.computed[declared.name]
+		field, found := take(cmp.Or(declared.field, declared.name))
+		if !found && !isComputed {
+			panic(fmt.Sprintf("schema: %s has no field for %s", d.goType, text))
+		}
 		if !s.has(declared) {
 			continue
 		}
 		var compute *conversion
-		if computed, found := d.computed[declared.name]; found {
+		if isComputed {
 			compute, field.Type, field.Index = &computed, computed.to, nil
 		}
 		e := s.elementOf(declared, field, strings.TrimSpace(doc))

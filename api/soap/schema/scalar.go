@@ -44,6 +44,8 @@ func scalarOf(goType reflect.Type, growth Growth) *scalar {
 		return amount
 	case reflect.TypeFor[metering.Key]():
 		return &scalar{base: "unsignedInt", read: integer("", 0, math.MaxUint32).read}
+	case reflect.TypeFor[metering.Secret]():
+		return &scalar{base: plainText.base, read: plainText.read, takesEmpty: true}
 	case reflect.TypeFor[metering.LineAddress]():
 		return &scalar{base: plainText.base, write: writeString, read: plainText.read}
 	}

@@ -67,7 +67,7 @@ type ofBatch struct{ BatchID string }
 type groupCommand struct {
 	ofGroup
 	service.BatchRequest
-	once
+	idempotent
 }
 
 type batchQuery struct {
@@ -78,7 +78,7 @@ type batchQuery struct {
 
 type batchRetry struct {
 	ofBatch
-	once
+	idempotent
 }
 
 type auditQuery struct {
@@ -86,7 +86,7 @@ type auditQuery struct {
 	paging
 }
 
-// batchAudit is apart from Batch, whose released form can gain no element.
+// batchAudit has the counts of an audit for both versions. At /soap, Batch cannot gain them.
 type batchAudit struct {
 	Done  bool `doc:"Until the batch is done, the counts and the list may grow."`
 	Total int
@@ -106,7 +106,7 @@ func getBatchAudit(c call, in auditQuery) (batchAudit, error) {
 var batchOperations = []operation{
 	define("SendBatch", "Sends a command of any type to every meter of a group, now or later, and gives the batch with its id (operator; admin to write).",
 		func(c call, in groupCommand) (metering.Batch, error) {
-			return c.SendToGroup(c.ctx, in.GroupID, in.BatchRequest, c.key(in.once))
+			return c.SendToGroup(c.ctx, in.GroupID, in.BatchRequest, c.key(in.idempotent))
 		}),
 	define("GetBatch", "Gives a batch, with its counts. ListCommands gives its commands.", func(c call, in ofBatch) (metering.Batch, error) {
 		return c.Batch(c.ctx, in.BatchID)
@@ -122,6 +122,6 @@ var batchOperations = []operation{
 		return c.ResumeBatch(c.ctx, in.BatchID)
 	}),
 	define("RetryBatch", "Makes a new batch for the meters whose commands failed or expired.", func(c call, in batchRetry) (metering.Batch, error) {
-		return c.RetryBatch(c.ctx, in.BatchID, c.key(in.once))
+		return c.RetryBatch(c.ctx, in.BatchID, c.key(in.idempotent))
 	}),
 }

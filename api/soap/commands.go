@@ -62,7 +62,7 @@ var commandTypes = []schema.Declaration{
 	pageOf[metering.Command]("command"),
 }
 
-type waiting struct {
+type waitOption struct {
 	Wait bool `xsd:"?" doc:"Answer once the command has ended, however it ended."`
 }
 
@@ -71,27 +71,27 @@ type ofCommand struct{ CommandID string }
 type meterCommand struct {
 	ofMeter
 	metering.Request
-	waiting
-	once
+	waitOption
+	idempotent
 }
 
 type lineScan struct {
 	Line string `doc:"A line's address, which need not be on record."`
 	metering.Request
-	waiting
-	once
+	waitOption
+	idempotent
 }
 
 type awaitedCommand struct {
 	ofCommand
-	waiting
+	waitOption
 }
 
-type reversal struct {
+type revertRequest struct {
 	ofCommand
 	service.RevertRequest
-	waiting
-	once
+	waitOption
+	idempotent
 }
 
 type commandQuery struct {
@@ -108,24 +108,24 @@ type commandQuery struct {
 var commandOperations = []operation{
 	define("SendCommand", "Sends a command of any type to one meter, now or later, and gives it with its id (operator; admin to write).",
 		func(c call, in meterCommand) (metering.Command, error) {
-			return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.once)) })
+			return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.idempotent)) })
 		}),
 	define("ScanLine", "Sends a command of the type scan to a line (admin).", func(c call, in lineScan) (metering.Command, error) {
 		if command.TypeOf(in.Type).Access != command.WholeLine {
 			return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
 		}
-		return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.once)) })
+		return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.idempotent)) })
 	}),
 	define("GetCommand", "Gives a command's status and result.", func(c call, in awaitedCommand) (metering.Command, error) {
-		return c.awaitIf(in.waiting, func() (metering.Command, error) { return c.Command(c.ctx, in.CommandID) })
+		return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Command(c.ctx, in.CommandID) })
 	}),
 	define("CancelCommand", "Ends a command at once. It takes the role that the command did.", func(c call, in ofCommand) (metering.Command, error) {
 		return c.Cancel(c.ctx, in.CommandID)
 	}),
 	define("RevertCommand", "Sends a program command that gives the settings which another one changed their earlier values (admin).",
-		func(c call, in reversal) (metering.Command, error) {
-			return c.awaitIf(in.waiting, func() (metering.Command, error) {
-				return c.Revert(c.ctx, in.CommandID, in.RevertRequest, c.key(in.once))
+		func(c call, in revertRequest) (metering.Command, error) {
+			return c.awaitIf(in.waitOption, func() (metering.Command, error) {
+				return c.Revert(c.ctx, in.CommandID, in.RevertRequest, c.key(in.idempotent))
 			})
 		}),
 	define("ListCommands", "Lists the history, newest first. The range holds the moment of acceptance.",
@@ -137,7 +137,7 @@ var commandOperations = []operation{
 }
 
 // awaitIf gives the command that send does. If a wait for it fails, the fault names it.
-func (c call) awaitIf(asked waiting, send func() (metering.Command, error)) (metering.Command, error) {
+func (c call) awaitIf(asked waitOption, send func() (metering.Command, error)) (metering.Command, error) {
 	if !asked.Wait {
 		return send()
 	}

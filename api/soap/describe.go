@@ -54,6 +54,6 @@ func (d description) render(xsd string) (string, error) {
 	const indent = "    "
 	d.Schema = indent + strings.ReplaceAll(strings.TrimSpace(xsd), "\n", "\n"+indent)
 	var text strings.Builder
-	err := template.Must(template.New("").Funcs(template.FuncMap{"prose": schema.Prose}).Parse(wsdlTemplate)).Execute(&text, d)
+	err := template.Must(template.New("").Funcs(template.FuncMap{"prose": schema.EscapeDocumentation}).Parse(wsdlTemplate)).Execute(&text, d)
 	return text.String(), err
 }

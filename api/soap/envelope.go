@@ -16,16 +16,16 @@ const (
 	envelopeEnd = "</soap:Body></soap:Envelope>\n"
 )
 
-// version is SOAP 1.1 or 1.2.
-type version struct{ namespace, contentType string }
+// envelopeVersion is SOAP 1.1 or 1.2. Each endpoint takes both.
+type envelopeVersion struct{ namespace, contentType string }
 
 var (
-	soap11 = version{"http://schemas.xmlsoap.org/soap/envelope/", "text/xml; charset=utf-8"}
-	soap12 = version{"http://www.w3.org/2003/05/soap-envelope", "application/soap+xml; charset=utf-8"}
+	soap11 = envelopeVersion{"http://schemas.xmlsoap.org/soap/envelope/", "text/xml; charset=utf-8"}
+	soap12 = envelopeVersion{"http://www.w3.org/2003/05/soap-envelope", "application/soap+xml; charset=utf-8"}
 )
 
 // open begins an envelope, up to the content of its body.
-func (v version) open(headers string) []byte {
+func (v envelopeVersion) open(headers string) []byte {
 	if headers != "" {
 		headers = "<soap:Header>" + headers + "</soap:Header>"
 	}
@@ -34,10 +34,10 @@ func (v version) open(headers string) []byte {
 
 // request is a message that was received, as far as it could be read.
 type request struct {
-	version version
+	version envelopeVersion
 	content *schema.Node
 	token   string
-	// tokenInEnvelope says that HTTP had no part in authentication.
+	// tokenInEnvelope is true if the token came by WS-Security, and not in an HTTP header.
 	tokenInEnvelope bool
 	messageID       string
 	// relatesTo is the WS-Addressing id, which the reply must name.
@@ -45,10 +45,11 @@ type request struct {
 	timestamp timestamp
 }
 
-// A browser that has been given a Basic password would send it for any site's form.
+// otherSites refuses requests from other sites' pages. A browser that was given a Basic password would send it with
+// them.
 var otherSites = http.NewCrossOriginProtection()
 
-// readRequest goes by the body alone for the operation, so SOAPAction may be anything.
+// readRequest reads and unwraps an envelope. The body alone names the operation, so SOAPAction may be anything.
 func readRequest(r *http.Request) (request, error) {
 	in := request{version: soap11, token: tokenOf(r), messageID: r.Header.Get("Idempotency-Key")}
 	contentType := r.Header.Get("Content-Type")

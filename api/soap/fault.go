@@ -31,9 +31,9 @@ type fault struct {
 	code faultCode
 	// securityCode is that of WS-Security, for a fault in that header.
 	securityCode string
-	// header was not understood.
+	// header is the one that was not understood.
 	header xml.Name
-	// command was waited for, and did not succeed.
+	// command is the one that was waited for, and did not succeed.
 	command metering.Command
 }
 
@@ -49,7 +49,7 @@ type faultDetail struct {
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, in request, err error) {
 	f, special := errors.AsType[fault](err)
-	failure := inOurWords(metering.AsError(service.NameOutage(err)))
+	failure := withElementNames(metering.AsError(service.NameOutage(err)))
 	switch {
 	case special:
 	case failure.Code == metering.CodeUnauthorized && in.tokenInEnvelope:
@@ -113,7 +113,7 @@ func (f fault) envelope(root schema.Root, in request, failure *metering.Error, n
 }
 
 // headerIn gives the header that SOAP 1.2 adds to a fault. Its Upgrade goes in a 1.1 envelope too.
-func (f fault) headerIn(v version) string {
+func (f fault) headerIn(v envelopeVersion) string {
 	switch {
 	case f.code == versionMismatch:
 		return fmt.Sprintf(`<u:Upgrade xmlns:u="%[1]s"><u:SupportedEnvelope xmlns:v="%[1]s" qname="v:Envelope"/>`+
@@ -129,8 +129,8 @@ var (
 	restWords = strings.NewReplacer("Idempotency-Key", "messageId", "there is no such field; check its spelling against /openapi.yaml", "this type of command does not take it")
 )
 
-// inOurWords spells the field that the service blames as its element is spelt.
-func inOurWords(failure *metering.Error) *metering.Error {
+// withElementNames rewrites the field in an error from its REST name to its element's name.
+func withElementNames(failure *metering.Error) *metering.Error {
 	element := wordBreak.ReplaceAllStringFunc(failure.Field, func(s string) string { return strings.ToUpper(s[1:]) })
 	if rest, named := strings.CutPrefix(failure.Message, failure.Field+":"); named && !strings.Contains(rest, "no such element") {
 		failure.Field, failure.Message = element, element+":"+rest

@@ -21,7 +21,7 @@ import (
 )
 
 func FuzzAnyEnvelopeCanBeAnsweredWithASoundFault(f *testing.F) {
-	for _, v := range []version{soap11, soap12, {namespace: "urn:other"}} {
+	for _, v := range []envelopeVersion{soap11, soap12, {namespace: "urn:other"}} {
 		for _, header := range []string{
 			`<x:T xmlns:x="urn:x" s:mustUnderstand="1"/>`,
 			`<MessageID xmlns="` + addressingNamespace + `">a&lt;b</MessageID>`,

@@ -7,13 +7,15 @@ import (
 	"headend/internal/metering"
 )
 
+// nothing is a message with no elements.
 type nothing struct{}
 
-type once struct {
+// idempotent is embedded in the requests that can safely be repeated.
+type idempotent struct {
 	MessageID string `xsd:"?" doc:"The caller's own id for this request. For seven days, a repeat by the same token gives what the first one made, and does nothing more."`
 }
 
-func (c call) key(in once) string { return cmp.Or(in.MessageID, c.messageID) }
+func (c call) key(in idempotent) string { return cmp.Or(in.MessageID, c.messageID) }
 
 type paging struct {
 	Limit  int    `xsd:"?" doc:"The most items in a page."`

@@ -40,7 +40,7 @@ func define[In, Out any](name, doc string, run func(call, In) (Out, error)) oper
 type call struct {
 	service.Caller
 	ctx context.Context
-	// messageID came in a header.
+	// messageID is the idempotency key from a header. One in the request's own element overrides it.
 	messageID string
 }
 

@@ -15,8 +15,8 @@ const (
 	mostElements   = 50_000
 	// Namespace declarations count as attributes.
 	mostAttributes = 25_000
-	// The decoder builds a tag whole before it can be judged, so its length is checked first.
-	// That also bounds every name that a fault repeats.
+	// longestTag is checked before decoding, since the decoder reads a whole tag into memory. It also bounds the names
+	// that a fault repeats.
 	longestTag = 16 << 10
 )
 
@@ -52,10 +52,10 @@ func parse(body []byte) (*schema.Node, error) {
 				return nil, invalid("the request has more than %d attributes", mostAttributes)
 			}
 			node := &schema.Node{StartElement: token}
-			open[last].Children = append(doubled(open[last].Children, 1), node)
+			open[last].Children = append(growByDoubling(open[last].Children, 1), node)
 			open, starts = append(open, node), append(starts, len(text))
 		case xml.CharData:
-			text = append(doubled(text, len(token)), token...)
+			text = append(growByDoubling(text, len(token)), token...)
 		case xml.EndElement:
 			open[last].Text = string(bytes.TrimSpace(text[starts[last]:]))
 			open, starts, text = open[:last], starts[:last], text[:starts[last]]
@@ -67,8 +67,9 @@ func parse(body []byte) (*schema.Node, error) {
 	return document.Children[0], nil
 }
 
-// doubled makes room for more. Left to append, a long slice grows by quarters, and allocates five times its size.
-func doubled[T any](items []T, more int) []T {
+// growByDoubling makes room for more items. Append would grow a long slice by a quarter each time, and allocate five
+// times its size in all.
+func growByDoubling[T any](items []T, more int) []T {
 	if cap(items)-len(items) >= more {
 		return items
 	}

@@ -25,10 +25,10 @@ type readRequestOf[Params any] struct {
 	ofMeter
 	Params         Params `xsd:"*"`
 	TimeoutSeconds int    `xsd:"?" doc:"How long to try: 120 by default."`
-	once
+	idempotent
 }
 
-type reading[Result any] struct {
+type readReply[Result any] struct {
 	CommandID string `doc:"The read, in the history."`
 	Result    Result `xsd:"*"`
 }
@@ -36,16 +36,16 @@ type reading[Result any] struct {
 // read declares an operation that sends a command, and answers with its result.
 func read[Params, Result any](name string, kind command.Type, what string) operation {
 	doc := "Calls the meter and reads " + what + " (operator). A read that does not succeed is a fault that gives its command and the cause."
-	return define(name, doc, func(c call, in readRequestOf[Params]) (out reading[Result], err error) {
+	return define(name, doc, func(c call, in readRequestOf[Params]) (out readReply[Result], err error) {
 		params, err := json.Marshal(in.Params)
 		if err != nil {
 			return out, err
 		}
-		sent, err := c.awaitIf(waiting{Wait: true}, func() (metering.Command, error) {
-			return c.Send(c.ctx, in.MeterID, metering.Request{Type: kind.Name, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.once))
+		sent, err := c.awaitIf(waitOption{Wait: true}, func() (metering.Command, error) {
+			return c.Send(c.ctx, in.MeterID, metering.Request{Type: kind.Name, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.idempotent))
 		})
 		if err != nil {
-			return out, outsideParams(err)
+			return out, withoutParamsPrefix(err)
 		}
 		if sent.Status != metering.Succeeded {
 			return out, faultOf(sent)
@@ -56,8 +56,8 @@ func read[Params, Result any](name string, kind command.Type, what string) opera
 	})
 }
 
-// outsideParams names a read's element, which stands by itself where a command has params.
-func outsideParams(err error) error {
+// withoutParamsPrefix corrects the field in a read's error. A read's parameters are not inside a params element.
+func withoutParamsPrefix(err error) error {
 	failure := metering.AsError(err)
 	if failure.Field == "" {
 		return err

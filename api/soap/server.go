@@ -55,7 +55,8 @@ func (s *server) describe(w http.ResponseWriter, r *http.Request) {
 	s.sendDescription(w, r, pieces[1:]...)
 }
 
-// sendDescription does not join the pieces: anyone may ask, and a slow reader would hold the copy.
+// sendDescription sends a WSDL piece by piece. Anyone may ask for it, and each slow reader would otherwise hold a
+// joined copy.
 func (s *server) sendDescription(w http.ResponseWriter, r *http.Request, pieces ...string) {
 	if err := s.service.AdmitAnonymous(r.Context()); err != nil {
 		s.fail(w, r, request{version: soap11}, err)
@@ -86,8 +87,8 @@ func (s *server) answer(w http.ResponseWriter, r *http.Request) {
 
 // receive reads a request, and finds who sent it.
 func (s *server) receive(r *http.Request) (in request, caller service.Caller, refusal error) {
-	// With a token in a header, the body need not share the memory of anonymous requests.
-	// If the token is refused the body is still read, since the fault must be in its version.
+	// A token in a header is checked first, so that the body does not count against the memory of anonymous requests.
+	// If the token is refused, the body is still read, since the fault must be in the envelope's version.
 	headerToken := tokenOf(r)
 	if headerToken != "" {
 		caller, refusal = s.service.Authenticate(r.Context(), headerToken)

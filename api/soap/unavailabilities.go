@@ -28,7 +28,7 @@ type ofUnavailability struct{ UnavailabilityID string }
 
 type newUnavailability struct {
 	metering.UnavailabilityInput
-	once
+	idempotent
 }
 
 type correctedUnavailability struct {
@@ -43,7 +43,7 @@ type unavailabilityQuery struct {
 
 var unavailabilityOperations = []operation{
 	define("AddUnavailability", "Records that some meters could not deliver for a time (operator).", func(c call, in newUnavailability) (metering.Unavailability, error) {
-		return c.AddUnavailability(c.ctx, in.UnavailabilityInput, c.key(in.once))
+		return c.AddUnavailability(c.ctx, in.UnavailabilityInput, c.key(in.idempotent))
 	}),
 	define("GetUnavailability", "Gives an unavailability.", func(c call, in ofUnavailability) (metering.Unavailability, error) {
 		return c.Unavailability(c.ctx, in.UnavailabilityID)

@@ -76,7 +76,7 @@ func (p AuditParams) check(zone *time.Location, asOf time.Time) error {
 	return cmp.Or(tariff.CheckCalendar(p.Calendar), err)
 }
 
-// hours gives the span, in whole hours. By default it is a year from the start of usual's day.
+// hours gives the range to compare, in whole hours. By default it is a year from the start of the day of usual.
 func (p AuditParams) hours(usual time.Time) (metering.Range, error) {
 	zone := usual.Location()
 	from := metering.DateOf(usual).Start(zone)

@@ -42,7 +42,7 @@ func (p BillingParams) check(zone *time.Location, asOf time.Time) error {
 	if _, err := contracts(p.Contract); err != nil {
 		return err
 	}
-	_, err := resolve(p.Span, zone, asOf, defaultBillingDays)
+	_, err := resolveSpan(p.Span, zone, asOf, defaultBillingDays)
 	return err
 }
 
@@ -51,7 +51,7 @@ func closedBillingPart(contract int) string { return fmt.Sprintf("contract_%d_cl
 func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingResult) (err error) {
 	if result.Billing == nil {
 		result.Billing = []metering.Billing{}
-		if result.Range, err = resolve(p.Span, r.zone(), r.now(), defaultBillingDays); err != nil {
+		if result.Range, err = resolveSpan(p.Span, r.zone(), r.now(), defaultBillingDays); err != nil {
 			return err
 		}
 	}
@@ -65,12 +65,12 @@ func readBilling(ctx context.Context, r *Run, p BillingParams, result *BillingRe
 	asked, _ := contracts(p.Contract)
 	for _, contract := range asked {
 		if p.Only != "running" {
-			err = result.ask(ctx, r, closedBillingPart(contract), func() error {
+			err = result.readPart(ctx, r, closedBillingPart(contract), func() error {
 				return keep(reader.ReadClosedBilling(ctx, contract, r.sinceSwap(result.Range)))
 			})
 		}
 		if p.Only != "closed" && err == nil {
-			err = result.ask(ctx, r, fmt.Sprintf("contract_%d_running", contract), func() error {
+			err = result.readPart(ctx, r, fmt.Sprintf("contract_%d_running", contract), func() error {
 				return keep(reader.ReadRunningBilling(ctx, contract))
 			})
 		}

@@ -11,12 +11,12 @@ import (
 )
 
 const (
-	// skipTime is how long a refused part is left alone: contracts get
-	// activated and firmware gets updated, so it is not for ever.
+	// skipTime is how long a refused part is not asked for again. The meter may serve it later, once a contract is
+	// activated or its firmware is updated.
 	skipTime = 7 * day
 	// deepestCatchUpDays bounds what a long outage makes a collection ask for.
 	deepestCatchUpDays = 400
-	// triesAtOptionalPart is how many fruitless attempts make silence count as a refusal.
+	// triesAtOptionalPart is how many attempts may fail before silence about an optional part counts as a refusal.
 	triesAtOptionalPart = 2
 )
 
@@ -48,7 +48,7 @@ type CollectResult struct {
 }
 
 func (p CollectParams) check(zone *time.Location, asOf time.Time) error {
-	_, err := resolve(metering.Span{From: p.From}, zone, asOf.Add(time.Second), 1)
+	_, err := resolveSpan(metering.Span{From: p.From}, zone, asOf.Add(time.Second), 1)
 	if failure := metering.AsError(err); failure != nil && failure.Field == "to" {
 		return metering.Invalid("from", "%s is still to come; give a day that has begun", p.From)
 	}
@@ -60,9 +60,9 @@ type collection struct {
 	*Run
 	params CollectParams
 	result *CollectResult
-	memory metering.CollectionState
-	// setback is a part's failure, held back while the other parts are read.
-	setback error
+	state  metering.CollectionState
+	// deferredErr is a part's failure. It is returned after the other parts have been read.
+	deferredErr error
 }
 
 func collect(ctx context.Context, r *Run, p CollectParams, result *CollectResult) (err error) {
@@ -75,27 +75,28 @@ func collect(ctx context.Context, r *Run, p CollectParams, result *CollectResult
 			return err
 		}
 	}
-	if c.setback != nil {
-		return c.setback
+	if c.deferredErr != nil {
+		return c.deferredErr
 	}
 	if err := c.correctClock(ctx); err != nil {
 		return err
 	}
-	return cmp.Or(c.noLoadCurve(), c.result.incomplete())
+	return cmp.Or(c.requireLoadCurve(), c.result.incomplete())
 }
 
+// begin loads the meter's collection state, and fixes the range unless an earlier attempt has done so.
 func (c *collection) begin(ctx context.Context) (err error) {
-	if c.memory, err = c.Store.CollectionState(ctx, c.Meter.ID); err != nil {
+	if c.state, err = c.Store.CollectionState(ctx, c.Meter.ID); err != nil {
 		return err
 	}
-	if c.memory.Settled == nil {
-		c.memory = metering.CollectionState{Settled: map[string]metering.Ranges{}, SkipUntil: map[string]time.Time{}}
+	if c.state.Settled == nil {
+		c.state = metering.CollectionState{Settled: map[string]metering.Ranges{}, SkipUntil: map[string]time.Time{}}
 	}
-	if c.memory.Retries == nil {
+	if c.state.Retries == nil {
 		c.unsettleCurves()
 	}
 	now := c.now().Truncate(time.Second)
-	if c.result.Curves != nil && offset(c.result.To) == offset(c.result.To.In(now.Location())) {
+	if c.result.Curves != nil && zoneOffset(c.result.To) == zoneOffset(c.result.To.In(now.Location())) {
 		c.result.Range = c.result.In(now.Location())
 		return nil
 	}
@@ -115,48 +116,49 @@ func (c *collection) begin(ctx context.Context) (err error) {
 	return err
 }
 
-func (c *collection) settle(part string, r metering.Range) {
-	c.memory.Settled[part] = c.memory.Settled[part].Add(r)
-	c.pending.CollectionState = &c.memory
+// markSettled records that a range of a part need not be asked for again.
+func (c *collection) markSettled(part string, r metering.Range) {
+	c.state.Settled[part] = c.state.Settled[part].Add(r)
+	c.pending.CollectionState = &c.state
 }
 
 func (c *collection) skipForAWhile(part string) {
-	c.memory.SkipUntil[part] = c.now().Add(skipTime)
-	c.pending.CollectionState = &c.memory
+	c.state.SkipUntil[part] = c.now().Add(skipTime)
+	c.pending.CollectionState = &c.state
 }
 
-// wanted reports whether a part is still to be asked for.
-func (c *collection) wanted(part string) bool {
-	if c.result.dealtWith(part) || slices.Contains(c.result.Skipped, part) {
+// shouldRead reports whether a part is still to be asked for.
+func (c *collection) shouldRead(part string) bool {
+	if c.result.isDone(part) || slices.Contains(c.result.Skipped, part) {
 		return false
 	}
-	if !c.params.Recheck && c.now().Before(c.memory.SkipUntil[part]) {
+	if !c.params.Recheck && c.now().Before(c.state.SkipUntil[part]) {
 		c.result.Skipped = append(c.result.Skipped, part)
 		return false
 	}
 	return true
 }
 
-// part reads something optional, in one step.
-func (c *collection) part(ctx context.Context, name string, read func() error) error {
-	if !c.wanted(name) {
+// readPart reads an optional part, in one step.
+func (c *collection) readPart(ctx context.Context, name string, read func() error) error {
+	if !c.shouldRead(name) {
 		return nil
 	}
-	if err := c.step(ctx); err != nil {
+	if err := c.checkpointIfUnsaved(ctx); err != nil {
 		return err
 	}
 	if err := read(); err != nil {
-		return c.failed(ctx, name, true, err)
+		return c.handlePartError(ctx, name, true, err)
 	}
 	c.result.Read = append(c.result.Read, name)
 	c.addReadings()
 	return nil
 }
 
-// failed deals with a part's failure. So long as the meter can still be
-// opened, one bad part does not keep the others from being read.
-func (c *collection) failed(ctx context.Context, part string, isOptional bool, err error) error {
-	// The driver has already asked in every way for a list that is not whole.
+// handlePartError records a part's failure. It returns nil if the meter can still be opened, so that the other parts
+// are read.
+func (c *collection) handlePartError(ctx context.Context, part string, isOptional bool, err error) error {
+	// An incomplete list counts as a refusal, since the driver has already tried every way to ask for it.
 	if !metering.IsRefusal(err) && !errors.Is(err, metering.ErrIncomplete) {
 		if code := metering.CodeOf(err); code != metering.CodeNoAnswer && code != metering.CodeBadData || ctx.Err() != nil {
 			return err
@@ -167,7 +169,7 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 			return err
 		}
 		if !isOptional || c.Command.Failures < triesAtOptionalPart {
-			c.setback = err
+			c.deferredErr = err
 			return nil
 		}
 	}
@@ -179,7 +181,7 @@ func (c *collection) failed(ctx context.Context, part string, isOptional bool, e
 	return nil
 }
 
-// meterNow is the latest time that both clocks have reached.
+// meterNow gives the earlier of the server's time and the meter's.
 func (c *collection) meterNow() time.Time {
 	if clock := c.result.Clock; clock != nil && !clock.Time.IsZero() {
 		return metering.Earlier(c.result.To, clock.Time.In(c.zone()))

@@ -8,10 +8,10 @@ import (
 )
 
 func (c *collection) clock(ctx context.Context) error {
-	if _, able := optional[metering.ClockReader](c.Run); !able {
+	if _, able := optionalSession[metering.ClockReader](c.Run); !able {
 		return nil
 	}
-	return c.part(ctx, "clock", func() error {
+	return c.readPart(ctx, "clock", func() error {
 		clock, err := session[metering.ClockReader](c.Run).ReadClock(ctx)
 		if err == nil {
 			c.result.Clock, c.addReadings().Clock = &clock, &clock
@@ -20,23 +20,23 @@ func (c *collection) clock(ctx context.Context) error {
 	})
 }
 
-// correctable reports whether the drift is real, and small enough for the
-// policy. A larger step would mark the billing data, so is left to a person.
+// correctable reports whether the clock has drifted, but by no more than the policy corrects. A larger step would flag
+// the meter's billing data, so a person must decide on it.
 func (c *collection) correctable(clock *metering.Clock) bool {
 	return clock != nil && clock.DriftSeconds != nil && !clock.TimeInvalid && !driftWithin(*clock, clockTolerance) &&
 		math.Abs(*clock.DriftSeconds) <= c.Policy.CorrectDriftUpTo.Seconds()
 }
 
-// correctClock comes last, so that nothing can go wrong with it before the data is in.
+// correctClock runs last, so that its failure cannot cost any readings.
 func (c *collection) correctClock(ctx context.Context) error {
-	_, able := optional[clockKeeper](c.Run)
+	_, able := optionalSession[clockReadSetter](c.Run)
 	if !able || c.Driver.MissingWriteKey(c.Meter.Keys) != "" || !c.correctable(c.result.Clock) {
 		return nil
 	}
-	return c.part(ctx, "clock_correction", func() error {
+	return c.readPart(ctx, "clock_correction", func() error {
 		err := c.reopen(ctx, Writes)
 		if err == nil {
-			err = c.setIfStillAdrift(ctx)
+			err = c.setIfStillDrifting(ctx)
 		}
 		if code := metering.CodeOf(err); code != metering.CodeWrongKey && code != metering.CodeNotVerified && !metering.IsRefusal(err) {
 			return err
@@ -48,9 +48,9 @@ func (c *collection) correctClock(ctx context.Context) error {
 	})
 }
 
-// setIfStillAdrift reads first, since an earlier attempt may have done the job.
-func (c *collection) setIfStillAdrift(ctx context.Context) error {
-	before, err := session[clockKeeper](c.Run).ReadClock(ctx)
+// setIfStillDrifting reads first, since an earlier attempt may have done the job.
+func (c *collection) setIfStillDrifting(ctx context.Context) error {
+	before, err := session[clockReadSetter](c.Run).ReadClock(ctx)
 	if err != nil {
 		return err
 	}

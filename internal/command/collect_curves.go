@@ -9,9 +9,9 @@ import (
 	"headend/internal/metering"
 )
 
-// lateness is how long after its end an interval may still turn up, when the
-// meter has shown no later one.
-const lateness = 2 * day
+// lateIntervalGrace is how long a meter may take to record an interval. It does not apply once the meter has given a
+// later one.
+const lateIntervalGrace = 2 * day
 
 // CollectedCurve is what a collection got of one curve.
 type CollectedCurve struct {
@@ -29,7 +29,7 @@ type CollectedCurve struct {
 type backlog struct {
 	curve metering.Curve
 	todo  metering.Ranges
-	// final is the time up to which a gap is no longer just late.
+	// final is the time up to which a missing interval is a gap. A later one may only be late.
 	final time.Time
 }
 
@@ -48,7 +48,7 @@ func (c *collection) curves(ctx context.Context) error {
 		if len(curves) == 0 {
 			return nil
 		}
-		if err := c.fill(ctx, curves...); err != nil {
+		if err := c.fillGaps(ctx, curves...); err != nil {
 			return err
 		}
 	}
@@ -57,21 +57,21 @@ func (c *collection) curves(ctx context.Context) error {
 // daily takes the registers at each midnight, or from a meter that refuses those, each day's energy.
 func (c *collection) daily(ctx context.Context) error {
 	absolute := metering.Curve{Period: metering.Daily, Kind: metering.Absolute}
-	err := c.fill(ctx, absolute)
+	err := c.fillGaps(ctx, absolute)
 	if err == nil && (c.result.refused(absolute.String()) || slices.Contains(c.result.Skipped, absolute.String())) {
-		err = c.fill(ctx, metering.Curve{Period: metering.Daily, Kind: metering.Increment})
+		err = c.fillGaps(ctx, metering.Curve{Period: metering.Daily, Kind: metering.Increment})
 	}
 	return err
 }
 
-// fill reads what the curves lack, always the newest of it first.
-func (c *collection) fill(ctx context.Context, curves ...metering.Curve) error {
+// fillGaps reads what the store lacks of the curves, newest day first.
+func (c *collection) fillGaps(ctx context.Context, curves ...metering.Curve) error {
 	var backlogs []*backlog
 	for _, curve := range curves {
-		if !c.wanted(curve.String()) {
+		if !c.shouldRead(curve.String()) {
 			continue
 		}
-		b, err := c.plan(ctx, curve)
+		b, err := c.planBacklog(ctx, curve)
 		if err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (c *collection) fill(ctx context.Context, curves ...metering.Curve) error {
 	}
 	for len(backlogs) > 0 {
 		b := slices.MaxFunc(backlogs, func(a, b *backlog) int { return int(a.newestDay() - b.newestDay()) })
-		more, err := c.advance(ctx, b)
+		more, err := c.readNewestStep(ctx, b)
 		if err != nil {
 			return err
 		}
@@ -97,7 +97,7 @@ func (b *backlog) newestDay() metering.Date {
 	return metering.DayOf(b.newest().To)
 }
 
-func (c *collection) report(curve metering.Curve) *CollectedCurve {
+func (c *collection) resultFor(curve metering.Curve) *CollectedCurve {
 	i := slices.IndexFunc(c.result.Curves, func(other CollectedCurve) bool { return other.Curve == curve })
 	if i < 0 {
 		i = len(c.result.Curves)
@@ -106,8 +106,9 @@ func (c *collection) report(curve metering.Curve) *CollectedCurve {
 	return &c.result.Curves[i]
 }
 
-func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, error) {
-	part, report, zone := curve.String(), c.report(curve), c.zone()
+// planBacklog finds the gaps of a curve that are worth asking for.
+func (c *collection) planBacklog(ctx context.Context, curve metering.Curve) (*backlog, error) {
+	part, report, zone := curve.String(), c.resultFor(curve), c.zone()
 	whole := curve.Period.Align(c.result.Range)
 	look := whole
 	// A night's collection need not look through a year of stored days.
@@ -120,7 +121,7 @@ func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, 
 	if err != nil {
 		return nil, err
 	}
-	b := &backlog{curve: curve, final: curve.Period.Floor(c.meterNow().Add(-lateness))}
+	b := &backlog{curve: curve, final: curve.Period.Floor(c.meterNow().Add(-lateIntervalGrace))}
 	for _, held := range (metering.Ranges{look}).Without(gaps) {
 		b.final = metering.Later(b.final, held.To)
 		c.noteGaps(part, held, nil)
@@ -136,27 +137,28 @@ func (c *collection) plan(ctx context.Context, curve metering.Curve) (*backlog, 
 	return b, nil
 }
 
-// advance takes one step of a backlog, and reports whether it has more to give.
-func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err error) {
+// readNewestStep reads the newest stretch of a backlog. It reports whether to call it again.
+func (c *collection) readNewestStep(ctx context.Context, b *backlog) (more bool, err error) {
 	part := b.curve.String()
 	if len(b.todo) == 0 {
 		c.result.Read = append(c.result.Read, part)
 		return false, nil
 	}
-	if err := c.step(ctx); err != nil {
+	if err := c.checkpointIfUnsaved(ctx); err != nil {
 		return false, err
 	}
 	want := lastStep(b.curve.Period, b.newest(), c.stepLength(b.curve))
 	got, err := c.readStep(ctx, b.curve, want)
 	if errors.Is(err, metering.ErrOtherPeriod) && !want.To.After(b.final) {
-		// No later attempt can mend the past, so it is a gap, and the days before it are still read.
+		// The meter recorded these days with another period, and no retry changes that. They become a gap, and earlier
+		// days are still read.
 		if past := part + "_past"; !c.result.refused(past) {
 			c.result.Refused = append(c.result.Refused, metering.RefusalOf(past, err))
 		}
 		c.addReadings()
 		got.covered, got.missing, err = want, metering.Ranges{want}, nil
 	}
-	report := c.report(b.curve)
+	report := c.resultFor(b.curve)
 	if !got.covered.Empty() {
 		received := metering.Ranges{got.covered}.Without(got.missing)
 		if len(received) > 0 {
@@ -168,15 +170,15 @@ func (c *collection) advance(ctx context.Context, b *backlog) (more bool, err er
 		report.Unplaced = addUnplaced(report.Unplaced, got.Unplaced)
 	}
 	if err != nil {
-		return false, c.failed(ctx, part, b.curve.Period == metering.Daily, err)
+		return false, c.handlePartError(ctx, part, b.curve.Period == metering.Daily, err)
 	}
 	report.ReadBackTo, b.todo = want.From, b.todo.Without(metering.Ranges{want})
 	return true, nil
 }
 
-// noLoadCurve fails a collection from a meter that gives no load curve at all,
-// and has the next one ask again, so that the fault stays in sight.
-func (c *collection) noLoadCurve() error {
+// requireLoadCurve fails a collection that got no load curve at all. It has the next collection ask again, so the
+// meter keeps showing the fault.
+func (c *collection) requireLoadCurve() error {
 	cause := metering.Errorf(metering.CodeUnsupported, "it records no curve of 5, 15, 30 or 60 minutes")
 	for _, report := range c.result.Curves {
 		if report.Period.IsCurve() && slices.Contains(c.result.Read, report.String()) {
@@ -185,13 +187,13 @@ func (c *collection) noLoadCurve() error {
 	}
 	for _, period := range session[metering.CurveReader](c.Run).CurvePeriods() {
 		part := metering.Curve{Period: period, Kind: metering.Increment}.String()
-		delete(c.memory.SkipUntil, part)
+		delete(c.state.SkipUntil, part)
 		for _, refusal := range c.result.Refused {
 			if refusal.Part == part {
 				cause = refusal.Err()
 			}
 		}
 	}
-	c.addReadings().CollectionState = &c.memory
+	c.addReadings().CollectionState = &c.state
 	return metering.Errorf(metering.CodeOf(cause), "the meter gave no load curve: %s", cause)
 }

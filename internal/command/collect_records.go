@@ -6,16 +6,16 @@ import (
 	"headend/internal/metering"
 )
 
-// logOverlap is read again each time, since a clock that was set back logs
-// records before the last ones read.
+// logOverlap is how much of a log is read again each time. After a clock is set back, new records have times before
+// the last ones read.
 const logOverlap = day
 
 func (c *collection) device(ctx context.Context) error {
 	const part = "device"
-	if _, able := optional[metering.ConfigurationReader](c.Run); !able {
+	if _, able := optionalSession[metering.ConfigurationReader](c.Run); !able {
 		return nil
 	}
-	return c.part(ctx, part, func() error {
+	return c.readPart(ctx, part, func() error {
 		device, err := session[metering.ConfigurationReader](c.Run).ReadDevice(ctx)
 		if err == nil {
 			c.addReadings().Device = &device
@@ -26,11 +26,11 @@ func (c *collection) device(ctx context.Context) error {
 }
 
 func (c *collection) billing(ctx context.Context) error {
-	if _, able := optional[metering.BillingReader](c.Run); !able {
+	if _, able := optionalSession[metering.BillingReader](c.Run); !able {
 		return nil
 	}
 	for contract := 1; contract <= metering.Contracts; contract++ {
-		err := c.log(ctx, closedBillingPart(contract), func(r metering.Range) (int, error) {
+		err := c.collectLog(ctx, closedBillingPart(contract), func(r metering.Range) (int, error) {
 			periods, err := session[metering.BillingReader](c.Run).ReadClosedBilling(ctx, contract, r)
 			if len(periods) > 0 {
 				c.addReadings().Billing = periods
@@ -46,12 +46,12 @@ func (c *collection) billing(ctx context.Context) error {
 }
 
 func (c *collection) events(ctx context.Context) error {
-	reader, able := optional[metering.EventReader](c.Run)
+	reader, able := optionalSession[metering.EventReader](c.Run)
 	if !able {
 		return nil
 	}
 	for _, record := range reader.EventRecords() {
-		err := c.log(ctx, eventPart(record), func(r metering.Range) (int, error) {
+		err := c.collectLog(ctx, eventPart(record), func(r metering.Range) (int, error) {
 			events, err := session[metering.EventReader](c.Run).ReadEvents(ctx, record, r)
 			if err == nil {
 				c.addReadings().Events = events
@@ -66,14 +66,14 @@ func (c *collection) events(ctx context.Context) error {
 	return nil
 }
 
-// log reads a list of records from where the last collection left off.
-func (c *collection) log(ctx context.Context, part string, read func(metering.Range) (count int, err error)) error {
-	return c.part(ctx, part, func() error {
-		first := len(c.memory.Settled[part]) == 0
-		// A clock that has fallen back logs into the time that was read before.
+// collectLog reads events or billing periods from where the last collection stopped.
+func (c *collection) collectLog(ctx context.Context, part string, read func(metering.Range) (count int, err error)) error {
+	return c.readPart(ctx, part, func() error {
+		first := len(c.state.Settled[part]) == 0
+		// If the meter's clock has gone back, its new records fall in a range that was already read.
 		want := metering.Range{From: c.meterNow(), To: c.result.To}
-		c.memory.Settled[part] = c.memory.Settled[part].Without(metering.Ranges{want})
-		if unsettled := (metering.Ranges{c.result.Range}).Without(c.memory.Settled[part]); c.params.Recheck {
+		c.state.Settled[part] = c.state.Settled[part].Without(metering.Ranges{want})
+		if unsettled := (metering.Ranges{c.result.Range}).Without(c.state.Settled[part]); c.params.Recheck {
 			want.From = c.result.From
 		} else if len(unsettled) > 0 {
 			want.From = unsettled[0].From
@@ -86,14 +86,14 @@ func (c *collection) log(ctx context.Context, part string, read func(metering.Ra
 	})
 }
 
-// readLog does not believe "nothing there" from a log that has never given a record, since
-// the request may not have been served. That log's past is asked for again after each pause,
-// and once more when its first record comes.
+// readLog reads one range of a log. An empty answer from a log that has never given a record is not trusted, since the
+// meter may not have served the request. Such a log's past is asked for again after each of retryPauses, and once more
+// when its first record arrives.
 func (c *collection) readLog(ctx context.Context, part string, want metering.Range, first bool, read func(metering.Range) (int, error)) error {
 	retry := metering.Retry{Range: want}
-	unproven, due := len(c.memory.Retries[part]) > 0, len(c.dueRetries(part)) > 0
+	unproven, due := len(c.state.Retries[part]) > 0, len(c.dueRetries(part)) > 0
 	if unproven {
-		retry = c.memory.Retries[part][0]
+		retry = c.state.Retries[part][0]
 	}
 	past := metering.Range{From: metering.Later(retry.From, c.result.From), To: want.From}
 	if due {
@@ -101,22 +101,22 @@ func (c *collection) readLog(ctx context.Context, part string, want metering.Ran
 	}
 	count, err := read(c.sinceSwap(want))
 	if err == nil && count > 0 && unproven && !due {
-		// Records with no time come in every range, and are told apart only within one step.
-		if err = c.step(ctx); err == nil {
+		// Records with no time come with every range. In a step of their own, they are seen to be repeats.
+		if err = c.checkpointIfUnsaved(ctx); err == nil {
 			_, err = read(c.sinceSwap(past))
 		}
 	}
 	if err != nil {
 		return err
 	}
-	if c.pending.CollectionState = &c.memory; count > 0 {
-		delete(c.memory.Retries, part)
+	if c.pending.CollectionState = &c.state; count > 0 {
+		delete(c.state.Retries, part)
 	} else if first || due {
-		c.memory.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}
+		c.state.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}
 	}
 	// A meter may say "nothing there" to a range that reaches too far back, so the next collection asks for the new part again.
 	if count > 0 || !due {
-		c.settle(part, metering.Range{From: want.From, To: c.meterNow()})
+		c.markSettled(part, metering.Range{From: want.From, To: c.meterNow()})
 	}
 	return nil
 }

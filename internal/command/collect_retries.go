@@ -8,8 +8,8 @@ import (
 	"headend/internal/metering"
 )
 
-// retryPauses are the waits before a stretch for which the meter had nothing is asked for
-// again. Each is a little short of whole days, so that it ends before a night's collection.
+// retryPauses are the waits before the meter is asked again for a range that it had nothing for. Each is a little
+// short of whole days, so that it ends before a nightly collection.
 var retryPauses = []time.Duration{0, 2*day - 4*time.Hour, 5*day - 4*time.Hour, 14*day - 4*time.Hour}
 
 // settled gives the stretches of a part that need not be asked for.
@@ -17,12 +17,13 @@ func (c *collection) settled(part string) metering.Ranges {
 	if c.params.Recheck {
 		return nil
 	}
-	return c.memory.Settled[part].Without(c.dueRetries(part))
+	return c.state.Settled[part].Without(c.dueRetries(part))
 }
 
-// dueRetries goes by the collection's start, so that no stretch is due twice in one.
+// dueRetries gives the ranges whose wait had ended when the command was made. No range becomes due twice in one
+// collection.
 func (c *collection) dueRetries(part string) (due metering.Ranges) {
-	for _, retry := range c.memory.Retries[part] {
+	for _, retry := range c.state.Retries[part] {
 		if !retry.After.IsZero() && !retry.After.After(c.Command.CreatedAt) {
 			due = due.Add(retry.Range)
 		}
@@ -39,16 +40,17 @@ func (c *collection) nextRetry(r metering.Range, earlierTries int) metering.Retr
 	return retry
 }
 
-// noteGaps records what came of asking for a stretch of a curve. A gap is given up once its pauses are used up.
+// noteGaps records the gaps that were left after asking for a range of a curve. A gap is given up after the last of
+// retryPauses.
 func (c *collection) noteGaps(part string, asked metering.Range, gaps metering.Ranges) {
 	var retries []metering.Retry
-	fresh := gaps.Without(c.memory.Settled[part])
-	for _, retry := range c.memory.Retries[part] {
+	fresh := gaps.Without(c.state.Settled[part])
+	for _, retry := range c.state.Retries[part] {
 		for _, rest := range (metering.Ranges{retry.Range}).Without(metering.Ranges{asked}) {
 			retries = append(retries, metering.Retry{Range: rest, Tries: retry.Tries, After: retry.After})
 		}
 		if len(metering.Ranges{retry.Intersect(asked)}.Without(gaps)) > 0 {
-			// A meter that gives a little more each time has not been asked in vain.
+			// The meter gave some of the range this time, so the count of tries starts again.
 			retry.Tries = 0
 		}
 		for _, gap := range gaps {
@@ -58,16 +60,16 @@ func (c *collection) noteGaps(part string, asked metering.Range, gaps metering.R
 	for _, gap := range fresh {
 		retries = append(retries, c.nextRetry(gap.Intersect(asked), 0))
 	}
-	c.memory.Retries[part] = slices.DeleteFunc(retries, func(r metering.Retry) bool { return r.Empty() || r.After.IsZero() })
-	c.settle(part, asked)
+	c.state.Retries[part] = slices.DeleteFunc(retries, func(r metering.Retry) bool { return r.Empty() || r.After.IsZero() })
+	c.markSettled(part, asked)
 }
 
-// unsettleCurves has the gaps that format 5 gave up at once asked for again.
+// unsettleCurves upgrades a state of format 5, which gave up on a gap after one try. Those gaps are asked for again.
 func (c *collection) unsettleCurves() {
-	c.memory.Retries = map[string][]metering.Retry{}
-	for part := range c.memory.Settled {
+	c.state.Retries = map[string][]metering.Retry{}
+	for part := range c.state.Settled {
 		if strings.HasSuffix(part, string(metering.Increment)) || strings.HasSuffix(part, string(metering.Absolute)) {
-			delete(c.memory.Settled, part)
+			delete(c.state.Settled, part)
 		}
 	}
 }

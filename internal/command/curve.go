@@ -97,7 +97,7 @@ func planCurve(curve metering.Curve, span metering.Span, zone *time.Location, as
 	if span == (metering.Span{}) {
 		asOf = metering.Daily.Floor(asOf.In(zone))
 	}
-	r, err := resolve(span, zone, asOf, days)
+	r, err := resolveSpan(span, zone, asOf, days)
 	r = curve.Period.Align(r)
 	return CurveResult{Curve: curve, Range: r, ReadTo: r.From, Expected: curve.Period.Count(r), Missing: metering.Ranges{}}, err
 }
@@ -116,12 +116,12 @@ func readPlanned(ctx context.Context, r *Run, plan func(*time.Location, time.Tim
 	if err != nil {
 		return err
 	}
-	// The plan differs from the one under way only if the zone was corrected.
-	if !planned.From.Equal(result.From) || offset(planned.From) != offset(result.From) {
+	// If the meter's zone was corrected since the last attempt, the range has moved, and the read starts again.
+	if !planned.From.Equal(result.From) || zoneOffset(planned.From) != zoneOffset(result.From) {
 		*result = planned
 	}
 	for result.ReadTo.Before(result.To) {
-		if err := r.step(ctx); err != nil {
+		if err := r.checkpointIfUnsaved(ctx); err != nil {
 			return err
 		}
 		rest := metering.Range{From: result.ReadTo, To: result.To}.In(zone)
@@ -145,12 +145,12 @@ func readPlanned(ctx context.Context, r *Run, plan func(*time.Location, time.Tim
 	return nil
 }
 
-func offset(t time.Time) int {
+func zoneOffset(t time.Time) int {
 	_, seconds := t.Zone()
 	return seconds
 }
 
-// addUnplaced drops repeats: neighbouring steps are both sent the interval between them.
+// addUnplaced drops repeats, since a meter may send the same record for two neighbouring steps.
 func addUnplaced(kept, more []metering.Interval) []metering.Interval {
 	for _, interval := range more {
 		if len(kept) < mostUnplaced && (interval.End.IsZero() || !slices.ContainsFunc(kept, interval.Equal)) {

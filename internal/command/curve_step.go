@@ -17,8 +17,8 @@ const (
 // curveStep is what one request for a curve gave.
 type curveStep struct {
 	metering.CurveData
-	// covered is the start of the step that the meter has answered for: all of
-	// it, unless the read broke off.
+	// covered is the part of the step that the meter has answered for. It is the whole step, unless the read broke
+	// off.
 	covered metering.Range
 	missing metering.Ranges
 }

@@ -38,7 +38,7 @@ func (p EventParams) check(zone *time.Location, asOf time.Time) error {
 	if p.Record < 0 || p.Record > math.MaxUint8 {
 		return metering.Invalid("record", "use a log's number, such as 52, or leave it out for all")
 	}
-	_, err := resolve(p.Span, zone, asOf, defaultEventDays)
+	_, err := resolveSpan(p.Span, zone, asOf, defaultEventDays)
 	return err
 }
 
@@ -47,7 +47,7 @@ func eventPart(record int) string { return fmt.Sprintf("events_%d", record) }
 func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult) (err error) {
 	if result.Events == nil {
 		result.Events = []metering.Event{}
-		if result.Range, err = resolve(p.Span, r.zone(), r.now(), defaultEventDays); err != nil {
+		if result.Range, err = resolveSpan(p.Span, r.zone(), r.now(), defaultEventDays); err != nil {
 			return err
 		}
 	}
@@ -57,7 +57,7 @@ func readEvents(ctx context.Context, r *Run, p EventParams, result *EventResult)
 		records = []int{p.Record}
 	}
 	for _, record := range records {
-		err := result.ask(ctx, r, eventPart(record), func() error {
+		err := result.readPart(ctx, r, eventPart(record), func() error {
 			events, err := reader.ReadEvents(ctx, record, r.sinceSwap(result.Range))
 			if err == nil {
 				result.Events, r.addReadings().Events = append(result.Events, events...), events

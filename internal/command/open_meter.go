@@ -9,22 +9,24 @@ import (
 	"headend/internal/metering"
 )
 
-// fallbackGrace is how long a fallback outlives signs that the meter did not
-// take it, for meters that apply a change only after the call.
-const fallbackGrace = time.Hour
+// alternateGrace is how long alternate credentials are kept while the old ones still work. Some meters apply a change
+// only after the call has ended.
+const alternateGrace = time.Hour
 
-// openMeter opens the meter by its record or by its fallback, and notes which worked.
+// openMeter opens the meter with the credentials on record, or with the alternate ones that programming left.
 func (r *Run) openMeter(ctx context.Context, access Access) (*metering.Contact, error) {
-	if ways := r.credentialCandidates(access); len(ways) > 1 {
-		return r.tryWays(ctx, ways, access)
+	if candidates := r.credentialCandidates(access); len(candidates) > 1 {
+		return r.tryCandidates(ctx, candidates, access)
 	}
 	return r.Sessions.open(ctx, r.Driver, &r.Meter, access)
 }
 
-func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access Access) (onRecord *metering.Contact, failure error) {
+// tryCandidates tries each until one opens the meter. If none does, it gives the contact made at the address on
+// record.
+func (r *Run) tryCandidates(ctx context.Context, candidates []metering.Credentials, access Access) (onRecord *metering.Contact, failure error) {
 	var silent *metering.Meter
-	for _, way := range ways {
-		meter := r.Meter.With(way)
+	for _, candidate := range candidates {
+		meter := r.Meter.With(candidate)
 		if silent != nil && silent.Address == meter.Address {
 			continue
 		}
@@ -36,12 +38,12 @@ func (r *Run) tryWays(ctx context.Context, ways []metering.Credentials, access A
 		contact, err := r.Sessions.open(ctx, r.Driver, &meter, access)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
-			r.prove(way, access)
+			r.recordWorkingCredentials(candidate, access)
 			return contact, nil
 		case ctx.Err() != nil || code == metering.CodeNoConnection || code == metering.CodeInternal:
 			return nil, err
 		case code == metering.CodeNoAnswer:
-			// Silence leaves the question open, so it outranks a final error.
+			// The meter may still be at the silent address. Reporting the silence has the command tried again.
 			if silent = &meter; metering.CodeOf(failure) != code {
 				failure = err
 			}
@@ -65,9 +67,9 @@ func (r *Run) otherMeterAt(ctx context.Context, meter metering.Meter) (string, e
 	return "", err
 }
 
-// credentialCandidates gives every mix of record and fallback, the likeliest first: a meter
-// need not have taken all of a change. A read never tries the write key.
-func (r *Run) credentialCandidates(access Access) (credentialCandidates []metering.Credentials) {
+// credentialCandidates gives every mix of the recorded and the alternate credentials, the likeliest first. A meter may
+// have taken only part of a change. A read never tries the write key.
+func (r *Run) credentialCandidates(access Access) (candidates []metering.Credentials) {
 	key := r.Alternate.ReadKey
 	if access == Writes {
 		key = r.Alternate.WriteKey
@@ -75,38 +77,40 @@ func (r *Run) credentialCandidates(access Access) (credentialCandidates []meteri
 	for _, link := range slices.Compact([]*uint16{nil, r.Alternate.LinkAddress}) {
 		for _, point := range slices.Compact([]*uint16{nil, r.Alternate.PointAddress}) {
 			for _, key := range slices.Compact([]*metering.Key{nil, key}) {
-				way := metering.Credentials{LinkAddress: link, PointAddress: point, ReadKey: key}
+				candidate := metering.Credentials{LinkAddress: link, PointAddress: point, ReadKey: key}
 				if access == Writes {
-					way.ReadKey, way.WriteKey = nil, key
+					candidate.ReadKey, candidate.WriteKey = nil, key
 				}
-				credentialCandidates = append(credentialCandidates, way)
+				candidates = append(candidates, candidate)
 			}
 		}
 	}
-	if r.expectsFallback {
-		slices.Reverse(credentialCandidates)
+	if r.preferAlternate {
+		slices.Reverse(candidates)
 	}
-	return credentialCandidates
+	return candidates
 }
 
-// prove puts on record what has opened the meter, and drops from the fallback what is now settled.
-func (r *Run) prove(way metering.Credentials, access Access) {
-	r.Meter = r.Meter.With(way)
-	f, proven, stale := &r.Alternate, &r.accessUpdate().Proven, r.now().Sub(r.Alternate.Since) > fallbackGrace
-	settle(&f.LinkAddress, &proven.LinkAddress, way.LinkAddress, stale)
-	settle(&f.PointAddress, &proven.PointAddress, way.PointAddress, stale)
-	settle(&f.ReadKey, &proven.ReadKey, way.ReadKey, stale && access != Writes)
-	settle(&f.WriteKey, &proven.WriteKey, way.WriteKey, stale && access == Writes)
-	r.setFallback(*f)
+// recordWorkingCredentials puts the credentials that opened the meter on record. It drops the alternates that are no
+// longer in question.
+func (r *Run) recordWorkingCredentials(candidate metering.Credentials, access Access) {
+	r.Meter = r.Meter.With(candidate)
+	f, proven, stale := &r.Alternate, &r.accessUpdate().Proven, r.now().Sub(r.Alternate.Since) > alternateGrace
+	settleCredential(&f.LinkAddress, &proven.LinkAddress, candidate.LinkAddress, stale)
+	settleCredential(&f.PointAddress, &proven.PointAddress, candidate.PointAddress, stale)
+	settleCredential(&f.ReadKey, &proven.ReadKey, candidate.ReadKey, stale && access != Writes)
+	settleCredential(&f.WriteKey, &proven.WriteKey, candidate.WriteKey, stale && access == Writes)
+	r.setAlternate(*f)
 }
 
-func settle[T any](fallback, proven **T, worked *T, stale bool) {
+// settleCredential records one alternate if it worked. It drops the alternate if it worked or is stale.
+func settleCredential[T any](alternate, proven **T, worked *T, stale bool) {
 	if *proven = cmp.Or(worked, *proven); worked != nil || stale {
-		*fallback = nil
+		*alternate = nil
 	}
 }
 
-func (r *Run) setFallback(f metering.AlternateCredentials) {
+func (r *Run) setAlternate(f metering.AlternateCredentials) {
 	r.Alternate, r.accessUpdate().Alternate = f, f
 }
 

@@ -9,7 +9,7 @@ import (
 	"headend/internal/metering"
 )
 
-// Parts tracks a command that asks for several things, one to a step.
+// Parts tracks a command that reads several things, one in each step.
 type Parts struct {
 	// Read names the parts that the meter has given.
 	Read    []string           `json:"read"`
@@ -26,15 +26,15 @@ func (p *Parts) refused(name string) bool {
 	return slices.ContainsFunc(p.Refused, func(refusal metering.Refusal) bool { return refusal.Part == name })
 }
 
-func (p *Parts) dealtWith(name string) bool { return slices.Contains(p.Read, name) || p.refused(name) }
+func (p *Parts) isDone(name string) bool { return slices.Contains(p.Read, name) || p.refused(name) }
 
-// ask reads one part, unless an earlier attempt has. A refusal is noted, and is no error.
-// So is a list that is not whole, and silence, once the meter has given another part or failed an attempt.
-func (p *Parts) ask(ctx context.Context, r *Run, name string, read func() error) error {
-	if p.begin(); p.dealtWith(name) {
+// readPart reads one part, unless an earlier attempt has. A refusal or an incomplete list is recorded, and is no
+// error. The same goes for an ignored request, once the meter has given another part or an attempt has failed.
+func (p *Parts) readPart(ctx context.Context, r *Run, name string, read func() error) error {
+	if p.begin(); p.isDone(name) {
 		return nil
 	}
-	if err := r.step(ctx); err != nil {
+	if err := r.checkpointIfUnsaved(ctx); err != nil {
 		return err
 	}
 	switch err := read(); {

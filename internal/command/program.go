@@ -25,32 +25,32 @@ type settingsDiff struct {
 	activated bool
 }
 
-// program always reads first, so an attempt that follows a broken one applies nothing twice.
+// program reads the meter before it writes, so an attempt that follows a broken one writes nothing twice.
 func program(ctx context.Context, r *Run, params ProgramParams, result *ProgramResult) error {
 	p := programming{Run: r, wanted: params.Settings, result: result}
 	p.wanted.SettingValues = settings.Clean(p.wanted.SettingValues)
 	if result.State == "" {
 		*result = ProgramResult{Changes: []metering.SettingChange{}, SideEffects: []string{}}
-		p.enter(NotWritten)
+		p.setState(NotWritten)
 	}
-	found, err := p.survey(ctx)
+	found, err := p.compareWithMeter(ctx)
 	switch {
 	case err != nil:
 		return err
-	case result.State == InDoubt && found.activated, result.State == InDoubt && !p.stillToDo(found):
-		return p.conclude(ctx, found)
+	case result.State == InDoubt && found.activated, result.State == InDoubt && !p.isUnapplied(found):
+		return p.verify(ctx, found)
 	case result.State == InDoubt && slices.Equal(found.changes, result.Changes):
-		p.enter(NotWritten)
+		p.setState(NotWritten)
 	case result.State == InDoubt:
 	case result.State != NotWritten && result.State != Unchanged:
-		return p.conclude(ctx, found)
+		return p.verify(ctx, found)
 	case found.activated:
 		return metering.Errorf(metering.CodeRefused, "nothing was written: the latent contract's activation has passed; give a later one, or program the active contract")
 	default:
 		result.Before, result.Changes, result.After, result.Mismatches = &found.present, found.changes, nil, nil
 		result.SideEffects = settings.Effects(found.present, p.wanted.SettingValues, found.changes, r.now())
-		if p.enter(NotWritten); len(found.changes) == 0 {
-			p.enter(Unchanged)
+		if p.setState(NotWritten); len(found.changes) == 0 {
+			p.setState(Unchanged)
 			return nil
 		}
 	}
@@ -58,29 +58,29 @@ func program(ctx context.Context, r *Run, params ProgramParams, result *ProgramR
 	if err := settings.Obstacle(found.present, changing.SettingValues); err != nil {
 		return err
 	}
-	if err := p.checkAccess(ctx, changing); err != nil || params.DryRun {
+	if err := p.checkNewCredentials(ctx, changing); err != nil || params.DryRun {
 		return err
 	}
 	return p.write(ctx, changing)
 }
 
-func (p programming) enter(state WriteState) { p.result.State, p.unsaved = state, true }
+func (p programming) setState(state WriteState) { p.result.State, p.unsaved = state, true }
 
-// stillToDo reports whether some settings differ, and all of those are as they
-// were at first. Any other value shows that the meter took the write in its own way.
-func (p programming) stillToDo(found settingsDiff) bool {
+// isUnapplied reports whether some settings differ from those wanted, and all of them still have their first values.
+// Any other value shows that the meter took the write, and changed what it was sent.
+func (p programming) isUnapplied(found settingsDiff) bool {
 	return len(found.changes) > 0 && !slices.ContainsFunc(found.changes, func(c metering.SettingChange) bool { return !slices.Contains(p.result.Changes, c) })
 }
 
-// survey leaves a session open with the write key.
-func (p programming) survey(ctx context.Context) (found settingsDiff, err error) {
+// compareWithMeter reads the settings that are wanted. It leaves a session open with the write key.
+func (p programming) compareWithMeter(ctx context.Context) (found settingsDiff, err error) {
 	keys, err := p.keyChanges(ctx)
 	if err != nil {
 		return found, err
 	}
 	wanted, activated := settings.InForce(p.wanted.SettingValues, p.now())
 	present, err := session[metering.Programmer](p.Run).ReadSettings(ctx, wanted)
-	// The meter has just answered to these.
+	// The addresses need no reading, since the meter has just answered at them.
 	if wanted.LinkAddress != nil {
 		present.LinkAddress = new(p.Meter.LinkAddress)
 	}
@@ -101,80 +101,82 @@ func (p programming) pick(changes []metering.SettingChange) metering.Settings {
 	return changing
 }
 
-// write gives way to no other command. Until the close it can be interrupted,
-// and the meter then keeps nothing; from the close on it is seen through.
+// write sends the settings, and closes the session to commit them. It gives way to no other command. If it is
+// interrupted before the close, the meter keeps nothing. From the close on, it runs to its end.
 func (p programming) write(ctx context.Context, changing metering.Settings) error {
-	was, fallback := p.result.State, p.Alternate
-	p.expectAccess(changing)
-	p.enter(InDoubt)
+	was, alternate := p.result.State, p.Alternate
+	p.storeAlternate(changing)
+	p.setState(InDoubt)
 	err := p.checkpointMidWrite(ctx)
 	if err == nil {
 		if err = session[metering.Programmer](p.Run).StageSettings(ctx, changing); err == nil {
 			err = ctx.Err()
 		}
-		// No source says that these wait for the close.
+		// No specification says that these settings wait for the close, so the meter may have applied them.
 		if settings.Unconfirmed(changing.SettingValues) != "" {
 			was = InDoubt
 		}
 	}
 	if err != nil {
-		p.abandon()
-		if p.enter(was); metering.IsRefusal(err) {
-			p.withdrawAccess(changing, fallback)
+		p.abandonWrite()
+		if p.setState(was); metering.IsRefusal(err) {
+			p.restoreAlternate(changing, alternate)
 		}
 		return err
 	}
 	ctx = p.WriteContext
 	p.keepNotes()
-	unconfirmed := p.Sessions.commit(ctx)
-	if ctx.Err() != nil || metering.CodeOf(unconfirmed) == metering.CodeNoConnection {
-		return unconfirmed
+	closeErr := p.Sessions.commit(ctx)
+	if ctx.Err() != nil || metering.CodeOf(closeErr) == metering.CodeNoConnection {
+		return closeErr
 	}
-	if unconfirmed == nil {
-		p.enter(Committed)
+	if closeErr == nil {
+		p.setState(Committed)
 		if err := p.checkpointMidWrite(ctx); err != nil && !errors.Is(err, ErrGiveWay) {
 			return err
 		}
-		p.enter(Committed)
+		p.setState(Committed)
 	}
-	return p.readBack(ctx, unconfirmed)
+	return p.readBack(ctx, closeErr)
 }
 
-// readBack also settles a close that the meter refused or did not answer.
-func (p programming) readBack(ctx context.Context, unconfirmed error) error {
-	p.expectsFallback = true
+// readBack checks the write in a new session. If the close failed with closeErr, it also finds out whether the meter
+// took the write.
+func (p programming) readBack(ctx context.Context, closeErr error) error {
+	p.preferAlternate = true
 	err := p.open(ctx, Writes)
 	var found settingsDiff
 	if err == nil {
-		found, err = p.survey(ctx)
+		found, err = p.compareWithMeter(ctx)
 	}
 	switch code := metering.CodeOf(err); {
 	case metering.IsRefusal(err) || code == metering.CodeWrongKey:
 		return metering.Errorf(metering.CodeNotVerified, "the write was sent, but cannot be read back: %s", err)
 	case err != nil:
 		return err
-	case unconfirmed != nil && slices.Equal(found.changes, p.result.Changes):
-		p.enter(NotWritten)
-		return unconfirmed
+	case closeErr != nil && slices.Equal(found.changes, p.result.Changes):
+		p.setState(NotWritten)
+		return closeErr
 	}
-	return p.conclude(ctx, found)
+	return p.verify(ctx, found)
 }
 
-func (p programming) conclude(ctx context.Context, found settingsDiff) error {
-	// What the meter refused to collection, or said of its configuration, may no longer hold.
-	memory, err := p.Store.CollectionState(ctx, p.Meter.ID)
+// verify records whether the meter now holds what was wanted.
+func (p programming) verify(ctx context.Context, found settingsDiff) error {
+	// With its new settings, the meter may serve parts that collection has been skipping.
+	state, err := p.Store.CollectionState(ctx, p.Meter.ID)
 	if err != nil {
 		return err
 	}
-	if len(memory.SkipUntil) > 0 {
-		clear(memory.SkipUntil)
-		p.pending.CollectionState = &memory
+	if len(state.SkipUntil) > 0 {
+		clear(state.SkipUntil)
+		p.pending.CollectionState = &state
 	}
 	p.result.After, p.result.Mismatches = &found.present, found.changes
-	if p.enter(Verified); len(found.changes) == 0 {
+	if p.setState(Verified); len(found.changes) == 0 {
 		return nil
 	}
-	p.enter(NotVerified)
+	p.setState(NotVerified)
 	var names []string
 	for _, change := range found.changes {
 		names = append(names, change.Setting)

@@ -8,8 +8,8 @@ import (
 	"headend/internal/settings"
 )
 
-// keyChanges tells keys by logging in with them, so that none is ever read
-// from the meter. It leaves a session open with the write key.
+// keyChanges finds which keys differ from those wanted. It logs in with a key to test it, and never reads one from the
+// meter. It leaves a session open with the write key.
 func (p programming) keyChanges(ctx context.Context) (changes []metering.SettingChange, err error) {
 	read, write, opens := p.wanted.ReadKey, p.wanted.WriteKey, true
 	if p.Alternate.ReadKey != nil || read != nil && *read == p.Meter.Keys.Read {
@@ -30,9 +30,9 @@ func (p programming) keyChanges(ctx context.Context) (changes []metering.Setting
 	return changes, nil
 }
 
-// checkAccess refuses a change after which this meter could not be told from
-// another, or a login would not show which key is which.
-func (p programming) checkAccess(ctx context.Context, changing metering.Settings) error {
+// checkNewCredentials refuses an address that another meter has. It also refuses a key that equals the meter's other
+// key, since a login would then not show which of them had changed.
+func (p programming) checkNewCredentials(ctx context.Context, changing metering.Settings) error {
 	keys, moved := p.Meter.Keys, p.Meter.With(metering.Credentials{LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress})
 	if changing.ReadKey != nil && *changing.ReadKey == *keys.Write || changing.WriteKey != nil && *changing.WriteKey == keys.Read {
 		return metering.Errorf(metering.CodeRefused, "nothing was written: a new key must differ from both keys on record, or a login could not tell them apart")
@@ -53,11 +53,12 @@ func (p programming) checkAccess(ctx context.Context, changing metering.Settings
 	if changing.LinkAddress == nil {
 		return nil
 	}
-	return p.checkSilent(ctx, moved)
+	return p.checkAddressFree(ctx, moved)
 }
 
-// checkSilent calls the new link address, since two recorders at one address could not be reached to part them.
-func (p programming) checkSilent(ctx context.Context, moved metering.Meter) error {
+// checkAddressFree calls the new link address, and refuses it if anything answers. Two recorders at one address could
+// not be reached again.
+func (p programming) checkAddressFree(ctx context.Context, moved metering.Meter) error {
 	if err := p.Sessions.Close(ctx); err != nil {
 		return err
 	}
@@ -75,8 +76,9 @@ func (p programming) checkSilent(ctx context.Context, moved metering.Meter) erro
 	return metering.Errorf(metering.CodeRefused, "nothing was written: a recorder already answers at link address %d on %s; choose a free address", moved.LinkAddress, wire.Address)
 }
 
-// expectAccess adds new addresses and keys to the fallback, which is stored before they are sent.
-func (p programming) expectAccess(changing metering.Settings) {
+// storeAlternate adds the new addresses and keys to the alternate credentials. Those are stored before the write, so
+// the meter can be reached however the write ends.
+func (p programming) storeAlternate(changing metering.Settings) {
 	sent := metering.Credentials{LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress, ReadKey: changing.ReadKey, WriteKey: changing.WriteKey}
 	if sent == (metering.Credentials{}) {
 		return
@@ -86,7 +88,7 @@ func (p programming) expectAccess(changing metering.Settings) {
 		sent.ReadKey = cmp.Or(sent.ReadKey, sent.WriteKey)
 	}
 	f := p.Alternate
-	p.setFallback(metering.AlternateCredentials{Since: p.now(), Credentials: metering.Credentials{
+	p.setAlternate(metering.AlternateCredentials{Since: p.now(), Credentials: metering.Credentials{
 		LinkAddress: cmp.Or(sent.LinkAddress, f.LinkAddress), PointAddress: cmp.Or(sent.PointAddress, f.PointAddress),
 		ReadKey: cmp.Or(sent.ReadKey, f.ReadKey), WriteKey: cmp.Or(sent.WriteKey, f.WriteKey),
 	}})
@@ -97,10 +99,11 @@ func (p programming) expectAccess(changing metering.Settings) {
 	}
 }
 
-// withdrawAccess takes back what expectAccess stored. It is sent last, so after any refusal the meter does not have it.
-func (p programming) withdrawAccess(changing metering.Settings, earlier metering.AlternateCredentials) {
+// restoreAlternate undoes storeAlternate after a refusal. Credentials are sent last, so the meter cannot have taken
+// them.
+func (p programming) restoreAlternate(changing metering.Settings, earlier metering.AlternateCredentials) {
 	if p.Alternate != earlier {
-		p.setFallback(earlier)
+		p.setAlternate(earlier)
 		p.accessUpdate().MovesRecorder = changing.LinkAddress != nil
 	}
 }

@@ -12,8 +12,8 @@ import (
 // stepTime is about how long an urgent command may be kept waiting by another.
 const stepTime = 20 * time.Second
 
-// ErrGiveWay is what a checkpoint returns to stop a command between steps. Run
-// again, the command goes on from its result.
+// ErrGiveWay is what a checkpoint returns to pause a command between two steps. The next attempt resumes from the
+// command's result.
 var ErrGiveWay = metering.Problemf("gave way to an urgent command")
 
 // StoreReader is what collection and scans need to know of the store.
@@ -34,7 +34,7 @@ type Policy struct {
 	CorrectDriftUpTo time.Duration
 }
 
-// Progress is what a command has learnt since its last checkpoint.
+// Progress is what a command has read or done since its last checkpoint.
 type Progress struct {
 	// Result is the whole result so far, or nil if it has not changed.
 	Result   json.RawMessage
@@ -55,17 +55,18 @@ type Run struct {
 	Policy    Policy
 	// Checkpoint stores a step before the next begins. An error stops the command.
 	Checkpoint func(context.Context, Progress) error
-	// WriteContext is the attempt's context, except that neither a cancellation nor
-	// a time limit ends it: it sees a write through once that cannot be undone.
+	// WriteContext is like the attempt's context, but cancelling the command or passing its deadline does not end it.
+	// It is used to finish a write that can no longer be undone.
 	WriteContext context.Context
 
 	result  func() json.RawMessage
 	contact *metering.Contact
 	pending metering.Readings
-	// unsaved is set while there is something for a checkpoint; advanced, once there has been.
+	// unsaved is true while there is progress for a checkpoint to store. advanced is true once this attempt has made
+	// any.
 	unsaved, advanced bool
-	// expectsFallback is set once the fallback is likelier to open the meter than its record.
-	expectsFallback bool
+	// preferAlternate is true once the alternate credentials are likelier to work than those on record.
+	preferAlternate bool
 	abandoned       bool
 }
 
@@ -75,8 +76,8 @@ type Outcome struct {
 	Err error
 	// Advanced says that the attempt got further than the last, even if it failed.
 	Advanced bool
-	// Unreadable says that Err would keep the meter from being collected, and
-	// Readable that nothing does. Neither is set if the attempt did not show.
+	// Unreadable is true if Err would also stop a collection. Readable is true if a read succeeded. Both are false if
+	// the attempt shows neither.
 	Unreadable, Readable bool
 	// HangUp says that a write was abandoned, and that the call must end before anything closes its session.
 	HangUp bool
@@ -93,7 +94,7 @@ func (r *Run) Execute(ctx context.Context) Outcome {
 		err = r.Type.run(ctx, r)
 	}
 	r.unsaved = r.unsaved || err == nil
-	outcome := Outcome{Progress: r.take(), Err: err, Advanced: r.advanced, HangUp: r.abandoned}
+	outcome := Outcome{Progress: r.takeProgress(), Err: err, Advanced: r.advanced, HangUp: r.abandoned}
 	if err != nil && !metering.IsRefusal(err) && !errors.Is(err, ErrGiveWay) {
 		r.Sessions.drop()
 	}
@@ -117,7 +118,7 @@ func (r *Run) open(ctx context.Context, access Access) error {
 	contact, err := r.openMeter(ctx, access)
 	if contact != nil && contact.Wrong && r.unsaved {
 		// What the right meter gave is stored as its own first.
-		if err := r.Checkpoint(ctx, r.take()); err != nil {
+		if err := r.Checkpoint(ctx, r.takeProgress()); err != nil {
 			return err
 		}
 	}
@@ -139,10 +140,11 @@ func (r *Run) reopen(ctx context.Context, access Access) error {
 	return r.open(ctx, access)
 }
 
+// keepNotes copies what the session has learnt about the meter, so that it outlasts the session.
 func (r *Run) keepNotes() {
 	if r.Sessions.session != nil && r.contact != nil {
 		r.Meter.Notes = r.Sessions.session.Notes()
-		if learner, able := optional[metering.HabitLearner](r); able {
+		if learner, able := optionalSession[metering.HabitLearner](r); able {
 			r.Meter.Timekeeping.Seen = learner.SeenHabit()
 		}
 		r.contact.Notes, r.contact.Seen = r.Meter.Notes, r.Meter.Timekeeping.Seen
@@ -155,29 +157,30 @@ func (r *Run) addReadings() *metering.Readings {
 	return &r.pending
 }
 
-// step stores the step before, if there was one. The last step is stored with
-// the command's end, so a short command costs one commit.
-func (r *Run) step(ctx context.Context) error {
+// checkpointIfUnsaved is called before each step, and stores the step before it. The last step is stored when the
+// command ends, so a short command costs one commit.
+func (r *Run) checkpointIfUnsaved(ctx context.Context) error {
 	if !r.unsaved {
 		return nil
 	}
-	return r.Checkpoint(ctx, r.take())
+	return r.Checkpoint(ctx, r.takeProgress())
 }
 
 // checkpointMidWrite stores the command's progress in the middle of a write.
 func (r *Run) checkpointMidWrite(ctx context.Context) error {
-	progress := r.take()
+	progress := r.takeProgress()
 	progress.MidWrite = true
 	return r.Checkpoint(ctx, progress)
 }
 
-// abandon leaves a session without the close that would commit its writes.
-func (r *Run) abandon() {
+// abandonWrite drops the session without closing it, since a close would commit its writes.
+func (r *Run) abandonWrite() {
 	r.Sessions.drop()
 	r.abandoned = true
 }
 
-func (r *Run) take() Progress {
+// takeProgress gives what is still to be stored, and forgets it.
+func (r *Run) takeProgress() Progress {
 	r.keepNotes()
 	progress := Progress{Readings: r.pending}
 	progress.Readings.Contact = r.contact
@@ -188,7 +191,7 @@ func (r *Run) take() Progress {
 	return progress
 }
 
-// zone spares its callers' stacks the copy of the meter that Meter.Zone makes. Thousands of calls wait at once.
+// zone avoids Meter.Zone, which copies the meter onto the stack. That adds up when thousands of calls wait at once.
 func (r *Run) zone() *time.Location { return metering.MustZone(r.Meter.TimeZone) }
 
 func (r *Run) now() time.Time { return r.Sessions.Wire.Now().In(r.zone()) }
@@ -202,8 +205,8 @@ func (r *Run) sinceSwap(want metering.Range) metering.Range {
 // session gives the open session, as the interface that its type was declared with.
 func session[S any](r *Run) S { return r.Sessions.session.(S) }
 
-// optional gives the open session as an interface that it may lack.
-func optional[S any](r *Run) (S, bool) {
+// optionalSession gives the open session as an interface that it may lack.
+func optionalSession[S any](r *Run) (S, bool) {
 	able, ok := r.Sessions.session.(S)
 	return able, ok
 }

@@ -109,7 +109,7 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 	}
 	s, wire := scanner{Run: r, keys: p.Keys}, r.Sessions.Wire
 	defer func() { r.Sessions.Wire = wire }()
-	// Most addresses are silent, and each retry is paid for at every one.
+	// Most addresses are silent, and every retry adds a whole timeout to each of them.
 	r.Sessions.Wire.Retries = min(wire.Retries, 1)
 	r.Sessions.Wire.Tap = func(traffic metering.Traffic) {
 		s.heard = s.heard || traffic.Direction == metering.Received && traffic.Remark == ""
@@ -118,7 +118,7 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 		}
 	}
 	for _, link := range links[result.Scanned:] {
-		if err := r.step(ctx); err != nil {
+		if err := r.checkpointIfUnsaved(ctx); err != nil {
 			return err
 		}
 		found, err := s.tryLink(ctx, link, points)

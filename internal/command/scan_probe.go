@@ -8,9 +8,9 @@ import (
 	"headend/internal/metering"
 )
 
-// answer is what one measuring point said to a scan.
-type answer struct {
-	// present says that something is there; key, that it opened.
+// probeResult is what a scan found at one measuring point.
+type probeResult struct {
+	// present is true if something answered. key is the one that opened it, if any did.
 	present bool
 	key     *metering.Key
 	serial  string
@@ -30,7 +30,7 @@ func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]
 			known = &onRecord[at]
 			keys, d.Meter = append([]metering.Key{known.Keys.Read}, keys...), known.ID
 		}
-		var got answer
+		var got probeResult
 		// A link address that is silent is so for all its points.
 		if i == 0 || s.heard {
 			if got, err = s.tryPoint(ctx, metering.Target{Address: metering.Address{LinkAddress: link, PointAddress: point}, Zone: time.UTC}, keys); err != nil {
@@ -50,7 +50,7 @@ func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]
 	return found, nil
 }
 
-func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []metering.Key) (got answer, err error) {
+func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []metering.Key) (got probeResult, err error) {
 	for i, key := range keys {
 		if slices.Contains(keys[:i], key) {
 			continue
@@ -62,7 +62,7 @@ func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []m
 		err := s.Sessions.identify(ctx, s.Driver, target, nil, Reads)
 		switch code := metering.CodeOf(err); {
 		case err == nil:
-			return answer{present: true, key: &key, serial: s.Sessions.identity.Serial}, s.Sessions.Close(ctx)
+			return probeResult{present: true, key: &key, serial: s.Sessions.identity.Serial}, s.Sessions.Close(ctx)
 		case ctx.Err() != nil || code == metering.CodeNoConnection || code == metering.CodeInternal:
 			return got, err
 		case code != metering.CodeWrongKey:
@@ -73,7 +73,7 @@ func (s *scanner) tryPoint(ctx context.Context, target metering.Target, keys []m
 	return got, nil
 }
 
-func (s *scanner) classify(ctx context.Context, d *metering.Discovery, known *metering.Meter, got answer) error {
+func (s *scanner) classify(ctx context.Context, d *metering.Discovery, known *metering.Meter, got probeResult) error {
 	switch {
 	case !got.present && known != nil:
 		d.Finding = metering.FoundSilent

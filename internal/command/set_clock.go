@@ -7,15 +7,16 @@ import (
 	"headend/internal/metering"
 )
 
-// clockTolerance is in seconds. Many meters show whole ones, and take a moment to apply a setting.
+// clockTolerance is the drift, in seconds, that counts as none. Many meters show whole seconds, and take a moment to
+// apply a new time.
 const clockTolerance = 2.0
 
 // SetClock sets the meter's clock to the server's.
-var SetClock = define[clockKeeper](setClock, Type{
+var SetClock = define[clockReadSetter](setClock, Type{
 	Name: "set_clock", Label: "Set clock", Role: metering.Admin, Access: Writes, MeterTab: "/configuration",
 })
 
-type clockKeeper interface {
+type clockReadSetter interface {
 	metering.ClockReader
 	metering.ClockSetter
 }
@@ -32,7 +33,7 @@ func driftWithin(clock metering.Clock, seconds float64) bool {
 }
 
 func setClock(ctx context.Context, r *Run, _ noParams, result *ClockChange) error {
-	before, err := session[clockKeeper](r).ReadClock(ctx)
+	before, err := session[clockReadSetter](r).ReadClock(ctx)
 	if err != nil {
 		return err
 	}
@@ -50,20 +51,20 @@ func setClock(ctx context.Context, r *Run, _ noParams, result *ClockChange) erro
 // changeClock sets the clock in the open session, and reads it back in a new
 // one, since a meter may apply a setting only at the close.
 func (r *Run) changeClock(ctx context.Context, readBack Access, result *ClockChange) error {
-	// The clock as it was is worth keeping even if the rest fails, but is no progress.
+	// The clock's earlier time is stored even if the rest fails. It does not count as an advance.
 	r.unsaved = true
-	if err := session[clockKeeper](r).SetClock(ctx); err != nil {
+	if err := session[clockReadSetter](r).SetClock(ctx); err != nil {
 		return err
 	}
 	if err := r.reopen(ctx, readBack); err != nil {
 		return err
 	}
-	after, err := session[clockKeeper](r).ReadClock(ctx)
+	after, err := session[clockReadSetter](r).ReadClock(ctx)
 	if err != nil {
 		return err
 	}
 	result.After, r.addReadings().Clock = &after, &after
-	// The setting took about as long to arrive as the reading did to come back.
+	// The line's delay affected the write as well as the reading, so it is allowed for twice.
 	if driftWithin(after, clockTolerance+after.UncertaintySeconds) {
 		return nil
 	}

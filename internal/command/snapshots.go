@@ -29,7 +29,7 @@ func (r *Run) snapshot(kind metering.SnapshotKind) *metering.Readings {
 	return readings
 }
 
-// readIdentity has nothing to ask: opening the meter has done it.
+// readIdentity sends nothing, since opening the meter has already read its identity.
 func readIdentity(_ context.Context, r *Run, _ noParams, result *metering.Identity) error {
 	if err := r.Sessions.identityRefusal; err != nil {
 		return err

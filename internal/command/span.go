@@ -14,15 +14,15 @@ const (
 	firstYear, lastYear = 2000, 2098
 )
 
-// resolve gives the range that span means. With no to it runs until now, and
+// resolveSpan gives the range that span means. With no to it runs until now, and
 // with no from it covers the given number of days.
-func resolve(span metering.Span, zone *time.Location, now time.Time, days int) (metering.Range, error) {
-	fallback := metering.Range{To: now.In(zone).Truncate(time.Second)}
+func resolveSpan(span metering.Span, zone *time.Location, now time.Time, days int) (metering.Range, error) {
+	defaults := metering.Range{To: now.In(zone).Truncate(time.Second)}
 	if to, err := span.To.In(zone); err == nil {
-		fallback.To = to
+		defaults.To = to
 	}
-	fallback.From = metering.DateOf(fallback.To).AddDays(-days).Start(zone)
-	r, err := span.In(zone, fallback)
+	defaults.From = metering.DateOf(defaults.To).AddDays(-days).Start(zone)
+	r, err := span.In(zone, defaults)
 	switch {
 	case err != nil:
 		return r, err

@@ -44,7 +44,7 @@ func readTariff(ctx context.Context, r *Run, p TariffParams, result *TariffResul
 			continue
 		}
 		for _, contract := range asked {
-			err := result.ask(ctx, r, fmt.Sprintf("contract_%d_%s", contract, version), func() error {
+			err := result.readPart(ctx, r, fmt.Sprintf("contract_%d_%s", contract, version), func() error {
 				tariff, err := session[metering.TariffReader](r).ReadTariff(ctx, contract, version == "latent")
 				if err == nil {
 					result.Contracts = append(result.Contracts, tariff)

@@ -104,7 +104,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},
 	})
-	s.Service.Working = s.dispatcher.Working
+	s.Service.CheckQueues = s.dispatcher.Working
 	s.addGauges(config)
 	if err := errors.Join(
 		s.Service.SeedSchedules(ctx), s.Service.SeedAdmin(ctx, config.AdminPassword),

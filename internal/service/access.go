@@ -16,7 +16,7 @@ const (
 	tokenPrefix      = "he_"
 )
 
-// A token has 130 random bits, so a fast hash is enough.
+// hashToken uses a fast hash, which is enough for a token's 130 random bits.
 func hashToken(secret string) []byte {
 	hash := sha256.Sum256([]byte(secret))
 	return hash[:]
@@ -41,8 +41,8 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, erro
 	return s.admit(ctx, "token", metering.Actor{Name: token.Name, Role: token.Role})
 }
 
-// FirstToken makes an admin token if there is no way in and never was a stored
-// one. It gives the secret, or nothing if none was made.
+// FirstToken makes an admin token if none is configured, and none was ever stored. It gives the secret, or an empty
+// text if it made none.
 func (s *Service) FirstToken(ctx context.Context) (string, error) {
 	tokens, err := s.Store.Accounts.Tokens(ctx, metering.Paging{Limit: 1})
 	if err != nil || s.AdminToken != "" || len(tokens.Items) > 0 {
@@ -62,7 +62,7 @@ func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (
 	if err := c.requireRole(metering.Admin, "making a token"); err != nil {
 		return metering.Token{}, err
 	}
-	switch err := field("name", metering.CheckID(name)); {
+	switch err := invalidField("name", metering.CheckID(name)); {
 	case err != nil:
 		return metering.Token{}, err
 	case name == environmentActor:

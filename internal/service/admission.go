@@ -9,15 +9,15 @@ import (
 	"headend/internal/metering"
 )
 
-// anonymousShare is how many times slower than a token an address may ask with none.
+// anonymousShare divides the rate limit of a token, to give that of an address without one.
 const anonymousShare = 10
 
-// Refusals are the logs of those who were not let in. The zero value logs nothing.
-type Refusals struct{ tokens, signIns, rates *limit.Log }
+// RefusalLogs record the clients that were turned away. The zero value logs nothing.
+type RefusalLogs struct{ tokens, signIns, rates *limit.Log }
 
 // NewRefusals makes the logs.
-func NewRefusals(log *slog.Logger) Refusals {
-	return Refusals{
+func NewRefusals(log *slog.Logger) RefusalLogs {
+	return RefusalLogs{
 		tokens:  limit.NewLog(log, "a token was refused"),
 		signIns: limit.NewLog(log, "a sign-in failed"),
 		rates:   limit.NewLog(log, "a client is over its rate"),
@@ -25,13 +25,13 @@ func NewRefusals(log *slog.Logger) Refusals {
 }
 
 // Flush says how many entries have been left out.
-func (r Refusals) Flush() {
+func (r RefusalLogs) Flush() {
 	r.tokens.Flush()
 	r.signIns.Flush()
 	r.rates.Flush()
 }
 
-// admit gives the service to an actor who has just shown a token or a login, which kind says.
+// admit counts a request against its actor's rate, and gives the Caller. Kind is "token" or "user".
 func (s *Service) admit(ctx context.Context, kind string, actor metering.Actor) (Caller, error) {
 	err := s.checkRate(kind+" "+actor.Name, cmp.Or(s.Limits.MaxRate, DefaultMaxRate))
 	if err == nil {
@@ -43,8 +43,8 @@ func (s *Service) admit(ctx context.Context, kind string, actor metering.Actor) 
 	return s.As(actor), nil
 }
 
-// AdmitAnonymous counts a request that has no token or login against its address. Those that
-// have one are not counted there, so a stranger behind the same proxy cannot shut them out.
+// AdmitAnonymous counts a request with no token or login against its address. Other requests are not counted by
+// address, so a stranger behind the same proxy cannot shut them out.
 func (s *Service) AdmitAnonymous(ctx context.Context) error {
 	return s.checkRate("address "+limit.Network(limit.Address(ctx)), max(1, cmp.Or(s.Limits.MaxRate, DefaultMaxRate)/anonymousShare))
 }

@@ -19,12 +19,12 @@ func (c Caller) checkDeliveryFilter(filter metering.DeliveryFilter) (metering.Ra
 	if filter.Type != "" && isNoTopic(filter.Type) {
 		err = metering.Invalid("type", "use one of %v", metering.Topics())
 	}
-	return created, cmp.Or(c.mayNotify(), err, field("meter", metering.CheckName(filter.Meter)))
+	return created, cmp.Or(c.mayManageNotifications(), err, invalidField("meter", metering.CheckName(filter.Meter)))
 }
 
 // Delivery gives one delivery, with its attempts.
 func (c Caller) Delivery(ctx context.Context, id string) (metering.NotificationDelivery, error) {
-	if err := c.mayNotify(); err != nil {
+	if err := c.mayManageNotifications(); err != nil {
 		return metering.NotificationDelivery{}, err
 	}
 	return c.store.Outbox.Delivery(ctx, id)
@@ -44,7 +44,7 @@ func (c Caller) Deliveries(ctx context.Context, filter metering.DeliveryFilter, 
 // ReplayDelivery sends a notification again, under the same id.
 func (c Caller) ReplayDelivery(ctx context.Context, id string) (_ metering.NotificationDelivery, err error) {
 	defer c.logEdit(ctx, &err, "replayed", "delivery", id)
-	err = c.mayNotify()
+	err = c.mayManageNotifications()
 	if err == nil {
 		err = c.store.Outbox.ReplayDelivery(ctx, id)
 	}

@@ -9,11 +9,13 @@ import (
 	"headend/internal/notify"
 )
 
-func (c Caller) mayNotify() error { return c.requireRole(metering.Admin, "managing notifications") }
+func (c Caller) mayManageNotifications() error {
+	return c.requireRole(metering.Admin, "managing notifications")
+}
 
 // Destination gives one destination, without its secrets.
 func (c Caller) Destination(ctx context.Context, id string) (metering.Destination, error) {
-	if err := c.mayNotify(); err != nil {
+	if err := c.mayManageNotifications(); err != nil {
 		return metering.Destination{}, err
 	}
 	return c.store.Outbox.Destination(ctx, id)
@@ -21,7 +23,7 @@ func (c Caller) Destination(ctx context.Context, id string) (metering.Destinatio
 
 // Destinations lists the destinations, without their secrets.
 func (c Caller) Destinations(ctx context.Context, paging metering.Paging) (metering.Page[metering.Destination], error) {
-	if err := c.mayNotify(); err != nil {
+	if err := c.mayManageNotifications(); err != nil {
 		return metering.Page[metering.Destination]{}, err
 	}
 	return paged(ctx, paging, c.store.Outbox.Destinations)
@@ -31,7 +33,7 @@ func (c Caller) Destinations(ctx context.Context, paging metering.Paging) (meter
 func (c Caller) SaveDestination(ctx context.Context, in metering.DestinationInput) (saved metering.Destination, created bool, err error) {
 	defer c.logEdit(ctx, &err, "saved", "destination", in.ID)
 	in.Format, in.Topics = cmp.Or(in.Format, metering.NotifyAsJSON), slices.Compact(slices.Sorted(slices.Values(in.Topics)))
-	if err := cmp.Or(c.mayNotify(), checkDestination(in)); err != nil {
+	if err := cmp.Or(c.mayManageNotifications(), checkDestination(in)); err != nil {
 		return saved, false, err
 	}
 	spare := notify.NewSecret()
@@ -45,12 +47,12 @@ func (c Caller) SaveDestination(ctx context.Context, in metering.DestinationInpu
 }
 
 func checkDestination(in metering.DestinationInput) error {
-	err := cmp.Or(field("id", metering.CheckID(in.ID)), field("url", notify.CheckURL(in.URL)))
+	err := cmp.Or(invalidField("id", metering.CheckID(in.ID)), invalidField("url", notify.CheckURL(in.URL)))
 	if in.Secret != "" {
-		err = cmp.Or(err, field("secret", notify.CheckSecret(in.Secret)))
+		err = cmp.Or(err, invalidField("secret", notify.CheckSecret(in.Secret)))
 	}
 	if in.Authorization != nil {
-		err = cmp.Or(err, field("authorization", notify.CheckAuthorization(*in.Authorization)))
+		err = cmp.Or(err, invalidField("authorization", notify.CheckAuthorization(*in.Authorization)))
 	}
 	if in.Format != metering.NotifyAsJSON && in.Format != metering.NotifyAsSOAP && in.Format != metering.NotifyAsSOAP2 {
 		err = cmp.Or(err, metering.Invalid("format", "use json, soap or soap2"))
@@ -66,7 +68,7 @@ func isNoTopic(topic metering.Topic) bool { return !slices.Contains(metering.Top
 // DeleteDestination removes a destination, with its deliveries.
 func (c Caller) DeleteDestination(ctx context.Context, id string) (err error) {
 	defer c.logEdit(ctx, &err, "deleted", "destination", id)
-	if err := c.mayNotify(); err != nil {
+	if err := c.mayManageNotifications(); err != nil {
 		return err
 	}
 	return c.store.Outbox.DeleteDestination(ctx, id)

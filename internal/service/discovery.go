@@ -23,7 +23,7 @@ func (c Caller) sendToLine(ctx context.Context, address string, request metering
 	line, lineErr := c.checkLine(address)
 	id, err := c.submit(ctx, target{
 		kind: command.ToLine, zone: time.UTC,
-		check: func(accepted) (string, error) { return "line " + address, field("line", lineErr) },
+		check: func(accepted) (string, error) { return "line " + address, invalidField("line", lineErr) },
 		enqueue: func(a accepted, key store.IdempotencyKey) (string, error) {
 			return c.store.Queue.AddCommand(ctx, a.command(), &line, key)
 		},
@@ -75,7 +75,7 @@ func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) 
 	}
 	d, err := c.store.Fleet.Discovery(ctx, id)
 	if err == nil {
-		in.ID, err = c.adoptiveID(ctx, d, in)
+		in.ID, err = c.idForDiscovery(ctx, d, in)
 	}
 	if err != nil {
 		return d, in, err
@@ -84,8 +84,8 @@ func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) 
 	return d, in, nil
 }
 
-// adoptiveID gives the id of the meter that a discovery is to become.
-func (c Caller) adoptiveID(ctx context.Context, d metering.Discovery, in metering.MeterInput) (string, error) {
+// idForDiscovery gives the id of the meter that a discovery is to become.
+func (c Caller) idForDiscovery(ctx context.Context, d metering.Discovery, in metering.MeterInput) (string, error) {
 	switch {
 	case d.Finding == metering.FoundSilent:
 		return "", metering.Errorf(metering.CodeConflict, "meter %q did not answer, so there is nothing to adopt; scan the line that it may have moved to", d.Meter)
@@ -98,7 +98,7 @@ func (c Caller) adoptiveID(ctx context.Context, d metering.Discovery, in meterin
 	}
 	id := cmp.Or(in.ID, d.Serial)
 	if err := metering.CheckID(id); err != nil {
-		return "", field("id", err)
+		return "", invalidField("id", err)
 	}
 	_, err := c.store.Fleet.Meter(ctx, id)
 	if metering.CodeOf(err) == metering.CodeNotFound {

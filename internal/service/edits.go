@@ -11,7 +11,7 @@ import (
 	"headend/internal/metering"
 )
 
-// logEdit is deferred by whatever changes something, and logs the change if it was made.
+// logEdit adds a change to the audit log, unless it failed. Methods that change something defer it.
 func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subject string, detail ...string) {
 	if *failure != nil {
 		return
@@ -22,8 +22,8 @@ func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subj
 	}
 }
 
-// given lists the fields that an input sets, with their values. Keys marshal masked.
-func given[T any](input T) (fields []string) {
+// fieldsSetIn lists the fields that an input sets, with their values. Keys marshal masked.
+func fieldsSetIn[T any](input T) (fields []string) {
 	var values map[string]json.RawMessage
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)

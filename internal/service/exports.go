@@ -21,8 +21,8 @@ func (s *Service) folders() export.Folders {
 	return export.Folders{Directory: s.ExportDirectory, Store: s.Store, Now: s.Now}
 }
 
-// Export checks a request for a market file or a spreadsheet of readings, and
-// gives the file, ready to be written. A viewer's takes up no version.
+// Export checks a request for a market file or a spreadsheet of readings, and gives the file, ready to be written. A
+// viewer's export does not use up a version number.
 func (c Caller) Export(ctx context.Context, request export.Request) (export.File, error) {
 	return c.exporter().File(ctx, request)
 }
@@ -65,8 +65,8 @@ func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.E
 }
 
 func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (s metering.ExportSchedule, err error) {
-	if err := cmp.Or(c.requireRole(metering.Admin, "saving an export schedule"), field("id", metering.CheckID(id)),
-		field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group))); err != nil {
+	if err := cmp.Or(c.requireRole(metering.Admin, "saving an export schedule"), invalidField("id", metering.CheckID(id)),
+		invalidField("meter", metering.CheckName(in.Meter)), invalidField("group", metering.CheckName(in.Group))); err != nil {
 		return s, err
 	}
 	if in.ExportSpec, err = export.CheckSpec(in.ExportSpec); err != nil {
@@ -77,7 +77,7 @@ func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.
 		name = "meter"
 	}
 	if _, err := c.reporter().Check(ctx, report.Selection{Scope: in.Scope}); err != nil {
-		return s, blame(name, err)
+		return s, invalidIfNotFound(name, err)
 	}
 	in.Cron, in.TimeZone = cmp.Or(in.Cron, usualExportCron), cmp.Or(in.TimeZone, metering.DefaultZone)
 	s = metering.ExportSchedule{ID: id, ExportScheduleInput: in, SavedBy: c.actor.Name}

@@ -37,7 +37,7 @@ func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, spa
 // AcceptFinding records that a person has looked at a finding, and why it can stand.
 func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (finding metering.Finding, err error) {
 	defer c.logEdit(ctx, &err, "accepted", "finding", strconv.FormatInt(id, 10), comment)
-	if err := cmp.Or(c.requireRole(metering.Operator, "accepting a finding"), field("comment", metering.CheckName(comment))); err != nil {
+	if err := cmp.Or(c.requireRole(metering.Operator, "accepting a finding"), invalidField("comment", metering.CheckName(comment))); err != nil {
 		return finding, err
 	}
 	if strings.TrimSpace(comment) == "" {

@@ -15,10 +15,9 @@ const FirstUser = environmentActor
 // NewPassword makes a password of 100 random bits. It has no underscore, so it cannot be taken for a token.
 func NewPassword() string { return strings.ToLower(rand.Text()[:20]) }
 
-// FirstPassword makes the first user of a database that has never been used. It gives
-// the password, or nothing if none was made. An installation that has been working with no
-// user gets none: an upgrade must not open a way in that nobody asked for or is watching for.
-// Call it before FirstToken, whose token counts as use.
+// FirstPassword makes the first user of a database that has never been used. It gives the password, or an empty text
+// if it made no user. A database that has been used without users gets none, since an upgrade must not add a login
+// that nobody asked for. Call it before FirstToken, whose token counts as use.
 func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 	if unused, err := s.Store.Accounts.Unused(ctx); err != nil || !unused {
 		return "", err

@@ -19,7 +19,7 @@ func (c Caller) Groups(ctx context.Context, paging metering.Paging) (metering.Pa
 
 // SaveGroup adds or replaces a group.
 func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved metering.Group, created bool, err error) {
-	defer c.logEdit(ctx, &err, "saved", "group", group.ID, given(group)...)
+	defer c.logEdit(ctx, &err, "saved", "group", group.ID, fieldsSetIn(group)...)
 	if err := cmp.Or(c.mayChangeGroup(group.ID), checkGroup(group)); err != nil {
 		return saved, false, err
 	}
@@ -31,7 +31,7 @@ func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved mete
 }
 
 func checkGroup(group metering.Group) error {
-	err := cmp.Or(field("id", metering.CheckID(group.ID)), field("name", metering.CheckName(group.Name)), field("parent", metering.CheckName(group.Parent)))
+	err := cmp.Or(invalidField("id", metering.CheckID(group.ID)), invalidField("name", metering.CheckName(group.Name)), invalidField("parent", metering.CheckName(group.Parent)))
 	if err != nil || group.Filter == nil {
 		return err
 	}

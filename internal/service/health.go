@@ -11,20 +11,19 @@ import (
 
 // Ready reports whether commands can be accepted, run, and their results stored.
 func (s *Service) Ready(ctx context.Context) error {
-	if err := s.Store.Check(ctx); err != nil || s.Working == nil {
+	if err := s.Store.Check(ctx); err != nil || s.CheckQueues == nil {
 		return err
 	}
-	return s.Working(ctx)
+	return s.CheckQueues(ctx)
 }
 
-// NameOutage is for a front end to pass every error through. One that shows the
-// database to be full or lost comes back coded unavailable, and says which.
-// One that shows the database to have refused the request's text comes back coded invalid.
+// NameOutage gives a code to the database's errors. A full or lost database becomes unavailable, and text that the
+// database refused becomes invalid. Front ends pass every error through it.
 func NameOutage(err error) error { return sqldb.NameOutage(sqldb.NameBadText(err)) }
 
 // FleetMetrics gives the figures to alert on. In a large fleet they may be some seconds old.
 func (s *Service) FleetMetrics(ctx context.Context) (metering.FleetMetrics, error) {
-	return s.vitals.get(func() (metering.FleetMetrics, error) {
+	return s.fleetMetrics.get(func() (metering.FleetMetrics, error) {
 		v, err := s.Store.Reports.FleetMetrics(ctx)
 		if err != nil || v.Meters == 0 {
 			return v, err
@@ -37,8 +36,8 @@ func (s *Service) FleetMetrics(ctx context.Context) (metering.FleetMetrics, erro
 	})
 }
 
-// A figure is reused for so many times as long as it took, which bounds the
-// share of a core that goes on it however often it is asked for.
+// A cached figure is reused for reuseFactor times as long as it took to work out. That bounds its share of a core,
+// however often it is asked for.
 const (
 	reuseFactor  = 50
 	longestReuse = time.Minute

@@ -36,8 +36,8 @@ func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, 
 	return preview, err
 }
 
-// ConfirmImport imports the file of a preview that this caller was given. If it would now
-// withdraw other readings than that showed, it gives ErrNotAgreed and a new preview instead.
+// ConfirmImport imports the file of a preview that this caller was given. If the import would now withdraw other
+// readings than the preview showed, it gives ErrNotAgreed and a new preview.
 func (c Caller) ConfirmImport(ctx context.Context, ticket []byte) (ImportPreview, error) {
 	endTurn, err := c.takeImportTurn(ctx)
 	if err != nil {

@@ -27,7 +27,7 @@ func (c Caller) resolvePerformance(query PerformanceQuery) (group string, at tim
 	if err == nil && (at.Year() < 2000 || at.Year() >= 2200) {
 		return "", at, metering.Invalid("at", "give a time from 2000 to 2199")
 	}
-	return cmp.Or(query.Group, metering.AllMeters), at, field("at", err)
+	return cmp.Or(query.Group, metering.AllMeters), at, invalidField("at", err)
 }
 
 // Performance gives P24, P96, P30 and the users' own indicators.
@@ -57,7 +57,7 @@ func (c Caller) termRows(ctx context.Context, query TermQuery) (rows report.Rows
 	if days == 0 {
 		custom, err := c.store.Reports.Indicator(ctx, query.Indicator)
 		if err != nil {
-			return rows, blame("indicator", err)
+			return rows, invalidIfNotFound("indicator", err)
 		}
 		days = custom.Days
 	}
@@ -108,7 +108,7 @@ func (c Caller) Indicators(ctx context.Context, paging metering.Paging) (meterin
 // SaveIndicator adds or replaces an indicator, once its formula has been checked.
 func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved metering.Indicator, created bool, err error) {
 	defer c.logEdit(ctx, &err, "saved", "indicator", in.ID, in.Formula)
-	err = cmp.Or(c.requireRole(metering.Operator, "saving an indicator"), field("id", metering.CheckID(in.ID)), field("name", metering.CheckName(in.Name)))
+	err = cmp.Or(c.requireRole(metering.Operator, "saving an indicator"), invalidField("id", metering.CheckID(in.ID)), invalidField("name", metering.CheckName(in.Name)))
 	if err != nil {
 		return in, false, err
 	}

@@ -35,7 +35,7 @@ func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (Imp
 	return outcome.ImportReport, err
 }
 
-// takeImportTurn lets this node work on one file at a time, since the largest takes a third of its memory.
+// takeImportTurn waits until this node has no other import. The largest file takes a third of a node's memory.
 func (c Caller) takeImportTurn(ctx context.Context) (end func(), err error) {
 	if err := c.MayImport(); err != nil {
 		return nil, err
@@ -55,10 +55,10 @@ func (s *Service) FinishImports(ctx context.Context) error {
 	return s.Store.Fleet.FinishImports(ctx)
 }
 
-// importFile also gives the first rows, for a preview.
+// importFile checks a file, and applies it unless this is a dry run. It also gives the first rows, for a preview.
 func (c Caller) importFile(ctx context.Context, data []byte, terms store.SaveTerms) (outcome ImportPreview, err error) {
 	if !terms.DryRun {
-		// A file is compared with the record as the imports before it leave that.
+		// Earlier imports must be applied first, since this file is compared with what they leave.
 		if err := c.store.Fleet.FinishImports(ctx); err != nil {
 			return outcome, err
 		}
@@ -127,7 +127,7 @@ func (c Caller) planImport(ctx context.Context, data []byte) (outcome ImportPrev
 	return outcome, planned, nil
 }
 
-// chunksOfRows reuses its slice.
+// chunksOfRows yields a file's rows a few at a time. It reuses the slice that it yields.
 func chunksOfRows(file *inventory.File) iter.Seq[[]inventory.Row] {
 	return func(yield func([]inventory.Row) bool) {
 		var rows []inventory.Row

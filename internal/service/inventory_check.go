@@ -19,7 +19,8 @@ type inventoryCheck struct {
 	lines  *metering.LineSet
 }
 
-// checkInventory gives what a good file says of its lines. It stops once it has more errors than it can list.
+// checkInventory checks every row, and gives the lines that the file names. It stops once it has more errors than it
+// can list.
 func (c Caller) checkInventory(ctx context.Context, file *inventory.File) (*metering.LineSet, error) {
 	check := inventoryCheck{file: file, errors: file.Errors, idRows: map[string]int32{}, lines: &metering.LineSet{}}
 	for rows := range chunksOfRows(file) {
@@ -50,7 +51,7 @@ func (c Caller) checkInventory(ctx context.Context, file *inventory.File) (*mete
 	return check.lines, check.failure()
 }
 
-// add passes over the problems of a cell, or a row, that could not be read.
+// add records a row's problems. It skips those of a cell or a row that could not be read, which has an error already.
 func (k *inventoryCheck) add(row inventory.Row, problems []error) {
 	k.errors = append(k.errors, row.Errors...)
 	for _, err := range problems {

@@ -30,7 +30,7 @@ func (c Caller) ExportMeters(ctx context.Context, format, group string) (write f
 		return nil, err
 	}
 	properties := c.service.Drivers.PropertiesOf(protocols...)
-	meters, err := pages(func(paging metering.Paging) (metering.Page[metering.Meter], error) {
+	meters, err := allPages(func(paging metering.Paging) (metering.Page[metering.Meter], error) {
 		return c.store.Fleet.Meters(ctx, metering.MeterQuery{Group: group}, paging)
 	})
 	return func(w io.Writer) error {

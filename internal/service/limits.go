@@ -17,7 +17,7 @@ const (
 	DefaultMaxRate         = 1_000
 )
 
-// Limits bound what users can pile up. One that is zero takes its default.
+// Limits bound the work that users can have pending. A limit of zero takes its default.
 type Limits struct {
 	// MaxQueued and MaxQueuedUrgent are for the unfinished commands of each
 	// priority, on all nodes. They are apart so that batches cannot shut out a single read.
@@ -28,15 +28,15 @@ type Limits struct {
 	MaxRate int
 }
 
-// backlog spares most requests a count of the queue: it cannot have grown by
-// more than the commands that were made since the last count.
-type backlog struct {
+// queueCount lets most requests skip counting the queue. The queue cannot have grown by more than the commands made
+// since the last count.
+type queueCount struct {
 	last    atomic.Pointer[store.Backlog]
 	recount cached[store.Backlog]
 }
 
 // checkQueueLimit refuses more work while the queue is full. A repeat adds none.
-func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.IdempotencyKey) error {
+func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, key store.IdempotencyKey) error {
 	limit, kind, flag := cmp.Or(c.service.Limits.MaxQueued, DefaultMaxQueued), metering.Phrase("routine"), "--max-queued"
 	if urgent {
 		limit, kind, flag = cmp.Or(c.service.Limits.MaxQueuedUrgent, DefaultMaxQueuedUrgent), "on-demand", "--max-queued-urgent"
@@ -51,7 +51,7 @@ func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.Ide
 		}
 		return b.Routine + unmade
 	}
-	known := &c.service.backlog
+	known := &c.service.queueCount
 	if last := cmp.Or(known.last.Load(), &store.Backlog{}); counted(last)+newest-last.Newest < limit {
 		return nil
 	}
@@ -62,7 +62,7 @@ func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, once store.Ide
 	if known.last.Store(&fresh); counted(&fresh) < limit {
 		return nil
 	}
-	if repeat, err := c.store.Queue.IsRepeat(ctx, once); repeat || err != nil {
+	if repeat, err := c.store.Queue.IsRepeat(ctx, key); repeat || err != nil {
 		return err
 	}
 	return metering.Errorf(metering.CodeTooMany, "%d %s commands have not ended, and the limit is %d; try again later, cancel some, or raise %s",

@@ -34,7 +34,7 @@ func (c Caller) Lines(ctx context.Context, paging metering.Paging) (metering.Pag
 
 // SaveLine changes a line, for all its meters.
 func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ metering.Line, err error) {
-	defer c.logEdit(ctx, &err, "saved", "line", strconv.FormatInt(id, 10), given(change)...)
+	defer c.logEdit(ctx, &err, "saved", "line", strconv.FormatInt(id, 10), fieldsSetIn(change)...)
 	if err := c.requireRole(metering.Admin, "changing a line"); err != nil {
 		return metering.Line{}, err
 	}
@@ -45,13 +45,13 @@ func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ me
 	in := store.LineInput{Address: stored.Address}
 	if change.Address != nil {
 		if in, err = c.checkLine(*change.Address); err != nil {
-			return stored, field("address", err)
+			return stored, invalidField("address", err)
 		}
 	}
 	metering.Overlay(&stored.Options, change.Options)
 	in.Options = in.Options.Over(stored.Options)
 	if err := in.Options.Check(in.Address.Kind); err != nil {
-		return stored, field("options", err)
+		return stored, invalidField("options", err)
 	}
 	if err := c.store.Fleet.SaveLine(ctx, id, in); err != nil {
 		return stored, err

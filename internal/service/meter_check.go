@@ -10,11 +10,11 @@ import (
 
 const mostGroupsOfAMeter = 100
 
-// checkMeter gives the input in its plain form, and everything that is wrong with it.
+// checkMeter normalises the input, and gives everything that is wrong with it.
 func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, problems []error) {
 	check := func(name string, err error) {
 		if err != nil {
-			problems = append(problems, field(name, err))
+			problems = append(problems, invalidField(name, err))
 		}
 	}
 	check("id", metering.CheckID(in.ID))
@@ -65,7 +65,8 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 	return change, problems
 }
 
-// checkSite leaves a boundary or a side that comes alone to the store, which has the other.
+// checkSite checks the boundary and the side together. If the input has only one of them, the store checks it against
+// the other.
 func checkSite(in metering.MeterInput) error {
 	site := metering.Meter{}.Apply(in).Site
 	if in.Boundary == nil {

@@ -24,8 +24,9 @@ func (c Caller) PreviewMeter(ctx context.Context, in metering.MeterInput) (Meter
 	return MeterPreview{Meter: c.withCapabilities(saved.Last), Preview: saved.SaveReport}, err
 }
 
-// SaveMeterAsAgreed is SaveMeter for a user who is asked first. Agreed is the digest of the withdrawal
-// that they were shown, if any. Where the save would withdraw anything else, it gives its report and ErrNotAgreed.
+// SaveMeterAsAgreed is SaveMeter for a user who must confirm a loss of readings. Agreed is the digest of the
+// withdrawal that they were shown, if any. If the save would withdraw anything else, it saves nothing, and gives its
+// report with ErrNotAgreed.
 func (c Caller) SaveMeterAsAgreed(ctx context.Context, in metering.MeterInput, agreed string) (metering.SaveReport, error) {
 	saved, err := c.saveMeter(ctx, in, store.SaveTerms{Agreed: &agreed})
 	return saved.SaveReport, err
@@ -48,7 +49,8 @@ func (c Caller) PreviewDeletion(ctx context.Context, id string, purge bool) (met
 	return c.store.Fleet.PreviewDeletion(ctx, id, purge)
 }
 
-// MarshalJSON is needed because the meter's own would otherwise stand for the whole.
+// MarshalJSON adds the preview to the meter's JSON. Without it, the embedded meter's method would leave the preview
+// out.
 func (p MeterPreview) MarshalJSON() ([]byte, error) {
 	meter, err := p.Meter.MarshalJSON()
 	preview, previewErr := json.Marshal(p.Preview)

@@ -49,13 +49,13 @@ var faults = []metering.Code{
 func checkFilter(f metering.MeterFilter) error {
 	if _, err := strconv.ParseInt(f.Line, 10, 64); err != nil && f.Line != "" {
 		if _, _, err := metering.ParseLine(f.Line); err != nil {
-			return field("line", err)
+			return invalidField("line", err)
 		}
 	}
 	if !slices.Contains(faults, metering.Code(f.Fault)) {
 		return metering.Invalid("fault", "use any, none, or an error code such as no_answer")
 	}
-	return cmp.Or(field("q", metering.CheckName(f.Search)), field("model", metering.CheckName(f.Model)), field("firmware", metering.CheckName(f.Firmware)))
+	return cmp.Or(invalidField("q", metering.CheckName(f.Search)), invalidField("model", metering.CheckName(f.Model)), invalidField("firmware", metering.CheckName(f.Firmware)))
 }
 
 // SaveMeter adds a meter, or changes the fields that are given.
@@ -80,7 +80,7 @@ func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms sto
 	save.SaveTerms = terms
 	saved, err := c.store.Fleet.SaveMeters(ctx, save)
 	if !terms.DryRun {
-		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(given(in), loggedWithdrawal(saved.Withdrawn)...)...)
+		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(fieldsSetIn(in), loggedWithdrawal(saved.Withdrawn)...)...)
 	}
 	return saved, err
 }
@@ -89,7 +89,7 @@ func loggedWithdrawal(withdrawn metering.WithdrawnTotal) []string {
 	if withdrawn.Meters == 0 {
 		return nil
 	}
-	return []string{"withdrawn (" + strings.Join(given(withdrawn), ", ") + ")"}
+	return []string{"withdrawn (" + strings.Join(fieldsSetIn(withdrawn), ", ") + ")"}
 }
 
 func (c Caller) meterSave(changes ...store.MeterChange) store.MeterSave {

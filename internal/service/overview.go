@@ -21,7 +21,7 @@ type Overview struct {
 	// Indicators are the last month's, oldest first. They end with the present
 	// ones in a small fleet, and in a large one with the last that were kept.
 	Indicators []metering.Performance
-	// Collection is the last scheduled one, or with none, the last sent to a group.
+	// Collection is the last scheduled collection. If there was none, it is the last one sent to a group.
 	Collection *metering.Batch
 	Faults     []metering.FaultGroup
 	Workload   metering.Workload

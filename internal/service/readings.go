@@ -13,7 +13,7 @@ const (
 	largestIntervalPage = 100_000
 )
 
-// Intervals gives a page of a stored curve. Like all readings, it outlives its meter's deletion.
+// Intervals gives a page of a stored curve. It also serves a meter that has been deleted.
 func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Curve, span metering.Span, paging metering.Paging) (page metering.IntervalPage, err error) {
 	if !curve.Period.IsCurve() && curve.Period != metering.Daily {
 		return page, metering.Invalid("period", "use 5, 15, 30 or 60 minutes")
@@ -32,7 +32,7 @@ func (c Caller) Intervals(ctx context.Context, meterID string, curve metering.Cu
 		return page, err
 	}
 	page.Units, page.Missing = metering.ChannelsOf(page.Items), metering.Ranges{}
-	// An open start is where the data starts, and nothing is missing before it is due.
+	// With no from, nothing before the first stored interval counts as missing. Nor does anything in the future.
 	if span.From == "" && paging.Cursor == "" {
 		if len(page.Items) == 0 {
 			return page, nil
@@ -61,8 +61,8 @@ func (c Caller) meterAndRange(ctx context.Context, meterID string, span metering
 	return meter, r, err
 }
 
-// ofMeter pages through one kind of a meter's readings in a range.
-func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering.Span, paging metering.Paging,
+// pageOfMeter pages through one kind of a meter's readings in a range.
+func pageOfMeter[T any](ctx context.Context, c Caller, meterID string, span metering.Span, paging metering.Paging,
 	list func(metering.Meter, metering.Range, metering.Paging) (metering.Page[T], error),
 ) (metering.Page[T], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[T], error) {
@@ -74,9 +74,9 @@ func ofMeter[T any](ctx context.Context, c Caller, meterID string, span metering
 	})
 }
 
-// Revisions lists what a meter's stored intervals once were.
+// Revisions lists the earlier values of a meter's intervals that have been replaced.
 func (c Caller) Revisions(ctx context.Context, meterID string, span metering.Span, paging metering.Paging) (metering.Page[metering.Revision], error) {
-	return ofMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
+	return pageOfMeter(ctx, c, meterID, span, paging, func(meter metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.Revision], error) {
 		return c.store.Readings.Revisions(ctx, meter, r, paging)
 	})
 }
@@ -95,21 +95,21 @@ func (q RecordQuery) in(r metering.Range) metering.RecordFilter {
 
 // Billing lists a meter's stored billing periods.
 func (c Caller) Billing(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
-	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
+	return pageOfMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredBilling], error) {
 		return c.store.Readings.Billing(ctx, meterID, query.in(r), paging)
 	})
 }
 
 // Events lists a meter's stored events.
 func (c Caller) Events(ctx context.Context, meterID string, query RecordQuery, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
-	return ofMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
+	return pageOfMeter(ctx, c, meterID, query.Span, paging, func(_ metering.Meter, r metering.Range, paging metering.Paging) (metering.Page[metering.StoredEvent], error) {
 		return c.store.Readings.Events(ctx, meterID, query.in(r), paging)
 	})
 }
 
 // Snapshots lists a meter's snapshots of one kind, newest first.
 func (c Caller) Snapshots(ctx context.Context, meterID string, kind metering.SnapshotKind, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
-	return ofMeter(ctx, c, meterID, metering.Span{}, paging, func(_ metering.Meter, _ metering.Range, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
+	return pageOfMeter(ctx, c, meterID, metering.Span{}, paging, func(_ metering.Meter, _ metering.Range, paging metering.Paging) (metering.Page[metering.Snapshot], error) {
 		return c.store.Readings.Snapshots(ctx, meterID, kind, paging)
 	})
 }

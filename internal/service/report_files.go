@@ -19,9 +19,9 @@ func reportFile[Row any](table sheet.Table[Row], options sheet.Options, rows fun
 	return export.Report(table, options, rows()), nil
 }
 
-// pages fetches a list's first page at once, so that a bad request fails before
+// allPages fetches a list's first page at once, so that a bad request fails before
 // any of a file is sent, and gives the function that yields every item.
-func pages[Row any](list func(metering.Paging) (metering.Page[Row], error)) (func() iter.Seq2[Row, error], error) {
+func allPages[Row any](list func(metering.Paging) (metering.Page[Row], error)) (func() iter.Seq2[Row, error], error) {
 	page, err := list(metering.Paging{Limit: exportPage})
 	all := func(yield func(Row, error) bool) {
 		for {
@@ -43,7 +43,7 @@ func pages[Row any](list func(metering.Paging) (metering.Page[Row], error)) (fun
 }
 
 func performanceFile(options sheet.Options, list func(metering.Paging) (metering.Page[metering.Performance], error)) (export.File, error) {
-	reports, err := pages(list)
+	reports, err := allPages(list)
 	return reportFile(export.PerformanceTable, options, func() iter.Seq2[export.IndicatorRow, error] { return export.IndicatorRows(reports()) }, err)
 }
 
@@ -88,7 +88,7 @@ func (c Caller) PowerQualityFile(ctx context.Context, selection report.Selection
 
 // LineUsageFile is LineUsage as a spreadsheet.
 func (c Caller) LineUsageFile(ctx context.Context, span metering.Span, options sheet.Options) (export.File, error) {
-	rows, err := pages(func(paging metering.Paging) (metering.Page[metering.LineUsage], error) {
+	rows, err := allPages(func(paging metering.Paging) (metering.Page[metering.LineUsage], error) {
 		return c.LineUsage(ctx, span, paging)
 	})
 	return reportFile(export.LineUsageTable, options, rows, err)
@@ -97,7 +97,7 @@ func (c Caller) LineUsageFile(ctx context.Context, span metering.Span, options s
 // EnergyFile is Energy as a spreadsheet.
 func (c Caller) EnergyFile(ctx context.Context, query EnergyQuery, options sheet.Options) (export.File, error) {
 	energy, err := c.Energy(ctx, query)
-	rows, err := pages(func(metering.Paging) (metering.Page[report.EnergyTotal], error) {
+	rows, err := allPages(func(metering.Paging) (metering.Page[report.EnergyTotal], error) {
 		return metering.Page[report.EnergyTotal]{Items: energy.Items}, err
 	})
 	return reportFile(export.EnergyTable(energy), options, rows, err)
@@ -105,7 +105,7 @@ func (c Caller) EnergyFile(ctx context.Context, query EnergyQuery, options sheet
 
 // FindingsFile is Findings as a spreadsheet.
 func (c Caller) FindingsFile(ctx context.Context, filter metering.FindingFilter, span metering.Span, options sheet.Options) (export.File, error) {
-	rows, err := pages(func(paging metering.Paging) (metering.Page[metering.Finding], error) {
+	rows, err := allPages(func(paging metering.Paging) (metering.Page[metering.Finding], error) {
 		return c.Findings(ctx, filter, span, paging)
 	})
 	return reportFile(export.FindingTable, options, rows, err)

@@ -77,7 +77,7 @@ func (c Caller) Energy(ctx context.Context, query EnergyQuery) (report.Energy, e
 	if query.Tariff != "" {
 		template, err := c.TariffTemplate(ctx, query.Tariff)
 		if err != nil {
-			return report.Energy{}, blame("tariff", err)
+			return report.Energy{}, invalidIfNotFound("tariff", err)
 		}
 		resolved.Tariff = new(template.Tariff())
 	}

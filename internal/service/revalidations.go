@@ -21,10 +21,10 @@ const (
 	metersFetched = 100
 )
 
-// Revalidate runs validation again over what is stored. It takes the first turn
-// itself, so a small one has ended when it returns; the rest go on in the background.
+// Revalidate runs validation again over stored readings. It works for one revalidationTurn before it returns, which
+// finishes a small job. A larger one goes on in the background.
 func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (started metering.Revalidation, err error) {
-	err = cmp.Or(c.requireRole(metering.Operator, "validating again"), field("meter", metering.CheckName(in.Meter)), field("group", metering.CheckName(in.Group)))
+	err = cmp.Or(c.requireRole(metering.Operator, "validating again"), invalidField("meter", metering.CheckName(in.Meter)), invalidField("group", metering.CheckName(in.Group)))
 	if err != nil {
 		return started, err
 	}
@@ -74,12 +74,12 @@ func (s *Service) ContinueRevalidations(ctx context.Context) error {
 	return nil
 }
 
-// revalidateForATurn ends a revalidation whose group is gone, or that meets damaged data.
-// One that an outage or a shutdown interrupts goes on later, from the meter that it had reached.
+// revalidateForATurn works for up to revalidationTurn, and stores the progress. After an outage or a shutdown, the job
+// goes on later from the same meter. Any other error ends it.
 func (s *Service) revalidateForATurn(ctx context.Context, claim *store.RevalidationClaim) error {
 	finished, err := s.revalidateMeters(ctx, claim, time.Now().Add(revalidationTurn))
-	passing := ctx.Err() != nil || metering.CodeOf(sqldb.NameOutage(err)) == metering.CodeUnavailable
-	if finished || err != nil && !passing {
+	temporary := ctx.Err() != nil || metering.CodeOf(sqldb.NameOutage(err)) == metering.CodeUnavailable
+	if finished || err != nil && !temporary {
 		claim.Done, claim.EndedAt, claim.Error, err = true, s.Now().UTC().Truncate(time.Millisecond), metering.AsError(err), nil
 	}
 	return cmp.Or(s.Store.Readings.ReleaseRevalidation(context.WithoutCancel(ctx), claim), err)

@@ -86,7 +86,7 @@ func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
 func (c Caller) checkSchedule(ctx context.Context, id string, in metering.ScheduleInput) (s metering.Schedule, err error) {
 	in.TimeZone = cmp.Or(in.TimeZone, metering.DefaultZone)
 	zone, zoneErr := metering.LoadZone(in.TimeZone)
-	err = cmp.Or(c.requireRole(metering.Operator, "saving a schedule"), field("id", metering.CheckID(id)), field("time_zone", zoneErr), checkWindow(in.Window))
+	err = cmp.Or(c.requireRole(metering.Operator, "saving a schedule"), invalidField("id", metering.CheckID(id)), invalidField("time_zone", zoneErr), checkWindow(in.Window))
 	if err != nil {
 		return s, err
 	}
@@ -145,16 +145,16 @@ func (c Caller) checkScheduleTarget(ctx context.Context, in metering.ScheduleInp
 	case "":
 	case in.Line:
 		_, err := c.checkLine(in.Line)
-		return field("line", err)
+		return invalidField("line", err)
 	case in.Group:
-		return blame("group", cmp.Or(field("group", metering.CheckID(in.Group)), c.groupExists(ctx, in.Group)))
+		return invalidIfNotFound("group", cmp.Or(invalidField("group", metering.CheckID(in.Group)), c.groupExists(ctx, in.Group)))
 	case in.Meter:
-		if err := field("meter", metering.CheckID(in.Meter)); err != nil {
+		if err := invalidField("meter", metering.CheckID(in.Meter)); err != nil {
 			return err
 		}
 		meter, err := c.Meter(ctx, in.Meter)
 		if err != nil {
-			return blame("meter", err)
+			return invalidIfNotFound("meter", err)
 		}
 		return kind.Allows(c.service.Drivers[meter.Protocol], meter)
 	}
@@ -166,10 +166,10 @@ func (c Caller) groupExists(ctx context.Context, id string) error {
 	return err
 }
 
-// blame turns "not found" into bad input, for a thing that a field refers to.
-func blame(name string, err error) error {
+// invalidIfNotFound turns "not found" into bad input in the field that named the missing thing.
+func invalidIfNotFound(name string, err error) error {
 	if metering.CodeOf(err) == metering.CodeNotFound {
-		return field(name, err)
+		return invalidField(name, err)
 	}
 	return err
 }

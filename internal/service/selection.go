@@ -58,7 +58,7 @@ func (c Caller) AddToGroup(ctx context.Context, ids []string, group string) erro
 		return err
 	}
 	if err := metering.CheckID(group); err != nil {
-		return field("to_group", err)
+		return invalidField("to_group", err)
 	}
 	save := c.meterSave()
 	for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {

@@ -26,7 +26,7 @@ const (
 	intervalMemory = 2 << 10
 )
 
-// Service is the product, before anyone has signed in.
+// Service holds what every caller shares. Its own methods need no token or login.
 type Service struct {
 	Store   *store.Store
 	Drivers metering.Drivers
@@ -39,23 +39,23 @@ type Service struct {
 	// AdminToken, if set, is accepted with the admin role.
 	AdminToken string
 	Limits     Limits
-	Refusals   Refusals
-	// Working, if set, gives the reason why the job queues are not running.
-	Working func(context.Context) error
+	Refusals   RefusalLogs
+	// CheckQueues, if set, gives an error if the job queues are not running.
+	CheckQueues func(context.Context) error
 	// Stopping, once closed, ends every wait for a command.
 	Stopping <-chan struct{}
 	Now      func() time.Time
 
-	signIns   password.Limiter
-	signingIn atomic.Int32
-	rates     limit.Rates
-	importing limit.Turn
-	waits     waits
-	backlog   backlog
-	vitals    cached[metering.FleetMetrics]
+	signIns      password.Limiter
+	signingIn    atomic.Int32
+	rates        limit.Rates
+	importing    limit.Turn
+	waits        waits
+	queueCount   queueCount
+	fleetMetrics cached[metering.FleetMetrics]
 }
 
-// Caller is the product as one actor may use it.
+// Caller is the service as one authenticated actor uses it. Its methods check the actor's role.
 type Caller struct {
 	service *Service
 	store   *store.Store
@@ -67,8 +67,8 @@ func (s *Service) As(actor metering.Actor) Caller {
 	return Caller{service: s, store: s.Store, actor: actor}
 }
 
-// requireRole is for whatever is beyond a viewer: every caller may read what is stored.
-// The format names the action, as in "saving a meter".
+// requireRole refuses a caller whose role is lower. Reading what is stored needs no check, since every role may do
+// that.
 func (c Caller) requireRole(role metering.Role, format string, args ...any) error {
 	if !c.actor.Role.Includes(role) {
 		return metering.Errorf(metering.CodeForbidden, "%s takes the %s role, and %q has the %s role",
@@ -77,7 +77,7 @@ func (c Caller) requireRole(role metering.Role, format string, args ...any) erro
 	return nil
 }
 
-// now is as precise as the store, so that what is accepted reads back the same.
+// now has the store's precision of a millisecond, so that a time reads back as it was saved.
 func (c Caller) now() time.Time { return c.service.Now().UTC().Truncate(time.Millisecond) }
 
 func checkPaging(paging metering.Paging, usual, largest int) (metering.Paging, error) {
@@ -102,8 +102,8 @@ func paged[T any](ctx context.Context, paging metering.Paging, list func(context
 	return list(ctx, paging)
 }
 
-// field blames a check's failure on a field.
-func field(name string, err error) error {
+// invalidField reports a check's failure as bad input in the named field. It gives nil for nil.
+func invalidField(name string, err error) error {
 	if err != nil {
 		return metering.Invalid(name, "%v", err)
 	}

@@ -30,18 +30,18 @@ func (c Caller) AcceptSwapAsAgreed(ctx context.Context, id string, in SwapAccept
 
 func (c Caller) acceptSwap(ctx context.Context, id string, in SwapAcceptance, agreed *string) (withdrawn metering.WithdrawnTotal, err error) {
 	defer func() {
-		c.logEdit(ctx, &err, "accepted", "swap", id, append(given(in), loggedWithdrawal(withdrawn)...)...)
+		c.logEdit(ctx, &err, "accepted", "swap", id, append(fieldsSetIn(in), loggedWithdrawal(withdrawn)...)...)
 	}()
 	if err := c.requireRole(metering.Admin, "accepting a swap"); err != nil {
 		return withdrawn, err
 	}
-	order := ingest.SwapRequest{Meter: id, Serial: in.Serial, Agreed: agreed}
+	swap := ingest.SwapRequest{Meter: id, Serial: in.Serial, Agreed: agreed}
 	if in.At != "" {
-		if order.At, err = c.swapTime(ctx, id, in.At); err != nil {
+		if swap.At, err = c.swapTime(ctx, id, in.At); err != nil {
 			return withdrawn, err
 		}
 	}
-	return ingest.AcceptSwap(ctx, c.store, order)
+	return ingest.AcceptSwap(ctx, c.store, swap)
 }
 
 func (c Caller) swapTime(ctx context.Context, id string, given metering.Moment) (time.Time, error) {
@@ -58,5 +58,5 @@ func (c Caller) swapTime(ctx context.Context, id string, given metering.Moment) 
 	if err == nil && at.Unix() <= 0 {
 		return at, metering.Invalid("at", "give the time at which the equipment was swapped, or leave it out")
 	}
-	return at.Truncate(time.Millisecond), field("at", err)
+	return at.Truncate(time.Millisecond), invalidField("at", err)
 }

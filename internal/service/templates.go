@@ -31,8 +31,8 @@ func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.Tariff
 	defer c.logEdit(ctx, &err, "saved", "tariff_template", template.ID)
 	template.TimeZone = cmp.Or(template.TimeZone, metering.DefaultZone)
 	_, zoneErr := metering.LoadZone(template.TimeZone)
-	err = cmp.Or(c.mayChangeTemplate(template.ID), field("id", metering.CheckID(template.ID)), field("name", metering.CheckName(template.Name)),
-		field("time_zone", zoneErr), tariff.CheckCalendar(template.Calendar))
+	err = cmp.Or(c.mayChangeTemplate(template.ID), invalidField("id", metering.CheckID(template.ID)), invalidField("name", metering.CheckName(template.Name)),
+		invalidField("time_zone", zoneErr), tariff.CheckCalendar(template.Calendar))
 	if err == nil && template.Seasons == nil {
 		err = metering.Invalid("seasons", "a template needs them")
 	}
@@ -74,7 +74,7 @@ func (c Caller) TariffPeriod(ctx context.Context, templateID string, at metering
 	zone := metering.MustZone(template.TimeZone)
 	if found.At = c.now().In(zone); at != "" {
 		if found.At, err = at.In(zone); err != nil {
-			return found, field("at", err)
+			return found, invalidField("at", err)
 		}
 	}
 	found.TariffPeriod, err = tariff.Period(template.Tariff(), found.At)

@@ -15,7 +15,7 @@ const (
 	gzipOverhead = 200
 )
 
-// Held is a file or a form that waits for its user to confirm it.
+// Held is a file or a form that its user has yet to confirm.
 type Held struct {
 	Data []byte
 	// Agreed is the digest of the withdrawal that the user was shown.
@@ -24,7 +24,8 @@ type Held struct {
 
 func (c Caller) ticketPurpose(purpose string) string { return purpose + ":" + c.actor.Name }
 
-// Ticket gives what is held to the user's page, encrypted since it holds keys. So no node has to keep it.
+// Ticket packs what is held for the user's page to send back, so that no node has to keep it. It is encrypted, since
+// it may hold keys.
 func (c Caller) Ticket(purpose string, held Held) ([]byte, error) {
 	// This has room for data that does not compress.
 	packed := bytes.NewBuffer(limit.Buffer(int64(len(held.Data) + len(held.Data)/1000 + gzipOverhead)))

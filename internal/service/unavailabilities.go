@@ -32,7 +32,7 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
 	defer func() { c.logEdit(ctx, &err, "added", "unavailability", u.ID) }()
 	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
-	if err = cmp.Or(err, field("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
+	if err = cmp.Or(err, invalidField("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
 		return u, err
 	}
 	id, repeat, err := c.store.Queue.ClaimID(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
@@ -91,13 +91,13 @@ func (c Caller) checkUnavailability(ctx context.Context, in, before metering.Una
 	}
 	for _, id := range in.Groups {
 		if err := c.groupExists(ctx, id); err != nil && !slices.Contains(before.Groups, id) {
-			return in, blame("groups", err)
+			return in, invalidIfNotFound("groups", err)
 		}
 	}
 	for i, name := range in.Lines {
 		id, err := c.store.Fleet.LineNamed(ctx, name)
 		if err != nil {
-			return in, blame("lines", err)
+			return in, invalidIfNotFound("lines", err)
 		}
 		in.Lines[i] = strconv.FormatInt(id, 10)
 	}
@@ -117,12 +117,12 @@ func checkUnavailabilityForm(in metering.UnavailabilityInput) error {
 	}
 	var err error
 	for _, id := range in.Meters {
-		err = cmp.Or(err, field("meters", metering.CheckID(id)))
+		err = cmp.Or(err, invalidField("meters", metering.CheckID(id)))
 	}
 	for _, id := range in.Groups {
-		err = cmp.Or(err, field("groups", metering.CheckID(id)))
+		err = cmp.Or(err, invalidField("groups", metering.CheckID(id)))
 	}
-	return cmp.Or(err, field("comment", metering.CheckName(in.Comment)))
+	return cmp.Or(err, invalidField("comment", metering.CheckName(in.Comment)))
 }
 
 // distinct gives a sorted copy without repeats, which is never nil.

@@ -43,14 +43,14 @@ func (s *Service) SeedAdmin(ctx context.Context, adminPassword string) error {
 
 // SignIn checks a password, and gives the secret of a new login. Address is where the attempt came from.
 func (s *Service) SignIn(ctx context.Context, name, given, address string) (secret string, err error) {
-	if err := s.verify(ctx, name, given, address); err != nil {
+	if err := s.verifyPassword(ctx, name, given, address); err != nil {
 		return "", err
 	}
 	secret = NewSecret()
 	return secret, s.Store.Accounts.AddLogin(ctx, hashToken(secret), name, s.Now().Add(LoginLength))
 }
 
-func (s *Service) verify(ctx context.Context, name, given, address string) error {
+func (s *Service) verifyPassword(ctx context.Context, name, given, address string) error {
 	if metering.CheckID(name) != nil {
 		name = "?"
 	}
@@ -107,7 +107,7 @@ func (c Caller) Users(ctx context.Context, paging metering.Paging) (metering.Pag
 // SaveUser adds a user or changes one. An empty password keeps the present one.
 func (c Caller) SaveUser(ctx context.Context, name string, role metering.Role, newPassword string) (err error) {
 	defer c.logEdit(ctx, &err, "saved", "user", name, string(role))
-	if err := cmp.Or(c.requireRole(metering.Admin, "saving a user"), field("name", metering.CheckID(name))); err != nil {
+	if err := cmp.Or(c.requireRole(metering.Admin, "saving a user"), invalidField("name", metering.CheckID(name))); err != nil {
 		return err
 	}
 	user, err := c.store.Accounts.User(ctx, name)
@@ -134,7 +134,7 @@ func (c Caller) ChangePassword(ctx context.Context, present, newPassword, addres
 	if err := checkPassword(newPassword); err != nil {
 		return err
 	}
-	if err := c.service.verify(ctx, c.actor.Name, present, address); metering.CodeOf(err) == metering.CodeUnauthorized {
+	if err := c.service.verifyPassword(ctx, c.actor.Name, present, address); metering.CodeOf(err) == metering.CodeUnauthorized {
 		return metering.Invalid("present", "this is not your password")
 	} else if err != nil {
 		return err

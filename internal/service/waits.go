@@ -17,8 +17,8 @@ import (
 const (
 	// waitPoll is how soon a waiter notices a command that another node ended.
 	waitPoll = 200 * time.Millisecond
-	// outagePatience lets a wait outlast a quick restart of the database.
-	outagePatience = 5 * time.Second
+	// outageGrace lets a wait outlast a quick restart of the database.
+	outageGrace = 5 * time.Second
 )
 
 // Await gives a command once it has ended, or as it stands when ctx ends or the node stops.
@@ -26,8 +26,8 @@ func (c Caller) Await(ctx context.Context, id string) (metering.Command, error) 
 	return c.SendAndAwait(ctx, func() (metering.Command, error) { return metering.Command{ID: id}, nil })
 }
 
-// SendAndAwait is Await for the command that send makes. If too many requests
-// are waiting, nothing is sent. If the wait fails, the command comes with the error.
+// SendAndAwait calls send, and waits for the command that it makes. If too many requests are waiting already, it does
+// not call send. If the wait fails, it gives the command with the error.
 func (c Caller) SendAndAwait(ctx context.Context, send func() (metering.Command, error)) (metering.Command, error) {
 	waits := &c.service.waits
 	if most := cmp.Or(c.service.Limits.MaxWaiting, DefaultMaxWaiting); !waits.reserve(most) {
@@ -53,11 +53,11 @@ func (c Caller) await(ctx context.Context, id string) (metering.Command, error) 
 	defer unwatch()
 	polled, leave := c.service.waits.join(c.store, id)
 	defer leave()
-	lasting := context.WithoutCancel(ctx)
+	uncancelled := context.WithoutCancel(ctx)
 	for {
-		found, err := c.store.Queue.Command(lasting, id)
+		found, err := c.store.Queue.Command(uncancelled, id)
 		if err == nil && found.Status.Ended() {
-			return c.Command(lasting, id)
+			return c.Command(uncancelled, id)
 		}
 		if err != nil && metering.CodeOf(sqldb.NameOutage(err)) != metering.CodeUnavailable {
 			return found, err
@@ -69,9 +69,9 @@ func (c Caller) await(ctx context.Context, id string) (metering.Command, error) 
 				return found, outage
 			}
 		case <-ctx.Done():
-			return c.Command(lasting, id)
+			return c.Command(uncancelled, id)
 		case <-c.service.Stopping:
-			return c.Command(lasting, id)
+			return c.Command(uncancelled, id)
 		}
 	}
 }
@@ -83,11 +83,12 @@ func (s *Service) Waiting() int {
 	return s.waits.reserved
 }
 
-// waits are the requests that wait for commands. One poll serves them all.
+// waits tracks the requests that are waiting for commands. One poll of the store serves them all.
 type waits struct {
 	mu       sync.Mutex
 	reserved int
-	// waiters have a command's id each. They get nil when it has ended, or an outage that has lasted.
+	// waiters maps each request's channel to its command's id. The channel gets nil when the command ends, or the
+	// error of a uncancelled outage.
 	waiters     map[chan error]string
 	stopPolling context.CancelFunc
 }
@@ -130,7 +131,7 @@ func (w *waits) join(db *store.Store, id string) (polled <-chan error, leave fun
 func (w *waits) poll(ctx context.Context, db *store.Store) {
 	ticker := time.NewTicker(waitPoll)
 	defer ticker.Stop()
-	for lastSound := time.Now(); ; {
+	for lastSuccess := time.Now(); ; {
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():
@@ -145,22 +146,22 @@ func (w *waits) poll(ctx context.Context, db *store.Store) {
 			err = db.Check(ctx)
 		}
 		if err == nil {
-			lastSound = time.Now()
-		} else if time.Since(lastSound) < outagePatience {
+			lastSuccess = time.Now()
+		} else if time.Since(lastSuccess) < outageGrace {
 			err = nil
 		}
 		slices.Sort(ended)
 		for waiter, id := range waiters {
 			if _, over := slices.BinarySearch(ended, id); over {
-				tell(waiter, nil)
+				notifyWaiter(waiter, nil)
 			} else if err != nil {
-				tell(waiter, err)
+				notifyWaiter(waiter, err)
 			}
 		}
 	}
 }
 
-func tell(waiter chan error, outage error) {
+func notifyWaiter(waiter chan error, outage error) {
 	select {
 	case waiter <- outage:
 	default:

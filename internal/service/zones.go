@@ -8,9 +8,8 @@ import (
 	"headend/internal/metering"
 )
 
-// LocalZone gives the zone that an instant with no offset is in: that of the
-// meter if one is named, or else the one that the group's meters share, or
-// else the default.
+// LocalZone gives the zone of a time that has no offset. That is the named meter's, or else the one that the group's
+// meters share, or else the default.
 func (c Caller) LocalZone(ctx context.Context, meterID, groupID string) (*time.Location, error) {
 	zones := []string{metering.DefaultZone}
 	switch {
@@ -43,7 +42,7 @@ func (c Caller) localSpan(ctx context.Context, in metering.UnavailabilityInput) 
 		}
 	}
 	if len(zones) != 1 {
-		// The store indexes it by this one.
+		// The store indexes the unavailability by the default zone, so the times must be valid there too.
 		zones = append(zones, metering.DefaultZone)
 	}
 	for _, name := range zones {

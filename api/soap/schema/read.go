@@ -57,22 +57,22 @@ func readContent(t *xmlType, node *Node, path string, zone Zone) (json.RawMessag
 		return readScalar(t.scalar, node, path, zone)
 	}
 	if node.Text != "" {
-		return nil, metering.Invalid(orName(path, node), "it holds text, and takes %s", t.listElements())
+		return nil, metering.Invalid(pathOrName(path, node), "it holds text, and takes %s", t.listElements())
 	}
 	found := make([][]json.RawMessage, len(t.elements))
 	for _, child := range t.childrenOf(node) {
 		i := slices.IndexFunc(t.elements, func(e element) bool { return e.name == child.Name.Local })
 		if i < 0 {
-			return nil, metering.Invalid(below(path, child.Name.Local), "there is no such element; %s takes %s", node.Name.Local, t.listElements())
+			return nil, metering.Invalid(childPath(path, child.Name.Local), "there is no such element; %s takes %s", node.Name.Local, t.listElements())
 		}
 		e := t.elements[i]
-		if e.standsForNothing(child) {
+		if e.isOmitted(child) {
 			continue
 		}
 		if len(found[i]) > 0 && !e.repeating {
-			return nil, metering.Invalid(below(path, e.name), "it is given twice")
+			return nil, metering.Invalid(childPath(path, e.name), "it is given twice")
 		}
-		value, err := readContent(e.of, child, below(path, e.name), zone)
+		value, err := readContent(e.of, child, childPath(path, e.name), zone)
 		if err != nil {
 			return nil, err
 		}
@@ -114,8 +114,8 @@ func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessag
 			members[e.key], _ = json.Marshal(found[i])
 		case len(found[i]) > 0:
 			members[e.key] = found[i][0]
-		case e.isNeeded():
-			return nil, metering.Invalid(below(path, e.name), "this element is needed, and is missing or empty")
+		case e.isRequired():
+			return nil, metering.Invalid(childPath(path, e.name), "this element is needed, and is missing or empty")
 		}
 	}
 	outer := objects[""]
@@ -126,12 +126,14 @@ func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessag
 	return json.Marshal(outer)
 }
 
-// isNeeded spares numbers and booleans, since generated clients leave out zero and false.
-func (e element) isNeeded() bool {
+// isRequired reports whether a request must have the element. A number or a boolean never is, since generated clients
+// leave out zero and false.
+func (e element) isRequired() bool {
 	return !e.optional && !e.repeating && (e.of.scalar == nil || e.of.scalar.base == plainText.base || e.of.scalar.base == instant.base)
 }
 
-func (e element) standsForNothing(node *Node) bool {
+// isOmitted reports whether a nil or empty element counts as one that was left out.
+func (e element) isOmitted(node *Node) bool {
 	if node.Flag("nil", instanceNamespace, "xsi") {
 		return true
 	}
@@ -161,9 +163,9 @@ func (t *xmlType) listElements() string {
 	return "the elements " + strings.Join(names, ", ")
 }
 
-func below(path, name string) string { return strings.TrimPrefix(path+"."+name, ".") }
+func childPath(path, name string) string { return strings.TrimPrefix(path+"."+name, ".") }
 
-func orName(path string, node *Node) string {
+func pathOrName(path string, node *Node) string {
 	if path == "" {
 		return node.Name.Local
 	}

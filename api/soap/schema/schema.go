@@ -49,11 +49,11 @@ type element struct {
 	name, doc string
 	of        *xmlType
 	edition   int
-	// index finds the field in its struct, and key in its JSON: in the object
-	// named holder, if its struct is embedded by a tag.
+	// index is the path to the field in its struct, and key is its name in JSON. If the tag xsd:"*" embeds that
+	// struct, holder names the JSON object that has the key.
 	index       []int
 	holder, key string
-	// compute, if set, is given the struct that index finds.
+	// compute, if set, makes the element's value from the struct that index finds.
 	compute                                 *conversion
 	optional, omitZero, nillable, repeating bool
 }

@@ -137,8 +137,7 @@ func (w *writer) parse(data []byte, goType reflect.Type) reflect.Value {
 	return parsed.Elem()
 }
 
-// parseShown reads JSON that was made to be shown into what a pointer points
-// to. A masked key does not fit its field, and is passed over.
+// parseShown decodes stored parameters or a stored result. It skips masked keys, which do not fit their fields.
 func parseShown(data []byte, pointer reflect.Value) error {
 	return json.Unmarshal(bytes.ReplaceAll(data, maskedKey, []byte("null")), pointer.Interface())
 }

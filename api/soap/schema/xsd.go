@@ -151,12 +151,12 @@ func (e element) attributes() string {
 	return text
 }
 
-// Prose escapes documentation, leaving its quotes readable.
-var Prose = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace
+// EscapeDocumentation escapes documentation, leaving its quotes readable.
+var EscapeDocumentation = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace
 
 func (d *document) documentation(doc string) {
 	if doc != "" {
-		d.line(`<xsd:annotation><xsd:documentation>%s</xsd:documentation></xsd:annotation>`, Prose(doc))
+		d.line(`<xsd:annotation><xsd:documentation>%s</xsd:documentation></xsd:annotation>`, EscapeDocumentation(doc))
 	}
 }
 

@@ -54,7 +54,8 @@ func commandFormOf(v *visit, forLines bool) (form commandForm, err error) {
 		for _, input := range kind.Inputs {
 			at := slices.IndexFunc(form.Inputs, func(other commandInput) bool { return other.Name == input.Name })
 			if at < 0 {
-				at, form.Inputs = len(form.Inputs), append(form.Inputs, commandInput{Input: input, Classes: "only", locale: v.locale})
+				at, form.Inputs = len(form.Inputs), append(form.Inputs,
+					commandInput{Input: input, Classes: "only", locale: v.locale})
 			}
 			form.Inputs[at].Classes += " for-" + kind.Name
 		}
@@ -91,7 +92,8 @@ func commandStyles() (rules []byte) {
 		if kind.Access == command.WholeLine {
 			class += ", .for-lines"
 		}
-		rules = fmt.Appendf(rules, ".switched:has([name=type] [value=%s]:checked) :is(.%s) { display: block; }\n", kind.Name, class)
+		rules = fmt.Appendf(rules, ".switched:has([name=type] [value=%s]:checked) :is(.%s) { display: block; }\n",
+			kind.Name, class)
 	}
 	return rules
 }

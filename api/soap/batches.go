@@ -9,7 +9,8 @@ import (
 type counts struct{ Queued, Running, Succeeded, Failed, Expired, Cancelled int }
 
 func countsOf(n map[metering.Status]int) counts {
-	return counts{n[metering.Queued], n[metering.Running], n[metering.Succeeded], n[metering.Failed], n[metering.Expired], n[metering.Cancelled]}
+	return counts{n[metering.Queued], n[metering.Running], n[metering.Succeeded], n[metering.Failed], n[metering.Expired],
+		n[metering.Cancelled]}
 }
 
 var batchTypes = []schema.Declaration{
@@ -108,10 +109,12 @@ var batchOperations = []operation{
 		func(c call, in groupCommand) (metering.Batch, error) {
 			return c.SendToGroup(c.ctx, in.GroupID, in.BatchRequest, c.key(in.idempotent))
 		}),
-	define("GetBatch", "Gives a batch, with its counts. ListCommands gives its commands.", func(c call, in ofBatch) (metering.Batch, error) {
-		return c.Batch(c.ctx, in.BatchID)
-	}),
-	define("GetBatchAudit", "Says how many meters of a batch of audit_tariff match, and lists those that differ, by id.", getBatchAudit),
+	define("GetBatch", "Gives a batch, with its counts. ListCommands gives its commands.",
+		func(c call, in ofBatch) (metering.Batch, error) {
+			return c.Batch(c.ctx, in.BatchID)
+		}),
+	define("GetBatchAudit", "Says how many meters of a batch of audit_tariff match, and lists those that differ, by id.",
+		getBatchAudit),
 	define("ListBatches", "Lists the batches, newest first.", func(c call, in batchQuery) (metering.Page[metering.Batch], error) {
 		return c.Batches(c.ctx, in.GroupID, in.ScheduleID, in.page())
 	}),
@@ -121,7 +124,8 @@ var batchOperations = []operation{
 	define("ResumeBatch", "Lets a halted rollout go on (admin).", func(c call, in ofBatch) (metering.Batch, error) {
 		return c.ResumeBatch(c.ctx, in.BatchID)
 	}),
-	define("RetryBatch", "Makes a new batch for the meters whose commands failed or expired.", func(c call, in batchRetry) (metering.Batch, error) {
-		return c.RetryBatch(c.ctx, in.BatchID, c.key(in.idempotent))
-	}),
+	define("RetryBatch", "Makes a new batch for the meters whose commands failed or expired.",
+		func(c call, in batchRetry) (metering.Batch, error) {
+			return c.RetryBatch(c.ctx, in.BatchID, c.key(in.idempotent))
+		}),
 }

@@ -71,7 +71,8 @@ func commandTypesOf(e endpoint, commands command.List) []schema.Declaration {
 		at := slices.IndexFunc(allResults, func(f reflect.StructField) bool { return f.Type.Elem() == kind.Result })
 		if at < 0 {
 			name := strings.TrimSuffix(kind.Result.Name(), "Result")
-			at, allResults = len(allResults), append(allResults, laterField(kind, reflect.StructField{Name: name, Type: kind.Result}, name))
+			at, allResults = len(allResults), append(allResults,
+				laterField(kind, reflect.StructField{Name: name, Type: kind.Result}, name))
 		}
 		resultFields[kind.Result] = allResults[at].Name
 	}
@@ -86,7 +87,8 @@ func commandTypesOf(e endpoint, commands command.List) []schema.Declaration {
 		schema.Enum("CommandType", "What a command does. A scan is sent to a line, and every other type to meters.", names...),
 		schema.RecordOf(reflect.StructOf(allParams), "Params", "A command's parameters. Each names the types that take it."),
 		schema.RecordOf(reflect.StructOf(allResults), "Result", "A command's result: the one element that belongs to its type."),
-		schema.Computed(schema.Record[metering.Command]("Command", "One thing asked of one meter, with a deadline.", commandElements), "result", resultOf),
+		schema.Computed(schema.Record[metering.Command]("Command", "One thing asked of one meter, with a deadline.",
+			commandElements), "result", resultOf),
 	}
 }
 

@@ -108,20 +108,24 @@ type commandQuery struct {
 var commandOperations = []operation{
 	define("SendCommand", "Sends a command of any type to one meter, now or later, and gives it with its id (operator; admin to write).",
 		func(c call, in meterCommand) (metering.Command, error) {
-			return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.idempotent)) })
+			return c.awaitIf(in.waitOption,
+				func() (metering.Command, error) { return c.Send(c.ctx, in.MeterID, in.Request, c.key(in.idempotent)) })
 		}),
-	define("ScanLine", "Sends a command of the type scan to a line (admin).", func(c call, in lineScan) (metering.Command, error) {
-		if command.TypeOf(in.Type).Access != command.WholeLine {
-			return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
-		}
-		return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.idempotent)) })
-	}),
+	define("ScanLine", "Sends a command of the type scan to a line (admin).",
+		func(c call, in lineScan) (metering.Command, error) {
+			if command.TypeOf(in.Type).Access != command.WholeLine {
+				return metering.Command{}, metering.Invalid("type", "a line takes only scan; use SendCommand for the others")
+			}
+			return c.awaitIf(in.waitOption,
+				func() (metering.Command, error) { return c.Scan(c.ctx, in.Line, in.Request, c.key(in.idempotent)) })
+		}),
 	define("GetCommand", "Gives a command's status and result.", func(c call, in awaitedCommand) (metering.Command, error) {
 		return c.awaitIf(in.waitOption, func() (metering.Command, error) { return c.Command(c.ctx, in.CommandID) })
 	}),
-	define("CancelCommand", "Ends a command at once. It takes the role that the command did.", func(c call, in ofCommand) (metering.Command, error) {
-		return c.Cancel(c.ctx, in.CommandID)
-	}),
+	define("CancelCommand", "Ends a command at once. It takes the role that the command did.",
+		func(c call, in ofCommand) (metering.Command, error) {
+			return c.Cancel(c.ctx, in.CommandID)
+		}),
 	define("RevertCommand", "Sends a program command that gives the settings which another one changed their earlier values (admin).",
 		func(c call, in revertRequest) (metering.Command, error) {
 			return c.awaitIf(in.waitOption, func() (metering.Command, error) {

@@ -52,8 +52,10 @@ var configurationTypes = []schema.Declaration{
 		formatCode?  Raw. Not a setting.
 		startMode
 		startString`),
-	schema.Record[metering.Ratios]("Ratios", "Those of the voltage and current transformers.", "primaryVolts\nsecondaryVolts\nprimaryAmperes\nsecondaryAmperes"),
-	schema.Record[metering.ClockChanges]("ClockChanges", "When the meter will move its clock.", "toSummer\ntoWinter\ntimeInvalid?"),
+	schema.Record[metering.Ratios]("Ratios", "Those of the voltage and current transformers.",
+		"primaryVolts\nsecondaryVolts\nprimaryAmperes\nsecondaryAmperes"),
+	schema.Record[metering.ClockChanges]("ClockChanges", "When the meter will move its clock.",
+		"toSummer\ntoWinter\ntimeInvalid?"),
 	schema.Record[metering.PointParameters]("PointParameters", "The measuring point.", `
 		linkAddress
 		points
@@ -69,5 +71,6 @@ var configurationTypes = []schema.Declaration{
 		contract      For tariff_period.
 		tariffPeriod  For tariff_period.
 		code          The raw function, for unknown.`),
-	schema.Record[metering.Recorder]("Recorder", "The recorder's settings and alarms. Meters give them one by one, so any may be absent.", recorderElements),
+	schema.Record[metering.Recorder]("Recorder",
+		"The recorder's settings and alarms. Meters give them one by one, so any may be absent.", recorderElements),
 }

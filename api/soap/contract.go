@@ -77,7 +77,8 @@ func (c *contract) lookup(name string) (operation, error) {
 func finishEnvelope(opened []byte, root schema.Root, content reflect.Value) ([]byte, error) {
 	body, err := root.Append(opened, content)
 	if errors.Is(err, schema.ErrNotInSchema) {
-		err = metering.Errorf(metering.CodeUnsupported, "this is of a type that came after %s was released; use %s", endpoint1.path, endpoint2.path)
+		err = metering.Errorf(metering.CodeUnsupported, "this is of a type that came after %s was released; use %s",
+			endpoint1.path, endpoint2.path)
 	}
 	return append(body, envelopeEnd...), err
 }

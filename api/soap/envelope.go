@@ -100,8 +100,9 @@ func (r *request) unwrap(envelope *schema.Node) error {
 	case name.Space == soap12.namespace:
 		r.version = soap12
 	default:
-		return fault{code: versionMismatch, error: invalid("the Envelope is in the namespace %q; use %s for SOAP 1.1, or %s for SOAP 1.2",
-			name.Space, soap11.namespace, soap12.namespace)}
+		return fault{code: versionMismatch,
+			error: invalid("the Envelope is in the namespace %q; use %s for SOAP 1.1, or %s for SOAP 1.2",
+				name.Space, soap11.namespace, soap12.namespace)}
 	}
 	var contents []*schema.Node
 	var err error

@@ -126,7 +126,8 @@ func (f fault) headerIn(v envelopeVersion) string {
 
 var (
 	wordBreak = regexp.MustCompile(`_.`)
-	restWords = strings.NewReplacer("Idempotency-Key", "messageId", "there is no such field; check its spelling against /openapi.yaml", "this type of command does not take it")
+	restWords = strings.NewReplacer("Idempotency-Key", "messageId",
+		"there is no such field; check its spelling against /openapi.yaml", "this type of command does not take it")
 )
 
 // withElementNames rewrites the field in an error from its REST name to its element's name.

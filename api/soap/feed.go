@@ -33,7 +33,8 @@ type feedQuery struct {
 }
 
 var feedOperations = []operation{
-	define("ListChanges", "Gives all data stored, revised or withdrawn since a cursor, for the whole fleet.", func(c call, in feedQuery) (metering.ChangePage, error) {
-		return c.Changes(c.ctx, metering.Paging{Limit: in.Limit, Cursor: in.Cursor})
-	}),
+	define("ListChanges", "Gives all data stored, revised or withdrawn since a cursor, for the whole fleet.",
+		func(c call, in feedQuery) (metering.ChangePage, error) {
+			return c.Changes(c.ctx, metering.Paging{Limit: in.Limit, Cursor: in.Cursor})
+		}),
 }

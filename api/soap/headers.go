@@ -48,7 +48,8 @@ func (r *request) readAddressing(header *schema.Node) error {
 		r.relatesTo, r.messageID = header.Text, cmp.Or(r.messageID, header.Text)
 	case "ReplyTo", "FaultTo":
 		if address := header.Child("Address").Text; address != "" && address != addressingNamespace+"/anonymous" {
-			return metering.Invalid(name, "a request cannot name its own destination; the reply comes on this connection, and an admin registers destinations for notifications")
+			return metering.Invalid(name,
+				"a request cannot name its own destination; the reply comes on this connection, and an admin registers destinations for notifications")
 		}
 	}
 	return nil

@@ -28,7 +28,8 @@ var instantTypes = []schema.Declaration{
 		reactiveQ3
 		reactiveQ4`),
 	schema.Record[metering.Register]("Register", "One energy register's reading.", "value\ninvalid"),
-	schema.Record[metering.InstantPower]("InstantPower", "Primary powers. The three phases need not add up to the total.", "time\ntimeInvalid\ntotal\nphase"),
+	schema.Record[metering.InstantPower]("InstantPower", "Primary powers. The three phases need not add up to the total.",
+		"time\ntimeInvalid\ntotal\nphase"),
 	schema.Record[metering.Power]("Power", "Magnitudes, with their directions apart.", `
 		activeKw
 		reactiveKvar
@@ -36,6 +37,7 @@ var instantTypes = []schema.Declaration{
 		activeExported
 		reactiveQ3Q4
 		invalid`),
-	schema.Record[metering.VoltageCurrent]("VoltageCurrent", "Secondary values of the three phases: what the meter's terminals see.", "time\ntimeInvalid\nphase"),
+	schema.Record[metering.VoltageCurrent]("VoltageCurrent",
+		"Secondary values of the three phases: what the meter's terminals see.", "time\ntimeInvalid\nphase"),
 	schema.Record[metering.Phase]("Phase", "One phase's voltage and current.", "volts\namperes\ninvalid"),
 }

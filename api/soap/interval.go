@@ -13,7 +13,8 @@ const unitElements = `
 func intervalTypes(e endpoint) []schema.Declaration {
 	const doc = "One period of a curve, in kWh and kvarh. A channel that the meter did not send is absent, which is not zero."
 	return []schema.Declaration{
-		schema.Via("Interval", doc, func(interval metering.Interval) flatInterval { return flatten(&interval, e.growth == schema.Open) }),
+		schema.Via("Interval", doc,
+			func(interval metering.Interval) flatInterval { return flatten(&interval, e.growth == schema.Open) }),
 		schema.Via("ChannelUnit", "What a channel is measured in.", func(channel metering.Channel) channelUnit {
 			return channelUnit{channel.String(), channel.Unit().String()}
 		}),

@@ -117,16 +117,19 @@ var meterOperations = []operation{
 		return c.Meter(c.ctx, in.MeterID)
 	}),
 	define("ListMeters", "Lists, searches and sorts meters.", func(c call, in meterQuery) (metering.Page[metering.Meter], error) {
-		return c.Meters(c.ctx, metering.MeterQuery{MeterFilter: in.MeterFilter, Group: in.GroupID, Removed: in.Removed, Sort: in.Sort}, in.page())
+		query := metering.MeterQuery{MeterFilter: in.MeterFilter, Group: in.GroupID, Removed: in.Removed, Sort: in.Sort}
+		return c.Meters(c.ctx, query, in.page())
 	}),
 	define("SaveMeter", "Adds or changes a meter (admin). A new one needs line, linkAddress and readKey. An element that is left out or nil is kept.",
 		func(c call, in metering.MeterInput) (saved[metering.Meter], error) {
 			return save(c.SaveMeter(c.ctx, in))
 		}),
-	define("DeleteMeter", "Takes a meter out of service, keeping its readings (admin).", func(c call, in meterDeletion) (nothing, error) {
-		return nothing{}, c.DeleteMeter(c.ctx, in.MeterID, in.Purge)
-	}),
-	define("AcceptSwap", "Accepts seenSerial as the meter's serial number (admin).", func(c call, in swapAcceptance) (metering.Meter, error) {
-		return c.AcceptSwap(c.ctx, in.MeterID, service.SwapAcceptance{Serial: in.Serial, At: in.At})
-	}),
+	define("DeleteMeter", "Takes a meter out of service, keeping its readings (admin).",
+		func(c call, in meterDeletion) (nothing, error) {
+			return nothing{}, c.DeleteMeter(c.ctx, in.MeterID, in.Purge)
+		}),
+	define("AcceptSwap", "Accepts seenSerial as the meter's serial number (admin).",
+		func(c call, in swapAcceptance) (metering.Meter, error) {
+			return c.AcceptSwap(c.ctx, in.MeterID, service.SwapAcceptance{Serial: in.Serial, At: in.At})
+		}),
 }

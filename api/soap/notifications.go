@@ -66,7 +66,8 @@ var notificationTypes = []schema.Declaration{
 		nextAttempt
 		log     The last ten attempts, oldest first.
 		notification`),
-	schema.Record[metering.DeliveryAttempt]("DeliveryAttempt", "One request to a destination. It succeeded if it has no error.", "at\ndurationSeconds\nhttpStatus\nerror"),
+	schema.Record[metering.DeliveryAttempt]("DeliveryAttempt",
+		"One request to a destination. It succeeded if it has no error.", "at\ndurationSeconds\nhttpStatus\nerror"),
 	schema.Part[metering.DeliveryFilter](`
 		destinationId=Destination?
 		meterId=Meter?
@@ -90,25 +91,32 @@ type deliveryQuery struct {
 }
 
 var notificationOperations = []operation{
-	define("GetDestination", "Gives a destination of notifications (admin).", func(c call, in ofDestination) (metering.Destination, error) {
-		return c.Destination(c.ctx, in.DestinationID)
-	}),
-	define("ListDestinations", "Lists the destinations (admin).", func(c call, in paging) (metering.Page[metering.Destination], error) {
-		return c.Destinations(c.ctx, in.page())
-	}),
-	define("SaveDestination", "Adds or replaces a destination (admin).", func(c call, in metering.DestinationInput) (saved[metering.Destination], error) {
-		return save(c.SaveDestination(c.ctx, in))
-	}),
-	define("DeleteDestination", "Removes a destination, with its deliveries (admin).", func(c call, in ofDestination) (nothing, error) {
-		return nothing{}, c.DeleteDestination(c.ctx, in.DestinationID)
-	}),
-	define("ListDeliveries", "Lists the delivery log, newest first (admin).", func(c call, in deliveryQuery) (metering.Page[metering.NotificationDelivery], error) {
-		return c.Deliveries(c.ctx, in.DeliveryFilter, in.page())
-	}),
-	define("ReplayDelivery", "Sends a notification again, under the same id (admin).", func(c call, in ofDelivery) (metering.NotificationDelivery, error) {
-		return c.ReplayDelivery(c.ctx, in.DeliveryID)
-	}),
-	define("ReplayDeliveries", "Sends again those that match, of the destination that must be named (admin).", func(c call, in metering.DeliveryFilter) (metering.Replay, error) {
-		return c.ReplayDeliveries(c.ctx, in)
-	}),
+	define("GetDestination", "Gives a destination of notifications (admin).",
+		func(c call, in ofDestination) (metering.Destination, error) {
+			return c.Destination(c.ctx, in.DestinationID)
+		}),
+	define("ListDestinations", "Lists the destinations (admin).",
+		func(c call, in paging) (metering.Page[metering.Destination], error) {
+			return c.Destinations(c.ctx, in.page())
+		}),
+	define("SaveDestination", "Adds or replaces a destination (admin).",
+		func(c call, in metering.DestinationInput) (saved[metering.Destination], error) {
+			return save(c.SaveDestination(c.ctx, in))
+		}),
+	define("DeleteDestination", "Removes a destination, with its deliveries (admin).",
+		func(c call, in ofDestination) (nothing, error) {
+			return nothing{}, c.DeleteDestination(c.ctx, in.DestinationID)
+		}),
+	define("ListDeliveries", "Lists the delivery log, newest first (admin).",
+		func(c call, in deliveryQuery) (metering.Page[metering.NotificationDelivery], error) {
+			return c.Deliveries(c.ctx, in.DeliveryFilter, in.page())
+		}),
+	define("ReplayDelivery", "Sends a notification again, under the same id (admin).",
+		func(c call, in ofDelivery) (metering.NotificationDelivery, error) {
+			return c.ReplayDelivery(c.ctx, in.DeliveryID)
+		}),
+	define("ReplayDeliveries", "Sends again those that match, of the destination that must be named (admin).",
+		func(c call, in metering.DeliveryFilter) (metering.Replay, error) {
+			return c.ReplayDeliveries(c.ctx, in)
+		}),
 }

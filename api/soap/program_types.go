@@ -45,7 +45,8 @@ var programTypes = []schema.Declaration{
 		before
 		after
 		mismatch=Mismatches  From what was read back to what was asked for.`),
-	schema.Record[metering.SettingChange]("SettingChange", "A setting that differs, with both values in words.", "setting\nfrom\nto"),
+	schema.Record[metering.SettingChange]("SettingChange", "A setting that differs, with both values in words.",
+		"setting\nfrom\nto"),
 	schema.Record[command.AuditResult]("AuditResult", "A meter's calendar, compared with a template's hour by hour.", `
 		matches
 		inUse

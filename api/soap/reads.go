@@ -10,11 +10,15 @@ import (
 )
 
 var readOperations = []operation{
-	read[command.CurveParams, command.CurveResult]("ReadCurve", command.ReadCurve, "a load curve: yesterday's with no range, and until now with no to"),
-	read[command.DailyParams, command.CurveResult]("ReadDaily", command.ReadDaily, "daily values: by default, those of the last 31 days"),
+	read[command.CurveParams, command.CurveResult]("ReadCurve", command.ReadCurve,
+		"a load curve: yesterday's with no range, and until now with no to"),
+	read[command.DailyParams, command.CurveResult]("ReadDaily", command.ReadDaily,
+		"daily values: by default, those of the last 31 days"),
 	read[nothing, metering.Instant]("ReadInstant", command.ReadInstant, "the energy registers, powers, voltages and currents"),
-	read[command.BillingParams, command.BillingResult]("ReadBilling", command.ReadBilling, "billing periods: by default, the running ones and those closed in the last 62 days"),
-	read[command.EventParams, command.EventResult]("ReadEvents", command.ReadEvents, "events: by default, every log's of the last 31 days"),
+	read[command.BillingParams, command.BillingResult]("ReadBilling", command.ReadBilling,
+		"billing periods: by default, the running ones and those closed in the last 62 days"),
+	read[command.EventParams, command.EventResult]("ReadEvents", command.ReadEvents,
+		"events: by default, every log's of the last 31 days"),
 	read[nothing, metering.Clock]("ReadClock", command.ReadClock, "the clock"),
 	read[nothing, metering.Identity]("ReadIdentity", command.ReadIdentity, "the serial number and manufacturer"),
 	read[nothing, metering.Configuration]("ReadConfiguration", command.ReadConfiguration, "the configuration"),
@@ -42,7 +46,8 @@ func read[Params, Result any](name string, kind command.Type, what string) opera
 			return out, err
 		}
 		sent, err := c.awaitIf(waitOption{Wait: true}, func() (metering.Command, error) {
-			return c.Send(c.ctx, in.MeterID, metering.Request{Type: kind.Name, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.idempotent))
+			return c.Send(c.ctx, in.MeterID,
+				metering.Request{Type: kind.Name, Params: params, TimeoutSeconds: in.TimeoutSeconds}, c.key(in.idempotent))
 		})
 		if err != nil {
 			return out, withoutParamsPrefix(err)
@@ -70,9 +75,13 @@ func faultOf(c metering.Command) fault {
 	cause := metering.Error{Code: metering.CodeConflict, Message: fmt.Sprintf("command %s was cancelled", c.ID)}
 	switch {
 	case !c.Status.Ended():
-		cause = metering.Error{Code: metering.CodeUnavailable, Message: fmt.Sprintf("the server is stopping; command %s goes on, and GetCommand gives its result", c.ID)}
+		cause = metering.Error{
+			Code: metering.CodeUnavailable, Message: fmt.Sprintf("the server is stopping; command %s goes on, and GetCommand gives its result", c.ID),
+		}
 	case c.Status != metering.Cancelled && c.Error != nil:
-		cause = metering.Error{Code: c.Error.Code, Message: fmt.Sprintf("command %s %s with %s: %s", c.ID, c.Status, c.Error.Code, c.Error.Message)}
+		cause = metering.Error{
+			Code: c.Error.Code, Message: fmt.Sprintf("command %s %s with %s: %s", c.ID, c.Status, c.Error.Code, c.Error.Message),
+		}
 	}
 	return fault{error: &cause, code: receiverFault, command: c}
 }

@@ -40,9 +40,11 @@ var recordTypes = []schema.Declaration{
 	schema.Part[command.BillingParams](spanElements + `
 		contract  1, 2 or 3; all three by default.
 		only      running or closed, to leave the other out.`),
-	schema.Record[command.BillingResult]("BillingResult", "What a read of billing periods gave.", "from\nto\nbilling"+partsElements),
+	schema.Record[command.BillingResult]("BillingResult", "What a read of billing periods gave.",
+		"from\nto\nbilling"+partsElements),
 	schema.Record[metering.Billing]("Billing", "One contract's figures for one billing period.", billingElements),
-	schema.Record[metering.StoredBilling]("StoredBilling", "A billing period as the store has it.", billingElements+provenanceElements),
+	schema.Record[metering.StoredBilling]("StoredBilling", "A billing period as the store has it.",
+		billingElements+provenanceElements),
 	schema.Record[metering.BillingPeriod]("BillingPeriod", "One tariff period's share, in kWh, kvarh and kW even when the meter sent MWh.", `
 		tariffPeriod  1 to 9, or 0 for the total.
 		active
@@ -52,14 +54,17 @@ var recordTypes = []schema.Declaration{
 		reserve8
 		maxDemand
 		excess`),
-	schema.Record[metering.BillingEnergy]("BillingEnergy", "A register at the period's end, its rise in the period, and the raw quality octet.", "absolute\nincrement\nquality"),
+	schema.Record[metering.BillingEnergy]("BillingEnergy",
+		"A register at the period's end, its rise in the period, and the raw quality octet.", "absolute\nincrement\nquality"),
 	schema.Record[metering.BillingValue]("BillingValue", "One figure, with its raw quality octet.", "value\nquality"),
-	schema.Record[metering.MaxDemand]("MaxDemand", "The highest power of the period, and when it came.", "value\nquality\ntime\ntimeInvalid"),
+	schema.Record[metering.MaxDemand]("MaxDemand", "The highest power of the period, and when it came.",
+		"value\nquality\ntime\ntimeInvalid"),
 	pageOf[metering.StoredBilling]("billing"),
 
 	schema.Part[command.EventParams](spanElements + `
 		record  One log to read, in place of all.`),
-	schema.Record[command.EventResult]("EventResult", "What a read of events gave, in order of time.", "from\nto\nevent"+partsElements),
+	schema.Record[command.EventResult]("EventResult", "What a read of events gave, in order of time.",
+		"from\nto\nevent"+partsElements),
 	schema.Record[metering.Event]("Event", "One entry of a meter's log.", eventElements),
 	schema.Record[metering.StoredEvent]("StoredEvent", "An event as the store has it.", eventElements+provenanceElements),
 	pageOf[metering.StoredEvent]("event"),

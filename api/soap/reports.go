@@ -27,7 +27,8 @@ var reportTypes = []schema.Declaration{
 		p96
 		p30
 		custom  The users' own indicators.`),
-	schema.Record[metering.Delivery]("DeliveryRate", "One of P24, P96 and P30.", `percent  Absent when no meter was available.`+termElements),
+	schema.Record[metering.Delivery]("DeliveryRate", "One of P24, P96 and P30.",
+		`percent  Absent when no meter was available.`+termElements),
 	schema.Record[metering.IndicatorValue]("IndicatorValue", "A user's own indicator, worked out.", `
 		id
 		name
@@ -82,15 +83,19 @@ type gapQuery struct {
 }
 
 var reportOperations = []operation{
-	define("GetPerformance", "Gives the indicators: P24, P96, P30 and the users' own.", func(c call, in service.PerformanceQuery) (metering.Performance, error) {
-		return c.Performance(c.ctx, in)
-	}),
-	define("ListPerformanceMeters", "Lists the meters behind a term of an indicator.", func(c call, in termQuery) (metering.Page[report.MeterPerformance], error) {
-		return c.PerformanceMeters(c.ctx, service.TermQuery{PerformanceQuery: in.PerformanceQuery, Indicator: in.Indicator, Term: in.Term}, in.page())
-	}),
-	define("ListPerformanceHistory", "Lists the indicators that were kept each day, oldest first.", func(c call, in historyQuery) (metering.Page[metering.Performance], error) {
-		return c.PerformanceHistory(c.ctx, in.GroupID, in.Span, in.page())
-	}),
+	define("GetPerformance", "Gives the indicators: P24, P96, P30 and the users' own.",
+		func(c call, in service.PerformanceQuery) (metering.Performance, error) {
+			return c.Performance(c.ctx, in)
+		}),
+	define("ListPerformanceMeters", "Lists the meters behind a term of an indicator.",
+		func(c call, in termQuery) (metering.Page[report.MeterPerformance], error) {
+			return c.PerformanceMeters(c.ctx,
+				service.TermQuery{PerformanceQuery: in.PerformanceQuery, Indicator: in.Indicator, Term: in.Term}, in.page())
+		}),
+	define("ListPerformanceHistory", "Lists the indicators that were kept each day, oldest first.",
+		func(c call, in historyQuery) (metering.Page[metering.Performance], error) {
+			return c.PerformanceHistory(c.ctx, in.GroupID, in.Span, in.page())
+		}),
 	define("ListGaps", "Lists the missing intervals as ranges, each justified or not: by default, those of the last 30 days.",
 		func(c call, in gapQuery) (metering.Page[report.Gap], error) {
 			selection := report.Selection{Scope: metering.Scope{Meter: in.MeterID, Group: in.GroupID}, Span: in.Span}

@@ -43,9 +43,10 @@ var scheduleOperations = []operation{
 	define("ListSchedules", "Lists the schedules.", func(c call, in paging) (metering.Page[metering.Schedule], error) {
 		return c.Schedules(c.ctx, in.page())
 	}),
-	define("SaveSchedule", "Adds or replaces a schedule. It takes the role that its command does.", func(c call, in scheduleInput) (saved[metering.Schedule], error) {
-		return save(c.SaveSchedule(c.ctx, in.ScheduleID, in.ScheduleInput))
-	}),
+	define("SaveSchedule", "Adds or replaces a schedule. It takes the role that its command does.",
+		func(c call, in scheduleInput) (saved[metering.Schedule], error) {
+			return save(c.SaveSchedule(c.ctx, in.ScheduleID, in.ScheduleInput))
+		}),
 	define("DeleteSchedule", "Removes a schedule. The batches that it made go on.", func(c call, in ofSchedule) (nothing, error) {
 		return nothing{}, c.DeleteSchedule(c.ctx, in.ScheduleID)
 	}),

@@ -46,7 +46,8 @@ func (r *request) readPassword(password *schema.Node) error {
 	r.token, r.tokenInEnvelope = password.Text, true
 	if strings.HasSuffix(password.Attribute("Type", ""), "PasswordDigest") {
 		return securityFault("UnsupportedSecurityToken",
-			metering.Errorf(metering.CodeUnauthorized, "a PasswordDigest cannot be checked, since only hashes of tokens are kept; send the token as PasswordText"))
+			metering.Errorf(metering.CodeUnauthorized,
+				"a PasswordDigest cannot be checked, since only hashes of tokens are kept; send the token as PasswordText"))
 	}
 	return nil
 }
@@ -59,7 +60,8 @@ func (t *timestamp) read(node *schema.Node) error {
 		}
 		expires, ok := parseExpires(child.Text)
 		if !ok {
-			return securityFault("InvalidSecurity", metering.Invalid("Expires", "%.60q is not a time; write it in UTC, as in 2026-06-01T08:00:00Z", child.Text))
+			return securityFault("InvalidSecurity",
+				metering.Invalid("Expires", "%.60q is not a time; write it in UTC, as in 2026-06-01T08:00:00Z", child.Text))
 		}
 		if t.expires == nil || expires.Before(*t.expires) {
 			t.expires = &expires
@@ -83,8 +85,9 @@ func (t timestamp) check(now time.Time) error {
 	if t.expires == nil || now.Sub(*t.expires) <= clockSkew {
 		return nil
 	}
-	return securityFault("MessageExpired", metering.Invalid("Expires", "the message expired at %s, and the server's time is %s; check the client's clock, and send a new one",
-		t.expires.UTC().Format(time.RFC3339), now.UTC().Format(time.RFC3339)))
+	return securityFault("MessageExpired",
+		metering.Invalid("Expires", "the message expired at %s, and the server's time is %s; check the client's clock, and send a new one",
+			t.expires.UTC().Format(time.RFC3339), now.UTC().Format(time.RFC3339)))
 }
 
 // answer gives the reply's Security header. It is not marked mustUnderstand, so a client may pass over it.

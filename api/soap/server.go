@@ -38,7 +38,8 @@ func Mount(root chi.Router, svc *service.Service, publicURL string, log *slog.Lo
 			root.Head(path, s.describe)
 			root.Post(path, s.answer)
 		}
-		root.Get(s.path+"/notifications.wsdl", func(w http.ResponseWriter, r *http.Request) { s.sendDescription(w, r, s.notificationsWSDL) })
+		root.Get(s.path+"/notifications.wsdl",
+			func(w http.ResponseWriter, r *http.Request) { s.sendDescription(w, r, s.notificationsWSDL) })
 	}
 }
 

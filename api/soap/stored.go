@@ -53,12 +53,15 @@ var storedOperations = []operation{
 			return c.Intervals(c.ctx, in.MeterID, curve, in.Span, in.page())
 		}),
 	define("ListDailyValues", "Gives the stored daily values.", func(c call, in dailyQuery) (metering.IntervalPage, error) {
-		return c.Intervals(c.ctx, in.MeterID, metering.Curve{Period: metering.Daily, Kind: cmp.Or(in.Kind, metering.Absolute)}, in.Span, in.page())
+		return c.Intervals(c.ctx, in.MeterID,
+			metering.Curve{Period: metering.Daily, Kind: cmp.Or(in.Kind, metering.Absolute)}, in.Span, in.page())
 	}),
-	define("ListBilling", "Lists the stored billing periods, by their end.", func(c call, in billingQuery) (metering.Page[metering.StoredBilling], error) {
-		return c.Billing(c.ctx, in.MeterID, in.of(in.Contract), in.page())
-	}),
-	define("ListEvents", "Lists the stored events, by their time.", func(c call, in eventQuery) (metering.Page[metering.StoredEvent], error) {
-		return c.Events(c.ctx, in.MeterID, in.of(in.Record), in.page())
-	}),
+	define("ListBilling", "Lists the stored billing periods, by their end.",
+		func(c call, in billingQuery) (metering.Page[metering.StoredBilling], error) {
+			return c.Billing(c.ctx, in.MeterID, in.of(in.Contract), in.page())
+		}),
+	define("ListEvents", "Lists the stored events, by their time.",
+		func(c call, in eventQuery) (metering.Page[metering.StoredEvent], error) {
+			return c.Events(c.ctx, in.MeterID, in.of(in.Record), in.page())
+		}),
 }

@@ -24,16 +24,19 @@ var tariffTypes = []schema.Declaration{
 		currentPeriod  The tariff period now running.
 		timeInvalid
 		refused`),
-	schema.List[metering.DayType]("DayType", "The tariff period of each of the 24 hours, from 00:00. Day types are referred to by position, from 1.", "hour"),
+	schema.List[metering.DayType]("DayType",
+		"The tariff period of each of the 24 hours, from 00:00. Day types are referred to by position, from 1.", "hour"),
 	schema.Record[metering.Seasons]("Seasons", "How the year is divided.", `
 		direction?  import or export.
 		mode?       yearly or winter_summer.
 		season
 		dayType
 		activation`),
-	schema.Record[metering.Season]("Season", "Lasts until the next one starts. In winter_summer mode the first is winter, the second is summer, and neither has a start.",
+	schema.Record[metering.Season]("Season",
+		"Lasts until the next one starts. In winter_summer mode the first is winter, the second is summer, and neither has a start.",
 		"month\nday\nworkingDayType\nholidayDayType"),
-	schema.Record[metering.SpecialDays]("SpecialDays", "Days that override the seasons, with day types of their own.", "day\ndayType"),
+	schema.Record[metering.SpecialDays]("SpecialDays", "Days that override the seasons, with day types of their own.",
+		"day\ndayType"),
 	schema.Record[metering.SpecialDay]("SpecialDay", "Gives a day type to the dates that match.", "date\ndayType"),
 	schema.Record[metering.DatePattern]("DatePattern", "Matches dates. An element that is absent matches any.", `
 		year

@@ -39,16 +39,20 @@ var templateOperations = []operation{
 	define("GetTariffTemplate", "Gives a tariff template.", func(c call, in ofTemplate) (metering.TariffTemplate, error) {
 		return c.TariffTemplate(c.ctx, in.TemplateID)
 	}),
-	define("ListTariffTemplates", "Lists the tariff templates, built in and saved.", func(c call, in paging) (metering.Page[metering.TariffTemplate], error) {
-		return c.TariffTemplates(c.ctx, in.page())
-	}),
-	define("SaveTariffTemplate", "Adds or replaces a tariff template (admin).", func(c call, in templateInput) (saved[metering.TariffTemplate], error) {
-		return save(c.SaveTariffTemplate(c.ctx, metering.TariffTemplate{ID: in.TemplateID, Name: in.Name, TimeZone: in.TimeZone, Calendar: in.Calendar}))
-	}),
+	define("ListTariffTemplates", "Lists the tariff templates, built in and saved.",
+		func(c call, in paging) (metering.Page[metering.TariffTemplate], error) {
+			return c.TariffTemplates(c.ctx, in.page())
+		}),
+	define("SaveTariffTemplate", "Adds or replaces a tariff template (admin).",
+		func(c call, in templateInput) (saved[metering.TariffTemplate], error) {
+			return save(c.SaveTariffTemplate(c.ctx,
+				metering.TariffTemplate{ID: in.TemplateID, Name: in.Name, TimeZone: in.TimeZone, Calendar: in.Calendar}))
+		}),
 	define("DeleteTariffTemplate", "Removes a saved tariff template (admin).", func(c call, in ofTemplate) (nothing, error) {
 		return nothing{}, c.DeleteTariffTemplate(c.ctx, in.TemplateID)
 	}),
-	define("GetTariffPeriod", "Gives a template's tariff period at an instant.", func(c call, in periodQuery) (metering.TariffPeriodAt, error) {
-		return c.TariffPeriod(c.ctx, in.TemplateID, in.At)
-	}),
+	define("GetTariffPeriod", "Gives a template's tariff period at an instant.",
+		func(c call, in periodQuery) (metering.TariffPeriodAt, error) {
+			return c.TariffPeriod(c.ctx, in.TemplateID, in.At)
+		}),
 }

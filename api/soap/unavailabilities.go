@@ -42,18 +42,21 @@ type unavailabilityQuery struct {
 }
 
 var unavailabilityOperations = []operation{
-	define("AddUnavailability", "Records that some meters could not deliver for a time (operator).", func(c call, in newUnavailability) (metering.Unavailability, error) {
-		return c.AddUnavailability(c.ctx, in.UnavailabilityInput, c.key(in.idempotent))
-	}),
+	define("AddUnavailability", "Records that some meters could not deliver for a time (operator).",
+		func(c call, in newUnavailability) (metering.Unavailability, error) {
+			return c.AddUnavailability(c.ctx, in.UnavailabilityInput, c.key(in.idempotent))
+		}),
 	define("GetUnavailability", "Gives an unavailability.", func(c call, in ofUnavailability) (metering.Unavailability, error) {
 		return c.Unavailability(c.ctx, in.UnavailabilityID)
 	}),
-	define("ListUnavailabilities", "Lists those that overlap a range, the last posted first.", func(c call, in unavailabilityQuery) (metering.Page[metering.Unavailability], error) {
-		return c.Unavailabilities(c.ctx, in.Span, in.page())
-	}),
-	define("CorrectUnavailability", "Replaces all that an unavailability says (operator).", func(c call, in correctedUnavailability) (metering.Unavailability, error) {
-		return c.CorrectUnavailability(c.ctx, in.UnavailabilityID, in.UnavailabilityInput)
-	}),
+	define("ListUnavailabilities", "Lists those that overlap a range, the last posted first.",
+		func(c call, in unavailabilityQuery) (metering.Page[metering.Unavailability], error) {
+			return c.Unavailabilities(c.ctx, in.Span, in.page())
+		}),
+	define("CorrectUnavailability", "Replaces all that an unavailability says (operator).",
+		func(c call, in correctedUnavailability) (metering.Unavailability, error) {
+			return c.CorrectUnavailability(c.ctx, in.UnavailabilityID, in.UnavailabilityInput)
+		}),
 	define("DeleteUnavailability", "Withdraws an unavailability (operator).", func(c call, in ofUnavailability) (nothing, error) {
 		return nothing{}, c.DeleteUnavailability(c.ctx, in.UnavailabilityID)
 	}),

@@ -18,7 +18,9 @@ const (
 // AuditTariff compares a meter's tariff with a template.
 var AuditTariff = define[metering.TariffReader](auditTariff, Type{
 	Name: "audit_tariff", Label: "Audit tariff", Role: metering.Operator,
-	Inputs: []Input{fromInput, toInput, {Name: "template", Label: "Template", Kind: TemplateInput, Required: true}, contractInput},
+	Inputs: []Input{
+		fromInput, toInput, {Name: "template", Label: "Template", Kind: TemplateInput, Required: true}, contractInput,
+	},
 })
 
 // AuditParams are those of audit_tariff.
@@ -113,7 +115,8 @@ func auditTariff(ctx context.Context, r *Run, p AuditParams, result *AuditResult
 	if err != nil {
 		return metering.Errorf(metering.CodeRefused, "%s", err)
 	}
-	*result = AuditResult{InUse: held.InUse, Range: hours, Hours: int(hours.To.Sub(hours.From).Hours()), Differences: []metering.HourDifference{}, Refused: refused}
+	*result = AuditResult{InUse: held.InUse, Range: hours, Hours: int(hours.To.Sub(hours.From).Hours()),
+		Differences: []metering.HourDifference{}, Refused: refused}
 	if held.Seasons != nil {
 		result.Direction = held.Seasons.Direction
 	}

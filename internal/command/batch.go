@@ -9,7 +9,9 @@ import (
 
 // NewBatch makes a batch that starts now. Every batch is made here, so every batch of a staged type has a rollout,
 // unless it is a dry run. The caller says which meters the batch goes to.
-func NewBatch(request metering.CheckedRequest, rollout metering.RolloutOptions, timeoutSeconds int, by string, now time.Time) metering.Batch {
+func NewBatch(
+	request metering.CheckedRequest, rollout metering.RolloutOptions, timeoutSeconds int, by string, now time.Time,
+) metering.Batch {
 	batch := metering.Batch{
 		CheckedRequest: request, TimeoutSeconds: timeoutSeconds, RequestedBy: by,
 		CreatedAt: now, NotBefore: now, AsOf: now,

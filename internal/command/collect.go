@@ -108,7 +108,8 @@ func (c *collection) begin(ctx context.Context) (err error) {
 	if c.Policy.KeepDays > 0 {
 		first = max(first, metering.DateOf(now).AddDays(-c.Policy.KeepDays))
 	}
-	*c.result = CollectResult{Range: metering.Range{From: first.Start(now.Location()), To: now}, Curves: []CollectedCurve{}, Skipped: []string{}}
+	*c.result = CollectResult{Range: metering.Range{From: first.Start(now.Location()), To: now},
+		Curves: []CollectedCurve{}, Skipped: []string{}}
 	c.result.begin()
 	if c.params.From != "" {
 		c.result.From, err = c.params.From.In(now.Location())

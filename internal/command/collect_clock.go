@@ -38,7 +38,8 @@ func (c *collection) correctClock(ctx context.Context) error {
 		if err == nil {
 			err = c.setIfStillDrifting(ctx)
 		}
-		if code := metering.CodeOf(err); code != metering.CodeWrongKey && code != metering.CodeNotVerified && !metering.IsRefusal(err) {
+		code := metering.CodeOf(err)
+		if code != metering.CodeWrongKey && code != metering.CodeNotVerified && !metering.IsRefusal(err) {
 			return err
 		}
 		if err := c.reopen(ctx, Reads); err != nil {

@@ -89,7 +89,9 @@ func (c *collection) collectLog(ctx context.Context, part string, read func(mete
 // readLog reads one range of a log. An empty answer from a log that has never given a record is not trusted, since the
 // meter may not have served the request. Such a log's past is asked for again after each of retryPauses, and once more
 // when its first record arrives.
-func (c *collection) readLog(ctx context.Context, part string, want metering.Range, first bool, read func(metering.Range) (int, error)) error {
+func (c *collection) readLog(
+	ctx context.Context, part string, want metering.Range, first bool, read func(metering.Range) (int, error),
+) error {
 	retry := metering.Retry{Range: want}
 	unproven, due := len(c.state.Retries[part]) > 0, len(c.dueRetries(part)) > 0
 	if unproven {

@@ -76,7 +76,8 @@ func (p CurveParams) check(zone *time.Location, asOf time.Time) error {
 func (p CurveParams) plan(zone *time.Location, asOf time.Time) (CurveResult, error) {
 	curve := metering.Curve{Period: cmp.Or(p.Period, defaultPeriod), Kind: cmp.Or(p.Kind, metering.Increment)}
 	if !curve.Period.IsCurve() {
-		return CurveResult{}, metering.Invalid("period", "%d is not a curve's period; use 5, 15, 30 or 60 minutes, or read_daily for days", p.Period)
+		return CurveResult{}, metering.Invalid("period",
+			"%d is not a curve's period; use 5, 15, 30 or 60 minutes, or read_daily for days", p.Period)
 	}
 	return planCurve(curve, p.Span, zone, asOf, 1)
 }
@@ -87,7 +88,8 @@ func (p DailyParams) check(zone *time.Location, asOf time.Time) error {
 }
 
 func (p DailyParams) plan(zone *time.Location, asOf time.Time) (CurveResult, error) {
-	return planCurve(metering.Curve{Period: metering.Daily, Kind: cmp.Or(p.Kind, metering.Absolute)}, p.Span, zone, asOf, defaultDailyDays)
+	return planCurve(metering.Curve{Period: metering.Daily, Kind: cmp.Or(p.Kind, metering.Absolute)}, p.Span, zone, asOf,
+		defaultDailyDays)
 }
 
 func planCurve(curve metering.Curve, span metering.Span, zone *time.Location, asOf time.Time, days int) (CurveResult, error) {

@@ -42,7 +42,8 @@ func (r *Run) readStep(ctx context.Context, curve metering.Curve, want metering.
 	if !got.covered.Empty() {
 		got.missing = curve.Period.Missing(got.covered, got.Intervals)
 		readings := r.addReadings()
-		readings.Curves = append(readings.Curves, metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: got.Doubts})
+		readings.Curves = append(readings.Curves,
+			metering.CurveReading{Curve: curve, Intervals: got.Intervals, Doubts: got.Doubts})
 		if len(data.Registers) > 0 {
 			registers := metering.Curve{Period: curve.Period, Kind: metering.Absolute}
 			readings.Curves = append(readings.Curves, metering.CurveReading{Curve: registers, Intervals: data.Registers})

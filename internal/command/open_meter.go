@@ -23,7 +23,9 @@ func (r *Run) openMeter(ctx context.Context, access Access) (*metering.Contact, 
 
 // tryCandidates tries each until one opens the meter. If none does, it gives the contact made at the address on
 // record.
-func (r *Run) tryCandidates(ctx context.Context, candidates []metering.Credentials, access Access) (onRecord *metering.Contact, failure error) {
+func (r *Run) tryCandidates(
+	ctx context.Context, candidates []metering.Credentials, access Access,
+) (onRecord *metering.Contact, failure error) {
 	var silent *metering.Meter
 	for _, candidate := range candidates {
 		meter := r.Meter.With(candidate)

@@ -45,7 +45,8 @@ func program(ctx context.Context, r *Run, params ProgramParams, result *ProgramR
 	case result.State != NotWritten && result.State != Unchanged:
 		return p.verify(ctx, found)
 	case found.activated:
-		return metering.Errorf(metering.CodeRefused, "nothing was written: the latent contract's activation has passed; give a later one, or program the active contract")
+		return metering.Errorf(metering.CodeRefused,
+			"nothing was written: the latent contract's activation has passed; give a later one, or program the active contract")
 	default:
 		result.Before, result.Changes, result.After, result.Mismatches = &found.present, found.changes, nil, nil
 		result.SideEffects = settings.Effects(found.present, p.wanted.SettingValues, found.changes, r.now())
@@ -69,7 +70,8 @@ func (p programming) setState(state WriteState) { p.result.State, p.unsaved = st
 // isUnapplied reports whether some settings differ from those wanted, and all of them still have their first values.
 // Any other value shows that the meter took the write, and changed what it was sent.
 func (p programming) isUnapplied(found settingsDiff) bool {
-	return len(found.changes) > 0 && !slices.ContainsFunc(found.changes, func(c metering.SettingChange) bool { return !slices.Contains(p.result.Changes, c) })
+	return len(found.changes) > 0 &&
+		!slices.ContainsFunc(found.changes, func(c metering.SettingChange) bool { return !slices.Contains(p.result.Changes, c) })
 }
 
 // compareWithMeter reads the settings that are wanted. It leaves a session open with the write key.

@@ -22,10 +22,12 @@ func (p programming) keyChanges(ctx context.Context) (changes []metering.Setting
 		}
 	}
 	if read != nil && (!opens || *read != p.Meter.Keys.Read) {
-		changes = append(changes, metering.SettingChange{Setting: settings.ReadKey, From: metering.MaskedKey, To: metering.MaskedKey})
+		changes = append(changes,
+			metering.SettingChange{Setting: settings.ReadKey, From: metering.MaskedKey, To: metering.MaskedKey})
 	}
 	if write != nil && *write != *p.Meter.Keys.Write {
-		changes = append(changes, metering.SettingChange{Setting: settings.WriteKey, From: metering.MaskedKey, To: metering.MaskedKey})
+		changes = append(changes,
+			metering.SettingChange{Setting: settings.WriteKey, From: metering.MaskedKey, To: metering.MaskedKey})
 	}
 	return changes, nil
 }
@@ -33,9 +35,12 @@ func (p programming) keyChanges(ctx context.Context) (changes []metering.Setting
 // checkNewCredentials refuses an address that another meter has. It also refuses a key that equals the meter's other
 // key, since a login would then not show which of them had changed.
 func (p programming) checkNewCredentials(ctx context.Context, changing metering.Settings) error {
-	keys, moved := p.Meter.Keys, p.Meter.With(metering.Credentials{LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress})
-	if changing.ReadKey != nil && *changing.ReadKey == *keys.Write || changing.WriteKey != nil && *changing.WriteKey == keys.Read {
-		return metering.Errorf(metering.CodeRefused, "nothing was written: a new key must differ from both keys on record, or a login could not tell them apart")
+	keys := p.Meter.Keys
+	moved := p.Meter.With(metering.Credentials{LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress})
+	if changing.ReadKey != nil && *changing.ReadKey == *keys.Write ||
+		changing.WriteKey != nil && *changing.WriteKey == keys.Read {
+		return metering.Errorf(metering.CodeRefused,
+			"nothing was written: a new key must differ from both keys on record, or a login could not tell them apart")
 	}
 	if moved.Address == p.Meter.Address {
 		return nil
@@ -46,7 +51,8 @@ func (p programming) checkNewCredentials(ctx context.Context, changing metering.
 	}
 	for _, other := range others {
 		if changing.LinkAddress != nil || other.PointAddress == moved.PointAddress {
-			return metering.Errorf(metering.CodeRefused, "nothing was written: meter %q is on record at link address %d, point %d of this line; choose a free address",
+			return metering.Errorf(metering.CodeRefused,
+				"nothing was written: meter %q is on record at link address %d, point %d of this line; choose a free address",
 				other.ID, other.LinkAddress, other.PointAddress)
 		}
 	}
@@ -73,13 +79,16 @@ func (p programming) checkAddressFree(ctx context.Context, moved metering.Meter)
 	case code == metering.CodeNoAnswer:
 		return p.open(ctx, Writes)
 	}
-	return metering.Errorf(metering.CodeRefused, "nothing was written: a recorder already answers at link address %d on %s; choose a free address", moved.LinkAddress, wire.Address)
+	return metering.Errorf(metering.CodeRefused,
+		"nothing was written: a recorder already answers at link address %d on %s; choose a free address", moved.LinkAddress, wire.Address)
 }
 
 // storeAlternate adds the new addresses and keys to the alternate credentials. Those are stored before the write, so
 // the meter can be reached however the write ends.
 func (p programming) storeAlternate(changing metering.Settings) {
-	sent := metering.Credentials{LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress, ReadKey: changing.ReadKey, WriteKey: changing.WriteKey}
+	sent := metering.Credentials{
+		LinkAddress: changing.LinkAddress, PointAddress: changing.PointAddress, ReadKey: changing.ReadKey, WriteKey: changing.WriteKey,
+	}
 	if sent == (metering.Credentials{}) {
 		return
 	}

@@ -21,7 +21,8 @@ func (p *ProgramParams) resolve(ctx context.Context, env Env, given json.RawMess
 	}
 	// A template is large, so this check cannot wait until the templates have been copied in.
 	if len(p.Settings.Contracts) > 2*metering.Contracts {
-		return metering.Invalid("settings.contracts", "a meter has %d contracts; give each at most once as active, and once as latent", metering.Contracts)
+		return metering.Invalid("settings.contracts",
+			"a meter has %d contracts; give each at most once as active, and once as latent", metering.Contracts)
 	}
 	for i := range p.Settings.Contracts {
 		c := &p.Settings.Contracts[i]
@@ -43,10 +44,12 @@ func (p *ProgramParams) resolve(ctx context.Context, env Env, given json.RawMess
 // checkAllowed refuses what this server, or this target, may not be programmed with.
 func (p ProgramParams) checkAllowed(ctx context.Context, env Env) error {
 	if name := settings.Unconfirmed(p.Settings.SettingValues); name != "" && !env.AllowUnconfirmed {
-		return metering.Invalid("settings."+name, "no specification gives the layout that writes this; leave it out, or run the server with --allow-unconfirmed-writes")
+		return metering.Invalid("settings."+name,
+			"no specification gives the layout that writes this; leave it out, or run the server with --allow-unconfirmed-writes")
 	}
 	if env.Target != ToMeter && p.Settings.LinkAddress != nil {
-		return metering.Invalid("settings.link_address", "recorders that share an address cannot be reached; send it to one meter")
+		return metering.Invalid("settings.link_address",
+			"recorders that share an address cannot be reached; send it to one meter")
 	}
 	if p.Reverts == "" {
 		return nil
@@ -64,7 +67,8 @@ func (p ProgramParams) checkAllowed(ctx context.Context, env Env) error {
 func (p *ProgramParams) forgetChangedTemplates(ctx context.Context, store Lookups) error {
 	for i := range p.Settings.Contracts {
 		c := &p.Settings.Contracts[i]
-		changed, err := templateChanged(ctx, store, metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}, c.Template, c.Direction)
+		changed, err := templateChanged(ctx, store, metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays},
+			c.Template, c.Direction)
 		if err != nil {
 			return err
 		}
@@ -97,7 +101,8 @@ func checkEmptyChoices(raw json.RawMessage) error {
 	err := check("clock_source", given.Settings.ClockSource)
 	for i, c := range given.Settings.Contracts {
 		at := fmt.Sprintf("contracts.%d.", i)
-		err = cmp.Or(err, check(at+"template", c.Template), check(at+"direction", c.Direction), check(at+"closing_day", c.ClosingDay))
+		err = cmp.Or(err, check(at+"template", c.Template), check(at+"direction", c.Direction),
+			check(at+"closing_day", c.ClosingDay))
 	}
 	return err
 }

@@ -26,7 +26,8 @@ func Undo(original metering.Command, replacedKeys func() (metering.Keys, error))
 	var result ProgramResult
 	switch {
 	case original.Type != Program.Name:
-		return undo, metering.Errorf(metering.CodeConflict, "command %s is %s, and only program can be reverted", original.ID, original.Type)
+		return undo, metering.Errorf(metering.CodeConflict, "command %s is %s, and only program can be reverted",
+			original.ID, original.Type)
 	case !original.Status.Ended():
 		return undo, metering.Errorf(metering.CodeConflict, "command %s has not ended; wait for it, or cancel it", original.ID)
 	case original.Result != nil:

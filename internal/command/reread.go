@@ -29,9 +29,11 @@ func ReadingAgain(stretches []metering.DayStretch) (requests []metering.CheckedR
 				metering.CheckedRequest{Type: ReadBilling.Name, Params: marshal(BillingParams{Only: "closed", Span: span})},
 				metering.CheckedRequest{Type: ReadEvents.Name, Params: marshal(EventParams{Span: span})})
 		case metering.Daily:
-			requests = append(requests, metering.CheckedRequest{Type: ReadDaily.Name, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
+			requests = append(requests,
+				metering.CheckedRequest{Type: ReadDaily.Name, Params: marshal(DailyParams{Kind: w.Curve.Kind, Span: span})})
 		default:
-			requests = append(requests, metering.CheckedRequest{Type: ReadCurve.Name, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
+			requests = append(requests,
+				metering.CheckedRequest{Type: ReadCurve.Name, Params: marshal(CurveParams{Period: w.Curve.Period, Kind: w.Curve.Kind, Span: span})})
 		}
 	}
 	return requests

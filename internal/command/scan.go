@@ -53,7 +53,8 @@ func (p ScanParams) check(*time.Location, time.Time) error {
 	case len(points) > mostScanPoints:
 		return metering.Invalid("point_addresses", "give at most %d", mostScanPoints)
 	case len(p.Keys) == 0 || len(p.Keys) > mostScanKeys:
-		return metering.Invalid("keys", "give from 1 to %d read keys; a scan tries no others, and meters may log each wrong one", mostScanKeys)
+		return metering.Invalid("keys",
+			"give from 1 to %d read keys; a scan tries no others, and meters may log each wrong one", mostScanKeys)
 	}
 	return nil
 }
@@ -76,7 +77,8 @@ func parseAddresses(field, text string) ([]uint16, error) {
 		first, firstErr := strconv.ParseUint(strings.TrimSpace(from), 10, 16)
 		last, lastErr := strconv.ParseUint(strings.TrimSpace(to), 10, 16)
 		if firstErr != nil || lastErr != nil || last < first {
-			return nil, metering.Invalid(field, "%q is neither an address from 0 to 65535 nor a rising range; write them like 1-20,7000", item)
+			return nil, metering.Invalid(field,
+				"%q is neither an address from 0 to 65535 nor a rising range; write them like 1-20,7000", item)
 		}
 		for address := first; address <= last; address++ {
 			wanted[address] = true
@@ -130,7 +132,8 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 		for _, point := range points {
 			readings.Scanned = append(readings.Scanned, metering.Probe{LinkAddress: link, PointAddress: point})
 		}
-		readings.Discoveries = slices.DeleteFunc(found, func(d metering.Discovery) bool { return d.Finding == metering.FoundKnown })
+		readings.Discoveries = slices.DeleteFunc(found,
+			func(d metering.Discovery) bool { return d.Finding == metering.FoundKnown })
 	}
 	return nil
 }

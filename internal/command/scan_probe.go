@@ -33,7 +33,8 @@ func (s *scanner) tryLink(ctx context.Context, link uint16, points []uint16) ([]
 		var got probeResult
 		// A link address that is silent is so for all its points.
 		if i == 0 || s.heard {
-			if got, err = s.tryPoint(ctx, metering.Target{Address: metering.Address{LinkAddress: link, PointAddress: point}, Zone: time.UTC}, keys); err != nil {
+			target := metering.Target{Address: metering.Address{LinkAddress: link, PointAddress: point}, Zone: time.UTC}
+			if got, err = s.tryPoint(ctx, target, keys); err != nil {
 				return nil, err
 			}
 		}

@@ -68,7 +68,9 @@ func (s *SessionCache) requireSerial(ctx context.Context, driver metering.Driver
 }
 
 // identify opens a session, and asks who has answered.
-func (s *SessionCache) identify(ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage, access Access) error {
+func (s *SessionCache) identify(
+	ctx context.Context, driver metering.Driver, target metering.Target, notes json.RawMessage, access Access,
+) error {
 	s.unclosed = nil
 	session, err := driver.Open(ctx, s.Wire, target, notes)
 	if err != nil {
@@ -79,7 +81,8 @@ func (s *SessionCache) identify(ctx context.Context, driver metering.Driver, tar
 	}
 	var identity metering.Identity
 	if reader, able := session.(metering.IdentityReader); able {
-		if identity, err = reader.ReadIdentity(ctx); err != nil && !metering.IsRefusal(err) && !errors.Is(err, metering.ErrIgnored) {
+		identity, err = reader.ReadIdentity(ctx)
+		if err != nil && !metering.IsRefusal(err) && !errors.Is(err, metering.ErrIgnored) {
 			return err
 		}
 	}

@@ -69,7 +69,8 @@ func (r *Run) changeClock(ctx context.Context, readBack Access, result *ClockCha
 		return nil
 	}
 	if after.DriftSeconds == nil || after.TimeInvalid {
-		return metering.Errorf(metering.CodeNotVerified, "the meter confirmed the new time, but still marks its clock as invalid; check its battery")
+		return metering.Errorf(metering.CodeNotVerified,
+			"the meter confirmed the new time, but still marks its clock as invalid; check its battery")
 	}
 	return metering.Errorf(metering.CodeNotVerified,
 		"the meter confirmed the new time, but its clock is still %+.1f s out; check its time zone, and whether it limits how far it can be set", *after.DriftSeconds)

@@ -23,12 +23,14 @@ func copyTemplate(ctx context.Context, store Lookups, calendar *metering.Calenda
 	copied := metering.Calendar{
 		Seasons: new(*template.Seasons),
 		// A template with no special days wants the meter to have none.
-		SpecialDays: cmp.Or(template.SpecialDays, &metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}}),
+		SpecialDays: cmp.Or(template.SpecialDays,
+			&metering.SpecialDays{Days: []metering.SpecialDay{}, DayTypes: []metering.DayType{}}),
 	}
 	copied.Seasons.Direction = cmp.Or(direction, copied.Seasons.Direction)
 	// The parameters of an earlier command may be sent again.
 	if *calendar != (metering.Calendar{}) && !reflect.DeepEqual(*calendar, copied) {
-		return metering.Invalid("template", "give either a template or seasons and special days; to vary a template, save one of your own")
+		return metering.Invalid("template",
+			"give either a template or seasons and special days; to vary a template, save one of your own")
 	}
 	*calendar = copied
 	return nil
@@ -49,7 +51,8 @@ func findTemplate(ctx context.Context, store Lookups, id string) (metering.Tarif
 	}
 	template, err := store.TariffTemplate(ctx, id)
 	if metering.CodeOf(err) == metering.CodeNotFound {
-		err = metering.Invalid("template", "%v; built-in ones are named like 3.0TD-peninsula, and /tariff-templates lists them all", err)
+		err = metering.Invalid("template",
+			"%v; built-in ones are named like 3.0TD-peninsula, and /tariff-templates lists them all", err)
 	}
 	return template, err
 }

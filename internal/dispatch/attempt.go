@@ -16,7 +16,7 @@ import (
 var (
 	errDeadline    = metering.Problemf("the command's deadline passed")
 	errCallTooLong = metering.Problemf("the call reached its maximum length")
-	errWithdrawn   = metering.Problemf("the command was cancelled or requeued")
+	errCancelled   = metering.Problemf("the command was cancelled or requeued")
 )
 
 // attempt is one turn of one command in a call.
@@ -24,19 +24,22 @@ type attempt struct {
 	*call
 	*store.Work
 	driver metering.Driver
-	// heardBefore is what the call had received when the attempt began.
-	heardBefore int
-	dialled     bool
-	// lookedAt is when it last asked whether something more urgent is waiting.
-	lookedAt time.Time
+	// bytesBefore is how much the call had received when the attempt began.
+	bytesBefore int
+	// dialled is true if the call was not up yet, so this attempt had to dial.
+	dialled bool
+	// urgentCheckedAt is when it last asked the store whether an urgent command is waiting.
+	urgentCheckedAt time.Time
 }
 
 // attempt runs a claimed command, and stores how it stopped. An error means
 // that the store failed, or the lease was lost.
 func (c *call) attempt(ctx context.Context, work *store.Work) error {
-	a := attempt{call: c, Work: work, driver: c.Drivers[cmp.Or(work.Meter.Protocol, metering.DefaultProtocol)], dialled: c.conn == nil}
+	a := attempt{
+		call: c, Work: work, driver: c.Drivers[cmp.Or(work.Meter.Protocol, metering.DefaultProtocol)], dialled: c.conn == nil,
+	}
 	if c.trace.reset(); c.record != nil {
-		a.heardBefore = c.record.BytesReceived
+		a.bytesBefore = c.record.BytesReceived
 	}
 	outcome, interruption := a.execute(ctx)
 	stop := a.nextStatus(outcome, interruption)
@@ -44,24 +47,26 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 		c.record.Error = stop.Error
 	}
 	if work.Command.Urgent || stop.Error != nil {
-		stop.Trace = a.explain(stop.Error)
+		stop.Trace = a.explainTrace(stop.Error)
 	}
-	a.report(stop)
+	a.logStop(stop)
 	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
 	saved, err := a.saveStep(ctx, step)
 	if err == nil && !saved && step.Result != nil && command.TypeOf(work.Command.Type).NoRetry {
-		return c.Store.Queue.SaveLateResult(ctx, c.hold.Lease, work.Command, step)
+		return c.Store.Queue.SaveLateResult(ctx, c.lease.Lease, work.Command, step)
 	}
 	return err
 }
 
-// execute also gives what cut the attempt short, if anything did.
+// execute dials if need be, and runs the command. It also gives what interrupted the attempt, if anything did.
 func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interruption error) {
 	defer func() {
-		// One meter's surprise must not be retried until the deadline, nor stop the rest.
+		// A panic fails this attempt alone, and the other calls go on.
 		if failure := recover(); failure != nil {
 			a.Log.Error("command panicked", "command", a.Command.ID, "panic", failure, "stack", string(debug.Stack()))
-			a.broken, outcome = true, command.Outcome{Err: metering.Errorf(metering.CodeInternal, "the server failed; its log has the details")}
+			a.broken, outcome = true, command.Outcome{
+				Err: metering.Errorf(metering.CodeInternal, "the server failed; its log has the details"),
+			}
 		}
 	}()
 	kind, err := command.Lookup(a.Command.Type)
@@ -71,7 +76,7 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	if err != nil {
 		return command.Outcome{Err: metering.Errorf(metering.CodeUnsupported, "%s", err)}, nil
 	}
-	lasting := ctx
+	uncancelled := ctx
 	ctx, stopWatching := a.watch(ctx)
 	defer stopWatching()
 	ctx, cancel := context.WithTimeoutCause(ctx, a.Command.Deadline.Sub(a.Now()), errDeadline)
@@ -83,42 +88,44 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	ctx, cancel = context.WithDeadlineCause(ctx, a.hangUpAt, errCallTooLong)
 	defer cancel()
 	run := command.Run{
-		Type: kind, Command: a.Command, Meter: a.Meter, Alternate: a.Alternate, Driver: a.driver, Sessions: &a.dialogue,
-		Store: storeReader{a.Store.Readings, a.Store.Fleet}, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: lasting,
+		Type: kind, Command: a.Command, Meter: a.Meter, Alternate: a.Alternate, Driver: a.driver, Sessions: &a.sessions,
+		Store: storeReader{a.Store.Readings,
+			a.Store.Fleet}, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: uncancelled,
 	}
 	outcome = run.Execute(ctx)
 	if outcome.Err != nil {
 		interruption = context.Cause(ctx)
 	}
 	if !errors.Is(outcome.Err, command.ErrGiveWay) {
-		a.closeUnlessWanted(ctx)
+		a.closeUnlessReused(ctx)
 	}
 	// After an interruption a reply may be on its way, and the meter may still be talking.
 	a.broken = a.broken || outcome.HangUp || ctx.Err() != nil || metering.CodeOf(outcome.Err) == metering.CodeNoConnection
 	return outcome, interruption
 }
 
-// closeUnlessWanted ends the meter's session, unless its next command can use it.
-func (a *attempt) closeUnlessWanted(ctx context.Context) {
+// closeUnlessReused ends the meter's session, unless its next command can use it.
+func (a *attempt) closeUnlessReused(ctx context.Context) {
 	more := a.NextIsSameMeter
 	if !more && a.Command.Urgent {
-		// These come in bursts, so the next may have come since.
+		// Urgent commands come in bursts, so another may have arrived since this one was claimed.
 		more, _ = a.Store.Queue.NextIsSameMeter(ctx, a.Command)
 	}
-	if !more && a.dialogue.Close(ctx) != nil {
+	if !more && a.sessions.Close(ctx) != nil {
 		a.broken = true
 	}
 }
 
-func (a *attempt) explain(cause *metering.Error) *metering.Attempt {
-	explained := &metering.Attempt{Attempt: a.Command.Attempts, Entries: []metering.TraceEntry{}, Omitted: a.trace.omitted, Error: cause}
+func (a *attempt) explainTrace(cause *metering.Error) *metering.Attempt {
+	explained := &metering.Attempt{Attempt: a.Command.Attempts, Entries: []metering.TraceEntry{},
+		Omitted: a.trace.omitted, Error: cause}
 	if traffic := a.trace.traffic(); len(traffic) > 0 {
 		explained.Entries = a.driver.Explain(traffic, metering.MustZone(cmp.Or(a.Meter.TimeZone, metering.DefaultZone)))
 	}
 	return explained
 }
 
-func (a *attempt) report(stop store.Stop) {
+func (a *attempt) logStop(stop store.Stop) {
 	log := a.Log.Debug
 	if stop.Status == metering.Failed || stop.Status == metering.Expired {
 		log = a.Log.Info

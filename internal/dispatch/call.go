@@ -11,27 +11,28 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// pollEvery is how soon a holder notices what another node has committed.
+// pollEvery is how soon a call notices what another node has committed.
 const pollEvery = 500 * time.Millisecond
 
-// leavingTime is how long a meter has to close its session when the node stops.
-const leavingTime = 5 * time.Second
+// interruptedCloseTime is how long a meter has to close its session when the node stops.
+const interruptedCloseTime = 5 * time.Second
 
 // call is one connection on a held line, serving the commands that are due there.
 type call struct {
 	*Dispatcher
-	hold         *hold
+	lease        *heldLease
 	urgentWorker bool
 	// woken signals new work on the line.
 	woken <-chan struct{}
 
 	line     metering.Line
 	conn     metering.Conn
-	dialogue command.SessionCache
+	sessions command.SessionCache
 	// record is nil until a dial is tried.
 	record *metering.Call
 	began  time.Time
-	// hangUpAt is the end of the call's maximum length; lingerUntil, of its wait for more.
+	// hangUpAt is when the call reaches its maximum length. lingerUntil is how long it waits, idle, for another
+	// command.
 	hangUpAt, lingerUntil time.Time
 	trace                 trace
 	// lastCommand is for the log.
@@ -42,12 +43,12 @@ type call struct {
 
 func (c *call) run(ctx context.Context) error {
 	var stop func()
-	c.woken, stop = c.Store.Queue.WatchLine(c.hold.LineID)
+	c.woken, stop = c.Store.Queue.WatchLine(c.lease.LineID)
 	defer stop()
 	for !c.broken && ctx.Err() == nil && (c.conn == nil || time.Now().Before(c.hangUpAt)) {
 		// An urgent worker hands routine work back, unless that would mean dialling again.
 		routine := !c.urgentWorker || c.conn != nil && c.line.Kind == metering.LineModem
-		work, err := c.Store.Queue.Claim(ctx, c.hold.Lease, routine)
+		work, err := c.Store.Queue.Claim(ctx, c.lease.Lease, routine)
 		if err != nil {
 			return err
 		}
@@ -59,7 +60,7 @@ func (c *call) run(ctx context.Context) error {
 		}
 		c.line, c.lastCommand = work.Line, work.Command.ID
 		if err := c.attempt(sqldb.WithUrgency(ctx, c.urgentWorker || work.Command.Urgent), work); err != nil {
-			c.unstored(context.WithoutCancel(ctx), work, err)
+			c.recordStoreFailure(context.WithoutCancel(ctx), work, err)
 			return err
 		}
 		if work.Command.Urgent {
@@ -69,28 +70,28 @@ func (c *call) run(ctx context.Context) error {
 	return nil
 }
 
-// unstored counts an attempt whose readings the store would not take as a
-// failure. Otherwise the meter would be read again at once, and for ever.
-func (c *call) unstored(ctx context.Context, work *store.Work, cause error) {
+// recordStoreFailure counts an attempt as failed when its readings could not be stored. Otherwise the meter would be
+// read again at once, and for ever.
+func (c *call) recordStoreFailure(ctx context.Context, work *store.Work, cause error) {
 	stop := store.Stop{
 		Status: metering.Queued, Failures: work.Command.Failures + 1, RetryAt: c.Now().Add(c.paced(work.Command.LongestWait())),
 		Error: metering.AsError(metering.Errorf(metering.CodeInternal,
 			"what was read could not be stored; the server's log has the details")),
 	}
 	if outage := metering.AsError(sqldb.NameOutage(cause)); outage.Code == metering.CodeUnavailable {
-		// An outage passes, so it is never final.
+		// An outage is temporary, so it never ends the command.
 		stop.Error, stop.RetryAt = outage, c.Now().Add(c.paced(min(work.Command.LongestWait(), time.Minute)))
 	} else if stop.Failures >= triesAtBadData {
 		stop.Status = metering.Failed
 	}
 	// If this fails too, the database or the lease is gone, and no new call can start.
-	_, _ = c.Store.Queue.SaveStep(ctx, c.hold.Lease, work, store.Step{Stop: &stop}, nil)
+	_, _ = c.Store.Queue.SaveStep(ctx, c.lease.Lease, work, store.Step{Stop: &stop}, nil)
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.
 func (c *call) linger(ctx context.Context) bool {
 	wait := time.Until(metering.Earlier(c.lingerUntil, c.hangUpAt))
-	if c.conn == nil || wait <= 0 || c.dialogue.Close(ctx) != nil {
+	if c.conn == nil || wait <= 0 || c.sessions.Close(ctx) != nil {
 		return false
 	}
 	select {
@@ -118,7 +119,7 @@ func (c *call) connect(ctx context.Context, work *store.Work) error {
 		}
 		c.conn, c.hangUpAt = conn, time.Now().Add(time.Duration(c.line.Settings.MaxCall))
 	}
-	c.dialogue.Wire = c.line.Wire(leasedConn{c.conn, c.hold}, c.Now, c.observe)
+	c.sessions.Wire = c.line.Wire(leasedConn{c.conn, c.lease}, c.Now, c.observe)
 	c.record.Commands++
 	return nil
 }
@@ -136,16 +137,16 @@ func (c *call) observe(traffic metering.Traffic) {
 	}
 }
 
-// end hangs up, and only then lets the line go.
+// end hangs up, and only then frees the line's lease.
 func (c *call) end(ctx context.Context) {
 	if c.conn != nil {
 		if !c.broken {
 			closing, cancel := context.WithTimeout(ctx, time.Duration(c.line.Settings.Timeout))
-			_ = c.dialogue.Close(closing)
+			_ = c.sessions.Close(closing)
 			cancel()
-		} else if stopping := c.hold.ctx.Err() != nil && !errors.Is(context.Cause(c.hold.ctx), store.ErrLeaseLost); stopping {
-			leaving, cancel := context.WithTimeout(ctx, c.paced(leavingTime))
-			c.dialogue.CloseInterrupted(leaving)
+		} else if stopping := c.lease.ctx.Err() != nil && !errors.Is(context.Cause(c.lease.ctx), store.ErrLeaseLost); stopping {
+			closing, cancel := context.WithTimeout(ctx, c.paced(interruptedCloseTime))
+			c.sessions.CloseInterrupted(closing)
 			cancel()
 		}
 		_ = c.conn.Close()
@@ -154,7 +155,7 @@ func (c *call) end(ctx context.Context) {
 		c.record.DurationSeconds = time.Since(c.began).Seconds()
 		c.Observer.CallEnded(*c.record)
 	}
-	if err := c.leases.free(ctx, c.hold, c.record); err != nil {
-		c.Log.Error("cannot free a line; its lease will lapse", "line", c.hold.LineID, "error", err)
+	if err := c.leases.free(ctx, c.lease, c.record); err != nil {
+		c.Log.Error("cannot free a line; its lease will lapse", "line", c.lease.LineID, "error", err)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"headend/internal/store"
 )
 
-// checkpoint stores a step, and looks for something more urgent.
+// checkpoint stores a step. It tells the command to give way if it was cancelled, or if an urgent command is waiting.
 func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) error {
 	ctx = context.WithoutCancel(ctx)
 	saved, err := a.saveStep(ctx, store.Step{Result: progress.Result, Readings: progress.Readings})
@@ -19,33 +19,33 @@ func (a *attempt) checkpoint(ctx context.Context, progress command.Progress) err
 	if !saved {
 		return command.ErrGiveWay
 	}
-	if progress.MidWrite || !a.mayBeOvertaken() {
+	if progress.MidWrite || !a.shouldCheckForUrgent() {
 		return nil
 	}
-	overtaken, err := a.Store.Queue.UrgentWaiting(ctx, a.Command)
-	if overtaken {
+	urgentWaiting, err := a.Store.Queue.UrgentWaiting(ctx, a.Command)
+	if urgentWaiting {
 		return command.ErrGiveWay
 	}
 	return err
 }
 
-// mayBeOvertaken spares steps that follow each other fast a query each. Work
-// that this node queued is signalled, and another node's can wait a moment.
-func (a *attempt) mayBeOvertaken() bool {
+// shouldCheckForUrgent saves fast steps a query each. It is true if this node has queued work for the line, and
+// otherwise once in each pollEvery.
+func (a *attempt) shouldCheckForUrgent() bool {
 	select {
 	case <-a.woken:
 	default:
-		if time.Since(a.lookedAt) < a.paced(pollEvery) {
+		if time.Since(a.urgentCheckedAt) < a.paced(pollEvery) {
 			return false
 		}
 	}
-	a.lookedAt = time.Now()
+	a.urgentCheckedAt = time.Now()
 	return true
 }
 
 // saveStep stores a step and its readings in one transaction.
 func (a *attempt) saveStep(ctx context.Context, step store.Step) (saved bool, err error) {
-	return a.Store.Queue.SaveStep(ctx, a.hold.Lease, a.Work, step, func(tx *store.Tx) error {
+	return a.Store.Queue.SaveStep(ctx, a.lease.Lease, a.Work, step, func(tx *store.Tx) error {
 		return ingest.Save(tx, a.Meter, step.Readings)
 	})
 }

@@ -1,6 +1,6 @@
 // Package dispatch decides who gets which line when: leases, priority,
-// deadlines, retries and schedules. The commands table is the truth; a job
-// only says that a line is worth looking at.
+// deadlines, retries and schedules. The commands table records all work. A job
+// only wakes a line, which then looks there.
 package dispatch
 
 import (
@@ -44,8 +44,8 @@ type Config struct {
 	Dialer  Dialer
 	Drivers metering.Drivers
 	Policy  command.Policy
-	// Courier delivers notifications, on the same job engine. With none, they stay queued.
-	Courier *notify.Sender
+	// Sender delivers notifications, on the same job engine. If it is nil, they stay queued.
+	Sender *notify.Sender
 	// Observer may be nil.
 	Observer Observer
 	// Node names this process, for the lines that only it can reach.
@@ -55,8 +55,7 @@ type Config struct {
 	MaxCalls, MaxUrgentCalls int
 	// Tasks belong to other parts of the product. They run beside the dispatcher's own.
 	Tasks []PeriodicTask
-	// Pace shortens every interval of its own that the dispatcher keeps to
-	// this fraction, for tests. Zero is 1.
+	// Pace multiplies the dispatcher's own waits, so that tests can shorten them. Zero means 1.
 	Pace float64
 	Now  func() time.Time
 	Log  *slog.Logger
@@ -67,7 +66,7 @@ type Dispatcher struct {
 	Config
 	leases *leaseKeeper
 	queues *queueState
-	// slots hold the limits, which span this node's queues and the shared ones.
+	// routineSlots and urgentSlots enforce the limits on calls, across all the queues that this node works.
 	routineSlots, urgentSlots chan struct{}
 }
 
@@ -77,11 +76,12 @@ func New(config Config) *Dispatcher {
 	config.MaxCalls = cmp.Or(config.MaxCalls, DefaultMaxCalls)
 	config.MaxUrgentCalls = cmp.Or(config.MaxUrgentCalls, DefaultMaxUrgentCalls)
 	if config.Observer == nil {
-		config.Observer = unobserved{}
+		config.Observer = noObserver{}
 	}
 	return &Dispatcher{
-		Config:       config,
-		leases:       &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(), held: map[store.Lease]*hold{}, calling: map[int64]*hold{}},
+		Config: config,
+		leases: &leaseKeeper{store: config.Store, owner: config.Node + "/" + rand.Text(),
+			held: map[store.Lease]*heldLease{}, calling: map[int64]*heldLease{}},
 		queues:       &queueState{settled: make(chan struct{}), fault: errNotStarted},
 		routineSlots: make(chan struct{}, config.MaxCalls),
 		urgentSlots:  make(chan struct{}, config.MaxUrgentCalls),
@@ -95,12 +95,12 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		return d.serve(ctx, job.Args)
 	}))
 	queues := d.lineQueues()
-	if d.Courier != nil {
+	if d.Sender != nil {
 		river.AddWorker(workers, river.WorkFunc(func(_ context.Context, job *river.Job[store.DeliveryJob]) error {
-			return d.Courier.Work(ctx, job.Args)
+			return d.Sender.Work(ctx, job.Args)
 		}))
 		queues[store.DeliveryQueue] = river.QueueConfig{MaxWorkers: mostDestinationsAtOnce}
-		defer d.Courier.Close()
+		defer d.Sender.Close()
 	}
 	jobs, err := river.NewClient(watchedDriver{d.Store.JobDriver(), d}, &river.Config{
 		Workers: workers, Queues: queues, Logger: sqldb.JobLog(d.Log),
@@ -113,33 +113,36 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		return fmt.Errorf("set up the job queues: %w", err)
 	}
 	// Leases are renewed, and jobs completed, until the last call has hung up.
-	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	uncancelled, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var tasks sync.WaitGroup
 	defer tasks.Wait()
 	defer stop()
-	if err := jobs.Start(lasting); err != nil {
+	if err := jobs.Start(uncancelled); err != nil {
 		d.queues.set(errStartFailed)
 		return fmt.Errorf("start the job queues: %w", err)
 	}
 	d.queues.set(nil)
-	tasks.Go(func() { d.repeat(lasting, PeriodicTask{Name: "renew leases", Every: renewEvery, Do: d.leases.renew}) })
+	tasks.Go(func() {
+		d.repeat(uncancelled, PeriodicTask{Name: "renew leases", Every: renewEvery, Do: d.leases.renew})
+	})
 	tasks.Go(func() { d.runPeriodicTasks(ctx) })
 	tasks.Go(func() { d.repeat(ctx, d.joinModemQueues(jobs)) })
-	if d.Courier != nil {
+	if d.Sender != nil {
 		queued, unwatch := d.Store.Outbox.WatchDeliveries()
 		defer unwatch()
 		tasks.Go(func() {
-			d.repeat(ctx, PeriodicTask{Name: "wake destinations", Every: d.paced(500 * time.Millisecond), Do: d.Courier.Wake, Wake: queued})
+			d.repeat(ctx, PeriodicTask{Name: "wake destinations", Every: d.paced(500 * time.Millisecond),
+				Do: d.Sender.Wake, Wake: queued})
 		})
 	}
 	tasks.Go(func() { <-ctx.Done(); d.queues.set(errStopped) })
-	d.takeOffers(ctx)
-	return jobs.Stop(lasting)
+	d.startUrgentCalls(ctx)
+	return jobs.Stop(uncancelled)
 }
 
-// takeOffers starts urgent calls without waiting for their jobs, which then find the work done.
+// startUrgentCalls starts urgent calls without waiting for their jobs, which then find the work done.
 // It returns once ctx has ended and those calls have hung up.
-func (d *Dispatcher) takeOffers(ctx context.Context) {
+func (d *Dispatcher) startUrgentCalls(ctx context.Context) {
 	offers := make(chan store.Wakeup, mostOffers)
 	d.Store.Queue.OfferUrgentWork(func(wakeup store.Wakeup) {
 		select {
@@ -162,8 +165,8 @@ func (d *Dispatcher) takeOffers(ctx context.Context) {
 	}
 }
 
-// lineQueues lets modem lines take only half of each limit: they can wait long
-// for a modem, and would otherwise keep every other line waiting too.
+// lineQueues gives the job queues that wake lines. Modem lines get only half of each limit. They can wait long for a
+// modem, and would otherwise hold up every other line.
 func (d *Dispatcher) lineQueues() map[string]river.QueueConfig {
 	queues := map[string]river.QueueConfig{}
 	for _, reach := range []string{"", d.Node, store.AnyModem} {
@@ -196,7 +199,7 @@ func (d *Dispatcher) serve(ctx context.Context, wakeup store.Wakeup) error {
 		}
 		return err
 	}
-	c := &call{Dispatcher: d, hold: held, urgentWorker: wakeup.Urgent}
+	c := &call{Dispatcher: d, lease: held, urgentWorker: wakeup.Urgent}
 	defer c.end(context.WithoutCancel(ctx))
 	if err := c.run(held.ctx); err != nil && held.ctx.Err() == nil {
 		d.Log.Error("call abandoned", "line", wakeup.LineID, "command", c.lastCommand, "error", err)

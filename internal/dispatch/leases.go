@@ -11,8 +11,8 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// A dead node's work resumes within leaseLength and one sweep. A holder that
-// cannot renew stops hangUpTime before its lease lapses.
+// A dead node's work resumes soon after leaseLength. A node that cannot renew a lease stops using the line hangUpTime
+// before the lease lapses.
 const (
 	leaseLength = 16 * time.Second
 	renewEvery  = 2 * time.Second
@@ -25,17 +25,17 @@ type leaseKeeper struct {
 	owner string
 
 	mu   sync.Mutex
-	held map[store.Lease]*hold
-	// calling has the lines on which a call has not ended yet, when leases cannot lapse.
-	calling map[int64]*hold
+	held map[store.Lease]*heldLease
+	// calling has the lines whose call has not ended. It is used only where leases cannot lapse.
+	calling map[int64]*heldLease
 }
 
-// mayLapse is false on SQLite, whose file lock shows that no other process can take a
-// line. A write that keeps the one writer busy for a long time then ends no call.
+// mayLapse is false on SQLite, where the file's lock shows that no other process can take a line. There, a renewal
+// that waits behind a long write ends no call.
 func (k *leaseKeeper) mayLapse() bool { return k.store.Shared() }
 
-// hold is a lease as its holder sees it: its context ends when the line may no longer be used.
-type hold struct {
+// heldLease is a lease that this process holds. Its context ends when the line may no longer be used.
+type heldLease struct {
 	store.Lease
 	// urgent is the priority of the worker that holds it.
 	urgent bool
@@ -47,7 +47,7 @@ type hold struct {
 }
 
 // take gives nil if the line is held, or has no such work.
-func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, error) {
+func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*heldLease, error) {
 	ctx = sqldb.WithUrgency(ctx, wakeup.Urgent)
 	k.mu.Lock()
 	busy := k.calling[wakeup.LineID] != nil
@@ -59,7 +59,7 @@ func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, err
 	if since.IsZero() {
 		return nil, err
 	}
-	h := &hold{Lease: lease, urgent: wakeup.Urgent}
+	h := &heldLease{Lease: lease, urgent: wakeup.Urgent}
 	h.ctx, h.lose = context.WithCancelCause(ctx)
 	k.mu.Lock()
 	defer k.mu.Unlock()
@@ -73,8 +73,8 @@ func (k *leaseKeeper) take(ctx context.Context, wakeup store.Wakeup) (*hold, err
 	return h, nil
 }
 
-// extend counts from a moment no later than the one that the store counted from.
-func (h *hold) extend(since time.Time) {
+// extend moves the watchdog after a renewal. Since must be no later than the moment that the store renewed it.
+func (h *heldLease) extend(since time.Time) {
 	if h.watchdog == nil {
 		return
 	}
@@ -83,7 +83,7 @@ func (h *hold) extend(since time.Time) {
 	h.watchdog.Reset(time.Until(until))
 }
 
-func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) error {
+func (k *leaseKeeper) free(ctx context.Context, h *heldLease, call *metering.Call) error {
 	// Freeing the lease may wake the line at once.
 	k.mu.Lock()
 	if k.calling[h.LineID] == h {
@@ -103,7 +103,7 @@ func (k *leaseKeeper) free(ctx context.Context, h *hold, call *metering.Call) er
 
 func (k *leaseKeeper) renew(ctx context.Context) error {
 	k.mu.Lock()
-	unrenewed := make(map[store.Lease]*hold, len(k.held))
+	unrenewed := make(map[store.Lease]*heldLease, len(k.held))
 	lines := make([]int64, 0, len(k.held))
 	for lease, h := range k.held {
 		unrenewed[lease], lines = h, append(lines, lease.LineID)
@@ -129,16 +129,16 @@ func (k *leaseKeeper) renew(ctx context.Context) error {
 	return nil
 }
 
-// leasedConn sends nothing once the lease is in doubt. The watchdog alone
-// would not do: a process that thaws may write before any timer has fired.
+// leasedConn sends nothing once its lease may have lapsed. The watchdog alone is not enough: a process that was frozen
+// may write before any of its timers fires.
 type leasedConn struct {
 	metering.Conn
-	hold *hold
+	lease *heldLease
 }
 
 func (c leasedConn) Write(data []byte) (int, error) {
-	if until := c.hold.safeUntil.Load(); until != nil && time.Now().After(*until) {
-		c.hold.lose(store.ErrLeaseLost)
+	if until := c.lease.safeUntil.Load(); until != nil && time.Now().After(*until) {
+		c.lease.lose(store.ErrLeaseLost)
 		return 0, store.ErrLeaseLost
 	}
 	return c.Conn.Write(data)

@@ -12,18 +12,19 @@ import (
 )
 
 const (
-	// The first wait after a failure, which then doubles. A dialled call costs money.
+	// These are the first waits after a failure. Each further failure doubles the wait. A modem's is longest, since
+	// its calls cost money.
 	firstUrgentWait  = 500 * time.Millisecond
 	firstRoutineWait = 2 * time.Second
 	firstDialledWait = 30 * time.Second
 	longestLineWait  = 30 * time.Minute
-	// triesAtBadData is how often a meter may send the same nonsense before that is final.
+	// triesAtBadData is how many attempts in a row may get bad data before the command fails.
 	triesAtBadData = 4
-	// tellingDial is how long a dial must have waited for its being cut short to count against the line.
-	tellingDial = 500 * time.Millisecond
+	// If the deadline interrupts a dial that has lasted less than minDialTime, the line is not marked as failing.
+	minDialTime = 500 * time.Millisecond
 )
 
-// nextStatus decides what follows an attempt.
+// nextStatus decides whether the command has ended, or when it is tried again.
 func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.Stop {
 	outcome.Err = sqldb.NameOutage(outcome.Err)
 	stop := store.Stop{Error: metering.AsError(outcome.Err), Failures: a.Command.Failures, Healthy: outcome.Readable}
@@ -31,7 +32,7 @@ func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.
 		stop.Failures = 0
 	}
 	code := metering.CodeOf(outcome.Err)
-	heard := a.record != nil && a.record.BytesReceived > a.heardBefore
+	heard := a.record != nil && a.record.BytesReceived > a.bytesBefore
 	lineFailed := code == metering.CodeNoConnection && !heard
 	stop.LineUp = a.conn != nil && !lineFailed
 	switch {
@@ -47,11 +48,11 @@ func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.
 			"the call on %s reached its limit of %s with nothing read; check the meter, or raise the line's max_call", a.line.Address, a.line.Settings.MaxCall))
 		stop = a.retry(stop)
 	case interruption != nil || lineFailed && !a.dialled:
-		// None of this command's doing: a shutdown, or a call that ended under it.
+		// The command is not at fault: the node is stopping, or an earlier command's call has dropped.
 		return a.pause(stop)
 	case lineFailed:
 		stop = a.retryLine(stop)
-	case a.mayPass(code, stop.Failures):
+	case a.isWorthRetrying(code, stop.Failures):
 		stop = a.retry(stop)
 	default:
 		stop.Status = metering.Failed
@@ -62,21 +63,21 @@ func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.
 	return stop
 }
 
-// dialFailed does not blame the line for a dial that the deadline cut short,
-// unless the dial had time and no earlier attempt found a cause.
+// dialFailed gives the outcome of a failed dial. If the deadline interrupted it, the line is blamed only if the dial
+// lasted minDialTime and no earlier attempt found a cause.
 func (a *attempt) dialFailed(ctx context.Context, err error) (outcome command.Outcome, interruption error) {
 	if deadline, set := ctx.Deadline(); set && !time.Now().Before(deadline) {
 		// A socket can notice the deadline before its context does.
 		<-ctx.Done()
-		if errors.Is(err, ctx.Err()) && (a.Command.Error != nil || deadline.Sub(a.began) < tellingDial) {
+		if errors.Is(err, ctx.Err()) && (a.Command.Error != nil || deadline.Sub(a.began) < minDialTime) {
 			return command.Outcome{Err: ctx.Err()}, context.Cause(ctx)
 		}
 	}
 	return command.Outcome{Err: err, Unreadable: true}, context.Cause(ctx)
 }
 
-// mayPass reports whether a failure is worth another attempt.
-func (a *attempt) mayPass(code metering.Code, failures int) bool {
+// isWorthRetrying reports whether a failure is worth another attempt.
+func (a *attempt) isWorthRetrying(code metering.Code, failures int) bool {
 	return code == metering.CodeNoConnection || code == metering.CodeNoAnswer || code == metering.CodeUnavailable ||
 		(code == metering.CodeBadData || code == metering.CodeInternal) && failures+1 < triesAtBadData
 }
@@ -96,7 +97,7 @@ func (a *attempt) retry(stop store.Stop) store.Stop {
 	return stop
 }
 
-// retryLine backs the whole line off. Its routine work waits for the line, so needs no wait of its own.
+// retryLine makes the whole line wait. A routine command waits for the line, so it needs no wait of its own.
 func (a *attempt) retryLine(stop store.Stop) store.Stop {
 	stop = a.retry(stop)
 	stop.LineRetryAt = a.Now().Add(a.backOff(false, a.line.Failures, longestLineWait))
@@ -117,7 +118,7 @@ func (a *attempt) backOff(urgent bool, failures int, longest time.Duration) time
 	return min(a.paced(first)<<min(failures, mostDoublings), longest)
 }
 
-// causeAtDeadline prefers what this attempt had found, then what the last one did.
+// causeAtDeadline gives the error to show for an expired command: this attempt's, or else that of the attempt before.
 func (a *attempt) causeAtDeadline(outcome command.Outcome) *metering.Error {
 	switch code := metering.CodeOf(outcome.Err); {
 	case code != metering.CodeInternal && code != metering.CodeDeadline:

@@ -11,8 +11,8 @@ type Observer interface {
 	Retrying(command metering.Command, cause metering.Code)
 }
 
-type unobserved struct{}
+type noObserver struct{}
 
-func (unobserved) CallBegan()                               {}
-func (unobserved) CallEnded(metering.Call)                  {}
-func (unobserved) Retrying(metering.Command, metering.Code) {}
+func (noObserver) CallBegan()                               {}
+func (noObserver) CallEnded(metering.Call)                  {}
+func (noObserver) Retrying(metering.Command, metering.Code) {}

@@ -24,7 +24,8 @@ var (
 	errNotStarted  = metering.Errorf(metering.CodeUnavailable, "the job queues have not started yet")
 	errStartFailed = metering.Errorf(metering.CodeUnavailable, "the job queues failed to start; the server's log has the details")
 	errStopped     = metering.Errorf(metering.CodeUnavailable, "the job queues have stopped, as the node is stopping")
-	errNoFetch     = metering.Errorf(metering.CodeUnavailable, "the job queues cannot fetch jobs; the server's log has the details")
+	errNoFetch     = metering.Errorf(metering.CodeUnavailable,
+		"the job queues cannot fetch jobs; the server's log has the details")
 )
 
 // queueState is whether the job queues are running.
@@ -35,7 +36,7 @@ type queueState struct {
 	mu sync.Mutex
 	// fault is nil while they run.
 	fault error
-	// failingSince is when the first of the fetches began that have all failed.
+	// failingSince is when the present run of failed fetches began.
 	failingSince time.Time
 }
 
@@ -58,8 +59,8 @@ func (q *queueState) fetched(began time.Time, err error) {
 	}
 }
 
-// Working gives the reason if the job queues are not running, so that accepted commands would only wait.
-func (d *Dispatcher) Working(ctx context.Context) error {
+// CheckQueues gives an error if the job queues are not running. Commands would then be accepted, but never run.
+func (d *Dispatcher) CheckQueues(ctx context.Context) error {
 	q := d.queues
 	select {
 	case <-q.settled:
@@ -89,7 +90,9 @@ type watchedExecutor struct {
 	dispatcher *Dispatcher
 }
 
-func (w watchedExecutor) JobGetAvailable(ctx context.Context, params *riverdriver.JobGetAvailableParams) (*riverdriver.JobGetAvailableResult, error) {
+func (w watchedExecutor) JobGetAvailable(
+	ctx context.Context, params *riverdriver.JobGetAvailableParams,
+) (*riverdriver.JobGetAvailableResult, error) {
 	began := time.Now()
 	jobs, err := w.Executor.JobGetAvailable(ctx, params)
 	// SQLite's one writer may be busy for long, and that is no fault.

@@ -22,17 +22,17 @@ func TestQueuesWorkOnlyFromTheirStartToTheirStop(t *testing.T) {
 	d := New(Config{Store: db, Now: time.Now, Log: log})
 	impatient, giveUp := context.WithCancel(t.Context())
 	giveUp()
-	if err := d.Working(impatient); !errors.Is(err, errNotStarted) {
+	if err := d.CheckQueues(impatient); !errors.Is(err, errNotStarted) {
 		t.Errorf("before the start: %v", err)
 	}
 	ctx, stop := context.WithCancel(t.Context())
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
-	if err := d.Working(t.Context()); err != nil {
+	if err := d.CheckQueues(t.Context()); err != nil {
 		t.Errorf("asked during the start: %v", err)
 	}
 	stop()
-	if err := errors.Join(<-stopped, d.Working(t.Context())); !errors.Is(err, errStopped) {
+	if err := errors.Join(<-stopped, d.CheckQueues(t.Context())); !errors.Is(err, errStopped) {
 		t.Errorf("after the stop: %v", err)
 	}
 }

@@ -19,15 +19,16 @@ func (d *Dispatcher) fireSchedules(ctx context.Context) error {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if failure := d.fire(ctx, s); failure != nil {
+		if failure := d.fireSchedule(ctx, s); failure != nil {
 			err = errors.Join(err, fmt.Errorf("schedule %s: %w", s.ID, failure))
 		}
 	}
 	return err
 }
 
-// fire counts the next run from now, so one run makes up for all that were missed.
-func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) {
+// fireSchedule makes a schedule's batch or command. It counts the next run from now, so one run makes up for all that
+// were missed.
+func (d *Dispatcher) fireSchedule(ctx context.Context, s metering.Schedule) (err error) {
 	now := d.Now()
 	var firing store.ScheduleRun
 	if firing.Next, err = schedule.Next(s.ScheduleInput, now); err != nil {
@@ -49,7 +50,7 @@ func (d *Dispatcher) fire(ctx context.Context, s metering.Schedule) (err error) 
 	return d.Store.Queue.FireSchedule(ctx, s, firing)
 }
 
-// settleBatches logs the end of those that a schedule made.
+// settleBatches stores the counts of the batches that have ended, and logs those that a schedule made.
 func (d *Dispatcher) settleBatches(ctx context.Context) error {
 	settled, err := d.Store.Queue.SettleBatches(ctx)
 	for _, b := range settled {

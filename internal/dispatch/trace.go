@@ -6,7 +6,7 @@ import (
 	"headend/internal/metering"
 )
 
-// A trace keeps how an attempt began and how it ended.
+// A trace keeps an attempt's first and last frames.
 const (
 	traceHead = 100
 	traceTail = 200
@@ -20,7 +20,7 @@ type trace struct {
 	omitted int
 }
 
-// reset keeps the room, which the call's next command will need too.
+// reset empties the trace, and keeps its memory for the call's next command.
 func (t *trace) reset() {
 	clear(t.entries)
 	t.entries, t.omitted = t.entries[:0], 0

@@ -94,7 +94,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	s.dispatcher = dispatch.New(dispatch.Config{
 		Store: db, Dialer: dialer, Drivers: config.Drivers, Policy: config.Policy, Node: config.Node, Observer: s.metrics,
 		MaxCalls: config.MaxCalls, MaxUrgentCalls: config.MaxUrgentCalls, Pace: config.Pace, Now: config.Now, Log: config.Log,
-		Courier: notify.New(notify.Config{Outbox: db.Outbox, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
+		Sender: notify.New(notify.Config{Outbox: db.Outbox, AsSOAP: soap.Notification, Pace: config.Pace, Now: config.Now}),
 		Tasks: []dispatch.PeriodicTask{
 			{Name: "keep the day's indicators", Every: 10 * time.Second, Do: s.Service.KeepTrend},
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
@@ -104,7 +104,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},
 	})
-	s.Service.CheckQueues = s.dispatcher.Working
+	s.Service.CheckQueues = s.dispatcher.CheckQueues
 	s.addGauges(config)
 	if err := errors.Join(
 		s.Service.SeedSchedules(ctx), s.Service.SeedAdmin(ctx, config.AdminPassword),

@@ -33,7 +33,8 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (Caller, erro
 	}
 	token, err := s.Store.Accounts.TokenByHash(ctx, hash)
 	if metering.CodeOf(err) == metering.CodeNotFound {
-		err = s.refuseToken(ctx, "unknown or revoked", metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one"))
+		err = s.refuseToken(ctx, "unknown or revoked",
+			metering.Errorf(metering.CodeUnauthorized, "the token is unknown or revoked; ask an admin for one"))
 	}
 	if err != nil {
 		return Caller{}, err
@@ -66,7 +67,8 @@ func (c Caller) AddToken(ctx context.Context, name string, role metering.Role) (
 	case err != nil:
 		return metering.Token{}, err
 	case name == environmentActor:
-		return metering.Token{}, metering.Invalid("name", "%q stands for HEADEND_ADMIN_TOKEN in the history; choose another", name)
+		return metering.Token{}, metering.Invalid("name",
+			"%q stands for HEADEND_ADMIN_TOKEN in the history; choose another", name)
 	case !role.Includes(metering.Viewer):
 		return metering.Token{}, metering.Invalid("role", "use viewer, operator or admin")
 	}

@@ -46,7 +46,8 @@ func (s *Service) admit(ctx context.Context, kind string, actor metering.Actor) 
 // AdmitAnonymous counts a request with no token or login against its address. Other requests are not counted by
 // address, so a stranger behind the same proxy cannot shut them out.
 func (s *Service) AdmitAnonymous(ctx context.Context) error {
-	return s.checkRate("address "+limit.Network(limit.Address(ctx)), max(1, cmp.Or(s.Limits.MaxRate, DefaultMaxRate)/anonymousShare))
+	return s.checkRate("address "+limit.Network(limit.Address(ctx)),
+		max(1, cmp.Or(s.Limits.MaxRate, DefaultMaxRate)/anonymousShare))
 }
 
 func (s *Service) checkRate(client string, perSecond int) error {
@@ -54,7 +55,8 @@ func (s *Service) checkRate(client string, perSecond int) error {
 		return nil
 	}
 	s.Refusals.rates.Warn("client", client)
-	return metering.Errorf(metering.CodeTooMany, "more than %d requests a second have come from %s, which is the limit; slow down, or raise --max-rate", perSecond, client)
+	return metering.Errorf(metering.CodeTooMany,
+		"more than %d requests a second have come from %s, which is the limit; slow down, or raise --max-rate", perSecond, client)
 }
 
 // NoToken gives the error for a request that needs a token and has none. Advice says how to send one.

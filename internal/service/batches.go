@@ -41,7 +41,8 @@ func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRe
 				return name, checkWindow(request.Window)
 			}
 			r := rollout.Rollout()
-			return fmt.Sprintf("%s %d %d", name, r.First, r.MaxFailurePercent), cmp.Or(checkWindow(request.Window), checkRollout(r, a.kind))
+			return fmt.Sprintf("%s %d %d", name, r.First, r.MaxFailurePercent), cmp.Or(checkWindow(request.Window),
+				checkRollout(r, a.kind))
 		},
 		enqueue: func(a accepted, key store.IdempotencyKey) (string, error) {
 			batch := a.batch(rollout)

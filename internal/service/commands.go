@@ -22,7 +22,9 @@ func (c Caller) Send(ctx context.Context, meterID string, request metering.Reque
 }
 
 // sendAsOf is Send for a command that counts "yesterday" from asOf, if that is set, and not from its start.
-func (c Caller) sendAsOf(ctx context.Context, meterID string, request metering.Request, idempotencyKey string, asOf time.Time) (metering.Command, error) {
+func (c Caller) sendAsOf(
+	ctx context.Context, meterID string, request metering.Request, idempotencyKey string, asOf time.Time,
+) (metering.Command, error) {
 	meter, err := c.Meter(ctx, meterID)
 	if err != nil {
 		return metering.Command{}, err
@@ -55,7 +57,8 @@ func (c Caller) Retry(ctx context.Context, id string) (metering.Command, error) 
 	case !first.Status.Ended():
 		return first, metering.Errorf(metering.CodeConflict, "command %s has not ended", id)
 	case kind.NoRetry:
-		return first, metering.Errorf(metering.CodeConflict, "a change of settings is not repeated blindly; start again from a dry run")
+		return first, metering.Errorf(metering.CodeConflict,
+			"a change of settings is not repeated blindly; start again from a dry run")
 	}
 	request, err := command.RequestOf(ctx, first.CheckedRequest, c)
 	if err != nil {
@@ -102,7 +105,9 @@ func (c Caller) Command(ctx context.Context, id string) (metering.Command, error
 }
 
 // Commands lists the history, newest first. Span is when they were accepted.
-func (c Caller) Commands(ctx context.Context, filter metering.CommandFilter, span metering.Span, paging metering.Paging) (metering.Page[metering.Command], error) {
+func (c Caller) Commands(
+	ctx context.Context, filter metering.CommandFilter, span metering.Span, paging metering.Paging,
+) (metering.Page[metering.Command], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.Command], err error) {
 		if filter.Created, err = rangeOf(span, metering.MustZone(metering.DefaultZone)); err != nil {
 			return page, err

@@ -31,7 +31,9 @@ func (c Caller) Delivery(ctx context.Context, id string) (metering.NotificationD
 }
 
 // Deliveries lists the delivery log, newest first.
-func (c Caller) Deliveries(ctx context.Context, filter metering.DeliveryFilter, paging metering.Paging) (metering.Page[metering.NotificationDelivery], error) {
+func (c Caller) Deliveries(
+	ctx context.Context, filter metering.DeliveryFilter, paging metering.Paging,
+) (metering.Page[metering.NotificationDelivery], error) {
 	created, err := c.checkDeliveryFilter(filter)
 	if err != nil {
 		return metering.Page[metering.NotificationDelivery]{}, err

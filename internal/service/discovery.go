@@ -35,7 +35,9 @@ func (c Caller) sendToLine(ctx context.Context, address string, request metering
 }
 
 // Discoveries lists what scans have found that is not as on record.
-func (c Caller) Discoveries(ctx context.Context, finding metering.ScanOutcome, paging metering.Paging) (metering.Page[metering.Discovery], error) {
+func (c Caller) Discoveries(
+	ctx context.Context, finding metering.ScanOutcome, paging metering.Paging,
+) (metering.Page[metering.Discovery], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (metering.Page[metering.Discovery], error) {
 		return c.store.Fleet.Discoveries(ctx, finding, paging)
 	})
@@ -88,7 +90,8 @@ func (c Caller) adoption(ctx context.Context, id int64, in metering.MeterInput) 
 func (c Caller) idForDiscovery(ctx context.Context, d metering.Discovery, in metering.MeterInput) (string, error) {
 	switch {
 	case d.Finding == metering.FoundSilent:
-		return "", metering.Errorf(metering.CodeConflict, "meter %q did not answer, so there is nothing to adopt; scan the line that it may have moved to", d.Meter)
+		return "", metering.Errorf(metering.CodeConflict,
+			"meter %q did not answer, so there is nothing to adopt; scan the line that it may have moved to", d.Meter)
 	case d.Finding == metering.FoundLocked && in.ReadKey == nil:
 		return "", metering.Invalid("read_key", "this meter took none of the scan's keys; give its key")
 	case d.Meter != "" && in.ID != "" && in.ID != d.Meter:

@@ -16,7 +16,9 @@ func (c Caller) logEdit(ctx context.Context, failure *error, action, thing, subj
 	if *failure != nil {
 		return
 	}
-	edit := metering.Edit{At: c.now(), Actor: c.actor.Name, Action: action, Thing: thing, Subject: subject, Detail: strings.Join(detail, ", ")}
+	edit := metering.Edit{
+		At: c.now(), Actor: c.actor.Name, Action: action, Thing: thing, Subject: subject, Detail: strings.Join(detail, ", "),
+	}
 	if err := c.store.Accounts.AddEdit(context.WithoutCancel(ctx), edit); err != nil {
 		*failure = metering.Problemf("the change was made, but not logged: %w", err)
 	}

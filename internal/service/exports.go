@@ -48,7 +48,9 @@ func (c Caller) ExportSchedules(ctx context.Context, paging metering.Paging) (me
 
 // SaveExportSchedule adds or replaces an export schedule. A new one starts with
 // the day before its first run; a changed one goes on from where it was.
-func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (saved metering.ExportSchedule, created bool, err error) {
+func (c Caller) SaveExportSchedule(
+	ctx context.Context, id string, in metering.ExportScheduleInput,
+) (saved metering.ExportSchedule, created bool, err error) {
 	defer c.logEdit(ctx, &err, "saved", "export_schedule", id)
 	if saved, err = c.checkExportSchedule(ctx, id, in); err != nil {
 		return saved, false, err
@@ -64,7 +66,9 @@ func (c Caller) SaveExportSchedule(ctx context.Context, id string, in metering.E
 	return saved, created, err
 }
 
-func (c Caller) checkExportSchedule(ctx context.Context, id string, in metering.ExportScheduleInput) (s metering.ExportSchedule, err error) {
+func (c Caller) checkExportSchedule(
+	ctx context.Context, id string, in metering.ExportScheduleInput,
+) (s metering.ExportSchedule, err error) {
 	if err := cmp.Or(c.requireRole(metering.Admin, "saving an export schedule"), invalidField("id", metering.CheckID(id)),
 		invalidField("meter", metering.CheckName(in.Meter)), invalidField("group", metering.CheckName(in.Group))); err != nil {
 		return s, err

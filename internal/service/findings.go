@@ -17,7 +17,9 @@ func (c Caller) Finding(ctx context.Context, id int64) (metering.Finding, error)
 }
 
 // Findings lists what validation has found in a range, the last found first.
-func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, span metering.Span, paging metering.Paging) (metering.Page[metering.Finding], error) {
+func (c Caller) Findings(
+	ctx context.Context, filter metering.FindingFilter, span metering.Span, paging metering.Paging,
+) (metering.Page[metering.Finding], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.Finding], err error) {
 		if filter.Rule != "" && !slices.Contains(metering.Rules, filter.Rule) {
 			return page, metering.Invalid("rule", "%q is not a rule; /openapi.yaml lists them", filter.Rule)
@@ -37,7 +39,8 @@ func (c Caller) Findings(ctx context.Context, filter metering.FindingFilter, spa
 // AcceptFinding records that a person has looked at a finding, and why it can stand.
 func (c Caller) AcceptFinding(ctx context.Context, id int64, comment string) (finding metering.Finding, err error) {
 	defer c.logEdit(ctx, &err, "accepted", "finding", strconv.FormatInt(id, 10), comment)
-	if err := cmp.Or(c.requireRole(metering.Operator, "accepting a finding"), invalidField("comment", metering.CheckName(comment))); err != nil {
+	if err := cmp.Or(c.requireRole(metering.Operator, "accepting a finding"),
+		invalidField("comment", metering.CheckName(comment))); err != nil {
 		return finding, err
 	}
 	if strings.TrimSpace(comment) == "" {

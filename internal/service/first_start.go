@@ -23,12 +23,14 @@ func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 		return "", err
 	}
 	made := NewPassword()
-	added, err := s.Store.Accounts.AddUser(ctx, metering.User{Name: FirstUser, Role: metering.Admin, PasswordHash: password.Hash(made)})
+	added, err := s.Store.Accounts.AddUser(ctx,
+		metering.User{Name: FirstUser, Role: metering.Admin, PasswordHash: password.Hash(made)})
 	if !added {
 		// With no error, another node got there first.
 		return "", err
 	}
-	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).logEdit(ctx, &err, "saved", "user", FirstUser, string(metering.Admin))
+	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).logEdit(ctx, &err, "saved", "user", FirstUser,
+		string(metering.Admin))
 	return made, err
 }
 

@@ -31,7 +31,8 @@ func (c Caller) SaveGroup(ctx context.Context, group metering.Group) (saved mete
 }
 
 func checkGroup(group metering.Group) error {
-	err := cmp.Or(invalidField("id", metering.CheckID(group.ID)), invalidField("name", metering.CheckName(group.Name)), invalidField("parent", metering.CheckName(group.Parent)))
+	err := cmp.Or(invalidField("id", metering.CheckID(group.ID)), invalidField("name", metering.CheckName(group.Name)),
+		invalidField("parent", metering.CheckName(group.Parent)))
 	if err != nil || group.Filter == nil {
 		return err
 	}

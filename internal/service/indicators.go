@@ -65,13 +65,17 @@ func (c Caller) termRows(ctx context.Context, query TermQuery) (rows report.Rows
 }
 
 // PerformanceMeters lists the meters behind a term of an indicator.
-func (c Caller) PerformanceMeters(ctx context.Context, query TermQuery, paging metering.Paging) (metering.Page[report.MeterPerformance], error) {
+func (c Caller) PerformanceMeters(
+	ctx context.Context, query TermQuery, paging metering.Paging,
+) (metering.Page[report.MeterPerformance], error) {
 	rows, err := c.termRows(ctx, query)
 	return pageOfRows(rows, paging, err)
 }
 
 // PerformanceHistory lists the indicators that were kept each day, oldest first.
-func (c Caller) PerformanceHistory(ctx context.Context, group string, span metering.Span, paging metering.Paging) (metering.Page[metering.Performance], error) {
+func (c Caller) PerformanceHistory(
+	ctx context.Context, group string, span metering.Span, paging metering.Paging,
+) (metering.Page[metering.Performance], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.Performance], err error) {
 		r, err := rangeOf(span, metering.MustZone(metering.DefaultZone))
 		if err != nil {
@@ -108,7 +112,8 @@ func (c Caller) Indicators(ctx context.Context, paging metering.Paging) (meterin
 // SaveIndicator adds or replaces an indicator, once its formula has been checked.
 func (c Caller) SaveIndicator(ctx context.Context, in metering.Indicator) (saved metering.Indicator, created bool, err error) {
 	defer c.logEdit(ctx, &err, "saved", "indicator", in.ID, in.Formula)
-	err = cmp.Or(c.requireRole(metering.Operator, "saving an indicator"), invalidField("id", metering.CheckID(in.ID)), invalidField("name", metering.CheckName(in.Name)))
+	err = cmp.Or(c.requireRole(metering.Operator, "saving an indicator"), invalidField("id", metering.CheckID(in.ID)),
+		invalidField("name", metering.CheckName(in.Name)))
 	if err != nil {
 		return in, false, err
 	}

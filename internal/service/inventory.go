@@ -41,7 +41,8 @@ func (c Caller) takeImportTurn(ctx context.Context) (end func(), err error) {
 		return nil, err
 	}
 	if !c.service.importing.Take(ctx) {
-		return nil, metering.Errorf(metering.CodeTooMany, "another import is under way on this node, and it takes one at a time; try again when that has ended")
+		return nil, metering.Errorf(metering.CodeTooMany,
+			"another import is under way on this node, and it takes one at a time; try again when that has ended")
 	}
 	return c.service.importing.End, nil
 }
@@ -82,7 +83,8 @@ func (c Caller) awaitImport(ctx context.Context) error {
 	const afterStop = 5 * time.Second
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	stopping := metering.Errorf(metering.CodeUnavailable, "the node is stopping; the import was accepted, and another node or the next start will finish it")
+	stopping := metering.Errorf(metering.CodeUnavailable,
+		"the node is stopping; the import was accepted, and another node or the next start will finish it")
 	go func() {
 		select {
 		case <-c.service.Stopping:
@@ -94,7 +96,8 @@ func (c Caller) awaitImport(ctx context.Context) error {
 	case err != nil && errors.Is(context.Cause(ctx), stopping):
 		return stopping
 	case metering.CodeOf(err) == metering.CodeUnavailable:
-		return metering.Errorf(metering.CodeUnavailable, "%w; the import was accepted, and will be finished when that is over", err)
+		return metering.Errorf(metering.CodeUnavailable,
+			"%w; the import was accepted, and will be finished when that is over", err)
 	default:
 		return err
 	}
@@ -147,6 +150,7 @@ func chunksOfRows(file *inventory.File) iter.Seq[[]inventory.Row] {
 
 // logged gives the totals, for the log of changes.
 func (r ImportReport) logged() []string {
-	totals := fmt.Sprintf("created %d, updated %d, unchanged %d, ignored_columns %q", r.Created, r.Updated, r.Unchanged, r.IgnoredColumns)
+	totals := fmt.Sprintf("created %d, updated %d, unchanged %d, ignored_columns %q", r.Created, r.Updated, r.Unchanged,
+		r.IgnoredColumns)
 	return append([]string{totals}, loggedWithdrawal(r.Withdrawn)...)
 }

@@ -79,9 +79,11 @@ func (k *inventoryCheck) failure() error {
 		return nil
 	}
 	first, listed := k.errors[0], k.errors[:min(len(k.errors), mostErrorsListed)]
-	message := metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(listed), first.Row, first.Column, first.Translatable)
+	message := metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, %s: %s", len(listed),
+		first.Row, first.Column, first.Translatable)
 	if first.Column == "" {
-		message = metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s", len(listed), first.Row, first.Translatable)
+		message = metering.Messagef("nothing was imported; errors found: %d; the first is in row %d, as a whole: %s",
+			len(listed), first.Row, first.Translatable)
 	}
 	if len(k.errors) > len(listed) {
 		message = metering.Messagef("the check stopped at %d errors, and there are more; %s", len(listed), message)

@@ -65,6 +65,7 @@ func (c Caller) checkQueueLimit(ctx context.Context, urgent bool, key store.Idem
 	if repeat, err := c.store.Queue.IsRepeat(ctx, key); repeat || err != nil {
 		return err
 	}
-	return metering.Errorf(metering.CodeTooMany, "%d %s commands have not ended, and the limit is %d; try again later, cancel some, or raise %s",
+	return metering.Errorf(metering.CodeTooMany,
+		"%d %s commands have not ended, and the limit is %d; try again later, cancel some, or raise %s",
 		counted(&fresh), kind, limit, flag)
 }

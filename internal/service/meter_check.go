@@ -49,12 +49,14 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		in.CUPS = &cups
 	}
 	if in.Groups != nil {
-		groups := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(*in.Groups))), func(id string) bool { return id == metering.AllMeters })
+		groups := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(*in.Groups))),
+			func(id string) bool { return id == metering.AllMeters })
 		for _, id := range groups[:min(len(groups), mostGroupsOfAMeter)] {
 			check("groups", metering.CheckID(id))
 		}
 		if len(groups) > mostGroupsOfAMeter {
-			problems = append(problems, metering.Invalid("groups", "a meter can name at most %d; nest them instead", mostGroupsOfAMeter))
+			problems = append(problems,
+				metering.Invalid("groups", "a meter can name at most %d; nest them instead", mostGroupsOfAMeter))
 		}
 		in.Groups = &groups
 	}

@@ -22,7 +22,8 @@ func (c Caller) withCapabilities(meter metering.Meter) metering.Meter {
 func (c Caller) Meter(ctx context.Context, id string) (metering.Meter, error) {
 	meter, err := c.store.Fleet.Meter(ctx, id)
 	if err == nil && !meter.RemovedAt.IsZero() {
-		err = metering.Errorf(metering.CodeNotFound, "meter %q was deleted; its readings are kept, and saving it again brings it back", id)
+		err = metering.Errorf(metering.CodeNotFound,
+			"meter %q was deleted; its readings are kept, and saving it again brings it back", id)
 	}
 	return c.withCapabilities(meter), err
 }
@@ -55,7 +56,8 @@ func checkFilter(f metering.MeterFilter) error {
 	if !slices.Contains(faults, metering.Code(f.Fault)) {
 		return metering.Invalid("fault", "use any, none, or an error code such as no_answer")
 	}
-	return cmp.Or(invalidField("q", metering.CheckName(f.Search)), invalidField("model", metering.CheckName(f.Model)), invalidField("firmware", metering.CheckName(f.Firmware)))
+	return cmp.Or(invalidField("q", metering.CheckName(f.Search)), invalidField("model", metering.CheckName(f.Model)),
+		invalidField("firmware", metering.CheckName(f.Firmware)))
 }
 
 // SaveMeter adds a meter, or changes the fields that are given.

@@ -31,7 +31,8 @@ func (c Caller) Revert(ctx context.Context, commandID string, request RevertRequ
 	sending.TimeoutSeconds = request.TimeoutSeconds
 	sent, err := c.Send(ctx, original.Meter, sending, idempotencyKey)
 	if failure := metering.AsError(err); failure != nil && strings.HasPrefix(failure.Field, "params") {
-		err = metering.Errorf(metering.CodeConflict, "the earlier values, in the command's result.before, cannot be written as they are: %s", failure)
+		err = metering.Errorf(metering.CodeConflict,
+			"the earlier values, in the command's result.before, cannot be written as they are: %s", failure)
 	}
 	return sent, err
 }
@@ -65,7 +66,9 @@ func (c Caller) ConfirmDryRun(ctx context.Context, commandID string) (metering.C
 
 // ConfirmGroupDryRun is ConfirmDryRun for a batch that has ended, and
 // succeeded somewhere. The rollout goes to the meters that its group has now.
-func (c Caller) ConfirmGroupDryRun(ctx context.Context, batchID string, rollout metering.RolloutOptions, timeoutSeconds int) (metering.Batch, error) {
+func (c Caller) ConfirmGroupDryRun(
+	ctx context.Context, batchID string, rollout metering.RolloutOptions, timeoutSeconds int,
+) (metering.Batch, error) {
 	dryRun, err := c.store.Queue.Batch(ctx, batchID)
 	if err != nil {
 		return metering.Batch{}, err
@@ -75,7 +78,8 @@ func (c Caller) ConfirmGroupDryRun(ctx context.Context, batchID string, rollout 
 		return metering.Batch{}, err
 	}
 	if dryRun.Group == "" {
-		return metering.Batch{}, metering.Errorf(metering.CodeConflict, "batch %s was not sent to a group; confirm its command instead", batchID)
+		return metering.Batch{}, metering.Errorf(metering.CodeConflict,
+			"batch %s was not sent to a group; confirm its command instead", batchID)
 	}
 	request.TimeoutSeconds = timeoutSeconds
 	return c.SendToGroup(ctx, dryRun.Group, BatchRequest{Request: request, Rollout: &rollout}, "confirm "+dryRun.ID)
@@ -88,7 +92,8 @@ func (c Caller) confirmationOf(ctx context.Context, dryRun metering.CheckedReque
 	case !command.IsDryRun(dryRun):
 		return request, metering.Errorf(metering.CodeConflict, "only a dry run of program can be confirmed")
 	case !succeeded:
-		return request, metering.Errorf(metering.CodeConflict, "the dry run has not succeeded; wait for it to end, or send another")
+		return request, metering.Errorf(metering.CodeConflict,
+			"the dry run has not succeeded; wait for it to end, or send another")
 	}
 	return command.Confirmation(ctx, dryRun, c)
 }

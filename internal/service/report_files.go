@@ -44,7 +44,8 @@ func allPages[Row any](list func(metering.Paging) (metering.Page[Row], error)) (
 
 func performanceFile(options sheet.Options, list func(metering.Paging) (metering.Page[metering.Performance], error)) (export.File, error) {
 	reports, err := allPages(list)
-	return reportFile(export.PerformanceTable, options, func() iter.Seq2[export.IndicatorRow, error] { return export.IndicatorRows(reports()) }, err)
+	return reportFile(export.PerformanceTable, options,
+		func() iter.Seq2[export.IndicatorRow, error] { return export.IndicatorRows(reports()) }, err)
 }
 
 // PerformanceFile is Performance as a spreadsheet.
@@ -104,7 +105,9 @@ func (c Caller) EnergyFile(ctx context.Context, query EnergyQuery, options sheet
 }
 
 // FindingsFile is Findings as a spreadsheet.
-func (c Caller) FindingsFile(ctx context.Context, filter metering.FindingFilter, span metering.Span, options sheet.Options) (export.File, error) {
+func (c Caller) FindingsFile(
+	ctx context.Context, filter metering.FindingFilter, span metering.Span, options sheet.Options,
+) (export.File, error) {
 	rows, err := allPages(func(paging metering.Paging) (metering.Page[metering.Finding], error) {
 		return c.Findings(ctx, filter, span, paging)
 	})

@@ -28,13 +28,17 @@ func (c Caller) Gaps(ctx context.Context, query report.GapQuery, paging metering
 }
 
 // Interruptions lists the losses of supply and of phases in the meters' logs.
-func (c Caller) Interruptions(ctx context.Context, selection report.Selection, paging metering.Paging) (metering.Page[report.Interruption], error) {
+func (c Caller) Interruptions(
+	ctx context.Context, selection report.Selection, paging metering.Paging,
+) (metering.Page[report.Interruption], error) {
 	rows, err := c.reporter().Interruptions(ctx, selection)
 	return pageOfRows(rows, paging, err)
 }
 
 // PowerQuality lists each meter's counts and durations of interruptions.
-func (c Caller) PowerQuality(ctx context.Context, selection report.Selection, paging metering.Paging) (metering.Page[report.PowerQuality], error) {
+func (c Caller) PowerQuality(
+	ctx context.Context, selection report.Selection, paging metering.Paging,
+) (metering.Page[report.PowerQuality], error) {
 	rows, err := c.reporter().PowerQuality(ctx, selection)
 	return pageOfRows(rows, paging, err)
 }

@@ -24,7 +24,8 @@ const (
 // Revalidate runs validation again over stored readings. It works for one revalidationTurn before it returns, which
 // finishes a small job. A larger one goes on in the background.
 func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (started metering.Revalidation, err error) {
-	err = cmp.Or(c.requireRole(metering.Operator, "validating again"), invalidField("meter", metering.CheckName(in.Meter)), invalidField("group", metering.CheckName(in.Group)))
+	err = cmp.Or(c.requireRole(metering.Operator, "validating again"),
+		invalidField("meter", metering.CheckName(in.Meter)), invalidField("group", metering.CheckName(in.Group)))
 	if err != nil {
 		return started, err
 	}

@@ -12,11 +12,12 @@ import (
 
 // SeedSchedules gives a new database its nightly collection.
 func (s *Service) SeedSchedules(ctx context.Context) error {
-	nightly, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).checkSchedule(ctx, "nightly", metering.ScheduleInput{
-		// Ten minutes let a meter whose clock is behind close its day.
-		Cron: "10 0 * * *", FollowMeterZone: true, Window: metering.Duration(30 * time.Minute),
-		Group: metering.AllMeters, Command: metering.Request{Type: command.Collect.Name},
-	})
+	nightly, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).checkSchedule(ctx, "nightly",
+		metering.ScheduleInput{
+			// Ten minutes let a meter whose clock is behind close its day.
+			Cron: "10 0 * * *", FollowMeterZone: true, Window: metering.Duration(30 * time.Minute),
+			Group: metering.AllMeters, Command: metering.Request{Type: command.Collect.Name},
+		})
 	if err != nil {
 		return err
 	}
@@ -86,7 +87,8 @@ func (c Caller) mayChangeSchedule(ctx context.Context, id string) error {
 func (c Caller) checkSchedule(ctx context.Context, id string, in metering.ScheduleInput) (s metering.Schedule, err error) {
 	in.TimeZone = cmp.Or(in.TimeZone, metering.DefaultZone)
 	zone, zoneErr := metering.LoadZone(in.TimeZone)
-	err = cmp.Or(c.requireRole(metering.Operator, "saving a schedule"), invalidField("id", metering.CheckID(id)), invalidField("time_zone", zoneErr), checkWindow(in.Window))
+	err = cmp.Or(c.requireRole(metering.Operator, "saving a schedule"), invalidField("id", metering.CheckID(id)),
+		invalidField("time_zone", zoneErr), checkWindow(in.Window))
 	if err != nil {
 		return s, err
 	}

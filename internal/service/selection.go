@@ -35,7 +35,9 @@ func (c Caller) SendToFailing(ctx context.Context, fault metering.Code, request 
 	return c.sendToMatching(ctx, filter, nil, request)
 }
 
-func (c Caller) sendToMatching(ctx context.Context, filter metering.MeterFilter, ids []string, request metering.Request) (metering.Batch, error) {
+func (c Caller) sendToMatching(
+	ctx context.Context, filter metering.MeterFilter, ids []string, request metering.Request,
+) (metering.Batch, error) {
 	id, err := c.submit(ctx, target{
 		kind: command.ToSelection, zone: metering.MustZone(metering.DefaultZone),
 		check: func(accepted) (string, error) { return "selection", nil },

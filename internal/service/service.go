@@ -91,7 +91,9 @@ func checkPaging(paging metering.Paging, usual, largest int) (metering.Paging, e
 }
 
 // paged runs a list once its paging has been checked.
-func paged[T any](ctx context.Context, paging metering.Paging, list func(context.Context, metering.Paging) (metering.Page[T], error)) (metering.Page[T], error) {
+func paged[T any](
+	ctx context.Context, paging metering.Paging, list func(context.Context, metering.Paging) (metering.Page[T], error),
+) (metering.Page[T], error) {
 	paging, err := checkPaging(paging, defaultPage, largestPage)
 	if err == nil {
 		err = limit.ReserveReply(ctx, int64(paging.Limit)*itemMemory)

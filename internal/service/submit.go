@@ -113,7 +113,8 @@ func (a accepted) fingerprint(targetName string, notBefore time.Time) []byte {
 }
 
 func (c Caller) idempotencyKey(key string, fingerprint []byte) (store.IdempotencyKey, error) {
-	return store.IdempotencyKey{Actor: c.actor.Name, Key: key, Request: fingerprint}, invalidField("Idempotency-Key", metering.CheckName(key))
+	return store.IdempotencyKey{Actor: c.actor.Name, Key: key, Request: fingerprint}, invalidField("Idempotency-Key",
+		metering.CheckName(key))
 }
 
 // requireRoleOf lets a caller stop or repeat only what they could have asked for.

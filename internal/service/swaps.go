@@ -28,7 +28,9 @@ func (c Caller) AcceptSwapAsAgreed(ctx context.Context, id string, in SwapAccept
 	return c.acceptSwap(ctx, id, in, &agreed)
 }
 
-func (c Caller) acceptSwap(ctx context.Context, id string, in SwapAcceptance, agreed *string) (withdrawn metering.WithdrawnTotal, err error) {
+func (c Caller) acceptSwap(
+	ctx context.Context, id string, in SwapAcceptance, agreed *string,
+) (withdrawn metering.WithdrawnTotal, err error) {
 	defer func() {
 		c.logEdit(ctx, &err, "accepted", "swap", id, append(fieldsSetIn(in), loggedWithdrawal(withdrawn)...)...)
 	}()
@@ -53,7 +55,8 @@ func (c Caller) swapTime(ctx context.Context, id string, given metering.Moment) 
 	}
 	at, err := given.In(meter.Zone())
 	if err == nil && at.After(c.now().Add(leeway)) {
-		return at, metering.Invalid("at", "%s is still to come; give the time at which the equipment was swapped", at.Format(time.RFC3339))
+		return at, metering.Invalid("at", "%s is still to come; give the time at which the equipment was swapped",
+			at.Format(time.RFC3339))
 	}
 	if err == nil && at.Unix() <= 0 {
 		return at, metering.Invalid("at", "give the time at which the equipment was swapped, or leave it out")

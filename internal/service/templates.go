@@ -27,11 +27,14 @@ func (c Caller) TariffTemplates(ctx context.Context, paging metering.Paging) (me
 }
 
 // SaveTariffTemplate adds or replaces a template of the user's own.
-func (c Caller) SaveTariffTemplate(ctx context.Context, template metering.TariffTemplate) (saved metering.TariffTemplate, created bool, err error) {
+func (c Caller) SaveTariffTemplate(
+	ctx context.Context, template metering.TariffTemplate,
+) (saved metering.TariffTemplate, created bool, err error) {
 	defer c.logEdit(ctx, &err, "saved", "tariff_template", template.ID)
 	template.TimeZone = cmp.Or(template.TimeZone, metering.DefaultZone)
 	_, zoneErr := metering.LoadZone(template.TimeZone)
-	err = cmp.Or(c.mayChangeTemplate(template.ID), invalidField("id", metering.CheckID(template.ID)), invalidField("name", metering.CheckName(template.Name)),
+	err = cmp.Or(c.mayChangeTemplate(template.ID), invalidField("id", metering.CheckID(template.ID)),
+		invalidField("name", metering.CheckName(template.Name)),
 		invalidField("time_zone", zoneErr), tariff.CheckCalendar(template.Calendar))
 	if err == nil && template.Seasons == nil {
 		err = metering.Invalid("seasons", "a template needs them")
@@ -60,7 +63,8 @@ func (c Caller) DeleteTariffTemplate(ctx context.Context, id string) (err error)
 func (c Caller) mayChangeTemplate(id string) error {
 	err := c.requireRole(metering.Admin, "changing a tariff template")
 	if _, builtIn := tariff.Template(id); builtIn && err == nil {
-		err = metering.Errorf(metering.CodeConflict, "the template %q is built in, and cannot be changed; save a copy under another id", id)
+		err = metering.Errorf(metering.CodeConflict,
+			"the template %q is built in, and cannot be changed; save a copy under another id", id)
 	}
 	return err
 }

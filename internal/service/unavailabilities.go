@@ -17,7 +17,9 @@ func (c Caller) Unavailability(ctx context.Context, id string) (metering.Unavail
 }
 
 // Unavailabilities lists those that overlap a range, the last posted first.
-func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging metering.Paging) (metering.Page[metering.Unavailability], error) {
+func (c Caller) Unavailabilities(
+	ctx context.Context, span metering.Span, paging metering.Paging,
+) (metering.Page[metering.Unavailability], error) {
 	return paged(ctx, paging, func(ctx context.Context, paging metering.Paging) (page metering.Page[metering.Unavailability], err error) {
 		r, err := rangeOf(span, metering.MustZone(metering.DefaultZone))
 		if err != nil {
@@ -29,13 +31,16 @@ func (c Caller) Unavailabilities(ctx context.Context, span metering.Span, paging
 
 // AddUnavailability records that some meters could not deliver for a time. A
 // repeat with the same idempotency key gives the first one, as it now stands.
-func (c Caller) AddUnavailability(ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string) (u metering.Unavailability, err error) {
+func (c Caller) AddUnavailability(
+	ctx context.Context, in metering.UnavailabilityInput, idempotencyKey string,
+) (u metering.Unavailability, err error) {
 	defer func() { c.logEdit(ctx, &err, "added", "unavailability", u.ID) }()
 	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
 	if err = cmp.Or(err, invalidField("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
 		return u, err
 	}
-	id, repeat, err := c.store.Queue.ClaimID(ctx, store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
+	id, repeat, err := c.store.Queue.ClaimID(ctx,
+		store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
 	if err != nil {
 		return u, err
 	}
@@ -50,7 +55,9 @@ func (c Caller) AddUnavailability(ctx context.Context, in metering.Unavailabilit
 }
 
 // CorrectUnavailability replaces all that one says.
-func (c Caller) CorrectUnavailability(ctx context.Context, id string, in metering.UnavailabilityInput) (u metering.Unavailability, err error) {
+func (c Caller) CorrectUnavailability(
+	ctx context.Context, id string, in metering.UnavailabilityInput,
+) (u metering.Unavailability, err error) {
 	defer c.logEdit(ctx, &err, "saved", "unavailability", id)
 	if err := c.requireRole(metering.Operator, "correcting an unavailability"); err != nil {
 		return u, err

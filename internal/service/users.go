@@ -69,7 +69,8 @@ func (s *Service) verifyPassword(ctx context.Context, name, given, address strin
 	name, network := strings.Clone(name), limit.Network(address)
 	if !s.signIns.Try(name, network, s.Now()) {
 		s.Refusals.signIns.Warn("user", logged, "address", address, "reason", "too many failed attempts")
-		return metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes", password.Window.Minutes())
+		return metering.Errorf(metering.CodeTooMany, "too many failed attempts; try again in %.0f minutes",
+			password.Window.Minutes())
 	}
 	if !password.Matches(given, user.PasswordHash) {
 		s.Refusals.signIns.Warn("user", logged, "address", address, "reason", "wrong name or password")

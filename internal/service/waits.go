@@ -88,7 +88,7 @@ type waits struct {
 	mu       sync.Mutex
 	reserved int
 	// waiters maps each request's channel to its command's id. The channel gets nil when the command ends, or the
-	// error of a uncancelled outage.
+	// error of a lasting outage.
 	waiters     map[chan error]string
 	stopPolling context.CancelFunc
 }

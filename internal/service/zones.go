@@ -25,7 +25,8 @@ func (c Caller) LocalZone(ctx context.Context, meterID, groupID string) (*time.L
 			return nil, err
 		}
 		if len(found) > 1 {
-			return nil, metering.Errorf(metering.CodeInvalid, "a time with no offset is ambiguous, since group %q has meters in %s; add its offset", groupID, metering.JoinValues(found, "and"))
+			return nil, metering.Errorf(metering.CodeInvalid,
+				"a time with no offset is ambiguous, since group %q has meters in %s; add its offset", groupID, metering.JoinValues(found, "and"))
 		}
 		zones = append(found, zones...)
 	}

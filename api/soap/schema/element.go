@@ -24,7 +24,9 @@ func parseSpec(text string) spec {
 	if parts == nil {
 		panic(fmt.Sprintf("schema: %q does not declare an element", text))
 	}
-	return spec{edition: len(parts[1]), name: parts[2], item: parts[3], field: parts[4], typeName: parts[5], optional: parts[6] != ""}
+	return spec{
+		edition: len(parts[1]), name: parts[2], item: parts[3], field: parts[4], typeName: parts[5], optional: parts[6] != "",
+	}
 }
 
 func isShown(field reflect.StructField) bool {

@@ -63,7 +63,8 @@ func readContent(t *xmlType, node *Node, path string, zone Zone) (json.RawMessag
 	for _, child := range t.childrenOf(node) {
 		i := slices.IndexFunc(t.elements, func(e element) bool { return e.name == child.Name.Local })
 		if i < 0 {
-			return nil, metering.Invalid(childPath(path, child.Name.Local), "there is no such element; %s takes %s", node.Name.Local, t.listElements())
+			return nil, metering.Invalid(childPath(path, child.Name.Local), "there is no such element; %s takes %s",
+				node.Name.Local, t.listElements())
 		}
 		e := t.elements[i]
 		if e.isOmitted(child) {
@@ -129,7 +130,8 @@ func (t *xmlType) object(found [][]json.RawMessage, path string) (json.RawMessag
 // isRequired reports whether a request must have the element. A number or a boolean never is, since generated clients
 // leave out zero and false.
 func (e element) isRequired() bool {
-	return !e.optional && !e.repeating && (e.of.scalar == nil || e.of.scalar.base == plainText.base || e.of.scalar.base == instant.base)
+	return !e.optional && !e.repeating &&
+		(e.of.scalar == nil || e.of.scalar.base == plainText.base || e.of.scalar.base == instant.base)
 }
 
 // isOmitted reports whether a nil or empty element counts as one that was left out.

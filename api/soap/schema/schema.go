@@ -69,7 +69,8 @@ type Root struct {
 
 // New makes a schema.
 func New(namespace string, growth Growth, declarations ...[]Declaration) *Schema {
-	return &Schema{namespace: namespace, growth: growth, declared: slices.Concat(declarations...), types: map[reflect.Type]*xmlType{}}
+	return &Schema{namespace: namespace, growth: growth, declared: slices.Concat(declarations...),
+		types: map[reflect.Type]*xmlType{}}
 }
 
 // Reply declares a top-level element that the server writes. It holds the elements of a struct.

@@ -19,7 +19,8 @@ func (s *Schema) XSD(roots []Root) string {
 			d.sequence(root.content.elements)
 		} else {
 			// Clients unwrap a reply that has one element or none, and would not if it had an extension too.
-			d.record(root.Name, root.content.elements, firstOpenEdition, root.content.extensible && len(root.content.elements) > 1)
+			d.record(root.Name, root.content.elements, firstOpenEdition, root.content.extensible &&
+				len(root.content.elements) > 1)
 		}
 		d.close("complexType", "element")
 		d.collect(root.content)
@@ -78,7 +79,8 @@ func (d *document) record(name string, elements []element, edition int, extensib
 		elements, next, extensible = elements[:at], later.typeName(), true
 	}
 	if extensible {
-		elements = append(slices.Clip(elements), element{name: extension, of: &xmlType{Declaration: Declaration{name: next}}, optional: true})
+		elements = append(slices.Clip(elements),
+			element{name: extension, of: &xmlType{Declaration: Declaration{name: next}}, optional: true})
 	}
 	d.sequence(elements)
 }

@@ -191,3 +191,23 @@ func TestOperatorsMorningInChromium(t *testing.T) {
 		t.Error("the meter does not hold the tariff")
 	}
 }
+
+func TestACommandFormShowsOnlyTheChosenTypesFields(t *testing.T) {
+	t.Parallel()
+	node, b := startNode(t, server.Config{}), startBrowser(t)
+	b.do(chromedp.Navigate(node.URL))
+	b.fill("username", "admin")
+	b.fill("password", adminPassword)
+	b.press("Sign in")
+	b.do(chromedp.Navigate(node.URL + "/schedules/_new/edit"))
+	b.see("What to send")
+	for typeName, want := range map[string]string{
+		"collect": "from recheck", "read_curve": "from to period kind", "read_clock": "", "scan": "link_addresses point_addresses keys line",
+	} {
+		shown, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.querySelector("[name=type]").value = "`+typeName+`";
+			[...document.querySelector("main section").querySelectorAll(".only [name]")].filter(e => e.checkVisibility()).map(e => e.name).join(" ")`))
+		if err != nil || shown != want {
+			t.Errorf("%s shows %q, want %q: %v", typeName, shown, want, err)
+		}
+	}
+}

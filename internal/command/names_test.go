@@ -122,7 +122,9 @@ func TestNoOtherPackageComparesATypesName(t *testing.T) {
 		// A migration's partial index can only name a type. The store builds the same condition from what the type declares.
 		case name == "internal/command" || entry.Name() == "migrations" || entry.Name() == "testdata" || entry.Name() == ".git" && entry.IsDir():
 			return fs.SkipDir
-		case entry.IsDir() || strings.HasSuffix(name, "_test.go") || strings.HasSuffix(name, ".gen.go") || !strings.Contains(".go .html .css .js .sql ", path.Ext(name)+" "):
+		case entry.IsDir() || strings.HasSuffix(name, "_test.go") || strings.HasSuffix(name, ".gen.go"):
+			return nil
+		case !slices.Contains([]string{".go", ".html", ".css", ".js", ".sql"}, path.Ext(name)):
 			return nil
 		}
 		source, err := fs.ReadFile(root, name)

@@ -7,11 +7,13 @@ import (
 	"headend/internal/metering"
 )
 
-// poolForm ties a pool's fields to its form, in both directions.
+// poolForm converts a modem pool to and from its form's fields.
 type poolForm struct{ metering.ModemPool }
 
 func (p *poolForm) lists() map[string]*[]string {
-	return map[string]*[]string{"modems": &p.Modems, "init": &p.Init, "connect_words": &p.ConnectWords, "failure_words": &p.FailureWords}
+	return map[string]*[]string{
+		"modems": &p.Modems, "init": &p.Init, "connect_words": &p.ConnectWords, "failure_words": &p.FailureWords,
+	}
 }
 
 func (p *poolForm) durations() map[string]*metering.Duration {
@@ -29,17 +31,17 @@ func (p *poolForm) values() url.Values {
 	return values
 }
 
-func (p *poolForm) read(v *visit) error {
-	p.ID, p.Dial = v.value("id"), v.value("dial")
+func (p *poolForm) read(req *pageRequest) error {
+	p.ID, p.Dial = req.value("id"), req.value("dial")
 	for name, list := range p.lists() {
-		for line := range strings.Lines(v.value(name)) {
+		for line := range strings.Lines(req.value(name)) {
 			if line = strings.TrimSpace(line); line != "" {
 				*list = append(*list, line)
 			}
 		}
 	}
 	for name, duration := range p.durations() {
-		if text := v.value(name); text != "" {
+		if text := req.value(name); text != "" {
 			if err := duration.UnmarshalText([]byte(text)); err != nil {
 				return metering.Invalid(name, "%v", err)
 			}
@@ -48,31 +50,31 @@ func (p *poolForm) read(v *visit) error {
 	return nil
 }
 
-func listPools(v *visit) error {
-	pools, err := v.caller.ModemPools(v.ctx, v.paging())
+func listPools(req *pageRequest) error {
+	pools, err := req.caller.ModemPools(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
 	for _, pool := range pools.Items {
-		if pool.ID == v.value("edit") {
-			return v.renderWith("admin_modems", pools, (&poolForm{pool.ModemPool}).values())
+		if pool.ID == req.value("edit") {
+			return req.renderWith("admin_modems", pools, (&poolForm{pool.ModemPool}).values())
 		}
 	}
-	return v.render("admin_modems", pools)
+	return req.render("admin_modems", pools)
 }
 
-func savePool(v *visit) error {
+func savePool(req *pageRequest) error {
 	var pool poolForm
-	failure := pool.read(v)
+	failure := pool.read(req)
 	if failure == nil {
-		_, _, failure = v.caller.SaveModemPool(v.ctx, pool.ModemPool)
+		_, _, failure = req.caller.SaveModemPool(req.ctx, pool.ModemPool)
 	}
 	if failure == nil {
-		return v.redirect("/admin/modems", v.locale.T("%s is saved.", pool.ID))
+		return req.redirect("/admin/modems", req.locale.T("%s is saved.", pool.ID))
 	}
-	pools, err := v.caller.ModemPools(v.ctx, v.paging())
+	pools, err := req.caller.ModemPools(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.renderFailure("admin_modems", pools, failure)
+	return req.renderFailure("admin_modems", pools, failure)
 }

@@ -13,66 +13,68 @@ var notificationTopics = []metering.Topic{
 type destinationsPage struct {
 	metering.Page[metering.Destination]
 	Topics []metering.Topic
-	// Secret is that of the destination just made, shown this once.
+	// Secret belongs to the destination that was just created. It is shown only this once.
 	Secret string
 }
 
-func destinations(v *visit) (destinationsPage, error) {
-	page, err := v.caller.Destinations(v.ctx, v.paging())
+func destinations(req *pageRequest) (destinationsPage, error) {
+	page, err := req.caller.Destinations(req.ctx, req.paging())
 	return destinationsPage{Page: page, Topics: notificationTopics}, err
 }
 
-func listDestinations(v *visit) error {
-	page, err := destinations(v)
+func listDestinations(req *pageRequest) error {
+	page, err := destinations(req)
 	if err != nil {
 		return err
 	}
 	var values url.Values
 	for _, d := range page.Items {
-		if d.ID == v.value("edit") {
+		if d.ID == req.value("edit") {
 			values = url.Values{"id": {d.ID}, "url": {d.URL}, "format": {string(d.Format)}}
 			for _, topic := range d.Topics {
 				values.Add("topics", string(topic))
 			}
 		}
 	}
-	return v.renderWith("admin_notifications", page, values)
+	return req.renderWith("admin_notifications", page, values)
 }
 
-func saveDestination(v *visit) error {
-	in := metering.DestinationInput{ID: v.value("id"), URL: v.value("url"), Format: metering.NotificationFormat(v.value("format"))}
-	for _, topic := range v.r.Form["topics"] {
+func saveDestination(req *pageRequest) error {
+	in := metering.DestinationInput{
+		ID: req.value("id"), URL: req.value("url"), Format: metering.NotificationFormat(req.value("format")),
+	}
+	for _, topic := range req.r.Form["topics"] {
 		in.Topics = append(in.Topics, metering.Topic(topic))
 	}
-	if header := v.value("authorization"); header != "" {
+	if header := req.value("authorization"); header != "" {
 		in.Authorization = &header
 	}
-	saved, _, failure := v.caller.SaveDestination(v.ctx, in)
+	saved, _, failure := req.caller.SaveDestination(req.ctx, in)
 	if failure == nil && saved.Secret == "" {
-		return v.redirect("/admin/notifications", v.locale.T("%s is saved.", in.ID))
+		return req.redirect("/admin/notifications", req.locale.T("%s is saved.", in.ID))
 	}
-	page, err := destinations(v)
+	page, err := destinations(req)
 	if err != nil {
 		return err
 	}
 	if failure == nil {
 		page.Secret = saved.Secret
 	}
-	return v.renderOutcome("admin_notifications", page, failure)
+	return req.renderOutcome("admin_notifications", page, failure)
 }
 
-func listDeliveries(v *visit) error {
-	filter := metering.DeliveryFilter{Destination: v.value("destination"), Status: metering.DeliveryStatus(v.value("status"))}
-	deliveries, err := v.caller.Deliveries(v.ctx, filter, v.paging())
+func listDeliveries(req *pageRequest) error {
+	filter := metering.DeliveryFilter{Destination: req.value("destination"), Status: metering.DeliveryStatus(req.value("status"))}
+	deliveries, err := req.caller.Deliveries(req.ctx, filter, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.render("admin_deliveries", deliveries)
+	return req.render("admin_deliveries", deliveries)
 }
 
-func replayDelivery(v *visit) error {
-	if _, err := v.caller.ReplayDelivery(v.ctx, v.pathID()); err != nil {
+func replayDelivery(req *pageRequest) error {
+	if _, err := req.caller.ReplayDelivery(req.ctx, req.pathID()); err != nil {
 		return err
 	}
-	return v.redirect(v.here(), v.locale.T("It will be sent again."))
+	return req.redirect(req.here(), req.locale.T("It will be sent again."))
 }

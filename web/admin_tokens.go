@@ -4,22 +4,22 @@ import "headend/internal/metering"
 
 type tokensPage struct {
 	metering.Page[metering.Token]
-	// Made is the token that was just made, whose secret is shown this once.
-	Made metering.Token
+	// Created is the token that was just added. Its secret is shown only this once.
+	Created metering.Token
 }
 
-func showTokens(v *visit, made metering.Token, failure error) error {
-	tokens, err := v.caller.Tokens(v.ctx, v.paging())
+func showTokens(req *pageRequest, made metering.Token, failure error) error {
+	tokens, err := req.caller.Tokens(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.renderOutcome("admin_tokens", tokensPage{tokens, made}, failure)
+	return req.renderOutcome("admin_tokens", tokensPage{tokens, made}, failure)
 }
 
-func addToken(v *visit) error {
-	made, err := v.caller.AddToken(v.ctx, v.value("name"), metering.Role(v.value("role")))
+func addToken(req *pageRequest) error {
+	made, err := req.caller.AddToken(req.ctx, req.value("name"), metering.Role(req.value("role")))
 	if err != nil {
-		return showTokens(v, metering.Token{}, err)
+		return showTokens(req, metering.Token{}, err)
 	}
-	return showTokens(v, made, nil)
+	return showTokens(req, made, nil)
 }

@@ -1,23 +1,33 @@
 package web
 
-import "headend/internal/metering"
+import (
+	"headend/internal/metering"
+)
 
-func listUsers(v *visit) error {
-	users, err := v.caller.Users(v.ctx, v.paging())
+func listUsers(req *pageRequest) error {
+	users, err := req.caller.Users(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.render("admin_users", users)
+	return req.render("admin_users", users)
 }
 
-func saveUser(v *visit) error {
-	failure := v.caller.SaveUser(v.ctx, v.value("name"), metering.Role(v.value("role")), v.r.PostForm.Get("password"))
+func saveUser(req *pageRequest) error {
+	failure := req.caller.SaveUser(req.ctx, req.value("name"), metering.Role(req.value("role")), req.r.PostForm.Get("password"))
 	if failure == nil {
-		return v.redirect("/admin/users", v.locale.T("%s is saved.", v.value("name")))
+		return req.redirect("/admin/users", req.locale.T("%s is saved.", req.value("name")))
 	}
-	users, err := v.caller.Users(v.ctx, v.paging())
+	users, err := req.caller.Users(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.renderFailure("admin_users", users, failure)
+	return req.renderFailure("admin_users", users, failure)
+}
+
+func listEdits(req *pageRequest) error {
+	edits, err := req.caller.Edits(req.ctx, req.value("actor"), req.value("subject"), req.paging())
+	if err != nil {
+		return err
+	}
+	return req.render("admin_log", edits)
 }

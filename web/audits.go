@@ -30,8 +30,8 @@ func (r commandRow) Outcome() metering.Status {
 	return auditDiffers
 }
 
-// outcomes counts a batch's commands by the status to show.
-func (b batchProgress) outcomes(status metering.Status) int {
+// countWith counts the batch's commands that are shown with the given status.
+func (b batchProgress) countWith(status metering.Status) int {
 	switch {
 	case b.Audit == nil:
 	case status == auditMatches:
@@ -44,14 +44,14 @@ func (b batchProgress) outcomes(status metering.Status) int {
 	return b.Counts[status]
 }
 
-// listDiffering gives the meters to list on the page of a batch: all of them under their own status,
-// the first page above the commands where no status is chosen, and otherwise none.
-func listDiffering(v *visit, batch metering.Batch) (page metering.Page[metering.DifferingMeter], err error) {
-	switch status := metering.Status(v.value("status")); {
+// listDiffering gives the meters whose tariff differs, for the page of an audit's batch. The status "differs" pages
+// through all of them. With no status chosen, the first few are shown above the commands.
+func listDiffering(req *pageRequest, batch metering.Batch) (page metering.Page[metering.DifferingMeter], err error) {
+	switch status := metering.Status(req.value("status")); {
 	case status == auditDiffers:
-		return v.caller.DifferingMeters(v.ctx, batch.ID, v.paging())
-	case status == "" && batch.Audit != nil && v.value("cursor") == "":
-		return v.caller.DifferingMeters(v.ctx, batch.ID, metering.Paging{Limit: pageSize})
+		return req.caller.DifferingMeters(req.ctx, batch.ID, req.paging())
+	case status == "" && batch.Audit != nil && req.value("cursor") == "":
+		return req.caller.DifferingMeters(req.ctx, batch.ID, metering.Paging{Limit: pageSize})
 	}
 	return page, nil
 }

@@ -6,7 +6,7 @@ import (
 	"headend/web/chart"
 )
 
-// largestMixedBatch is the most commands that a batch lists with their statuses mixed.
+// A batch with more commands than largestMixedBatch lists them one status at a time.
 const largestMixedBatch = 1000
 
 // batchProgress is a batch, with what its bar and its counts show.
@@ -18,15 +18,15 @@ func (b batchProgress) IsDryRun() bool { return command.IsDryRun(b.CheckedReques
 type statusCount struct {
 	Status metering.Status
 	Count  int
-	// X and Width place it in the bar.
+	// X and Width place the status in the progress bar.
 	X, Width chart.Percent
 }
 
-// Statuses leaves out those that no command has.
+// Statuses counts the batch's commands by status, and leaves out the statuses that no command has.
 func (b batchProgress) Statuses() (counts []statusCount) {
 	var x chart.Percent
 	for _, status := range append([]metering.Status{auditMatches, auditDiffers}, commandStatuses...) {
-		if count := b.outcomes(status); count > 0 {
+		if count := b.countWith(status); count > 0 {
 			width := 100 * chart.Percent(count) / chart.Percent(b.Total)
 			counts, x = append(counts, statusCount{status, count, x, width}), x+width
 		}
@@ -34,7 +34,7 @@ func (b batchProgress) Statuses() (counts []statusCount) {
 	return counts
 }
 
-// Ended counts the commands that have.
+// Ended counts the commands that are neither queued nor running.
 func (b batchProgress) Ended() int {
 	return b.Total - b.Counts[metering.Queued] - b.Counts[metering.Running]
 }
@@ -42,12 +42,15 @@ func (b batchProgress) Ended() int {
 // Failures counts what a retry would repeat.
 func (b batchProgress) Failures() int { return b.Counts[metering.Failed] + b.Counts[metering.Expired] }
 
-// Large reports whether to list its commands one status at a time.
+// Large reports whether to list the batch's commands one status at a time.
 func (b batchProgress) Large() bool { return b.Total > largestMixedBatch }
 
-func (b batchProgress) mostPressing() metering.Status {
-	for _, status := range []metering.Status{auditDiffers, metering.Failed, metering.Expired, metering.Running, metering.Queued, metering.Cancelled, auditMatches} {
-		if b.outcomes(status) > 0 {
+// defaultStatus gives the status that a large batch's page opens on, which is the one that most needs attention.
+func (b batchProgress) defaultStatus() metering.Status {
+	for _, status := range []metering.Status{
+		auditDiffers, metering.Failed, metering.Expired, metering.Running, metering.Queued, metering.Cancelled, auditMatches,
+	} {
+		if b.countWith(status) > 0 {
 			return status
 		}
 	}
@@ -59,8 +62,8 @@ type batchesPage struct {
 	Live bool
 }
 
-func showBatches(v *visit) error {
-	found, err := v.caller.Batches(v.ctx, v.value("group"), v.value("schedule"), v.paging())
+func showBatches(req *pageRequest) error {
+	found, err := req.caller.Batches(req.ctx, req.value("group"), req.value("schedule"), req.paging())
 	if err != nil {
 		return err
 	}
@@ -69,48 +72,48 @@ func showBatches(v *visit) error {
 		data.Items, data.Live = append(data.Items, batchProgress{batch}), data.Live || !batch.Done
 	}
 	data.Next = found.Next
-	return v.render("batches", data)
+	return req.render("batches", data)
 }
 
 type batchPage struct {
 	Batch batchProgress
 	commandsPage
 	Differing metering.Page[metering.DifferingMeter]
-	MayAsk    bool
+	MaySend   bool
 }
 
-func showBatch(v *visit) error {
-	batch, err := v.caller.Batch(v.ctx, v.pathID())
+func showBatch(req *pageRequest) error {
+	batch, err := req.caller.Batch(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
 	progress := batchProgress{batch}
-	if progress.Large() && v.value("status") == "" {
-		v.r.Form.Set("status", string(progress.mostPressing()))
+	if progress.Large() && req.value("status") == "" {
+		req.r.Form.Set("status", string(progress.defaultStatus()))
 	}
-	data := batchPage{Batch: progress, MayAsk: v.mayAsk(batch.Type)}
-	data.Differing, err = listDiffering(v, batch)
-	if err == nil && metering.Status(v.value("status")) != auditDiffers {
-		data.commandsPage, err = listCommands(v, batch.ID)
+	data := batchPage{Batch: progress, MaySend: req.maySend(batch.Type)}
+	data.Differing, err = listDiffering(req, batch)
+	if err == nil && metering.Status(req.value("status")) != auditDiffers {
+		data.commandsPage, err = listCommands(req, batch.ID)
 	}
 	if err != nil {
 		return err
 	}
-	return v.render("batch", data)
+	return req.render("batch", data)
 }
 
-func cancelBatch(v *visit) error {
-	batch, err := v.caller.CancelBatch(v.ctx, v.pathID())
+func cancelBatch(req *pageRequest) error {
+	batch, err := req.caller.CancelBatch(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/batches/"+batch.ID, v.locale.T("Cancelled. What was already read is kept."))
+	return req.redirect("/batches/"+batch.ID, req.locale.T("Cancelled. What was already read is kept."))
 }
 
-func retryBatch(v *visit) error {
-	batch, err := v.caller.RetryBatch(v.ctx, v.pathID(), "")
+func retryBatch(req *pageRequest) error {
+	batch, err := req.caller.RetryBatch(req.ctx, req.pathID(), "")
 	if err != nil {
 		return err
 	}
-	return v.redirect("/batches/"+batch.ID, "")
+	return req.redirect("/batches/"+batch.ID, "")
 }

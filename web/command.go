@@ -18,17 +18,18 @@ type commandPage struct {
 	MeterLink      string
 	Params, Result string
 	Program        *programResult
-	Tariffs        []heldTariff
+	Tariffs        []meterTariff
 }
 
-// heldTariff is a contract as it was read from a meter.
-type heldTariff struct {
+// meterTariff is a contract as it was read from a meter.
+type meterTariff struct {
 	metering.Tariff
 	Grid *tariffGrid
 }
 
-// Opens reports whether to show an attempt unfolded: the last one of a command that did not succeed.
-func (p commandPage) Opens(attempt int) bool {
+// IsExpanded reports whether to show an attempt's details at once. That is so for the last attempt of a command that
+// did not succeed.
+func (p commandPage) IsExpanded(attempt int) bool {
 	return attempt == len(p.Attempts)-1 && p.Command.Status != metering.Succeeded
 }
 
@@ -43,38 +44,43 @@ func (p commandPage) Clock(at time.Time) string {
 	return at.In(metering.MustZone(cmp.Or(p.Command.Zone, metering.DefaultZone))).Format("15:04:05.000")
 }
 
-func heldTariffs(c metering.Command) (held []heldTariff) {
+func meterTariffs(c metering.Command) (tariffs []meterTariff) {
 	if result := command.ResultOf[command.TariffResult](c); result != nil {
 		for _, tariff := range result.Contracts {
-			held = append(held, heldTariff{tariff, tariffGridOf(metering.Calendar{Seasons: tariff.Seasons, SpecialDays: tariff.SpecialDays})})
+			tariffs = append(tariffs, meterTariff{
+				tariff, tariffGridOf(metering.Calendar{Seasons: tariff.Seasons, SpecialDays: tariff.SpecialDays}),
+			})
 		}
 	}
-	return held
+	return tariffs
 }
 
-func showCommand(v *visit) error {
-	c, err := v.caller.BareCommand(v.ctx, v.pathID())
+func showCommand(req *pageRequest) error {
+	c, err := req.caller.BareCommand(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	zones, err := v.caller.MeterZones(v.ctx, []string{c.Meter})
+	zones, err := req.caller.MeterZones(req.ctx, []string{c.Meter})
 	if err != nil {
 		return err
 	}
-	trace, err := v.caller.Trace(v.ctx, c.ID)
+	trace, err := req.caller.Trace(req.ctx, c.ID)
 	if err != nil {
 		return err
 	}
-	data := commandPage{Command: v.progressOf(c, zones[c.Meter]), Attempts: trace.Items, MeterLink: resultPath(c), Params: indentedJSON(c.Params)}
+	data := commandPage{
+		Command: req.progressOf(c, zones[c.Meter]), Attempts: trace.Items,
+		MeterLink: resultPath(c), Params: indentedJSON(c.Params),
+	}
 	data.Result = indentedJSON(c.Result)
-	data.Program, data.Tariffs = programResultOf(c), heldTariffs(c)
-	if data.Line, err = v.caller.Line(v.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
+	data.Program, data.Tariffs = programResultOf(c), meterTariffs(c)
+	if data.Line, err = req.caller.Line(req.ctx, c.LineID); err != nil && metering.CodeOf(err) != metering.CodeNotFound {
 		return err
 	}
 	if curve := data.Command.Curve; curve != nil && curve.IsLoadCurve() {
 		data.MeterLink += "?period=" + strconv.Itoa(int(curve.Period)) + "&day=" + metering.DayOf(curve.To).String()
 	}
-	return v.render("command", data)
+	return req.render("command", data)
 }
 
 func indentedJSON(raw json.RawMessage) string {
@@ -85,18 +91,18 @@ func indentedJSON(raw json.RawMessage) string {
 	return text.String()
 }
 
-func cancelCommand(v *visit) error {
-	cancelled, err := v.caller.Cancel(v.ctx, v.pathID())
+func cancelCommand(req *pageRequest) error {
+	cancelled, err := req.caller.Cancel(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/commands/"+cancelled.ID, v.locale.T("Cancelled. What was already read is kept."))
+	return req.redirect("/commands/"+cancelled.ID, req.locale.T("Cancelled. What was already read is kept."))
 }
 
-func retryCommand(v *visit) error {
-	again, err := v.caller.Retry(v.ctx, v.pathID())
+func retryCommand(req *pageRequest) error {
+	again, err := req.caller.Retry(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/commands/"+again.ID, "")
+	return req.redirect("/commands/"+again.ID, "")
 }

@@ -10,7 +10,7 @@ import (
 	"headend/internal/metering"
 )
 
-// commandForm is what the template "command-fields" offers. It follows from what the types of command declare.
+// commandForm is the data of the template "command-fields". It is built from what the types of command declare.
 type commandForm struct {
 	Types     []option
 	Inputs    []commandInput
@@ -26,10 +26,10 @@ type commandInput struct {
 }
 
 // sendableTypes gives the types that the user may send from a form and that pass a test. Collection comes first.
-func (v *visit) sendableTypes(test func(command.Type) bool) (types []command.Type) {
+func (req *pageRequest) sendableTypes(test func(command.Type) bool) (types []command.Type) {
 	for _, kind := range command.Types() {
 		switch {
-		case kind.DryRunFirst || !v.mayAsk(kind.Name) || !test(kind):
+		case kind.DryRunFirst || !req.maySend(kind.Name) || !test(kind):
 		case kind.Collects:
 			types = slices.Insert(types, 0, kind)
 		default:
@@ -46,21 +46,23 @@ func (l *locale) typeOptions(types []command.Type) (options []option) {
 	return options
 }
 
-// commandFormOf offers the types that go to meters, and if forLines is true, those that go to a line too.
-func commandFormOf(v *visit, forLines bool) (form commandForm, err error) {
-	types := v.sendableTypes(func(kind command.Type) bool { return forLines || kind.Access != command.WholeLine })
-	form.Types = v.locale.typeOptions(types)
+// commandFormOf offers the types of command that go to a meter. If forLines is true, it also offers those that go to a
+// whole line.
+func commandFormOf(req *pageRequest, forLines bool) (form commandForm, err error) {
+	types := req.sendableTypes(func(kind command.Type) bool { return forLines || kind.Access != command.WholeLine })
+	form.Types = req.locale.typeOptions(types)
 	for _, kind := range types {
 		for _, input := range kind.Inputs {
 			at := slices.IndexFunc(form.Inputs, func(other commandInput) bool { return other.Name == input.Name })
 			if at < 0 {
-				at, form.Inputs = len(form.Inputs), append(form.Inputs,
-					commandInput{Input: input, Classes: "only", locale: v.locale})
+				at, form.Inputs = len(form.Inputs), append(form.Inputs, commandInput{
+					Input: input, Classes: "only", locale: req.locale,
+				})
 			}
 			form.Inputs[at].Classes += " for-" + kind.Name
 		}
 	}
-	form.Templates, err = v.templateIDs()
+	form.Templates, err = req.templateIDs()
 	return form, err
 }
 
@@ -85,7 +87,7 @@ func (in commandInput) Field(f form, templates idList) field {
 	}
 }
 
-// commandStyles gives the rules that show only the fields of the type that is chosen.
+// commandStyles gives the CSS rules that show only the fields of the chosen type of command.
 func commandStyles() (rules []byte) {
 	for _, kind := range command.Types() {
 		class := "for-" + kind.Name
@@ -103,7 +105,7 @@ func (f *formReader) commandRequest() metering.Request {
 	request := metering.Request{Type: f.value("type"), TimeoutSeconds: f.seconds("timeout_seconds")}
 	kind := command.TypeOf(request.Type)
 	if kind.DryRunFirst {
-		f.blame("type", f.locale.T("Programming starts with a dry run, on its own page."))
+		f.reject("type", f.locale.T("Programming starts with a dry run, on its own page."))
 	}
 	params := map[string]json.RawMessage{}
 	for _, input := range kind.Inputs {

@@ -10,10 +10,10 @@ import (
 // commandProgress is a command, and how far it has got against its work and its deadline.
 type commandProgress struct {
 	commandRow
-	MayAsk bool
-	// Waiting says that its time to start has not come.
+	MaySend bool
+	// Waiting says that the command's start time has not come yet.
 	Waiting bool
-	// Used and Limit are seconds.
+	// Limit is the seconds that the command has until its deadline, and Used is how many of them have passed.
 	Used, Limit int
 	// One of these is set, once a command of its type has a result.
 	Curve    *command.CurveResult
@@ -23,9 +23,12 @@ type commandProgress struct {
 	Clock    *metering.Clock
 }
 
-func (v *visit) progressOf(c metering.Command, zone string) commandProgress {
-	elapsed := v.service.Now().Sub(c.NotBefore)
-	p := commandProgress{commandRow: commandRow{c, zone}, MayAsk: v.mayAsk(c.Type), Waiting: elapsed < 0, Limit: int(c.Deadline.Sub(c.NotBefore).Seconds())}
+func (req *pageRequest) progressOf(c metering.Command, zone string) commandProgress {
+	elapsed := req.service.Now().Sub(c.NotBefore)
+	p := commandProgress{
+		commandRow: commandRow{c, zone}, MaySend: req.maySend(c.Type),
+		Waiting: elapsed < 0, Limit: int(c.Deadline.Sub(c.NotBefore).Seconds()),
+	}
 	p.Used = min(p.Limit, max(0, int(elapsed.Seconds())))
 	p.Curve = command.ResultOf[command.CurveResult](c)
 	p.Scan = command.ResultOf[command.ScanResult](c)
@@ -44,7 +47,7 @@ func (p commandProgress) Left() string {
 	return briefDuration(metering.Duration(time.Duration(p.Limit-p.Used) * time.Second))
 }
 
-// Refresh is the seconds after which to look again, or zero once it has ended.
+// Refresh gives the seconds until the page should reload, or zero once the command has ended.
 func (p commandProgress) Refresh() int {
 	switch {
 	case p.Status.Ended():

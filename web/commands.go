@@ -5,7 +5,9 @@ import (
 	"headend/internal/metering"
 )
 
-var commandStatuses = []metering.Status{metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled, metering.Running, metering.Queued}
+var commandStatuses = []metering.Status{
+	metering.Succeeded, metering.Failed, metering.Expired, metering.Cancelled, metering.Running, metering.Queued,
+}
 
 type commandsPage struct {
 	Rows                    []commandRow
@@ -27,25 +29,25 @@ func (r commandRow) Kind() command.Type { return command.TypeOf(r.Type) }
 // IsDryRun reports whether the command only asks what its type would change.
 func (r commandRow) IsDryRun() bool { return command.IsDryRun(r.CheckedRequest) }
 
-// mayAsk reports whether to offer to send, stop or repeat a type of command.
-func (v *visit) mayAsk(typeName string) bool {
-	return v.caller.Actor().Role.Includes(command.TypeOf(typeName).Role)
+// maySend reports whether the user's role may send, cancel or retry a type of command.
+func (req *pageRequest) maySend(typeName string) bool {
+	return req.caller.Actor().Role.Includes(command.TypeOf(typeName).Role)
 }
 
-func listCommands(v *visit, batch string) (data commandsPage, err error) {
+func listCommands(req *pageRequest, batch string) (data commandsPage, err error) {
 	filter := metering.CommandFilter{
-		Meter: v.value("meter"), Batch: batch, Type: v.value("type"), RequestedBy: v.value("requested_by"),
-		Status: metering.Status(v.value("status")), ErrorCode: metering.Code(v.value("error_code")),
+		Meter: req.value("meter"), Batch: batch, Type: req.value("type"), RequestedBy: req.value("requested_by"),
+		Status: metering.Status(req.value("status")), ErrorCode: metering.Code(req.value("error_code")),
 	}
 	if batch != "" && filter.Status == auditMatches {
 		filter.Type, filter.Status, filter.OmitDiffering = command.AuditTariff.Name, metering.Succeeded, true
 	}
-	f := formReader{visit: v}
+	f := formReader{pageRequest: req}
 	span := f.days()
 	if f.err != nil {
 		return data, f.err
 	}
-	found, err := v.caller.Commands(v.ctx, filter, span, v.paging())
+	found, err := req.caller.Commands(req.ctx, filter, span, req.paging())
 	if err != nil {
 		return data, err
 	}
@@ -53,7 +55,7 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 	for _, c := range found.Items {
 		meters = append(meters, c.Meter)
 	}
-	zones, err := v.caller.MeterZones(v.ctx, meters)
+	zones, err := req.caller.MeterZones(req.ctx, meters)
 	for _, c := range found.Items {
 		data.Rows, data.Live = append(data.Rows, commandRow{c, zones[c.Meter]}), data.Live || !c.Status.Ended()
 	}
@@ -61,10 +63,11 @@ func listCommands(v *visit, batch string) (data commandsPage, err error) {
 	return data, err
 }
 
-func showCommands(v *visit) error {
-	data, err := listCommands(v, "")
-	data.Types = v.locale.typeOptions(command.Types())
-	data.Statuses = optionsOf(v.locale, commandStatuses...)
-	data.Causes = append(optionsOf(v.locale, meterFaults...), optionsOf(v.locale, metering.CodeNotVerified, metering.CodeDeadline)...)
-	return v.renderChecked("commands", data, err)
+func showCommands(req *pageRequest) error {
+	data, err := listCommands(req, "")
+	data.Types = req.locale.typeOptions(command.Types())
+	data.Statuses = optionsOf(req.locale, commandStatuses...)
+	data.Causes = append(optionsOf(req.locale, meterFaults...),
+		optionsOf(req.locale, metering.CodeNotVerified, metering.CodeDeadline)...)
+	return req.renderChecked("commands", data, err)
 }

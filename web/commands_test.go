@@ -58,7 +58,7 @@ func TestACommandIsFollowedCancelledAndRetried(t *testing.T) {
 	again := admin.post(page + "/retry").want(200)
 	node.Await(path.Base(again.path))
 	admin.get(again.path).want(200, "Succeeded", "Contract I", "tariff-grid")
-	admin.get("/commands?from=2026-02-02&to=2026-02-01").blames("to")
+	admin.get("/commands?from=2026-02-02&to=2026-02-01").rejects("to")
 
 	batch := "/batches/" + node.SendBatch("north", `{"type": "read_clock", `+notBeforeTomorrow()+`}`).ID
 	admin.get("/batches").want(200, batch, `class="queued" x="0.000%" width="100.000%"`)

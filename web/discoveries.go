@@ -9,17 +9,17 @@ import (
 	"headend/internal/metering"
 )
 
-func showDiscoveries(v *visit) error { return renderDiscoveries(v, nil) }
+func showDiscoveries(req *pageRequest) error { return renderDiscoveries(req, nil) }
 
-func renderDiscoveries(v *visit, failure error) error {
-	found, err := v.caller.Discoveries(v.ctx, "", v.paging())
+func renderDiscoveries(req *pageRequest, failure error) error {
+	found, err := req.caller.Discoveries(req.ctx, "", req.paging())
 	switch {
 	case err != nil:
 		return err
 	case failure != nil:
-		return v.renderFailure("discoveries", found, failure)
+		return req.renderFailure("discoveries", found, failure)
 	}
-	return v.render("discoveries", found)
+	return req.render("discoveries", found)
 }
 
 // scanForm is a scan's parameters with its keys as numbers, since a metering.Key marshals masked.
@@ -29,12 +29,13 @@ type scanForm struct {
 	Keys           []uint64 `json:"keys"`
 }
 
-func startScan(v *visit) error {
-	form := scanForm{LinkAddresses: v.value("link_addresses"), PointAddresses: v.value("point_addresses"), Keys: []uint64{}}
-	for _, text := range listedIn(v.value("keys")) {
+func startScan(req *pageRequest) error {
+	form := scanForm{LinkAddresses: req.value("link_addresses"), PointAddresses: req.value("point_addresses"), Keys: []uint64{}}
+	for _, text := range splitList(req.value("keys")) {
 		key, err := strconv.ParseUint(text, 10, 32)
 		if err != nil {
-			return renderDiscoveries(v, metering.Invalid("keys", "%s", v.locale.T("Give a whole number within this field's range.")))
+			return renderDiscoveries(req,
+				metering.Invalid("keys", "%s", req.locale.T("Give a whole number within this field's range.")))
 		}
 		form.Keys = append(form.Keys, key)
 	}
@@ -42,58 +43,58 @@ func startScan(v *visit) error {
 	if err != nil {
 		return err
 	}
-	scan, err := v.caller.Scan(v.ctx, v.value("line"), metering.Request{Params: params}, "")
+	scan, err := req.caller.Scan(req.ctx, req.value("line"), metering.Request{Params: params}, "")
 	if err != nil {
-		return renderDiscoveries(v, err)
+		return renderDiscoveries(req, err)
 	}
-	return v.redirect("/commands/"+scan.ID, "")
+	return req.redirect("/commands/"+scan.ID, "")
 }
 
-func discoveryOf(v *visit) (metering.Discovery, error) {
-	id, err := serialID(v.pathID())
+func discoveryOf(req *pageRequest) (metering.Discovery, error) {
+	id, err := numericID(req.pathID())
 	if err != nil {
 		return metering.Discovery{}, err
 	}
-	return v.caller.Discovery(v.ctx, id)
+	return req.caller.Discovery(req.ctx, id)
 }
 
-func showAdoption(v *visit) error {
-	found, err := discoveryOf(v)
+func showAdoption(req *pageRequest) error {
+	found, err := discoveryOf(req)
 	if err != nil {
 		return err
 	}
-	return v.renderWith("adoption", found, url.Values{"id": {found.Serial}, "time_zone": {metering.DefaultZone}})
+	return req.renderWith("adoption", found, url.Values{"id": {found.Serial}, "time_zone": {metering.DefaultZone}})
 }
 
-func adoptDiscovery(v *visit) error {
-	found, err := discoveryOf(v)
+func adoptDiscovery(req *pageRequest) error {
+	found, err := discoveryOf(req)
 	if err != nil {
 		return err
 	}
 	var in metering.MeterInput
 	if found.Meter == "" {
 		in = metering.MeterInput{
-			ID: v.value("id"), Name: new(v.value("name")), Groups: new(listedIn(v.value("groups"))),
-			TimeZone: new(cmp.Or(v.value("time_zone"), metering.DefaultZone)),
+			ID: req.value("id"), Name: new(req.value("name")), Groups: new(splitList(req.value("groups"))),
+			TimeZone: new(cmp.Or(req.value("time_zone"), metering.DefaultZone)),
 		}
 	}
 	var meter metering.Meter
-	if in.ReadKey, err = wholeNumber[metering.Key](v, "read_key"); err == nil {
-		meter, err = v.caller.Adopt(v.ctx, found.ID, in)
+	if in.ReadKey, err = wholeNumber[metering.Key](req, "read_key"); err == nil {
+		meter, err = req.caller.Adopt(req.ctx, found.ID, in)
 	}
 	if err != nil {
-		return v.renderFailure("adoption", found, err)
+		return req.renderFailure("adoption", found, err)
 	}
-	return v.redirect(meterPath(meter.ID), v.locale.T("The meter is saved."))
+	return req.redirect(meterPath(meter.ID), req.locale.T("The meter is saved."))
 }
 
-func dismissDiscovery(v *visit) error {
-	found, err := discoveryOf(v)
+func dismissDiscovery(req *pageRequest) error {
+	found, err := discoveryOf(req)
 	if err == nil {
-		err = v.caller.DismissDiscovery(v.ctx, found.ID)
+		err = req.caller.DismissDiscovery(req.ctx, found.ID)
 	}
 	if err != nil {
 		return err
 	}
-	return v.redirect("/discoveries", v.locale.T("Dismissed, until a scan finds it again."))
+	return req.redirect("/discoveries", req.locale.T("Dismissed, until a scan finds it again."))
 }

@@ -19,12 +19,14 @@ type exportSchedulesPage struct {
 // When says a cron expression in words.
 func (p exportSchedulesPage) When(cron string) string { return recurrenceOf(cron).describe(p.locale) }
 
-func listExportSchedules(v *visit) error {
-	found, err := v.caller.ExportSchedules(v.ctx, v.paging())
+func listExportSchedules(req *pageRequest) error {
+	found, err := req.caller.ExportSchedules(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.render("export_schedules", exportSchedulesPage{Page: found, Enabled: v.service.ExportDirectory != "", locale: v.locale})
+	return req.render("export_schedules", exportSchedulesPage{
+		Page: found, Enabled: req.service.ExportDirectory != "", locale: req.locale,
+	})
 }
 
 type exportScheduleEditPage struct {
@@ -32,40 +34,43 @@ type exportScheduleEditPage struct {
 	Groups idList
 }
 
-func editExportSchedule(v *visit) (err error) {
-	data := exportScheduleEditPage{ID: v.editedID()}
+func editExportSchedule(req *pageRequest) (err error) {
+	data := exportScheduleEditPage{ID: req.editedID()}
 	var s metering.ExportSchedule
 	s.Cron, s.TimeZone = "0 8 * * *", metering.DefaultZone
-	if data.Groups, err = v.groupIDs(); err == nil && data.ID != "" {
-		s, err = v.caller.ExportSchedule(v.ctx, data.ID)
+	if data.Groups, err = req.groupIDs(); err == nil && data.ID != "" {
+		s, err = req.caller.ExportSchedule(req.ctx, data.ID)
 	}
 	if err != nil {
 		return err
 	}
-	start := exportFormOf(s.ExportSpec)
-	start.recurrence(recurrenceOf(s.Cron))
-	start.text("folder", s.Folder)
-	start.text("time_zone", s.TimeZone)
-	start.tick("paused", s.Paused)
-	return v.renderWith("export_schedule_edit", data, url.Values(start))
+	values := exportFormOf(s.ExportSpec)
+	values.recurrence(recurrenceOf(s.Cron))
+	values.text("folder", s.Folder)
+	values.text("time_zone", s.TimeZone)
+	values.tick("paused", s.Paused)
+	return req.renderWith("export_schedule_edit", data, url.Values(values))
 }
 
-func saveExportSchedule(v *visit) error {
-	f := formReader{visit: v}
-	id := idToSave(&f, v.caller.ExportSchedule)
-	in := metering.ExportScheduleInput{ExportSpec: f.exportSpec(), Folder: v.value("folder"), Cron: f.cron(), TimeZone: v.value("time_zone"), Paused: f.ticked("paused")}
+func saveExportSchedule(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	id := idToSave(&f, req.caller.ExportSchedule)
+	in := metering.ExportScheduleInput{
+		ExportSpec: f.exportSpec(), Folder: req.value("folder"), Cron: f.cron(),
+		TimeZone: req.value("time_zone"), Paused: f.ticked("paused"),
+	}
 	if f.err == nil {
-		if _, _, f.err = v.caller.SaveExportSchedule(v.ctx, id, in); f.err == nil {
-			return v.redirect(exportSchedulesPath, v.locale.T("The schedule was saved."))
+		if _, _, f.err = req.caller.SaveExportSchedule(req.ctx, id, in); f.err == nil {
+			return req.redirect(exportSchedulesPath, req.locale.T("The schedule was saved."))
 		}
 	}
-	groups, err := v.groupIDs()
-	return v.renderFailure("export_schedule_edit", exportScheduleEditPage{ID: v.editedID(), Groups: groups}, cmp.Or(err, f.err))
+	groups, err := req.groupIDs()
+	return req.renderFailure("export_schedule_edit", exportScheduleEditPage{ID: req.editedID(), Groups: groups}, cmp.Or(err, f.err))
 }
 
-func deleteExportSchedule(v *visit) error {
-	if err := v.caller.DeleteExportSchedule(v.ctx, v.pathID()); err != nil {
+func deleteExportSchedule(req *pageRequest) error {
+	if err := req.caller.DeleteExportSchedule(req.ctx, req.pathID()); err != nil {
 		return err
 	}
-	return v.redirect(exportSchedulesPath, v.locale.T("The schedule was deleted."))
+	return req.redirect(exportSchedulesPath, req.locale.T("The schedule was deleted."))
 }

@@ -16,7 +16,7 @@ type exportPage struct {
 	Omissions metering.Page[export.Omission]
 }
 
-// exportSpec passes over the fields that the chosen format does not take.
+// exportSpec reads the export form. It ignores the fields that the chosen format does not take.
 func (f *formReader) exportSpec() metering.ExportSpec {
 	spec := metering.ExportSpec{Format: f.value("format"), Scope: f.namedScope(), Compress: f.value("compress")}
 	if spec.Format == "csv" || spec.Format == "xlsx" {
@@ -28,47 +28,48 @@ func (f *formReader) exportSpec() metering.ExportSpec {
 	return spec
 }
 
-func exportFormOf(spec metering.ExportSpec) formStart {
-	start := formStart{
+func exportFormOf(spec metering.ExportSpec) formValues {
+	values := formValues{
 		"format": {spec.Format}, "meter": {spec.Meter}, "group": {spec.Group}, "sender": {spec.Sender}, "receiver": {spec.Receiver},
 		"compress": {spec.Compress}, "data": {spec.Data}, "kind": {string(spec.Kind)}, "locale": {spec.Locale},
 	}
-	start.whole("period", int(spec.Period))
-	return start
+	values.whole("period", int(spec.Period))
+	return values
 }
 
-// showExport shows what a file would leave out before it links to it, since an operator's download takes up a version.
-func showExport(v *visit) (err error) {
+// showExport lists what a file would leave out before it links to the file, since each download uses up a version
+// number.
+func showExport(req *pageRequest) (err error) {
 	var data exportPage
-	if data.Groups, err = v.groupIDs(); err != nil {
+	if data.Groups, err = req.groupIDs(); err != nil {
 		return err
 	}
-	v.startDays(v.officeToday()-1, v.officeToday()-1)
-	if v.value("format") != "" {
-		err = data.check(v)
+	req.defaultDays(req.today()-1, req.today()-1)
+	if req.value("format") != "" {
+		err = data.check(req)
 	}
-	return v.renderChecked("exports", data, err)
+	return req.renderChecked("exports", data, err)
 }
 
-func (p *exportPage) check(v *visit) error {
-	f := formReader{visit: v}
+func (p *exportPage) check(req *pageRequest) error {
+	f := formReader{pageRequest: req}
 	request := export.Request{ExportSpec: f.exportSpec(), Span: f.days()}
 	query := url.Values(exportFormOf(request.ExportSpec))
 	query.Del("format")
 	if request.Sender != "" {
 		request.Version = optionalWhole[int](&f, "version")
-		query.Set("version", v.value("version"))
+		query.Set("version", req.value("version"))
 	}
-	// Listing omissions takes no codes, so it would not notice a bad one.
+	// Omissions ignores the sender's and the receiver's codes, so they are checked here.
 	_, err := export.CheckSpec(request.ExportSpec)
 	if err := cmp.Or(f.err, err); err != nil {
 		return err
 	}
 	if p.Curves = request.Data == "" || request.Data == export.Curves; p.Curves {
-		p.Omissions, err = v.caller.Omissions(v.ctx, request, v.paging())
+		p.Omissions, err = req.caller.Omissions(req.ctx, request, req.paging())
 	} else {
-		// A spreadsheet takes up no version, and nothing is read until it is written.
-		_, err = v.caller.Export(v.ctx, request)
+		// This only checks the request. A spreadsheet has no version number, and nothing is read until it is written.
+		_, err = req.caller.Export(req.ctx, request)
 	}
 	if err != nil {
 		return err

@@ -17,10 +17,10 @@ type form struct {
 // Get gives a field's value.
 func (f form) Get(name string) string { return f.values.Get(name) }
 
-// Has reports whether a field with many values has that one.
+// Has reports whether value is among the field's values.
 func (f form) Has(name, value string) bool { return slices.Contains(f.values[name], value) }
 
-// FillsAny reports whether a field that starts with any of the prefixes has a value or the error.
+// FillsAny reports whether any field whose name starts with one of the prefixes has a value or an error.
 func (f form) FillsAny(prefixes ...string) bool {
 	for name := range f.values {
 		for _, prefix := range prefixes {
@@ -43,7 +43,8 @@ type field struct {
 
 type option struct{ Value, Label string }
 
-// Field gives a text input. It takes the error whose field is its name, or ends with it, as params.from does.
+// Field gives a text input. It shows the form's error if that is about this field, so "from" shows one about
+// params.from.
 func (f form) Field(name, label string) field {
 	input := field{Name: name, Label: label, Value: f.Get(name), Type: "text"}
 	if e := f.Error; e != nil && (e.Field == name || strings.HasSuffix(e.Field, "."+name)) {
@@ -52,7 +53,8 @@ func (f form) Field(name, label string) field {
 	return input
 }
 
-// As makes it another type of input, or "textarea". A password is never sent back, nor filled with the user's own.
+// As sets the input's type, or makes it a "textarea". A password input is always empty, and the browser must not fill
+// it.
 func (f field) As(inputType string) field {
 	if f.Type = inputType; inputType == "password" {
 		f.Value, f.Autocomplete = "", "new-password"
@@ -60,8 +62,8 @@ func (f field) As(inputType string) field {
 	return f
 }
 
-// Filled lets the browser fill it with what it has saved under that name.
-func (f field) Filled(autocomplete string) field {
+// Autofill lets the browser fill the input with what it has saved under that name.
+func (f field) Autofill(autocomplete string) field {
 	f.Autocomplete = autocomplete
 	return f
 }
@@ -72,13 +74,13 @@ func (f field) Hint(help string) field {
 	return f
 }
 
-// Needed marks it as required.
-func (f field) Needed() field {
+// Require marks the input as required.
+func (f field) Require() field {
 	f.Required = true
 	return f
 }
 
-// Choose makes it a choice among values, each followed by its label.
+// Choose makes the input a list to choose from. Each value is followed by its label.
 func (f field) Choose(valuesAndLabels ...string) field {
 	for pair := range slices.Chunk(valuesAndLabels, 2) {
 		f.Options = append(f.Options, option{pair[0], pair[len(pair)-1]})

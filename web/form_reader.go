@@ -12,49 +12,50 @@ import (
 	"headend/internal/metering"
 )
 
-// wallMinutes is how an input of type datetime-local writes a time.
-const wallMinutes = "2006-01-02T15:04"
+// dateTimeInputLayout is how an input of type datetime-local writes a time.
+const dateTimeInputLayout = "2006-01-02T15:04"
 
-// formReader reads a long form, and keeps the first fault.
+// formReader reads a form's fields and keeps the first error, so that a handler checks only once.
 type formReader struct {
-	*visit
+	*pageRequest
 	err error
 }
 
-func (f *formReader) blame(name, problem string) {
+// reject records that a field is wrong, unless there is an earlier error.
+func (f *formReader) reject(name, problem string) {
 	f.err = cmp.Or(f.err, metering.Invalid(name, "%s", problem))
 }
 
 // wholeNumber reads a field, giving nil if it is empty. Its error does not quote the text, which may be a key.
-func wholeNumber[T ~int | ~uint16 | ~uint32](v *visit, name string) (*T, error) {
-	text := v.value(name)
+func wholeNumber[T ~int | ~uint16 | ~uint32](req *pageRequest, name string) (*T, error) {
+	text := req.value(name)
 	if text == "" {
 		return nil, nil
 	}
 	number, err := strconv.ParseUint(text, 10, 32)
 	if err != nil || uint64(T(number)) != number {
-		return nil, metering.Invalid(name, "%s", v.locale.T("Give a whole number within this field's range."))
+		return nil, metering.Invalid(name, "%s", req.locale.T("Give a whole number within this field's range."))
 	}
 	return new(T(number)), nil
 }
 
 func optionalWhole[T ~int | ~uint16 | ~uint32](f *formReader, name string) *T {
-	number, err := wholeNumber[T](f.visit, name)
+	number, err := wholeNumber[T](f.pageRequest, name)
 	f.err = cmp.Or(f.err, err)
 	return number
 }
 
-// whole gives zero for an empty field.
+// whole reads a whole number, or zero if the field is empty.
 func (f *formReader) whole(name string) (number int) {
 	metering.Overlay(&number, optionalWhole[int](f, name))
 	return number
 }
 
-// decimal takes a point or a comma, and gives zero for an empty field.
+// decimal reads a number with a decimal point or comma, or zero if the field is empty.
 func (f *formReader) decimal(name string) float64 {
 	number, err := strconv.ParseFloat(strings.Replace(cmp.Or(f.value(name), "0"), ",", ".", 1), 64)
 	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-		f.blame(name, f.locale.T("Give a number, with no separator of thousands."))
+		f.reject(name, f.locale.T("Give a number, with no separator of thousands."))
 		return 0
 	}
 	return number
@@ -62,7 +63,7 @@ func (f *formReader) decimal(name string) float64 {
 
 func (f *formReader) ticked(name string) bool { return f.value(name) == "true" }
 
-// yesOrNo gives nil for an empty field.
+// yesOrNo reads a choice of yes or no, or nil if the field is empty.
 func (f *formReader) yesOrNo(name string) *bool {
 	if f.value(name) == "" {
 		return nil
@@ -72,7 +73,7 @@ func (f *formReader) yesOrNo(name string) *bool {
 
 func (f *formReader) duration(name string) (length metering.Duration) {
 	if text := f.value(name); text != "" && length.UnmarshalText([]byte(text)) != nil {
-		f.blame(name, f.locale.T("Give a length of time with its unit, such as 30m or 48h."))
+		f.reject(name, f.locale.T("Give a length of time with its unit, such as 30m or 48h."))
 	}
 	return length
 }
@@ -84,12 +85,12 @@ func (f *formReader) seconds(name string) int {
 
 func (f *formReader) date(name string) (day metering.Date) {
 	if day.UnmarshalText([]byte(f.value(name))) != nil {
-		f.blame(name, f.locale.T("Give a date such as 2026-06-01."))
+		f.reject(name, f.locale.T("Give a date such as 2026-06-01."))
 	}
 	return day
 }
 
-// days reads the fields from and to, which are a first and a last day, as people give them.
+// days reads the fields "from" and "to" as a first and a last day. The span includes both.
 func (f *formReader) days() (span metering.Span) {
 	first, last := f.date("from"), f.date("to")
 	if first != 0 {
@@ -99,7 +100,7 @@ func (f *formReader) days() (span metering.Span) {
 		span.To = metering.Moment(last.AddDays(1).String())
 	}
 	if last != 0 && last < first {
-		f.blame("to", f.locale.T("The last day cannot come before the first."))
+		f.reject("to", f.locale.T("The last day cannot come before the first."))
 	}
 	return span
 }
@@ -123,8 +124,8 @@ func (f *formReader) wallTime(name, text string, zone *time.Location) time.Time 
 	if text == "" {
 		return time.Time{}
 	}
-	if _, err := time.Parse(wallMinutes, text); err != nil {
-		f.blame(name, f.locale.T("Give a date and a time, such as 2027-01-01T00:00."))
+	if _, err := time.Parse(dateTimeInputLayout, text); err != nil {
+		f.reject(name, f.locale.T("Give a date and a time, such as 2027-01-01T00:00."))
 	}
 	at, err := metering.Moment(text + ":00" + metering.LocalMark).In(zone)
 	if err != nil {
@@ -142,8 +143,8 @@ func (f *formReader) anyGiven(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return f.value(name) != "" })
 }
 
-// rows gives the prefix, such as "outputs.0.", of each row of inputs that is
-// in use. It moves those rows up, so that an error's index points at its row.
+// rows gives the field prefix, such as "outputs.0.", of each row of a table that is filled in. It renumbers the form's
+// rows to skip empty ones, so that the index in an error points at the right row.
 func (f *formReader) rows(table string, most int, columns ...string) (prefixes []string) {
 	for row := range most {
 		from, to := fmt.Sprintf("%s.%d.", table, row), fmt.Sprintf("%s.%d.", table, len(prefixes))

@@ -17,16 +17,16 @@ type groupPage struct {
 	commandForm
 }
 
-func showGroup(v *visit) error { return showGroupWith(v, nil) }
+func showGroup(req *pageRequest) error { return showGroupWith(req, nil) }
 
-func showGroupWith(v *visit, failure error) error {
-	group, err := v.caller.Group(v.ctx, v.pathID())
+func showGroupWith(req *pageRequest, failure error) error {
+	group, err := req.caller.Group(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	below, treeErr := groupTreeBelow(v, group.ID)
-	choices, choicesErr := commandFormOf(v, false)
-	batches, err := v.caller.Batches(v.ctx, group.ID, "", metering.Paging{Limit: recentShown / 2})
+	below, treeErr := groupTreeBelow(req, group.ID)
+	choices, choicesErr := commandFormOf(req, false)
+	batches, err := req.caller.Batches(req.ctx, group.ID, "", metering.Paging{Limit: recentShown / 2})
 	if err := cmp.Or(treeErr, choicesErr, err); err != nil {
 		return err
 	}
@@ -34,36 +34,36 @@ func showGroupWith(v *visit, failure error) error {
 	for _, batch := range batches.Items {
 		data.Batches = append(data.Batches, batchProgress{batch})
 	}
-	start := groupFormOf(group)
-	for _, input := range groupFilterInputs(v.locale) {
-		if text := url.Values(start).Get(input.Value); text != "" {
+	values := groupFormOf(group)
+	for _, input := range groupFilterInputs(req.locale) {
+		if text := url.Values(values).Get(input.Value); text != "" {
 			if input.Value == "fault" {
-				text = v.locale.faultRule(text)
+				text = req.locale.faultRule(text)
 			}
 			data.Rules = append(data.Rules, option{Value: text, Label: input.Label})
 		}
 	}
-	return v.renderChecked("group", data, failure)
+	return req.renderChecked("group", data, failure)
 }
 
-func sendToWholeGroup(v *visit) error {
-	f := formReader{visit: v}
+func sendToWholeGroup(req *pageRequest) error {
+	f := formReader{pageRequest: req}
 	request := service.BatchRequest{Request: f.commandRequest(), Window: f.duration("window")}
 	if request.NotBefore = f.instant("not_before", metering.MustZone(metering.DefaultZone)); f.err != nil {
-		return showGroupWith(v, f.err)
+		return showGroupWith(req, f.err)
 	}
-	batch, err := v.caller.SendToGroup(v.ctx, v.pathID(), request, "")
+	batch, err := req.caller.SendToGroup(req.ctx, req.pathID(), request, "")
 	if err != nil {
-		return showGroupWith(v, err)
+		return showGroupWith(req, err)
 	}
-	return v.redirect("/batches/"+url.PathEscape(batch.ID), "")
+	return req.redirect("/batches/"+url.PathEscape(batch.ID), "")
 }
 
-func deleteGroup(v *visit) error {
-	if err := v.caller.DeleteGroup(v.ctx, v.pathID()); err != nil {
-		return showGroupWith(v, err)
+func deleteGroup(req *pageRequest) error {
+	if err := req.caller.DeleteGroup(req.ctx, req.pathID()); err != nil {
+		return showGroupWith(req, err)
 	}
-	return v.redirect("/groups", v.locale.T("The group was deleted. Its meters stay."))
+	return req.redirect("/groups", req.locale.T("The group was deleted. Its meters stay."))
 }
 
 func (l *locale) faultRule(fault string) string {

@@ -7,12 +7,12 @@ import (
 )
 
 const (
-	// branchesShown is how many groups a tree opens, beyond its first level.
+	// branchesShown is the most groups that a tree shows below its first level.
 	branchesShown = 400
 	groupsAtOnce  = 5000
 )
 
-// groupBranch is a group and those below it. Hidden counts the children that its own page has.
+// groupBranch is a group and those below it. Hidden counts the children that are left for the group's own page.
 type groupBranch struct {
 	metering.Group
 	Children []groupBranch
@@ -25,13 +25,14 @@ type groupTree struct {
 	Next     string
 }
 
-// groupTreeBelow counts no meters, which would take a scan for each group.
-func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
+// groupTreeBelow gives one page of the groups below parent. It does not count their meters, which takes a scan for
+// each.
+func groupTreeBelow(req *pageRequest, parent string) (tree groupTree, err error) {
 	// An import can make millions of groups, so only those that could be shown are kept. They come in order of id.
 	var top []metering.Group
-	children, counts, after := map[string][]metering.Group{}, map[string]int{}, v.value("cursor")
+	children, counts, after := map[string][]metering.Group{}, map[string]int{}, req.value("cursor")
 	for paging := (metering.Paging{Limit: groupsAtOnce}); ; {
-		found, err := v.caller.Groups(v.ctx, paging)
+		found, err := req.caller.Groups(req.ctx, paging)
 		if err != nil {
 			return tree, err
 		}
@@ -68,11 +69,11 @@ func groupTreeBelow(v *visit, parent string) (tree groupTree, err error) {
 	return tree, nil
 }
 
-// countMembers is for a small fleet.
-func countMembers(v *visit, branches []groupBranch) error {
+// countMembers counts the meters of each group in the tree. It is too slow for a large fleet.
+func countMembers(req *pageRequest, branches []groupBranch) error {
 	for i := range branches {
-		counted, err := v.caller.Group(v.ctx, branches[i].ID)
-		if err := cmp.Or(err, countMembers(v, branches[i].Children)); err != nil {
+		counted, err := req.caller.Group(req.ctx, branches[i].ID)
+		if err := cmp.Or(err, countMembers(req, branches[i].Children)); err != nil {
 			return err
 		}
 		branches[i].Meters = counted.Meters
@@ -80,17 +81,17 @@ func countMembers(v *visit, branches []groupBranch) error {
 	return nil
 }
 
-func showGroupTree(v *visit) error {
-	tree, err := groupTreeBelow(v, metering.AllMeters)
+func showGroupTree(req *pageRequest) error {
+	tree, err := groupTreeBelow(req, metering.AllMeters)
 	if err != nil {
 		return err
 	}
-	large, err := v.fleetIsLarge("")
+	large, err := req.fleetIsLarge("")
 	if err == nil && !large {
-		err = countMembers(v, tree.Branches)
+		err = countMembers(req, tree.Branches)
 	}
 	if err != nil {
 		return err
 	}
-	return v.render("groups", tree)
+	return req.render("groups", tree)
 }

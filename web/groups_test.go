@@ -25,8 +25,8 @@ func TestGroupsNestAndKeepTheirFilter(t *testing.T) {
 	if g := servertest.Get[metering.Group](node.Client, "/groups/quiet"); g.Name != "Quiet" || g.Parent != "north" || g.Filter.Search != "m2" || *g.Meters != 1 {
 		t.Errorf("got %+v", g)
 	}
-	admin.post("/groups/north/edit", "parent", "quiet").blames("parent")
-	admin.post("/groups/_new/edit", "id", "north").blames("id")
+	admin.post("/groups/north/edit", "parent", "quiet").rejects("parent")
+	admin.post("/groups/_new/edit", "id", "north").rejects("id")
 	admin.post("/groups/north/delete").want(409, "depends on")
 	signedIn(t, node, metering.Operator).post("/groups/quiet/delete").want(403)
 	admin.post("/groups/quiet/delete").want(200).omits("/groups/quiet")
@@ -53,8 +53,8 @@ func TestACommandToAGroupTakesOnlyItsOwnFields(t *testing.T) {
 	if params := string(batch.Params); batch.Total != 2 || !strings.Contains(params, `"to":"2026-06-02"`) || !strings.Contains(params, `"period":60`) {
 		t.Errorf("%d meters were sent %s", batch.Total, params)
 	}
-	operator.post("/groups/north/commands", "type", "collect", "window", "soon").blames("window").want(400, `value="soon"`, "Recent batches")
-	operator.post("/groups/north/commands", "type", "program").blames("type")
+	operator.post("/groups/north/commands", "type", "collect", "window", "soon").rejects("window").want(400, `value="soon"`, "Recent batches")
+	operator.post("/groups/north/commands", "type", "program").rejects("type")
 	viewer.get("/groups/north").want(200).omits("/groups/north/commands")
 	viewer.post("/groups/north/commands", "type", "collect").want(403)
 }

@@ -12,7 +12,7 @@ const mostListed = 500
 // idList is the ids that a field can take, or nil when there are too many to list.
 type idList []option
 
-// For makes a field a choice among them. An empty label leaves out the empty choice.
+// For makes the input a choice among the ids. If emptyLabel is not empty, it labels a choice of no id.
 func (l idList) For(input field, emptyLabel string) field {
 	if l == nil {
 		return input
@@ -26,8 +26,8 @@ func (l idList) For(input field, emptyLabel string) field {
 	return input.Among(l)
 }
 
-func idListOf[T any](v *visit, list lister[T], optionOf func(T) option) (idList, error) {
-	found, err := list(v.ctx, metering.Paging{Limit: mostListed})
+func idListOf[T any](req *pageRequest, list lister[T], optionOf func(T) option) (idList, error) {
+	found, err := list(req.ctx, metering.Paging{Limit: mostListed})
 	if err != nil || found.Next != "" {
 		return nil, err
 	}
@@ -38,10 +38,12 @@ func idListOf[T any](v *visit, list lister[T], optionOf func(T) option) (idList,
 	return ids, nil
 }
 
-func (v *visit) groupIDs() (idList, error) {
-	return idListOf(v, v.caller.Groups, func(g metering.Group) option { return option{g.ID, g.ID} })
+func (req *pageRequest) groupIDs() (idList, error) {
+	return idListOf(req, req.caller.Groups, func(g metering.Group) option { return option{g.ID, g.ID} })
 }
 
-func (v *visit) templateIDs() (idList, error) {
-	return idListOf(v, v.caller.TariffTemplates, func(t metering.TariffTemplate) option { return option{t.ID, v.locale.Tariff(t.ID)} })
+func (req *pageRequest) templateIDs() (idList, error) {
+	return idListOf(req, req.caller.TariffTemplates, func(t metering.TariffTemplate) option {
+		return option{t.ID, req.locale.Tariff(t.ID)}
+	})
 }

@@ -12,42 +12,42 @@ type linePage struct {
 	Calls metering.Page[metering.Call]
 }
 
-func showLines(v *visit) error {
-	lines, err := v.caller.Lines(v.ctx, v.paging())
+func showLines(req *pageRequest) error {
+	lines, err := req.caller.Lines(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.render("lines", lines)
+	return req.render("lines", lines)
 }
 
-func linePageOf(v *visit) (data linePage, err error) {
-	id, err := serialID(v.pathID())
+func linePageOf(req *pageRequest) (data linePage, err error) {
+	id, err := numericID(req.pathID())
 	if err == nil {
-		data.Line, err = v.caller.Line(v.ctx, id)
+		data.Line, err = req.caller.Line(req.ctx, id)
 	}
 	if err == nil {
-		data.Calls, err = v.caller.Calls(v.ctx, id, metering.Span{}, v.paging())
+		data.Calls, err = req.caller.Calls(req.ctx, id, metering.Span{}, req.paging())
 	}
 	return data, err
 }
 
-func showLine(v *visit) error {
-	data, err := linePageOf(v)
+func showLine(req *pageRequest) error {
+	data, err := linePageOf(req)
 	if err != nil {
 		return err
 	}
-	return v.renderWith("line", data, url.Values{"address": {data.Line.Address.With(data.Line.Options)}})
+	return req.renderWith("line", data, url.Values{"address": {data.Line.Address.With(data.Line.Options)}})
 }
 
-func changeLine(v *visit) error {
-	data, err := linePageOf(v)
+func changeLine(req *pageRequest) error {
+	data, err := linePageOf(req)
 	if err != nil {
 		return err
 	}
 	// The address was shown with every option, so one that is taken out goes back to its default.
-	change := service.LineChange{Address: new(v.value("address")), Options: &metering.LineOptions{}}
-	if _, err := v.caller.SaveLine(v.ctx, data.Line.ID, change); err != nil {
-		return v.renderFailure("line", data, err)
+	change := service.LineChange{Address: new(req.value("address")), Options: &metering.LineOptions{}}
+	if _, err := req.caller.SaveLine(req.ctx, data.Line.ID, change); err != nil {
+		return req.renderFailure("line", data, err)
 	}
-	return v.redirect(v.r.URL.Path, v.locale.T("The line is saved."))
+	return req.redirect(req.r.URL.Path, req.locale.T("The line is saved."))
 }

@@ -97,9 +97,9 @@ func TestAUserChangesTheirOwnPasswordAndIsSignedOutEverywhere(t *testing.T) {
 	const next = "a newer password"
 	node := startNode(t, server.Config{})
 	viewer := signedIn(t, node, metering.Viewer)
-	viewer.post("/account", "present", "not the password", "password", next, "again", next).blames("present").omits(next)
-	viewer.post("/account", "present", adminPassword, "password", next, "again", "another").blames("again")
-	viewer.post("/account", "present", adminPassword, "password", "short", "again", "short").blames("password")
+	viewer.post("/account", "present", "not the password", "password", next, "again", next).rejects("present").omits(next)
+	viewer.post("/account", "present", adminPassword, "password", next, "again", "another").rejects("again")
+	viewer.post("/account", "present", adminPassword, "password", "short", "again", "short").rejects("password")
 	viewer.post("/account", "present", adminPassword, "password", next, "again", next).want(200, "The password is changed")
 	viewer.get("/meters").want(200, "Sign in")
 	viewer.post("/login", "username", "viewer", "password", adminPassword).want(401)

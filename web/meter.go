@@ -15,9 +15,9 @@ import (
 type meterHead struct {
 	Meter metering.Meter
 	Path  string
-	// Command is the one that the user has just sent, or else the last, if it has not ended.
+	// Command is the one that the user has just sent, or else the latest one if that has not ended.
 	Command *commandProgress
-	// Failure is the last command that failed as the meter is failing.
+	// Failure is the id of the latest command that failed with the meter's current fault.
 	Failure string
 	Tabs    []meterTab
 	Reads   []readOption
@@ -36,7 +36,7 @@ type readOption struct {
 	Selected bool
 }
 
-// LineAddress leaves out the line's options.
+// LineAddress gives the meter's line without its options.
 func (h meterHead) LineAddress() string {
 	address, _, _ := strings.Cut(h.Meter.Line, "?")
 	return address
@@ -48,10 +48,10 @@ func isPlainRead(kind command.Type) bool {
 }
 
 // readOptions offers the plain reads that a meter can take. Tab is the path of the current tab, below the meter's.
-func (v *visit) readOptions(meter metering.Meter, tab string) (options []readOption) {
-	reads := v.sendableTypes(func(kind command.Type) bool { return isPlainRead(kind) && kind.IsCapabilityOf(meter) })
+func (req *pageRequest) readOptions(meter metering.Meter, tab string) (options []readOption) {
+	reads := req.sendableTypes(func(kind command.Type) bool { return isPlainRead(kind) && kind.IsCapabilityOf(meter) })
 	selected := slices.IndexFunc(reads, func(kind command.Type) bool { return kind.MeterTab == cmp.Or(tab, "/") })
-	for i, choice := range v.locale.typeOptions(reads) {
+	for i, choice := range req.locale.typeOptions(reads) {
 		options = append(options, readOption{choice, i == selected})
 	}
 	return options
@@ -70,35 +70,36 @@ func meterTabs(l *locale) []meterTab {
 }
 
 // onMeter serves a tab of a meter's page.
-func onMeter(show func(*visit, meterHead) error) handler {
-	return func(v *visit) error {
-		// Commands are read first, so that the page has all that an ended one stored.
-		recent, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: v.pathID()}, metering.Span{}, metering.Paging{Limit: pageSize})
+func onMeter(show func(*pageRequest, meterHead) error) handler {
+	return func(req *pageRequest) error {
+		// Commands are read first. If one shows as ended, the rest of the page then has everything that it stored.
+		recent, err := req.caller.Commands(req.ctx, metering.CommandFilter{Meter: req.pathID()},
+			metering.Span{}, metering.Paging{Limit: pageSize})
 		if err != nil {
 			return err
 		}
-		meter, err := v.caller.Meter(v.ctx, v.pathID())
+		meter, err := req.caller.Meter(req.ctx, req.pathID())
 		if err != nil {
 			return err
 		}
-		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(v.locale)}
-		current := strings.TrimPrefix(v.r.URL.Path, "/meters/"+meter.ID)
-		head.Reads = v.readOptions(meter, current)
-		if v.mayAsk(command.SetClock.Name) && command.SetClock.IsCapabilityOf(meter) {
+		head := meterHead{Meter: meter, Path: meterPath(meter.ID), Tabs: meterTabs(req.locale)}
+		current := strings.TrimPrefix(req.r.URL.Path, "/meters/"+meter.ID)
+		head.Reads = req.readOptions(meter, current)
+		if req.maySend(command.SetClock.Name) && command.SetClock.IsCapabilityOf(meter) {
 			head.SetClock = command.SetClock.Name
 		}
 		for i, tab := range head.Tabs {
 			head.Tabs[i].Current = tab.Path == current
 		}
 		for i, c := range recent.Items {
-			if c.ID == v.value("command") || i == 0 && !c.Status.Ended() {
-				head.Command = new(v.progressOf(c, meter.TimeZone))
+			if c.ID == req.value("command") || i == 0 && !c.Status.Ended() {
+				head.Command = new(req.progressOf(c, meter.TimeZone))
 			}
 			if head.Failure == "" && c.Error != nil && meter.Fault != nil && c.Error.Code == meter.Fault.Code {
 				head.Failure = c.ID
 			}
 		}
-		return show(v, head)
+		return show(req, head)
 	}
 }
 
@@ -107,26 +108,26 @@ func resultPath(c metering.Command) string {
 	return meterPath(c.Meter) + strings.TrimSuffix(command.TypeOf(c.Type).MeterTab, "/")
 }
 
-func readMeterNow(v *visit) (err error) {
-	request, next := metering.Request{Type: v.value("type")}, url.Values{}
-	if v.value("day") != "" {
+func readMeterNow(req *pageRequest) (err error) {
+	request, next := metering.Request{Type: req.value("type")}, url.Values{}
+	if req.value("day") != "" {
 		// The load curve's tab asks for the days that it shows.
 		request.Type = command.ReadCurve.Name
-		f := formReader{visit: v}
-		window := curveWindowOf(v.value("view"), f.date("day"))
+		f := formReader{pageRequest: req}
+		window := curveWindowOf(req.value("view"), f.date("day"))
 		params := command.CurveParams{Period: metering.Period(f.whole("period")), Span: daysSpan(window.First, window.End())}
 		if request.Params, err = json.Marshal(params); cmp.Or(f.err, err) != nil {
 			return cmp.Or(f.err, err)
 		}
-		next = url.Values{"day": {v.value("day")}, "view": {v.value("view")}, "period": {v.value("period")}}
+		next = url.Values{"day": {req.value("day")}, "view": {req.value("view")}, "period": {req.value("period")}}
 	}
-	sent, err := v.caller.Send(v.ctx, v.pathID(), request, "")
+	sent, err := req.caller.Send(req.ctx, req.pathID(), request, "")
 	if err != nil {
 		return err
 	}
 	if command.TypeOf(sent.Type).MeterTab == "" {
-		return v.redirect("/commands/"+sent.ID, "")
+		return req.redirect("/commands/"+sent.ID, "")
 	}
 	next.Set("command", sent.ID)
-	return v.redirect(resultPath(sent)+"?"+next.Encode(), "")
+	return req.redirect(resultPath(sent)+"?"+next.Encode(), "")
 }

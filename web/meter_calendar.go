@@ -24,7 +24,7 @@ type calendarDay struct {
 	State string
 }
 
-func (c heldCurve) calendar(l *locale, first metering.Date) (months []calendarMonth) {
+func (c storedCurve) calendar(l *locale, first metering.Date) (months []calendarMonth) {
 	for i := range calendarMonths {
 		start := monthStart(first, i).Start(time.UTC)
 		month := calendarMonth{
@@ -39,7 +39,7 @@ func (c heldCurve) calendar(l *locale, first metering.Date) (months []calendarMo
 	return months
 }
 
-func (c heldCurve) completeness(date metering.Date) calendarDay {
+func (c storedCurve) completeness(date metering.Date) calendarDay {
 	day, worst := calendarDay{Date: date, Number: date.Start(time.UTC).Day()}, validation.Valid
 	for _, end := range c.ends(date, date) {
 		interval, stored := c.at(end)

@@ -24,17 +24,21 @@ type curvePage struct {
 
 // unitChart is the channels that share a unit, and so an axis.
 type unitChart struct {
-	// Name stands for it in the page's address.
+	// Name identifies the chart in the page's address.
 	Name     string
 	Unit     metering.Unit
 	channels []metering.Channel
 }
 
-// chartsOf always gives active and reactive energy first, with the market's channels, whether or not they were sent.
+// chartsOf groups the channels that were sent by unit. Active and reactive energy always come first, with the market's
+// channels, whether or not those were sent.
 func chartsOf(sent metering.Channels) []unitChart {
 	charts := []unitChart{
 		{"", metering.KWh, []metering.Channel{metering.ActiveImport, metering.ActiveExport}},
-		{"reactive", metering.Kvarh, []metering.Channel{metering.ReactiveQ1, metering.ReactiveQ2, metering.ReactiveQ3, metering.ReactiveQ4}},
+		{
+			"reactive", metering.Kvarh,
+			[]metering.Channel{metering.ReactiveQ1, metering.ReactiveQ2, metering.ReactiveQ3, metering.ReactiveQ4},
+		},
 	}
 	for _, channel := range sent {
 		if channel < metering.MarketChannels {
@@ -52,8 +56,8 @@ func chartsOf(sent metering.Channels) []unitChart {
 
 // curveWindow is the days that the chart shows: Day itself, the week that ends on it, or its month.
 type curveWindow struct {
-	View                              string
-	Day, First, Last, Previous, Later metering.Date
+	View                                  string
+	Day, First, Last, Previous, Following metering.Date
 }
 
 func monthStart(day metering.Date, monthsLater int) metering.Date {
@@ -78,7 +82,8 @@ func daysSpan(first, end metering.Date) metering.Span {
 	return metering.Span{From: metering.Moment(first.String()), To: metering.Moment(end.String())}
 }
 
-// chosenCurve is the one asked for, or else the one with the latest data: the finest of those, or for more than a day the coarsest.
+// chosenCurve gives the curve of the requested period, or else the one with the latest data. In a tie, the view of a
+// day takes the finest curve, and longer views take the coarsest.
 func chosenCurve(stored []metering.CurveExtent, period, view string) metering.CurveExtent {
 	chosen := stored[0]
 	for _, extent := range stored {
@@ -92,38 +97,38 @@ func chosenCurve(stored []metering.CurveExtent, period, view string) metering.Cu
 	return chosen
 }
 
-func showMeterCurve(v *visit, head meterHead) (err error) {
-	now := v.service.Now().In(head.Meter.Zone())
+func showMeterCurve(req *pageRequest, head meterHead) (err error) {
+	now := req.service.Now().In(head.Meter.Zone())
 	data := curvePage{meterHead: head, Today: metering.DateOf(now)}
-	if data.Stored, err = v.caller.CurveExtents(v.ctx, head.Meter.ID); err != nil {
+	if data.Stored, err = req.caller.CurveExtents(req.ctx, head.Meter.ID); err != nil {
 		return err
 	}
 	if len(data.Stored) == 0 {
-		return v.render("meter_curve", data)
+		return req.render("meter_curve", data)
 	}
-	curve := chosenCurve(data.Stored, v.value("period"), v.value("view"))
+	curve := chosenCurve(data.Stored, req.value("period"), req.value("view"))
 	var day metering.Date
-	if err := day.UnmarshalText([]byte(v.value("day"))); err != nil {
+	if err := day.UnmarshalText([]byte(req.value("day"))); err != nil {
 		return metering.Invalid("day", "%v", err)
 	}
 	day = min(cmp.Or(day, curve.Last), max(data.Today, curve.Last))
 
-	// The calendar's months hold any window.
+	// The chart's days always lie within the calendar's months, so one query serves both.
 	first, end := monthStart(day, 1-calendarMonths), monthStart(day, 1)
 	const intervalsInAMonth = 31*24*12 + 12
-	stored, err := v.caller.Intervals(v.ctx, head.Meter.ID, metering.Curve{Period: curve.Period, Kind: metering.Increment}, daysSpan(first, end),
-		metering.Paging{Limit: calendarMonths * intervalsInAMonth})
+	stored, err := req.caller.Intervals(req.ctx, head.Meter.ID, metering.Curve{Period: curve.Period, Kind: metering.Increment},
+		daysSpan(first, end), metering.Paging{Limit: calendarMonths * intervalsInAMonth})
 	if err != nil {
 		return err
 	}
 	data.Charts = chartsOf(metering.ChannelsOf(stored.Items))
-	data.Chart = data.Charts[max(0, slices.IndexFunc(data.Charts, func(c unitChart) bool { return c.Name == v.value("energy") }))]
-	held := heldCurve{period: curve.Period, intervals: stored.Items, now: now}
-	held.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))
-	if v.value("day") == "" && day > curve.First && held.justBegun() {
+	data.Chart = data.Charts[max(0, slices.IndexFunc(data.Charts, func(c unitChart) bool { return c.Name == req.value("energy") }))]
+	days := storedCurve{period: curve.Period, intervals: stored.Items, now: now}
+	days.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))
+	if req.value("day") == "" && day > curve.First && days.todayBarelyRead() {
 		day--
 	}
-	data.Period, data.curveWindow = curve.Period, curveWindowOf(v.value("view"), day)
-	data.Plot, data.Months = held.plot(v.locale, data.curveWindow, data.Chart.channels), held.calendar(v.locale, first)
-	return v.render("meter_curve", data)
+	data.Period, data.curveWindow = curve.Period, curveWindowOf(req.value("view"), day)
+	data.Plot, data.Months = days.plot(req.locale, data.curveWindow, data.Chart.channels), days.calendar(req.locale, first)
+	return req.render("meter_curve", data)
 }

@@ -8,24 +8,29 @@ import (
 	"headend/internal/metering"
 )
 
-func showMeterDownloads(v *visit, head meterHead) error {
-	today := metering.DateOf(v.service.Now().In(head.Meter.Zone()))
-	return v.renderWith("meter_downloads", head, url.Values{"from": {today.AddDays(-31).String()}, "to": {today.AddDays(-1).String()}})
+func showMeterDownloads(req *pageRequest, head meterHead) error {
+	today := metering.DateOf(req.service.Now().In(head.Meter.Zone()))
+	return req.renderWith("meter_downloads", head, url.Values{
+		"from": {today.AddDays(-31).String()}, "to": {today.AddDays(-1).String()},
+	})
 }
 
 // downloadMeterFile checks the form, so that a mistake is shown at its field, and leaves the file to the API.
-func downloadMeterFile(v *visit, head meterHead) error {
-	f := formReader{visit: v}
-	request := export.Request{ExportSpec: metering.ExportSpec{Format: v.value("format"), Data: v.value("data")}, Span: f.days()}
+func downloadMeterFile(req *pageRequest, head meterHead) error {
+	f := formReader{pageRequest: req}
+	request := export.Request{ExportSpec: metering.ExportSpec{Format: req.value("format"), Data: req.value("data")}, Span: f.days()}
 	request.Meter = head.Meter.ID
-	if v.locale.Code == "es" {
-		request.Locale = v.locale.Code
+	if req.locale.Code == "es" {
+		request.Locale = req.locale.Code
 	}
 	// Nothing is read until the file is written.
-	_, err := v.caller.Export(v.ctx, request)
+	_, err := req.caller.Export(req.ctx, request)
 	if err = cmp.Or(f.err, err); err != nil {
-		return v.renderFailure("meter_downloads", head, err)
+		return req.renderFailure("meter_downloads", head, err)
 	}
-	query := url.Values{"meter": {request.Meter}, "data": {request.Data}, "locale": {request.Locale}, "from": {string(request.From)}, "to": {string(request.To)}}
-	return v.redirect(apiLink("/exports/"+url.PathEscape(request.Format), query), "")
+	query := url.Values{
+		"meter": {request.Meter}, "data": {request.Data}, "locale": {request.Locale},
+		"from": {string(request.From)}, "to": {string(request.To)},
+	}
+	return req.redirect(apiLink("/exports/"+url.PathEscape(request.Format), query), "")
 }

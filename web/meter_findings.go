@@ -12,10 +12,11 @@ func (p meterFindingsPage) DayOf(f metering.Finding) metering.Date {
 	return metering.DayOf(f.To.In(p.Meter.Zone()))
 }
 
-func showMeterFindings(v *visit, head meterHead) error {
-	found, err := v.caller.Findings(v.ctx, metering.FindingFilter{Scope: metering.Scope{Meter: head.Meter.ID}}, metering.Span{}, v.paging())
+func showMeterFindings(req *pageRequest, head meterHead) error {
+	found, err := req.caller.Findings(req.ctx, metering.FindingFilter{Scope: metering.Scope{Meter: head.Meter.ID}},
+		metering.Span{}, req.paging())
 	if err != nil {
 		return err
 	}
-	return v.render("meter_findings", meterFindingsPage{head, found})
+	return req.render("meter_findings", meterFindingsPage{head, found})
 }

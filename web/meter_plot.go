@@ -9,7 +9,7 @@ import (
 	"headend/web/chart"
 )
 
-// The marks of an interval or a day, which are also words and classes.
+// The marks of an interval or a day. Each is also a CSS class, and a key for locale.Word.
 const (
 	markGap      = "gap"
 	markDoubtful = "doubtful"
@@ -30,14 +30,14 @@ type curvePlot struct {
 	Bands                       []chart.Band
 	Missing, Doubtful, Unusable int
 
-	// scale is the finest that the values have, and no finer than the axis can be labelled in.
+	// scale is the finest scale among the values, but no finer than finestAxisScale.
 	scale int8
 }
 
 type plotSeries struct {
 	Channel    metering.Channel
 	Line, Area string
-	// Total leaves out invalid values, and is absent when there is no other, or the channel is not energy.
+	// Total sums the values that are not invalid. It is nil if there are none, or if the channel is not energy.
 	Total *metering.Decimal
 
 	points []chart.Point
@@ -50,7 +50,7 @@ type plotSlot struct {
 	Values              []string
 }
 
-func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Channel) curvePlot {
+func (c storedCurve) plot(l *locale, window curveWindow, channels []metering.Channel) curvePlot {
 	ends, zone := c.ends(window.First, window.Last), c.now.Location()
 	p := curvePlot{Unit: channels[0].Unit(), SlotWidth: 100 / chart.Percent(len(ends))}
 	for _, channel := range channels {
@@ -63,9 +63,12 @@ func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Chann
 			continue
 		}
 		// The zone's name tells apart the two hours that autumn repeats.
-		slot := plotSlot{X: chart.Percent(i) * p.SlotWidth, Mark: markGap, When: l.Date(metering.DayOf(end)) + " " + c.period.Add(end, -1).Format("15:04–") + end.Format("15:04 MST")}
+		slot := plotSlot{
+			X: chart.Percent(i) * p.SlotWidth, Mark: markGap,
+			When: l.Date(metering.DayOf(end)) + " " + c.period.Add(end, -1).Format("15:04–") + end.Format("15:04 MST"),
+		}
 		if stored {
-			highest = max(highest, p.place(l, &slot, i, &interval, c.period))
+			highest = max(highest, p.addInterval(l, &slot, i, &interval, c.period))
 		}
 		if slot.Summary = slot.When + slot.Summary; slot.Mark != "" {
 			slot.Summary += "\n" + l.Word(slot.Mark)
@@ -83,8 +86,11 @@ func (c heldCurve) plot(l *locale, window curveWindow, channels []metering.Chann
 	return p
 }
 
-// place puts an interval in every series, and gives its highest value. An invalid value is told, and not drawn.
-func (p *curvePlot) place(l *locale, slot *plotSlot, at int, interval *metering.Interval, period metering.Period) (highest float64) {
+// addInterval adds an interval to every series, and gives its highest value. An invalid value is listed, but not
+// drawn.
+func (p *curvePlot) addInterval(
+	l *locale, slot *plotSlot, at int, interval *metering.Interval, period metering.Period,
+) (highest float64) {
 	worst := validation.Valid
 	for i := range p.Series {
 		series, text := &p.Series[i], absent

@@ -17,9 +17,9 @@ type snapshotPage[T any] struct {
 	Reading T
 }
 
-func lastSnapshotOf[T any](v *visit, head meterHead, kind metering.SnapshotKind) (snapshotPage[T], error) {
+func lastSnapshotOf[T any](req *pageRequest, head meterHead, kind metering.SnapshotKind) (snapshotPage[T], error) {
 	data := snapshotPage[T]{meterHead: head}
-	snapshot, err := v.caller.LatestSnapshot(v.ctx, head.Meter.ID, kind)
+	snapshot, err := req.caller.LatestSnapshot(req.ctx, head.Meter.ID, kind)
 	if metering.CodeOf(err) == metering.CodeNotFound {
 		return data, nil
 	} else if err != nil {
@@ -35,12 +35,12 @@ type instantPage struct {
 	PhaseNames [3]string
 }
 
-func showMeterInstant(v *visit, head meterHead) error {
-	data, err := lastSnapshotOf[metering.Instant](v, head, metering.SnapshotInstant)
+func showMeterInstant(req *pageRequest, head meterHead) error {
+	data, err := lastSnapshotOf[metering.Instant](req, head, metering.SnapshotInstant)
 	if err != nil {
 		return err
 	}
-	return v.render("meter_instant", instantPage{data, [3]string{"L1", "L2", "L3"}})
+	return req.render("meter_instant", instantPage{data, [3]string{"L1", "L2", "L3"}})
 }
 
 type configurationPage struct {
@@ -48,12 +48,12 @@ type configurationPage struct {
 	Facts []option
 }
 
-func showMeterConfiguration(v *visit, head meterHead) error {
-	data, err := lastSnapshotOf[metering.Configuration](v, head, metering.SnapshotConfiguration)
+func showMeterConfiguration(req *pageRequest, head meterHead) error {
+	data, err := lastSnapshotOf[metering.Configuration](req, head, metering.SnapshotConfiguration)
 	if err != nil {
 		return err
 	}
-	sheet, c := factSheet{locale: v.locale}, data.Reading
+	sheet, c := factSheet{locale: req.locale}, data.Reading
 	if c.Device != nil {
 		sheet.device(*c.Device)
 	}
@@ -67,10 +67,10 @@ func showMeterConfiguration(v *visit, head meterHead) error {
 	for _, output := range c.Outputs {
 		sheet.add(sheet.T("Output %d", output.Pin), sheet.Word("output_"+output.Function))
 	}
-	return v.render("meter_configuration", configurationPage{data, sheet.facts})
+	return req.render("meter_configuration", configurationPage{data, sheet.facts})
 }
 
-// factSheet puts a configuration in words. Of two parts that give the same fact, the first stands.
+// factSheet lists a configuration as labels and values. If a label is added twice, the first value is kept.
 type factSheet struct {
 	*locale
 	facts []option

@@ -14,23 +14,23 @@ import (
 type swapPage struct {
 	Meter metering.Meter
 	Path  string
-	// Serial is the new equipment's, and Swap is zero until it has been accepted.
+	// Serial is that of the new equipment. Swap is zero until the swap has been accepted.
 	Serial string
 	Swap   metering.Swap
-	// Withdrawn is set when the user has to agree to it first.
+	// Withdrawn is set if the swap would withdraw readings, which the user must agree to first.
 	Withdrawn metering.WithdrawnTotal
 }
 
-// UndatedSwaps are those whose readings are waiting for a date.
+// UndatedSwaps gives the swaps that were accepted without a date.
 func (h meterHead) UndatedSwaps() metering.Swaps {
 	return slices.DeleteFunc(slices.Clone(h.Meter.Swaps), func(swap metering.Swap) bool { return !swap.At.IsZero() })
 }
 
-func swapPageOf(v *visit) (page swapPage, err error) {
-	if page.Meter, err = v.caller.Meter(v.ctx, v.pathID()); err != nil {
+func swapPageOf(req *pageRequest) (page swapPage, err error) {
+	if page.Meter, err = req.caller.Meter(req.ctx, req.pathID()); err != nil {
 		return page, err
 	}
-	page.Path, page.Serial = meterPath(page.Meter.ID), cmp.Or(v.value("serial"), page.Meter.SeenSerial, page.Meter.Serial)
+	page.Path, page.Serial = meterPath(page.Meter.ID), cmp.Or(req.value("serial"), page.Meter.SeenSerial, page.Meter.Serial)
 	for _, swap := range page.Meter.Swaps {
 		if swap.Serial == page.Serial && page.Serial != page.Meter.SeenSerial {
 			page.Swap = swap
@@ -39,40 +39,41 @@ func swapPageOf(v *visit) (page swapPage, err error) {
 	return page, nil
 }
 
-func showMeterSwap(v *visit) error {
-	page, err := swapPageOf(v)
+func showMeterSwap(req *pageRequest) error {
+	page, err := swapPageOf(req)
 	if err != nil {
 		return err
 	}
 	if at := page.Swap.At; !at.IsZero() {
-		v.r.Form.Set("at", at.In(page.Meter.Zone()).Format(wallMinutes))
+		req.r.Form.Set("at", at.In(page.Meter.Zone()).Format(dateTimeInputLayout))
 	}
-	return v.render("meter_swap", page)
+	return req.render("meter_swap", page)
 }
 
-// acceptMeterSwap then reads the meter, since nothing has been collected while the swap was waiting.
-func acceptMeterSwap(v *visit) error {
-	page, err := swapPageOf(v)
+// acceptMeterSwap saves the swap and then reads the meter, since nothing was collected while the swap was waiting.
+func acceptMeterSwap(req *pageRequest) error {
+	page, err := swapPageOf(req)
 	if err != nil {
 		return err
 	}
-	f, in := formReader{visit: v}, service.SwapAcceptance{Serial: page.Serial}
+	f, in := formReader{pageRequest: req}, service.SwapAcceptance{Serial: page.Serial}
 	if at := f.instant("at", page.Meter.Zone()); !at.IsZero() {
 		in.At = metering.Moment(at.Format(time.RFC3339))
 	} else if !f.ticked("undated") {
-		f.blame("at", v.locale.T("Give the date and time of the swap."))
+		f.reject("at", req.locale.T("Give the date and time of the swap."))
 	}
 	if err = f.err; err == nil {
-		page.Withdrawn, err = v.caller.AcceptSwapAsAgreed(v.ctx, page.Meter.ID, in, v.value("agreed"))
+		page.Withdrawn, err = req.caller.AcceptSwapAsAgreed(req.ctx, page.Meter.ID, in, req.value("agreed"))
 	}
 	if errors.Is(err, service.ErrNotAgreed) {
-		return v.render("meter_swap", page)
+		return req.render("meter_swap", page)
 	} else if err != nil {
-		return v.renderFailure("meter_swap", page, err)
+		return req.renderFailure("meter_swap", page, err)
 	}
-	sent, err := v.caller.Send(v.ctx, page.Meter.ID, metering.Request{Type: command.Collect.Name}, "")
+	sent, err := req.caller.Send(req.ctx, page.Meter.ID, metering.Request{Type: command.Collect.Name}, "")
 	if err != nil {
 		return err
 	}
-	return v.redirect(page.Path+"?command="+sent.ID, v.locale.T("The swap to serial number %s is saved, and the meter is being read.", page.Serial))
+	return req.redirect(page.Path+"?command="+sent.ID,
+		req.locale.T("The swap to serial number %s is saved, and the meter is being read.", page.Serial))
 }

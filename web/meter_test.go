@@ -79,9 +79,9 @@ func TestEachTabShowsWhatWasJustRead(t *testing.T) {
 		awaited(node, admin, admin.post("/meters/m1/commands", "type", read)).want(200, "Succeeded", text).omits("data-refresh")
 	}
 	admin.get("/meters/m1/billing?contract=2").want(200).omits("Contract I ·")
-	admin.get("/meters/m1/events?from=soon").blames("from")
+	admin.get("/meters/m1/events?from=soon").rejects("from")
 	admin.post("/meters/m1/downloads", "format", "csv", "data", "curves", "from", "2026-10-25", "to", "2026-10-25").want(200, "2026-10-26T00:00:00+01:00").omits("2026-10-26T01:00")
-	admin.post("/meters/m1/downloads", "format", "csv", "from", "2026-10-25", "to", "2026-10-24").blames("to")
+	admin.post("/meters/m1/downloads", "format", "csv", "from", "2026-10-25", "to", "2026-10-24").rejects("to")
 	admin.header.Set("Accept-Language", "es")
 	admin.get("/meters/m1/events").want(200, "26/10/2026 09:30:00", "Falta de tensión en la fase 2")
 }

@@ -7,18 +7,18 @@ import (
 	"headend/internal/service"
 )
 
-// changesSeen bounds each list of a preview.
-const changesSeen = 1000
+// changesShown is the most entries in each list of a preview.
+const changesShown = 1000
 
 // saveChanges is the report of a save, cut to what a page can hold.
 type saveChanges struct {
 	metering.SaveReport
-	// AskedAgain says that the user has agreed to a withdrawal that is no longer the one at stake.
+	// AskedAgain says that the readings to withdraw have changed since the user agreed.
 	AskedAgain bool
 }
 
 func changesOf(report metering.SaveReport, askedAgain bool) saveChanges {
-	meters, lines := min(len(report.Changes), changesSeen), min(len(report.Lines), changesSeen)
+	meters, lines := min(len(report.Changes), changesShown), min(len(report.Lines), changesShown)
 	report.Changes, report.ChangesOmitted = report.Changes[:meters], report.ChangesOmitted+len(report.Changes)-meters
 	report.Lines, report.LinesOmitted = report.Lines[:lines], report.LinesOmitted+len(report.Lines)-lines
 	return saveChanges{report, askedAgain}
@@ -47,31 +47,38 @@ type withdrawalPage struct {
 	Changes             saveChanges
 }
 
-// askBeforeWithdrawing shows what a meter's form would withdraw. The form waits in a ticket, with its keys.
-func askBeforeWithdrawing(v *visit, id string, report metering.SaveReport, askedAgain bool) error {
-	ticket, err := v.caller.Ticket(v.r.URL.Path, service.Held{Data: []byte(v.r.Form.Encode()), Agreed: report.Withdrawn.Digest})
+// askBeforeWithdrawing shows which readings saving a meter's form would withdraw. The form, which may have keys, is
+// sealed in a ticket until the user answers.
+func askBeforeWithdrawing(req *pageRequest, id string, report metering.SaveReport, askedAgain bool) error {
+	ticket, err := req.caller.Ticket(req.r.URL.Path, service.Held{
+		Data: []byte(req.r.Form.Encode()), Agreed: report.Withdrawn.Digest,
+	})
 	if err != nil {
 		return err
 	}
-	return v.render("meter_withdrawal", withdrawalPage{Meter: id, Path: v.r.URL.EscapedPath(), Ticket: v.carry(ticket), Changes: changesOf(report, askedAgain)})
+	return req.render("meter_withdrawal", withdrawalPage{
+		Meter: id, Path: req.r.URL.EscapedPath(), Ticket: req.embedTicket(ticket), Changes: changesOf(report, askedAgain),
+	})
 }
 
-// resumeForm puts back the form that a ticket holds, if one was sent, and gives the withdrawal that was agreed.
-func resumeForm(v *visit) (agreed string, err error) {
-	if !v.r.Form.Has("ticket") {
+// resumeForm restores the form from the ticket, if one was sent. It gives the digest of the withdrawal that the user
+// agreed to.
+func resumeForm(req *pageRequest) (agreed string, err error) {
+	if !req.r.Form.Has("ticket") {
 		return "", nil
 	}
 	// A ticket that is not base64 does not open.
-	ticket, _ := ticketEncoding.DecodeString(v.value("ticket"))
-	held, valid := v.caller.OpenTicket(v.r.URL.Path, ticket)
+	ticket, _ := ticketEncoding.DecodeString(req.value("ticket"))
+	held, valid := req.caller.OpenTicket(req.r.URL.Path, ticket)
 	if !valid {
-		return "", metering.Errorf(metering.CodeInvalid, "%s", v.locale.T("That question is no longer valid, and nothing was saved. Fill in the form again."))
+		return "", metering.Errorf(metering.CodeInvalid, "%s",
+			req.locale.T("That question is no longer valid, and nothing was saved. Fill in the form again."))
 	}
-	v.r.Form, err = url.ParseQuery(string(held.Data))
+	req.r.Form, err = url.ParseQuery(string(held.Data))
 	return held.Agreed, err
 }
 
-// withdrawalNotice follows the notice of a save, and is empty if that withdrew nothing.
+// withdrawalNotice gives a sentence to add to the notice of a save, or "" if no readings were withdrawn.
 func withdrawalNotice(l *locale, withdrawn metering.WithdrawnTotal) string {
 	if withdrawn.Meters == 0 {
 		return ""

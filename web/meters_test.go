@@ -67,9 +67,9 @@ func TestTheMeterFormKeepsWhatWasTypedAndTestsTheConnection(t *testing.T) {
 	meter.ReadKey, meter.Serial = 918273645, 55512345
 	form := []string{"id", "bakery", "name", markupName, "line", servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address, "link_address", "7", "read_key", key}
 	for name, text := range map[string]string{"id": "m1", "link_address": "65536", "line": "ftp://x", "cups": "ES1", "read_key": "", "contracted_kw": "1,5", "time_zone": "Mars"} {
-		admin.post("/new-meter", append([]string{name, text}, form...)...).blames(name).want(400, markupName).omits(key, markupName)
+		admin.post("/new-meter", append([]string{name, text}, form...)...).rejects(name).want(400, markupName).omits(key, markupName)
 	}
-	admin.post("/new-meter", append([]string{"id", ""}, form...)...).blames("id")
+	admin.post("/new-meter", append([]string{"id", ""}, form...)...).rejects("id")
 	awaited(node, admin, admin.post("/new-meter", append(form, "test", "true", "contracted_kw", "120 150.5", "boundary", "customer", "side", "network")...)).
 		want(200, "serial number 55512345", "Answering").omits(key, markupName)
 
@@ -86,7 +86,7 @@ func TestMetersAreFoundSortedAndActedOn(t *testing.T) {
 		node.Must(200, "PUT /meters/m2", `{"name": "Panadería"}`)
 		admin.get("/meters?q=panaderia").want(200, "/meters/m2").omits("/meters/m1")
 		admin.get("/meters?q=nothing").want(200, "No meter matches")
-		admin.get("/meters?min_drift_seconds=x").blames("min_drift_seconds")
+		admin.get("/meters?min_drift_seconds=x").rejects("min_drift_seconds")
 		admin.get("/meters?sort=-id").want(200, `aria-sort="descending"`).find(`(?s)(/meters/m2).*/meters/m1`)
 
 		admin.post("/meters", "action", "read_clock").want(400, "Tick the meters first")
@@ -94,9 +94,9 @@ func TestMetersAreFoundSortedAndActedOn(t *testing.T) {
 		if counts := node.AwaitBatch(path.Base(batch.path)).Counts; counts[metering.Succeeded] != 2 {
 			t.Errorf("got %v", counts)
 		}
-		admin.post("/meters", "action", "group", "meters", "m2").blames("to_group").want(400, `value="m2" aria-label="m2" checked`)
+		admin.post("/meters", "action", "group", "meters", "m2").rejects("to_group").want(400, `value="m2" aria-label="m2" checked`)
 		admin.post("/meters", "action", "group", "to_group", "bakers", "meters", "m2").want(200, "bakers, north")
-		admin.post("/meters", "action", "delete", "meters", "m2").blames("action").want(400, "/meters/m2")
+		admin.post("/meters", "action", "delete", "meters", "m2").rejects("action").want(400, "/meters/m2")
 		admin.post("/meters", "action", "delete", "sure", "true", "meters", "m2").want(200).omits("/meters/m2")
 		admin.get("/meters?removed=true").want(200, "Panadería")
 	})
@@ -121,7 +121,7 @@ func TestAScanFindsAMeterToAdopt(t *testing.T) {
 	admin, meter := signedIn(t, node, metering.Admin), sim.NewMeter(2)
 	meter.ReadKey = 918273645
 	line := servertest.StartGateway(t, sim.Options{Now: servertest.Now}, meter).Address
-	admin.post("/discoveries", "line", line, "link_addresses", "two", "keys", "918273645").blames("link_addresses").omits("918273645")
+	admin.post("/discoveries", "line", line, "link_addresses", "two", "keys", "918273645").rejects("link_addresses").omits("918273645")
 	scan := admin.post("/discoveries", "line", line, "link_addresses", "2", "keys", "5 918273645").want(200)
 	node.Await(path.Base(scan.path))
 	admin.get(scan.path).want(200, "Addresses tried: 1 of 1", "New meter").omits("918273645")
@@ -139,7 +139,7 @@ func TestAnOptionTakenOutOfALineGoesBackToItsDefault(t *testing.T) {
 	node := startNode(t, server.Config{})
 	node.AddMeter("m1", "tcp://127.0.0.1:1?timeout=9s&retries=7", 1)
 	admin := signedIn(t, node, metering.Admin)
-	admin.post("/lines/1", "address", "tcp://127.0.0.1:1?timeout=soon").blames("address")
+	admin.post("/lines/1", "address", "tcp://127.0.0.1:1?timeout=soon").rejects("address")
 	if page := admin.post("/lines/1", "address", "tcp://127.0.0.1:1?retries=7").want(200, "<dd>5s</dd>", "<dd>7</dd>"); strings.Contains(page.html, "9s") {
 		t.Error("the old timeout is still there")
 	}

@@ -7,8 +7,8 @@ import (
 	"headend/internal/metering"
 )
 
-// none is the data of a page that needs none.
-type none struct{}
+// noData is the data of a page that needs none.
+type noData struct{}
 
 // page is what a template is given. Data is the page's own.
 type page struct {
@@ -22,7 +22,7 @@ type page struct {
 	url  *url.URL
 }
 
-// Can reports whether to offer what takes that role. The service enforces it.
+// Can reports whether the user has the role. It only decides what the page offers: the service enforces roles.
 func (p page) Can(role metering.Role) bool { return p.User.Role.Includes(role) }
 
 // In reports whether the page lies under any of the paths.
@@ -35,8 +35,8 @@ func (p page) In(paths ...string) bool {
 	return false
 }
 
-// With gives this page's address with query parameters replaced, or removed
-// when empty. It goes back to the first page of a list, unless cursor is among them.
+// With gives this page's address with some query parameters replaced. An empty value removes its parameter. The cursor
+// is dropped unless it is given, so a list returns to its first page.
 func (p page) With(namesAndValues ...string) string {
 	query := p.url.Query()
 	query.Del("cursor")
@@ -48,7 +48,7 @@ func (p page) With(namesAndValues ...string) string {
 	return (&url.URL{Path: p.url.Path, RawQuery: query.Encode()}).String()
 }
 
-// Pager gives the links under a list whose page has that next.
+// Pager gives the links to a list's first and next pages, given the cursor of the next.
 func (p page) Pager(next string) (links struct{ First, Next string }) {
 	if p.url.Query().Has("cursor") {
 		links.First = p.With()

@@ -30,8 +30,8 @@ type panel struct {
 	secure bool
 }
 
-// handler answers a visit, or gives the error to show instead.
-type handler func(*visit) error
+// handler answers a request, or gives the error to show instead.
+type handler func(*pageRequest) error
 
 // routes adds pages that need a signed-in user.
 type routes struct {
@@ -57,7 +57,7 @@ func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logg
 		}
 	}
 	root.Group(func(router chi.Router) {
-		router.Use(crossOrigin.Handler, protect)
+		router.Use(crossOrigin.Handler, securityHeaders)
 		router.Get("/static/*", serveStatic)
 		router.Get("/login", p.serve(anonymous(showLogin)))
 		router.Post("/login", p.serve(anonymous(signIn)))
@@ -73,11 +73,12 @@ func Mount(root *chi.Mux, svc *service.Service, publicURL string, log *slog.Logg
 
 // notFound shows a browser a page, and leaves other clients to the API's answer.
 func (p *panel) notFound(api http.HandlerFunc) http.HandlerFunc {
-	page := protect(p.serve(signedIn(func(v *visit) error {
-		return metering.Errorf(metering.CodeNotFound, "there is no page at %s", v.r.URL.Path)
+	page := securityHeaders(p.serve(signedIn(func(req *pageRequest) error {
+		return metering.Errorf(metering.CodeNotFound, "there is no page at %s", req.r.URL.Path)
 	})))
 	return func(w http.ResponseWriter, r *http.Request) {
-		if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.URL.Path, "/api/") {
+		if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html") &&
+			!strings.HasPrefix(r.URL.Path, "/api/") {
 			page.ServeHTTP(w, r)
 			return
 		}
@@ -85,7 +86,7 @@ func (p *panel) notFound(api http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
-func protect(next http.Handler) http.Handler {
+func securityHeaders(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", contentPolicy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -96,10 +97,10 @@ func protect(next http.Handler) http.Handler {
 
 func (p *panel) serve(h handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		v := &visit{panel: p, w: w, r: r, ctx: r.Context(), locale: p.locales.of(r)}
+		req := &pageRequest{panel: p, w: w, r: r, ctx: r.Context(), locale: p.locales.of(r)}
 		w.Header().Set("Cache-Control", "no-store")
-		if err := h(v); err != nil {
-			v.fail(err)
+		if err := h(req); err != nil {
+			req.fail(err)
 		}
 	}
 }

@@ -48,56 +48,60 @@ func (programPage) ClosingDays() (days []option) {
 
 type programTargetPage struct{ Groups idList }
 
-// namedScope reads the fields meter and group. The group "all" gives way to a meter, being what a list opens on.
-func (v *visit) namedScope() metering.Scope {
-	scope := metering.Scope{Meter: v.value("meter"), Group: v.value("group")}
+// namedScope reads the fields "meter" and "group". A meter overrides the group "all", which is the form's default.
+func (req *pageRequest) namedScope() metering.Scope {
+	scope := metering.Scope{Meter: req.value("meter"), Group: req.value("group")}
 	if scope.Meter != "" && scope.Group == metering.AllMeters {
 		scope.Group = ""
 	}
 	return scope
 }
 
-// oneTarget refuses a scope that is not one meter or one group.
-func (v *visit) oneTarget(scope metering.Scope) error {
+// checkOneTarget refuses a scope that is not one meter or one group.
+func (req *pageRequest) checkOneTarget(scope metering.Scope) error {
 	if (scope.Meter == "") == (scope.Group == "") {
-		return metering.Invalid("meter", "%s", v.locale.T("Give a meter or a group, and only one of them."))
+		return metering.Invalid("meter", "%s", req.locale.T("Give a meter or a group, and only one of them."))
 	}
 	return nil
 }
 
-func showProgram(v *visit) error {
-	data, err := programPageOf(v)
+func showProgram(req *pageRequest) error {
+	data, err := programPageOf(req)
 	if err == nil {
-		return v.render("program", data)
+		return req.render("program", data)
 	}
-	groups, listErr := v.groupIDs()
-	if !v.r.Form.Has("meter") && !v.r.Form.Has("group") {
+	groups, listErr := req.groupIDs()
+	if !req.r.Form.Has("meter") && !req.r.Form.Has("group") {
 		err = nil
 	}
-	return v.renderChecked("program_target", programTargetPage{groups}, cmp.Or(listErr, err))
+	return req.renderChecked("program_target", programTargetPage{groups}, cmp.Or(listErr, err))
 }
 
-func programPageOf(v *visit) (data programPage, err error) {
-	data = programPage{Scope: metering.Scope{Meter: v.value("meter"), Group: v.value("group")}, Unconfirmed: v.service.AllowUnconfirmedWrites}
-	if err := v.oneTarget(data.Scope); err != nil {
+func programPageOf(req *pageRequest) (data programPage, err error) {
+	data = programPage{
+		Scope:       metering.Scope{Meter: req.value("meter"), Group: req.value("group")},
+		Unconfirmed: req.service.AllowUnconfirmedWrites,
+	}
+	if err := req.checkOneTarget(data.Scope); err != nil {
 		return data, err
 	}
-	if data.Templates, err = v.templateIDs(); err != nil {
+	if data.Templates, err = req.templateIDs(); err != nil {
 		return data, err
 	}
 	if data.Meter != "" {
-		return data, data.addMeter(v)
+		return data, data.addMeter(req)
 	}
-	return data, data.addGroup(v)
+	return data, data.addGroup(req)
 }
 
-func (p *programPage) addMeter(v *visit) error {
-	meter, err := v.caller.Meter(v.ctx, p.Meter)
+func (p *programPage) addMeter(req *pageRequest) error {
+	meter, err := req.caller.Meter(req.ctx, p.Meter)
 	if err != nil {
 		return err
 	}
 	p.Programmable, p.TimeZone = meter.Programmable, meter.TimeZone
-	past, err := v.caller.Commands(v.ctx, metering.CommandFilter{Meter: meter.ID, Type: command.Program.Name}, metering.Span{}, metering.Paging{Limit: 2 * recentShown})
+	past, err := req.caller.Commands(req.ctx, metering.CommandFilter{Meter: meter.ID, Type: command.Program.Name},
+		metering.Span{}, metering.Paging{Limit: 2 * recentShown})
 	for _, c := range past.Items {
 		if result := programResultOf(c); result != nil && !result.DryRun {
 			p.History = append(p.History, result)
@@ -106,13 +110,13 @@ func (p *programPage) addMeter(v *visit) error {
 	return err
 }
 
-func (p *programPage) addGroup(v *visit) error {
-	group, err := v.caller.Group(v.ctx, p.Group)
+func (p *programPage) addGroup(req *pageRequest) error {
+	group, err := req.caller.Group(req.ctx, p.Group)
 	if err != nil {
 		return err
 	}
 	p.Programmable, p.Members = true, *group.Meters
-	past, err := v.caller.Batches(v.ctx, p.Group, "", metering.Paging{Limit: recentShown})
+	past, err := req.caller.Batches(req.ctx, p.Group, "", metering.Paging{Limit: recentShown})
 	for _, batch := range past.Items {
 		if batch.Rollout != nil {
 			p.Rollouts = append(p.Rollouts, batch)
@@ -121,33 +125,34 @@ func (p *programPage) addGroup(v *visit) error {
 	return err
 }
 
-// startDryRun is all that the form can do: only a dry run's own page writes.
-func startDryRun(v *visit) error {
-	data, err := programPageOf(v)
+// startDryRun sends the programming form as a dry run. The meter is written only when the user confirms that on its
+// page.
+func startDryRun(req *pageRequest) error {
+	data, err := programPageOf(req)
 	if err != nil {
 		return err
 	}
-	f := formReader{visit: v}
+	f := formReader{pageRequest: req}
 	request := command.ProgramParams{Settings: f.settings(data.Scope), DryRun: true}.Request()
 	if request.TimeoutSeconds = f.seconds("timeout_seconds"); f.err != nil {
-		return v.renderFailure("program", data, f.err)
+		return req.renderFailure("program", data, f.err)
 	}
 	if data.Group != "" {
 		request.TimeoutSeconds = cmp.Or(request.TimeoutSeconds, groupDryRunSeconds)
 	}
-	path, err := v.sendTo(data.Scope, request)
+	path, err := req.sendTo(data.Scope, request)
 	if err != nil {
-		return v.renderFailure("program", data, err)
+		return req.renderFailure("program", data, err)
 	}
-	return v.redirect("/program"+path, "")
+	return req.redirect("/program"+path, "")
 }
 
 // sendTo sends a request to a meter or a group, and gives the path of its command or batch.
-func (v *visit) sendTo(scope metering.Scope, request metering.Request) (path string, err error) {
+func (req *pageRequest) sendTo(scope metering.Scope, request metering.Request) (path string, err error) {
 	if scope.Meter != "" {
-		sent, err := v.caller.Send(v.ctx, scope.Meter, request, "")
+		sent, err := req.caller.Send(req.ctx, scope.Meter, request, "")
 		return "/commands/" + url.PathEscape(sent.ID), err
 	}
-	sent, err := v.caller.SendToGroup(v.ctx, scope.Group, service.BatchRequest{Request: request}, "")
+	sent, err := req.caller.SendToGroup(req.ctx, scope.Group, service.BatchRequest{Request: request}, "")
 	return "/batches/" + url.PathEscape(sent.ID), err
 }

@@ -14,40 +14,40 @@ type dryRunPage struct {
 	Outcome  *programResult
 }
 
-func checkDryRun(order metering.CheckedRequest) error {
-	if !command.IsDryRun(order) {
+func checkDryRun(request metering.CheckedRequest) error {
+	if !command.IsDryRun(request) {
 		return metering.Errorf(metering.CodeNotFound, "that is not a dry run of program")
 	}
 	return nil
 }
 
-func showDryRun(v *visit) error {
-	dryRun, err := v.caller.Command(v.ctx, v.pathID())
+func showDryRun(req *pageRequest) error {
+	dryRun, err := req.caller.Command(req.ctx, req.pathID())
 	if err == nil {
 		err = checkDryRun(dryRun.CheckedRequest)
 	}
 	if err != nil {
 		return err
 	}
-	zone, err := v.caller.LocalZone(v.ctx, dryRun.Meter, "")
+	zone, err := req.caller.LocalZone(req.ctx, dryRun.Meter, "")
 	if err != nil {
 		return err
 	}
-	return v.render("program_dry_run", dryRunPage{Command: dryRun, TimeZone: zone.String(), Outcome: programResultOf(dryRun)})
+	return req.render("program_dry_run", dryRunPage{Command: dryRun, TimeZone: zone.String(), Outcome: programResultOf(dryRun)})
 }
 
-func confirmDryRun(v *visit) error {
-	sent, err := v.caller.ConfirmDryRun(v.ctx, v.pathID())
+func confirmDryRun(req *pageRequest) error {
+	sent, err := req.caller.ConfirmDryRun(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/commands/"+url.PathEscape(sent.ID), "")
+	return req.redirect("/commands/"+url.PathEscape(sent.ID), "")
 }
 
-func previewRevert(v *visit) error {
-	dryRun, err := v.caller.Revert(v.ctx, v.pathID(), service.RevertRequest{DryRun: true}, "")
+func previewRevert(req *pageRequest) error {
+	dryRun, err := req.caller.Revert(req.ctx, req.pathID(), service.RevertRequest{DryRun: true}, "")
 	if err != nil {
 		return err
 	}
-	return v.redirect("/program/commands/"+url.PathEscape(dryRun.ID), "")
+	return req.redirect("/program/commands/"+url.PathEscape(dryRun.ID), "")
 }

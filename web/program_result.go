@@ -28,11 +28,11 @@ type settingDifference struct {
 	// Number is a contract's or an output's.
 	Number int
 	Latent bool
-	// Word names the setting.
+	// Word is the key by which locale.Word names the setting.
 	Word string
 	// Table says that the values are long, and are better seen in a grid.
 	Table bool
-	// Activations stand for an activation's two values, whose texts are in UTC.
+	// Activations replace the old and new values of an activation, whose texts are in UTC.
 	Activations []activationTime
 }
 
@@ -55,18 +55,19 @@ func programResultOf(c metering.Command) *programResult {
 	if result == nil || result.State == "" {
 		return nil
 	}
-	asked := programAskedBy(c.CheckedRequest)
+	asked := programParamsOf(c.CheckedRequest)
 	shown := &programResult{
 		Command: c, State: result.State, DryRun: asked.DryRun, Reverts: asked.Reverts, SideEffects: result.SideEffects,
-		Changes: settingDifferences(result.Changes, result.Before, asked.Settings), Mismatches: settingDifferences(result.Mismatches, result.After, asked.Settings),
+		Changes:    settingDifferences(result.Changes, result.Before, asked.Settings),
+		Mismatches: settingDifferences(result.Mismatches, result.After, asked.Settings),
 	}
 	if result.Before == nil {
 		return shown
 	}
-	held := settings.Pick(*result.Before, result.Changes).Contracts
+	onMeter := settings.Pick(*result.Before, result.Changes).Contracts
 	for _, wanted := range settings.Pick(asked.Settings, result.Changes).Contracts {
 		difference := calendarDifference{Contract: wanted.Contract, Latent: wanted.Latent, To: contractGrid(wanted)}
-		difference.From = contractGrid(sameContract(held, wanted))
+		difference.From = contractGrid(sameContract(onMeter, wanted))
 		difference.Template = sameContract(asked.Settings.Contracts, wanted).Template
 		if difference.To != nil {
 			shown.Calendars = append(shown.Calendars, difference)
@@ -80,16 +81,16 @@ func (r programResult) Revertible() bool {
 	return r.Command.Status.Ended() && r.State != command.NotWritten && r.State != command.Unchanged
 }
 
-// programAsked is a program's parameters without its keys, which are masked.
-type programAsked struct {
+// programParams is a program command's parameters without its keys, which are masked.
+type programParams struct {
 	Settings metering.SettingValues `json:"settings"`
 	DryRun   bool                   `json:"dry_run"`
 	Reverts  string                 `json:"reverts"`
 }
 
-func programAskedBy(order metering.CheckedRequest) (asked programAsked) {
-	// They were checked when the order was accepted.
-	_ = json.Unmarshal(order.Params, &asked)
+func programParamsOf(request metering.CheckedRequest) (asked programParams) {
+	// The parameters were checked when the command was accepted.
+	_ = json.Unmarshal(request.Params, &asked)
 	return asked
 }
 
@@ -106,7 +107,9 @@ func contractGrid(c metering.ContractSettings) *tariffGrid {
 	return tariffGridOf(metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays})
 }
 
-func settingDifferences(changes []metering.SettingChange, held *metering.SettingValues, wanted metering.SettingValues) (differences []settingDifference) {
+func settingDifferences(
+	changes []metering.SettingChange, onMeter *metering.SettingValues, wanted metering.SettingValues,
+) (differences []settingDifference) {
 	for _, change := range changes {
 		d := settingDifference{SettingChange: change, Word: change.Setting}
 		if _, err := fmt.Sscanf(change.Setting, "output_%d", &d.Number); err == nil {
@@ -115,8 +118,10 @@ func settingDifferences(changes []metering.SettingChange, held *metering.Setting
 			_, d.Word, _ = strings.Cut(change.Setting, ".")
 			d.Latent, d.Table = strings.Contains(change.Setting, "_latent"), d.Word == "seasons" || d.Word == "special_days"
 		}
-		if like := (metering.ContractSettings{Contract: d.Number, Latent: d.Latent}); d.Word == "activation" && held != nil {
-			d.Activations = []activationTime{{sameContract(held.Contracts, like).Activation}, {sameContract(wanted.Contracts, like).Activation}}
+		if like := (metering.ContractSettings{Contract: d.Number, Latent: d.Latent}); d.Word == "activation" && onMeter != nil {
+			d.Activations = []activationTime{
+				{sameContract(onMeter.Contracts, like).Activation}, {sameContract(wanted.Contracts, like).Activation},
+			}
 		}
 		differences = append(differences, d)
 	}

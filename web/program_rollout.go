@@ -13,20 +13,20 @@ const dryRunsCompared = 200
 type groupDryRunPage struct {
 	metering.Batch
 	Succeeded, Ended int
-	// Members are the group's now, which may not be those that were tried.
+	// Members counts the group's meters now. They may not be the ones that the dry run tried.
 	Members  int
 	Outcomes []sharedOutcome
 	Failures []metering.Command
 	Next     string
 }
 
-// sharedOutcome is the meters whose dry runs found the same.
+// sharedOutcome groups the meters whose dry runs found the same changes.
 type sharedOutcome struct {
 	Result   *programResult
 	Commands []metering.Command
 }
 
-func (p groupDryRunPage) Unseen() int { return p.Total - p.Succeeded }
+func (p groupDryRunPage) NotCompared() int { return p.Total - p.Succeeded }
 
 func (p *groupDryRunPage) add(c metering.Command) {
 	result := programResultOf(c)
@@ -34,8 +34,9 @@ func (p *groupDryRunPage) add(c metering.Command) {
 		p.Failures = append(p.Failures, c)
 		return
 	}
+	sameChange := func(a, b settingDifference) bool { return a.SettingChange == b.SettingChange }
 	at := slices.IndexFunc(p.Outcomes, func(o sharedOutcome) bool {
-		return slices.EqualFunc(o.Result.Changes, result.Changes, func(a, b settingDifference) bool { return a.SettingChange == b.SettingChange }) &&
+		return slices.EqualFunc(o.Result.Changes, result.Changes, sameChange) &&
 			slices.Equal(o.Result.SideEffects, result.SideEffects)
 	})
 	if at < 0 {
@@ -44,8 +45,8 @@ func (p *groupDryRunPage) add(c metering.Command) {
 	p.Outcomes[at].Commands = append(p.Outcomes[at].Commands, c)
 }
 
-func groupDryRunPageOf(v *visit) (data groupDryRunPage, err error) {
-	if data.Batch, err = v.caller.Batch(v.ctx, v.pathID()); err == nil {
+func groupDryRunPageOf(req *pageRequest) (data groupDryRunPage, err error) {
+	if data.Batch, err = req.caller.Batch(req.ctx, req.pathID()); err == nil {
 		err = checkDryRun(data.CheckedRequest)
 	}
 	if err != nil {
@@ -55,11 +56,12 @@ func groupDryRunPageOf(v *visit) (data groupDryRunPage, err error) {
 	if !data.Done {
 		return data, nil
 	}
-	group, err := v.caller.Group(v.ctx, data.Group)
+	group, err := req.caller.Group(req.ctx, data.Group)
 	if err != nil {
 		return data, err
 	}
-	found, err := v.caller.Commands(v.ctx, metering.CommandFilter{Batch: data.ID}, metering.Span{}, metering.Paging{Limit: dryRunsCompared, Cursor: v.value("cursor")})
+	found, err := req.caller.Commands(req.ctx, metering.CommandFilter{Batch: data.ID}, metering.Span{},
+		metering.Paging{Limit: dryRunsCompared, Cursor: req.value("cursor")})
 	data.Members, data.Next = *group.Meters, found.Next
 	for _, c := range found.Items {
 		data.add(c)
@@ -68,45 +70,47 @@ func groupDryRunPageOf(v *visit) (data groupDryRunPage, err error) {
 	return data, err
 }
 
-func showGroupDryRun(v *visit) error {
-	data, err := groupDryRunPageOf(v)
+func showGroupDryRun(req *pageRequest) error {
+	data, err := groupDryRunPageOf(req)
 	if err != nil {
 		return err
 	}
-	usual, start := metering.RolloutOptions{}.Rollout(), formStart{"timeout_seconds": {"30m"}}
-	start.whole("first", usual.First)
-	start.whole("max_failure_percent", usual.MaxFailurePercent)
-	return v.renderWith("program_group_dry_run", data, url.Values(start))
+	usual, values := metering.RolloutOptions{}.Rollout(), formValues{"timeout_seconds": {"30m"}}
+	values.whole("first", usual.First)
+	values.whole("max_failure_percent", usual.MaxFailurePercent)
+	return req.renderWith("program_group_dry_run", data, url.Values(values))
 }
 
-func stopGroupDryRun(v *visit) error {
-	stopped, err := v.caller.CancelBatch(v.ctx, v.pathID())
+func stopGroupDryRun(req *pageRequest) error {
+	stopped, err := req.caller.CancelBatch(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/program/batches/"+url.PathEscape(stopped.ID), "")
+	return req.redirect("/program/batches/"+url.PathEscape(stopped.ID), "")
 }
 
-func confirmGroupDryRun(v *visit) error {
-	f := formReader{visit: v}
-	rollout := metering.RolloutOptions{First: optionalWhole[int](&f, "first"), MaxFailurePercent: optionalWhole[int](&f, "max_failure_percent")}
+func confirmGroupDryRun(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	rollout := metering.RolloutOptions{
+		First: optionalWhole[int](&f, "first"), MaxFailurePercent: optionalWhole[int](&f, "max_failure_percent"),
+	}
 	if timeout := f.seconds("timeout_seconds"); f.err == nil {
 		var sent metering.Batch
-		if sent, f.err = v.caller.ConfirmGroupDryRun(v.ctx, v.pathID(), rollout, timeout); f.err == nil {
-			return v.redirect("/batches/"+url.PathEscape(sent.ID), "")
+		if sent, f.err = req.caller.ConfirmGroupDryRun(req.ctx, req.pathID(), rollout, timeout); f.err == nil {
+			return req.redirect("/batches/"+url.PathEscape(sent.ID), "")
 		}
 	}
-	data, err := groupDryRunPageOf(v)
+	data, err := groupDryRunPageOf(req)
 	if err != nil {
 		return err
 	}
-	return v.renderFailure("program_group_dry_run", data, f.err)
+	return req.renderFailure("program_group_dry_run", data, f.err)
 }
 
-func resumeRollout(v *visit) error {
-	resumed, err := v.caller.ResumeBatch(v.ctx, v.pathID())
+func resumeRollout(req *pageRequest) error {
+	resumed, err := req.caller.ResumeBatch(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	return v.redirect("/batches/"+url.PathEscape(resumed.ID), v.locale.T("The rollout goes on."))
+	return req.redirect("/batches/"+url.PathEscape(resumed.ID), req.locale.T("The rollout goes on."))
 }

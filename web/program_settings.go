@@ -16,7 +16,9 @@ const outputRows = 6
 
 // settings reads the programming form. An empty field keeps the meter's value.
 func (f *formReader) settings(scope metering.Scope) metering.Settings {
-	s := metering.Settings{ReadKey: optionalWhole[metering.Key](f, "read_key"), WriteKey: optionalWhole[metering.Key](f, "write_key")}
+	s := metering.Settings{
+		ReadKey: optionalWhole[metering.Key](f, "read_key"), WriteKey: optionalWhole[metering.Key](f, "write_key"),
+	}
 	s.SettingValues = metering.SettingValues{
 		LinkAddress: optionalWhole[uint16](f, "link_address"), PointAddress: optionalWhole[uint16](f, "point_address"),
 		Recorder: f.recorder(), ResetBattery: f.ticked("reset_battery"), Contracts: f.contracts(scope),
@@ -25,7 +27,8 @@ func (f *formReader) settings(scope metering.Scope) metering.Settings {
 	for _, row := range f.rows("outputs", outputRows, "pin", "function", "pulse_weight", "contract", "tariff_period") {
 		s.Outputs = append(s.Outputs, metering.Output{
 			Pin: f.whole(row + "pin"), Function: metering.OutputFunction(f.value(row + "function")),
-			PulseWeight: f.decimal(row + "pulse_weight"), Contract: f.whole(row + "contract"), TariffPeriod: f.whole(row + "tariff_period"),
+			PulseWeight: f.decimal(row + "pulse_weight"), Contract: f.whole(row + "contract"),
+			TariffPeriod: f.whole(row + "tariff_period"),
 		})
 	}
 	if f.anyGiven("to_summer", "to_winter") {
@@ -45,7 +48,7 @@ func (f *formReader) recorder() metering.Recorder {
 	if curves := []string{"curve_periods", "curve_periods_2"}; f.anyGiven(curves...) {
 		for _, name := range curves {
 			if !f.anyGiven(name) {
-				f.blame(name, f.locale.T("Give both curves. 0 turns one off."))
+				f.reject(name, f.locale.T("Give both curves. 0 turns one off."))
 			}
 			r.CurvePeriods = append(r.CurvePeriods, metering.Period(f.whole(name)))
 		}
@@ -67,7 +70,7 @@ func (f *formReader) contracts(scope metering.Scope) []metering.ContractSettings
 	if f.anyGiven("activation") {
 		zone, err := f.caller.LocalZone(f.ctx, scope.Meter, scope.Group)
 		if metering.CodeOf(err) == metering.CodeInvalid {
-			f.blame("activation", f.locale.T("This group has meters in several time zones. Program each zone's meters apart."))
+			f.reject("activation", f.locale.T("This group has meters in several time zones. Program each zone's meters apart."))
 		}
 		if f.err = cmp.Or(f.err, err); err == nil {
 			c.Activation = f.instant("activation", zone)
@@ -87,7 +90,7 @@ func (f *formReader) holidays() (dates []metering.DatePattern) {
 		// A leap year lets 29 February through.
 		day, err := time.Parse(time.DateOnly, strings.Replace(text, "*", "2028", 1))
 		if err != nil {
-			f.blame("holidays", f.locale.T("Give dates such as 2027-03-26, or *-12-25 for every year."))
+			f.reject("holidays", f.locale.T("Give dates such as 2027-03-26, or *-12-25 for every year."))
 		}
 		date := metering.DatePattern{Year: day.Year(), Month: int(day.Month()), Day: day.Day()}
 		if strings.HasPrefix(text, "*") {
@@ -122,11 +125,11 @@ func (f *formReader) port(prefix string) *metering.Port {
 	return &port
 }
 
-// withOffset reads the time of a change of clocks, which a wall time alone cannot name.
+// withOffset reads a time with its UTC offset. A wall time alone cannot name the moment when the clocks change.
 func (f *formReader) withOffset(name string) time.Time {
 	at, err := time.Parse(time.RFC3339, f.value(name))
 	if err != nil {
-		f.blame(name, f.locale.T("Give a time with its offset, such as 2027-03-28T02:00:00+01:00."))
+		f.reject(name, f.locale.T("Give a time with its offset, such as 2027-03-28T02:00:00+01:00."))
 	}
 	return at
 }

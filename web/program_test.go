@@ -37,7 +37,7 @@ func (s shown) omits(texts ...string) shown {
 	return s
 }
 
-func (s shown) blames(name string) shown {
+func (s shown) rejects(name string) shown {
 	s.tb.Helper()
 	return s.want(400, `id="about-`+name+`" class="problem"`)
 }
@@ -106,8 +106,8 @@ func TestAKeyReachesTheMeterAndNoPage(t *testing.T) {
 	const key = "918273645"
 	node, admin := startOffice(t, server.Config{})
 	admin.post("/program?meter=m1", "read_key", key, "min_minutes_between_closes", "999", "program_label", markupName).
-		blames("min_minutes_between_closes").want(400, `value="999"`, "Type them again").omits(key, markupName)
-	admin.post("/program?meter=m1", "read_key", key+"000").blames("read_key").omits(key)
+		rejects("min_minutes_between_closes").want(400, `value="999"`, "Type them again").omits(key, markupName)
+	admin.post("/program?meter=m1", "read_key", key+"000").rejects("read_key").omits(key)
 	confirmed(t, node, admin, dryRun(node, admin, "read_key", key).want(200, "Read key").omits(key))
 	if meter, err := node.Admin.Meter(t.Context(), "m1"); err != nil || uint32(meter.Keys.Read) != 918273645 {
 		t.Errorf("the key is not on record: %v", err)
@@ -126,7 +126,7 @@ func TestTheProgrammingFormPointsAtItsFault(t *testing.T) {
 		"holidays":               {"holidays", "*-13-01"},
 		"port_2.format":          {"port_2.baud", "9600"},
 	} {
-		admin.post("/program?meter=m1", fields...).blames(name)
+		admin.post("/program?meter=m1", fields...).rejects(name)
 	}
 	admin.post("/program?meter=m1").want(400, "at least one setting")
 	admin.get("/program").want(200, "Choose one meter or a group")
@@ -140,7 +140,7 @@ func TestAGroupIsComparedAndThenRolledOut(t *testing.T) {
 	started := admin.post("/program?group=north", "min_minutes_between_closes", "77").want(200)
 	node.AwaitBatch(path.Base(started.path))
 	admin.get(started.path).want(200, "Meters compared: 2 of 2", "Meters with this outcome: 2", "<strong>77</strong>", `id="confirm"`)
-	admin.post(started.path, "first", "0").blames("first")
+	admin.post(started.path, "first", "0").rejects("first")
 	rollout := node.AwaitBatch(path.Base(admin.post(started.path, "first", "1", "max_failure_percent", "0").path))
 	if r := rollout.Rollout; r == nil || r.First != 1 || r.MaxFailurePercent != 0 || rollout.Counts[metering.Succeeded] != 2 {
 		t.Errorf("got %+v", rollout)

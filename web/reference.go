@@ -30,7 +30,7 @@ type apiOperation struct {
 	Method, Path         string
 	Summary, Description apiText
 	Parameters           []apiField
-	// Takes and Gives name schemas.
+	// Takes and Gives name the schemas of the request and of the reply.
 	Takes, Gives string
 	// CurlOptions go before the URL, and CurlQuery after its path.
 	CurlOptions, CurlQuery string
@@ -56,7 +56,7 @@ type textRun struct {
 	Code bool
 }
 
-// Runs splits it at the backticks.
+// Runs splits the text at its backticks.
 func (t apiText) Runs() (runs []textRun) {
 	for i, text := range strings.Split(string(t), "`") {
 		runs = append(runs, textRun{text, i%2 == 1})
@@ -87,19 +87,19 @@ var loadReference = sync.OnceValues(func() (reference apiReference, err error) {
 	return reference, nil
 })
 
-func showReference(v *visit) error {
+func showReference(req *pageRequest) error {
 	reference, err := loadReference()
 	if err != nil {
 		return err
 	}
 	scheme := "http://"
-	if v.secure || v.r.TLS != nil {
+	if req.secure || req.r.TLS != nil {
 		scheme = "https://"
 	}
-	return v.render("reference", struct {
+	return req.render("reference", struct {
 		apiReference
 		Base string
-	}{reference, scheme + v.r.Host + rest.Prefix})
+	}{reference, scheme + req.r.Host + rest.Prefix})
 }
 
 func describeOperation(method, path string, op *openapi3.Operation) apiOperation {

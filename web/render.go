@@ -12,98 +12,108 @@ import (
 )
 
 // here is the page to come back to: after a post, the one that the form was on.
-func (v *visit) here() string {
-	if v.r.Method == http.MethodGet {
-		return v.r.URL.RequestURI()
+func (req *pageRequest) here() string {
+	if req.r.Method == http.MethodGet {
+		return req.r.URL.RequestURI()
 	}
-	if from, err := url.Parse(v.r.Referer()); err == nil {
+	if from, err := url.Parse(req.r.Referer()); err == nil {
 		return localPath(from.RequestURI())
 	}
 	return "/"
 }
 
-// render shows templates/NAME.html. Its form holds what was sent.
-func (v *visit) render(name string, data any) error {
-	return v.write(http.StatusOK, name, data, form{values: v.r.Form})
+// render shows templates/NAME.html. The page's form holds the values that the request sent.
+func (req *pageRequest) render(name string, data any) error {
+	return req.write(http.StatusOK, name, data, form{values: req.r.Form})
 }
 
 // renderWith shows a page whose form starts from the given values.
-func (v *visit) renderWith(name string, data any, values url.Values) error {
-	return v.write(http.StatusOK, name, data, form{values: values})
+func (req *pageRequest) renderWith(name string, data any, values url.Values) error {
+	return req.write(http.StatusOK, name, data, form{values: values})
 }
 
 var statuses = map[metering.Code]int{
-	metering.CodeInvalid: http.StatusBadRequest, metering.CodeUnauthorized: http.StatusUnauthorized, metering.CodeForbidden: http.StatusForbidden,
-	metering.CodeNotFound: http.StatusNotFound, metering.CodeConflict: http.StatusConflict, metering.CodeTooLarge: http.StatusRequestEntityTooLarge,
-	metering.CodeUnsupported: http.StatusUnprocessableEntity, metering.CodeTooMany: http.StatusTooManyRequests,
-	metering.CodeUnavailable: http.StatusServiceUnavailable,
+	metering.CodeInvalid:      http.StatusBadRequest,
+	metering.CodeUnauthorized: http.StatusUnauthorized,
+	metering.CodeForbidden:    http.StatusForbidden,
+	metering.CodeNotFound:     http.StatusNotFound,
+	metering.CodeConflict:     http.StatusConflict,
+	metering.CodeTooLarge:     http.StatusRequestEntityTooLarge,
+	metering.CodeUnsupported:  http.StatusUnprocessableEntity,
+	metering.CodeTooMany:      http.StatusTooManyRequests,
+	metering.CodeUnavailable:  http.StatusServiceUnavailable,
 }
 
 // renderFailure shows a form again as it was typed, with the error at its field.
-func (v *visit) renderFailure(name string, data any, err error) error {
+func (req *pageRequest) renderFailure(name string, data any, err error) error {
 	failure := metering.AsError(err)
 	status, expected := statuses[failure.Code]
 	if !expected {
 		return err
 	}
-	return v.write(status, name, data, form{values: v.r.Form, Error: failure})
+	return req.write(status, name, data, form{values: req.r.Form, Error: failure})
 }
 
-// renderChecked shows a page, with the error if there is one.
-func (v *visit) renderChecked(name string, data any, err error) error {
+// renderChecked shows a page with its form as it was typed, and with err if that is not nil.
+func (req *pageRequest) renderChecked(name string, data any, err error) error {
 	if err != nil {
-		return v.renderFailure(name, data, err)
+		return req.renderFailure(name, data, err)
 	}
-	return v.render(name, data)
+	return req.render(name, data)
 }
 
-// renderOutcome shows a page after its form was sent, with the form's error if it had one.
-func (v *visit) renderOutcome(name string, data any, failure error) error {
+// renderOutcome shows a page after its form was sent. The form is cleared on success, and kept with the error on
+// failure.
+func (req *pageRequest) renderOutcome(name string, data any, failure error) error {
 	if failure != nil {
-		return v.renderFailure(name, data, failure)
+		return req.renderFailure(name, data, failure)
 	}
-	return v.renderWith(name, data, nil)
+	return req.renderWith(name, data, nil)
 }
 
-func (v *visit) fail(err error) {
+func (req *pageRequest) fail(err error) {
 	err = service.NameOutage(err)
-	if v.renderFailure("error", none{}, err) == nil {
+	if req.renderFailure("error", noData{}, err) == nil {
 		return
 	}
-	if v.ctx.Err() == nil {
-		v.log.Error("page failed", "method", v.r.Method, "path", v.r.URL.Path, "error", err)
+	if req.ctx.Err() == nil {
+		req.log.Error("page failed", "method", req.r.Method, "path", req.r.URL.Path, "error", err)
 	}
 	failure := metering.AsError(metering.Errorf(metering.CodeInternal, "the server's log has the details"))
-	if v.write(http.StatusInternalServerError, "error", none{}, form{Error: failure}) != nil {
-		http.Error(v.w, failure.Message, http.StatusInternalServerError)
+	if req.write(http.StatusInternalServerError, "error", noData{}, form{Error: failure}) != nil {
+		http.Error(req.w, failure.Message, http.StatusInternalServerError)
 	}
 }
 
-// write renders in full before it sends, so that a failure is not half a page.
-func (v *visit) write(status int, name string, data any, f form) error {
-	t, err := v.locale.template(name)
+// write renders the whole page before it sends any, so that a failure does not leave half a page.
+func (req *pageRequest) write(status int, name string, data any, f form) error {
+	t, err := req.locale.template(name)
 	if err != nil {
 		return err
 	}
-	f.Error = v.locale.failure(f.Error)
+	f.Error = req.locale.failure(f.Error)
 	var body bytes.Buffer
-	err = t.Execute(&body, page{Data: data, Form: f, User: v.caller.Actor(), Language: v.locale.Code, Notice: v.takeNotice(), Here: v.here(), url: v.r.URL})
+	err = t.Execute(&body, page{
+		Data: data, Form: f, User: req.caller.Actor(), Language: req.locale.Code,
+		Notice: req.takeNotice(), Here: req.here(), url: req.r.URL,
+	})
 	if err != nil {
 		return err
 	}
-	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	req.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	if status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
-		v.w.Header().Set("Retry-After", "5")
+		req.w.Header().Set("Retry-After", "5")
 	}
-	v.w.WriteHeader(status)
-	v.ticket.send(v.w, body.Bytes())
+	req.w.WriteHeader(status)
+	req.ticket.send(req.w, body.Bytes())
 	return nil
 }
 
 // template gives a page with the layout and the parts, whose names start with "part_".
 func (l *locale) template(name string) (*template.Template, error) {
 	parse, _ := l.templates.LoadOrStore(name, sync.OnceValues(func() (*template.Template, error) {
-		return template.New("layout.html").Funcs(l.functions()).ParseFS(files, "templates/layout.html", "templates/part_*.html", "templates/"+name+".html")
+		return template.New("layout.html").Funcs(l.functions()).ParseFS(files,
+			"templates/layout.html", "templates/part_*.html", "templates/"+name+".html")
 	}))
 	return parse.(func() (*template.Template, error))()
 }

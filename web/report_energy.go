@@ -8,7 +8,7 @@ import (
 	"headend/internal/service"
 )
 
-// energyRowsShown holds a week of hours.
+// energyRowsShown has room for a week of hourly rows.
 const energyRowsShown = 200
 
 type energyReportPage struct {
@@ -37,23 +37,29 @@ func (r energyReportRow) Bars() [2]float64 {
 	return [2]float64{r.Measures[metering.ActiveImport].Float(), r.Measures[metering.ActiveExport].Float()}
 }
 
-func showEnergyReport(v *visit) (err error) {
+func showEnergyReport(req *pageRequest) (err error) {
 	var data energyReportPage
-	if data.Templates, err = v.templateIDs(); err != nil {
+	if data.Templates, err = req.templateIDs(); err != nil {
 		return err
 	}
-	spec := reportSpec[energyReportRow]{route: "/reports/energy", passed: []string{"by", "period", "tariff", "contract"}, walksFleet: true, rows: data.addUp}
-	data.reportPage, err = spec.run(v)
-	return v.renderChecked("report_energy", data, err)
+	spec := reportSpec[energyReportRow]{
+		route: "/reports/energy", queryFields: []string{"by", "period", "tariff", "contract"},
+		scansFleet: true, rows: data.addUp,
+	}
+	data.reportPage, err = spec.run(req)
+	return req.renderChecked("report_energy", data, err)
 }
 
-// addUp gives one page of rows, and keeps the total of them all.
+// addUp gives one page of the report's rows, and sets the total of all of them.
 func (p *energyReportPage) addUp(f *formReader, s report.Selection) (rows metering.Page[energyReportRow], err error) {
 	if f.value("by") != report.ByTariffPeriod {
 		f.r.Form.Del("tariff")
 		f.r.Form.Del("contract")
 	}
-	query := service.EnergyQuery{Selection: s, By: f.value("by"), Period: metering.Period(f.whole("period")), Tariff: f.value("tariff"), Contract: f.whole("contract")}
+	query := service.EnergyQuery{
+		Selection: s, By: f.value("by"), Period: metering.Period(f.whole("period")),
+		Tariff: f.value("tariff"), Contract: f.whole("contract"),
+	}
 	if p.Report, err = f.caller.Energy(f.ctx, query); err != nil {
 		return rows, err
 	}

@@ -9,43 +9,43 @@ import (
 )
 
 var findingsReport = reportSpec[metering.Finding]{
-	template: "report_findings", route: "/findings", passed: []string{"rule", "status"},
+	template: "report_findings", route: "/findings", queryFields: []string{"rule", "status"},
 	rows: func(f *formReader, s report.Selection) (metering.Page[metering.Finding], error) {
 		filter := metering.FindingFilter{Scope: s.Scope, Rule: metering.Rule(f.value("rule")), Status: f.value("status")}
 		return f.caller.Findings(f.ctx, filter, s.Span, f.paging())
 	},
 }
 
-func showFindingsReport(v *visit) error {
-	if !v.r.Form.Has("status") {
-		v.r.Form.Set("status", metering.FindingOpen)
+func showFindingsReport(req *pageRequest) error {
+	if !req.r.Form.Has("status") {
+		req.r.Form.Set("status", metering.FindingOpen)
 	}
-	return findingsReport.show(v)
+	return findingsReport.show(req)
 }
 
-func reportedFinding(v *visit) (metering.Finding, error) {
-	id, err := strconv.ParseInt(v.pathID(), 10, 64)
+func reportedFinding(req *pageRequest) (metering.Finding, error) {
+	id, err := strconv.ParseInt(req.pathID(), 10, 64)
 	if err != nil {
-		return metering.Finding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", v.pathID())
+		return metering.Finding{}, metering.Errorf(metering.CodeNotFound, "there is no finding %q", req.pathID())
 	}
-	return v.caller.Finding(v.ctx, id)
+	return req.caller.Finding(req.ctx, id)
 }
 
-func showReportedFinding(v *visit) error {
-	finding, err := reportedFinding(v)
-	if err != nil {
-		return err
-	}
-	return v.render("report_finding", finding)
-}
-
-func acceptReportedFinding(v *visit) error {
-	finding, err := reportedFinding(v)
+func showReportedFinding(req *pageRequest) error {
+	finding, err := reportedFinding(req)
 	if err != nil {
 		return err
 	}
-	if _, err := v.caller.AcceptFinding(v.ctx, finding.ID, v.value("comment")); err != nil {
-		return v.renderFailure("report_finding", finding, err)
+	return req.render("report_finding", finding)
+}
+
+func acceptReportedFinding(req *pageRequest) error {
+	finding, err := reportedFinding(req)
+	if err != nil {
+		return err
 	}
-	return v.redirect(localPath(cmp.Or(v.value("next"), "/reports/findings")), v.locale.T("The finding was accepted."))
+	if _, err := req.caller.AcceptFinding(req.ctx, finding.ID, req.value("comment")); err != nil {
+		return req.renderFailure("report_finding", finding, err)
+	}
+	return req.redirect(localPath(cmp.Or(req.value("next"), "/reports/findings")), req.locale.T("The finding was accepted."))
 }

@@ -57,8 +57,8 @@ func TestEveryReportShowsItsRowsAndDownloads(t *testing.T) {
 		viewer.downloads(viewer.get(address).reads(text).omits(markupName, "/edit"))
 	}
 	viewer.get("/reports/gaps?meter=m2&"+days).omits(" 01:00").want(200, "Not justified")
-	viewer.get("/reports/gaps?from=2026-06-02&to=2026-06-01").blames("to")
-	viewer.get("/reports?at=soon").blames("at")
+	viewer.get("/reports/gaps?from=2026-06-02&to=2026-06-01").rejects("to")
+	viewer.get("/reports?at=soon").rejects("at")
 	viewer.get("/reports/energy?meter=nobody").want(404, `value="nobody"`)
 }
 
@@ -84,7 +84,7 @@ func TestAFindingIsAcceptedWithAReason(t *testing.T) {
 	node, admin, _ := startWithADayRead(t)
 	address := fmt.Sprint("/reports/findings/", servertest.Get[metering.Page[metering.Finding]](node.Client, "/findings").Items[0].ID)
 	signedIn(t, node, metering.Viewer).post(address, "comment", "fine").want(403)
-	admin.post(address).blames("comment")
+	admin.post(address).rejects("comment")
 	admin.post(address, "comment", markupName).want(200, "was accepted").omits(address + "?")
 	admin.get(address).want(200, markupName).omits(markupName)
 }
@@ -93,7 +93,7 @@ func TestAnExportSaysWhatItLeavesOutBeforeItIsDownloaded(t *testing.T) {
 	t.Parallel()
 	_, admin, days := startWithADayRead(t)
 	admin.get("/reports/exports").want(200).omits(`id="download"`)
-	admin.get("/reports/exports?format=p2d&receiver=0762&" + days).blames("sender").omits(`id="download"`)
+	admin.get("/reports/exports?format=p2d&receiver=0762&" + days).rejects("sender").omits(`id="download"`)
 	checked := admin.get("/reports/exports?format=p2d&sender=0031&receiver=0762&data=events&"+days).want(200, "No CUPS")
 	admin.downloads(checked)[0].want(200, "ES9999000000000529DZ0F;11;")
 	for _, sheet := range []string{"format=csv&data=curves&locale=es&sender=0031", "format=xlsx&data=billing&period=15"} {
@@ -101,7 +101,7 @@ func TestAnExportSaysWhatItLeavesOutBeforeItIsDownloaded(t *testing.T) {
 	}
 
 	form := []string{"id", "retailer", "format", "p1d", "sender", "0031", "receiver", "0762", "repeat", "daily", "clock", "09:30"}
-	admin.post("/reports/export-schedules/_new/edit", append(form, "folder", "../out")...).blames("folder")
+	admin.post("/reports/export-schedules/_new/edit", append(form, "folder", "../out")...).rejects("folder")
 	admin.post("/reports/export-schedules/_new/edit", append(form, "folder", "out")...).want(200, "Every day at 09:30")
 	edit := "/reports/export-schedules/retailer/edit"
 	admin.post(edit, admin.get(edit).resent("paused", "true")...).want(200, "Paused", "Every day at 09:30")
@@ -113,7 +113,7 @@ func TestAnUnavailabilityIsPostedCorrectedAndWithdrawn(t *testing.T) {
 	const list = "/reports/unavailabilities"
 	node, admin := startOffice(t, server.Config{})
 	form := []string{"reason", "carrier_fault", "from", "2026-06-08", "from_time", "22:00", "time_zone", "Atlantic/Canary", "comment", markupName}
-	admin.post(list+"/_new/edit", append(form, "meters", "m1, nobody")...).blames("meters").want(400, "m1, nobody")
+	admin.post(list+"/_new/edit", append(form, "meters", "m1, nobody")...).rejects("meters").want(400, "m1, nobody")
 	admin.post(list+"/_new/edit", append(form, "meters", "m1, m2")...).want(200, "8 Jun 2026 22:00 +01:00", "No end yet").omits(markupName)
 	id := servertest.Get[metering.Page[metering.Unavailability]](node.Client, "/unavailabilities").Items[0].ID
 	admin.post(list+"/"+id+"/edit", admin.get(list+"/"+id+"/edit").resent("to", "2026-06-10")...).want(200)
@@ -127,7 +127,7 @@ func TestAnUnavailabilityIsPostedCorrectedAndWithdrawn(t *testing.T) {
 func TestAnIndicatorOfOnesOwnIsWorkedOut(t *testing.T) {
 	t.Parallel()
 	_, admin := startOffice(t, server.Config{})
-	admin.post("/reports/indicators/_new/edit", "id", "own", "days", "7", "formula", "ni +").blames("formula")
+	admin.post("/reports/indicators/_new/edit", "id", "own", "days", "7", "formula", "ni +").rejects("formula")
 	admin.post("/reports/indicators/_new/edit", "id", "own", "days", "7", "formula", "ni * 617.5").want(200, "<strong>1,235</strong>")
 	admin.get("/reports/indicators/own/edit").want(200, "ni * 617.5")
 	admin.post("/reports/indicators/own/delete").want(200).omits("617.5")

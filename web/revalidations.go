@@ -26,32 +26,32 @@ func (revalidationsPage) LastDay(to metering.Moment) string {
 	return string(to)
 }
 
-func showRevalidations(v *visit, failure error) (err error) {
+func showRevalidations(req *pageRequest, failure error) (err error) {
 	var page revalidationsPage
-	if page.Groups, err = v.groupIDs(); err != nil {
+	if page.Groups, err = req.groupIDs(); err != nil {
 		return err
 	}
-	if page.Page, err = v.caller.Revalidations(v.ctx, v.paging()); err != nil {
+	if page.Page, err = req.caller.Revalidations(req.ctx, req.paging()); err != nil {
 		return err
 	}
-	return v.renderChecked("revalidations", page, failure)
+	return req.renderChecked("revalidations", page, failure)
 }
 
-func startRevalidation(v *visit) error {
-	f := formReader{visit: v}
-	in := metering.RevalidationInput{Scope: v.namedScope(), Span: f.days(), Reread: f.ticked("reread")}
+func startRevalidation(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	in := metering.RevalidationInput{Scope: req.namedScope(), Span: f.days(), Reread: f.ticked("reread")}
 	if in.Scope == (metering.Scope{}) {
 		in.Group = metering.AllMeters
 	}
 	if f.err != nil {
-		return showRevalidations(v, f.err)
+		return showRevalidations(req, f.err)
 	}
-	started, err := v.caller.Revalidate(v.ctx, in)
+	started, err := req.caller.Revalidate(req.ctx, in)
 	switch {
 	case err != nil:
-		return showRevalidations(v, err)
+		return showRevalidations(req, err)
 	case !started.Done:
-		return v.redirect(revalidationsPath, v.locale.T("Validation has started, and goes on in the background."))
+		return req.redirect(revalidationsPath, req.locale.T("Validation has started, and goes on in the background."))
 	}
-	return v.redirect(revalidationsPath, v.locale.T("Validation has ended. New findings: %d.", started.Found))
+	return req.redirect(revalidationsPath, req.locale.T("Validation has ended. New findings: %d.", started.Found))
 }

@@ -12,7 +12,7 @@ func adminRoutes(r routes) {
 	r.get("/admin/users", listUsers)
 	r.post("/admin/users", saveUser)
 	r.post("/admin/users/{id}/delete", removeThenShow("/admin/users", service.Caller.DeleteUser))
-	r.get("/admin/tokens", func(v *visit) error { return showTokens(v, metering.Token{}, nil) })
+	r.get("/admin/tokens", func(req *pageRequest) error { return showTokens(req, metering.Token{}, nil) })
 	r.post("/admin/tokens", addToken)
 	r.post("/admin/tokens/{id}/delete", removeThenShow("/admin/tokens", service.Caller.RevokeToken))
 	r.get("/admin/modems", listPools)
@@ -30,10 +30,10 @@ func adminRoutes(r routes) {
 }
 
 func removeThenShow(list string, remove func(service.Caller, context.Context, string) error) handler {
-	return func(v *visit) error {
-		if err := remove(v.caller, v.ctx, v.pathID()); err != nil {
+	return func(req *pageRequest) error {
+		if err := remove(req.caller, req.ctx, req.pathID()); err != nil {
 			return err
 		}
-		return v.redirect(list, v.locale.T("%s is no longer in use.", v.pathID()))
+		return req.redirect(list, req.locale.T("%s is no longer in use.", req.pathID()))
 	}
 }

@@ -2,10 +2,10 @@ package web
 
 import "headend/internal/metering"
 
-// officeRoutes are the pages for programming, planning and reports.
+// officeRoutes are the back office's pages: programming, tariffs, groups, schedules and reports.
 func officeRoutes(r routes) {
-	r.get("/program", formFor(metering.Admin, showProgram))
-	r.post("/program", formFor(metering.Admin, startDryRun))
+	r.get("/program", requireRole(metering.Admin, showProgram))
+	r.post("/program", requireRole(metering.Admin, startDryRun))
 	r.get("/program/commands/{id}", showDryRun)
 	r.post("/program/commands/{id}", confirmDryRun)
 	r.post("/program/commands/{id}/revert", previewRevert)
@@ -34,8 +34,8 @@ func officeRoutes(r routes) {
 	r.get("/reports/energy", showEnergyReport)
 	r.get("/reports/gaps", gapsReport.show)
 	r.get("/reports/findings", showFindingsReport)
-	r.get(revalidationsPath, func(v *visit) error { return showRevalidations(v, nil) })
-	r.post(revalidationsPath, formFor(metering.Operator, startRevalidation))
+	r.get(revalidationsPath, func(req *pageRequest) error { return showRevalidations(req, nil) })
+	r.post(revalidationsPath, requireRole(metering.Operator, startRevalidation))
 	r.get("/reports/findings/{id}", showReportedFinding)
 	r.post("/reports/findings/{id}", acceptReportedFinding)
 	r.get("/reports/power-quality", qualityReport.show)
@@ -48,9 +48,9 @@ func officeRoutes(r routes) {
 	r.editor(exportSchedulesPath, metering.Admin, editExportSchedule, saveExportSchedule, deleteExportSchedule)
 }
 
-// editor adds the routes that change the things under a path. The id unsavedID adds one.
+// editor adds the routes that edit and delete the records under a path. Editing the id unsavedID adds a record.
 func (r routes) editor(path string, role metering.Role, edit, save, remove handler) {
-	r.get(path+"/{id}/edit", formFor(role, edit))
-	r.post(path+"/{id}/edit", formFor(role, save))
-	r.post(path+"/{id}/delete", formFor(role, remove))
+	r.get(path+"/{id}/edit", requireRole(role, edit))
+	r.post(path+"/{id}/edit", requireRole(role, save))
+	r.post(path+"/{id}/delete", requireRole(role, remove))
 }

@@ -48,7 +48,7 @@ func (r recurrence) describe(l *locale) string {
 	return "cron " + r.cron
 }
 
-func (s formStart) recurrence(r recurrence) {
+func (s formValues) recurrence(r recurrence) {
 	s.text("repeat", r.repeat)
 	s.text("clock", r.clock)
 	s.text("cron", r.cron)
@@ -67,7 +67,7 @@ func (f *formReader) cron() string {
 	}
 	clock, err := time.Parse("15:04", f.value("clock"))
 	if err != nil {
-		f.blame("clock", f.locale.T("Give a time of day, such as 06:30."))
+		f.reject("clock", f.locale.T("Give a time of day, such as 06:30."))
 	}
 	days := "* * *"
 	switch repeat {
@@ -76,7 +76,7 @@ func (f *formReader) cron() string {
 	case "monthly":
 		day := f.whole("month_day")
 		if days = fmt.Sprint(day, " * *"); day < 1 || day > 31 {
-			f.blame("month_day", f.locale.T("Give a day from 1 to 31."))
+			f.reject("month_day", f.locale.T("Give a day from 1 to 31."))
 		}
 	}
 	return fmt.Sprintf("%d %d %s", clock.Minute(), clock.Hour(), days)

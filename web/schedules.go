@@ -20,7 +20,7 @@ type scheduleRow struct {
 	Runs []time.Time
 }
 
-// Role is the one that it takes to change the schedule.
+// Role gives the role that is needed to change the schedule.
 func (r scheduleRow) Role() metering.Role { return command.TypeOf(r.Command.Type).Role }
 
 // Params lists the command's plain parameters. Any key in them is masked.
@@ -40,42 +40,42 @@ func scheduleRowOf(l *locale, s metering.Schedule) scheduleRow {
 	row := scheduleRow{Schedule: s, When: recurrenceOf(s.Cron).describe(l)}
 	for next := s.NextRun; !next.IsZero() && len(row.Runs) < runsShown; {
 		row.Runs = append(row.Runs, next)
-		// It was checked when it was saved, and a failure gives no time.
+		// The schedule was checked when it was saved. An error gives a zero time, which ends the loop.
 		next, _ = schedule.Next(s.ScheduleInput, next)
 	}
 	return row
 }
 
-func listSchedules(v *visit) error {
-	found, err := v.caller.Schedules(v.ctx, v.paging())
+func listSchedules(req *pageRequest) error {
+	found, err := req.caller.Schedules(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
 	data := metering.Page[scheduleRow]{Next: found.Next}
 	for _, s := range found.Items {
-		data.Items = append(data.Items, scheduleRowOf(v.locale, s))
+		data.Items = append(data.Items, scheduleRowOf(req.locale, s))
 	}
-	return v.render("schedules", data)
+	return req.render("schedules", data)
 }
 
-func pauseSchedule(v *visit) error {
-	s, err := v.caller.Schedule(v.ctx, v.pathID())
+func pauseSchedule(req *pageRequest) error {
+	s, err := req.caller.Schedule(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	s.Paused = v.value("paused") == "true"
-	if _, err := v.caller.Reschedule(v.ctx, s.ID, s.ScheduleInput); err != nil {
+	s.Paused = req.value("paused") == "true"
+	if _, err := req.caller.Reschedule(req.ctx, s.ID, s.ScheduleInput); err != nil {
 		return err
 	}
 	if s.Paused {
-		return v.redirect("/schedules", v.locale.T("The schedule is paused."))
+		return req.redirect("/schedules", req.locale.T("The schedule is paused."))
 	}
-	return v.redirect("/schedules", v.locale.T("The schedule is running again."))
+	return req.redirect("/schedules", req.locale.T("The schedule is running again."))
 }
 
-func deleteSchedule(v *visit) error {
-	if err := v.caller.DeleteSchedule(v.ctx, v.pathID()); err != nil {
+func deleteSchedule(req *pageRequest) error {
+	if err := req.caller.DeleteSchedule(req.ctx, req.pathID()); err != nil {
 		return err
 	}
-	return v.redirect("/schedules", v.locale.T("The schedule was deleted."))
+	return req.redirect("/schedules", req.locale.T("The schedule was deleted."))
 }

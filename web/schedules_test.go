@@ -13,7 +13,7 @@ func TestAScheduleIsSaidInWordsWithItsNextRuns(t *testing.T) {
 	t.Parallel()
 	node, admin := startOffice(t, server.Config{})
 	form := []string{"id", "sundays", "type", "read_billing", "only", "closed", "group", "north", "repeat", "weekly", "weekday", "7", "clock", "06:05", "time_zone", "Atlantic/Canary"}
-	admin.post("/schedules/_new/edit", append([]string{"clock", "late"}, form...)...).blames("clock")
+	admin.post("/schedules/_new/edit", append([]string{"clock", "late"}, form...)...).rejects("clock")
 	list := admin.post("/schedules/_new/edit", form...).want(200, "Every week: Sunday at 06:05", "only: closed")
 	if runs := strings.Count(list.html, " 06:05</li>"); runs != 3 {
 		t.Errorf("%d runs are shown at 06:05", runs)
@@ -22,7 +22,7 @@ func TestAScheduleIsSaidInWordsWithItsNextRuns(t *testing.T) {
 	if s := servertest.Get[metering.Schedule](node.Client, "/schedules/sundays"); s.Cron != "5 6 * * 0" || s.TimeZone != "Atlantic/Canary" || s.Window.String() != "1h0m0s" {
 		t.Errorf("got %+v", s)
 	}
-	admin.post("/schedules/_new/edit", append([]string{"id", "once", "repeat", "once", "at", "2020-01-01T00:00"}, form...)...).blames("at")
+	admin.post("/schedules/_new/edit", append([]string{"id", "once", "repeat", "once", "at", "2020-01-01T00:00"}, form...)...).rejects("at")
 	signedIn(t, node, metering.Viewer).post("/schedules/sundays/pause", "paused", "true").want(403)
 	admin.post("/schedules/sundays/delete").want(200).omits("sundays")
 }

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// serveStatic gives a file a tag, so that a browser keeps it until an upgrade changes it.
+// serveStatic serves an embedded file with an ETag, so that a browser keeps the file until an upgrade changes it.
 func serveStatic(w http.ResponseWriter, r *http.Request) {
 	name := strings.TrimPrefix(r.URL.Path, "/")
 	content, err := files.ReadFile(name)

@@ -39,26 +39,26 @@ func dayTypeInputs(table string, count int) (inputs []dayTypeInput) {
 	return inputs
 }
 
-// editTariff opens a template, a copy of one, or a flat calendar.
-func editTariff(v *visit) error {
-	data := tariffEditPage{ID: v.editedID()}
+// editTariff opens the form with a template, a copy of one, or a new calendar that has one period all day.
+func editTariff(req *pageRequest) error {
+	data := tariffEditPage{ID: req.editedID()}
 	template := metering.TariffTemplate{TimeZone: metering.DefaultZone}
-	start := formStart{"seasons.day_types.0": {"111111 111111 111111 111111"}}
+	values := formValues{"seasons.day_types.0": {"111111 111111 111111 111111"}}
 	template.Seasons = &metering.Seasons{Seasons: []metering.Season{{Month: 1, Day: 1, WorkingDayType: 1, HolidayDayType: 1}}}
-	if source := cmp.Or(data.ID, v.value("copy")); source != "" {
+	if source := cmp.Or(data.ID, req.value("copy")); source != "" {
 		var err error
-		if template, err = v.caller.TariffTemplate(v.ctx, source); err != nil {
+		if template, err = req.caller.TariffTemplate(req.ctx, source); err != nil {
 			return err
 		}
 		data.Preview = tariffGridOf(template.Calendar)
 	}
-	start.text("name", template.Name)
-	start.text("time_zone", template.TimeZone)
-	start.calendar(template.Calendar)
-	return v.renderWith("tariff_edit", data, url.Values(start))
+	values.text("name", template.Name)
+	values.text("time_zone", template.TimeZone)
+	values.calendar(template.Calendar)
+	return req.renderWith("tariff_edit", data, url.Values(values))
 }
 
-func (s formStart) calendar(c metering.Calendar) {
+func (s formValues) calendar(c metering.Calendar) {
 	s.text("direction", c.Seasons.Direction)
 	s.text("mode", c.Seasons.Mode)
 	s.dayTypes("seasons", c.Seasons.DayTypes)
@@ -83,7 +83,7 @@ func (s formStart) calendar(c metering.Calendar) {
 	}
 }
 
-func (s formStart) dayTypes(table string, types []metering.DayType) {
+func (s formValues) dayTypes(table string, types []metering.DayType) {
 	for i, input := range dayTypeInputs(table, len(types)) {
 		var digits strings.Builder
 		for hour, period := range types[i] {
@@ -96,27 +96,30 @@ func (s formStart) dayTypes(table string, types []metering.DayType) {
 	}
 }
 
-func saveTariff(v *visit) error {
-	f := formReader{visit: v}
-	data := tariffEditPage{ID: v.editedID()}
-	template := metering.TariffTemplate{Name: v.value("name"), TimeZone: v.value("time_zone"), Calendar: f.calendar()}
+func saveTariff(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	data := tariffEditPage{ID: req.editedID()}
+	template := metering.TariffTemplate{Name: req.value("name"), TimeZone: req.value("time_zone"), Calendar: f.calendar()}
 	if f.err = cmp.Or(f.err, tariff.CheckCalendar(template.Calendar)); f.err == nil {
 		data.Preview = tariffGridOf(template.Calendar)
 	}
 	if f.err != nil || f.ticked("preview") {
-		return v.renderChecked("tariff_edit", data, f.err)
+		return req.renderChecked("tariff_edit", data, f.err)
 	}
-	if template.ID = idToSave(&f, v.caller.TariffTemplate); f.err == nil {
-		_, _, f.err = v.caller.SaveTariffTemplate(v.ctx, template)
+	if template.ID = idToSave(&f, req.caller.TariffTemplate); f.err == nil {
+		_, _, f.err = req.caller.SaveTariffTemplate(req.ctx, template)
 	}
 	if f.err != nil {
-		return v.renderFailure("tariff_edit", data, f.err)
+		return req.renderFailure("tariff_edit", data, f.err)
 	}
-	return v.redirect("/tariffs/"+url.PathEscape(template.ID), v.locale.T("The template was saved. No meter changes until it is programmed."))
+	return req.redirect("/tariffs/"+url.PathEscape(template.ID),
+		req.locale.T("The template was saved. No meter changes until it is programmed."))
 }
 
 func (f *formReader) calendar() metering.Calendar {
-	seasons := metering.Seasons{Direction: f.value("direction"), Mode: f.value("mode"), DayTypes: f.dayTypes(tariffEditPage{}.DayTypes())}
+	seasons := metering.Seasons{
+		Direction: f.value("direction"), Mode: f.value("mode"), DayTypes: f.dayTypes(tariffEditPage{}.DayTypes()),
+	}
 	for _, row := range f.rows("seasons", tariff.MaxSeasons, "month", "day", "working_day_type", "holiday_day_type") {
 		seasons.Seasons = append(seasons.Seasons, metering.Season{
 			Month: f.whole(row + "month"), Day: f.whole(row + "day"),
@@ -125,7 +128,10 @@ func (f *formReader) calendar() metering.Calendar {
 	}
 	special := metering.SpecialDays{DayTypes: f.dayTypes(tariffEditPage{}.SpecialDayTypes())}
 	for _, row := range f.rows("days", tariff.MaxSpecialDays, "date.year", "date.month", "date.day", "date.weekday", "day_type") {
-		date := metering.DatePattern{Year: f.whole(row + "date.year"), Month: f.whole(row + "date.month"), Day: f.whole(row + "date.day"), Weekday: f.whole(row + "date.weekday")}
+		date := metering.DatePattern{
+			Year: f.whole(row + "date.year"), Month: f.whole(row + "date.month"),
+			Day: f.whole(row + "date.day"), Weekday: f.whole(row + "date.weekday"),
+		}
 		special.Days = append(special.Days, metering.SpecialDay{Date: date, DayType: f.whole(row + "day_type")})
 	}
 	if special.Days == nil {
@@ -134,7 +140,7 @@ func (f *formReader) calendar() metering.Calendar {
 	return metering.Calendar{Seasons: &seasons, SpecialDays: &special}
 }
 
-// dayTypes allows no empty one before the last, since the others are named by their number.
+// dayTypes reads a table's day types. Only the last ones may be empty, since seasons and days refer to them by number.
 func (f *formReader) dayTypes(inputs []dayTypeInput) (types []metering.DayType) {
 	for len(inputs) > 0 && !f.anyGiven(inputs[len(inputs)-1].Name) {
 		inputs = inputs[:len(inputs)-1]
@@ -143,7 +149,7 @@ func (f *formReader) dayTypes(inputs []dayTypeInput) (types []metering.DayType) 
 		var day metering.DayType
 		digits := strings.Join(f.names(input.Name), "")
 		if len(digits) != len(day) || strings.Trim(digits, "123456789") != "" {
-			f.blame(input.Name, f.locale.T("Give 24 digits from 1 to 9: the period of each hour from 00:00."))
+			f.reject(input.Name, f.locale.T("Give 24 digits from 1 to 9: the period of each hour from 00:00."))
 			return nil
 		}
 		for hour := range day {

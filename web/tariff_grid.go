@@ -18,7 +18,7 @@ type tariffGrid struct {
 
 // tariffRow is a month, or the part of one that lies in a season.
 type tariffRow struct {
-	// Name is a word. Days is empty for a whole month.
+	// Name is a key for locale.Word. Days is empty for a whole month.
 	Name, Days string
 	Periods    metering.DayType
 }
@@ -29,7 +29,7 @@ type specialRow struct {
 	Periods metering.DayType
 }
 
-// Hours heads the columns.
+// Hours gives 24 values, over which the template ranges to head the columns.
 func (tariffGrid) Hours() (hours metering.DayType) { return hours }
 
 func tariffGridOf(calendar metering.Calendar) *tariffGrid {
@@ -57,7 +57,7 @@ func tariffGridOf(calendar metering.Calendar) *tariffGrid {
 	return &grid
 }
 
-// dayTypeNumbered gives no periods for a day type that a meter's table names and lacks.
+// dayTypeNumbered gives a day type by its number. A meter's table may name one that it lacks, which gives no periods.
 func dayTypeNumbered(types []metering.DayType, number int) metering.DayType {
 	if number < 1 || number > len(types) {
 		return metering.DayType{}

@@ -30,20 +30,20 @@ func (p *tariffsPage) addBuiltIn(l *locale, id string) {
 	last.Regions = append(last.Regions, option{id, l.Word(region)})
 }
 
-func listTariffs(v *visit) error {
-	found, err := v.caller.TariffTemplates(v.ctx, v.paging())
+func listTariffs(req *pageRequest) error {
+	found, err := req.caller.TariffTemplates(req.ctx, req.paging())
 	if err != nil {
 		return err
 	}
 	data := tariffsPage{Next: found.Next}
 	for _, template := range found.Items {
 		if template.BuiltIn {
-			data.addBuiltIn(v.locale, template.ID)
+			data.addBuiltIn(req.locale, template.ID)
 		} else {
 			data.Own = append(data.Own, template)
 		}
 	}
-	return v.render("tariffs", data)
+	return req.render("tariffs", data)
 }
 
 type tariffPage struct {
@@ -53,38 +53,41 @@ type tariffPage struct {
 	Groups idList
 }
 
-func showTariff(v *visit) error { return showTariffWith(v, nil) }
+func showTariff(req *pageRequest) error { return showTariffWith(req, nil) }
 
-func showTariffWith(v *visit, failure error) error {
-	template, err := v.caller.TariffTemplate(v.ctx, v.pathID())
+func showTariffWith(req *pageRequest, failure error) error {
+	template, err := req.caller.TariffTemplate(req.ctx, req.pathID())
 	if err != nil {
 		return err
 	}
-	now, nowErr := v.caller.TariffPeriod(v.ctx, template.ID, "")
-	groups, err := v.groupIDs()
+	now, nowErr := req.caller.TariffPeriod(req.ctx, template.ID, "")
+	groups, err := req.groupIDs()
 	if err := cmp.Or(nowErr, err); err != nil {
 		return err
 	}
-	return v.renderChecked("tariff", tariffPage{TariffTemplate: template, Grid: tariffGridOf(template.Calendar), Now: now, Groups: groups}, failure)
+	return req.renderChecked("tariff",
+		tariffPage{TariffTemplate: template, Grid: tariffGridOf(template.Calendar), Now: now, Groups: groups}, failure)
 }
 
-func auditAgainstTariff(v *visit) error {
-	f := formReader{visit: v}
-	scope := metering.Scope{Meter: v.value("meter"), Group: v.value("group")}
-	params, err := json.Marshal(command.AuditParams{Template: v.pathID(), Contract: f.whole("contract"), Latent: f.ticked("latent")})
-	if err := cmp.Or(f.err, err, v.oneTarget(scope)); err != nil {
-		return showTariffWith(v, err)
+func auditAgainstTariff(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	scope := metering.Scope{Meter: req.value("meter"), Group: req.value("group")}
+	params, err := json.Marshal(command.AuditParams{
+		Template: req.pathID(), Contract: f.whole("contract"), Latent: f.ticked("latent"),
+	})
+	if err := cmp.Or(f.err, err, req.checkOneTarget(scope)); err != nil {
+		return showTariffWith(req, err)
 	}
-	path, err := v.sendTo(scope, metering.Request{Type: command.AuditTariff.Name, Params: params})
+	path, err := req.sendTo(scope, metering.Request{Type: command.AuditTariff.Name, Params: params})
 	if err != nil {
-		return showTariffWith(v, err)
+		return showTariffWith(req, err)
 	}
-	return v.redirect(path, "")
+	return req.redirect(path, "")
 }
 
-func deleteTariff(v *visit) error {
-	if err := v.caller.DeleteTariffTemplate(v.ctx, v.pathID()); err != nil {
+func deleteTariff(req *pageRequest) error {
+	if err := req.caller.DeleteTariffTemplate(req.ctx, req.pathID()); err != nil {
 		return err
 	}
-	return v.redirect("/tariffs", v.locale.T("The template was deleted."))
+	return req.redirect("/tariffs", req.locale.T("The template was deleted."))
 }

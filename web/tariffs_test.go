@@ -63,10 +63,10 @@ func TestACopyOfATemplateHasItsTables(t *testing.T) {
 	if diff := cmp.Diff(original.Calendar, servertest.Get[metering.TariffTemplate](node.Client, "/tariff-templates/own").Calendar); diff != "" {
 		t.Error(diff)
 	}
-	admin.post("/tariffs/_new/edit", form.resent("id", "own")...).blames("id")
-	admin.post("/tariffs/own/edit", form.resent("seasons.day_types.1", "123")...).blames("seasons.day_types.1")
-	admin.post("/tariffs/own/edit", form.resent("days.2.date.day", "40")...).blames("days.2.date.day")
-	admin.post("/tariffs/own/audit").blames("meter")
+	admin.post("/tariffs/_new/edit", form.resent("id", "own")...).rejects("id")
+	admin.post("/tariffs/own/edit", form.resent("seasons.day_types.1", "123")...).rejects("seasons.day_types.1")
+	admin.post("/tariffs/own/edit", form.resent("days.2.date.day", "40")...).rejects("days.2.date.day")
+	admin.post("/tariffs/own/audit").rejects("meter")
 	if audit := admin.post("/tariffs/own/audit", "group", "north"); !strings.HasPrefix(audit.path, "/batches/") {
 		t.Errorf("the audit led to %s", audit.path)
 	}

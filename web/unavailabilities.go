@@ -14,20 +14,22 @@ const unavailabilitiesPath = "/reports/unavailabilities"
 type unavailabilityRow struct {
 	metering.Unavailability
 	Starts, Ends string
-	// Named are its first few meters, and Others counts the rest.
+	// Named are the first few of its meters, and Others counts the rest.
 	Named  []string
 	Others int
 }
 
-func listUnavailabilities(v *visit) error {
-	f := formReader{visit: v}
-	found, err := v.caller.Unavailabilities(v.ctx, f.days(), v.paging())
+func listUnavailabilities(req *pageRequest) error {
+	f := formReader{pageRequest: req}
+	found, err := req.caller.Unavailabilities(req.ctx, f.days(), req.paging())
 	data := metering.Page[unavailabilityRow]{Next: found.Next}
 	for _, u := range found.Items {
 		named := u.Meters[:min(len(u.Meters), recentShown)]
-		data.Items = append(data.Items, unavailabilityRow{u, v.locale.asGiven(u.From), v.locale.asGiven(u.To), named, len(u.Meters) - len(named)})
+		data.Items = append(data.Items, unavailabilityRow{
+			u, req.locale.asGiven(u.From), req.locale.asGiven(u.To), named, len(u.Meters) - len(named),
+		})
 	}
-	return v.renderChecked("unavailabilities", data, cmp.Or(f.err, err))
+	return req.renderChecked("unavailabilities", data, cmp.Or(f.err, err))
 }
 
 // asGiven writes a moment with the offset that it came with, since its meters may be in several zones.
@@ -52,29 +54,29 @@ func momentInputs(m metering.Moment, zone *time.Location) (date, clock string) {
 	return at.Format(time.DateOnly), at.Format("15:04")
 }
 
-func editUnavailability(v *visit) (err error) {
+func editUnavailability(req *pageRequest) (err error) {
 	var u metering.Unavailability
-	u.Meters, u.Groups = v.r.Form["meter"], v.r.Form["group"]
-	u.From, u.To = metering.Moment(v.value("from")), metering.Moment(v.value("to"))
-	if id := v.editedID(); id != "" {
-		if u, err = v.caller.Unavailability(v.ctx, id); err != nil {
+	u.Meters, u.Groups = req.r.Form["meter"], req.r.Form["group"]
+	u.From, u.To = metering.Moment(req.value("from")), metering.Moment(req.value("to"))
+	if id := req.editedID(); id != "" {
+		if u, err = req.caller.Unavailability(req.ctx, id); err != nil {
 			return err
 		}
 	}
-	start := formStart{
+	values := formValues{
 		"meters": {strings.Join(u.Meters, " ")}, "groups": {strings.Join(u.Groups, " ")}, "lines": {strings.Join(u.Lines, " ")},
 		"reason": {string(u.Reason)}, "comment": {u.Comment}, "time_zone": {metering.DefaultZone},
 	}
 	for name, moment := range map[string]metering.Moment{"from": u.From, "to": u.To} {
 		date, clock := momentInputs(moment, metering.MustZone(metering.DefaultZone))
-		start.text(name, date)
-		start.text(name+"_time", clock)
+		values.text(name, date)
+		values.text(name+"_time", clock)
 	}
-	return v.renderWith("unavailability_edit", unavailabilityEditPage{u.ID}, url.Values(start))
+	return req.renderWith("unavailability_edit", unavailabilityEditPage{u.ID}, url.Values(values))
 }
 
-// moment reads a date and an optional time. Left as they were shown, they give
-// the earlier moment, with the seconds and the offset that the inputs cannot hold.
+// moment reads a date and an optional time. If neither was edited it gives earlier, whose seconds and offset the
+// inputs cannot hold.
 func (f *formReader) moment(name string, earlier metering.Moment) metering.Moment {
 	date, clock, zone := f.value(name), f.value(name+"_time"), f.zone()
 	if wasDate, wasClock := momentInputs(earlier, zone); date == wasDate && clock == wasClock {
@@ -86,35 +88,35 @@ func (f *formReader) moment(name string, earlier metering.Moment) metering.Momen
 	return metering.Moment(f.wallTime(name, date+"T"+clock, zone).Format(time.RFC3339))
 }
 
-func saveUnavailability(v *visit) (err error) {
+func saveUnavailability(req *pageRequest) (err error) {
 	var earlier metering.Unavailability
-	if id := v.editedID(); id != "" {
-		if earlier, err = v.caller.Unavailability(v.ctx, id); err != nil {
+	if id := req.editedID(); id != "" {
+		if earlier, err = req.caller.Unavailability(req.ctx, id); err != nil {
 			return err
 		}
 	}
-	f := formReader{visit: v}
+	f := formReader{pageRequest: req}
 	in := metering.UnavailabilityInput{
 		Meters: f.names("meters"), Groups: f.names("groups"), Lines: f.names("lines"),
 		Span:   metering.Span{From: f.moment("from", earlier.From), To: f.moment("to", earlier.To)},
-		Reason: metering.UnavailabilityReason(v.value("reason")), Comment: v.value("comment"),
+		Reason: metering.UnavailabilityReason(req.value("reason")), Comment: req.value("comment"),
 	}
 	switch {
 	case f.err != nil:
 	case earlier.ID == "":
-		_, f.err = v.caller.AddUnavailability(v.ctx, in, "")
+		_, f.err = req.caller.AddUnavailability(req.ctx, in, "")
 	default:
-		_, f.err = v.caller.CorrectUnavailability(v.ctx, earlier.ID, in)
+		_, f.err = req.caller.CorrectUnavailability(req.ctx, earlier.ID, in)
 	}
 	if f.err != nil {
-		return v.renderFailure("unavailability_edit", unavailabilityEditPage{earlier.ID}, f.err)
+		return req.renderFailure("unavailability_edit", unavailabilityEditPage{earlier.ID}, f.err)
 	}
-	return v.redirect(unavailabilitiesPath, v.locale.T("The unavailability was saved."))
+	return req.redirect(unavailabilitiesPath, req.locale.T("The unavailability was saved."))
 }
 
-func withdrawUnavailability(v *visit) error {
-	if err := v.caller.DeleteUnavailability(v.ctx, v.pathID()); err != nil {
+func withdrawUnavailability(req *pageRequest) error {
+	if err := req.caller.DeleteUnavailability(req.ctx, req.pathID()); err != nil {
 		return err
 	}
-	return v.redirect(unavailabilitiesPath, v.locale.T("The unavailability was withdrawn."))
+	return req.redirect(unavailabilitiesPath, req.locale.T("The unavailability was withdrawn."))
 }

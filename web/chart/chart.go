@@ -17,8 +17,8 @@ type Point struct {
 	Known  bool
 }
 
-// Steps gives the path of points that each last an equal share of the width,
-// on a scale from zero to top. It breaks where one is unknown. The area is the same, closed along zero.
+// Steps gives the SVG path of a step chart, on a scale from zero to top. Each point takes an equal share of the width,
+// and the line breaks at an unknown one. The area is the same path, closed along zero.
 func Steps(points []Point, top float64) (line, area string) {
 	var lines, areas strings.Builder
 	x := func(i int) float64 { return 100 * float64(i) / float64(len(points)) }
@@ -71,7 +71,7 @@ func Levels(highest, leastStep float64) []Level {
 type Tick struct {
 	X     Percent
 	Label string
-	// Minor ones are left out on a narrow screen.
+	// Minor ticks are left out on a narrow screen.
 	Minor bool
 }
 

@@ -8,24 +8,24 @@ import (
 	"headend/internal/metering"
 )
 
-// formStart is the values that a form opens with. Zeros are left empty.
-type formStart url.Values
+// formValues are the values that a form opens with. A zero leaves its field empty.
+type formValues url.Values
 
-func (s formStart) text(name, text string) { url.Values(s).Set(name, text) }
+func (s formValues) text(name, text string) { url.Values(s).Set(name, text) }
 
-func (s formStart) whole(name string, number int) {
+func (s formValues) whole(name string, number int) {
 	if number != 0 {
 		s.text(name, strconv.Itoa(number))
 	}
 }
 
-func (s formStart) tick(name string, on bool) {
+func (s formValues) tick(name string, on bool) {
 	if on {
 		s.text(name, "true")
 	}
 }
 
-func (s formStart) duration(name string, length metering.Duration) {
+func (s formValues) duration(name string, length metering.Duration) {
 	if length != 0 {
 		s.text(name, briefDuration(length))
 	}

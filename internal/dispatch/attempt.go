@@ -50,10 +50,10 @@ func (c *call) attempt(ctx context.Context, work *store.Work) error {
 		stop.Trace = a.explainTrace(stop.Error)
 	}
 	a.logStop(stop)
-	ctx, step := context.WithoutCancel(ctx), store.Step{Result: outcome.Result, Readings: outcome.Readings, Stop: &stop}
-	saved, err := a.saveStep(ctx, step)
-	if err == nil && !saved && step.Result != nil && command.TypeOf(work.Command.Type).NoRetry {
-		return c.Store.Queue.SaveLateResult(ctx, c.lease.Lease, work.Command, step)
+	ctx = context.WithoutCancel(ctx)
+	saved, err := a.saveStep(ctx, outcome.Progress, &stop)
+	if err == nil && !saved && outcome.Result != nil && command.TypeOf(work.Command.Type).NoRetry {
+		return a.saveLateResult(ctx, outcome.Progress)
 	}
 	return err
 }

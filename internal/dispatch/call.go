@@ -85,7 +85,7 @@ func (c *call) recordStoreFailure(ctx context.Context, work *store.Work, cause e
 		stop.Status = metering.Failed
 	}
 	// If this fails too, the database or the lease is gone, and no new call can start.
-	_, _ = c.Store.Queue.SaveStep(ctx, c.lease.Lease, work, store.Step{Stop: &stop}, nil)
+	_, _ = c.Store.Queue.SaveStep(ctx, c.lease.Lease, work, store.Step{Stop: &stop})
 }
 
 // linger waits a moment on an idle call, and reports whether to look for work again.

@@ -18,6 +18,8 @@ const (
 	firstRoutineWait = 2 * time.Second
 	firstDialledWait = 30 * time.Second
 	longestLineWait  = 30 * time.Minute
+	// longestSharedWait limits how long urgent commands wait after another command's call has failed.
+	longestSharedWait = 10 * time.Second
 	// triesAtBadData is how many attempts in a row may get bad data before the command fails.
 	triesAtBadData = 4
 	// If the deadline interrupts a dial that has lasted less than minDialTime, the line is not marked as failing.
@@ -37,7 +39,8 @@ func (a *attempt) nextStatus(outcome command.Outcome, interruption error) store.
 	stop.LineUp = a.conn != nil && !lineFailed
 	switch {
 	case outcome.Err == nil:
-		stop.Status = metering.Succeeded
+		// A routine command keeps the traces of its failed attempts only if it never succeeds.
+		stop.Status, stop.DropTraces = metering.Succeeded, !a.Command.Urgent && a.Command.Attempts > 1
 		return stop
 	case errors.Is(outcome.Err, command.ErrGiveWay):
 		return a.pause(stop)
@@ -87,6 +90,9 @@ func (a *attempt) pause(stop store.Stop) store.Stop {
 	stop.Status, stop.Paused, stop.Error = metering.Queued, true, nil
 	if a.Command.Urgent {
 		stop.RetryAt = a.Now()
+	}
+	if !stop.RetryAt.IsZero() {
+		stop.UrgentRetryAt = metering.Earlier(stop.RetryAt, a.Now().Add(longestSharedWait))
 	}
 	return stop
 }

@@ -16,7 +16,7 @@ import (
 // serial number. That number becomes the meter's SeenSerial when its contact is marked Wrong, or comes without data.
 //
 // A transaction may run twice, so Save changes nothing outside tx. The readings' Access and Discoveries belong to
-// a command, and store.Queue.SaveStep stores those.
+// a command, and are stored by SaveAccess and by store.Tx.ReplaceDiscoveries.
 func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 	if r.Contact == nil {
 		return refuse(r, metering.Errorf(metering.CodeInvalid,

@@ -116,3 +116,17 @@ func (c Command) LongestWait() time.Duration {
 	const tries, shortest = 12, 250 * time.Millisecond
 	return max(shortest, c.Deadline.Sub(c.NotBefore)/tries)
 }
+
+// EndedUnanswered reports whether the command gave up because its meter or its line never answered. One failed attempt
+// is not enough, since lines drop calls.
+func (c Command) EndedUnanswered() bool {
+	return (c.Status == Expired || c.Status == Failed) && c.Error != nil && (c.Error.Code == CodeNoAnswer || c.Error.Code == CodeNoConnection)
+}
+
+// PostponedTo moves a command that should already have started to now, so that it still gets its whole time limit.
+func (c Command) PostponedTo(now time.Time) Command {
+	if late := now.Sub(c.NotBefore); late > 0 {
+		c.NotBefore, c.Deadline = c.NotBefore.Add(late), c.Deadline.Add(late)
+	}
+	return c
+}

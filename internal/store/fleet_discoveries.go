@@ -59,9 +59,10 @@ func (tx *Tx) NoteMeterFound(meterID string) error {
 	return tx.exec(`DELETE FROM discoveries WHERE meter_id = ?`, meterID)
 }
 
-func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {
+// ReplaceDiscoveries stores what a scan found, in place of the earlier discoveries at the addresses that it tried.
+func (tx *Tx) ReplaceDiscoveries(lineID int64, r metering.Readings) error {
 	for _, probe := range r.Scanned {
-		err := c.exec(`DELETE FROM discoveries WHERE line_id = ? AND link_address = ? AND point_address = ?`,
+		err := tx.exec(`DELETE FROM discoveries WHERE line_id = ? AND link_address = ? AND point_address = ?`,
 			lineID, probe.LinkAddress, probe.PointAddress)
 		if err != nil {
 			return err
@@ -71,12 +72,12 @@ func (c conn) saveDiscoveries(lineID int64, r metering.Readings) error {
 	for _, d := range r.Discoveries {
 		var sealed []byte
 		if d.Key != nil {
-			sealed = c.sealKeys(discoveryLabel, metering.Keys{Read: *d.Key})
+			sealed = tx.sealKeys(discoveryLabel, metering.Keys{Read: *d.Key})
 		}
 		rows = append(rows, []any{lineID, d.LinkAddress, d.PointAddress, d.Finding, d.Serial, d.Meter, sealed,
 			millis(d.SeenAt)})
 	}
-	return c.insertAll(`INSERT INTO discoveries (line_id, link_address, point_address, finding, serial, meter_id,
+	return tx.insertAll(`INSERT INTO discoveries (line_id, link_address, point_address, finding, serial, meter_id,
 		sealed_key, seen_at)`, rows, "")
 }
 

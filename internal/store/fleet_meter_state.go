@@ -114,7 +114,7 @@ func (tx *Tx) ResetEquipment(m *metering.Meter, serial string) error {
 	if err != nil {
 		return err
 	}
-	if err := tx.setAlternate(m.ID, metering.AlternateCredentials{}); err != nil {
+	if err := tx.PutAlternate(m.ID, metering.AlternateCredentials{}); err != nil {
 		return err
 	}
 	return tx.deleteCollectionState(m.ID)

@@ -7,16 +7,12 @@ import (
 	"headend/internal/metering"
 )
 
-// beginSilence notifies of a meter that did not answer at any time during a command that has ended. One failed attempt
-// is not enough, since lines drop calls.
+// beginSilence notifies of a meter that did not answer at any time during a command that has ended.
 func (n *notifier) beginSilence(command metering.Command) error {
-	cause := command.Error
-	unanswered := cause != nil && (cause.Code == metering.CodeNoAnswer || cause.Code == metering.CodeNoConnection)
-	if !unanswered || command.Status != metering.Expired && command.Status != metering.Failed ||
-		!n.subscribed.watchesSilence() {
+	if !command.EndedUnanswered() || !n.subscribed.watchesSilence() {
 		return nil
 	}
-	data := metering.NotificationData{Meter: command.Meter, Error: cause}
+	data := metering.NotificationData{Meter: command.Meter, Error: command.Error}
 	err := n.row(`SELECT last_contact FROM meters WHERE id = ? AND removed_at = 0 AND last_contact < ?`,
 		command.Meter, millis(command.NotBefore)).
 		Scan(instant{&data.LastContact})

@@ -20,15 +20,16 @@ type plainCredentials struct {
 func alternateLabel(meterID string) string  { return "fallback of meter " + meterID }
 func replacedLabel(commandID string) string { return "keys replaced by command " + commandID }
 
-func (c conn) alternate(meterID string) (f metering.AlternateCredentials, err error) {
+// Alternate returns a meter's alternate credentials, which are empty if it has none.
+func (tx *Tx) Alternate(meterID string) (f metering.AlternateCredentials, err error) {
 	var sealed []byte
-	err = c.row(`SELECT sealed, since FROM fallbacks WHERE meter_id = ?`, meterID).Scan(&sealed, instant{&f.Since})
+	err = tx.row(`SELECT sealed, since FROM fallbacks WHERE meter_id = ?`, meterID).Scan(&sealed, instant{&f.Since})
 	if errors.Is(err, sql.ErrNoRows) {
 		return f, nil
 	} else if err != nil {
 		return f, err
 	}
-	text, err := c.secrets.Unseal(alternateLabel(meterID), sealed)
+	text, err := tx.secrets.Unseal(alternateLabel(meterID), sealed)
 	var plain plainCredentials
 	if err == nil {
 		err = json.Unmarshal(text, &plain)
@@ -40,87 +41,41 @@ func (c conn) alternate(meterID string) (f metering.AlternateCredentials, err er
 	return f, err
 }
 
-func (c conn) setAlternate(meterID string, f metering.AlternateCredentials) error {
+// PutAlternate replaces a meter's alternate credentials.
+func (tx *Tx) PutAlternate(meterID string, f metering.AlternateCredentials) error {
 	if f.Credentials == (metering.Credentials{}) {
-		return c.exec(`DELETE FROM fallbacks WHERE meter_id = ?`, meterID)
+		return tx.exec(`DELETE FROM fallbacks WHERE meter_id = ?`, meterID)
 	}
 	plain := plainCredentials{LinkAddress: f.LinkAddress, PointAddress: f.PointAddress, ReadKey: (*uint32)(f.ReadKey),
 		WriteKey: (*uint32)(f.WriteKey)}
-	return c.exec(`INSERT INTO fallbacks (meter_id, sealed, since) VALUES (?, ?, ?)
+	return tx.exec(`INSERT INTO fallbacks (meter_id, sealed, since) VALUES (?, ?, ?)
 		ON CONFLICT (meter_id) DO UPDATE SET sealed = excluded.sealed, since = excluded.since`,
-		meterID, c.secrets.Seal(alternateLabel(meterID), []byte(jsonText(plain))), millis(f.Since))
+		meterID, tx.secrets.Seal(alternateLabel(meterID), []byte(jsonText(plain))), millis(f.Since))
 }
 
-// saveAccess stores a change to a meter's addresses or keys, which a command has confirmed or is about to make.
-func (c conn) saveAccess(command metering.Command, update *metering.AccessUpdate) error {
-	if update == nil {
-		return nil
-	}
-	before, err := c.lockMeter(command.Meter)
-	if err != nil {
-		return err
-	}
-	after := before.With(update.Proven)
-	err = c.exec(`UPDATE meters SET link_address = ?, point_address = ?, sealed_keys = ? WHERE id = ?`,
-		int64(after.LinkAddress), int64(after.PointAddress), c.sealKeys(keysLabel(after.ID), after.Keys), after.ID)
-	if err == nil && update.Replaced != nil {
-		err = c.exec(`INSERT INTO replaced_keys (command_id, meter_id, sealed_keys) VALUES (?, ?, ?)
-			ON CONFLICT (command_id) DO UPDATE SET sealed_keys = excluded.sealed_keys`,
-			command.ID, after.ID, c.sealKeys(replacedLabel(command.ID), *update.Replaced))
-	}
-	if err == nil && after.LinkAddress != before.LinkAddress {
-		err = c.moveOtherPoints(before, after.LinkAddress)
-	}
-	if err == nil && update.MovesRecorder {
-		err = c.setAlternateOfOtherPoints(after, update.Alternate)
-	}
-	if err != nil {
-		return err
-	}
-	return c.setAlternate(after.ID, update.Alternate)
+// PutCredentials stores a meter's link address, point address, read key and write key.
+func (tx *Tx) PutCredentials(m metering.Meter) error {
+	return tx.exec(`UPDATE meters SET link_address = ?, point_address = ?, sealed_keys = ? WHERE id = ?`,
+		int64(m.LinkAddress), int64(m.PointAddress), tx.sealKeys(keysLabel(m.ID), m.Keys), m.ID)
 }
 
-// eachOtherPoint visits the other meters on the same recorder, and stores their alternate credentials as visit leaves
-// them.
-func (c conn) eachOtherPoint(meter metering.Meter, visit func(id string, f *metering.AlternateCredentials) error) error {
-	ids, err := collect(c, scanValue[string], `SELECT id FROM meters
+// PutLinkAddress stores a meter's link address alone.
+func (tx *Tx) PutLinkAddress(meterID string, link uint16) error {
+	return tx.exec(`UPDATE meters SET link_address = ? WHERE id = ?`, int64(link), meterID)
+}
+
+// PutReplacedKeys keeps the keys that a command is about to replace, so that it can be reverted.
+func (tx *Tx) PutReplacedKeys(command metering.Command, keys metering.Keys) error {
+	return tx.exec(`INSERT INTO replaced_keys (command_id, meter_id, sealed_keys) VALUES (?, ?, ?)
+		ON CONFLICT (command_id) DO UPDATE SET sealed_keys = excluded.sealed_keys`,
+		command.ID, command.Meter, tx.sealKeys(replacedLabel(command.ID), keys))
+}
+
+// OtherPoints returns the ids of the other meters in service on a meter's recorder.
+func (tx *Tx) OtherPoints(meter metering.Meter) ([]string, error) {
+	return collect(tx.conn, scanValue[string], `SELECT id FROM meters
 		WHERE line_id = ? AND link_address = ? AND address = '' AND id <> ? AND removed_at = 0`,
 		meter.LineID, int64(meter.LinkAddress), meter.ID)
-	if err != nil {
-		return err
-	}
-	for _, id := range ids {
-		f, err := c.alternate(id)
-		if err == nil {
-			err = visit(id, &f)
-		}
-		if err == nil {
-			err = c.setAlternate(id, f)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c conn) setAlternateOfOtherPoints(meter metering.Meter, moving metering.AlternateCredentials) error {
-	return c.eachOtherPoint(meter, func(_ string, f *metering.AlternateCredentials) error {
-		f.LinkAddress, f.Since = moving.LinkAddress, moving.Since
-		return nil
-	})
-}
-
-// moveOtherPoints gives the recorder's other meters its new link address. They keep the old one as an alternate,
-// since none of them has answered at the new one yet.
-func (c conn) moveOtherPoints(meter metering.Meter, to uint16) error {
-	return c.eachOtherPoint(meter, func(id string, f *metering.AlternateCredentials) error {
-		if f.LinkAddress == nil || *f.LinkAddress != to {
-			return nil
-		}
-		f.LinkAddress = &meter.LinkAddress
-		return c.exec(`UPDATE meters SET link_address = ? WHERE id = ?`, int64(to), id)
-	})
 }
 
 // ReplacedKeys returns the keys that were on record when a command changed them.

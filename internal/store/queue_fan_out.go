@@ -79,9 +79,8 @@ func (c conn) fanOut(batch batchRow) error {
 			return metering.Command{}, err
 		}
 		command := batch.CommandFor(meter, lineID, metering.MustZone(zone))
-		// A command in a later stage of a rollout still gets its whole time limit.
-		if late := c.now().Sub(command.NotBefore); batch.rollout != nil && late > 0 {
-			command.NotBefore, command.Deadline = command.NotBefore.Add(late), command.Deadline.Add(late)
+		if batch.rollout != nil {
+			command = command.PostponedTo(c.now())
 		}
 		if gone || batch.cancelled {
 			command.Status, command.EndedAt = metering.Cancelled, c.now()

@@ -77,7 +77,7 @@ func TestCommandIsFollowedOnlyWhileAnotherForItsMeterIsNext(t *testing.T) {
 		s.queue()
 		lease, _ := s.take("holder")
 		first := must(s.Queue.Claim(ctx, lease, true))
-		must(s.Queue.SaveStep(ctx, lease, first, Step{Stop: &Stop{Status: metering.Succeeded}}, nil))
+		must(s.Queue.SaveStep(ctx, lease, first, Step{Stop: &Stop{Status: metering.Succeeded}}))
 		last := must(s.Queue.Claim(ctx, lease, true))
 		s.queue()
 		stranger := last.Command

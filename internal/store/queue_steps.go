@@ -14,8 +14,8 @@ import (
 type Step struct {
 	// Result replaces the command's, unless it is nil.
 	Result json.RawMessage
-	// Readings are here for their Access and what a scan found. The rest is for package ingest.
-	Readings metering.Readings
+	// Save, if set, stores what the step has learnt, in the same transaction.
+	Save func(*Tx) error
 	// Stop is set when the command stops running with this step.
 	Stop *Stop
 }
@@ -35,15 +35,16 @@ type Stop struct {
 	// LineRetryAt is set if the line itself is down. LineUp is true if it connected.
 	LineRetryAt time.Time
 	LineUp      bool
-	// Trace is stored if it is set.
-	Trace *metering.Attempt
+	// UrgentRetryAt, if set, is when the other urgent commands that are due on a line that is down may run.
+	UrgentRetryAt time.Time
+	// Trace is stored if it is set. DropTraces deletes those of the earlier attempts.
+	Trace      *metering.Attempt
+	DropTraces bool
 }
 
-// SaveStep stores a step under the lease, and runs saveReadings, if that is set, in the same transaction. If the
-// command was cancelled or requeued meanwhile, only its trace is stored, and saved is false.
-func (s Queue) SaveStep(
-	ctx context.Context, lease Lease, work *Work, step Step, saveReadings func(*Tx) error,
-) (saved bool, err error) {
+// SaveStep stores a step under the lease. If the command was cancelled or requeued meanwhile, only its trace is
+// stored, and saved is false.
+func (s Queue) SaveStep(ctx context.Context, lease Lease, work *Work, step Step) (saved bool, err error) {
 	var trace []byte
 	if step.Stop != nil && step.Stop.Trace != nil {
 		trace = compressTrace(*step.Stop.Trace)
@@ -70,17 +71,15 @@ func (s Queue) SaveStep(
 				return false, err
 			}
 		}
-		if err := c.saveAccess(work.Command, step.Readings.Access); err != nil {
-			return false, err
-		}
-		if err := c.saveDiscoveries(lease.LineID, step.Readings); err != nil {
-			return false, err
-		}
-		if saveReadings == nil {
-			return true, nil
-		}
-		return true, saveReadings(&Tx{c})
+		return true, step.save(c)
 	})
+}
+
+func (s Step) save(c conn) error {
+	if s.Save == nil {
+		return nil
+	}
+	return s.Save(&Tx{c})
 }
 
 func (c conn) updateRunning(command metering.Command, step Step) error {
@@ -98,8 +97,7 @@ func (c conn) updateRunning(command metering.Command, step Step) error {
 		} else if !stop.RetryAt.IsZero() {
 			set, args = set+`, due_at = ?`, append(args, millis(stop.RetryAt))
 		}
-		// A routine command keeps the traces of its failed attempts only if it never succeeds.
-		if stop.Status == metering.Succeeded && !command.Urgent && command.Attempts > 1 {
+		if stop.DropTraces {
 			if err := c.exec(`DELETE FROM traces WHERE command_id = ?`, command.ID); err != nil {
 				return err
 			}
@@ -140,21 +138,17 @@ func (c conn) recordLineDown(line metering.Line, stop Stop) error {
 		return err
 	}
 	err = c.setFault(stop.Error, `line_id = ? AND removed_at = 0 AND fault_code <> 'no_connection'`, line.ID)
-	if err != nil || stop.RetryAt.IsZero() {
+	if err != nil || stop.UrgentRetryAt.IsZero() {
 		return err
 	}
 	return c.exec(`UPDATE commands SET attempts = attempts + 1, failures = failures + 1, due_at = ?,
 		error_code = ?, error_message = ?, error_translatable = ?`+dueInLane,
-		millis(metering.Earlier(stop.RetryAt, c.now().Add(longestSharedWait))), cause.code, cause.message,
+		millis(stop.UrgentRetryAt), cause.code, cause.message,
 		cause.translatable, line.ID, true, now, now)
 }
 
-// longestSharedWait limits how long urgent commands wait after another command's call has failed. A routine command's
-// own back-off may be much longer.
-const longestSharedWait = 10 * time.Second
-
 // SaveLateResult stores the result of a write whose command was cancelled, expired or requeued while it ran. The
-// history then still says what the meter holds.
+// history then still says what the meter holds. The step's Save runs only if the command has ended.
 func (s Queue) SaveLateResult(ctx context.Context, lease Lease, command metering.Command, step Step) error {
 	return s.write(ctx, func(c conn) error {
 		if err := c.checkLease(lease); err != nil {
@@ -169,7 +163,7 @@ func (s Queue) SaveLateResult(ctx context.Context, lease Lease, command metering
 			string(step.Result), late.String(), messageText(late), command.ID, command.LineID).Scan(&ended)
 		// A command that has not ended was requeued by an edit of its meter, and that edit must not be overwritten.
 		if err == nil && ended {
-			err = c.saveAccess(command, step.Readings.Access)
+			err = step.save(c)
 		}
 		if errors.Is(err, sql.ErrNoRows) || metering.CodeOf(err) == metering.CodeNotFound {
 			return nil

@@ -84,7 +84,7 @@ func (c conn) start(work *Work) (started bool, err error) {
 		return false, nil
 	}
 	if hasAlternate {
-		work.Alternate, err = c.alternate(command.Meter)
+		work.Alternate, err = (&Tx{c}).Alternate(command.Meter)
 	}
 	return err == nil, err
 }

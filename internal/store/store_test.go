@@ -81,7 +81,7 @@ func (s *testStore) finishNext(lease Lease) bool {
 	work, err := s.Queue.Claim(s.t.Context(), lease, true)
 	found := work != nil
 	if s.check(err); found {
-		must(s.Queue.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}, nil))
+		must(s.Queue.SaveStep(s.t.Context(), lease, work, Step{Stop: &Stop{Status: metering.Succeeded}}))
 	}
 	return found
 }
@@ -107,7 +107,7 @@ func TestHolderThatLostItsLeaseStoresNothing(t *testing.T) {
 		if woken != 1 || !taken {
 			t.Fatalf("after the lease lapsed: %d wake-ups, taken %v", woken, taken)
 		}
-		if _, err := s.Queue.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}, nil); !errors.Is(err, ErrLeaseLost) {
+		if _, err := s.Queue.SaveStep(ctx, frozen, work, Step{Stop: &Stop{Status: metering.Failed}}); !errors.Is(err, ErrLeaseLost) {
 			t.Errorf("the old holder's step: %v", err)
 		}
 		s.check(s.Queue.FreeLease(ctx, frozen, nil))
@@ -177,7 +177,7 @@ func TestTracesAreBoundedInNumberAndAge(t *testing.T) {
 		lease, _ := s.take("holder")
 		for range 9 {
 			work := must(s.Queue.Claim(ctx, lease, true))
-			must(s.Queue.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}, nil))
+			must(s.Queue.SaveStep(ctx, lease, work, Step{Stop: &Stop{Status: metering.Queued, Trace: &metering.Attempt{Attempt: work.Command.Attempts}}}))
 		}
 		for _, c := range []struct {
 			days time.Duration

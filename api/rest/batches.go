@@ -10,16 +10,16 @@ import (
 func (s *server) SendBatch(w http.ResponseWriter, r *http.Request, id string, p SendBatchParams) {
 	if in, ok := decode[service.BatchRequest](s, w, r); ok {
 		batch, err := caller(r).SendToGroup(r.Context(), id, in, p.IdempotencyKey)
-		s.acceptedBatch(w, r, batch, err)
+		s.answerBatch(w, r, batch, err)
 	}
 }
 
 func (s *server) RetryBatch(w http.ResponseWriter, r *http.Request, id string, p RetryBatchParams) {
 	batch, err := caller(r).RetryBatch(r.Context(), id, p.IdempotencyKey)
-	s.acceptedBatch(w, r, batch, err)
+	s.answerBatch(w, r, batch, err)
 }
 
-func (s *server) acceptedBatch(w http.ResponseWriter, r *http.Request, batch metering.Batch, err error) {
+func (s *server) answerBatch(w http.ResponseWriter, r *http.Request, batch metering.Batch, err error) {
 	if err == nil {
 		w.Header().Set("Location", Prefix+"/batches/"+batch.ID)
 	}

@@ -8,12 +8,15 @@ import (
 
 func (s *server) SendCommand(w http.ResponseWriter, r *http.Request, id string, p SendCommandParams) {
 	if in, ok := decode[metering.Request](s, w, r); ok {
-		s.accept(w, r, p.Wait, func() (metering.Command, error) { return caller(r).Send(r.Context(), id, in, p.IdempotencyKey) })
+		s.answerCommand(w, r, p.Wait, func() (metering.Command, error) {
+			return caller(r).Send(r.Context(), id, in, p.IdempotencyKey)
+		})
 	}
 }
 
-// accept answers for the command that send makes. A wait that a shutdown cuts short gets 202, as if there had been none.
-func (s *server) accept(w http.ResponseWriter, r *http.Request, wait bool, send func() (metering.Command, error)) {
+// answerCommand sends a command and answers with it. If a shutdown cuts the wait short, the status is 202, as with no
+// wait.
+func (s *server) answerCommand(w http.ResponseWriter, r *http.Request, wait bool, send func() (metering.Command, error)) {
 	var command metering.Command
 	var err error
 	if wait {
@@ -42,7 +45,8 @@ func (s *server) GetCommand(w http.ResponseWriter, r *http.Request, id string, p
 
 func (s *server) ListCommands(w http.ResponseWriter, r *http.Request, p ListCommandsParams) {
 	filter := metering.CommandFilter{
-		Meter: p.Meter, Batch: p.Batch, Type: p.Type, RequestedBy: p.RequestedBy, Status: metering.Status(p.Status), ErrorCode: metering.Code(p.ErrorCode),
+		Meter: p.Meter, Batch: p.Batch, Type: p.Type, RequestedBy: p.RequestedBy,
+		Status: metering.Status(p.Status), ErrorCode: metering.Code(p.ErrorCode),
 	}
 	page, err := caller(r).Commands(r.Context(), filter, span(p.From, p.To), paging(p.Limit, p.Cursor))
 	answer(s, w, r, http.StatusOK, page, err)

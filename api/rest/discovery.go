@@ -13,7 +13,7 @@ type scanRequest struct {
 
 func (s *server) ScanLine(w http.ResponseWriter, r *http.Request, p ScanLineParams) {
 	if in, ok := decode[scanRequest](s, w, r); ok {
-		s.accept(w, r, p.Wait, func() (metering.Command, error) {
+		s.answerCommand(w, r, p.Wait, func() (metering.Command, error) {
 			return caller(r).Scan(r.Context(), in.Line, in.Request, p.IdempotencyKey)
 		})
 	}
@@ -25,7 +25,7 @@ func (s *server) ListDiscoveries(w http.ResponseWriter, r *http.Request, p ListD
 }
 
 func (s *server) DismissDiscovery(w http.ResponseWriter, r *http.Request, id int64) {
-	s.done(w, r, caller(r).DismissDiscovery(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DismissDiscovery(r.Context(), id))
 }
 
 func (s *server) AdoptDiscovery(w http.ResponseWriter, r *http.Request, id int64, p AdoptDiscoveryParams) {

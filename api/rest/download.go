@@ -21,7 +21,7 @@ func (s *server) sendFile(w http.ResponseWriter, r *http.Request, file export.Fi
 		if r.Context().Err() == nil {
 			s.log.Error("export failed", "path", r.URL.Path, "error", err)
 		}
-		// Breaking the connection keeps half a file from passing for a whole one.
+		// The connection is broken, so that the client cannot take half a file for a whole one.
 		panic(http.ErrAbortHandler)
 	}
 }

@@ -12,7 +12,8 @@ import (
 
 func (s *server) ExportReadings(w http.ResponseWriter, r *http.Request, format string, p ExportReadingsParams) {
 	request := export.Request{Span: span(p.From, p.To), ExportSpec: metering.ExportSpec{
-		Format: format, Scope: metering.Scope{Meter: p.Meter, Group: p.Group}, Sender: p.Sender, Receiver: p.Receiver, Compress: p.Compress,
+		Format: format, Scope: metering.Scope{Meter: p.Meter, Group: p.Group},
+		Sender: p.Sender, Receiver: p.Receiver, Compress: p.Compress,
 		Data: p.Data, Period: metering.Period(p.Period), Kind: metering.Kind(p.Kind), Locale: p.Locale,
 	}}
 	if r.URL.Query().Has("version") {
@@ -25,7 +26,7 @@ func (s *server) ExportReadings(w http.ResponseWriter, r *http.Request, format s
 	s.sendFile(w, r, file, err)
 }
 
-// describeOmissions uses headers, since the body has to be the file and nothing else.
+// describeOmissions says in headers what a file leaves out, since the body must be the file alone.
 func describeOmissions(header http.Header, omitted export.Omitted, format string, asked url.Values) {
 	header.Set("Headend-Omitted-Intervals", strconv.Itoa(omitted.Intervals))
 	if omitted.MetersWithoutCUPS > 0 {
@@ -53,7 +54,8 @@ func describeOmissions(header http.Header, omitted export.Omitted, format string
 
 func (s *server) ListOmissions(w http.ResponseWriter, r *http.Request, format string, p ListOmissionsParams) {
 	request := export.Request{Span: span(p.From, p.To), ExportSpec: metering.ExportSpec{
-		Format: format, Scope: metering.Scope{Meter: p.Meter, Group: p.Group}, Period: metering.Period(p.Period), Kind: metering.Kind(p.Kind),
+		Format: format, Scope: metering.Scope{Meter: p.Meter, Group: p.Group},
+		Period: metering.Period(p.Period), Kind: metering.Kind(p.Kind),
 	}}
 	page, err := caller(r).Omissions(r.Context(), request, paging(p.Limit, p.Cursor))
 	answer(s, w, r, http.StatusOK, page, err)
@@ -77,5 +79,5 @@ func (s *server) SaveExportSchedule(w http.ResponseWriter, r *http.Request, id s
 }
 
 func (s *server) DeleteExportSchedule(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteExportSchedule(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteExportSchedule(r.Context(), id))
 }

@@ -9,7 +9,9 @@ import (
 )
 
 func (s *server) ListFindings(w http.ResponseWriter, r *http.Request, p ListFindingsParams) {
-	filter := metering.FindingFilter{Scope: metering.Scope{Meter: p.Meter, Group: p.Group}, Rule: metering.Rule(p.Rule), Status: p.Status}
+	filter := metering.FindingFilter{
+		Scope: metering.Scope{Meter: p.Meter, Group: p.Group}, Rule: metering.Rule(p.Rule), Status: p.Status,
+	}
 	during := span(p.From, p.To)
 	answerReport(s, w, r, p.Format, p.Locale,
 		func() (metering.Page[metering.Finding], error) {

@@ -28,5 +28,5 @@ func (s *server) SaveGroup(w http.ResponseWriter, r *http.Request, id string) {
 }
 
 func (s *server) DeleteGroup(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteGroup(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteGroup(r.Context(), id))
 }

@@ -18,7 +18,10 @@ func (s *server) GetPerformance(w http.ResponseWriter, r *http.Request, p GetPer
 }
 
 func (s *server) ListPerformanceMeters(w http.ResponseWriter, r *http.Request, p ListPerformanceMetersParams) {
-	query := service.TermQuery{PerformanceQuery: service.PerformanceQuery{Group: p.Group, At: metering.Moment(p.At)}, Indicator: p.Indicator, Term: p.Term}
+	query := service.TermQuery{
+		PerformanceQuery: service.PerformanceQuery{Group: p.Group, At: metering.Moment(p.At)},
+		Indicator:        p.Indicator, Term: p.Term,
+	}
 	answerReport(s, w, r, p.Format, p.Locale,
 		func() (metering.Page[report.MeterPerformance], error) {
 			return caller(r).PerformanceMeters(r.Context(), query, paging(p.Limit, p.Cursor))
@@ -61,5 +64,5 @@ func (s *server) SaveIndicator(w http.ResponseWriter, r *http.Request, id string
 }
 
 func (s *server) DeleteIndicator(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteIndicator(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteIndicator(r.Context(), id))
 }

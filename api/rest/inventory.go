@@ -21,7 +21,7 @@ func (s *server) ImportMeters(w http.ResponseWriter, r *http.Request, p ImportMe
 	}
 	file, err := uploadedFile(r)
 	if err != nil {
-		s.fail(w, r, nameLimit(err, largestFile))
+		s.fail(w, r, explainTooLarge(err, largestFile))
 		return
 	}
 	report, err := caller(r).ImportMeters(r.Context(), file, p.DryRun)
@@ -37,7 +37,8 @@ func uploadedFile(r *http.Request) ([]byte, error) {
 	if mediaType != "multipart/form-data" {
 		return limit.ReadAll(r.Context(), r.Body, r.ContentLength, largestFile)
 	}
-	notOneFile := metering.Errorf(metering.CodeInvalid, "send the file as the body, or as a form's only field; dry_run goes in the URL")
+	notOneFile := metering.Errorf(metering.CodeInvalid,
+		"send the file as the body, or as a form's only field; dry_run goes in the URL")
 	parts := multipart.NewReader(r.Body, options["boundary"])
 	part, err := parts.NextPart()
 	if err != nil {
@@ -56,5 +57,6 @@ func uploadedFile(r *http.Request) ([]byte, error) {
 func (s *server) ExportMeters(w http.ResponseWriter, r *http.Request, p ExportMetersParams) {
 	format := cmp.Or(p.Format, "csv")
 	write, err := caller(r).ExportMeters(r.Context(), format, p.Group)
-	s.sendFile(w, r, export.File{Name: "meters." + format, ContentType: sheet.Options{Format: format}.ContentType(), Write: write}, err)
+	s.sendFile(w, r,
+		export.File{Name: "meters." + format, ContentType: sheet.Options{Format: format}.ContentType(), Write: write}, err)
 }

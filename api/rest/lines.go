@@ -48,5 +48,5 @@ func (s *server) SaveModemPool(w http.ResponseWriter, r *http.Request, id string
 }
 
 func (s *server) DeleteModemPool(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteModemPool(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteModemPool(r.Context(), id))
 }

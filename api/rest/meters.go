@@ -14,9 +14,9 @@ func (s *server) ListMeters(w http.ResponseWriter, r *http.Request, p ListMeters
 		Search: p.Q, Model: p.Model, Firmware: p.Firmware, Line: p.Line, Fault: p.Fault, MinDriftSeconds: p.MinDriftSeconds,
 	}}
 	err := cmp.Or(
-		parameter("contact_within", p.ContactWithin, &query.ContactWithin),
-		parameter("no_contact_for", p.NoContactFor, &query.NoContactFor),
-		parameter("complete_before", p.CompleteBefore, &query.CompleteBefore),
+		parseParameter("contact_within", p.ContactWithin, &query.ContactWithin),
+		parseParameter("no_contact_for", p.NoContactFor, &query.NoContactFor),
+		parseParameter("complete_before", p.CompleteBefore, &query.CompleteBefore),
 	)
 	if err != nil {
 		s.fail(w, r, err)
@@ -54,7 +54,7 @@ func (s *server) DeleteMeter(w http.ResponseWriter, r *http.Request, id string, 
 		answer(s, w, r, http.StatusOK, preview, err)
 		return
 	}
-	s.done(w, r, caller(r).DeleteMeter(r.Context(), id, p.Purge))
+	s.answerEmpty(w, r, caller(r).DeleteMeter(r.Context(), id, p.Purge))
 }
 
 func (s *server) AcceptSwap(w http.ResponseWriter, r *http.Request, id string) {

@@ -28,7 +28,7 @@ func (s *server) SaveDestination(w http.ResponseWriter, r *http.Request, id stri
 }
 
 func (s *server) DeleteDestination(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteDestination(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteDestination(r.Context(), id))
 }
 
 func (s *server) ReplayDeliveries(w http.ResponseWriter, r *http.Request, id string) {
@@ -41,7 +41,8 @@ func (s *server) ReplayDeliveries(w http.ResponseWriter, r *http.Request, id str
 
 func (s *server) ListDeliveries(w http.ResponseWriter, r *http.Request, p ListDeliveriesParams) {
 	filter := metering.DeliveryFilter{
-		Destination: p.Destination, Meter: p.Meter, Status: metering.DeliveryStatus(p.Status), Type: metering.Topic(p.Type), Span: span(p.From, p.To),
+		Destination: p.Destination, Meter: p.Meter, Status: metering.DeliveryStatus(p.Status),
+		Type: metering.Topic(p.Type), Span: span(p.From, p.To),
 	}
 	page, err := caller(r).Deliveries(r.Context(), filter, paging(p.Limit, p.Cursor))
 	answer(s, w, r, http.StatusOK, page, err)

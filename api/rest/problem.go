@@ -12,7 +12,7 @@ import (
 	"headend/internal/service"
 )
 
-// problem is an error as RFC 9457 has it.
+// problem is the body of an error, in the form of RFC 9457.
 type problem struct {
 	Type   string               `json:"type"`
 	Title  string               `json:"title"`
@@ -42,7 +42,9 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		if r.Context().Err() == nil {
 			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
 		}
-		status, failure = http.StatusInternalServerError, &metering.Error{Code: metering.CodeInternal, Message: "the server failed; its log has the details"}
+		status, failure = http.StatusInternalServerError, &metering.Error{
+			Code: metering.CodeInternal, Message: "the server failed; its log has the details",
+		}
 	}
 	switch status {
 	case http.StatusUnauthorized:
@@ -69,5 +71,7 @@ func (s *server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
-	writeProblem(w, http.StatusMethodNotAllowed, &metering.Error{Code: metering.CodeInvalid, Message: "this route takes " + strings.Join(allowed, " or ")})
+	writeProblem(w, http.StatusMethodNotAllowed, &metering.Error{
+		Code: metering.CodeInvalid, Message: "this route takes " + strings.Join(allowed, " or "),
+	})
 }

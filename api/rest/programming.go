@@ -9,7 +9,9 @@ import (
 
 func (s *server) RevertCommand(w http.ResponseWriter, r *http.Request, id string, p RevertCommandParams) {
 	if in, ok := decode[service.RevertRequest](s, w, r); ok {
-		s.accept(w, r, p.Wait, func() (metering.Command, error) { return caller(r).Revert(r.Context(), id, in, p.IdempotencyKey) })
+		s.answerCommand(w, r, p.Wait, func() (metering.Command, error) {
+			return caller(r).Revert(r.Context(), id, in, p.IdempotencyKey)
+		})
 	}
 }
 
@@ -38,7 +40,7 @@ func (s *server) SaveTariffTemplate(w http.ResponseWriter, r *http.Request, id s
 }
 
 func (s *server) DeleteTariffTemplate(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteTariffTemplate(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteTariffTemplate(r.Context(), id))
 }
 
 func (s *server) GetTariffPeriod(w http.ResponseWriter, r *http.Request, id string, p GetTariffPeriodParams) {

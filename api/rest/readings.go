@@ -47,27 +47,32 @@ func (s *server) ListSnapshots(w http.ResponseWriter, r *http.Request, id string
 	answer(s, w, r, http.StatusOK, page, err)
 }
 
-func (s *server) latest(w http.ResponseWriter, r *http.Request, id string, kind metering.SnapshotKind) {
+func (s *server) answerSnapshot(w http.ResponseWriter, r *http.Request, id string, kind metering.SnapshotKind) {
 	snapshot, err := caller(r).LatestSnapshot(r.Context(), id, kind)
 	answer(s, w, r, http.StatusOK, snapshot, err)
 }
 
 func (s *server) GetIdentity(w http.ResponseWriter, r *http.Request, id string) {
-	s.latest(w, r, id, metering.SnapshotIdentity)
+	s.answerSnapshot(w, r, id, metering.SnapshotIdentity)
 }
 
 func (s *server) GetClock(w http.ResponseWriter, r *http.Request, id string) {
-	s.latest(w, r, id, metering.SnapshotClock)
+	s.answerSnapshot(w, r, id, metering.SnapshotClock)
 }
 
 func (s *server) GetInstant(w http.ResponseWriter, r *http.Request, id string) {
-	s.latest(w, r, id, metering.SnapshotInstant)
+	s.answerSnapshot(w, r, id, metering.SnapshotInstant)
 }
 
 func (s *server) GetConfiguration(w http.ResponseWriter, r *http.Request, id string) {
-	s.latest(w, r, id, metering.SnapshotConfiguration)
+	s.answerSnapshot(w, r, id, metering.SnapshotConfiguration)
 }
 
 func (s *server) GetTariff(w http.ResponseWriter, r *http.Request, id string) {
-	s.latest(w, r, id, metering.SnapshotTariff)
+	s.answerSnapshot(w, r, id, metering.SnapshotTariff)
+}
+
+func (s *server) ListChanges(w http.ResponseWriter, r *http.Request, p ListChangesParams) {
+	page, err := caller(r).Changes(r.Context(), paging(p.Limit, p.Cursor))
+	answer(s, w, r, http.StatusOK, page, err)
 }

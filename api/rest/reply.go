@@ -28,8 +28,8 @@ func answer[T any](s *server, w http.ResponseWriter, r *http.Request, status int
 	writeJSON(w, status, "application/json", body)
 }
 
-// done answers a call that has no result.
-func (s *server) done(w http.ResponseWriter, r *http.Request, err error) {
+// answerEmpty answers a service call that has no result.
+func (s *server) answerEmpty(w http.ResponseWriter, r *http.Request, err error) {
 	if err != nil {
 		s.fail(w, r, err)
 		return
@@ -44,8 +44,8 @@ func savedStatus(created bool) int {
 	return http.StatusOK
 }
 
-// decode reads a body that has passed validation, so any field that T lacks is
-// a read-only one. If it fails, it has answered.
+// decode reads a JSON body. The body has passed validation, so any field that T lacks is read-only and is ignored. If
+// ok is false, the error has already been sent.
 func decode[T any](s *server, w http.ResponseWriter, r *http.Request) (body T, ok bool) {
 	data, err := io.ReadAll(r.Body)
 	if err == nil {
@@ -57,7 +57,7 @@ func decode[T any](s *server, w http.ResponseWriter, r *http.Request) (body T, o
 	return body, err == nil
 }
 
-// sameID refuses a body that names one thing at another's address.
+// sameID sets the body's id to the one in the path, and refuses a body that has a different one.
 func sameID(inBody *string, inPath string) error {
 	if *inBody != "" && *inBody != inPath {
 		return metering.Invalid("id", "the body says %q and the path says %q; leave it out of the body", *inBody, inPath)

@@ -55,7 +55,8 @@ func (s *server) ListLineUsage(w http.ResponseWriter, r *http.Request, p ListLin
 
 func (s *server) GetEnergy(w http.ResponseWriter, r *http.Request, p GetEnergyParams) {
 	query := service.EnergyQuery{
-		Selection: selection(p.Meter, p.Group, p.From, p.To), By: p.By, Period: metering.Period(p.Period), Tariff: p.Tariff, Contract: p.Contract,
+		Selection: selection(p.Meter, p.Group, p.From, p.To), By: p.By,
+		Period: metering.Period(p.Period), Tariff: p.Tariff, Contract: p.Contract,
 	}
 	answerReport(s, w, r, p.Format, p.Locale,
 		func() (report.Energy, error) { return caller(r).Energy(r.Context(), query) },

@@ -24,5 +24,5 @@ func (s *server) SaveSchedule(w http.ResponseWriter, r *http.Request, id string)
 }
 
 func (s *server) DeleteSchedule(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteSchedule(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteSchedule(r.Context(), id))
 }

@@ -48,7 +48,9 @@ func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slo
 	}))
 	root.Route(Prefix, func(api chi.Router) {
 		api.Use(s.authenticate)
-		HandlerWithOptions(s, ChiServerOptions{BaseRouter: api, Middlewares: []MiddlewareFunc{s.validate}, ErrorHandlerFunc: s.badParameter})
+		HandlerWithOptions(s, ChiServerOptions{
+			BaseRouter: api, Middlewares: []MiddlewareFunc{s.validate}, ErrorHandlerFunc: s.badParameter,
+		})
 	})
 	return nil
 }
@@ -61,7 +63,7 @@ func (s *server) ready(w http.ResponseWriter, r *http.Request) {
 	fmt.Fprintln(w, "ok")
 }
 
-// anonymous holds a request to its address's rate, unless its token has been checked on the way.
+// anonymous limits the rate of requests from each address, unless the request has already been authenticated.
 func (s *server) anonymous(next http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if r.Context().Value(callerKey{}) == nil {
@@ -87,17 +89,20 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 	})
 }
 
-// identify takes a token, or the panel's login from one of its own pages.
+// identify finds the caller from a token, or from the panel's login cookie if the request comes from the panel's own
+// pages.
 func (s *server) identify(r *http.Request) (service.Caller, error) {
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") && token != "" {
 		return s.service.Authenticate(r.Context(), strings.TrimSpace(token))
 	}
 	login, err := r.Cookie(metering.LoginCookie)
 	if err != nil {
-		return service.Caller{}, s.service.NoToken(r.Context(), metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN"))
+		return service.Caller{}, s.service.NoToken(r.Context(),
+			metering.Errorf(metering.CodeUnauthorized, "send a token, as the header Authorization: Bearer TOKEN"))
 	}
 	if err := new(http.CrossOriginProtection).Check(r); err != nil {
-		return service.Caller{}, metering.Errorf(metering.CodeForbidden, "a login is not taken from another site's page; send a token")
+		return service.Caller{}, metering.Errorf(metering.CodeForbidden,
+			"a login is not taken from another site's page; send a token")
 	}
 	return s.service.Resume(r.Context(), login.Value)
 }
@@ -112,8 +117,8 @@ func span(from, to string) metering.Span {
 	return metering.Span{From: metering.Moment(from), To: metering.Moment(to)}
 }
 
-// parameter reads a query parameter that has a type of ours, if it was given.
-func parameter(name, text string, into encoding.TextUnmarshaler) error {
+// parseParameter parses a query parameter into one of metering's types. It does nothing if the parameter is empty.
+func parseParameter(name, text string, into encoding.TextUnmarshaler) error {
 	if text == "" {
 		return nil
 	}

@@ -15,13 +15,14 @@ import (
 // Spec is openapi.yaml.
 var Spec = headend.OpenAPI
 
-// loadSpec is shared by the nodes of a process, and none changes it.
+// loadSpec parses openapi.yaml once. Every node in the process shares the result, and must not change it.
 var loadSpec = sync.OnceValues(func() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData(Spec) })
 
 // propertiesMark is the line of openapi.yaml, among a meter's fields, after which the protocols' objects go.
 const propertiesMark = "        # A protocol with its own kind of address adds an object here, under its name.\n"
 
-// SpecFor gives openapi.yaml with an object in Meter for each protocol that has properties, as text and loaded.
+// SpecFor gives openapi.yaml, both as text and parsed. Its Meter gains an object for each protocol that has
+// properties.
 func SpecFor(drivers metering.Drivers) ([]byte, *openapi3.T, error) {
 	var objects []byte
 	for _, protocol := range drivers.Names() {

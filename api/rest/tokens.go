@@ -19,5 +19,5 @@ func (s *server) AddToken(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *server) RevokeToken(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).RevokeToken(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).RevokeToken(r.Context(), id))
 }

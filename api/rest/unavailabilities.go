@@ -31,5 +31,5 @@ func (s *server) CorrectUnavailability(w http.ResponseWriter, r *http.Request, i
 }
 
 func (s *server) DeleteUnavailability(w http.ResponseWriter, r *http.Request, id string) {
-	s.done(w, r, caller(r).DeleteUnavailability(r.Context(), id))
+	s.answerEmpty(w, r, caller(r).DeleteUnavailability(r.Context(), id))
 }

@@ -30,7 +30,7 @@ const (
 	largestFile = 64 * mebibyte
 )
 
-// validate holds a request to openapi.yaml.
+// validate checks each request against openapi.yaml.
 func (s *server) validate(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if err := s.check(r); err != nil {
@@ -51,7 +51,7 @@ func (s *server) check(r *http.Request) error {
 	}
 	takesJSON := route.Operation.RequestBody != nil && route.Operation.RequestBody.Value.Content["application/json"] != nil
 	if takesJSON {
-		if err := plainJSON(r); err != nil {
+		if err := normalizeJSON(r); err != nil {
 			return err
 		}
 	} else {
@@ -67,16 +67,16 @@ func (s *server) check(r *http.Request) error {
 		Request: r, Route: route, PathParams: pathParams,
 		Options: &openapi3filter.Options{
 			AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true, ExcludeRequestBody: !takesJSON,
-			// What a GET gave can be sent back.
+			// Read-only fields are allowed, so that a client can send back what a GET gave it.
 			ExcludeReadOnlyValidations: true,
 		},
 	}))
 }
 
-// checkURL refuses what is not text. It also refuses an unknown parameter where
-// ignoring it would do harm: a mistyped dry_run, or the filter of a total or a file.
+// checkURL refuses a URL that is not UTF-8 text. It also refuses an unknown parameter where ignoring it would do harm,
+// such as a mistyped dry_run, or a mistyped filter of a report or an export.
 func checkURL(r *http.Request, route *routers.Route) error {
-	ofFleet := strings.HasPrefix(route.Path, "/reports/") || strings.HasPrefix(route.Path, "/exports/")
+	reportOrExport := strings.HasPrefix(route.Path, "/reports/") || strings.HasPrefix(route.Path, "/exports/")
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil || !metering.IsText(r.URL.Path) {
 		return metering.Errorf(metering.CodeInvalid, "the URL is not escaped UTF-8 text")
@@ -85,11 +85,11 @@ func checkURL(r *http.Request, route *routers.Route) error {
 		if !metering.IsText(name + strings.Join(values, "")) {
 			return metering.Errorf(metering.CodeInvalid, "the query is not UTF-8 text")
 		}
-		if ofFleet && (name == "meter" || name == "group") && (len(values) > 1 || values[0] == "") {
+		if reportOrExport && (name == "meter" || name == "group") && (len(values) > 1 || values[0] == "") {
 			return metering.Invalid(name, "give one id, or leave it out for the whole fleet")
 		}
-		// Clients page every list alike.
-		strict := r.Method != http.MethodGet || ofFleet && name != "limit"
+		// Clients send limit to every list, so it is allowed even where it means nothing.
+		strict := r.Method != http.MethodGet || reportOrExport && name != "limit"
 		if strict && route.Operation.Parameters.GetByInAndName(openapi3.ParameterInQuery, name) == nil {
 			return metering.Invalid(name, "this route has no such parameter; check its spelling against /openapi.yaml")
 		}
@@ -97,20 +97,19 @@ func checkURL(r *http.Request, route *routers.Route) error {
 	return nil
 }
 
-// nameLimit words the error of a body that is too large.
-func nameLimit(err error, largest int64) error {
+// explainTooLarge adds the limit to the error of a body that is too large.
+func explainTooLarge(err error, largest int64) error {
 	if errors.Is(err, limit.ErrTooLarge) {
 		return metering.Errorf(metering.CodeTooLarge, "the body is larger than %d MiB", largest/mebibyte)
 	}
 	return err
 }
 
-// plainJSON leaves the body as UTF-8 JSON, whatever mark an editor put on it
-// and whatever type the client called it.
-func plainJSON(r *http.Request) error {
+// normalizeJSON replaces the body with UTF-8 JSON, whatever its byte order mark and its Content-Type were.
+func normalizeJSON(r *http.Request) error {
 	data, err := limit.ReadBody(r, largestJSON)
 	if err != nil {
-		return nameLimit(err, largestJSON)
+		return explainTooLarge(err, largestJSON)
 	}
 	data, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), data)
 	if err != nil || !utf8.Valid(data) {
@@ -129,8 +128,7 @@ func plainJSON(r *http.Request) error {
 	return nil
 }
 
-// explainMismatch words a validation error itself: the library's text quotes
-// the body, which may hold keys.
+// explainMismatch rewrites a validation error, because the library's text quotes the body, which may hold keys.
 func explainMismatch(err error) error {
 	mismatch, is := errors.AsType[*openapi3filter.RequestError](err)
 	if !is {
@@ -162,7 +160,8 @@ func explainMismatch(err error) error {
 	return metering.Invalid(strings.Join(path, "."), "%s", reason)
 }
 
-// schemaReason also gives the field, when it is one that the object should not have.
+// schemaReason says why a value does not fit its schema. If an object has an unknown field, it also gives that field's
+// name.
 func schemaReason(e *openapi3.SchemaError) (field, reason string) {
 	if object, is := e.Value.(map[string]any); is && e.SchemaField == "properties" {
 		for _, name := range slices.Sorted(maps.Keys(object)) {

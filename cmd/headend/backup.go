@@ -22,7 +22,9 @@ type backupCommand struct {
 
 func (c *backupCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	report, err := maintenance.Backup(ctx, maintenance.BackupOptions{Database: c.DB, File: c.File, SecretKey: secretKey(), WithoutKey: c.WithoutKey})
+	report, err := maintenance.Backup(ctx, maintenance.BackupOptions{
+		Database: c.DB, File: c.File, SecretKey: secretKey(), WithoutKey: c.WithoutKey,
+	})
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ type benchRunCommand struct {
 	Profiles       string        `type:"existingdir" placeholder:"DIR" help:"Write the node's CPU profiles here."`
 }
 
-// Every line listens on a port of its own, and its caller takes another.
+// These limits keep a run within the loopback's ports, of which each line takes two.
 const mostBenchMeters, mostBackfillMeters = 150_000, 2000
 
 func (c *benchRunCommand) Run(ctx context.Context, term console) error {
@@ -60,7 +60,7 @@ func (c *benchRunCommand) Run(ctx context.Context, term console) error {
 	config := bench.Config{
 		Executable: executable, Postgres: c.Postgres, Directory: c.Directory, Profiles: c.Profiles,
 		Meters: c.Meters, BackfillMeters: c.BackfillMeters, Days: c.Days, Latency: c.Latency,
-		Truth: benchTruth, Out: term.out, Log: term.err,
+		Expected: benchIntervals, Out: term.out, Log: term.err,
 	}
 	for _, name := range c.Parts {
 		if err := bench.Parts[name](ctx, config); err != nil {
@@ -80,7 +80,7 @@ func withParent(ctx context.Context, term console) context.Context {
 	return ctx
 }
 
-// benchNodeCommand is serve, under the benchmark.
+// benchNodeCommand runs "serve" as a child process of the benchmark.
 type benchNodeCommand struct {
 	Serve      serveCommand `embed:""`
 	CPUProfile string       `name:"cpu-profile"`

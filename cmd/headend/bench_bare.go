@@ -14,8 +14,8 @@ import (
 	"headend/internal/metering"
 )
 
-// benchBareCommand is the floor under a backfill: on each line it writes the
-// frames that a node would, and reads each reply only far enough to go on.
+// benchBareCommand measures the least CPU that a backfill could take. On each line it sends the frames that a node
+// would, and decodes only enough of each reply to go on.
 type benchBareCommand struct {
 	From      metering.Date `arg:""`
 	Days      int           `arg:""`
@@ -31,7 +31,9 @@ func (c *benchBareCommand) requests() []asdu.ASDU {
 	for n := range c.Days {
 		day := c.From.AddDays(n).Range(zone)
 		span := asdu.Range{From: asdu.TimeOf(day.From), To: asdu.TimeOf(day.To.Add(time.Minute))}
-		requests = append(requests, asdu.Request(asdu.TypeReadIncrementBlocks, 1, asdu.RecordCurve2, &asdu.BlocksRange{Block: asdu.BlockEnergy, Range: span}))
+		requests = append(requests, asdu.Request(asdu.TypeReadIncrementBlocks, 1, asdu.RecordCurve2, &asdu.BlocksRange{
+			Block: asdu.BlockEnergy, Range: span,
+		}))
 	}
 	return append(requests, asdu.Request(asdu.TypeCloseSession, 1, asdu.RecordNone, nil))
 }
@@ -70,11 +72,11 @@ func (c *bareCall) run(requests []asdu.ASDU) error {
 		}
 	}
 	for _, request := range requests {
-		if err := c.exchange(c.counted(ft12.SendData), request.Bytes()); err != nil {
+		if err := c.exchange(c.withNextFCB(ft12.SendData), request.Bytes()); err != nil {
 			return err
 		}
 		for more := true; more; {
-			if err := c.exchange(c.counted(ft12.PollClass2), nil); err != nil {
+			if err := c.exchange(c.withNextFCB(ft12.PollClass2), nil); err != nil {
 				return err
 			}
 			answer, _ := asdu.Parse(c.in[ft12.ASDUOffset:])
@@ -87,7 +89,8 @@ func (c *bareCall) run(requests []asdu.ASDU) error {
 	return nil
 }
 
-func (c *bareCall) counted(function ft12.Control) ft12.Control {
+// withNextFCB toggles the frame count bit, and adds it to a function code.
+func (c *bareCall) withNextFCB(function ft12.Control) ft12.Control {
 	c.fcb ^= ft12.FCB
 	return function | ft12.FCV | c.fcb
 }

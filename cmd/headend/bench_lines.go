@@ -13,7 +13,8 @@ import (
 	"headend/internal/metering"
 )
 
-// benchLinesCommand prints each line's address, and at its end, how many exchanges they served.
+// benchLinesCommand runs simulated lines for the benchmark. It prints each line's address at the start, and the number
+// of exchanges that they served at the end.
 type benchLinesCommand struct {
 	Count        int           `arg:""`
 	MetersOnEach int           `arg:""`
@@ -28,7 +29,8 @@ func benchMeter(number int, link uint16) sim.Meter {
 	return meter
 }
 
-func benchTruth(number int, r metering.Range) []metering.Interval {
+// benchIntervals gives the quarter-hours that a simulated meter holds, to compare with those that were stored.
+func benchIntervals(number int, r metering.Range) []metering.Interval {
 	meter := benchMeter(number, 1)
 	line, err := sim.NewLine(sim.Options{}, meter)
 	if err != nil {

@@ -43,7 +43,7 @@ func TestBenchRunsEveryPartAndLeavesNothing(t *testing.T) {
 func TestBenchGivesNoFigureIfOneValueDiffers(t *testing.T) {
 	t.Parallel()
 	oneOff := func(meter int, r metering.Range) []metering.Interval {
-		truth := benchTruth(meter, r)
+		truth := benchIntervals(meter, r)
 		if value, _ := truth[500].Get(metering.ReactiveQ4); meter == 1 {
 			value.Amount.Digits++
 			truth[500].Set(metering.ReactiveQ4, value)
@@ -54,7 +54,7 @@ func TestBenchGivesNoFigureIfOneValueDiffers(t *testing.T) {
 		t.Run(engine, func(t *testing.T) {
 			var out strings.Builder
 			err := bench.Parts["backfill"](t.Context(), bench.Config{
-				Executable: os.Args[0], Postgres: server(t), Directory: t.TempDir(), BackfillMeters: 2, Days: 10, Truth: oneOff, Out: &out, Log: t.Output(),
+				Executable: os.Args[0], Postgres: server(t), Directory: t.TempDir(), BackfillMeters: 2, Days: 10, Expected: oneOff, Out: &out, Log: t.Output(),
 			})
 			if err == nil || !strings.Contains(err.Error(), "m0000001 differs") || strings.Contains(out.String(), "target") {
 				t.Errorf("error %v, after:\n%s", err, &out)

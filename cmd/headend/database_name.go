@@ -22,8 +22,8 @@ var (
 	pathWithPassword = regexp.MustCompile(`(?i)://|:.*@|password\s*=`)
 )
 
-// describeDatabase names a database for the log. It builds the name from the parts that
-// are not secret, and leaves it out, as not safe, if it cannot tell which those are.
+// describeDatabase names a database for the log, without its password. If it cannot tell which part is the password,
+// it leaves the name out and reports that it is not safe.
 func describeDatabase(database string) (name string, safe bool) {
 	const leftOut = " (its name is left out, since it may hold a password)"
 	if !sqldb.IsPostgres(database) {

@@ -51,7 +51,8 @@ func (c *decodeCommand) Run(_ context.Context, term console) error {
 	case len(frames) == 1:
 		return fmt.Errorf("bad frame at byte %d: %s", bad[0].Error.Byte, bad[0].Error.Message)
 	}
-	return fmt.Errorf("bad frames: %d of %d; the first, at its byte %d: %s", len(bad), len(frames), bad[0].Error.Byte, bad[0].Error.Message)
+	return fmt.Errorf("bad frames: %d of %d; the first, at its byte %d: %s",
+		len(bad), len(frames), bad[0].Error.Byte, bad[0].Error.Message)
 }
 
 func (c *decodeCommand) input(in io.Reader) (string, error) {

@@ -75,7 +75,7 @@ func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Contex
 	if err != nil {
 		return err
 	}
-	if err := fleet.liveThroughLastWeek(ctx, config); err != nil {
+	if err := fleet.replayLastWeek(ctx, config); err != nil {
 		if errors.Is(context.Cause(ctx), context.Canceled) {
 			return nil
 		}
@@ -92,7 +92,8 @@ func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Contex
 	}
 	config.Log.Info("started")
 	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
-	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(), authorization(config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password)
+	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(),
+		authorization(config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password)
 	return running.Wait()
 }
 
@@ -104,7 +105,7 @@ func (c *demoCommand) listen() (net.Listener, error) {
 	return listener, err
 }
 
-// authorization gives the header as a shell word.
+// authorization gives the Authorization header, quoted for a shell.
 func authorization(token string) string {
 	return "'Authorization: Bearer " + strings.ReplaceAll(token, "'", `'\''`) + "'"
 }

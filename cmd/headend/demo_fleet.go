@@ -21,7 +21,7 @@ type demoSite struct {
 	meters                    uint16
 	faults                    sim.Faults
 	quirks                    sim.Quirks
-	// downOn are the nights of last week, counted back from 1, on which the gateway was out of reach.
+	// downOn lists the nights on which the gateway was unreachable. Last night is 1.
 	downOn []int
 }
 
@@ -36,14 +36,14 @@ var demoSites = []demoSite{
 
 var demoNames = map[sim.Profile]string{sim.Shop: "Shop", sim.Factory: "Factory", sim.PV: "PV plant"}
 
-// demoMishap is what goes wrong with a meter. Yesterday is the start of that day.
-type demoMishap struct {
+// demoFault is what goes wrong with one meter. Its apply function is given the start of yesterday.
+type demoFault struct {
 	// nightsLost is how many nights ago the meter stopped being read, if it did.
 	nightsLost int
-	befall     func(m *sim.Meter, yesterday time.Time)
+	apply      func(m *sim.Meter, yesterday time.Time)
 }
 
-var demoMishaps = map[string]demoMishap{
+var demoFaults = map[string]demoFault{
 	"shop-06":    {3, func(m *sim.Meter, _ time.Time) { m.ReadKey = 7 }},
 	"pv-09":      {6, func(m *sim.Meter, _ time.Time) { m.Silent = true }},
 	"factory-05": {1, func(m *sim.Meter, _ time.Time) { m.Serial += 1_000_000 }},
@@ -51,7 +51,9 @@ var demoMishaps = map[string]demoMishap{
 	"factory-02": {0, func(m *sim.Meter, yesterday time.Time) {
 		outage := metering.Range{From: yesterday.Add(-38 * time.Hour), To: yesterday.Add(-34 * time.Hour)}
 		m.Holes = metering.Ranges{outage}
-		m.Marks = []sim.Mark{{Range: metering.Range{From: outage.To, To: outage.To.Add(30 * time.Minute)}, Quality: metering.QualityIncomplete}}
+		m.Marks = []sim.Mark{
+			{Range: metering.Range{From: outage.To, To: outage.To.Add(30 * time.Minute)}, Quality: metering.QualityIncomplete},
+		}
 	}},
 }
 
@@ -59,7 +61,7 @@ var demoMishaps = map[string]demoMishap{
 type demoFleet struct {
 	meters  []demoMeter
 	numbers map[sim.Profile]int
-	// behind is how far in the past the meters, and the node that reads them, are living.
+	// behind is how far the clocks of the meters and the node are set back, in nanoseconds.
 	behind atomic.Int64
 }
 
@@ -67,7 +69,7 @@ type demoMeter struct {
 	record  metering.MeterInput
 	site    demoSite
 	gateway *sim.Line
-	// today is the meter after its mishap.
+	// today is the meter with its fault applied.
 	today sim.Meter
 }
 
@@ -106,8 +108,8 @@ func (f *demoFleet) add(site demoSite, gateway *sim.Line, line string, link uint
 		Line: &line, LinkAddress: &link, ReadKey: new(meter.ReadKey), WriteKey: new(meter.WriteKey),
 		TimeZone: &zone, Groups: &[]string{site.group, string(meter.Profile)}, InstalledOn: new(today.AddDays(-demoDays)),
 	}}
-	if mishap, befalls := demoMishaps[added.record.ID]; befalls {
-		if mishap.befall(&added.today, today.AddDays(-1).Start(meter.Zone)); mishap.nightsLost == 0 {
+	if fault, hasFault := demoFaults[added.record.ID]; hasFault {
+		if fault.apply(&added.today, today.AddDays(-1).Start(meter.Zone)); fault.nightsLost == 0 {
 			meter = added.today
 		}
 	}
@@ -115,7 +117,7 @@ func (f *demoFleet) add(site demoSite, gateway *sim.Line, line string, link uint
 	return gateway.Put(meter)
 }
 
-func (f *demoFleet) putOnRecord(ctx context.Context, admin service.Caller) error {
+func (f *demoFleet) save(ctx context.Context, admin service.Caller) error {
 	if _, _, err := admin.SaveGroup(ctx, metering.Group{ID: "peninsula", Name: "Peninsula"}); err != nil {
 		return err
 	}

@@ -24,10 +24,9 @@ const (
 
 var demoActor = metering.Actor{Name: "demo", Role: metering.Admin}
 
-// liveThroughLastWeek reads the meters on each of the last nights, with a node
-// whose clock is set back, since indicators count only what had arrived in time.
-// Then it brings the meters to the present, with what has gone wrong since.
-func (f *demoFleet) liveThroughLastWeek(ctx context.Context, config server.Config) (err error) {
+// replayLastWeek reads the meters once for each night of last week. It sets the node's clock back, because indicators
+// count only the readings that arrived in time. Then it returns to the present and applies the meters' faults.
+func (f *demoFleet) replayLastWeek(ctx context.Context, config server.Config) (err error) {
 	zone := metering.MustZone(metering.DefaultZone)
 	lastNight := metering.DateOf(time.Now().Add(-(demoNightHour + 1) * time.Hour).In(zone))
 	goBack := func(nights int) metering.Date {
@@ -43,17 +42,17 @@ func (f *demoFleet) liveThroughLastWeek(ctx context.Context, config server.Confi
 	}
 	defer func() { err = cmp.Or(err, node.Close()) }()
 	admin := node.Service.As(demoActor)
-	// With its first day kept, a later node makes up the rest of the trend.
-	if err := cmp.Or(node.Service.KeepTrend(ctx), pauseNightly(ctx, admin, true), f.putOnRecord(ctx, admin)); err != nil {
+	// Once the trend has its first day, a later node fills in the days after it.
+	if err := cmp.Or(node.Service.KeepTrend(ctx), pauseNightly(ctx, admin, true), f.save(ctx, admin)); err != nil {
 		return err
 	}
-	unannounced, err := net.Listen("tcp", "127.0.0.1:0")
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return err
 	}
 	serving, stop := context.WithCancel(ctx)
 	stopped := make(chan error, 1)
-	go func() { stopped <- node.Serve(serving, unannounced) }()
+	go func() { stopped <- node.Serve(serving, listener) }()
 	for nights := demoNights; nights > 0 && err == nil; nights-- {
 		err = f.readNight(ctx, admin, nights, goBack(nights))
 	}
@@ -67,12 +66,12 @@ func (f *demoFleet) liveThroughLastWeek(ctx context.Context, config server.Confi
 	return err
 }
 
-// readNight reads the hours of the day before, and no more, so that the demo starts soon.
-// Meters that will be lost give their whole history on the first night.
+// readNight reads only the previous day's hourly curve, so that the demo starts soon. Meters that will later fail give
+// their whole history on the first night.
 func (f *demoFleet) readNight(ctx context.Context, admin service.Caller, nightsAgo int, day metering.Date) error {
 	idsFrom := map[metering.Date][]string{}
 	for _, meter := range f.meters {
-		from, lost := day.AddDays(-1), demoMishaps[meter.record.ID].nightsLost
+		from, lost := day.AddDays(-1), demoFaults[meter.record.ID].nightsLost
 		if nightsAgo == demoNights && (lost > 0 || slices.Contains(meter.site.downOn, 1)) {
 			from = *meter.record.InstalledOn
 		}
@@ -81,15 +80,19 @@ func (f *demoFleet) readNight(ctx context.Context, admin service.Caller, nightsA
 		}
 	}
 	for from, ids := range idsFrom {
-		params, err := json.Marshal(command.CurveParams{Period: 60, Span: metering.Span{From: metering.Moment(from.String()), To: metering.Moment(day.String())}})
+		params, err := json.Marshal(command.CurveParams{
+			Period: 60, Span: metering.Span{From: metering.Moment(from.String()), To: metering.Moment(day.String())},
+		})
 		if err != nil {
 			return err
 		}
-		batch, err := admin.SendToMeters(ctx, ids, metering.Request{Type: command.ReadCurve.Name, Params: params, TimeoutSeconds: 60})
+		batch, err := admin.SendToMeters(ctx, ids, metering.Request{
+			Type: command.ReadCurve.Name, Params: params, TimeoutSeconds: 60,
+		})
 		for err == nil && !batch.Done {
 			time.Sleep(10 * time.Millisecond)
 			batch, err = admin.Batch(ctx, batch.ID)
-			// The read goes on working after a signal, and the batch would never end.
+			// Reading the batch still succeeds after a signal, but the batch would never end.
 			err = cmp.Or(err, ctx.Err())
 		}
 		if err != nil {
@@ -109,7 +112,7 @@ func pauseNightly(ctx context.Context, admin service.Caller, paused bool) error 
 	return err
 }
 
-// collectNow brings the nightly collection forward, with a time limit short enough to see the failures end.
+// collectNow starts the nightly collection at once. Its time limit is short, so that the user soon sees the failures.
 func collectNow(ctx context.Context, svc *service.Service) error {
 	admin := svc.As(demoActor)
 	if err := cmp.Or(svc.KeepTrend(ctx), pauseNightly(ctx, admin, false)); err != nil {

@@ -11,8 +11,8 @@ import (
 	"headend/internal/service"
 )
 
-// Scripts read the first two, so those stay as they are. What comes after them is
-// not indented, and does not say "token" or "listening", so that it is taken for neither.
+// Scripts parse firstTokenText and listeningText, so those must not change. So that scripts do not mistake it for
+// either, firstUserText is not indented and says neither "token" nor "listening".
 const (
 	firstTokenText = "No token was configured, so here is an admin token. It is shown only this once:\n\n    %s\n\n"
 	listeningText  = "listening on %s://%s\n"
@@ -24,9 +24,12 @@ It is shown only this once. If this output is kept, as in a journal, change it i
 `
 )
 
-// announce prints where the node listens, and on a first start makes and prints the ways in.
-func announce(ctx context.Context, term console, svc *service.Service, config server.Config, scheme string, address net.Addr) error {
-	// One write, even after an error: a secret that was stored is shown, and a reader that leaves at "listening on" breaks no pipe.
+// printStartup prints where the node listens. On a first start it also creates and prints a token and a password.
+func printStartup(
+	ctx context.Context, term console, svc *service.Service, config server.Config, scheme string, address net.Addr,
+) error {
+	// The text is written even after an error, so that a secret that was stored is always shown. It goes in one write,
+	// so that a script which stops reading at "listening on" does not break the pipe.
 	var before, after string
 	defer func() { _, _ = io.WriteString(term.out, before+after) }()
 
@@ -56,7 +59,7 @@ func announce(ctx context.Context, term console, svc *service.Service, config se
 	return nil
 }
 
-// panelAddress is one that a browser can open.
+// panelAddress gives an address of the panel that a browser can open.
 func panelAddress(publicURL, scheme string, address net.Addr) string {
 	if publicURL != "" {
 		return strings.TrimRight(publicURL, "/")

@@ -16,7 +16,7 @@ const (
 	longestReason = 1000
 )
 
-// healthCommand has the server's names for its flags, so one environment serves both.
+// healthCommand names its flags as the server does, so that the same environment serves both.
 type healthCommand struct {
 	Listen  string `default:"127.0.0.1:8102" placeholder:"ADDR" help:"The server's --listen (default: ${default})."`
 	TLSCert string `name:"tls-cert" placeholder:"FILE" help:"The server's --tls-cert. If it is set, HTTPS is used."`

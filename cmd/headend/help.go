@@ -22,7 +22,7 @@ func (c *helpCommand) Run(parsed *kong.Context) error {
 	return asked.PrintUsage(false)
 }
 
-// printHelp describes a subcommand by the one that it runs by default, which has the flags.
+// printHelp shows a subcommand's help. If it has a default subcommand, that one's is shown, since it has the flags.
 func printHelp(options kong.HelpOptions, parsed *kong.Context) error {
 	if usual := cmp.Or(parsed.Selected(), parsed.Model.Node).DefaultCmd; usual != nil {
 		parsed.Path = append(parsed.Path, &kong.Path{Command: usual})

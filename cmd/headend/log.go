@@ -20,7 +20,7 @@ type logFlags struct {
 	LogFormat string   `default:"text" enum:"text,json" help:"text or json."`
 }
 
-// logLevel takes all that slog does, such as WARN and info+2.
+// logLevel accepts every level that slog does, such as WARN and info+2.
 type logLevel slog.Level
 
 func (l *logLevel) UnmarshalText(text []byte) error {
@@ -43,7 +43,8 @@ func warningLog(term console) *slog.Logger {
 	return logFlags{LogLevel: logLevel(slog.LevelWarn)}.log(term)
 }
 
-// logsJSON reads the arguments itself, since the parser stops at the first that is wrong.
+// logsJSON reports whether the log is to be JSON. It reads the arguments itself, since the parser stops at the first
+// bad one.
 func logsJSON(arguments []string) bool {
 	format := os.Getenv("HEADEND_LOG_FORMAT")
 	for i, argument := range arguments {
@@ -56,8 +57,8 @@ func logsJSON(arguments []string) bool {
 	return format == "json" && (arguments[0] == "serve" || arguments[0] == "demo")
 }
 
-// logStart says what is starting, and what is amiss in its environment. It avoids
-// "listening on" and URLs, which scripts look for in the output of both streams.
+// logStart logs what is starting, and warns of mistakes in the environment. It avoids "listening on" and URLs, because
+// scripts look for those in both output streams.
 func logStart(config server.Config, address net.Addr, parsed *kong.Context) {
 	build := thisBuild()
 	database, _ := describeDatabase(config.Database)
@@ -67,8 +68,8 @@ func logStart(config server.Config, address net.Addr, parsed *kong.Context) {
 	warnOfWeakSecrets(config.Log, serverSecrets...)
 }
 
-// logStop logs why ctx ends, as soon as it does. The function that it gives is
-// deferred until all is closed, and logs that the stop is complete.
+// logStop logs why ctx ends, as soon as it does. The caller defers the returned function, which logs that the stop is
+// complete.
 func logStop(ctx context.Context, log *slog.Logger) (stopped func(*error)) {
 	logged := make(chan struct{})
 	cancel := context.AfterFunc(ctx, func() {

@@ -17,7 +17,7 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-// drivers are the protocols, by the name that a meter gives.
+// drivers are the protocols, by the name in a meter's protocol field.
 var drivers = metering.Drivers{metering.DefaultProtocol: iec102.Driver{}}
 
 type commandLine struct {

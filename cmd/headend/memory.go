@@ -6,24 +6,24 @@ import (
 )
 
 const (
-	// collectorPercent trades memory for fewer garbage collections. Each scans
-	// the stack of every call, and requests wait longer while it does.
-	collectorPercent = 300
+	// gcPercent trades memory for fewer garbage collections. Each one scans the stack of every call, and requests wait
+	// longer while it does.
+	gcPercent = 300
 
-	// usualGoMemory leaves the rest of 1 GiB to SQLite, the program's code and the kernel's buffers.
-	usualGoMemory = 700 << 20
-	// goMemoryForACall raises that for a node that is told to make more calls than usual.
-	goMemoryForACall = 180 << 10
+	// defaultGoMemory leaves the rest of 1 GiB to SQLite, the program's code and the kernel's buffers.
+	defaultGoMemory = 700 << 20
+	// goMemoryPerCall raises the limit for a node that may make more calls than the default.
+	goMemoryPerCall = 180 << 10
 )
 
-// tuneCollector has garbage collected seldom while there is room, and more often near the limit.
-// Go's own variables come first.
-func tuneCollector(calls int) {
+// tuneGC makes garbage collection rare while there is room, and more frequent near the memory limit. GOGC and
+// GOMEMLIMIT override it.
+func tuneGC(calls int) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(collectorPercent)
+		debug.SetGCPercent(gcPercent)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		// A limit on the data segment also counts the heap's gaps, and what Go has given back.
-		debug.SetMemoryLimit(min(max(usualGoMemory, int64(calls)*goMemoryForACall), dataLimit()/16*7))
+		debug.SetMemoryLimit(min(max(defaultGoMemory, int64(calls)*goMemoryPerCall), dataLimit()/16*7))
 	}
 }

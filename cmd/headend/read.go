@@ -32,7 +32,7 @@ type readCommand struct {
 	ModemInit []string      `placeholder:"COMMAND" sep:"none" help:"An init command for the modem; may be repeated."`
 }
 
-// readParams are every read's parameters. Each type refuses those that are not its own.
+// readParams has the parameters of every type of read. Each type refuses those that are not its own.
 type readParams struct {
 	From     string `json:"from,omitempty" placeholder:"DATE|TIME" help:"The range's start. With no range, a curve is yesterday's."`
 	To       string `json:"to,omitempty" placeholder:"DATE|TIME" help:"The range's end; a date means its first midnight (default: now)."`
@@ -93,7 +93,7 @@ func (c *readCommand) Run(ctx context.Context, term console) error {
 	return nil
 }
 
-func (c *readCommand) prepare(ctx context.Context, term console) (*reading, error) {
+func (c *readCommand) prepare(ctx context.Context, term console) (*localRead, error) {
 	address, options, err := metering.ParseLine(c.Line)
 	if err != nil {
 		return nil, fmt.Errorf("--line: %w", err)
@@ -106,7 +106,7 @@ func (c *readCommand) prepare(ctx context.Context, term console) (*reading, erro
 	if err != nil {
 		return nil, errors.New("--key: give a whole number from 0 to 4294967295")
 	}
-	r := &reading{term: term, trace: c.Trace, line: metering.NewLine(address, options), meter: metering.NewMeter("", time.Now())}
+	r := &localRead{term: term, trace: c.Trace, line: metering.NewLine(address, options), meter: metering.NewMeter("", time.Now())}
 	r.meter.LinkAddress, r.meter.PointAddress, r.meter.Keys.Read, r.meter.TimeZone = c.Link, c.Point, metering.Key(key), c.Zone
 	params, err := c.Params.asJSON()
 	if err != nil {

@@ -14,8 +14,8 @@ import (
 	"headend/internal/metering"
 )
 
-// reading is one command, run with no server: its steps are kept in memory.
-type reading struct {
+// localRead runs one command with no server, and keeps its readings in memory.
+type localRead struct {
 	term   console
 	trace  bool
 	dialer *line.Dialer
@@ -27,8 +27,8 @@ type reading struct {
 	bar       *progressbar.ProgressBar
 }
 
-// read calls again for as long as each call gets further than the last.
-func (r *reading) read(ctx context.Context) error {
+// read runs the command. After a lost connection it calls again, for as long as each call gets further than the last.
+func (r *localRead) read(ctx context.Context) error {
 	file, isFile := r.term.err.(*os.File)
 	r.bar = progressbar.NewOptions(-1,
 		progressbar.OptionSetWriter(r.term.err), progressbar.OptionSetDescription("reading"), progressbar.OptionClearOnFinish(),
@@ -43,7 +43,7 @@ func (r *reading) read(ctx context.Context) error {
 	}
 }
 
-func (r *reading) call(ctx context.Context) command.Outcome {
+func (r *localRead) call(ctx context.Context) command.Outcome {
 	conn, err := r.dialer.Dial(ctx, r.line, nil)
 	if err != nil {
 		return command.Outcome{Err: err}
@@ -51,16 +51,16 @@ func (r *reading) call(ctx context.Context) command.Outcome {
 	defer conn.Close()
 	run := command.Run{
 		Type: command.TypeOf(r.command.Type), Command: r.command, Meter: r.meter, Driver: drivers[r.meter.Protocol],
-		Sessions:   &command.SessionCache{Wire: r.line.Wire(conn, time.Now, r.show)},
-		Checkpoint: func(_ context.Context, progress command.Progress) error { r.keep(progress); return nil },
+		Sessions:   &command.SessionCache{Wire: r.line.Wire(conn, time.Now, r.printTraffic)},
+		Checkpoint: func(_ context.Context, progress command.Progress) error { r.addProgress(progress); return nil },
 	}
 	outcome := run.Execute(ctx)
-	r.keep(outcome.Progress)
+	r.addProgress(outcome.Progress)
 	_ = run.Sessions.Close(ctx)
 	return outcome
 }
 
-func (r *reading) keep(progress command.Progress) {
+func (r *localRead) addProgress(progress command.Progress) {
 	if contact := progress.Readings.Contact; contact != nil && !contact.Wrong {
 		r.meter.Serial, r.meter.Notes = contact.Serial, contact.Notes
 		r.meter.Timekeeping.Seen = contact.Seen
@@ -84,11 +84,12 @@ func (r *reading) keep(progress command.Progress) {
 	}
 }
 
-func (r *reading) show(traffic metering.Traffic) {
+func (r *localRead) printTraffic(traffic metering.Traffic) {
 	if !r.trace {
 		return
 	}
 	for _, entry := range drivers[r.meter.Protocol].Explain([]metering.Traffic{traffic}, r.meter.Zone()) {
-		fmt.Fprintf(r.term.err, "%s %-8s %s\n%21s %s\n", entry.At.Format("15:04:05.000"), entry.Direction, entry.Hex, "", entry.Text)
+		fmt.Fprintf(r.term.err, "%s %-8s %s\n%21s %s\n",
+			entry.At.Format("15:04:05.000"), entry.Direction, entry.Hex, "", entry.Text)
 	}
 }

@@ -11,17 +11,17 @@ import (
 	"headend/internal/validation"
 )
 
-// printable is the fields of any read's result that need more than a list of values.
-type printable struct {
+// resultParts are the fields of a read's result that are printed in a way of their own.
+type resultParts struct {
 	Billing []metering.Billing `json:"billing"`
 	Events  []metering.Event   `json:"events"`
 	Refused []metering.Refusal `json:"refused"`
 }
 
-// print puts the data on standard output, and what is lacking on standard error.
-func (r *reading) print(format string) error {
+// print writes the data to standard output, and warnings of what is missing to standard error.
+func (r *localRead) print(format string) error {
 	result := r.command.Result
-	var parts printable
+	var parts resultParts
 	if err := json.Unmarshal(result, &parts); err != nil {
 		return err
 	}
@@ -51,22 +51,24 @@ func (r *reading) print(format string) error {
 	return encoder.Encode(result)
 }
 
-func (r *reading) warnOfGaps(curve command.CurveResult) {
+func (r *localRead) warnOfGaps(curve command.CurveResult) {
 	for _, gap := range curve.Missing {
-		fmt.Fprintf(r.term.err, "missing: the meter gave nothing from %s to %s\n", gap.From.Format(time.RFC3339), gap.To.Format(time.RFC3339))
+		fmt.Fprintf(r.term.err, "missing: the meter gave nothing from %s to %s\n",
+			gap.From.Format(time.RFC3339), gap.To.Format(time.RFC3339))
 	}
 	if len(curve.Unplaced) > 0 {
 		fmt.Fprintf(r.term.err, "%d intervals came with an invalid or repeated time, or are not one period's energy; --format json shows them as unplaced\n", len(curve.Unplaced))
 	}
 	for _, doubt := range curve.Doubts {
-		fmt.Fprintf(r.term.err, "doubtful from %s to %s: %s\n", doubt.From.Format(time.RFC3339), doubt.To.Format(time.RFC3339), validation.Explain(doubt.Cause))
+		fmt.Fprintf(r.term.err, "doubtful from %s to %s: %s\n",
+			doubt.From.Format(time.RFC3339), doubt.To.Format(time.RFC3339), validation.Explain(doubt.Cause))
 	}
 	if curve.ReadTo.Before(curve.To) {
 		fmt.Fprintf(r.term.err, "not read: from %s on\n", curve.ReadTo.Format(time.RFC3339))
 	}
 }
 
-func (r *reading) warnOfRefusals(refused []metering.Refusal) {
+func (r *localRead) warnOfRefusals(refused []metering.Refusal) {
 	for _, refusal := range refused {
 		fmt.Fprintf(r.term.err, "not given, %s: %s\n", refusal.Part, refusal.Message)
 	}

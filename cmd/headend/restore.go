@@ -17,7 +17,9 @@ type restoreCommand struct {
 
 func (c *restoreCommand) Run(ctx context.Context, term console, parsed *kong.Context) error {
 	warnOfUnknownVariables(warningLog(term), parsed)
-	report, err := maintenance.Restore(ctx, maintenance.RestoreOptions{File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace})
+	report, err := maintenance.Restore(ctx, maintenance.RestoreOptions{
+		File: c.File, Database: c.DB, SecretKey: secretKey(), Replace: c.Replace,
+	})
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,8 @@ func (c *rotateKeyCommand) Run(ctx context.Context, term console, parsed *kong.C
 		fmt.Fprintln(term.out, "The database is already encrypted with the key in HEADEND_NEW_SECRET_KEY.")
 		return nil
 	}
-	fmt.Fprintf(term.out, "Rotated the secret key (values encrypted anew: %d). Earlier backups still need the old key.\n", done.Values)
+	fmt.Fprintf(term.out,
+		"Rotated the secret key (values encrypted anew: %d). Earlier backups still need the old key.\n", done.Values)
 	if done.KeyFile != "" {
 		fmt.Fprintf(term.out, "The new key is in %s, and the old one in %s.\n", done.KeyFile, done.OldKeyFile)
 	}

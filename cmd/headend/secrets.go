@@ -12,7 +12,7 @@ import (
 	"headend/internal/store/seal"
 )
 
-// Secrets have no flags, since other users of a machine can see those.
+// Secrets have no flags, since other users of a machine can see a process's arguments.
 const (
 	secretKeyVariable     = "HEADEND_SECRET_KEY"
 	newSecretKeyVariable  = "HEADEND_NEW_SECRET_KEY"
@@ -39,7 +39,7 @@ var shortestSecret = map[string]int{
 }
 
 var (
-	// The manual's $(...) and ${...} stay as they are in a file of variables, which no shell reads.
+	// placeholder matches examples from the manual. A file of variables is read by no shell, so $(...) stays as typed.
 	placeholder = regexp.MustCompile(`(?i)^(\.\.\.|\$\(.*\)|\$\{.*\}|\$TOKEN|<.*>)$|HEADEND_(ADMIN|SECRET|NEW)|openssl rand|set it in \.env|` +
 		`(change|replace)[-_ ]?(me|this)|placeholder|your[-_ ]?(secret|token|password)`)
 	likelyWord = regexp.MustCompile(`(?i)password|secret|token|admin|headend|qwerty(uiop)?`)
@@ -47,7 +47,7 @@ var (
 
 func secretKey() string { return os.Getenv(secretKeyVariable) }
 
-// checkSecretKey refuses what the store would, but before the database is made.
+// checkSecretKey refuses a key that is too short. The store would too, but only after creating the database.
 func checkSecretKey() error {
 	if key := secretKey(); key != "" {
 		return seal.CheckKeyLength(key)
@@ -55,7 +55,7 @@ func checkSecretKey() error {
 	return nil
 }
 
-// warnOfWeakSecrets refuses nothing, since an installation that has one must still start.
+// warnOfWeakSecrets only warns, since an installation that already has a weak secret must still start.
 func warnOfWeakSecrets(log *slog.Logger, variables ...string) {
 	for _, variable := range variables {
 		reason := weakness(os.Getenv(variable), shortestSecret[variable])
@@ -80,13 +80,13 @@ func weakness(secret string, shortest int) string {
 		return "it looks like a placeholder, or a command that was not run"
 	case len(characters) < shortest:
 		return fmt.Sprintf("it has fewer than %d characters", shortest)
-	case repeatsWithin(characters, shortest) || 3*unforeseen(likelyWord.ReplaceAllString(secret, "")) < shortest:
+	case repeatsWithin(characters, shortest) || 3*countUnpredictable(likelyWord.ReplaceAllString(secret, "")) < shortest:
 		return "it is mostly repeats, runs or likely words"
 	}
 	return ""
 }
 
-// repeatsWithin reports whether text is a piece of fewer than limit characters, twice or more.
+// repeatsWithin reports whether text only repeats a piece that is shorter than limit.
 func repeatsWithin(text []rune, limit int) bool {
 	for piece := 1; piece < limit && piece <= len(text)/2; piece++ {
 		if slices.Equal(text[piece:], text[:len(text)-piece]) {
@@ -96,9 +96,9 @@ func repeatsWithin(text []rune, limit int) bool {
 	return false
 }
 
-// unforeseen counts the characters that neither go on with a run, as in aaa, abc
-// and 321, nor follow the one before them as they did earlier.
-func unforeseen(text string) int {
+// countUnpredictable counts the characters that are hard to guess. It leaves out those that continue a run, as in aaa,
+// abc and 321, and those that repeat an earlier pair of characters.
+func countUnpredictable(text string) int {
 	pairs := map[[2]rune]bool{}
 	var last rune
 	for _, next := range strings.ToLower(text) {

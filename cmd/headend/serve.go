@@ -36,7 +36,7 @@ type serveCommand struct {
 	serverFlags
 }
 
-// serverFlags are those that the demo shares.
+// serverFlags are the flags that serve and demo share.
 type serverFlags struct {
 	Node              string        `placeholder:"NAME" help:"This node's name, for the serial lines that only it can reach."`
 	PublicURL         string        `name:"public-url" placeholder:"URL" help:"Where clients reach this server through a proxy, for the address in the WSDL."`
@@ -74,17 +74,20 @@ func (f serverFlags) config(term console, database string) (server.Config, error
 		SecretKey: secretKey(), AdminToken: os.Getenv(adminTokenVariable), AdminPassword: os.Getenv(adminPasswordVariable),
 		AllowUnconfirmedWrites: f.AllowUnconfirmedWrites,
 
-		Database: database, Node: f.Node, PublicURL: f.PublicURL, AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
+		Database: database, Node: f.Node, PublicURL: f.PublicURL,
+		AllowLines: f.AllowLines, MaxCalls: f.MaxCalls, MaxUrgentCalls: f.MaxUrgentCalls,
 		ExportDirectory: f.ExportDir,
 		Policy:          command.Policy{CollectDays: f.CollectDays, CorrectDriftUpTo: f.CorrectClockDrift},
 		Drivers:         drivers, Now: time.Now, Log: f.log(term),
 
 		Front: front.Config{MaxConnections: f.MaxConnections}, Retention: f.retention(),
-		Limits: service.Limits{MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting, MaxRate: f.MaxRate},
+		Limits: service.Limits{
+			MaxQueued: f.MaxQueued, MaxQueuedUrgent: f.MaxQueuedUrgent, MaxWaiting: f.MaxWaiting, MaxRate: f.MaxRate,
+		},
 	}, nil
 }
 
-// certificate is nil for plain HTTP.
+// certificate loads the TLS certificate, or gives nil for plain HTTP.
 func (c *serveCommand) certificate() (_ *front.Certificate, scheme string, err error) {
 	if c.TLSCert == "" && c.TLSKey == "" {
 		return nil, "http", nil
@@ -109,12 +112,12 @@ func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Conte
 	if config.DBConnections = c.DBConnections; c.DBConnections < sqldb.FewestConnections {
 		return fmt.Errorf("--db-connections must be %d or more", sqldb.FewestConnections)
 	}
-	tuneCollector(c.MaxCalls + c.MaxUrgentCalls)
+	tuneGC(c.MaxCalls + c.MaxUrgentCalls)
 	var scheme string
 	if config.Front.Certificate, scheme, err = c.certificate(); err != nil {
 		return err
 	}
-	// The port is taken first, so that a start which is refused leaves no new database.
+	// The port is opened first, so that a start which fails on it leaves no new database behind.
 	listener, err := net.Listen("tcp", c.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -130,7 +133,7 @@ func (c *serveCommand) Run(ctx context.Context, term console, parsed *kong.Conte
 		return withoutPassword(err, c.DB)
 	}
 	defer func() { err = cmp.Or(err, node.Close()) }()
-	if err := announce(ctx, term, node.Service, config, scheme, listener.Addr()); err != nil {
+	if err := printStartup(ctx, term, node.Service, config, scheme, listener.Addr()); err != nil {
 		return err
 	}
 	config.Log.Info("started")

@@ -32,7 +32,8 @@ type retentionFlags struct {
 
 func (f retentionFlags) retention() store.Retention {
 	return store.Retention{
-		History: f.KeepHistoryDays, Audit: f.KeepAuditDays, Traces: f.KeepTracesDays, Deliveries: f.KeepDeliveriesDays, Readings: f.KeepReadingsDays,
+		History: f.KeepHistoryDays, Audit: f.KeepAuditDays, Traces: f.KeepTracesDays,
+		Deliveries: f.KeepDeliveriesDays, Readings: f.KeepReadingsDays,
 	}
 }
 
@@ -51,7 +52,8 @@ func (f retentionFlags) check() error {
 		{"readings", f.KeepReadingsDays, month, ", since P30 counts the last 30 days"},
 	} {
 		if flag.days != 0 && (flag.days < flag.least || flag.days > century) {
-			return fmt.Errorf("--keep-%s-days must be 0, for ever, or up to %d and at least %d%s", flag.name, century, flag.least, flag.why)
+			return fmt.Errorf("--keep-%s-days must be 0, for ever, or up to %d and at least %d%s",
+				flag.name, century, flag.least, flag.why)
 		}
 	}
 	return nil

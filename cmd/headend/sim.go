@@ -39,7 +39,7 @@ type simModemFlags struct {
 }
 
 func (c *simCommand) Run(ctx context.Context, term console) error {
-	if err := c.checkCompanions(); err != nil {
+	if err := c.checkDependentFlags(); err != nil {
 		return err
 	}
 	meters, err := c.Meters.build(sim.Quirks(c.Quirks))
@@ -52,25 +52,25 @@ func (c *simCommand) Run(ctx context.Context, term console) error {
 	if err != nil {
 		return err
 	}
-	announce := func(address string) {
+	printAddress := func(address string) {
 		if c.Modem.Modem {
 			address += " behind a modem"
 		}
 		fmt.Fprintf(term.out, "listening on %s with link addresses %d to %d\n", address, meters[0].Link, meters[len(meters)-1].Link)
 	}
 	if c.Serial != "" {
-		return c.serveSerial(ctx, simulated, announce)
+		return c.serveSerial(ctx, simulated, printAddress)
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
 	if err != nil {
 		return fmt.Errorf("--listen: %w; give a free host:port, such as 127.0.0.1:4001", err)
 	}
-	announce(listener.Addr().String())
+	printAddress(listener.Addr().String())
 	return simulated.Serve(ctx, listener)
 }
 
-// checkCompanions refuses a flag that would do nothing without another.
-func (c *simCommand) checkCompanions() error {
+// checkDependentFlags refuses a flag that would do nothing without another.
+func (c *simCommand) checkDependentFlags() error {
 	switch m, q := c.Modem, c.Quirks; {
 	case !m.Modem && (m.ModemFail != "" || m.ModemPIN != "" || m.ModemDialTime != 0 || len(m.ModemReject) > 0):
 		return errors.New("the modem's options need --modem")
@@ -86,7 +86,7 @@ func (c *simCommand) checkCompanions() error {
 	return nil
 }
 
-func (c *simCommand) serveSerial(ctx context.Context, simulated *sim.Line, announce func(string)) error {
+func (c *simCommand) serveSerial(ctx context.Context, simulated *sim.Line, printAddress func(string)) error {
 	if !c.Modem.Modem && (c.Faults.Drop > 0 || c.Faults.DropAfter > 0) {
 		return errors.New("a serial port has no call to drop; add --modem, or leave out --fault-drop and --fault-drop-after")
 	}
@@ -94,7 +94,7 @@ func (c *simCommand) serveSerial(ctx context.Context, simulated *sim.Line, annou
 	if err != nil {
 		return err
 	}
-	announce(c.Serial)
+	printAddress(c.Serial)
 	if err := simulated.ServeConn(ctx, port); err != nil || ctx.Err() != nil {
 		return err
 	}
@@ -105,7 +105,10 @@ func (f simModemFlags) build() *modemsim.Modem {
 	if !f.Modem {
 		return nil
 	}
-	modem := &modemsim.Modem{ConnectWord: f.ModemConnectWord, DialDelay: f.ModemDialTime, Guard: f.ModemGuard, Reject: f.ModemReject, PIN: f.ModemPIN}
+	modem := &modemsim.Modem{
+		ConnectWord: f.ModemConnectWord, DialDelay: f.ModemDialTime,
+		Guard: f.ModemGuard, Reject: f.ModemReject, PIN: f.ModemPIN,
+	}
 	if f.ModemFail != "" {
 		modem.Dial = func(context.Context, string) (io.ReadWriteCloser, error) { return nil, modemsim.Result(f.ModemFail) }
 	}

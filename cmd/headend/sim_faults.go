@@ -6,7 +6,7 @@ import (
 	"headend/internal/iec102/sim"
 )
 
-// simFaultFlags converts to sim.Faults, so the compiler sees that no fault lacks a flag.
+// simFaultFlags is converted to sim.Faults, so the compiler checks that every fault has a flag.
 type simFaultFlags struct {
 	Seed   uint64 `placeholder:"N" help:"Decides where the faults strike."`
 	Streak int    `default:"1" help:"The most tries of one frame in a row that are spoilt or told to wait."`
@@ -49,7 +49,7 @@ type simFaultFlags struct {
 	StallAfter  int        `placeholder:"N" help:"After N exchanges, every poll gets NACK 9."`
 }
 
-// simQuirkFlags converts to sim.Quirks.
+// simQuirkFlags is converted to sim.Quirks in the same way.
 type simQuirkFlags struct {
 	NoBlocks          bool    `help:"Refuse block reads (189, 190)."`
 	OnlyObject9       bool    `name:"only-object-9" help:"Refuse blocks 10 and 11."`

@@ -34,12 +34,13 @@ func describeBuild(info *debug.BuildInfo) build {
 		setting[one.Key] = one.Value
 	}
 	return build{
-		version: info.Main.Version, commit: setting["vcs.revision"], committedAt: setting["vcs.time"], modified: setting["vcs.modified"] == "true",
+		version: info.Main.Version, commit: setting["vcs.revision"],
+		committedAt: setting["vcs.time"], modified: setting["vcs.modified"] == "true",
 		builtWith: fmt.Sprintf("%s for %s/%s", info.GoVersion, setting["GOOS"], setting["GOARCH"]),
 	}
 }
 
-// String's first line is also what packages take their version from.
+// String describes the build. The packaging reads the version from its first line.
 func (b build) String() string {
 	commit := b.commit + " of " + b.committedAt
 	switch {
@@ -48,5 +49,6 @@ func (b build) String() string {
 	case b.modified:
 		commit += ", with uncommitted changes"
 	}
-	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s", b.version, commit, sqldb.FormatVersion(), b.builtWith)
+	return fmt.Sprintf("headend %s\ncommit %s\ndatabase format %d\nbuilt with %s",
+		b.version, commit, sqldb.FormatVersion(), b.builtWith)
 }

@@ -24,8 +24,8 @@ type Config struct {
 	// Meters and Latency are those of the night; BackfillMeters and Days, of the backfill.
 	Meters, BackfillMeters, Days int
 	Latency                      time.Duration
-	// Truth gives the quarter-hours that a simulated meter holds. Meters count from 0.
-	Truth    func(meter int, r metering.Range) []metering.Interval
+	// Expected gives the quarter-hours that a simulated meter holds. Meters count from 0.
+	Expected func(meter int, r metering.Range) []metering.Interval
 	Out, Log io.Writer
 }
 
@@ -35,17 +35,19 @@ type Part func(context.Context, Config) error
 // Parts are the measurements, by name.
 var Parts = map[string]Part{"night": night, "backfill": backfill, "growth": growth}
 
-func (c Config) heading(format string, args ...any) { fmt.Fprintf(c.Out, "\n"+format+"\n", args...) }
+func (c Config) printHeading(format string, args ...any) {
+	fmt.Fprintf(c.Out, "\n"+format+"\n", args...)
+}
 
-func (c Config) note(name, format string, args ...any) {
+func (c Config) printFigure(name, format string, args ...any) {
 	fmt.Fprintf(c.Out, "  %-44s %s\n", name, fmt.Sprintf(format, args...))
 }
 
-// judge prints a figure beside the most that it should be.
-func (c Config) judge(name string, figure, target float64, unit string) {
+// printWithTarget prints a figure beside its target, which is the most that it should be.
+func (c Config) printWithTarget(name string, figure, target float64, unit string) {
 	verdict := "met"
 	if figure > target {
 		verdict = "MISSED"
 	}
-	c.note(name, "%-14s target %g %s: %s", fmt.Sprintf("%.1f %s", figure, unit), target, unit, verdict)
+	c.printFigure(name, "%-14s target %g %s: %s", fmt.Sprintf("%.1f %s", figure, unit), target, unit, verdict)
 }

@@ -24,7 +24,7 @@ type child struct {
 	name  string
 	input io.Closer
 	out   *bufio.Scanner
-	// stop may be called again, and gives the same.
+	// stop ends the process. Calling it again gives the same result.
 	stop func() (usage, error)
 	// lastLine is what it printed as it stopped.
 	lastLine string

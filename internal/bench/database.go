@@ -14,7 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// database is an empty one that lasts for a run.
+// database is an empty database that lasts for one run.
 type database struct {
 	address, secretKey string
 	// size counts every table and index.

@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// linesInAProcess keeps each simulator within common limits on open files: a line takes two.
-const linesInAProcess = 4000
+// linesPerProcess keeps each simulator within common limits on open files: a line takes two.
+const linesPerProcess = 4000
 
 const fleetGroup = "fleet"
 
@@ -27,7 +27,8 @@ func (f fleet) inventory(addresses []string) string {
 	var file strings.Builder
 	file.WriteString("id,name,line,link_address,read_key,groups\n")
 	for meter := range f.meters() {
-		fmt.Fprintf(&file, "%s,Meter %d,tcp://%s,%d,1,%s\n", meterID(meter), meter, addresses[meter/f.metersOnEach], 1+meter%f.metersOnEach, fleetGroup)
+		fmt.Fprintf(&file, "%s,Meter %d,tcp://%s,%d,1,%s\n",
+			meterID(meter), meter, addresses[meter/f.metersOnEach], 1+meter%f.metersOnEach, fleetGroup)
 	}
 	return file.String()
 }
@@ -51,8 +52,9 @@ func (f fleet) start(ctx context.Context, c Config) (*simulators, error) {
 
 func (s *simulators) add(ctx context.Context, c Config, f fleet) error {
 	first := len(s.addresses)
-	count := min(linesInAProcess, f.lines-first)
-	process, err := startChild(ctx, c, nil, "lines", strconv.Itoa(count), strconv.Itoa(f.metersOnEach), strconv.Itoa(first*f.metersOnEach), f.latency.String())
+	count := min(linesPerProcess, f.lines-first)
+	process, err := startChild(ctx, c, nil, "lines", strconv.Itoa(count),
+		strconv.Itoa(f.metersOnEach), strconv.Itoa(first*f.metersOnEach), f.latency.String())
 	if err != nil {
 		return err
 	}

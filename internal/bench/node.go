@@ -28,7 +28,8 @@ func startNode(ctx context.Context, c Config, db database, name string) (*node, 
 		args = append(args, "--cpu-profile="+filepath.Join(c.Profiles, name+".pprof"))
 	}
 	var err error
-	n.child, err = startChild(ctx, c, []string{"HEADEND_DB=" + db.address, "HEADEND_SECRET_KEY=" + db.secretKey, "HEADEND_ADMIN_TOKEN=" + n.token}, args...)
+	n.child, err = startChild(ctx, c,
+		[]string{"HEADEND_DB=" + db.address, "HEADEND_SECRET_KEY=" + db.secretKey, "HEADEND_ADMIN_TOKEN=" + n.token}, args...)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +62,7 @@ func (n *node) send(ctx context.Context, method, path, body string) ([]byte, err
 	return reply, err
 }
 
-func ask[T any](ctx context.Context, n *node, method, path, body string) (answer T, err error) {
+func requestJSON[T any](ctx context.Context, n *node, method, path, body string) (answer T, err error) {
 	reply, err := n.send(ctx, method, path, body)
 	if err == nil {
 		err = json.Unmarshal(reply, &answer)
@@ -85,11 +86,11 @@ func readCurve(span metering.Range) string {
 // readAll sends the batch, and waits for every command of it to succeed.
 func (n *node) readAll(ctx context.Context, span metering.Range, meters int) error {
 	began := time.Now()
-	batch, err := ask[metering.Batch](ctx, n, http.MethodPost, "/groups/"+fleetGroup+"/commands", readCurve(span))
+	batch, err := requestJSON[metering.Batch](ctx, n, http.MethodPost, "/groups/"+fleetGroup+"/commands", readCurve(span))
 	for err == nil && !batch.Done {
 		// Often enough to time the run to within a hundredth.
 		time.Sleep(min(time.Since(began)/100, 2*time.Second))
-		batch, err = ask[metering.Batch](ctx, n, http.MethodGet, "/batches/"+batch.ID, "")
+		batch, err = requestJSON[metering.Batch](ctx, n, http.MethodGet, "/batches/"+batch.ID, "")
 	}
 	if err == nil && batch.Counts[metering.Succeeded] != meters {
 		err = fmt.Errorf("not all of %d commands succeeded: %v", meters, batch.Counts)

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	metersOnALine = 10
+	metersPerLine = 10
 	tenfold       = 10
 	mebibyte      = 1 << 20
 )
@@ -25,26 +25,29 @@ const (
 
 // night reads yesterday from a fleet behind slow gateways, while people use the node.
 func night(ctx context.Context, c Config) error {
-	load := workload{name: "night", fleet: fleet{c.Meters / metersOnALine, metersOnALine, c.Latency}, days: 1, probed: true}
-	c.heading("Night: %s", load)
+	load := workload{name: "night", fleet: fleet{c.Meters / metersPerLine, metersPerLine, c.Latency}, days: 1, probed: true}
+	c.printHeading("Night: %s", load)
 	got, err := load.run(ctx, c)
 	if err != nil {
 		return err
 	}
-	c.judge("time", got.took.Seconds(), targetSeconds, "s")
-	c.judge("the node's peak memory", float64(got.node.peakMemory)/mebibyte, targetMebibytes, "MiB")
-	c.judge(fmt.Sprintf("an on-demand day, p99 of %d", len(got.waits.reads)), got.waits.reads.p99(), targetReadMillis, "ms")
-	c.judge(fmt.Sprintf("a page of meters, p99 of %d", len(got.waits.meters)), got.waits.meters.p99(), targetPageMillis, "ms")
-	c.judge(fmt.Sprintf("a page of history, p99 of %d", len(got.waits.history)), got.waits.history.p99(), targetPageMillis, "ms")
-	c.note("the node's CPU", "%.1f s", got.node.cpu.Seconds())
-	c.note("exact against the simulator", "%d intervals, in %d exchanges", got.intervals, got.exchanges)
+	c.printWithTarget("time", got.took.Seconds(), targetSeconds, "s")
+	c.printWithTarget("the node's peak memory", float64(got.node.peakMemory)/mebibyte, targetMebibytes, "MiB")
+	c.printWithTarget(fmt.Sprintf("an on-demand day, p99 of %d", len(got.waits.reads)),
+		got.waits.reads.p99(), targetReadMillis, "ms")
+	c.printWithTarget(fmt.Sprintf("a page of meters, p99 of %d", len(got.waits.meters)),
+		got.waits.meters.p99(), targetPageMillis, "ms")
+	c.printWithTarget(fmt.Sprintf("a page of history, p99 of %d", len(got.waits.history)),
+		got.waits.history.p99(), targetPageMillis, "ms")
+	c.printFigure("the node's CPU", "%.1f s", got.node.cpu.Seconds())
+	c.printFigure("exact against the simulator", "%d intervals, in %d exchanges", got.intervals, got.exchanges)
 	return nil
 }
 
-// backfill reads a long range over instant lines, as a bare loop then does too.
+// backfill reads a long range over lines with no latency. It compares the node's CPU with that of a bare loop.
 func backfill(ctx context.Context, c Config) error {
 	load := workload{name: "backfill", fleet: fleet{lines: c.BackfillMeters, metersOnEach: 1}, days: c.Days}
-	c.heading("Backfill: %s", load)
+	c.printHeading("Backfill: %s", load)
 	got, err := load.run(ctx, c)
 	if err != nil {
 		return err
@@ -54,19 +57,22 @@ func backfill(ctx context.Context, c Config) error {
 		return err
 	}
 	meterDays := float64(load.meters() * load.days)
-	c.note("the node's CPU for a meter-day", "%.0f µs, in %d exchanges in all", float64(got.node.cpu.Microseconds())/meterDays, got.exchanges)
-	c.note("a bare loop's", "%.0f µs, in %d", float64(bare.cpu.Microseconds())/meterDays, bare.exchanges)
-	c.judge("the one over the other", got.node.cpu.Seconds()/bare.cpu.Seconds(), targetTimesBare, "times")
-	c.judge("the whole database, for an interval", float64(got.diskBytes)/float64(got.intervals), targetIntervalBytes, "bytes")
-	c.note("meter-days a second", "%.0f", meterDays/got.took.Seconds())
-	c.note("exact against the simulator", "%d intervals", got.intervals)
+	c.printFigure("the node's CPU for a meter-day", "%.0f µs, in %d exchanges in all",
+		float64(got.node.cpu.Microseconds())/meterDays, got.exchanges)
+	c.printFigure("a bare loop's", "%.0f µs, in %d", float64(bare.cpu.Microseconds())/meterDays, bare.exchanges)
+	c.printWithTarget("the one over the other", got.node.cpu.Seconds()/bare.cpu.Seconds(), targetTimesBare, "times")
+	c.printWithTarget("the whole database, for an interval", float64(got.diskBytes)/float64(got.intervals),
+		targetIntervalBytes, "bytes")
+	c.printFigure("meter-days a second", "%.0f", meterDays/got.took.Seconds())
+	c.printFigure("exact against the simulator", "%d intervals", got.intervals)
 	return nil
 }
 
-// growth uses instant lines, so that the time is all work.
+// growth compares the time of a workload with that of a tenth of it. Its lines have no latency, so all the time is
+// work.
 func growth(ctx context.Context, c Config) error {
-	c.heading("Growth: ten times the work, on instant lines")
-	manyMeters := workload{name: "meters", fleet: fleet{lines: c.Meters / metersOnALine, metersOnEach: metersOnALine}, days: 1}
+	c.printHeading("Growth: ten times the work, on instant lines")
+	manyMeters := workload{name: "meters", fleet: fleet{lines: c.Meters / metersPerLine, metersOnEach: metersPerLine}, days: 1}
 	manyDays := workload{name: "days", fleet: fleet{lines: c.BackfillMeters, metersOnEach: 1}, days: c.Days}
 	fewMeters, fewDays := manyMeters, manyDays
 	fewMeters.lines /= tenfold
@@ -79,9 +85,9 @@ func growth(ctx context.Context, c Config) error {
 				return err
 			}
 			took[i] = got.took
-			c.note(load.size(), "%.1f s, exact", got.took.Seconds())
+			c.printFigure(load.size(), "%.1f s, exact", got.took.Seconds())
 		}
-		c.judge("ten times the "+pair[0].name, took[1].Seconds()/took[0].Seconds(), targetGrowth, "times")
+		c.printWithTarget("ten times the "+pair[0].name, took[1].Seconds()/took[0].Seconds(), targetGrowth, "times")
 	}
 	return nil
 }

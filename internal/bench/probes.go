@@ -34,7 +34,8 @@ type probes struct {
 	quit     chan struct{}
 }
 
-// startProbes reads a meter on an idle line that answers at once, so that all of the wait counts as the node's.
+// startProbes starts timing reads and pages. The reads go to an idle line with no latency, so all of the wait is the
+// node's.
 func startProbes(ctx context.Context, c Config, server *node, meters int, midnight time.Time) (*probes, error) {
 	idleLine, err := fleet{lines: 1, metersOnEach: 1}.start(ctx, c)
 	if err != nil {
@@ -46,18 +47,19 @@ func startProbes(ctx context.Context, c Config, server *node, meters int, midnig
 		idleLine.close()
 		return nil, err
 	}
-	p.repeat(&p.reads, func(turn int) error {
+	p.repeat(&p.reads, func(round int) error {
 		// Each is a day that is not stored yet.
-		day := metering.DateOf(midnight).AddDays(-1 - turn%3000).Range(midnight.Location())
-		command, err := ask[metering.Command](ctx, server, http.MethodPost, "/meters/idle/commands?wait=true", readCurve(day))
+		day := metering.DateOf(midnight).AddDays(-1 - round%3000).Range(midnight.Location())
+		command, err := requestJSON[metering.Command](ctx, server, http.MethodPost,
+			"/meters/idle/commands?wait=true", readCurve(day))
 		if err == nil && command.Status != metering.Succeeded {
 			err = fmt.Errorf("an on-demand read ended as %s: %w", command.Status, command.Error)
 		}
 		return err
 	})
 	pages := func(paths ...string) func(int) error {
-		return func(turn int) error {
-			_, err := server.send(ctx, http.MethodGet, paths[turn%len(paths)], "")
+		return func(round int) error {
+			_, err := server.send(ctx, http.MethodGet, paths[round%len(paths)], "")
 			return err
 		}
 	}
@@ -66,7 +68,7 @@ func startProbes(ctx context.Context, c Config, server *node, meters int, midnig
 	return p, nil
 }
 
-func (p *probes) repeat(into *timings, probe func(turn int) error) {
+func (p *probes) repeat(into *timings, probe func(round int) error) {
 	p.running.Go(func() error {
 		ticker := time.NewTicker(probeEvery)
 		defer ticker.Stop()

@@ -15,9 +15,14 @@ import (
 
 var quarterHours = metering.Curve{Period: 15, Kind: metering.Increment}
 
-// verify opens the database that a node has left, holds every interval of every meter to the truth, and counts them.
-func verify(ctx context.Context, db database, meters int, span metering.Range, truth func(int, metering.Range) []metering.Interval) (count int, err error) {
-	stored, err := store.Open(ctx, store.Config{Database: db.address, SecretKey: db.secretKey, Now: time.Now, Log: slog.New(slog.DiscardHandler)})
+// verify opens a stopped node's database, compares every interval with the expected one, and counts them.
+func verify(
+	ctx context.Context, db database, meters int, span metering.Range,
+	expected func(int, metering.Range) []metering.Interval,
+) (count int, err error) {
+	stored, err := store.Open(ctx, store.Config{
+		Database: db.address, SecretKey: db.secretKey, Now: time.Now, Log: slog.New(slog.DiscardHandler),
+	})
 	if err != nil {
 		return 0, err
 	}
@@ -31,7 +36,7 @@ func verify(ctx context.Context, db database, meters int, span metering.Range, t
 		if want := quarterHours.Period.Count(span); len(got.Items) != want {
 			return 0, fmt.Errorf("meter %s has %d intervals stored, of %d", meter.ID, len(got.Items), want)
 		}
-		if !slices.EqualFunc(got.Items, truth(i, span), metering.Interval.Equal) {
+		if !slices.EqualFunc(got.Items, expected(i, span), metering.Interval.Equal) {
 			return 0, fmt.Errorf("what is stored for meter %s differs from what the simulator holds", meter.ID)
 		}
 		count += len(got.Items)

@@ -18,7 +18,7 @@ type workload struct {
 	name string
 	fleet
 	days int
-	// probed has on-demand reads and pages timed during the batch.
+	// probed says to time on-demand reads and pages during the batch.
 	probed bool
 }
 
@@ -81,7 +81,7 @@ func (w workload) run(ctx context.Context, c Config) (got outcome, err error) {
 	if got.diskBytes, err = db.size(ctx); err != nil {
 		return got, err
 	}
-	got.intervals, err = verify(ctx, db, w.meters(), got.span, c.Truth)
+	got.intervals, err = verify(ctx, db, w.meters(), got.span, c.Expected)
 	return got, err
 }
 
@@ -117,7 +117,8 @@ func (w workload) runBare(ctx context.Context, c Config, span metering.Range) (g
 		return got, err
 	}
 	defer lines.close()
-	loop, err := startChild(ctx, c, nil, append([]string{"bare", metering.DateOf(span.From).String(), strconv.Itoa(w.days)}, lines.addresses...)...)
+	loop, err := startChild(ctx, c, nil,
+		append([]string{"bare", metering.DateOf(span.From).String(), strconv.Itoa(w.days)}, lines.addresses...)...)
 	if err != nil {
 		return got, err
 	}

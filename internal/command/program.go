@@ -56,7 +56,7 @@ func program(ctx context.Context, r *Run, params ProgramParams, result *ProgramR
 		}
 	}
 	changing := p.pick(found.changes)
-	if err := settings.Obstacle(found.present, changing.SettingValues); err != nil {
+	if err := settings.CheckApplicable(found.present, changing.SettingValues); err != nil {
 		return err
 	}
 	if err := p.checkNewCredentials(ctx, changing); err != nil || params.DryRun {
@@ -94,10 +94,10 @@ func (p programming) compareWithMeter(ctx context.Context) (found settingsDiff, 
 
 func (p programming) pick(changes []metering.SettingChange) metering.Settings {
 	changing := metering.Settings{SettingValues: settings.Pick(p.wanted.SettingValues, changes)}
-	if settings.Names(changes, settings.ReadKey) {
+	if settings.Includes(changes, settings.ReadKey) {
 		changing.ReadKey = p.wanted.ReadKey
 	}
-	if settings.Names(changes, settings.WriteKey) {
+	if settings.Includes(changes, settings.WriteKey) {
 		changing.WriteKey = p.wanted.WriteKey
 	}
 	return changing

@@ -38,11 +38,11 @@ func Undo(original metering.Command, replacedKeys func() (metering.Keys, error))
 	if result.Before == nil || result.State == NotWritten || result.State == Unchanged {
 		return undo, metering.Errorf(metering.CodeConflict, "command %s changed nothing", original.ID)
 	}
-	if len(result.Changes) == 1 && settings.Names(result.Changes, settings.Battery) {
+	if len(result.Changes) == 1 && settings.Includes(result.Changes, settings.Battery) {
 		return undo, metering.Errorf(metering.CodeConflict, "a battery reset cannot be reverted")
 	}
 	undo.SettingValues = settings.Undo(*result.Before, result.Changes)
-	read, write := settings.Names(result.Changes, settings.ReadKey), settings.Names(result.Changes, settings.WriteKey)
+	read, write := settings.Includes(result.Changes, settings.ReadKey), settings.Includes(result.Changes, settings.WriteKey)
 	if !read && !write {
 		return undo, nil
 	}

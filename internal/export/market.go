@@ -124,7 +124,7 @@ func (w *rowWriter) add(series report.Series) error {
 	point := simel.PointCode(series.CUPS)
 	_, err := series.Days(func(_ metering.Date, intervals []metering.Interval) error {
 		for i := range intervals {
-			if interval := &intervals[i]; w.encoder.Unfit(interval) == "" {
+			if interval := &intervals[i]; w.encoder.OmissionReason(interval) == "" {
 				w.pending = w.encoder.AppendRow(w.pending, point, interval, series.Firmness.Firm(interval))
 			}
 		}

@@ -140,7 +140,7 @@ type omissionList struct {
 
 func (l *omissionList) addUnfit(layout simel.Layout, intervals []metering.Interval) (unfit int) {
 	for i := range intervals {
-		if reason := layout.Unfit(&intervals[i]); reason != "" {
+		if reason := layout.OmissionReason(&intervals[i]); reason != "" {
 			l.add(metering.Range{From: layout.Period.Add(intervals[i].End, -1), To: intervals[i].End}, reason)
 			unfit++
 		}

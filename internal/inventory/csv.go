@@ -20,8 +20,8 @@ func readCSV(text string) (iter.Seq[record], error) {
 	// A table pasted from a chat or a wiki keeps its closing fence.
 	text = strings.TrimSuffix(strings.TrimRight(text, "\n"), "\n```")
 	candidates := delimiters
-	// Excel hides this line, so it is not counted as a row. It can outlive a
-	// change of delimiter, so it is only the first guess.
+	// Excel hides the "sep=" line, so it is not counted as a row. The file may since have been saved with another
+	// delimiter, so the line only gives the first guess.
 	if sep := sepPattern.FindStringSubmatch(text); sep != nil {
 		text, candidates = text[len(sep[0]):], sep[1]+delimiters
 	}
@@ -44,9 +44,8 @@ func readCSV(text string) (iter.Seq[record], error) {
 	return records, nil
 }
 
-// splitCSV gives the rows that are not empty. It stands in for encoding/csv,
-// which either refuses the quotes that people type, or lets an open one
-// swallow the rows after it.
+// splitCSV gives the rows that are not empty. It replaces encoding/csv, which either refuses the quotes that people
+// type, or reads all the rows after an unclosed quote as one cell.
 func splitCSV(text string, delimiter byte) iter.Seq[record] {
 	return func(yield func(record) bool) {
 		var cells []cell

@@ -41,12 +41,14 @@ func readDate(c cell) (metering.Date, error) {
 	if c.isNumber() || serialPattern.MatchString(text) {
 		return serialDate(text, c.from1904)
 	}
-	parts := strings.FieldsFunc(strings.ToLower(clockPattern.ReplaceAllString(text, "")), func(r rune) bool { return strings.ContainsRune("-/., ", r) })
+	parts := strings.FieldsFunc(strings.ToLower(clockPattern.ReplaceAllString(text, "")), func(r rune) bool {
+		return strings.ContainsRune("-/., ", r)
+	})
 	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "de" || part == "del" })
 	if len(parts) != 3 {
 		return 0, errNotDate
 	}
-	return orderDate(parts[0], parts[1], parts[2])
+	return guessDateOrder(parts[0], parts[1], parts[2])
 }
 
 func serialDate(text string, from1904 bool) (metering.Date, error) {
@@ -60,8 +62,8 @@ func serialDate(text string, from1904 bool) (metering.Date, error) {
 	return 0, errNotDate
 }
 
-// orderDate works out which parts are the day and the month.
-func orderDate(first, second, third string) (metering.Date, error) {
+// guessDateOrder works out which parts are the day and the month, and refuses a date that could be read both ways.
+func guessDateOrder(first, second, third string) (metering.Date, error) {
 	if len(first) == len("2026") && monthNumber(first) == first {
 		return dateOf(first, second, third)
 	}
@@ -87,7 +89,8 @@ func dateOf(year, month, day string) (metering.Date, error) {
 // monthNumber turns a month's name, or three or more of its letters, into its number.
 func monthNumber(month string) string {
 	for _, names := range monthNames {
-		if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, month) }); i >= 0 && len(month) >= 3 {
+		i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, month) })
+		if i >= 0 && len(month) >= 3 {
 			return strconv.Itoa(i + 1)
 		}
 	}

@@ -53,7 +53,7 @@ func decodeText(data []byte) (string, error) {
 	return text, nil
 }
 
-// decode measures the text first, so that it is given its memory once.
+// decode converts text to UTF-8. It measures the result first, so that it allocates only once.
 func decode(data []byte, from encoding.Encoding) ([]byte, error) {
 	size, err := io.Copy(io.Discard, from.NewDecoder().Reader(bytes.NewReader(data)))
 	if err != nil {
@@ -87,7 +87,7 @@ func withPlainLineEnds(data []byte) string {
 // wideEncoding recognises UTF-16 and UTF-32, and otherwise gives nil.
 func wideEncoding(data []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	// With no mark, the zero half of each Latin letter gives UTF-16 away.
+	// Without a byte order mark, UTF-16 shows in the zero byte of each Latin letter.
 	sample := data[:min(len(data), 512)]
 	var zeros [2]int
 	for i, b := range sample {

@@ -17,8 +17,9 @@ type field struct {
 	// clear, if there is one, stores an empty cell.
 	clear  func(*metering.MeterInput)
 	secret bool
-	// ownKey marks a key that need not be a number, so that any cell of its row could be taken for it.
-	ownKey bool
+	// textKey marks a key that need not be a number. Any cell of its row could then be a misplaced key, so errors
+	// quote none.
+	textKey bool
 }
 
 var (
@@ -102,8 +103,8 @@ func readAddress(c cell) (uint16, error) {
 	return uint16(n), err
 }
 
-// readCode stops a number here, where its error will not quote it: it may be a
-// key in the wrong column.
+// readCode reads text that cannot be a number. A number may be a key in the wrong column, so it is refused here, by an
+// error that does not quote it.
 func readCode(c cell) (string, error) {
 	text := bare(c.text)
 	if c.isNumber() || isNumeral(text) {

@@ -34,9 +34,9 @@ type header struct {
 	fields  map[int32]*field
 	columns map[*field]int32
 	// understood are the columns that have a field, in order.
-	understood          []int32
-	hasKeys, hasOwnKeys bool
-	known               headingIndex
+	understood           []int32
+	hasKeys, hasTextKeys bool
+	known                headingIndex
 }
 
 // headingIndex finds a field by any of its headings, folded.
@@ -76,7 +76,7 @@ func (index headingIndex) fieldOf(heading string) *field {
 	if f := index[fold(heading)]; f != nil {
 		return f
 	}
-	// A remark on a key may say which key it is.
+	// Remarks in brackets are ignored, except on a key, where they may say which key it is.
 	if f := index[fold(remarkPattern.ReplaceAllString(heading, ""))]; f != nil && !f.secret {
 		return f
 	}
@@ -91,7 +91,7 @@ func findHeader(records []record, known headingIndex) header {
 		h := header{record: r, index: i, known: known, fields: map[int32]*field{}, columns: map[*field]int32{}}
 		for _, c := range r.cells {
 			if f := known.fieldOf(c.text); f != nil {
-				h.hasKeys, h.hasOwnKeys = h.hasKeys || f.secret, h.hasOwnKeys || f.ownKey
+				h.hasKeys, h.hasTextKeys = h.hasKeys || f.secret, h.hasTextKeys || f.textKey
 				// A field's own name beats an alias: "Contador" beside "id" is something else.
 				if column, taken := h.columns[f]; !taken || (isOwnName(c.text, f) && !isOwnName(r.at(column).text, f)) {
 					h.columns[f] = c.column
@@ -132,11 +132,14 @@ func (h header) heading(column int32) string {
 
 // isRepeatedBy recognises the headings of a second file that was pasted on.
 func (h header) isRepeatedBy(r record) bool {
-	return len(h.cells) > 1 && slices.EqualFunc(h.cells, r.cells, func(a, b cell) bool { return a.column == b.column && trim(a.text) == trim(b.text) })
+	return len(h.cells) > 1 && slices.EqualFunc(h.cells, r.cells, func(a, b cell) bool {
+		return a.column == b.column && trim(a.text) == trim(b.text)
+	})
 }
 
-// describe records what each heading was taken for.
-func (f *File) describe(h header) {
+// checkHeadings records the heading of each field. It rejects repeated and mistyped headings, and lists the others as
+// ignored.
+func (f *File) checkHeadings(h header) {
 	f.headings = map[string]string{}
 	for known, column := range h.columns {
 		f.headings[known.name] = h.heading(column)
@@ -148,7 +151,8 @@ func (f *File) describe(h header) {
 		heading := h.heading(c.column)
 		named := h.known.fieldOf(c.text)
 		if named != nil && (named != idField || isOwnName(heading, named) == isOwnName(f.Heading(named.name), named)) {
-			f.reject(h.number, heading, "columns %s and %s both give %s; remove or rename one", columnName(h.columns[named]), columnName(c.column), named.name)
+			f.reject(h.number, heading, "columns %s and %s both give %s; remove or rename one",
+				columnName(h.columns[named]), columnName(c.column), named.name)
 		} else if meant := h.mistyped(heading); meant != nil {
 			f.reject(h.number, heading, "this heading is unknown, but close to %s; correct it, or give it a clearly different name to have the column ignored", meant.name)
 		} else {

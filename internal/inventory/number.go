@@ -49,7 +49,7 @@ func readWhole(c cell, most uint64) (uint64, error) {
 	return n, nil
 }
 
-// plainDigits respells a whole number, and leaves anything else as it is.
+// plainDigits rewrites a whole number as digits alone, and leaves anything else as it is.
 func plainDigits(c cell) (string, error) {
 	text := strings.TrimPrefix(width.Narrow.String(bare(c.text)), "+")
 	if strings.Trim(text, "0123456789") == "" {
@@ -81,7 +81,7 @@ func plainDigits(c cell) (string, error) {
 func shownNumber(c cell) (string, error) {
 	value, err := strconv.ParseFloat(trim(c.text), 64)
 	switch {
-	case err != nil, c.kind == dressedNumber:
+	case err != nil, c.kind == formattedNumber:
 		return "", metering.Problemf("is stored as a number and shown as a date or something else; format the column as text, and type it again")
 	case math.Abs(value) > largestExact:
 		return "", errLostDigits

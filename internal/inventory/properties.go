@@ -5,7 +5,7 @@ import "headend/internal/metering"
 // propertyField is the column of a protocol's own property. An empty cell keeps the value,
 // since the same column is empty for every meter of another protocol.
 func propertyField(property metering.Property) *field {
-	return &field{name: property.Name, secret: property.Secret, ownKey: property.Secret, set: func(m *metering.MeterInput, c cell) error {
+	return &field{name: property.Name, secret: property.Secret, textKey: property.Secret, set: func(m *metering.MeterInput, c cell) error {
 		text, err := readIdentifier(c)
 		if err == nil {
 			m.Properties = append(m.Properties, metering.PropertyInput{Name: property.Name, Value: metering.Secret(text)})
@@ -14,7 +14,7 @@ func propertyField(property metering.Property) *field {
 	}}
 }
 
-// propertyColumns leaves out the keys, which no exported file has.
+// propertyColumns gives the columns to export for the protocols' properties. Keys are never exported.
 func propertyColumns(properties []metering.Property) (columns []exportColumn) {
 	for _, property := range properties {
 		if !property.Secret {

@@ -61,7 +61,7 @@ func Read(data []byte, properties ...metering.Property) (*File, error) {
 			file.reject(r.number, "", "this meter is above the headings; move them back to the top")
 		}
 	}
-	file.describe(h)
+	file.checkHeadings(h)
 	return file, nil
 }
 

@@ -10,7 +10,7 @@ import (
 const (
 	// longestCell has room for the most groups that a meter can name. A column that is ignored may hold more.
 	longestCell = 32 << 10
-	// mostText is how much of a file may be kept in memory once it is decoded.
+	// mostText is the most bytes of decoded text that a file may keep in memory.
 	mostText = 160 << 20
 )
 
@@ -24,7 +24,7 @@ type record struct {
 	number int
 	// cells are in order, and leave out the empty ones.
 	cells []cell
-	// width is how many cells a CSV row spelt out, and 0 in a sheet.
+	// width is how many cells a CSV row has, including empty ones. It is 0 in a sheet.
 	width int
 	// fault is why the row's cells cannot be told apart.
 	fault error
@@ -47,12 +47,12 @@ const (
 	untyped cellKind = iota
 	textCell
 	numberCell
-	// dressedNumber is a number shown as something else, such as a date.
-	dressedNumber
+	// formattedNumber is a number shown as something else, such as a date.
+	formattedNumber
 	failedFormula
 )
 
-func (c cell) isNumber() bool { return c.kind == numberCell || c.kind == dressedNumber }
+func (c cell) isNumber() bool { return c.kind == numberCell || c.kind == formattedNumber }
 
 func (c cell) isTooLong() bool { return len(c.text) > longestCell }
 

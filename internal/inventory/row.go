@@ -57,17 +57,18 @@ func (f *File) readRow(r record) Row {
 			field.clear(&row.Meter)
 		}
 		if err != nil {
-			row.Errors = append(row.Errors, metering.NewCellError(r.number, f.Heading(field.name), h.blame(r, c, err)))
+			row.Errors = append(row.Errors, metering.NewCellError(r.number, f.Heading(field.name), h.cellMessage(r, c, err)))
 		}
 	}
 	return row
 }
 
 func (h header) isTotal(r record) bool {
-	return totalPattern.MatchString(r.at(h.columns[idField]).text) && h.has(lineField) && !isLineAddress(r.at(h.columns[lineField]).text)
+	return totalPattern.MatchString(r.at(h.columns[idField]).text) && h.has(lineField) &&
+		!isLineAddress(r.at(h.columns[lineField]).text)
 }
 
-// ignoreUnheaded reports the columns to the left of the last heading that have none.
+// ignoreUnheaded adds to Ignored each column in which the row has a value and the header has no heading.
 func (f *File) ignoreUnheaded(h header, r record) {
 	for _, c := range r.cells {
 		if _, headed := slices.BinarySearchFunc(h.cells, c.column, byColumn); headed || f.unheaded[c.column] {
@@ -78,13 +79,13 @@ func (f *File) ignoreUnheaded(h header, r record) {
 	}
 }
 
-// blame says what is wrong with a cell, naming it by its value unless that could be a key.
-func (h header) blame(r record, c cell, fault error) metering.Message {
+// cellMessage says what is wrong with a cell. It quotes the cell's value, unless that could be a key.
+func (h header) cellMessage(r record, c cell, fault error) metering.Message {
 	text := clean(c.text)
 	if h.fields[c.column].secret {
 		return metering.Messagef("the key %v", fault)
 	}
-	if text == "" || h.hasOwnKeys || (h.hasKeys && h.couldBeKey(r, text)) {
+	if text == "" || h.hasTextKeys || (h.hasKeys && h.couldBeKey(r, text)) {
 		return metering.Messagef("the value %v", fault)
 	}
 	return metering.Messagef("%q %v", metering.Shorten(text, maxQuoted), fault)
@@ -94,12 +95,12 @@ func (h header) couldBeKey(r record, text string) bool {
 	if !strings.ContainsFunc(text, unicode.IsDigit) || datePattern.MatchString(text) {
 		return false
 	}
-	// No key is accepted in these forms, so in a row that is in order they are not one.
-	return !h.inOrder(r) || (!ambiguousPattern.MatchString(text) && !scientificPattern.MatchString(text))
+	// These forms are never accepted as a key, so they are safe to quote if the row's cells have not shifted.
+	return !h.isAligned(r) || (!ambiguousPattern.MatchString(text) && !scientificPattern.MatchString(text))
 }
 
-// inOrder reports whether a row's read key and line are where they should be.
-func (h header) inOrder(r record) bool {
+// isAligned reports whether a row's read key and line are under their headings.
+func (h header) isAligned(r record) bool {
 	if !h.has(readKeyField) || (r.width > 0 && r.width < h.width) {
 		return false
 	}

@@ -48,7 +48,7 @@ var (
 	spacedPattern = regexp.MustCompile(`^[1-9][0-9]{0,2}( [0-9]{3})+([.,][0-9]+)?$`)
 )
 
-// isPower takes an exponent too, unless it stands for digits that are not shown.
+// isPower reports whether text is a power. An exponent is allowed, unless it stands for digits that are not shown.
 func isPower(text string) bool {
 	if parts := scientificPattern.FindStringSubmatch(text); parts != nil {
 		exponent, _ := strconv.Atoi(parts[3])
@@ -63,7 +63,7 @@ func readPowers(c cell) (powers []float64, err error) {
 			return nil, metering.Problemf("is ambiguous; write thousands with no mark, as in 1500, and three decimals with a fourth, as in 15.0010")
 		}
 		kw, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-		if err != nil || c.kind == dressedNumber || !isPower(text) {
+		if err != nil || c.kind == formattedNumber || !isPower(text) {
 			return nil, metering.Problemf("is not a power in kW such as 120 or 17.5, nor one for each tariff period, with ; between them")
 		}
 		powers = append(powers, kw)

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// guardMark in front of a cell makes the rest of it literal text.
+// guardMark in front of a cell makes a spreadsheet treat the rest as literal text.
 const (
 	guardMark     = "'"
 	formulaStarts = "=+-@＝＋－＠"
@@ -23,10 +23,12 @@ var (
 )
 
 func trim(text string) string {
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || (r >= utf8.RuneSelf && unicode.Is(unicode.Cf, r)) })
+	return strings.TrimFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || (r >= utf8.RuneSelf && unicode.Is(unicode.Cf, r))
+	})
 }
 
-// clean undoes what typing, pasting and ="007" do to a cell.
+// clean removes what typing and pasting add to a cell: outer spaces, hard spaces, and the ="..." around a text.
 func clean(text string) string {
 	text = trim(text)
 	if len(text) >= len(`=""`) && strings.HasPrefix(text, `="`) && strings.HasSuffix(text, `"`) {
@@ -38,7 +40,7 @@ func clean(text string) string {
 	return text
 }
 
-// bare is clean, for a value that cannot start with the mark itself.
+// bare cleans a value and removes a guardMark in front. It is for values that cannot start with an apostrophe.
 func bare(text string) string { return strings.TrimPrefix(clean(text), guardMark) }
 
 func isFormulaError(text string) bool {
@@ -53,7 +55,7 @@ func needsMark(text string) bool {
 	return strings.ContainsRune(formulaStarts, first) || clean(text) != text || isFormulaError(text)
 }
 
-// guard writes text so that no spreadsheet runs it, and unguard gives it back.
+// guard escapes text so that no spreadsheet runs it as a formula. unguard reverses that.
 func guard(text string) string {
 	if needsMark(text) {
 		text = guardMark + text

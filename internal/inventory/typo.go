@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// These are one slip from a heading, and mean something else.
+// otherWords are one typo away from a heading, but mean something else.
 var otherWords = []string{"clase", "uso", "site", "size"}
 
 // mistyped gives the missing field that an unknown heading is closest to, if it is close.
@@ -25,8 +25,8 @@ func (h header) mistyped(heading string) (meant *field) {
 		if h.has(f) || max(len(known)-len(folded), len(folded)-len(known)) > allowed {
 			continue
 		}
-		if slips := editDistance(folded, known); slips <= allowed && slips < least {
-			meant, least = f, slips
+		if typos := editDistance(folded, known); typos <= allowed && typos < least {
+			meant, least = f, typos
 		}
 	}
 	return meant

@@ -124,7 +124,7 @@ func writeWorkbook(w io.Writer, columns []exportColumn, meters iter.Seq2[meterin
 				row[i] = column.number(meter)
 				continue
 			}
-			// A text cell never runs, so it is marked only if it would be misread.
+			// A text cell never runs as a formula, so it is escaped only if Read would otherwise change it.
 			text := column.text(meter)
 			if unguard(text) != text {
 				text = guard(text)

@@ -10,11 +10,10 @@ import (
 	"headend/internal/metering"
 )
 
-// parsedSize is how many times its own size a body can take once it is parsed
-// as JSON, XML or a form, if it is made of the smallest pieces that there are.
-const parsedSize = 40
+// parsedSizeFactor is how many times its own size a body can take, at worst, once parsed as JSON, XML or a form.
+const parsedSizeFactor = 40
 
-// ErrTooLarge says that a body is over its limit. The caller says what that is.
+// ErrTooLarge says that a body is over its limit. The caller tells the user what the limit is.
 var ErrTooLarge = errors.New("the body is too large")
 
 // ReadBody reads the body of a request that is to be parsed, and reserves the memory for that.
@@ -22,28 +21,27 @@ func ReadBody(r *http.Request, largest int64) ([]byte, error) {
 	if r.ContentLength > largest {
 		return nil, ErrTooLarge
 	}
-	data, err := read(r.Context(), r.Body, r.ContentLength, largest, parsedSize)
+	data, err := read(r.Context(), r.Body, r.ContentLength, largest, parsedSizeFactor)
 	if err != nil {
 		return nil, err
 	}
 	return data, withRequest(r.Context(), func(request *request) error {
-		return request.need(r.Context(), max(request.input, parsedSize*int64(len(data))), request.reply)
+		return request.reserve(r.Context(), max(request.input, parsedSizeFactor*int64(len(data))), request.reply)
 	})
 }
 
-// ReadAll reads what a request sends, up to the largest size. Expected is the most that
-// is likely to come, or negative if that is not known. Unless the source is too
-// large or there is no memory for it, an error is one of metering.CodeInvalid.
+// ReadAll reads a request's data, up to largest bytes. Expected is its likely size, or negative if that is not known.
+// The error is ErrTooLarge, or has the code metering.CodeTooMany if there is no memory, or else metering.CodeInvalid.
 func ReadAll(ctx context.Context, source io.Reader, expected, largest int64) ([]byte, error) {
 	return read(ctx, source, expected, largest, 1)
 }
 
-// read reserves so many bytes of memory for each that it makes room for.
-func read(ctx context.Context, source io.Reader, expected, largest, each int64) ([]byte, error) {
+// read reads source into a growing buffer. It reserves factor bytes of memory for each byte of the buffer.
+func read(ctx context.Context, source io.Reader, expected, largest, factor int64) ([]byte, error) {
 	var data []byte
 	for {
 		if len(data) == cap(data) {
-			size, err := nextSize(ctx, int64(len(data)), expected, largest, each)
+			size, err := nextSize(ctx, int64(len(data)), expected, largest, factor)
 			if err != nil {
 				// Many clients see no reply until they have sent all that they have.
 				_, _ = io.CopyN(io.Discard, source, largest)
@@ -63,8 +61,9 @@ func read(ctx context.Context, source io.Reader, expected, largest, each int64) 
 	}
 }
 
-// nextSize gives the size for a buffer that is full, with a byte to spare in which to find the end.
-func nextSize(ctx context.Context, full, expected, largest, each int64) (size int64, err error) {
+// nextSize gives the next size of a buffer that is full, and reserves the memory. One spare byte lets the reader find
+// the end.
+func nextSize(ctx context.Context, full, expected, largest, factor int64) (size int64, err error) {
 	const first = 1 << 10
 	known := full <= expected && expected <= largest
 	if !known {
@@ -73,7 +72,7 @@ func nextSize(ctx context.Context, full, expected, largest, each int64) (size in
 	if size = max(first, 2*full); size >= expected {
 		size = expected + 1
 	}
-	// An anonymous client's word is not taken for its size, and its connection is charged for what does arrive.
+	// An anonymous client's Content-Length is not trusted. Its connection is charged for the bytes that do arrive.
 	err = withRequest(ctx, func(r *request) error {
 		if !r.identified {
 			return nil
@@ -81,7 +80,7 @@ func nextSize(ctx context.Context, full, expected, largest, each int64) (size in
 		if known {
 			size = expected + 1
 		}
-		return r.need(ctx, r.input+each*(size-full), r.reply)
+		return r.reserve(ctx, r.input+factor*(size-full), r.reply)
 	})
 	return size, err
 }

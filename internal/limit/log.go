@@ -7,14 +7,14 @@ import (
 	"time"
 )
 
-// In each minute, a Log writes so many entries, and so many of them that are the same.
+// These are the most entries that a Log writes in a minute, in all and with the same attributes.
 const (
-	entriesInAMinute     = 20
-	likeEntriesInAMinute = 3
+	entriesPerMinute     = 20
+	sameEntriesPerMinute = 3
 )
 
-// Log warns of one kind of thing that strangers can cause as often as they like.
-// It writes the first few of each minute, and then says how many more there were.
+// Log writes one kind of warning that anonymous clients can cause as often as they like. It writes the first few of
+// each minute, and then says how many more there were.
 type Log struct {
 	log     *slog.Logger
 	message string
@@ -39,7 +39,7 @@ func (l *Log) Warn(attributes ...any) {
 	if l.alike == nil {
 		l.alike, l.minute = map[string]int{}, time.AfterFunc(time.Minute, l.Flush)
 	}
-	if entry := fmt.Sprintln(attributes...); l.written < entriesInAMinute && l.alike[entry] < likeEntriesInAMinute {
+	if entry := fmt.Sprintln(attributes...); l.written < entriesPerMinute && l.alike[entry] < sameEntriesPerMinute {
 		l.alike[entry]++
 		l.written++
 		l.log.Warn(l.message, attributes...)

@@ -12,11 +12,11 @@ import (
 )
 
 const (
-	// longestWait is how long a request waits for memory, or for a turn, before it is refused.
+	// longestWait is how long a request waits for memory, or for a Lock, before it is refused.
 	longestWait = 5 * time.Second
 
-	// A request that needs up to uncounted bytes takes nothing from a budget.
-	// One that needs up to smallRequest never waits behind a larger one.
+	// A request that needs up to uncounted bytes takes nothing from a budget. One that needs up to smallRequest never
+	// waits behind a larger one.
 	uncounted    = 32 << 10
 	smallRequest = 2 << 20
 )
@@ -75,7 +75,8 @@ func (b budget) grow(ctx context.Context, wait time.Duration, held share, needed
 		more -= held.bytes
 	}
 	if more > 0 && !from.take(ctx, wait, more) {
-		return held, metering.Errorf(metering.CodeTooMany, "other large requests are using this node's memory; try again in a moment, or ask for less at a time")
+		return held, metering.Errorf(metering.CodeTooMany,
+			"other large requests are using this node's memory; try again in a moment, or ask for less at a time")
 	}
 	if held.pool != from {
 		held.release()

@@ -12,14 +12,14 @@ import (
 // burstSeconds is how many seconds' worth of requests a client that has been quiet may send at once.
 const burstSeconds = 20
 
-// Rates limits how fast each of some clients asks. The zero value is ready.
+// Rates limits the rate of each client's requests. The zero value is ready.
 type Rates struct {
 	mu      sync.Mutex
 	clients map[string]*rate.Limiter
 	swept   time.Time
 }
 
-// Allow counts a request, and reports whether its client is within so many a second.
+// Allow counts a request, and reports whether its client is within perSecond requests a second.
 func (r *Rates) Allow(client string, perSecond int) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()

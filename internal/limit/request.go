@@ -17,15 +17,16 @@ type Connection interface {
 	Identify() (headerMemory int64, open bool)
 }
 
-// request is what one HTTP request has taken. This package's functions do
-// nothing under a context that has none, such as that of the node's own work.
+// request records the memory that one HTTP request has reserved. This package's functions do nothing under a context
+// that has no request, such as that of the node's own work.
 type request struct {
 	Connection
 	memory *Memory
 
 	mu                sync.Mutex
 	identified, ended bool
-	// input and reply are what it needs for each, and held is what it has for both.
+	// input and reply are the bytes needed for the request's body and for its reply. held is what is reserved for
+	// both.
 	input, reply int64
 	held         share
 }
@@ -57,11 +58,11 @@ func withRequest(ctx context.Context, fn func(*request) error) error {
 	return fn(r)
 }
 
-func (r *request) need(ctx context.Context, input, reply int64) error {
-	return r.needWithin(ctx, longestWait, input, reply)
+func (r *request) reserve(ctx context.Context, input, reply int64) error {
+	return r.reserveWithin(ctx, longestWait, input, reply)
 }
 
-func (r *request) needWithin(ctx context.Context, wait time.Duration, input, reply int64) (err error) {
+func (r *request) reserveWithin(ctx context.Context, wait time.Duration, input, reply int64) (err error) {
 	from := r.memory.anonymous
 	if r.identified {
 		from = r.memory.identified
@@ -80,7 +81,7 @@ func Address(ctx context.Context) string {
 	return ""
 }
 
-// Identify moves a request that has shown a token or a login to the budget of those that have.
+// Identify moves a request that has shown a token or a login from the anonymous budget to the identified one.
 func Identify(ctx context.Context) error {
 	return withRequest(ctx, func(r *request) error {
 		if r.identified {
@@ -91,28 +92,28 @@ func Identify(ctx context.Context) error {
 			return metering.Errorf(metering.CodeTooMany, "the connection was dropped to make room for others; try again")
 		}
 		r.identified = true
-		return r.need(ctx, r.input+headerMemory, r.reply)
+		return r.reserve(ctx, r.input+headerMemory, r.reply)
 	})
 }
 
-// ReserveReply takes the memory for making a reply. It waits a moment if there is none, and then fails
-// with metering.CodeTooMany. Only the most that a request asks for counts, since a long reply is made in pieces.
+// ReserveReply reserves the memory for making a reply. If there is none, it waits briefly and then fails with
+// metering.CodeTooMany. Repeated calls do not add up, since a long reply is made in pieces.
 func ReserveReply(ctx context.Context, bytes int64) error {
-	return withRequest(ctx, func(r *request) error { return r.need(ctx, r.input, max(r.reply, bytes)) })
+	return withRequest(ctx, func(r *request) error { return r.reserve(ctx, r.input, max(r.reply, bytes)) })
 }
 
 // TryReserveReply is ReserveReply with no wait, and reports whether there was the memory.
 func TryReserveReply(ctx context.Context, bytes int64) bool {
-	return withRequest(ctx, func(r *request) error { return r.needWithin(ctx, 0, r.input, max(r.reply, bytes)) }) == nil
+	return withRequest(ctx, func(r *request) error { return r.reserveWithin(ctx, 0, r.input, max(r.reply, bytes)) }) == nil
 }
 
-// ReleaseIfSmall is for a request that is about to wait for a meter. Thousands
-// may, and what a small one holds by then is far less than it needed to be parsed.
+// ReleaseIfSmall frees the memory of a small request that is about to wait for a meter. Thousands may wait, and each
+// then holds far less than it needed to be parsed.
 func ReleaseIfSmall(ctx context.Context) {
 	_ = withRequest(ctx, func(r *request) error {
 		if r.input+r.reply > smallRequest {
 			return nil
 		}
-		return r.need(ctx, 0, 0)
+		return r.reserve(ctx, 0, 0)
 	})
 }

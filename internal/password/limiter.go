@@ -9,11 +9,11 @@ import (
 const (
 	// Window is how long a failed sign-in counts.
 	Window = 10 * time.Minute
-	// An address gets more, since an office may share one. A name alone gets
+	// These are the most failures in a Window. An address gets more, since an office may share one. A name gets the
 	// most, so that a stranger cannot easily lock its owner out.
-	triesAtANameFromAnAddress = 5
-	triesFromAnAddress        = 50
-	triesAtAName              = 100
+	triesPerNameAndAddress = 5
+	triesPerAddress        = 50
+	triesPerName           = 100
 )
 
 // Limiter counts this node's failed sign-ins. The zero value is ready.
@@ -31,11 +31,11 @@ type tally struct {
 }
 
 func limits(name, address string) map[source]int {
-	return map[source]int{{name, address}: triesAtANameFromAnAddress, {address: address}: triesFromAnAddress, {name: name}: triesAtAName}
+	return map[source]int{{name, address}: triesPerNameAndAddress, {address: address}: triesPerAddress, {name: name}: triesPerName}
 }
 
-// Try counts an attempt before it is checked, so that many at once cannot slip
-// through, and reports whether it may go ahead.
+// Try reports whether a sign-in may go ahead. It counts the attempt as a failure until Succeeded is called, so that
+// many at once cannot pass the limit.
 func (l *Limiter) Try(name, address string, now time.Time) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -18,7 +18,8 @@ const (
 	costForm                 = "$argon2id$v=19$m=%d,t=%d,p=%d$"
 )
 
-// hashing bounds the memory that a flood of sign-ins can take, and leaves a processor to the calls.
+// hashing limits the hashes that run at once. That bounds their memory, and leaves a processor for the calls to
+// meters.
 var hashing = make(chan struct{}, min(2, max(1, runtime.GOMAXPROCS(0)-1)))
 
 func derive(password string, salt []byte, memory, time uint32, threads uint8) []byte {
@@ -32,7 +33,8 @@ func Hash(password string) string {
 	salt := make([]byte, saltSize)
 	_, _ = rand.Read(salt)
 	encode := base64.RawStdEncoding.EncodeToString
-	return fmt.Sprintf(costForm, memoryKiB, passes, lanes) + encode(salt) + "$" + encode(derive(password, salt, memoryKiB, passes, lanes))
+	hash := derive(password, salt, memoryKiB, passes, lanes)
+	return fmt.Sprintf(costForm, memoryKiB, passes, lanes) + encode(salt) + "$" + encode(hash)
 }
 
 // Matches reports whether password has that hash. With no hash it takes just

@@ -72,10 +72,13 @@ func Billing(records []metering.Billing) Table {
 			flagged.note("max_demand", p.MaxDemand.Quality)
 			flagged.note("excess", p.Excess.Quality)
 			table = append(table, []string{
-				number(b.Contract), strconv.FormatBool(b.Closed), stamp(b.Start, b.TimeInvalid), stamp(b.End, b.TimeInvalid), period,
-				p.Active.Increment.String(), p.Active.Absolute.String(), p.Inductive.Increment.String(), p.Inductive.Absolute.String(),
+				number(b.Contract), strconv.FormatBool(b.Closed),
+				stamp(b.Start, b.TimeInvalid), stamp(b.End, b.TimeInvalid), period,
+				p.Active.Increment.String(), p.Active.Absolute.String(),
+				p.Inductive.Increment.String(), p.Inductive.Absolute.String(),
 				p.Capacitive.Increment.String(), p.Capacitive.Absolute.String(),
-				p.MaxDemand.Value.String(), stamp(p.MaxDemand.Time, p.MaxDemand.TimeInvalid), p.Excess.Value.String(), flagged.String(),
+				p.MaxDemand.Value.String(), stamp(p.MaxDemand.Time, p.MaxDemand.TimeInvalid),
+				p.Excess.Value.String(), flagged.String(),
 			})
 		}
 	}
@@ -86,7 +89,9 @@ func Billing(records []metering.Billing) Table {
 func Events(events []metering.Event) Table {
 	table := Table{{"time", "record", "spa", "spq", "spi", "description"}}
 	for _, e := range events {
-		table = append(table, []string{stamp(e.Time, e.TimeInvalid), number(e.Record), number(e.SPA), number(e.SPQ), number(e.SPI), e.Description})
+		table = append(table, []string{
+			stamp(e.Time, e.TimeInvalid), number(e.Record), number(e.SPA), number(e.SPQ), number(e.SPI), e.Description,
+		})
 	}
 	return table
 }

@@ -14,7 +14,8 @@ import (
 // Table is rows of text, of which the first is the headings.
 type Table [][]string
 
-// WriteText aligns the columns. A meter's text cannot steer the terminal.
+// WriteText writes aligned columns. It replaces control characters, so that a meter's text cannot control the
+// terminal.
 func (t Table) WriteText(w io.Writer) error {
 	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, row := range t {
@@ -23,11 +24,11 @@ func (t Table) WriteText(w io.Writer) error {
 	return aligned.Flush()
 }
 
-// WriteCSV writes commas. A meter's text cannot become a formula.
+// WriteCSV writes the table as CSV, in which a meter's text cannot become a formula.
 func (t Table) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	for _, row := range t {
-		if err := out.Write(convert(row, inert)); err != nil {
+		if err := out.Write(convert(row, escapeFormula)); err != nil {
 			return err
 		}
 	}
@@ -52,7 +53,7 @@ func printable(text string) string {
 	}, text)
 }
 
-func inert(text string) string {
+func escapeFormula(text string) string {
 	text = printable(text)
 	if _, err := strconv.ParseFloat(text, 64); err != nil && strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text

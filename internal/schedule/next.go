@@ -15,6 +15,7 @@ import (
 	"headend/internal/metering"
 )
 
+// everyHour is the cron library's bit mask for all 24 hours.
 const everyHour = 1<<24 - 1
 
 // Next gives the schedule's first run after the given time, or zero if it has no more.
@@ -83,7 +84,8 @@ var (
 	dayNames    = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"}
 )
 
-// withoutSeven ends a range that runs to Sunday on Saturday, and adds Sunday if its step lands there.
+// withoutSeven rewrites a range of days that ends on Sunday. The new range ends on Saturday, and Sunday is added as 0
+// if the range's step reaches it.
 func withoutSeven(days string) string {
 	const sunday = 7
 	if days == "7" {
@@ -118,7 +120,7 @@ func wallTime(t time.Time) time.Time {
 
 // firstInstant gives the moment at which clocks in zone first read wall, or later.
 func firstInstant(wall time.Time, zone *time.Location) time.Time {
-	// This is in force before any change that could concern wall.
+	// A day earlier, the zone's offset is the one from before any clock change near wall.
 	before := wall.Add(-24 * time.Hour).In(zone)
 	_, offset := before.Zone()
 	run := wall.Add(-time.Duration(offset) * time.Second).In(zone)

@@ -89,7 +89,7 @@ func TestStrangersLargeFormIsAnsweredWithoutBeingRead(t *testing.T) {
 		}
 		fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: test\r\nContent-Type: application/x-www-form-urlencoded\r\nContent-Length: 1000000\r\n\r\n", path)
 		// A node that waited for the form would answer only when it gave up on it.
-		_ = conn.SetReadDeadline(time.Now().Add(front.DefaultPatience / 2))
+		_ = conn.SetReadDeadline(time.Now().Add(front.DefaultStallTimeout / 2))
 		reply, err := http.ReadResponse(bufio.NewReader(conn), nil)
 		if err != nil {
 			t.Fatalf("%s: %v", path, err)

@@ -30,15 +30,15 @@ import (
 
 const (
 	restartWait = 2 * time.Second
-	// mostUnexplainedStarts covers stalls, which River reports as timeouts of its own.
-	// It is a limit so that a node which can never work does not go on looking ready.
-	mostUnexplainedStarts = 5
+	// mostFailedStarts is how often the dispatcher may fail to start, for a cause other than an outage, before the
+	// node exits. Some retries are needed, since River reports a stall as a timeout of its own.
+	mostFailedStarts = 5
 )
 
-// Config is all that a node is told.
+// Config is a node's settings.
 type Config struct {
 	Database, SecretKey, AdminToken, AdminPassword, Node string
-	// DBConnections is the store's Connections.
+	// DBConnections is the most connections that queries use at once, on PostgreSQL.
 	DBConnections int
 	// PublicURL is where clients reach the node, if a request does not show that.
 	PublicURL string
@@ -49,12 +49,12 @@ type Config struct {
 	MaxCalls, MaxUrgentCalls int
 	Policy                   command.Policy
 	Drivers                  metering.Drivers
-	// AllowUnconfirmedWrites is the service's.
+	// AllowUnconfirmedWrites lets users program the settings whose layout no specification gives.
 	AllowUnconfirmedWrites bool
 	Front                  front.Config
 	Limits                 service.Limits
 	Retention              store.Retention
-	// Pace is the dispatcher's, for tests.
+	// Pace scales the waits of the dispatcher and of notifications, so that tests run quickly.
 	Pace float64
 	Now  func() time.Time
 	Log  *slog.Logger
@@ -77,9 +77,13 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--allow-lines: %w", err)
 	}
-	s := &Server{routes: chi.NewRouter(), front: front.New(config.Front, config.Log), metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log}
+	s := &Server{
+		routes: chi.NewRouter(), front: front.New(config.Front, config.Log),
+		metrics: metrics.New(), stopping: make(chan struct{}), log: config.Log,
+	}
 	db, err := store.Open(ctx, store.Config{
-		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections, Ended: s.commandEnded, Now: config.Now, Log: config.Log,
+		Database: config.Database, SecretKey: config.SecretKey, Connections: config.DBConnections,
+		Ended: s.commandEnded, Now: config.Now, Log: config.Log,
 		TimesChanged: ingest.TimesChanged, Drivers: config.Drivers,
 	})
 	if err != nil {
@@ -88,7 +92,8 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	dialer := &line.Dialer{Rule: rule, Node: config.Node, Pool: db.Fleet.ModemPool, PINs: db.Fleet}
 	s.Service = &service.Service{
 		Store: db, Drivers: config.Drivers, Dialer: dialer, AdminToken: config.AdminToken, ExportDirectory: config.ExportDirectory,
-		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits, Refusals: service.NewRefusals(config.Log), Stopping: s.stopping, Now: config.Now,
+		AllowUnconfirmedWrites: config.AllowUnconfirmedWrites, Limits: config.Limits,
+		Refusals: service.NewRefusals(config.Log), Stopping: s.stopping, Now: config.Now,
 	}
 	config.Policy.KeepDays = config.Retention.Readings
 	s.dispatcher = dispatch.New(dispatch.Config{
@@ -100,7 +105,10 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 			{Name: "write scheduled exports", Every: 2 * time.Second, Do: s.Service.WriteDueExports},
 			{Name: "validate stored readings again", Every: 2 * time.Second, Do: s.Service.ContinueRevalidations},
 			{Name: "finish an import", Every: 2 * time.Second, Do: s.Service.FinishImports},
-			{Name: "delete old records", Every: time.Hour, Do: func(ctx context.Context) error { return db.Prune(ctx, config.Retention) }},
+			{
+				Name: "delete old records", Every: time.Hour,
+				Do: func(ctx context.Context) error { return db.Prune(ctx, config.Retention) },
+			},
 			{Name: "watch the database", Every: time.Second, Do: s.logOutages()},
 		},
 	})
@@ -117,7 +125,7 @@ func Open(ctx context.Context, config Config) (*Server, error) {
 	return s, nil
 }
 
-// Serve works and answers until ctx ends, and then stops cleanly.
+// Serve runs commands and answers requests until ctx ends, and then stops cleanly.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.Service.Refusals.Flush()
 	group, ctx := errgroup.WithContext(ctx)
@@ -134,7 +142,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	return group.Wait()
 }
 
-// dispatch sits out an outage that comes while the job queues are starting, as it would a later one.
+// dispatch runs the dispatcher. If the database is down while the job queues start, it waits and tries again.
 func (s *Server) dispatch(ctx context.Context) error {
 	for unexplained := 0; ; {
 		err := s.dispatcher.Run(ctx)
@@ -142,7 +150,7 @@ func (s *Server) dispatch(ctx context.Context) error {
 			return nil
 		}
 		if metering.CodeOf(sqldb.NameOutage(err)) != metering.CodeUnavailable {
-			if unexplained++; unexplained == mostUnexplainedStarts {
+			if unexplained++; unexplained == mostFailedStarts {
 				return err
 			}
 		}

@@ -5,7 +5,8 @@ import (
 	"net/http"
 )
 
-// finishImports completes an import that a stop or a kill cut short. After a failure, the errand tries again and logs it.
+// finishImports completes an import that a stop or a kill cut short. If that fails, a periodic task retries and logs
+// the error.
 func (s *Server) finishImports(ctx context.Context) {
 	if unfinished, _ := s.Service.Store.Fleet.HasUnfinishedImport(ctx); !unfinished {
 		return

@@ -40,19 +40,19 @@ func (c Caller) takeImportTurn(ctx context.Context) (end func(), err error) {
 	if err := c.MayImport(); err != nil {
 		return nil, err
 	}
-	if !c.service.importing.Take(ctx) {
+	if !c.service.importing.Acquire(ctx) {
 		return nil, metering.Errorf(metering.CodeTooMany,
 			"another import is under way on this node, and it takes one at a time; try again when that has ended")
 	}
-	return c.service.importing.End, nil
+	return c.service.importing.Release, nil
 }
 
 // FinishImports goes on with an import whose request or node has ended. It leaves alone one that this node is working on.
 func (s *Service) FinishImports(ctx context.Context) error {
-	if !s.importing.TryTake() {
+	if !s.importing.TryAcquire() {
 		return nil
 	}
-	defer s.importing.End()
+	defer s.importing.Release()
 	return s.Store.Fleet.FinishImports(ctx)
 }
 

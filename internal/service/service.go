@@ -49,7 +49,7 @@ type Service struct {
 	signIns      password.Limiter
 	signingIn    atomic.Int32
 	rates        limit.Rates
-	importing    limit.Turn
+	importing    limit.Lock
 	waits        waits
 	queueCount   queueCount
 	fleetMetrics cached[metering.FleetMetrics]

@@ -20,7 +20,7 @@ const (
 	longestCurvePeriod = 253
 	labelLength        = 25
 	startStringLength  = 20
-	// mostOutputs fill one message.
+	// mostOutputs is how many outputs fit in one message to a meter.
 	mostOutputs = 61
 )
 
@@ -32,15 +32,16 @@ var (
 // Check refuses settings that a meter in zone could not take at asOf, and names the field.
 func Check(s metering.Settings, zone *time.Location, asOf time.Time) error {
 	s.SettingValues = Clean(s.SettingValues)
-	err := cmp.Or(checkRecorder(s.Recorder), checkOutputs(s.Outputs), checkContracts(s.Contracts, zone, asOf), checkPorts(s.SettingValues),
-		metering.Within("clock_changes", checkClockChanges(s.ClockChanges)))
+	err := cmp.Or(checkRecorder(s.Recorder), checkOutputs(s.Outputs), checkContracts(s.Contracts, zone, asOf),
+		checkPorts(s.SettingValues), metering.Within("clock_changes", checkClockChanges(s.ClockChanges)))
 	switch {
 	case err != nil:
 		return err
 	case s.ReadKey != nil && s.WriteKey != nil && *s.ReadKey == *s.WriteKey:
 		return metering.Invalid("read_key", "it must differ from write_key, or whoever can read the meter can program it")
 	case len(items(s.SettingValues)) == 0 && s.ReadKey == nil && s.WriteKey == nil:
-		return metering.Errorf(metering.CodeInvalid, "give at least one setting; the battery's level, the alarms and the phase failures can only be read")
+		return metering.Errorf(metering.CodeInvalid,
+			"give at least one setting; the battery's level, the alarms and the phase failures can only be read")
 	}
 	return nil
 }
@@ -54,7 +55,8 @@ func checkRecorder(r metering.Recorder) error {
 	case r.ProgramLabel != nil && !fits(*r.ProgramLabel, labelLength, unicode.MaxLatin1):
 		return metering.Invalid("program_label", "give up to %d printable Latin-1 characters", labelLength)
 	case r.CurvePeriods != nil && (len(r.CurvePeriods) != 2 || slices.Min(r.CurvePeriods) < 0 || slices.Max(r.CurvePeriods) > longestCurvePeriod):
-		return metering.Invalid("curve_periods", "give the minutes of curves 1 and 2, as in [60, 15]: 1 to %d, or 0 to turn a curve off", longestCurvePeriod)
+		return metering.Invalid("curve_periods",
+			"give the minutes of curves 1 and 2, as in [60, 15]: 1 to %d, or 0 to turn a curve off", longestCurvePeriod)
 	case r.Ratios == nil:
 		return nil
 	}
@@ -66,7 +68,8 @@ func checkRecorder(r metering.Recorder) error {
 }
 
 func fits(text string, length int, highest rune) bool {
-	return utf8.RuneCountInString(text) <= length && !strings.ContainsFunc(text, func(r rune) bool { return r > highest || unicode.IsControl(r) })
+	return utf8.RuneCountInString(text) <= length &&
+		!strings.ContainsFunc(text, func(r rune) bool { return r > highest || unicode.IsControl(r) })
 }
 
 // checkTenths refuses a number that the meter would hold only rounded.
@@ -102,7 +105,8 @@ func checkOutput(o metering.Output) error {
 	case o.Pin < 1 || o.Pin > math.MaxUint8:
 		return metering.Invalid("pin", "give 1 to %d", math.MaxUint8)
 	case !pulses && !follows && o.Function != metering.OutputMaxDemand && o.Function != metering.OutputOff || o.Code != 0:
-		return metering.Invalid("function", "use active_import, active_export, reactive_q1_q2, reactive_q3_q4, max_demand, tariff_period or off, with no code")
+		return metering.Invalid("function",
+			"use active_import, active_export, reactive_q1_q2, reactive_q3_q4, max_demand, tariff_period or off, with no code")
 	case !pulses && o.PulseWeight != 0:
 		return metering.Invalid("pulse_weight", "only an output of energy has one")
 	case !follows && (o.Contract != 0 || o.TariffPeriod != 0):
@@ -154,7 +158,8 @@ func checkClockChanges(changes *metering.ClockChanges) error {
 
 func checkHour(field string, t time.Time) error {
 	if t.Year() < tariff.FirstYear || t.Year() > tariff.LastYear || t.Minute() != 0 || !t.Truncate(time.Minute).Equal(t) {
-		return metering.Invalid(field, "give a time on the hour from %d to %d, such as 2027-01-01T00:00:00+01:00", tariff.FirstYear, tariff.LastYear)
+		return metering.Invalid(field, "give a time on the hour from %d to %d, such as 2027-01-01T00:00:00+01:00",
+			tariff.FirstYear, tariff.LastYear)
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// mostHolidays fill one message.
+	// mostHolidays is how many holidays fit in one message to a meter.
 	mostHolidays   = 49
 	lastClosingDay = 28
 )
@@ -21,8 +21,8 @@ const (
 func checkContracts(contracts []metering.ContractSettings, zone *time.Location, asOf time.Time) error {
 	for i, c := range contracts {
 		err := cmp.Or(checkPurpose(c), checkActivation(c, zone, asOf), checkTables(c))
-		if _, twice := contractLike(contracts[:i], c); twice {
-			err = metering.Invalid("contract", "%s is given twice", title(c))
+		if _, twice := findContract(contracts[:i], c); twice {
+			err = metering.Invalid("contract", "%s is given twice", contractTitle(c))
 		}
 		if err != nil {
 			return metering.Within(fmt.Sprintf("contracts.%d", i), err)
@@ -32,7 +32,8 @@ func checkContracts(contracts []metering.ContractSettings, zone *time.Location, 
 }
 
 func checkPurpose(c metering.ContractSettings) error {
-	sets := c.Seasons != nil || c.SpecialDays != nil || c.ClosingDay != "" || !c.Activation.IsZero() || c.Holidays != nil || c.Powers != nil
+	sets := c.Seasons != nil || c.SpecialDays != nil || c.ClosingDay != "" || !c.Activation.IsZero() ||
+		c.Holidays != nil || c.Powers != nil
 	switch {
 	case c.Contract < 1 || c.Contract > metering.Contracts:
 		return metering.Invalid("contract", "use 1, 2 or 3")
@@ -55,14 +56,16 @@ func checkActivation(c metering.ContractSettings, zone *time.Location, asOf time
 	case c.Activation.IsZero():
 		return metering.Invalid("activation", "a latent contract needs the time at which it takes over")
 	case !c.Activation.After(asOf):
-		return metering.Invalid("activation", "that time has passed, so the meter would switch at once; give a later one, or program the active contract")
+		return metering.Invalid("activation",
+			"that time has passed, so the meter would switch at once; give a later one, or program the active contract")
 	}
 	return checkHour("activation", c.Activation.In(zone))
 }
 
 func checkTables(c metering.ContractSettings) error {
 	day, _ := strconv.Atoi(c.ClosingDay)
-	if !slices.Contains([]string{"", "last", "none"}, c.ClosingDay) && (day < 1 || day > lastClosingDay || c.ClosingDay != strconv.Itoa(day)) {
+	if !slices.Contains([]string{"", "last", "none"}, c.ClosingDay) &&
+		(day < 1 || day > lastClosingDay || c.ClosingDay != strconv.Itoa(day)) {
 		return metering.Invalid("closing_day", `use "1" to "%d", "last" or "none"`, lastClosingDay)
 	}
 	if len(c.Holidays) > mostHolidays {

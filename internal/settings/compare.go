@@ -8,8 +8,8 @@ import (
 	"headend/internal/metering"
 )
 
-// Clean gives what a user asked for without what is no setting, and with a
-// latent contract's activation in each table that carries it.
+// Clean removes the values that can only be read from a meter. It also copies a latent contract's activation into each
+// table that carries it.
 func Clean(v metering.SettingValues) metering.SettingValues {
 	v.BatteryPercent, v.CriticalAlarm, v.NonCriticalAlarm, v.PhaseFailure = nil, nil, nil, nil
 	if v.ProgramLabel != nil {
@@ -35,40 +35,40 @@ func Clean(v metering.SettingValues) metering.SettingValues {
 
 // Compare gives the settings of wanted that present does not hold.
 func Compare(present, wanted metering.SettingValues) []metering.SettingChange {
-	held := map[string]string{}
+	onMeter := map[string]string{}
 	for _, item := range items(present) {
-		held[item.name] = item.text
+		onMeter[item.name] = item.text
 	}
 	changes := []metering.SettingChange{}
 	for _, item := range items(wanted) {
-		if held[item.name] != item.text {
-			changes = append(changes, metering.SettingChange{Setting: item.name, From: held[item.name], To: item.text})
+		if onMeter[item.name] != item.text {
+			changes = append(changes, metering.SettingChange{Setting: item.name, From: onMeter[item.name], To: item.text})
 		}
 	}
 	return changes
 }
 
-// Names reports whether a setting is among the changes.
-func Names(changes []metering.SettingChange, setting string) bool {
+// Includes reports whether a setting is among the changes.
+func Includes(changes []metering.SettingChange, setting string) bool {
 	return slices.ContainsFunc(changes, func(change metering.SettingChange) bool { return change.Setting == setting })
 }
 
 // Pick gives those of the values that the changes name.
 func Pick(v metering.SettingValues, changes []metering.SettingChange) (picked metering.SettingValues) {
 	for _, item := range items(v) {
-		if Names(changes, item.name) {
+		if Includes(changes, item.name) {
 			item.copyTo(&picked)
 		}
 	}
 	return picked
 }
 
-// Undo gives the values that take the changes back. A battery reset cannot be.
+// Undo gives the values that reverse the changes. A battery reset cannot be reversed.
 func Undo(before metering.SettingValues, changes []metering.SettingChange) metering.SettingValues {
 	undo := Pick(before, changes)
 	undo.Contracts = nil
 	for _, was := range before.Contracts {
-		changed, _ := contractLike(Pick(before, changes).Contracts, was)
+		changed, _ := findContract(Pick(before, changes).Contracts, was)
 		switch name := contractName(was); {
 		case !slices.ContainsFunc(changes, func(c metering.SettingChange) bool {
 			return c.Setting == name || strings.HasPrefix(c.Setting, name+".")
@@ -76,7 +76,7 @@ func Undo(before metering.SettingValues, changes []metering.SettingChange) meter
 			continue
 		case !inUse(was):
 			changed = metering.ContractSettings{Erase: true}
-		case Names(changes, name):
+		case Includes(changes, name):
 			changed = withoutEmptyTables(was)
 		default:
 			changed.Activation = was.Activation
@@ -100,8 +100,8 @@ func withoutEmptyTables(c metering.ContractSettings) metering.ContractSettings {
 	return c
 }
 
-// InForce gives what a meter that took the values holds at a later time, when
-// latent contracts may have replaced the active ones, and whether any has.
+// InForce gives what a meter that was programmed with v holds at a later time. Latent contracts may have replaced the
+// active ones by then, and activated reports whether any has.
 func InForce(v metering.SettingValues, at time.Time) (_ metering.SettingValues, activated bool) {
 	due := func(c metering.ContractSettings) bool { return c.Latent && !c.Erase && !c.Activation.After(at) }
 	asked := v.Contracts
@@ -117,7 +117,7 @@ func InForce(v metering.SettingValues, at time.Time) (_ metering.SettingValues, 
 	return v, activated
 }
 
-func contractLike(contracts []metering.ContractSettings, like metering.ContractSettings) (metering.ContractSettings, bool) {
+func findContract(contracts []metering.ContractSettings, like metering.ContractSettings) (metering.ContractSettings, bool) {
 	for _, c := range contracts {
 		if c.Contract == like.Contract && c.Latent == like.Latent {
 			return c, true

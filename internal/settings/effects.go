@@ -24,54 +24,54 @@ var effects = map[string]string{
 
 // Effects says what else happens when a meter that holds present takes the changes that lead to wanted.
 func Effects(present, wanted metering.SettingValues, changes []metering.SettingChange, now time.Time) []string {
-	said := []string{}
+	texts := []string{}
 	for _, change := range changes {
 		if effect := effects[change.Setting]; effect != "" {
-			said = append(said, effect)
+			texts = append(texts, effect)
 		}
 	}
 	changing := Pick(wanted, changes)
 	if slices.ContainsFunc(changing.CurvePeriods, func(p metering.Period) bool { return p != 0 && !p.IsCurve() }) {
-		said = append(said, "only curves of 5, 15, 30 and 60 minutes can be collected")
+		texts = append(texts, "only curves of 5, 15, 30 and 60 minutes can be collected")
 	}
 	for _, asked := range wanted.Contracts {
-		was, _ := contractLike(present.Contracts, asked)
-		if change, found := contractLike(changing.Contracts, asked); found {
-			said = append(said, contractEffects(was, change, asked.Activation.In(now.Location()))...)
+		was, _ := findContract(present.Contracts, asked)
+		if change, found := findContract(changing.Contracts, asked); found {
+			texts = append(texts, contractEffects(was, change, asked.Activation.In(now.Location()))...)
 		}
-		if day, differs := strayHoliday(was, asked, now); differs {
-			said = append(said, fmt.Sprintf("%s keeps a table of holidays with days that the template does not have, first %s", title(asked), day))
+		if day, differs := overridingHoliday(was, asked, now); differs {
+			texts = append(texts, fmt.Sprintf("%s keeps a table of holidays with days that the template does not have, first %s", contractTitle(asked), day))
 		}
 	}
-	return said
+	return texts
 }
 
-func contractEffects(was, change contract, activation time.Time) (said []string) {
-	say := func(format string) {
-		said = append(said, fmt.Sprintf(format, title(contract{Contract: change.Contract})))
+func contractEffects(was, change contract, activation time.Time) (texts []string) {
+	add := func(format string) {
+		texts = append(texts, fmt.Sprintf(format, contractTitle(contract{Contract: change.Contract})))
 	}
 	switch {
 	case change.Erase && change.Latent:
-		say("this drops the change that was waiting for %s")
+		add("this drops the change that was waiting for %s")
 	case change.Erase:
-		say("this stops billing on %s, and erases its seasons, special days, holidays and powers; its closed periods are kept")
+		add("this stops billing on %s, and erases its seasons, special days, holidays and powers; its closed periods are kept")
 	case change.Latent:
-		say("at " + activation.Format(time.RFC3339) + " the meter closes %s's billing period, and switches it to all its latent programming")
+		add("at " + activation.Format(time.RFC3339) + " the meter closes %s's billing period, and switches it to all its latent programming")
 	case !inUse(was):
-		say("this starts billing on %s")
+		add("this starts billing on %s")
 	case change.Seasons != nil || change.Powers != nil:
-		say("this closes %s's billing period, unless one was closed within the meter's min_minutes_between_closes")
+		add("this closes %s's billing period, unless one was closed within the meter's min_minutes_between_closes")
 	case change.SpecialDays != nil:
-		say("this may close %s's billing period")
+		add("this may close %s's billing period")
 	}
 	if change.Seasons != nil && was.Seasons != nil && change.Seasons.Direction != was.Seasons.Direction {
-		say("%s will bill " + change.Seasons.Direction + "ed energy, and no longer " + was.Seasons.Direction + "ed")
+		add("%s will bill " + change.Seasons.Direction + "ed energy, and no longer " + was.Seasons.Direction + "ed")
 	}
-	return said
+	return texts
 }
 
-// strayHoliday finds a day on which a table of holidays that stays in the meter overrides a template.
-func strayHoliday(was, asked contract, now time.Time) (metering.Date, bool) {
+// overridingHoliday finds the first day on which the holidays that stay in the meter override a template.
+func overridingHoliday(was, asked contract, now time.Time) (metering.Date, bool) {
 	if asked.Template == "" || asked.Holidays != nil || len(was.Holidays) == 0 {
 		return 0, false
 	}
@@ -84,11 +84,12 @@ func strayHoliday(was, asked contract, now time.Time) (metering.Date, bool) {
 	return 0, false
 }
 
-// Obstacle says why a meter that holds present cannot take the changes, if it cannot.
-func Obstacle(present, changing metering.SettingValues) error {
+// CheckApplicable refuses changes that a meter cannot take, given its present settings.
+func CheckApplicable(present, changing metering.SettingValues) error {
 	for _, change := range changing.Contracts {
-		if was, _ := contractLike(present.Contracts, change); !change.Latent && !inUse(was) && change.Seasons == nil {
-			return metering.Errorf(metering.CodeRefused, "%s is not in use, and only seasons can start it; give seasons or a template too", title(change))
+		if was, _ := findContract(present.Contracts, change); !change.Latent && !inUse(was) && change.Seasons == nil {
+			return metering.Errorf(metering.CodeRefused,
+				"%s is not in use, and only seasons can start it; give seasons or a template too", contractTitle(change))
 		}
 	}
 	return nil

@@ -13,15 +13,15 @@ import (
 
 const emptyTable = "none"
 
-func given[T any](value *T, text func(T) string) string {
+func optionalText[T any](value *T, text func(T) string) string {
 	if value == nil {
 		return ""
 	}
 	return text(*value)
 }
 
-func plain[T uint16 | int | bool](value *T) string {
-	return given(value, func(v T) string { return fmt.Sprint(v) })
+func scalarText[T uint16 | int | bool](value *T) string {
+	return optionalText(value, func(v T) string { return fmt.Sprint(v) })
 }
 
 func joined[T any](list []T, text func(T) string) string {
@@ -32,7 +32,7 @@ func joined[T any](list []T, text func(T) string) string {
 	return strings.Join(texts, ", ")
 }
 
-func title(c contract) metering.Message {
+func contractTitle(c contract) metering.Message {
 	numeral := strings.Repeat("I", c.Contract)
 	if c.Latent {
 		return metering.Messagef("latent contract %s", numeral)
@@ -102,7 +102,7 @@ func dateText(p metering.DatePattern) string {
 		return fmt.Sprintf("%02d", value)
 	}
 	text := field(p.Year) + "-" + field(p.Month) + "-" + field(p.Day)
-	// A whole date holds whatever its weekday.
+	// A date with no wildcard ignores its weekday.
 	if p.Weekday != 0 && strings.Contains(text, "*") {
 		text += " " + time.Weekday(p.Weekday%7).String()
 	}
@@ -114,7 +114,9 @@ func specialDaysText(table metering.SpecialDays) string {
 	if len(table.Days) == 0 {
 		return emptyTable
 	}
-	days := joined(table.Days, func(day metering.SpecialDay) string { return fmt.Sprintf("%s %d", dateText(day.Date), day.DayType) })
+	days := joined(table.Days, func(day metering.SpecialDay) string {
+		return fmt.Sprintf("%s %d", dateText(day.Date), day.DayType)
+	})
 	return days + "; " + dayTypesText(table.DayTypes)
 }
 
@@ -122,11 +124,15 @@ func holidaysText(dates []metering.DatePattern) string {
 	if dates == nil {
 		return ""
 	}
-	sorted := slices.SortedFunc(slices.Values(dates), func(a, b metering.DatePattern) int { return strings.Compare(dateText(a), dateText(b)) })
+	sorted := slices.SortedFunc(slices.Values(dates), func(a, b metering.DatePattern) int {
+		return strings.Compare(dateText(a), dateText(b))
+	})
 	return cmp.Or(joined(sorted, dateText), emptyTable)
 }
 
 func powersText(powers metering.ContractedPowers) string {
-	sorted := slices.SortedFunc(slices.Values(powers.Periods), func(a, b metering.ContractedPower) int { return a.TariffPeriod - b.TariffPeriod })
+	sorted := slices.SortedFunc(slices.Values(powers.Periods), func(a, b metering.ContractedPower) int {
+		return a.TariffPeriod - b.TariffPeriod
+	})
 	return cmp.Or(joined(sorted, func(p metering.ContractedPower) string { return fmt.Sprintf("P%d %d", p.TariffPeriod, p.Raw) }), emptyTable)
 }

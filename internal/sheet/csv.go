@@ -23,7 +23,8 @@ var (
 
 const formulaStarts = "=+-@＝＋－＠"
 
-// A spreadsheet that expects the other delimiter starts a cell after each, quotes or not.
+// formulaPattern matches a formula at the start of a text or after a delimiter. A spreadsheet that expects another
+// delimiter starts a new cell there, even within quotes.
 var formulaPattern = regexp.MustCompile(`(^|[;,\t])([\s\p{Z}\p{Cf}"]*[=+\-@＝＋－＠])`)
 
 // guard puts an apostrophe before whatever a spreadsheet could run.

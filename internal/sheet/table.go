@@ -115,8 +115,8 @@ func (t Table[Row]) Write(w io.Writer, options Options, rows iter.Seq2[Row, erro
 	return t.writeCSV(w, plainDialect, rows)
 }
 
-// withOffsets is for spreadsheets, whose times have no zone: without its
-// offset, one in the autumn's repeated hour could be either of two.
+// withOffsets adds a column with the UTC offset after each column of times. A spreadsheet's times have no zone, so one
+// in autumn's repeated hour would be ambiguous.
 func (t Table[Row]) withOffsets() Table[Row] {
 	wider := Table[Row]{Name: t.Name}
 	for _, column := range t.Columns {

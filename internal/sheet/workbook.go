@@ -19,7 +19,7 @@ const (
 // sheetRows is a variable so that a test need not write a million.
 var sheetRows = excelize.TotalRows
 
-// workbook goes on to a further sheet when one is full.
+// workbook writes rows to an xlsx file, and starts another sheet when one is full.
 type workbook struct {
 	*excelize.File
 	name                 string

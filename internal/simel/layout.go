@@ -66,7 +66,7 @@ func (l Layout) Name(sender, receiver string, day, generated metering.Date) stri
 // Versioned gives a file's whole name.
 func Versioned(name string, version int) string { return name + "." + strconv.Itoa(version) }
 
-// Compact writes a date as names have it.
+// Compact writes a date as in a file's name, such as 20260601.
 func Compact(day metering.Date) string { return strings.ReplaceAll(day.String(), "-", "") }
 
 // PointCode gives a CUPS with the 22 characters that the files have.

@@ -7,7 +7,7 @@ import (
 	"headend/internal/metering"
 )
 
-// Why an interval cannot be a row.
+// The reasons why an interval cannot be written as a row.
 const (
 	NegativeValue  = "negative_value"
 	ChannelMissing = "channel_missing"
@@ -23,8 +23,8 @@ const (
 	mostStamps        = 50_000
 )
 
-// Unfit says why the layout cannot hold an interval, or nothing if it can.
-func (l Layout) Unfit(interval *metering.Interval) string {
+// OmissionReason says why the layout cannot hold an interval, or gives "" if it can.
+func (l Layout) OmissionReason(interval *metering.Interval) string {
 	if interval.End.Unix()%(int64(l.Period)*60) != 0 {
 		return OffTheClock
 	}
@@ -43,7 +43,7 @@ func (l Layout) Unfit(interval *metering.Interval) string {
 	return ""
 }
 
-// scale is that of the layout's amounts.
+// scale gives the decimal scale of the layout's amounts.
 func (l Layout) scale() int8 {
 	if l.decimals {
 		return -3
@@ -67,8 +67,8 @@ type stampKey struct {
 	zone   *time.Location
 }
 
-// AppendRow adds the row of an interval that is not Unfit, and is in its
-// meter's zone. One that lacks a measured channel is never firm.
+// AppendRow adds an interval's row. The interval must be in its meter's zone, and have no OmissionReason. One that
+// lacks a measured channel is never firm.
 func (e *Encoder) AppendRow(out []byte, point string, interval *metering.Interval, firm bool) []byte {
 	out = append(append(out, point...), e.stampOf(interval.End)...)
 	for channel := range metering.Channel(metering.MarketChannels) {

@@ -76,7 +76,7 @@ func TestChannelThatWasNotReadNeverPassesForZero(t *testing.T) {
 	if got := row("p1", interval, true); !strings.Contains(got, ";20.000;0;0.000;128;") || !strings.HasSuffix(got, ";4;0;\n") {
 		t.Errorf("P1 row %q, want quality 128, provisional and not firm", got)
 	}
-	if got := layouts["f1"].Unfit(interval); got != ChannelMissing {
+	if got := layouts["f1"].OmissionReason(interval); got != ChannelMissing {
 		t.Errorf("F1 has no qualities, and the reason to leave the row out is %q", got)
 	}
 }
@@ -86,7 +86,7 @@ func TestIntervalThatNoRowCouldHoldIsUnfit(t *testing.T) {
 	for want, interval := range map[string]*metering.Interval{
 		NegativeValue: measured(end, 1, -1), OffTheClock: measured(end.Add(7*time.Minute), 1), "": measured(end, 1),
 	} {
-		if got := layouts["p2d"].Unfit(interval); got != want {
+		if got := layouts["p2d"].OmissionReason(interval); got != want {
 			t.Errorf("reason %q, want %q", got, want)
 		}
 	}
@@ -107,7 +107,7 @@ func TestAFractionIsWrittenExactlyOrNotAtAll(t *testing.T) {
 		interval := measured(time.Date(2026, 6, 8, 1, 0, 0, 0, madrid), 0, 0, 0, 0, 0, 0)
 		interval.Set(metering.ActiveImport, metering.Value{Amount: c.amount})
 		layout, _ := LayoutOf(c.format)
-		got := layout.Unfit(interval)
+		got := layout.OmissionReason(interval)
 		if got == "" {
 			got = strings.Split(row(c.format, interval, true), ";")[4]
 		}

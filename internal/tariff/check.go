@@ -22,7 +22,7 @@ const (
 	LastYear  = 2098
 )
 
-// CheckCalendar holds the tables that a calendar has to the specification's limits.
+// CheckCalendar checks a calendar's tables against the specification's limits.
 func CheckCalendar(c metering.Calendar) error {
 	if c.Seasons != nil {
 		if err := checkSeasons(*c.Seasons); err != nil {
@@ -33,9 +33,11 @@ func CheckCalendar(c metering.Calendar) error {
 	case special == nil:
 		return nil
 	case len(special.Days) > MaxSpecialDays:
-		return metering.Invalid("special_days.days", "there are %d, and meters need hold only %d; wildcards let one stand for many", len(special.Days), MaxSpecialDays)
+		return metering.Invalid("special_days.days",
+			"there are %d, and meters need hold only %d; wildcards let one stand for many", len(special.Days), MaxSpecialDays)
 	case len(special.DayTypes) > MaxSpecialDayTypes:
-		return metering.Invalid("special_days.day_types", "there are %d; give at most %d", len(special.DayTypes), MaxSpecialDayTypes)
+		return metering.Invalid("special_days.day_types", "there are %d; give at most %d",
+			len(special.DayTypes), MaxSpecialDayTypes)
 	}
 	return metering.Within("special_days", CheckSpecialDays(*c.SpecialDays))
 }
@@ -55,7 +57,8 @@ func checkSeasons(table metering.Seasons) error {
 	}
 	for i, s := range table.Seasons {
 		err := cmp.Or(checkStart(table, i),
-			checkReference("working_day_type", s.WorkingDayType, table.DayTypes), checkReference("holiday_day_type", s.HolidayDayType, table.DayTypes))
+			checkReference("working_day_type", s.WorkingDayType, table.DayTypes),
+			checkReference("holiday_day_type", s.HolidayDayType, table.DayTypes))
 		if err != nil {
 			return metering.Within(fmt.Sprintf("seasons.%d", i), err)
 		}
@@ -126,7 +129,8 @@ func checkDayTypes(types []metering.DayType) error {
 	for i, day := range types {
 		for hour, period := range day {
 			if period < 1 || period > MaxPeriod {
-				return metering.Invalid(fmt.Sprintf("day_types.%d.%d", i, hour), "give each of the 24 hours a tariff period from 1 to %d", MaxPeriod)
+				return metering.Invalid(fmt.Sprintf("day_types.%d.%d", i, hour),
+					"give each of the 24 hours a tariff period from 1 to %d", MaxPeriod)
 			}
 		}
 	}

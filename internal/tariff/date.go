@@ -24,6 +24,6 @@ func (d calendarDay) matches(p metering.DatePattern) bool {
 	if !fits(p.Day, d.day) || !fits(p.Month, d.month) || !fits(p.Year, d.year) {
 		return false
 	}
-	// A date without wildcards holds whatever weekday it carries.
+	// A date with no wildcard ignores its weekday.
 	return p.Year != 0 && p.Month != 0 && p.Day != 0 || fits(p.Weekday, d.weekday)
 }

@@ -76,7 +76,7 @@ var builtIn = sync.OnceValue(func() (templates []metering.TariffTemplate) {
 // territory. Their tables are shared, and must not be changed.
 func Templates() []metering.TariffTemplate { return slices.Clone(builtIn()) }
 
-// Template gives a built-in template, such as 3.0TD-peninsula, in any case.
+// Template gives a built-in template by its id, such as 3.0TD-peninsula, in upper or lower case.
 func Template(id string) (metering.TariffTemplate, bool) {
 	for _, template := range builtIn() {
 		if strings.EqualFold(template.ID, id) {
@@ -86,7 +86,7 @@ func Template(id string) (metering.TariffTemplate, bool) {
 	return metering.TariffTemplate{}, false
 }
 
-// calendarOf gives each season a day type, and the days off the last one.
+// calendarOf builds a calendar with a day type for each season, and a last one for weekends and holidays.
 func calendarOf(peak [2]hours, seasons []season, offPeak int) metering.Calendar {
 	dayOff := metering.DayType(slices.Repeat([]int{offPeak}, len(metering.DayType{})))
 	table := &metering.Seasons{Direction: "import", Mode: "yearly"}
@@ -102,9 +102,12 @@ func calendarOf(peak [2]hours, seasons []season, offPeak int) metering.Calendar 
 	}
 	table.DayTypes = append(table.DayTypes, dayOff)
 	for month, running := 1, -1; month <= 12; month++ {
-		if at := slices.IndexFunc(seasons, func(s season) bool { return slices.Contains(s.months, month) }); at >= 0 && at != running {
+		at := slices.IndexFunc(seasons, func(s season) bool { return slices.Contains(s.months, month) })
+		if at >= 0 && at != running {
 			running = at
-			table.Seasons = append(table.Seasons, metering.Season{Month: month, Day: 1, WorkingDayType: at + 1, HolidayDayType: len(table.DayTypes)})
+			table.Seasons = append(table.Seasons, metering.Season{
+				Month: month, Day: 1, WorkingDayType: at + 1, HolidayDayType: len(table.DayTypes),
+			})
 		}
 	}
 	special := &metering.SpecialDays{DayTypes: []metering.DayType{dayOff}}

@@ -3,6 +3,7 @@
 package tariff
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -31,7 +32,7 @@ func DayType(t metering.Tariff, at time.Time) (metering.DayType, error) {
 	if t.SpecialDays != nil {
 		for _, special := range t.SpecialDays.Days {
 			if day.matches(special.Date) {
-				return numbered(t.SpecialDays.DayTypes, special.DayType)
+				return dayTypeNumbered(t.SpecialDays.DayTypes, special.DayType)
 			}
 		}
 	}
@@ -40,9 +41,9 @@ func DayType(t metering.Tariff, at time.Time) (metering.DayType, error) {
 		return metering.DayType{}, err
 	}
 	if day.weekday >= saturday || slices.ContainsFunc(t.Holidays, day.matches) {
-		return numbered(t.Seasons.DayTypes, season.HolidayDayType)
+		return dayTypeNumbered(t.Seasons.DayTypes, season.HolidayDayType)
 	}
-	return numbered(t.Seasons.DayTypes, season.WorkingDayType)
+	return dayTypeNumbered(t.Seasons.DayTypes, season.WorkingDayType)
 }
 
 func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.Season, error) {
@@ -52,7 +53,8 @@ func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.
 	switch table.Mode {
 	case "winter_summer":
 		if len(table.Seasons) != 2 {
-			return metering.Season{}, metering.Problemf("winter_summer needs 2 seasons, and the contract has %d", len(table.Seasons))
+			return metering.Season{}, metering.Problemf("winter_summer needs 2 seasons, and the contract has %d",
+				len(table.Seasons))
 		}
 		if at.IsDST() {
 			return table.Seasons[1], nil
@@ -64,7 +66,7 @@ func seasonOf(table *metering.Seasons, day calendarDay, at time.Time) (metering.
 	return metering.Season{}, metering.Problemf("the seasons' mode is %q, not yearly or winter_summer", table.Mode)
 }
 
-// yearlySeason gives the one that started last, whatever the table's order.
+// yearlySeason gives the season that started most recently, whatever the table's order.
 func yearlySeason(seasons []metering.Season, day calendarDay) (metering.Season, error) {
 	position := func(month, day int) int { return month*100 + day }
 	var found metering.Season
@@ -80,14 +82,31 @@ func yearlySeason(seasons []metering.Season, day calendarDay) (metering.Season, 
 	return found, nil
 }
 
-func numbered(types []metering.DayType, number int) (metering.DayType, error) {
+// dayTypeNumbered gives a table's day type by its number, counting from 1, and checks its periods.
+func dayTypeNumbered(types []metering.DayType, number int) (metering.DayType, error) {
 	if number < 1 || number > len(types) {
 		return metering.DayType{}, metering.Problemf("day type %d is used, and the table has %d", number, len(types))
 	}
 	for hour, period := range &types[number-1] {
 		if period < 1 || period > MaxPeriod {
-			return metering.DayType{}, metering.Problemf("day type %d has period %d at %02d:00; periods are 1 to %d", number, period, hour, MaxPeriod)
+			return metering.DayType{}, metering.Problemf("day type %d has period %d at %02d:00; periods are 1 to %d",
+				number, period, hour, MaxPeriod)
 		}
 	}
 	return types[number-1], nil
+}
+
+// Differences yields the hours of r, which is in the meter's zone, that a
+// meter's contract and a template put in different periods.
+func Differences(meter, template metering.Tariff, r metering.Range) iter.Seq[metering.HourDifference] {
+	return func(yield func(metering.HourDifference) bool) {
+		for start := r.From; start.Before(r.To); start = start.Add(time.Hour) {
+			// Tables that give no period give 0.
+			has, _ := Period(meter, start)
+			wants, _ := Period(template, start)
+			if has != wants && !yield(metering.HourDifference{Start: start, MeterPeriod: has, TemplatePeriod: wants}) {
+				return
+			}
+		}
+	}
 }

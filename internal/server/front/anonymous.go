@@ -8,18 +8,17 @@ import (
 	"time"
 )
 
-// Until a request shows a token or a login, its connection is anonymous, and is
-// charged for the memory that it may be holding. When a pool is full, the client
-// that has been in it longest, and is keeping the server waiting, is dropped.
-// Heavy clients have a pool of their own, so they never push out an ordinary request.
+// A connection is anonymous until its request shows a token or a login. Until then, the memory that it may be holding
+// is charged to a pool. When a pool is full, the server drops the oldest of its clients that it is waiting on. Clients
+// with a large charge have a pool of their own, so they never push out an ordinary request.
 const (
-	lightPoolSize = 208 << 20
-	heavyPoolSize = 48 << 20
-	heaviestLight = 192 << 10
+	lightPoolSize      = 208 << 20
+	heavyPoolSize      = 48 << 20
+	largestLightCharge = 192 << 10
 
 	// connectionMemory is a goroutine's stack and net/http's buffers.
 	connectionMemory = 20 << 10
-	// A byte of headers can take so many once they are parsed, and a byte of anything else in a growing buffer.
+	// These are the memory for each byte of parsed headers, each byte in a growing buffer, and each header line.
 	headerByteMemory = 32
 	bufferByteMemory = 2
 	headerLineMemory = 128
@@ -37,25 +36,26 @@ type memoryPool struct {
 	clients    list.List
 }
 
-// anonymity is the part of a client that its pool knows. It belongs to connections.
-type anonymity struct {
+// memoryAccount is what a client is charged to a pool, and why. The mutex of connections guards it.
+type memoryAccount struct {
 	pool   *memoryPool
 	inPool *list.Element
 	charge int64
-	// identified holds for the present request, and known for the connection once any of its requests was.
-	identified, known bool
+	// identified says that the present request has shown a token or a login. everIdentified says that any request on
+	// the connection has.
+	identified, everIdentified bool
 	// inHandler says that the present request's headers have been read, and replying that its reply has begun.
 	inHandler, replying bool
 	headerMemory        int64
 	// received counts the present request's bytes, and mostReceived those of the largest so far.
 	received, mostReceived int64
-	// lastRead is the part of received that has not been charged as headers, or paced.
+	// lastRead is the part of received that has not yet been charged as headers, or throttled.
 	lastRead int64
 	// sent counts the bytes of all large replies.
 	sent int64
 }
 
-func (a *anonymity) leavePool() {
+func (a *memoryAccount) leavePool() {
 	if a.pool != nil {
 		a.pool.used -= a.charge
 		a.pool.clients.Remove(a.inPool)
@@ -63,10 +63,11 @@ func (a *anonymity) leavePool() {
 	a.pool, a.inPool, a.charge = nil, nil, 0
 }
 
-// setCharge gives the clients that it dropped to make room. If it can make none, it drops the client itself.
+// setCharge sets a client's charge, and gives the clients that it dropped to make room. If no room can be made, it
+// drops this client.
 func (c *connections) setCharge(one *client, charge int64) (dropped []*client) {
 	pool := &c.light
-	if charge > heaviestLight {
+	if charge > largestLightCharge {
 		pool = &c.heavy
 	}
 	if one.pool != pool {
@@ -105,22 +106,22 @@ func (c *connections) drop(one *client) {
 	}()
 }
 
-// beforeRead charges an anonymous client for the headers that have been parsed so far, and holds it to
-// the pace. That is not done as they arrive, since the same bytes may be a token and the start of a body.
+// beforeRead charges an anonymous client for the headers parsed so far, and throttles it. This is not done as the
+// bytes arrive, since they may turn out to be a token and the start of a body.
 func (c *connections) beforeRead(one *client) error {
 	c.mu.Lock()
 	var dropped []*client
 	last := one.lastRead
-	paced := !one.identified && last > 0 && one.received > freeBytes
+	throttled := !one.identified && last > 0 && one.received > freeBytes
 	if !one.identified && !one.gone && !one.inHandler && last > 0 {
 		dropped = c.setCharge(one, one.charge+headerByteMemory*last)
 	}
 	one.lastRead = 0
 	c.mu.Unlock()
-	if awaitClosed(dropped, time.Second); paced {
-		c.pause(one, last)
+	if awaitClosed(dropped, time.Second); throttled {
+		c.throttle(one, last)
 	}
-	return one.checkPresent()
+	return one.checkNotDropped()
 }
 
 // afterRead charges an anonymous client for the room that bytes take in a buffer.
@@ -132,10 +133,10 @@ func (c *connections) afterRead(one *client, bytes int64) error {
 	}
 	c.mu.Unlock()
 	awaitClosed(dropped, time.Second)
-	return one.checkPresent()
+	return one.checkNotDropped()
 }
 
-func (c *client) checkPresent() error {
+func (c *client) checkNotDropped() error {
 	select {
 	case <-c.left:
 		// net/http sends no reply of its own after this kind of error.
@@ -145,7 +146,7 @@ func (c *client) checkPresent() error {
 	}
 }
 
-// awaitClosed keeps a client from using memory before those that it was taken from have let it go.
+// awaitClosed waits until the dropped clients have closed, so that their memory is free before another client uses it.
 func awaitClosed(dropped []*client, longest time.Duration) {
 	if len(dropped) == 0 {
 		return
@@ -160,8 +161,8 @@ func awaitClosed(dropped []*client, longest time.Duration) {
 	}
 }
 
-// shookHands corrects the charge for a TLS client's greeting, which was taken for headers.
-func (c *connections) shookHands(one *client) {
+// chargeHandshake corrects the charge for a TLS client's hello, which was counted as headers.
+func (c *connections) chargeHandshake(one *client) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !one.gone {
@@ -170,7 +171,7 @@ func (c *connections) shookHands(one *client) {
 	}
 }
 
-// enterHandler charges a client for its request's headers as they have turned out. It reports whether the client is still there.
+// enterHandler charges a client for its request's parsed headers. It reports whether the client is still connected.
 func (c *connections) enterHandler(one *client, r *http.Request) bool {
 	// A URL may yet be parsed, escaped and written into a page.
 	memory := headerByteMemory * len(r.RequestURI)
@@ -192,7 +193,7 @@ func (c *connections) enterHandler(one *client, r *http.Request) bool {
 func (c *connections) chargeWrite(one *client, bytes int64) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if one.replying = true; !one.known && !one.gone && bytes >= freeBytes {
+	if one.replying = true; !one.everIdentified && !one.gone && bytes >= freeBytes {
 		more := min(bytes, largestSendBuffer-one.sent)
 		one.sent += more
 		c.setCharge(one, one.charge+more)
@@ -200,26 +201,28 @@ func (c *connections) chargeWrite(one *client, bytes int64) bool {
 	return !one.gone
 }
 
-// endRequest charges an idle client afresh. One that has been identified before is charged nothing.
+// endRequest resets the charge of a client that has become idle. One that was ever identified is charged nothing.
 func (c *connections) endRequest(one *client) {
 	c.mu.Lock()
 	one.leavePool()
-	one.anonymity = anonymity{known: one.known, mostReceived: max(one.mostReceived, one.received), sent: one.sent}
-	anonymous := !one.known && !one.gone
+	one.memoryAccount = memoryAccount{
+		everIdentified: one.everIdentified, mostReceived: max(one.mostReceived, one.received), sent: one.sent,
+	}
+	anonymous := !one.everIdentified && !one.gone
 	if anonymous {
 		c.setCharge(one, connectionMemory+headerByteMemory*min(one.mostReceived, mostReadAhead)+one.sent)
 	}
 	c.mu.Unlock()
 	if anonymous {
-		c.pause(one, freeBytes)
+		c.throttle(one, freeBytes)
 	}
 }
 
-// Identify is limit.Connection's.
+// Identify implements limit.Connection.
 func (c *client) Identify() (headerMemory int64, open bool) {
 	c.all.mu.Lock()
 	defer c.all.mu.Unlock()
 	c.leavePool()
-	c.identified, c.known = true, true
+	c.identified, c.everIdentified = true, true
 	return c.headerMemory, !c.gone
 }

@@ -32,7 +32,7 @@ func TestHeavyStrangersPushOutOnlyEachOther(t *testing.T) {
 		"bodies":  head("POST /", mebibyte+1) + strings.Repeat("x", mebibyte),
 	} {
 		t.Run(name, func(t *testing.T) {
-			onFakeClock(t, Config{Patience: time.Hour}, func(r rig) {
+			onFakeClock(t, Config{StallTimeout: time.Hour}, func(r rig) {
 				ordinary := r.open(head("POST /", 2)+"a", 0, "", 0)
 				upload := r.open(head("POST /?token", largeFile+1)+strings.Repeat("x", largeFile), 0, "", 0)
 				oldest := collect(r.open(start, 0, "", 0))

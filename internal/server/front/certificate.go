@@ -21,7 +21,7 @@ type Certificate struct {
 	pair      *tls.Certificate
 	text      []byte
 	readAt    time.Time
-	complaint string
+	lastError string
 }
 
 // LoadCertificate reads a certificate, with any intermediates after it, and its key.
@@ -49,7 +49,8 @@ func (c *Certificate) read() (changed bool, err error) {
 	return true, nil
 }
 
-// current keeps the pair that it has while the files are bad, as they are halfway through a renewal.
+// current gives the certificate, and reloads it if its files have changed. While the files are bad, as they are
+// halfway through a renewal, it keeps the old one.
 func (c *Certificate) current(log *slog.Logger) *tls.Certificate {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -58,17 +59,17 @@ func (c *Certificate) current(log *slog.Logger) *tls.Certificate {
 	}
 	switch changed, err := c.read(); {
 	case err == nil:
-		if c.complaint = ""; changed {
+		if c.lastError = ""; changed {
 			log.Info("took a new certificate", "expires", c.pair.Leaf.NotAfter)
 		}
-	case err.Error() != c.complaint:
-		c.complaint = err.Error()
+	case err.Error() != c.lastError:
+		c.lastError = err.Error()
 		log.Warn("cannot take the new certificate, so the old one stays in use", "error", err)
 	}
 	return c.pair
 }
 
-// Expires is when the certificate in use does.
+// Expires gives the time at which the certificate in use expires.
 func (c *Certificate) Expires() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()

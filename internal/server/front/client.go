@@ -14,25 +14,25 @@ import (
 	"headend/internal/limit"
 )
 
-// leastProgress is what a client must move within its patience: about 1 KiB a second.
+// leastProgress is the bytes that a client must send or read within each stall timeout: about 1 KiB a second.
 const leastProgress = 32 << 10
 
-// client is a connection. Only the time spent waiting on it counts against it,
-// so a request may wait for a meter, and a large file take as long as it needs.
+// client is one connection. Only the time that the server spends waiting on it counts towards its timeout. So a
+// request may wait for a meter, and a large file may take as long as it needs.
 type client struct {
 	net.Conn
-	all      *connections
-	patience time.Duration
+	all          *connections
+	stallTimeout time.Duration
 	// plain says that there is no TLS, so a refusal can be explained.
 	plain bool
-	// left is closed once the client is gone, and closed once net/http has finished with it too.
+	// left is closed when the client is dropped or removed. closed is closed when net/http has finished with it too.
 	left, closed chan struct{}
 	closing      sync.Once
 
-	// These belong to all.
+	// The mutex of all guards the fields below. place is the client's entry in all.awaited, if it has one.
 	place *list.Element
 	gone  bool
-	anonymity
+	memoryAccount
 }
 
 type clientKey struct{}
@@ -44,7 +44,7 @@ func clientOf(conn net.Conn) *client {
 	return conn.(*client)
 }
 
-// Address is limit.Connection's.
+// Address implements limit.Connection.
 func (c *client) Address() string {
 	host, _, _ := net.SplitHostPort(c.RemoteAddr().String())
 	return host
@@ -63,22 +63,22 @@ func (c *client) Read(into []byte) (int, error) {
 	return n, err
 }
 
-// Write waits in short turns: the kernel wakes a writer only once much of its
-// buffer is free, and so hides a slow reader's progress until the next try.
+// Write fails if the client stalls. It waits in several short tries, because the kernel wakes a writer only when much
+// of its buffer is free, which hides a slow reader's progress.
 func (c *client) Write(data []byte) (int, error) {
-	const turns = 4
+	const tries = 4
 	if !c.all.chargeWrite(c, int64(len(data))) {
 		return 0, errDropped
 	}
-	was := c.all.await(c, true)
-	defer c.all.await(c, was)
+	was := c.all.setAwaited(c, true)
+	defer c.all.setAwaited(c, was)
 	for sent, mark, stalls := 0, 0, 0; ; {
-		_ = c.SetWriteDeadline(time.Now().Add(c.patience / turns))
+		_ = c.SetWriteDeadline(time.Now().Add(c.stallTimeout / tries))
 		n, err := c.Conn.Write(data[sent:])
 		if sent, stalls = sent+n, stalls+1; sent-mark >= leastProgress {
 			mark, stalls = sent, 0
 		}
-		if !errors.Is(err, os.ErrDeadlineExceeded) || stalls == turns {
+		if !errors.Is(err, os.ErrDeadlineExceeded) || stalls == tries {
 			return sent, err
 		}
 	}
@@ -104,8 +104,8 @@ func (c *client) CloseWrite() error {
 func serveClients(memory *limit.Memory, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := r.Context().Value(clientKey{}).(*client)
-		c.all.await(c, false)
-		defer c.all.await(c, true)
+		c.all.setAwaited(c, false)
+		defer c.all.setAwaited(c, true)
 		if !c.all.enterHandler(c, r) {
 			// It may have been told that it was refused.
 			panic(http.ErrAbortHandler)
@@ -116,33 +116,33 @@ func serveClients(memory *limit.Memory, next http.Handler) http.Handler {
 		r = r.WithContext(ctx)
 		if r.Body != http.NoBody {
 			// This deadline is for net/http, which reads on through a body that the handler leaves.
-			_ = c.SetReadDeadline(time.Now().Add(c.patience))
-			r.Body = &pacedBody{ReadCloser: r.Body, client: c}
+			_ = c.SetReadDeadline(time.Now().Add(c.stallTimeout))
+			r.Body = &timedBody{ReadCloser: r.Body, client: c}
 		}
 		next.ServeHTTP(w, r)
 	})
 }
 
-type pacedBody struct {
+type timedBody struct {
 	io.ReadCloser
 	client *client
-	// waited is how long the last received bytes took.
+	// waited is the time spent waiting for the bytes that received counts. Both restart at each leastProgress.
 	waited   time.Duration
 	received int
-	over     bool
+	ended    bool
 }
 
-func (b *pacedBody) Read(into []byte) (int, error) {
-	if b.over {
+func (b *timedBody) Read(into []byte) (int, error) {
+	if b.ended {
 		// At the body's end net/http lifts the deadline, and a new one would cut a wait short.
 		return b.ReadCloser.Read(into)
 	}
 	began := time.Now()
-	_ = b.client.SetReadDeadline(began.Add(b.client.patience - b.waited))
-	b.client.all.await(b.client, true)
+	_ = b.client.SetReadDeadline(began.Add(b.client.stallTimeout - b.waited))
+	b.client.all.setAwaited(b.client, true)
 	n, err := b.ReadCloser.Read(into)
-	b.client.all.await(b.client, false)
-	if b.waited, b.received, b.over = b.waited+time.Since(began), b.received+n, err != nil; b.received >= leastProgress {
+	b.client.all.setAwaited(b.client, false)
+	if b.waited, b.received, b.ended = b.waited+time.Since(began), b.received+n, err != nil; b.received >= leastProgress {
 		b.waited, b.received = 0, 0
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {

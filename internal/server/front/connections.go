@@ -13,24 +13,24 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// connections holds the limit. At the limit, a newcomer takes the place of the
-// client that has kept the server waiting longest, so slow ones shut nobody out.
+// connections limits the number of open connections. At the limit, a new client replaces the one that has kept the
+// server waiting longest, so slow clients cannot shut others out.
 type connections struct {
 	limit int
 
 	mu   sync.Mutex
 	open int
-	// awaited are the clients whose turn it is to send or to read, longest first.
-	awaited      list.List
-	light, heavy memoryPool
-	pace         *rate.Limiter
-	drops        *limit.Log
+	// awaited are the clients that the server is waiting on, to send or to read. The longest wait is first.
+	awaited       list.List
+	light, heavy  memoryPool
+	anonymousRate *rate.Limiter
+	drops         *limit.Log
 }
 
 func newConnections(most int, log *slog.Logger) *connections {
 	return &connections{
 		limit: most, drops: limit.NewLog(log, "a client with no token was dropped to make room"),
-		light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}, pace: newPace(),
+		light: memoryPool{size: lightPoolSize}, heavy: memoryPool{size: heavyPoolSize}, anonymousRate: newAnonymousRate(),
 	}
 }
 
@@ -40,7 +40,8 @@ func (c *connections) count() int {
 	return c.open
 }
 
-// admit reports whether there was room for the client, or room could be made. It gives those that were dropped for its memory.
+// admit adds a client, and reports whether there was room or room could be made. It gives the clients that it dropped
+// to free memory.
 func (c *connections) admit(newcomer *client) (admitted bool, dropped []*client) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -58,8 +59,8 @@ func (c *connections) admit(newcomer *client) (admitted bool, dropped []*client)
 	return true, c.setCharge(newcomer, connectionMemory)
 }
 
-// await says whether it is now the client's turn, and gives whether it was.
-func (c *connections) await(one *client, awaited bool) (was bool) {
+// setAwaited records whether the server is waiting on the client, and gives the previous state.
+func (c *connections) setAwaited(one *client, awaited bool) (was bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if was = one.place != nil; was {
@@ -71,7 +72,8 @@ func (c *connections) await(one *client, awaited bool) (was bool) {
 	return was
 }
 
-// remove reports whether the client had gone already, so that its closing is in other hands.
+// remove forgets a client. It reports whether the client had already been dropped, in which case the code that dropped
+// it closes it.
 func (c *connections) remove(one *client) (wasGone bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -93,8 +95,8 @@ func (c *connections) forget(one *client) {
 
 type limitedListener struct {
 	net.Listener
-	connections *connections
-	patience    time.Duration
+	connections  *connections
+	stallTimeout time.Duration
 	// plain says that no TLS follows, so a refusal can be explained.
 	plain bool
 }
@@ -106,14 +108,18 @@ func (l *limitedListener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		c := &client{Conn: conn, all: l.connections, patience: l.patience, plain: l.plain, left: make(chan struct{}), closed: make(chan struct{})}
+		c := &client{
+			Conn: conn, all: l.connections, stallTimeout: l.stallTimeout,
+			plain: l.plain, left: make(chan struct{}), closed: make(chan struct{}),
+		}
 		if admitted, dropped := l.connections.admit(c); admitted {
-			awaitClosed(dropped, moment)
+			awaitClosed(dropped, longestAcceptDelay)
 			return c, nil
 		}
 		if l.plain {
-			// Taking the request first, if it comes at once, keeps the close from resetting the reply.
-			_ = conn.SetDeadline(time.Now().Add(moment))
+			// Closing with an unread request would reset the connection and lose the reply, so the request is read
+			// first.
+			_ = conn.SetDeadline(time.Now().Add(longestAcceptDelay))
 			_, _ = conn.Read(make([]byte, largestHeaders))
 			explainRefusal(conn, fmt.Sprintf("%d requests are being served, which is the limit; try again later, or raise --max-connections", l.connections.limit))
 		}
@@ -121,12 +127,12 @@ func (l *limitedListener) Accept() (net.Conn, error) {
 	}
 }
 
-// moment is the longest that one client may hold up the accepting of others.
-const moment = 10 * time.Millisecond
+// longestAcceptDelay is the longest that one client may delay the accepting of others.
+const longestAcceptDelay = 10 * time.Millisecond
 
 // explainRefusal answers on a connection whose request has not been read. Detail needs no escaping.
 func explainRefusal(conn net.Conn, detail string) {
 	body := `{"type":"about:blank","title":"Too Many Requests","status":429,"code":"too_many","detail":"` + detail + `"}`
-	_ = conn.SetWriteDeadline(time.Now().Add(moment))
+	_ = conn.SetWriteDeadline(time.Now().Add(longestAcceptDelay))
 	fmt.Fprintf(conn, "HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/problem+json\r\nRetry-After: 5\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
 }

@@ -1,4 +1,4 @@
-// Package front is the HTTP server, and what keeps slow clients from using it up.
+// Package front is the HTTP server. It keeps slow and anonymous clients from using up its connections and memory.
 package front
 
 import (
@@ -20,7 +20,7 @@ import (
 // The defaults of Config's limits.
 const (
 	DefaultMaxConnections = 20_000
-	DefaultPatience       = 30 * time.Second
+	DefaultStallTimeout   = 30 * time.Second
 )
 
 const (
@@ -33,9 +33,9 @@ type Config struct {
 	// Certificate, if set, makes it serve HTTPS.
 	Certificate    *Certificate
 	MaxConnections int
-	// Patience is how long a client may stall in sending a body or taking a
-	// reply. It has a third of that for its headers, and may idle four times as long.
-	Patience time.Duration
+	// StallTimeout is how long a client may stall in sending a body or reading a reply. It has a third of that for its
+	// headers, and may be idle for four times as long.
+	StallTimeout time.Duration
 }
 
 // Server answers HTTP/1.1. HTTP/2 is off, so that a connection is one request at a time.
@@ -47,7 +47,7 @@ type Server struct {
 
 // New makes a server.
 func New(config Config, log *slog.Logger) *Server {
-	config.Patience = cmp.Or(config.Patience, DefaultPatience)
+	config.StallTimeout = cmp.Or(config.StallTimeout, DefaultStallTimeout)
 	most := cmp.Or(config.MaxConnections, DefaultMaxConnections)
 	// Calls and the database need descriptors too.
 	if half := openFileLimit() / 2; half < most {
@@ -59,17 +59,20 @@ func New(config Config, log *slog.Logger) *Server {
 	return &Server{config: config, log: log, connections: newConnections(most, log)}
 }
 
-// Connections counts those that are open.
+// Connections counts the open connections.
 func (s *Server) Connections() int { return s.connections.count() }
 
 // Serve answers until ctx ends. Requests that are under way then have a moment to finish.
 func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	listener = &limitedListener{Listener: listener, connections: s.connections, patience: s.config.Patience, plain: s.config.Certificate == nil}
+	listener = &limitedListener{
+		Listener: listener, connections: s.connections,
+		stallTimeout: s.config.StallTimeout, plain: s.config.Certificate == nil,
+	}
 	if s.config.Certificate != nil {
 		listener = tls.NewListener(listener, &tls.Config{
 			MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"},
 			GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
-				s.connections.shookHands(clientOf(hello.Conn))
+				s.connections.chargeHandshake(clientOf(hello.Conn))
 				return s.config.Certificate.current(s.log), nil
 			},
 		})
@@ -80,7 +83,8 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	defer handshakes.Flush()
 	defer s.connections.drops.Flush()
 	server := &http.Server{
-		Handler: serveClients(limit.NewMemory(), handler), ReadHeaderTimeout: s.config.Patience / 3, IdleTimeout: 4 * s.config.Patience, MaxHeaderBytes: largestHeaders,
+		Handler: serveClients(limit.NewMemory(), handler), ReadHeaderTimeout: s.config.StallTimeout / 3,
+		IdleTimeout: 4 * s.config.StallTimeout, MaxHeaderBytes: largestHeaders,
 		ErrorLog: log.New(serverLog{s.log, handshakes}, "", 0),
 		ConnState: func(conn net.Conn, state http.ConnState) {
 			if state == http.StateIdle {
@@ -105,7 +109,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, handler http.
 	return server.Close()
 }
 
-// serverLog takes net/http's complaints. Anyone can fail a handshake, so only some of those are logged.
+// serverLog receives net/http's error log. Anyone can fail a TLS handshake, so only some of those failures are logged.
 type serverLog struct {
 	log        *slog.Logger
 	handshakes *limit.Log

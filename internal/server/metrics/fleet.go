@@ -11,40 +11,40 @@ import (
 	"headend/internal/service"
 )
 
-// vitalsTime is within Prometheus's usual limit for a scrape.
-const vitalsTime = 8 * time.Second
+// collectTimeout is within Prometheus's usual limit for a scrape.
+const collectTimeout = 8 * time.Second
 
-// Watch adds the figures that come from the database.
-func (m *Metrics) Watch(svc *service.Service, log *slog.Logger) {
-	m.registry.MustRegister(vitals{svc, log})
+// AddFleet adds the metrics that are read from the database at each scrape.
+func (m *Metrics) AddFleet(svc *service.Service, log *slog.Logger) {
+	m.registry.MustRegister(fleetCollector{svc, log})
 }
 
-type vitals struct {
+type fleetCollector struct {
 	service *service.Service
 	log     *slog.Logger
 }
 
-// Describe gives nothing, as the series vary.
-func (vitals) Describe(chan<- *prometheus.Desc) {}
+// Describe describes nothing, since the series vary from one scrape to the next.
+func (fleetCollector) Describe(chan<- *prometheus.Desc) {}
 
 // Collect leaves out what it cannot read, so that the node's own figures are still served in an outage.
-func (c vitals) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), vitalsTime)
+func (c fleetCollector) Collect(out chan<- prometheus.Metric) {
+	ctx, cancel := context.WithTimeout(context.Background(), collectTimeout)
 	defer cancel()
 	up := 0.0
 	if c.service.Store.Check(ctx) == nil {
 		up = 1
 	}
 	gauges(out).add("database_up", "Whether the database takes writes.", up)
-	v, err := c.service.FleetMetrics(ctx)
+	fleet, err := c.service.FleetMetrics(ctx)
 	if err != nil {
 		c.log.Warn("cannot read the figures for /metrics", "error", err)
 		return
 	}
-	gauges(out).addQueues(v, c.service.Now())
-	gauges(out).addFleet(v)
-	if v.Performance != nil {
-		gauges(out).addIndicators(*v.Performance)
+	gauges(out).addQueues(fleet, c.service.Now())
+	gauges(out).addFleet(fleet)
+	if fleet.Performance != nil {
+		gauges(out).addIndicators(*fleet.Performance)
 	}
 }
 
@@ -60,28 +60,29 @@ func (g gauges) add(name, help string, value float64, labels ...label) {
 	g <- prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+name, help, nil, named), prometheus.GaugeValue, value)
 }
 
-func (g gauges) addQueues(v metering.FleetMetrics, now time.Time) {
+func (g gauges) addQueues(fleet metering.FleetMetrics, now time.Time) {
 	age := func(since time.Time) float64 {
 		if since.IsZero() {
 			return 0
 		}
 		return max(0, now.Sub(since).Seconds())
 	}
-	for name, queue := range map[string]metering.QueueState{"urgent": v.Urgent, "routine": v.Routine} {
+	for name, queue := range map[string]metering.QueueState{"urgent": fleet.Urgent, "routine": fleet.Routine} {
 		priority := label{"priority", name}
-		g.add("commands_queued", "Commands that are queued, including those that a batch has yet to make.", float64(queue.Queued), priority)
+		g.add("commands_queued", "Commands that are queued, including those that a batch has yet to make.",
+			float64(queue.Queued), priority)
 		g.add("commands_running", "Commands that are running.", float64(queue.Running), priority)
 		g.add("queue_age_seconds", "The longest that a command has been ready to run, on a meter and a line that have not failed.", age(queue.OldestDue), priority)
 	}
-	g.add("rollouts_halted", "Rollouts that wait to be resumed or cancelled.", float64(v.HaltedRollouts))
-	g.add("deliveries_pending", "Notifications that have yet to be delivered.", float64(v.PendingDeliveries))
-	g.add("delivery_age_seconds", "How long ago the oldest of those was queued.", age(v.OldestDelivery))
+	g.add("rollouts_halted", "Rollouts that wait to be resumed or cancelled.", float64(fleet.HaltedRollouts))
+	g.add("deliveries_pending", "Notifications that have yet to be delivered.", float64(fleet.PendingDeliveries))
+	g.add("delivery_age_seconds", "How long ago the oldest of those was queued.", age(fleet.OldestDelivery))
 }
 
-func (g gauges) addFleet(v metering.FleetMetrics) {
-	g.add("meters", "Meters in service.", float64(v.Meters))
-	g.add("lines_down", "Lines with meters, whose last call did not connect.", float64(v.LinesDown))
-	for code, count := range v.Faults {
+func (g gauges) addFleet(fleet metering.FleetMetrics) {
+	g.add("meters", "Meters in service.", float64(fleet.Meters))
+	g.add("lines_down", "Lines with meters, whose last call did not connect.", float64(fleet.LinesDown))
+	for code, count := range fleet.Faults {
 		g.add("meters_failing", "Meters that cannot be read, by cause.", float64(count), label{"code", string(code)})
 	}
 }

@@ -44,7 +44,8 @@ func New() *Metrics {
 	m.repeats = counter("frame_retries_total", "Those frames that were repeats.").WithLabelValues()
 	m.openCalls = with.NewGauge(prometheus.GaugeOpts{Name: prefix + "open_calls", Help: "Calls that are being dialled, or are up."})
 	m.callSeconds = with.NewHistogram(prometheus.HistogramOpts{
-		Name: prefix + "call_duration_seconds", Help: "How long calls took.", Buckets: []float64{0.1, 1, 3, 10, 30, 60, 120, 300, 900, 3600},
+		Name: prefix + "call_duration_seconds", Help: "How long calls took.",
+		Buckets: []float64{0.1, 1, 3, 10, 30, 60, 120, 300, 900, 3600},
 	})
 	// A series that starts at zero shows its first event as an increase.
 	for _, kind := range command.Types() {
@@ -67,7 +68,7 @@ func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
 }
 
-// CountRequests is middleware.
+// CountRequests is middleware that counts replies by status.
 func (m *Metrics) CountRequests(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		reply := middleware.NewWrapResponseWriter(w, r.ProtoMajor)
@@ -76,7 +77,7 @@ func (m *Metrics) CountRequests(next http.Handler) http.Handler {
 	})
 }
 
-// Ended counts a command.
+// Ended counts a command that has ended.
 func (m *Metrics) Ended(e store.EndedCommand) {
 	m.commands.WithLabelValues(e.Type, string(e.Status), string(e.Cause)).Inc()
 }

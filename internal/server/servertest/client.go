@@ -24,7 +24,7 @@ type Client struct {
 
 // NewClient gives a client of the server at url.
 func NewClient(tb testing.TB, url, token string) Client {
-	return Client{URL: url, Token: token, tb: tb, http: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
+	return Client{URL: url, Token: token, tb: tb, http: &http.Client{Transport: &http.Transport{}, Timeout: waitTimeout}}
 }
 
 // As gives a client with a new token of that role, named after it.
@@ -126,7 +126,7 @@ func All[T any](c Client, path string) (items []T) {
 	}
 }
 
-// AddMeter puts a simulated meter on record. More is further fields, as JSON members.
+// AddMeter adds a simulated meter to the node. Each of more is a further JSON member.
 func (c Client) AddMeter(id, line string, link int, more ...string) {
 	c.tb.Helper()
 	fields := append([]string{fmt.Sprintf(`"line": %q, "link_address": %d, "read_key": 1, "write_key": 2`, line, link)}, more...)

@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// patience only bounds a test that has already gone wrong.
-const patience = 90 * time.Second
+// waitTimeout is long, since it only ends a test that has already gone wrong.
+const waitTimeout = 90 * time.Second
 
 // Clock is a fake clock that runs at the real pace, and can jump.
 type Clock struct{ offset atomic.Int64 }
@@ -44,7 +44,7 @@ func Eventually(tb testing.TB, what string, holds func() bool) {
 	poll := time.NewTicker(20 * time.Millisecond)
 	defer poll.Stop()
 	for began := time.Now(); !holds(); <-poll.C {
-		if time.Since(began) > patience {
+		if time.Since(began) > waitTimeout {
 			tb.Fatalf("gave up waiting until %s", what)
 		}
 	}

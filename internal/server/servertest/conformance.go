@@ -55,7 +55,9 @@ func conforms(request *http.Request, reply Reply) error {
 	err = openapi3filter.ValidateResponse(request.Context(), &openapi3filter.ResponseValidationInput{
 		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: route, PathParams: params},
 		Status:                 reply.Status, Header: reply.Header, Body: io.NopCloser(bytes.NewReader(reply.Body)),
-		Options: &openapi3filter.Options{IncludeResponseStatus: true, ExcludeResponseBody: !strings.Contains(reply.Header.Get("Content-Type"), "json")},
+		Options: &openapi3filter.Options{
+			IncludeResponseStatus: true, ExcludeResponseBody: !strings.Contains(reply.Header.Get("Content-Type"), "json"),
+		},
 	})
 	var command metering.Command
 	if err != nil || json.Unmarshal(reply.Body, &command) != nil || command.Result == nil {

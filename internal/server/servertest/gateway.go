@@ -33,11 +33,11 @@ func StartGateway(tb testing.TB, options sim.Options, meters ...sim.Meter) *Gate
 	}
 	listener := listen(tb, "127.0.0.1:0")
 	g := &Gateway{Line: line, Address: "tcp://" + listener.Addr().String()}
-	background(tb, func(ctx context.Context) error { return line.Serve(ctx, doorman{listener, g}) })
+	background(tb, func(ctx context.Context) error { return line.Serve(ctx, gatewayListener{listener, g}) })
 	return g
 }
 
-// Meters gives sound meters at link addresses 1 to n.
+// Meters gives meters with no faults, at link addresses 1 to n.
 func Meters(n int) []sim.Meter {
 	meters := make([]sim.Meter, n)
 	for i := range meters {
@@ -56,23 +56,24 @@ func (g *Gateway) Change(tb testing.TB, link uint16, change func(*sim.Meter)) {
 	}
 }
 
-type doorman struct {
+// gatewayListener hangs up on new callers while its gateway is down.
+type gatewayListener struct {
 	net.Listener
 	gateway *Gateway
 }
 
-func (d doorman) Accept() (net.Conn, error) {
+func (l gatewayListener) Accept() (net.Conn, error) {
 	for {
-		conn, err := d.Listener.Accept()
-		if err != nil || !d.gateway.Down.Load() {
+		conn, err := l.Listener.Accept()
+		if err != nil || !l.gateway.Down.Load() {
 			return conn, err
 		}
-		d.gateway.Refused.Add(1)
+		l.gateway.Refused.Add(1)
 		_ = conn.Close()
 	}
 }
 
-// Gate holds a gateway's dialogue at a chosen exchange, once.
+// Gate pauses a gateway at a chosen exchange, once.
 type Gate struct {
 	at            func(sim.Exchange) bool
 	reached, open chan struct{}
@@ -99,15 +100,15 @@ func (g *Gate) OnExchange(ctx context.Context, exchange sim.Exchange) {
 	}
 }
 
-// Wait returns once the dialogue is being held.
+// Wait returns once the gateway has paused.
 func (g *Gate) Wait(tb testing.TB) {
 	tb.Helper()
 	select {
 	case <-g.reached:
-	case <-time.After(patience):
+	case <-time.After(waitTimeout):
 		tb.Fatal("the dialogue never reached the gate")
 	}
 }
 
-// Open lets the dialogue go on.
+// Open lets the gateway go on.
 func (g *Gate) Open() { close(g.open) }

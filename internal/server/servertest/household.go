@@ -11,8 +11,8 @@ import (
 // HouseholdPassphrase opens the meter that Household gives.
 const HouseholdPassphrase = "open-sesame"
 
-// Household gives a meter of the example protocol at station A7. Each quarter-hour it imports 350 Wh, but for 1 Wh
-// more on the hour, and its registers are longer than a float's digits. It has no reading for 03:00 on 9 June 2026.
+// Household gives a meter of the example protocol at station A7. It imports 350 Wh each quarter-hour, and 1 Wh more on
+// the hour. Its registers have more digits than a float holds. It has no reading for 03:00 on 9 June 2026.
 func Household() example.Meter {
 	start, lost := Time("2026-01-01T00:00:00+01:00"), Time("2026-06-09T03:00:00+02:00")
 	return example.Meter{Station: "A7", Passphrase: HouseholdPassphrase, Serial: "EX-0001", Reading: func(end time.Time) []int64 {
@@ -25,7 +25,7 @@ func Household() example.Meter {
 	}}
 }
 
-// AddHousehold starts the Household meter, and puts it on record.
+// AddHousehold starts the Household meter, and adds it to the node.
 func (c Client) AddHousehold(id string) {
 	c.tb.Helper()
 	c.Must(http.StatusCreated, "PUT /meters/"+id, fmt.Sprintf(`{"protocol": "example", "line": %q, "example": {"station": "A7", "passphrase": %q}}`,

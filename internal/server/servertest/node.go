@@ -5,10 +5,15 @@ package servertest
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"sync"
 	"testing"
+	"time"
+
+	"go.uber.org/goleak"
 
 	"headend/internal/iec102"
 	"headend/internal/metering"
@@ -126,4 +131,22 @@ func (b *LogBuffer) String() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return string(b.text)
+}
+
+// RunWithoutLeaks is a TestMain that fails if goroutines are left. By itself
+// goleak gives them half a second to end, which a busy machine can use up.
+func RunWithoutLeaks(m *testing.M) {
+	if m.Run() != 0 {
+		return
+	}
+	for began := time.Now(); ; {
+		leaks := goleak.Find()
+		if leaks == nil {
+			return
+		}
+		if time.Since(began) > waitTimeout {
+			fmt.Fprintln(os.Stderr, leaks)
+			os.Exit(1)
+		}
+	}
 }

@@ -56,7 +56,7 @@ func (w *workbook) readStyles(p *partReader) error {
 	for _, id := range formatIDs {
 		style, isCustom := custom[id]
 		if !isCustom {
-			if style.kind = dressedNumber; slices.Contains(plainFormatIDs, id) {
+			if style.kind = formattedNumber; slices.Contains(plainFormatIDs, id) {
 				style.kind = numberCell
 			}
 		}
@@ -67,7 +67,7 @@ func (w *workbook) readStyles(p *partReader) error {
 
 func customStyle(code string) numberStyle {
 	if len(code) > longestFormat {
-		return numberStyle{kind: dressedNumber}
+		return numberStyle{kind: formattedNumber}
 	}
 	switch code = formatLayoutPattern.ReplaceAllString(code, ""); {
 	case strings.Trim(code, "0") == "":
@@ -75,5 +75,5 @@ func customStyle(code string) numberStyle {
 	case plainFormatPattern.MatchString(code):
 		return numberStyle{kind: numberCell}
 	}
-	return numberStyle{kind: dressedNumber}
+	return numberStyle{kind: formattedNumber}
 }

@@ -50,7 +50,7 @@ func (p *partReader) ReadByte() (byte, error) {
 	return p.source.ReadByte()
 }
 
-// Read is only for the decoder's type, since it prefers ReadByte.
+// Read exists only because xml.NewDecoder takes an io.Reader. The decoder calls ReadByte instead.
 func (p *partReader) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }
 
 func (p *partReader) next() (xml.Token, error) {

@@ -38,7 +38,7 @@ func (w *workbook) readStrings(p *partReader) error {
 		}
 		c, err := p.readContent()
 		w.strings = append(w.strings, c.text)
-		return cmp.Or(err, w.keep(sharedStringCost+len(c.text)))
+		return cmp.Or(err, w.addMemory(sharedStringCost+len(c.text)))
 	})
 }
 
@@ -81,7 +81,7 @@ func (s *sheetReader) endRow() error {
 	}
 	s.rows = append(s.rows, packRow(s.current))
 	s.current.cells, s.currentText = s.current.cells[:0], 0
-	return s.keep(packedRowCost + len(s.rows[len(s.rows)-1].cells))
+	return s.addMemory(packedRowCost + len(s.rows[len(s.rows)-1].cells))
 }
 
 func (s *sheetReader) readCell(p *partReader, element xml.StartElement) error {
@@ -155,12 +155,12 @@ func (s *sheetReader) fillDown(area string) error {
 			r.cells = slices.Insert(r.cells, at, merged)
 		}
 		s.rows[i] = packRow(r)
-		err = cmp.Or(s.keep(len(s.rows[i].cells)-before), s.spendOnRow(s.rows[i]))
+		err = cmp.Or(s.addMemory(len(s.rows[i].cells)-before), s.spendOnRow(s.rows[i]))
 	}
 	return err
 }
 
-// spendOnRow counts the work of going through a row again, so that merges cannot repeat it without end.
+// spendOnRow charges the budget for going through a row again, so that merged cells cannot cause endless work.
 func (s *sheetReader) spendOnRow(row packedRow) error {
 	return s.spend(uint64(len(row.cells) / packedCellHead))
 }

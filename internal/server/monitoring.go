@@ -9,7 +9,8 @@ import (
 	"headend/internal/store"
 )
 
-// commandEnded logs what the dispatcher never sees: a command that expires in the queue, or is cancelled.
+// commandEnded counts and logs every command that ends. That includes those which the dispatcher never sees, because
+// they expired in the queue or were cancelled.
 func (s *Server) commandEnded(e store.EndedCommand) {
 	s.metrics.Ended(e)
 	level := slog.LevelDebug
@@ -21,7 +22,7 @@ func (s *Server) commandEnded(e store.EndedCommand) {
 	}
 }
 
-// logOutages gives an errand that logs when the database stops taking writes, and when it takes them again.
+// logOutages gives a periodic task that logs when the database stops taking writes, and when it takes them again.
 func (s *Server) logOutages() func(context.Context) error {
 	out := false
 	return func(ctx context.Context) error {
@@ -40,8 +41,10 @@ func (s *Server) logOutages() func(context.Context) error {
 }
 
 func (s *Server) addGauges(config Config) {
-	s.metrics.Watch(s.Service, s.log)
-	s.metrics.Gauge("waiting_requests", "Requests that are waiting for a command.", func() float64 { return float64(s.Service.Waiting()) })
+	s.metrics.AddFleet(s.Service, s.log)
+	s.metrics.Gauge("waiting_requests", "Requests that are waiting for a command.", func() float64 {
+		return float64(s.Service.Waiting())
+	})
 	s.metrics.Gauge("http_connections", "Clients' open connections.", func() float64 { return float64(s.front.Connections()) })
 	if certificate := config.Front.Certificate; certificate != nil {
 		s.metrics.Gauge("certificate_expiry_timestamp_seconds", "When the TLS certificate in use expires.",

@@ -21,8 +21,8 @@ const (
 
 var errTooLarge = metering.Problemf("the workbook holds more than 512 MiB once unzipped; split it, or save it as CSV")
 
-// workbook reads an xlsx file. The row reader of excelize, which writes them
-// here, hides each cell's type, and takes damage for the end of the sheet.
+// workbook reads an xlsx file. This package writes them with excelize, but does not use its row reader, which hides
+// each cell's type and takes a damaged sheet for a short one.
 type workbook struct {
 	parts    map[string]*zip.File
 	sheets   []sheetEntry
@@ -32,8 +32,8 @@ type workbook struct {
 	from1904 bool
 	// budget is how many more bytes may be unzipped, or be repeated by reference.
 	budget int64
-	// kept is how much memory the cells take.
-	kept int
+	// memoryUsed is how much memory the cells take.
+	memoryUsed int
 }
 
 func readWorkbook(data []byte) (iter.Seq[record], error) {
@@ -75,6 +75,7 @@ func partName(name string) string {
 	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
 }
 
+// spend takes bytes from the budget, or fails if too few are left.
 func (w *workbook) spend(size uint64) error {
 	if size > uint64(w.budget) {
 		return errTooLarge
@@ -83,8 +84,9 @@ func (w *workbook) spend(size uint64) error {
 	return nil
 }
 
-func (w *workbook) keep(size int) error {
-	if w.kept += size; w.kept > mostText {
+// addMemory counts the memory of more cells, and fails above mostText.
+func (w *workbook) addMemory(size int) error {
+	if w.memoryUsed += size; w.memoryUsed > mostText {
 		return errTooMuchText
 	}
 	return nil
@@ -117,7 +119,7 @@ func (w *workbook) readMeters() (iter.Seq[record], error) {
 	var bestRank int
 	var tied []string
 	for _, sheet := range w.sheets {
-		reader, keptBefore := sheetReader{workbook: w}, w.kept
+		reader, usedBefore := sheetReader{workbook: w}, w.memoryUsed
 		if err := w.readPart(sheet.part, reader.read); err != nil {
 			return nil, damaged(err)
 		}
@@ -127,7 +129,7 @@ func (w *workbook) readMeters() (iter.Seq[record], error) {
 			best, bestRank, tied = records, rank, []string{sheet.name}
 			continue
 		}
-		if w.kept = keptBefore; rank == bestRank && rank >= listsIDs {
+		if w.memoryUsed = usedBefore; rank == bestRank && rank >= listsIDs {
 			tied = append(tied, sheet.name)
 		}
 	}

@@ -5,10 +5,10 @@ import (
 	"iter"
 )
 
-// packedRow is a sheet's row as it is kept in memory, where a cell would take several times its text.
+// packedRow is a sheet's row in compact form. A cell struct would take several times the memory of its text.
 type packedRow struct {
 	number int
-	// cells has, for each: its column, kind and digits, its text's length, and its text.
+	// cells holds each cell's column, kind, digits, length of text, and text.
 	cells string
 }
 
@@ -39,7 +39,8 @@ func (p packedRow) unpack(from1904 bool) record {
 		head := []byte(rest[:packedCellHead])
 		end := packedCellHead + int(binary.BigEndian.Uint32(head[4:]))
 		r.cells = append(r.cells, cell{
-			text: rest[packedCellHead:end], column: int32(binary.BigEndian.Uint16(head)), kind: cellKind(head[2]), digits: head[3], from1904: from1904,
+			text: rest[packedCellHead:end], column: int32(binary.BigEndian.Uint16(head)),
+			kind: cellKind(head[2]), digits: head[3], from1904: from1904,
 		})
 		rest = rest[end:]
 	}

@@ -25,7 +25,8 @@ type indicatorsPage struct {
 
 // Meters gives the link to the meters that a term of an indicator counts.
 func (p indicatorsPage) Meters(indicator, term string) string {
-	return "/reports/delivery?" + url.Values{"group": {p.query.Group}, "at": {string(p.query.At)}, "indicator": {indicator}, "term": {term}}.Encode()
+	query := url.Values{"group": {p.query.Group}, "at": {string(p.query.At)}, "indicator": {indicator}, "term": {term}}
+	return "/reports/delivery?" + query.Encode()
 }
 
 // Undelivered counts the meters that were available and did not deliver.

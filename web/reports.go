@@ -121,7 +121,8 @@ func (s reportSpec[Row]) show(req *pageRequest) error {
 var gapsReport = reportSpec[report.Gap]{
 	template: "report_gaps", route: "/reports/gaps", queryFields: []string{"period", "justified"}, scansFleet: true,
 	rows: func(f *formReader, s report.Selection) (metering.Page[report.Gap], error) {
-		return f.caller.Gaps(f.ctx, report.GapQuery{Selection: s, Period: metering.Period(f.whole("period")), Justified: f.yesOrNo("justified")}, f.paging())
+		query := report.GapQuery{Selection: s, Period: metering.Period(f.whole("period")), Justified: f.yesOrNo("justified")}
+		return f.caller.Gaps(f.ctx, query, f.paging())
 	},
 }
 

@@ -66,7 +66,8 @@ func (s *server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 	allowed := []string{http.MethodGet}
 	routes := chi.RouteContext(r.Context()).Routes
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
-		if item := s.spec.Paths.Value(strings.TrimPrefix(routes.Find(chi.NewRouteContext(), method, r.URL.Path), Prefix)); item != nil {
+		pattern := routes.Find(chi.NewRouteContext(), method, r.URL.Path)
+		if item := s.spec.Paths.Value(strings.TrimPrefix(pattern, Prefix)); item != nil {
 			allowed = slices.Sorted(maps.Keys(item.Operations()))
 		}
 	}

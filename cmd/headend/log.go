@@ -63,7 +63,8 @@ func logStart(config server.Config, address net.Addr, parsed *kong.Context) {
 	build := thisBuild()
 	database, _ := describeDatabase(config.Database)
 	config.Log.Info("starting", "version", build.version, "commit", cmp.Or(build.commit, "unknown"), "database", database,
-		"format", sqldb.FormatVersion(), "address", address.String(), "tls", config.Front.Certificate != nil, "node", config.Node, "pid", os.Getpid())
+		"format", sqldb.FormatVersion(), "address", address.String(), "tls", config.Front.Certificate != nil,
+		"node", config.Node, "pid", os.Getpid())
 	warnOfUnknownVariables(config.Log, parsed)
 	warnOfWeakSecrets(config.Log, serverSecrets...)
 }

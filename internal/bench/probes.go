@@ -64,7 +64,8 @@ func startProbes(ctx context.Context, c Config, server *node, meters int, midnig
 		}
 	}
 	p.repeat(&p.meters, pages("/meters", "/meters?sort=-last_contact", "/meters?fault=any", "/meters?group="+fleetGroup))
-	p.repeat(&p.history, pages("/commands", "/commands?status=succeeded", "/commands?status=running", "/commands?status=failed", "/commands?meter="+meterID(meters/2)))
+	p.repeat(&p.history, pages("/commands", "/commands?status=succeeded", "/commands?status=running",
+		"/commands?status=failed", "/commands?meter="+meterID(meters/2)))
 	return p, nil
 }
 

@@ -66,7 +66,8 @@ func fold(heading string) string {
 		}
 		return ' '
 	}, norm.NFKD.String(heading))
-	return strings.Join(slices.DeleteFunc(strings.Fields(letters), func(word string) bool { return slices.Contains(fillerWords, word) }), "")
+	words := slices.DeleteFunc(strings.Fields(letters), func(word string) bool { return slices.Contains(fillerWords, word) })
+	return strings.Join(words, "")
 }
 
 func (index headingIndex) fieldOf(heading string) *field {

@@ -54,7 +54,8 @@ func checkRecorder(r metering.Recorder) error {
 		return metering.Invalid("clock_source", "use mains or quartz")
 	case r.ProgramLabel != nil && !fits(*r.ProgramLabel, labelLength, unicode.MaxLatin1):
 		return metering.Invalid("program_label", "give up to %d printable Latin-1 characters", labelLength)
-	case r.CurvePeriods != nil && (len(r.CurvePeriods) != 2 || slices.Min(r.CurvePeriods) < 0 || slices.Max(r.CurvePeriods) > longestCurvePeriod):
+	case r.CurvePeriods != nil &&
+		(len(r.CurvePeriods) != 2 || slices.Min(r.CurvePeriods) < 0 || slices.Max(r.CurvePeriods) > longestCurvePeriod):
 		return metering.Invalid("curve_periods",
 			"give the minutes of curves 1 and 2, as in [60, 15]: 1 to %d, or 0 to turn a curve off", longestCurvePeriod)
 	case r.Ratios == nil:

@@ -116,3 +116,12 @@ func TestAFractionIsWrittenExactlyOrNotAtAll(t *testing.T) {
 		}
 	}
 }
+
+func TestIntervalThatIsNotFirmIsWrittenAsProvisional(t *testing.T) {
+	interval := measured(time.Date(2026, 6, 1, 1, 0, 0, 0, time.UTC), 20, 0, 0, 0, 0, 0)
+	for firm, want := range map[bool]string{true: ";1;1;\n", false: ";4;0;\n"} {
+		if got := row("p1", interval, firm); !strings.HasSuffix(got, want) {
+			t.Errorf("firm %t: P1 row %q, want it to end in %q", firm, got, want)
+		}
+	}
+}

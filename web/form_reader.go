@@ -47,7 +47,7 @@ func optionalWhole[T ~int | ~uint16 | ~uint32](f *formReader, name string) *T {
 
 // whole reads a whole number, or zero if the field is empty.
 func (f *formReader) whole(name string) (number int) {
-	metering.Overlay(&number, optionalWhole[int](f, name))
+	metering.SetIfGiven(&number, optionalWhole[int](f, name))
 	return number
 }
 

@@ -67,7 +67,7 @@ func showMeterBilling(req *pageRequest, head meterHead) error {
 		if err != nil {
 			return rows, err
 		}
-		metering.Overlay(&query.Number, contract)
+		metering.SetIfGiven(&query.Number, contract)
 		found, err := req.caller.Billing(req.ctx, head.Meter.ID, query, paging)
 		for _, billing := range found.Items {
 			rows.Items = append(rows.Items, billingRow{billing})

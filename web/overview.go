@@ -23,7 +23,7 @@ type overviewPage struct {
 // overviewFigure is one indicator, with its trend.
 type overviewFigure struct {
 	Name, Meaning string
-	metering.Delivery
+	metering.DeliveryRate
 	// Line and Area are drawn from Floor to 100.
 	Line, Area string
 	Floor      float64
@@ -42,11 +42,11 @@ func showOverview(req *pageRequest) error {
 		data.Latest = trend[len(trend)-1]
 		data.Figures = []overviewFigure{
 			figureOf(req.locale, "P24", req.locale.T("Delivered yesterday"), trend,
-				func(p metering.Performance) metering.Delivery { return p.P24 }),
+				func(p metering.Performance) metering.DeliveryRate { return p.P24 }),
 			figureOf(req.locale, "P96", req.locale.T("Delivered in the last 4 days"), trend,
-				func(p metering.Performance) metering.Delivery { return p.P96 }),
+				func(p metering.Performance) metering.DeliveryRate { return p.P96 }),
 			figureOf(req.locale, "P30", req.locale.T("Delivered in the last 30 days"), trend,
-				func(p metering.Performance) metering.Delivery { return p.P30 }),
+				func(p metering.Performance) metering.DeliveryRate { return p.P30 }),
 		}
 	}
 	if overview.Collection != nil {
@@ -56,13 +56,13 @@ func showOverview(req *pageRequest) error {
 }
 
 func figureOf(
-	l *locale, name, meaning string, trend []metering.Performance, pick func(metering.Performance) metering.Delivery,
+	l *locale, name, meaning string, trend []metering.Performance, pick func(metering.Performance) metering.DeliveryRate,
 ) overviewFigure {
 	dayOf := func(p metering.Performance) metering.Date {
 		return metering.DateOf(p.At.In(metering.MustZone(metering.DefaultZone)))
 	}
 	last := trend[len(trend)-1]
-	figure := overviewFigure{Name: name, Meaning: meaning, Delivery: pick(last), Floor: 90}
+	figure := overviewFigure{Name: name, Meaning: meaning, DeliveryRate: pick(last), Floor: 90}
 	trend = slices.DeleteFunc(slices.Clone(trend), func(p metering.Performance) bool { return pick(p).Percent == nil })
 	if len(trend) == 0 {
 		return figure

@@ -80,7 +80,7 @@ func (f *formReader) contracts(scope metering.Scope) []metering.ContractSettings
 		return nil
 	}
 	c.Contract = 1
-	metering.Overlay(&c.Contract, optionalWhole[int](f, "contracts.0.contract"))
+	metering.SetIfGiven(&c.Contract, optionalWhole[int](f, "contracts.0.contract"))
 	return []metering.ContractSettings{c}
 }
 

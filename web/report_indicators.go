@@ -70,7 +70,7 @@ func (p *indicatorsPage) load(req *pageRequest) (err error) {
 
 // Standard gives P24, P96 and P30 in the same form as the users' own indicators.
 func (p indicatorsPage) Standard() []metering.IndicatorValue {
-	standard := func(id string, d metering.Delivery) metering.IndicatorValue {
+	standard := func(id string, d metering.DeliveryRate) metering.IndicatorValue {
 		return metering.IndicatorValue{
 			ID: id, Name: strings.ToUpper(id), Value: d.Percent,
 			IndicatorCounts: metering.IndicatorCounts{Terms: d.Terms},

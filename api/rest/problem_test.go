@@ -38,7 +38,7 @@ func TestEachCodeHasItsStatusAndHeaders(t *testing.T) {
 }
 
 func TestProblemNamesTheField(t *testing.T) {
-	if _, got, _ := failed(t, metering.Within("params", metering.Invalid("from", "give a date"))); got.Field != "params.from" {
+	if _, got, _ := failed(t, metering.UnderField("params", metering.Invalid("from", "give a date"))); got.Field != "params.from" {
 		t.Errorf("got %+v", got)
 	}
 }

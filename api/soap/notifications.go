@@ -38,8 +38,8 @@ var notificationTypes = []schema.Declaration{
 		error        meter_silent: the cause.
 		lastContact  meter_silent: when it last answered, if ever.
 		silentSince  meter_back: when it was reported as silent.`),
-	schema.Record[metering.CurveStretch]("CurveStretch", "A range of one curve.", "period\nkind\nfrom\nto"),
-	schema.Record[metering.BillingMark]("BillingMark", "Names a billing period.", "contract\nclosed\nend"),
+	schema.Record[metering.CurveRange]("CurveStretch", "A range of one curve.", "period\nkind\nfrom\nto"),
+	schema.Record[metering.BillingRef]("BillingMark", "Names a billing period.", "contract\nclosed\nend"),
 	schema.Record[metering.Destination]("Destination", "Where notifications are sent.", `
 		id
 		url

@@ -27,7 +27,7 @@ var reportTypes = []schema.Declaration{
 		p96
 		p30
 		custom  The users' own indicators.`),
-	schema.Record[metering.Delivery]("DeliveryRate", "One of P24, P96 and P30.",
+	schema.Record[metering.DeliveryRate]("DeliveryRate", "One of P24, P96 and P30.",
 		`percent  Absent when no meter was available.`+termElements),
 	schema.Record[metering.IndicatorValue]("IndicatorValue", "A user's own indicator, worked out.", `
 		id

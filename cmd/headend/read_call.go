@@ -61,7 +61,7 @@ func (r *localRead) call(ctx context.Context) command.Outcome {
 }
 
 func (r *localRead) addProgress(progress command.Progress) {
-	if contact := progress.Readings.Contact; contact != nil && !contact.Wrong {
+	if contact := progress.Readings.Contact; contact != nil && !contact.WrongSerial {
 		r.meter.Serial, r.meter.Notes = contact.Serial, contact.Notes
 		r.meter.Timekeeping.Seen = contact.Seen
 	}

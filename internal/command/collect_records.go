@@ -92,7 +92,7 @@ func (c *collection) collectLog(ctx context.Context, part string, read func(mete
 func (c *collection) readLog(
 	ctx context.Context, part string, want metering.Range, first bool, read func(metering.Range) (int, error),
 ) error {
-	retry := metering.Retry{Range: want}
+	retry := metering.GapRetry{Range: want}
 	unproven, due := len(c.state.Retries[part]) > 0, len(c.dueRetries(part)) > 0
 	if unproven {
 		retry = c.state.Retries[part][0]
@@ -114,7 +114,7 @@ func (c *collection) readLog(
 	if c.pending.CollectionState = &c.state; count > 0 {
 		delete(c.state.Retries, part)
 	} else if first || due {
-		c.state.Retries[part] = []metering.Retry{c.nextRetry(retry.Range, retry.Tries)}
+		c.state.Retries[part] = []metering.GapRetry{c.nextRetry(retry.Range, retry.Tries)}
 	}
 	// A meter may say "nothing there" to a range that reaches too far back, so the next collection asks for the new part again.
 	if count > 0 || !due {

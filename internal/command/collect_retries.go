@@ -32,8 +32,8 @@ func (c *collection) dueRetries(part string) (due metering.Ranges) {
 }
 
 // nextRetry counts one more time that the meter had nothing.
-func (c *collection) nextRetry(r metering.Range, earlierTries int) metering.Retry {
-	retry := metering.Retry{Range: r, Tries: earlierTries + 1}
+func (c *collection) nextRetry(r metering.Range, earlierTries int) metering.GapRetry {
+	retry := metering.GapRetry{Range: r, Tries: earlierTries + 1}
 	if earlierTries < len(retryPauses) {
 		retry.After = c.now().Add(retryPauses[earlierTries]).Truncate(time.Millisecond)
 	}
@@ -43,11 +43,11 @@ func (c *collection) nextRetry(r metering.Range, earlierTries int) metering.Retr
 // noteGaps records the gaps that were left after asking for a range of a curve. A gap is given up after the last of
 // retryPauses.
 func (c *collection) noteGaps(part string, asked metering.Range, gaps metering.Ranges) {
-	var retries []metering.Retry
+	var retries []metering.GapRetry
 	fresh := gaps.Without(c.state.Settled[part])
 	for _, retry := range c.state.Retries[part] {
 		for _, rest := range (metering.Ranges{retry.Range}).Without(metering.Ranges{asked}) {
-			retries = append(retries, metering.Retry{Range: rest, Tries: retry.Tries, After: retry.After})
+			retries = append(retries, metering.GapRetry{Range: rest, Tries: retry.Tries, After: retry.After})
 		}
 		if len(metering.Ranges{retry.Intersect(asked)}.Without(gaps)) > 0 {
 			// The meter gave some of the range this time, so the count of tries starts again.
@@ -60,13 +60,13 @@ func (c *collection) noteGaps(part string, asked metering.Range, gaps metering.R
 	for _, gap := range fresh {
 		retries = append(retries, c.nextRetry(gap.Intersect(asked), 0))
 	}
-	c.state.Retries[part] = slices.DeleteFunc(retries, func(r metering.Retry) bool { return r.Empty() || r.After.IsZero() })
+	c.state.Retries[part] = slices.DeleteFunc(retries, func(r metering.GapRetry) bool { return r.Empty() || r.After.IsZero() })
 	c.markSettled(part, asked)
 }
 
 // unsettleCurves upgrades a state of format 5, which gave up on a gap after one try. Those gaps are asked for again.
 func (c *collection) unsettleCurves() {
-	c.state.Retries = map[string][]metering.Retry{}
+	c.state.Retries = map[string][]metering.GapRetry{}
 	for part := range c.state.Settled {
 		if strings.HasSuffix(part, string(metering.Increment)) || strings.HasSuffix(part, string(metering.Absolute)) {
 			delete(c.state.Settled, part)

@@ -87,7 +87,7 @@ func Parse(ctx context.Context, request metering.Request, env Env) (metering.Che
 		return metering.CheckedRequest{}, metering.Invalid("type", "%s goes to one meter, or in stages to a group", t.Name)
 	}
 	checked, err := t.parseParams(ctx, request.Params, env)
-	return checked, metering.Within("params", err)
+	return checked, metering.UnderField("params", err)
 }
 
 func (t Type) parseParams(ctx context.Context, given json.RawMessage, env Env) (metering.CheckedRequest, error) {

@@ -12,7 +12,7 @@ import (
 )
 
 func (p ProgramParams) check(zone *time.Location, asOf time.Time) error {
-	return metering.Within("settings", settings.Check(p.Settings, zone, asOf))
+	return metering.UnderField("settings", settings.Check(p.Settings, zone, asOf))
 }
 
 func (p *ProgramParams) resolve(ctx context.Context, env Env, given json.RawMessage) error {
@@ -28,7 +28,7 @@ func (p *ProgramParams) resolve(ctx context.Context, env Env, given json.RawMess
 		c := &p.Settings.Contracts[i]
 		calendar := metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}
 		if err := copyTemplate(ctx, env.Store, &calendar, c.Template, c.Direction); err != nil {
-			return metering.Within(fmt.Sprintf("settings.contracts.%d", i), err)
+			return metering.UnderField(fmt.Sprintf("settings.contracts.%d", i), err)
 		}
 		c.Seasons, c.SpecialDays = calendar.Seasons, calendar.SpecialDays
 	}

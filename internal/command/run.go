@@ -116,7 +116,7 @@ func (r *Run) Resumed() bool { return !r.Command.StartedAt.IsZero() }
 
 func (r *Run) open(ctx context.Context, access Access) error {
 	contact, err := r.openMeter(ctx, access)
-	if contact != nil && contact.Wrong && r.unsaved {
+	if contact != nil && contact.WrongSerial && r.unsaved {
 		// What the right meter gave is stored as its own first.
 		if err := r.Checkpoint(ctx, r.takeProgress()); err != nil {
 			return err

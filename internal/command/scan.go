@@ -130,7 +130,7 @@ func scan(ctx context.Context, r *Run, p ScanParams, result *ScanResult) error {
 		result.Scanned, result.Found = result.Scanned+1, append(result.Found, found...)
 		readings := r.addReadings()
 		for _, point := range points {
-			readings.Scanned = append(readings.Scanned, metering.Probe{LinkAddress: link, PointAddress: point})
+			readings.Scanned = append(readings.Scanned, metering.ScannedAddress{LinkAddress: link, PointAddress: point})
 		}
 		readings.Discoveries = slices.DeleteFunc(found,
 			func(d metering.Discovery) bool { return d.Finding == metering.FoundKnown })

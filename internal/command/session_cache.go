@@ -25,7 +25,7 @@ type SessionCache struct {
 // open opens a session with the meter, unless one is open already, and checks its serial number. If another meter
 // answers, it gives that contact with the error.
 func (s *SessionCache) open(ctx context.Context, driver metering.Driver, meter *metering.Meter, access Access) (*metering.Contact, error) {
-	if s.session == nil || s.access != access || !s.meter.ReachedAs(*meter) {
+	if s.session == nil || s.access != access || !s.meter.SharesSessionWith(*meter) {
 		if err := s.Close(ctx); err != nil {
 			return nil, err
 		}
@@ -40,7 +40,7 @@ func (s *SessionCache) open(ctx context.Context, driver metering.Driver, meter *
 		return nil, err
 	}
 	contact := &metering.Contact{Serial: s.identity.Serial, Notes: meter.Notes, Seen: meter.Timekeeping.Seen}
-	if contact.Wrong = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.Wrong {
+	if contact.WrongSerial = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.WrongSerial {
 		_ = s.Close(ctx)
 		return contact, metering.Errorf(metering.CodeWrongMeter,
 			"serial number %s answered at %s on %s, where %s is on record, so nothing was read; check the line and the address, or if the meter was replaced, have an admin accept the swap",

@@ -22,7 +22,7 @@ func IndicatorRows(reports iter.Seq2[metering.Performance, error]) iter.Seq2[Ind
 }
 
 func indicatorRows(p metering.Performance) (rows []IndicatorRow) {
-	standard := func(id string, d metering.Delivery) metering.IndicatorValue {
+	standard := func(id string, d metering.DeliveryRate) metering.IndicatorValue {
 		return metering.IndicatorValue{ID: id, Value: d.Percent, IndicatorCounts: metering.IndicatorCounts{Terms: d.Terms}}
 	}
 	for _, value := range append([]metering.IndicatorValue{standard("p24", p.P24), standard("p96", p.P96), standard("p30", p.P30)}, p.Custom...) {

@@ -94,8 +94,8 @@ func (s *session) readAddresses(ctx context.Context, p *parts) *metering.Address
 	}
 	// An address that the meter refused to tell is still the one that it answers to.
 	link, point := s.target.LinkAddress, s.target.PointAddress
-	metering.Overlay(&link, access.LinkAddress)
-	metering.Overlay(&point, access.PointAddress)
+	metering.SetIfGiven(&link, access.LinkAddress)
+	metering.SetIfGiven(&point, access.PointAddress)
 	return &metering.Addresses{LinkAddress: int(link), PointAddress: int(point)}
 }
 

@@ -46,7 +46,7 @@ func (b *curveBuffer) setPartialAside() {
 	}
 	b.doubtDoubled()
 	period := b.curve.Period
-	recorded := period.Held(b.intervals)
+	recorded := period.Covered(b.intervals)
 	for _, interval := range b.rejected {
 		recorded = recorded.Add(period.Span(interval.End))
 	}

@@ -18,7 +18,7 @@ type savedDay struct {
 // saveCurves returns the days that the readings touch, and the stretches that gained or changed intervals.
 func (m *lockedMeter) saveCurves(
 	serial string, readings []metering.CurveReading,
-) (days []savedDay, changed []metering.CurveStretch, err error) {
+) (days []savedDay, changed []metering.CurveRange, err error) {
 	zone := m.Zone()
 	for _, reading := range readings {
 		for _, date := range daysTouched(reading, zone) {
@@ -60,8 +60,8 @@ func daysTouched(reading metering.CurveReading, zone *time.Location) (days []met
 
 // addStretch adds the time that some intervals cover. It joins that to the last stretch if they meet.
 func addStretch(
-	stretches []metering.CurveStretch, curve metering.Curve, intervals []metering.Interval, zone *time.Location,
-) []metering.CurveStretch {
+	stretches []metering.CurveRange, curve metering.Curve, intervals []metering.Interval, zone *time.Location,
+) []metering.CurveRange {
 	if len(intervals) == 0 {
 		return stretches
 	}
@@ -70,7 +70,7 @@ func addStretch(
 		stretches[last].To = to
 		return stretches
 	}
-	return append(stretches, metering.CurveStretch{Curve: curve, Range: metering.Range{From: from, To: to}})
+	return append(stretches, metering.CurveRange{Curve: curve, Range: metering.Range{From: from, To: to}})
 }
 
 // saveDay merges fresh intervals into a day. If that changed the day's intervals, it returns those that it merged.
@@ -80,9 +80,9 @@ func (m *lockedMeter) saveDay(
 	before, period := *day, day.Curve.Period
 	if m.isUnidentified(serial) {
 		// It may be another meter, so it fills gaps and replaces nothing.
-		stored := period.Held(day.Intervals)
+		stored := period.Covered(day.Intervals)
 		fresh = slices.DeleteFunc(slices.Clone(fresh), func(i metering.Interval) bool { return stored.Contains(i.End) })
-		for _, filled := range period.Held(fresh) {
+		for _, filled := range period.Covered(fresh) {
 			doubts = doubts.Add(metering.DoubtNoSerial, filled)
 		}
 	}
@@ -123,7 +123,7 @@ func renewDoubts(day *store.CurveDay, merge mergeResult, doubts metering.Doubts,
 		return
 	}
 	period := day.Curve.Period
-	day.Doubts = day.Doubts.ReadAgain(period.Held(merge.taken))
+	day.Doubts = day.Doubts.ReadAgain(period.Covered(merge.taken))
 	for _, doubt := range doubts {
 		day.Doubts = day.Doubts.With(doubt, day.Date.Range(zone))
 	}

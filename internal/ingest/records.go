@@ -18,7 +18,7 @@ type record struct {
 }
 
 // saveBilling returns the periods that were new or had changed.
-func (m *lockedMeter) saveBilling(serial string, periods []metering.Billing) (changed []metering.BillingMark, err error) {
+func (m *lockedMeter) saveBilling(serial string, periods []metering.Billing) (changed []metering.BillingRef, err error) {
 	seen := map[string]int{}
 	for _, b := range periods {
 		identity := fmt.Sprintf("%d running", b.Contract)
@@ -37,7 +37,7 @@ func (m *lockedMeter) saveBilling(serial string, periods []metering.Billing) (ch
 			return nil, err
 		}
 		if stored {
-			changed = append(changed, metering.BillingMark{Contract: b.Contract, Closed: b.Closed, End: b.End})
+			changed = append(changed, metering.BillingRef{Contract: b.Contract, Closed: b.Closed, End: b.End})
 		}
 	}
 	return changed, nil

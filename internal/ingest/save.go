@@ -13,7 +13,7 @@ import (
 //
 // The meter is the record under which the readings were decoded, and may be out of date. If it has since been deleted,
 // or its times are now read differently, readings that hold data are refused. So is data from equipment with another
-// serial number. That number becomes the meter's SeenSerial when its contact is marked Wrong, or comes without data.
+// serial number. That number becomes the meter's SeenSerial when its contact is marked WrongSerial, or comes without data.
 //
 // A transaction may run twice, so Save changes nothing outside tx. The readings' Access and Discoveries belong to
 // a command, and are stored by SaveAccess and by store.Tx.ReplaceDiscoveries.
@@ -22,7 +22,7 @@ func Save(tx *store.Tx, meter metering.Meter, r metering.Readings) error {
 		return refuse(r, metering.Errorf(metering.CodeInvalid,
 			"the readings of meter %q do not say which equipment gave them", meter.ID))
 	}
-	if r.Contact.Wrong {
+	if r.Contact.WrongSerial {
 		return tx.NoteSeenSerial(meter.ID, r.Contact.Serial)
 	}
 	for _, curve := range r.Curves {
@@ -116,7 +116,7 @@ func (m *lockedMeter) save(r metering.Readings) error {
 	if err := m.saveTimekeeping(r); err != nil {
 		return err
 	}
-	r = m.Swaps.Latest().Admit(r)
+	r = m.Swaps.Latest().Filter(r)
 	if err := m.saveUntimed(r); err != nil {
 		return err
 	}

@@ -67,7 +67,7 @@ func (m *lockedMeter) applySwapToDay(swap metering.Swap, day *store.CurveDay) er
 	}
 	period, before := day.Curve.Period, *day
 	day.Intervals = nil
-	day.Doubts = day.Doubts.Without(period.Held(before.Intervals), metering.DoubtSwapUndated, metering.DoubtSpansSwap)
+	day.Doubts = day.Doubts.Without(period.Covered(before.Intervals), metering.DoubtSwapUndated, metering.DoubtSpansSwap)
 	var withdrawn []metering.Interval
 	for _, interval := range before.Intervals {
 		span := period.Span(interval.End)

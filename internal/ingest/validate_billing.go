@@ -42,7 +42,7 @@ func (m *lockedMeter) validateBilling(query store.RecordQuery) error {
 func (m *lockedMeter) validateBillingPeriod(stored store.Record[metering.Billing]) error {
 	billing := stored.Body
 	closure := validation.Closure{
-		Billing: billing, Site: m.Site, Swap: m.Swaps.Behind(stored.Provenance), NoSerial: m.isUnidentified(stored.Serial),
+		Billing: billing, Site: m.Site, Swap: m.Swaps.ForRecord(stored.Provenance), NoSerial: m.isUnidentified(stored.Serial),
 	}
 	if !billing.Closed {
 		return m.reconcileFindings(stored.Identity, closure.RunningFaults())

@@ -39,8 +39,8 @@ func (p Period) Span(end time.Time) Range { return Range{From: p.Add(end, -1), T
 // Ceil gives the end of the interval that holds t, in t's zone.
 func (p Period) Ceil(t time.Time) time.Time { return p.Add(p.Floor(t.Add(-time.Nanosecond)), 1) }
 
-// Held gives the ranges of time that sorted intervals cover.
-func (p Period) Held(intervals []Interval) (held Ranges) {
+// Covered gives the ranges of time that sorted intervals cover.
+func (p Period) Covered(intervals []Interval) (held Ranges) {
 	for i := range intervals {
 		held = held.Add(p.Span(intervals[i].End))
 	}

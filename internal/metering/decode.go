@@ -87,8 +87,8 @@ func describeKind(kind string) Phrase {
 	}
 }
 
-// Within puts the field that err names under a parent, as in params.from.
-func Within(parent string, err error) error {
+// UnderField puts the field that err names under a parent, as in params.from.
+func UnderField(parent string, err error) error {
 	if CodeOf(err) != CodeInvalid {
 		return err
 	}

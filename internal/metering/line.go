@@ -60,19 +60,19 @@ func defaultSettings(kind LineKind) LineSettings {
 // NewLine gives the line at address, with options over its kind's defaults.
 func NewLine(address LineAddress, options LineOptions) Line {
 	s := defaultSettings(address.Kind)
-	Overlay(&s.Timeout, options.Timeout)
-	Overlay(&s.Retries, options.Retries)
-	Overlay(&s.ConnectTimeout, options.ConnectTimeout)
-	Overlay(&s.Pause, options.Pause)
-	Overlay(&s.Linger, options.Linger)
-	Overlay(&s.MaxCall, options.MaxCall)
-	Overlay(&s.Baud, options.Baud)
-	Overlay(&s.Format, options.Format)
+	SetIfGiven(&s.Timeout, options.Timeout)
+	SetIfGiven(&s.Retries, options.Retries)
+	SetIfGiven(&s.ConnectTimeout, options.ConnectTimeout)
+	SetIfGiven(&s.Pause, options.Pause)
+	SetIfGiven(&s.Linger, options.Linger)
+	SetIfGiven(&s.MaxCall, options.MaxCall)
+	SetIfGiven(&s.Baud, options.Baud)
+	SetIfGiven(&s.Format, options.Format)
 	return Line{Address: address, Kind: address.Kind, Options: options, Settings: s}
 }
 
-// Overlay sets a field to the value that was given, if one was.
-func Overlay[T any](field, given *T) {
+// SetIfGiven sets a field to the value that was given, if one was.
+func SetIfGiven[T any](field, given *T) {
 	if given != nil {
 		*field = *given
 	}

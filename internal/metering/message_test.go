@@ -34,7 +34,7 @@ func TestAnErrorKeepsItsIDThroughEveryWrapper(t *testing.T) {
 	for english, err := range map[string]error{
 		"give 1 to 9":            AsError(inner),
 		"meter m1: give 1 to 9":  Wrapf(inner, "meter %s", "m1"),
-		"params.n: give 1 to 9":  Within("params", Within("n", inner)),
+		"params.n: give 1 to 9":  UnderField("params", UnderField("n", inner)),
 		"n: give 1 to 9":         Invalid("n", "%v", inner),
 		"a library: give 1 to 9": AsError(fmt.Errorf("a library: %w", inner)),
 		"give 1 to 9\nEOF":       errors.Join(inner, io.EOF),

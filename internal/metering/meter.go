@@ -109,28 +109,28 @@ func NewMeter(id string, now time.Time) Meter {
 
 // Apply gives m with the fields that in sets, other than its line and its properties. Drivers.Edited checks it and sets those.
 func (m Meter) Apply(in MeterInput) Meter {
-	Overlay(&m.Name, in.Name)
-	Overlay(&m.Protocol, in.Protocol)
-	Overlay(&m.LinkAddress, in.LinkAddress)
-	Overlay(&m.PointAddress, in.PointAddress)
-	Overlay(&m.Keys.Read, in.ReadKey)
-	Overlay(&m.TimeZone, in.TimeZone)
-	Overlay(&m.CUPS, in.CUPS)
-	Overlay(&m.Groups, in.Groups)
-	Overlay(&m.InstalledOn, in.InstalledOn)
+	SetIfGiven(&m.Name, in.Name)
+	SetIfGiven(&m.Protocol, in.Protocol)
+	SetIfGiven(&m.LinkAddress, in.LinkAddress)
+	SetIfGiven(&m.PointAddress, in.PointAddress)
+	SetIfGiven(&m.Keys.Read, in.ReadKey)
+	SetIfGiven(&m.TimeZone, in.TimeZone)
+	SetIfGiven(&m.CUPS, in.CUPS)
+	SetIfGiven(&m.Groups, in.Groups)
+	SetIfGiven(&m.InstalledOn, in.InstalledOn)
 	if in.Boundary != nil && *in.Boundary != m.Boundary {
 		m.Boundary, m.Side = *in.Boundary, ""
 	}
-	Overlay(&m.Side, in.Side)
-	Overlay(&m.ReverseWired, in.ReverseWired)
-	Overlay(&m.ContractedKW, in.ContractedKW)
-	Overlay(&m.SummerTime, in.SummerTime)
+	SetIfGiven(&m.Side, in.Side)
+	SetIfGiven(&m.ReverseWired, in.ReverseWired)
+	SetIfGiven(&m.ContractedKW, in.ContractedKW)
+	SetIfGiven(&m.SummerTime, in.SummerTime)
 	m.Keys.Write = cmp.Or(in.WriteKey, m.Keys.Write)
 	return m
 }
 
-// ReachedAs reports whether a session that was opened for m can also serve other.
-func (m Meter) ReachedAs(other Meter) bool {
+// SharesSessionWith reports whether a session that was opened for m can also serve other.
+func (m Meter) SharesSessionWith(other Meter) bool {
 	return m.ID == other.ID && m.Protocol == other.Protocol && m.LineID == other.LineID && m.Address == other.Address &&
 		m.Keys.Equal(other.Keys) && m.TimeZone == other.TimeZone && m.SummerTime == other.SummerTime
 }

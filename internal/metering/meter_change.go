@@ -62,7 +62,7 @@ func EffectsOfChange(before, after Meter) ChangeEffects {
 	otherZone := before.TimeZone != after.TimeZone
 	return ChangeEffects{
 		ResetsEquipment:    !before.RemovedAt.IsZero() || before.Protocol != after.Protocol,
-		RestartsCollection: !before.ReachedAs(after),
+		RestartsCollection: !before.SharesSessionWith(after),
 		WithdrawsReadings:  otherZone,
 		MovesTimes:         otherZone || before.SummerTime != after.SummerTime,
 	}

@@ -35,9 +35,9 @@ type NotificationData struct {
 	Command *Command `json:"command,omitempty"`
 	Batch   *Batch   `json:"batch,omitempty"`
 	// Curves and Billing say where data is new or revised.
-	Curves  []CurveStretch `json:"curves,omitempty"`
-	Billing []BillingMark  `json:"billing,omitempty"`
-	Event   *Event         `json:"event,omitempty"`
+	Curves  []CurveRange `json:"curves,omitempty"`
+	Billing []BillingRef `json:"billing,omitempty"`
+	Event   *Event       `json:"event,omitempty"`
 	// Error is why a meter is silent, and LastContact when it last answered.
 	Error       *Error    `json:"error,omitempty"`
 	LastContact time.Time `json:"last_contact,omitzero"`
@@ -45,14 +45,14 @@ type NotificationData struct {
 	SilentSince time.Time `json:"silent_since,omitzero"`
 }
 
-// CurveStretch is a range of one curve.
-type CurveStretch struct {
+// CurveRange is a range of one curve.
+type CurveRange struct {
 	Curve
 	Range
 }
 
-// BillingMark names a billing period.
-type BillingMark struct {
+// BillingRef names a billing period.
+type BillingRef struct {
 	Contract int       `json:"contract"`
 	Closed   bool      `json:"closed"`
 	End      time.Time `json:"end,omitzero"`

@@ -11,12 +11,12 @@ type Scope struct {
 
 // Performance says how completely a group's meters had delivered their curves at some moment.
 type Performance struct {
-	Group     string    `json:"group"`
-	At        time.Time `json:"at"`
-	Installed int       `json:"installed"`
-	P24       Delivery  `json:"p24"`
-	P96       Delivery  `json:"p96"`
-	P30       Delivery  `json:"p30"`
+	Group     string       `json:"group"`
+	At        time.Time    `json:"at"`
+	Installed int          `json:"installed"`
+	P24       DeliveryRate `json:"p24"`
+	P96       DeliveryRate `json:"p96"`
+	P30       DeliveryRate `json:"p30"`
 	// Custom are the users' own indicators.
 	Custom []IndicatorValue `json:"custom"`
 }
@@ -34,8 +34,8 @@ type Terms struct {
 	Available int `json:"available" expr:"available"`
 }
 
-// Delivery is one of P24, P96 and P30.
-type Delivery struct {
+// DeliveryRate is one of P24, P96 and P30.
+type DeliveryRate struct {
 	// Percent is nil when no meter was available.
 	Percent *float64 `json:"percent,omitempty"`
 	Terms

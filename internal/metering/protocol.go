@@ -84,7 +84,7 @@ func (d Drivers) CheckNew(in MeterInput) (problems []error) {
 // checkNewAccess is the part of CheckNew that also holds for a meter whose protocol changes.
 func (d Drivers) checkNewAccess(in MeterInput) (problems []error) {
 	protocol := DefaultProtocol
-	Overlay(&protocol, in.Protocol)
+	SetIfGiven(&protocol, in.Protocol)
 	for _, property := range d.PropertiesOf(protocol) {
 		given := func(p PropertyInput) bool { return p.Name == property.Name && !p.KeepsValue() }
 		if property.Required && !slices.ContainsFunc(in.Properties, given) {

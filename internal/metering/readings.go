@@ -22,12 +22,12 @@ type Readings struct {
 	// Access is set when the meter's addresses or keys are changing.
 	Access *AccessUpdate
 	// Scanned are the addresses that a scan tried. Discoveries replace any earlier ones at those addresses.
-	Scanned     []Probe
+	Scanned     []ScannedAddress
 	Discoveries []Discovery
 }
 
-// Probe is an address that a scan tried.
-type Probe struct {
+// ScannedAddress is an address that a scan tried.
+type ScannedAddress struct {
 	LinkAddress, PointAddress uint16
 }
 
@@ -35,9 +35,9 @@ type Probe struct {
 type Contact struct {
 	// Serial is empty when the meter would not give it.
 	Serial string
-	// Wrong says that Serial is not the one on record.
-	Wrong bool
-	Notes json.RawMessage
+	// WrongSerial says that Serial is not the one on record.
+	WrongSerial bool
+	Notes       json.RawMessage
 	// Seen is what is now known of the meter's summer time.
 	Seen SeenHabit
 }
@@ -88,11 +88,11 @@ type CollectionState struct {
 	SkipUntil map[string]time.Time `json:"skip_until"`
 	// Retries are the settled ranges for which the meter had nothing, and which will be asked for again. It is nil in
 	// what format 5 stored, which never asked twice.
-	Retries map[string][]Retry `json:"retries"`
+	Retries map[string][]GapRetry `json:"retries"`
 }
 
-// Retry is a range that is to be asked for again.
-type Retry struct {
+// GapRetry is a range that is to be asked for again.
+type GapRetry struct {
 	Range
 	// Tries counts the times that the meter had nothing for it.
 	Tries int `json:"tries"`

@@ -36,8 +36,8 @@ type Rollout struct {
 // Rollout gives a new rollout with these options.
 func (o RolloutOptions) Rollout() Rollout {
 	r := Rollout{First: 3, MaxFailurePercent: 10, Stage: RolloutFirst}
-	Overlay(&r.First, o.First)
-	Overlay(&r.MaxFailurePercent, o.MaxFailurePercent)
+	SetIfGiven(&r.First, o.First)
+	SetIfGiven(&r.MaxFailurePercent, o.MaxFailurePercent)
 	return r
 }
 

@@ -83,8 +83,8 @@ func (s Site) CheckSite() error {
 	return nil
 }
 
-// Drawn gives the stored channel that holds what the site consumes.
-func (s Site) Drawn() Channel {
+// ConsumptionChannel gives the stored channel that holds what the site consumes.
+func (s Site) ConsumptionChannel() Channel {
 	if s.ReverseWired != (s.Boundary == customerBoundary && s.Side == networkSide) {
 		return ActiveExport
 	}

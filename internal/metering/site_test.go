@@ -65,7 +65,7 @@ func TestDrawnEnergyFollowsSideAndWiring(t *testing.T) {
 		{Site{Boundary: "customer", Side: "network"}, ActiveExport},
 		{Site{Boundary: "customer", Side: "network", ReverseWired: true}, ActiveImport},
 	} {
-		if got := c.site.Drawn(); got != c.want {
+		if got := c.site.ConsumptionChannel(); got != c.want {
 			t.Errorf("%+v draws on %s, want %s", c.site, got, c.want)
 		}
 	}

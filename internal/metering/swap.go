@@ -28,8 +28,8 @@ func (s Swap) Cutoff() time.Time {
 	return s.At
 }
 
-// InPlace is the time from which the new equipment is sure to have measured this supply.
-func (s Swap) InPlace() time.Time {
+// InstalledBy is the time from which the new equipment is sure to have measured this supply.
+func (s Swap) InstalledBy() time.Time {
 	if s.At.IsZero() {
 		return s.NewFirstAnswer
 	}
@@ -44,8 +44,8 @@ func (s Swaps) Latest() Swap {
 	return s[len(s)-1]
 }
 
-// Behind gives the swap that installed the equipment which a stored record came from. It is zero if there was none.
-func (s Swaps) Behind(p Provenance) Swap {
+// ForRecord gives the swap that installed the equipment which a stored record came from. It is zero if there was none.
+func (s Swaps) ForRecord(p Provenance) Swap {
 	for _, swap := range slices.Backward(s) {
 		if swap.Serial == p.Serial && !p.ArrivedAt.Before(swap.NewFirstAnswer) {
 			return swap
@@ -54,9 +54,9 @@ func (s Swaps) Behind(p Provenance) Swap {
 	return Swap{}
 }
 
-// Admit filters readings of the new equipment. It drops what ends by the cutoff, and puts a doubt on each interval
+// Filter filters readings of the new equipment. It drops what ends by the cutoff, and puts a doubt on each interval
 // that may hold another site's energy.
-func (s Swap) Admit(r Readings) Readings {
+func (s Swap) Filter(r Readings) Readings {
 	if s.Serial == "" {
 		return r
 	}
@@ -85,7 +85,7 @@ func (s Swap) Doubt(curve Curve, end time.Time) (cause DoubtCause, doubted bool)
 		start = curve.Period.Add(end, -1)
 	}
 	if s.At.IsZero() {
-		return DoubtSwapUndated, start.Before(s.InPlace())
+		return DoubtSwapUndated, start.Before(s.InstalledBy())
 	}
-	return DoubtSpansSwap, start.Before(s.InPlace())
+	return DoubtSpansSwap, start.Before(s.InstalledBy())
 }

@@ -85,7 +85,7 @@ func TestOnlyDataThatIsNewOrRevisedIsTold(t *testing.T) {
 	s.toldNothing("the same event was read again")
 
 	s.Run("m1", `{"type": "read_billing", "params": {"contract": 1, "only": "closed", "from": "2026-05-15"}}`)
-	if got := s.toldOnce(metering.NewData).Billing; !cmp.Equal(got, []metering.BillingMark{{Contract: 1, Closed: true, End: day.From}}) {
+	if got := s.toldOnce(metering.NewData).Billing; !cmp.Equal(got, []metering.BillingRef{{Contract: 1, Closed: true, End: day.From}}) {
 		t.Errorf("told of %+v", got)
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 	"unicode"
+
+	"headend/internal/sheet"
 )
 
 // Table is rows of text, of which the first is the headings.
@@ -55,8 +57,8 @@ func printable(text string) string {
 
 func escapeFormula(text string) string {
 	text = printable(text)
-	if _, err := strconv.ParseFloat(text, 64); err != nil && strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
-		return "'" + text
+	if _, err := strconv.ParseFloat(text, 64); err != nil {
+		return sheet.GuardFormulas(text)
 	}
 	return text
 }

@@ -112,8 +112,8 @@ func (t *tally) performance(group string, at time.Time) metering.Performance {
 	return p
 }
 
-func delivery(terms metering.Terms) metering.Delivery {
-	d := metering.Delivery{Terms: terms}
+func delivery(terms metering.Terms) metering.DeliveryRate {
+	d := metering.DeliveryRate{Terms: terms}
 	if terms.Available > 0 {
 		d.Percent = new(100 * float64(terms.N) / float64(terms.Available))
 	}

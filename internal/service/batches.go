@@ -32,7 +32,7 @@ func checkWindow(window metering.Duration) error {
 // SendToGroup makes one routine command for each meter that is in the group now.
 func (c Caller) SendToGroup(ctx context.Context, groupID string, request BatchRequest, idempotencyKey string) (metering.Batch, error) {
 	var rollout metering.RolloutOptions
-	metering.Overlay(&rollout, request.Rollout)
+	metering.SetIfGiven(&rollout, request.Rollout)
 	id, err := c.submit(ctx, target{
 		kind: command.ToGroup, zone: metering.MustZone(metering.DefaultZone),
 		check: func(a accepted) (string, error) {

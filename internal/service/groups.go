@@ -39,7 +39,7 @@ func checkGroup(group metering.Group) error {
 	if *group.Filter == (metering.MeterFilter{}) {
 		return metering.Invalid("filter", "an empty filter would match every meter; give it a field, or leave it out")
 	}
-	return metering.Within("filter", checkFilter(*group.Filter))
+	return metering.UnderField("filter", checkFilter(*group.Filter))
 }
 
 // DeleteGroup removes a group. Its meters stay.

@@ -24,11 +24,11 @@ type ImportPreview struct {
 
 // PreviewImport checks a file as ImportMeters does, and changes nothing.
 func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, error) {
-	endTurn, err := c.takeImportTurn(ctx)
+	unlock, err := c.lockImports(ctx)
 	if err != nil {
 		return ImportPreview{}, err
 	}
-	defer endTurn()
+	defer unlock()
 	preview, err := c.importFile(ctx, data, store.SaveTerms{DryRun: true})
 	if err == nil {
 		preview.Ticket, err = c.Ticket(importPurpose, Held{Data: data, Agreed: preview.Withdrawn.Digest})
@@ -39,11 +39,11 @@ func (c Caller) PreviewImport(ctx context.Context, data []byte) (ImportPreview, 
 // ConfirmImport imports the file of a preview that this caller was given. If the import would now withdraw other
 // readings than the preview showed, it gives ErrNotAgreed and a new preview.
 func (c Caller) ConfirmImport(ctx context.Context, ticket []byte) (ImportPreview, error) {
-	endTurn, err := c.takeImportTurn(ctx)
+	unlock, err := c.lockImports(ctx)
 	if err != nil {
 		return ImportPreview{}, err
 	}
-	defer endTurn()
+	defer unlock()
 	held, valid := c.OpenTicket(importPurpose, ticket)
 	if !valid {
 		return ImportPreview{}, metering.Invalid("file", "that preview is no longer valid; choose the file again")

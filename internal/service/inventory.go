@@ -26,17 +26,17 @@ func (c Caller) MayImport() error { return c.requireRole(metering.Admin, "import
 
 // ImportMeters saves every meter in a CSV or xlsx file, or none.
 func (c Caller) ImportMeters(ctx context.Context, data []byte, dryRun bool) (ImportReport, error) {
-	endTurn, err := c.takeImportTurn(ctx)
+	unlock, err := c.lockImports(ctx)
 	if err != nil {
 		return ImportReport{}, err
 	}
-	defer endTurn()
+	defer unlock()
 	outcome, err := c.importFile(ctx, data, store.SaveTerms{DryRun: dryRun})
 	return outcome.ImportReport, err
 }
 
-// takeImportTurn waits until this node has no other import. The largest file takes a third of a node's memory.
-func (c Caller) takeImportTurn(ctx context.Context) (end func(), err error) {
+// lockImports waits until this node has no other import. The largest file takes a third of a node's memory.
+func (c Caller) lockImports(ctx context.Context) (end func(), err error) {
 	if err := c.MayImport(); err != nil {
 		return nil, err
 	}

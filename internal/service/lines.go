@@ -48,7 +48,7 @@ func (c Caller) SaveLine(ctx context.Context, id int64, change LineChange) (_ me
 			return stored, invalidField("address", err)
 		}
 	}
-	metering.Overlay(&stored.Options, change.Options)
+	metering.SetIfGiven(&stored.Options, change.Options)
 	in.Options = in.Options.Over(stored.Options)
 	if err := in.Options.Check(in.Address.Kind); err != nil {
 		return stored, invalidField("options", err)

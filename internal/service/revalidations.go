@@ -13,15 +13,15 @@ import (
 )
 
 const (
-	// revalidationTurn is how long a node works on a revalidation before it stores its progress.
-	revalidationTurn = 5 * time.Second
+	// revalidationSlice is how long a node works on a revalidation before it stores its progress.
+	revalidationSlice = 5 * time.Second
 	// revalidationClaim is how long a revalidation waits for a node that has died during a turn.
 	revalidationClaim = 2 * time.Minute
 	// metersFetched is how many meters of a revalidation are listed at once.
 	metersFetched = 100
 )
 
-// Revalidate runs validation again over stored readings. It works for one revalidationTurn before it returns, which
+// Revalidate runs validation again over stored readings. It works for one revalidationSlice before it returns, which
 // finishes a small job. A larger one goes on in the background.
 func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (started metering.Revalidation, err error) {
 	err = cmp.Or(c.requireRole(metering.Operator, "validating again"),
@@ -47,7 +47,7 @@ func (c Caller) Revalidate(ctx context.Context, in metering.RevalidationInput) (
 	if err != nil {
 		return started, err
 	}
-	err = c.service.revalidateForATurn(ctx, claim)
+	err = c.service.revalidateSlice(ctx, claim)
 	return claim.Revalidation, err
 }
 
@@ -68,17 +68,17 @@ func (s *Service) ContinueRevalidations(ctx context.Context) error {
 		if err != nil || claim == nil {
 			return err
 		}
-		if err := s.revalidateForATurn(ctx, claim); err != nil {
+		if err := s.revalidateSlice(ctx, claim); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// revalidateForATurn works for up to revalidationTurn, and stores the progress. After an outage or a shutdown, the job
+// revalidateSlice works for up to revalidationSlice, and stores the progress. After an outage or a shutdown, the job
 // goes on later from the same meter. Any other error ends it.
-func (s *Service) revalidateForATurn(ctx context.Context, claim *store.RevalidationClaim) error {
-	finished, err := s.revalidateMeters(ctx, claim, time.Now().Add(revalidationTurn))
+func (s *Service) revalidateSlice(ctx context.Context, claim *store.RevalidationClaim) error {
+	finished, err := s.revalidateMeters(ctx, claim, time.Now().Add(revalidationSlice))
 	temporary := ctx.Err() != nil || metering.CodeOf(sqldb.NameOutage(err)) == metering.CodeUnavailable
 	if finished || err != nil && !temporary {
 		claim.Done, claim.EndedAt, claim.Error, err = true, s.Now().UTC().Truncate(time.Millisecond), metering.AsError(err), nil

@@ -106,7 +106,7 @@ func (c Caller) checkSchedule(ctx context.Context, id string, in metering.Schedu
 	}
 	a, err := c.accept(ctx, to, request)
 	if err != nil {
-		return s, metering.Within("command", err)
+		return s, metering.UnderField("command", err)
 	}
 	if err := c.checkScheduleTarget(ctx, in, a.kind); err != nil {
 		return s, err

@@ -33,7 +33,7 @@ var (
 func Check(s metering.Settings, zone *time.Location, asOf time.Time) error {
 	s.SettingValues = Clean(s.SettingValues)
 	err := cmp.Or(checkRecorder(s.Recorder), checkOutputs(s.Outputs), checkContracts(s.Contracts, zone, asOf),
-		checkPorts(s.SettingValues), metering.Within("clock_changes", checkClockChanges(s.ClockChanges)))
+		checkPorts(s.SettingValues), metering.UnderField("clock_changes", checkClockChanges(s.ClockChanges)))
 	switch {
 	case err != nil:
 		return err
@@ -91,7 +91,7 @@ func checkOutputs(outputs []metering.Output) error {
 			err = metering.Invalid("pin", "pin %d is given twice", output.Pin)
 		}
 		if err != nil {
-			return metering.Within(fmt.Sprintf("outputs.%d", i), err)
+			return metering.UnderField(fmt.Sprintf("outputs.%d", i), err)
 		}
 	}
 	return nil
@@ -123,8 +123,8 @@ func checkOutput(o metering.Output) error {
 }
 
 func checkPorts(v metering.SettingValues) error {
-	return cmp.Or(metering.Within("port_1", checkPort(v.Port1, true)), metering.Within("port_2", checkPort(v.Port2, false)),
-		metering.Within("optical_port", checkPort(v.OpticalPort, false)))
+	return cmp.Or(metering.UnderField("port_1", checkPort(v.Port1, true)), metering.UnderField("port_2", checkPort(v.Port2, false)),
+		metering.UnderField("optical_port", checkPort(v.OpticalPort, false)))
 }
 
 func checkPort(p *metering.Port, hasStart bool) error {

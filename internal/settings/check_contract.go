@@ -25,7 +25,7 @@ func checkContracts(contracts []metering.ContractSettings, zone *time.Location, 
 			err = metering.Invalid("contract", "%s is given twice", contractTitle(c))
 		}
 		if err != nil {
-			return metering.Within(fmt.Sprintf("contracts.%d", i), err)
+			return metering.UnderField(fmt.Sprintf("contracts.%d", i), err)
 		}
 	}
 	return nil
@@ -73,7 +73,7 @@ func checkTables(c metering.ContractSettings) error {
 	}
 	for i, date := range c.Holidays {
 		if err := tariff.CheckDate(date); err != nil {
-			return metering.Within(fmt.Sprintf("holidays.%d", i), err)
+			return metering.UnderField(fmt.Sprintf("holidays.%d", i), err)
 		}
 	}
 	return cmp.Or(tariff.CheckCalendar(metering.Calendar{Seasons: c.Seasons, SpecialDays: c.SpecialDays}), checkPowers(c.Powers))

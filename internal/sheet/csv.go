@@ -27,8 +27,8 @@ const formulaStarts = "=+-@＝＋－＠"
 // delimiter starts a new cell there, even within quotes.
 var formulaPattern = regexp.MustCompile(`(^|[;,\t])([\s\p{Z}\p{Cf}"]*[=+\-@＝＋－＠])`)
 
-// guard puts an apostrophe before whatever a spreadsheet could run.
-func guard(text string) string {
+// GuardFormulas puts an apostrophe before whatever a spreadsheet could run.
+func GuardFormulas(text string) string {
 	if !strings.ContainsAny(text, formulaStarts) {
 		return text
 	}
@@ -64,7 +64,7 @@ func (t Table[Row]) writeCSV(w io.Writer, d dialect, rows iter.Seq2[Row, error])
 func (c *Column[Row]) csvCell(row *Row, d *dialect) string {
 	switch {
 	case c.text != nil:
-		return guard(c.text(row))
+		return GuardFormulas(c.text(row))
 	case c.amount != nil:
 		if amount, present := c.amount(row); present {
 			return strings.Replace(amount.String(), ".", d.point, 1)

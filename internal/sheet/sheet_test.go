@@ -63,7 +63,7 @@ func TestNoTextStartsAFormulaWithEitherDelimiter(t *testing.T) {
 	for text, want := range map[string]string{
 		"+34": "'+34", "\u00a0@a": "'\u00a0@a", "＝1": "'＝1", "a;=1": "a;'=1", `a,"-1`: `a,'"-1`, "a;=1;=2": "a;'=1;'=2", "\t=1": "'\t=1", "north-1": "north-1",
 	} {
-		if got := guard(text); got != want {
+		if got := GuardFormulas(text); got != want {
 			t.Errorf("%q is written %q, want %q", text, got, want)
 		}
 	}

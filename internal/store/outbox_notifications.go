@@ -27,8 +27,8 @@ type txChanges struct {
 // Answer says that a meter answered, and what it gave that was new or had changed.
 type Answer struct {
 	Meter   string
-	Curves  []metering.CurveStretch
-	Billing []metering.BillingMark
+	Curves  []metering.CurveRange
+	Billing []metering.BillingRef
 	Events  []metering.Event
 }
 

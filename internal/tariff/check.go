@@ -26,7 +26,7 @@ const (
 func CheckCalendar(c metering.Calendar) error {
 	if c.Seasons != nil {
 		if err := checkSeasons(*c.Seasons); err != nil {
-			return metering.Within("seasons", err)
+			return metering.UnderField("seasons", err)
 		}
 	}
 	switch special := c.SpecialDays; {
@@ -39,7 +39,7 @@ func CheckCalendar(c metering.Calendar) error {
 		return metering.Invalid("special_days.day_types", "there are %d; give at most %d",
 			len(special.DayTypes), MaxSpecialDayTypes)
 	}
-	return metering.Within("special_days", CheckSpecialDays(*c.SpecialDays))
+	return metering.UnderField("special_days", CheckSpecialDays(*c.SpecialDays))
 }
 
 func checkSeasons(table metering.Seasons) error {
@@ -60,7 +60,7 @@ func checkSeasons(table metering.Seasons) error {
 			checkReference("working_day_type", s.WorkingDayType, table.DayTypes),
 			checkReference("holiday_day_type", s.HolidayDayType, table.DayTypes))
 		if err != nil {
-			return metering.Within(fmt.Sprintf("seasons.%d", i), err)
+			return metering.UnderField(fmt.Sprintf("seasons.%d", i), err)
 		}
 	}
 	return checkDayTypes(table.DayTypes)
@@ -89,8 +89,8 @@ func checkStart(table metering.Seasons, i int) error {
 // CheckSpecialDays refuses a table that makes no sense, whatever its size.
 func CheckSpecialDays(table metering.SpecialDays) error {
 	for i, day := range table.Days {
-		if err := cmp.Or(metering.Within("date", CheckDate(day.Date)), checkReference("day_type", day.DayType, table.DayTypes)); err != nil {
-			return metering.Within(fmt.Sprintf("days.%d", i), err)
+		if err := cmp.Or(metering.UnderField("date", CheckDate(day.Date)), checkReference("day_type", day.DayType, table.DayTypes)); err != nil {
+			return metering.UnderField(fmt.Sprintf("days.%d", i), err)
 		}
 	}
 	return checkDayTypes(table.DayTypes)

@@ -49,14 +49,14 @@ func (c Closure) Faults() []Fault {
 func (c Closure) RunningFaults() []Fault {
 	faults := c.swapFaults()
 	for i := range faults {
-		faults[i].Contract, faults[i].Range = c.Contract, metering.Range{From: c.Start, To: c.Swap.InPlace().In(c.Start.Location())}
+		faults[i].Contract, faults[i].Range = c.Contract, metering.Range{From: c.Start, To: c.Swap.InstalledBy().In(c.Start.Location())}
 	}
 	return faults
 }
 
 func (c Closure) swapFaults() []Fault {
 	switch {
-	case c.Start.IsZero() || !c.Start.Before(c.Swap.InPlace()):
+	case c.Start.IsZero() || !c.Start.Before(c.Swap.InstalledBy()):
 		return nil
 	case c.Swap.At.IsZero():
 		return []Fault{doubtFault(metering.DoubtSwapUndated)}
@@ -87,7 +87,7 @@ func (c Closure) demandFault(p metering.BillingPeriod) (Fault, bool) {
 	case p.TariffPeriod == 0:
 	case c.Contract == 1 && len(c.Site.ContractedKW) > 0:
 		limit := contracted(c.Site, p.TariffPeriod)
-		drawn := c.Direction == "" || (c.Direction == "import") == (c.Site.Drawn() == metering.ActiveImport)
+		drawn := c.Direction == "" || (c.Direction == "import") == (c.Site.ConsumptionChannel() == metering.ActiveImport)
 		return excessFault(p.MaxDemand.Value, limit), drawn && p.MaxDemand.Value.Float() > limit && ClassifyQuality(p.MaxDemand.Quality) != Invalid
 	case p.Excess.Value.Sign() > 0 && ClassifyQuality(p.Excess.Quality) != Invalid:
 		return newFault(metering.RuleExcessDemand, "", noSize, "the meter counted an excess of %d over its contracted power, with a maximum demand of %d kW",

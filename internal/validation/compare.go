@@ -62,7 +62,7 @@ func mismatches(coarse, fine metering.CurveReading) (faults []Fault) {
 // and with the rise of the registers. Those of two pieces of equipment cannot be compared.
 func (d Day) registerFaults() (faults []Fault) {
 	swapped := slices.ContainsFunc(d.Swaps, func(swap metering.Swap) bool {
-		first, last := metering.Earlier(swap.Cutoff(), swap.OldLastAnswer), metering.Later(swap.InPlace(), swap.NewFirstAnswer)
+		first, last := metering.Earlier(swap.Cutoff(), swap.OldLastAnswer), metering.Later(swap.InstalledBy(), swap.NewFirstAnswer)
 		return !first.After(d.To) && !last.Before(d.From)
 	})
 	if swapped {

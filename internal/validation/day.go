@@ -128,7 +128,7 @@ func (d Day) demandFaults() (faults []Fault) {
 	}
 	curve, lowest := energy(d.DemandPeriod), slices.Min(d.Site.ContractedKW)
 	for _, interval := range d.intervals(curve) {
-		value, _ := interval.Get(d.Site.Drawn())
+		value, _ := interval.Get(d.Site.ConsumptionChannel())
 		// Up to one step may have been carried over from the interval before.
 		least := value.Amount.Sub(value.Amount.Step()).Times(int64(hour / curve.Period)).Float()
 		if least < lowest || ClassifyValue(value, curve.Period) == Invalid {

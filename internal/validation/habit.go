@@ -14,7 +14,7 @@ type HabitChange struct {
 func (c HabitChange) Doubts(stored metering.CurveReading, checked bool) (doubts metering.Doubts, misplaced bool) {
 	doubts = stored.Doubts
 	if c.To.Known() {
-		doubts = doubts.Without(stored.Curve.Period.Held(stored.Intervals), metering.DoubtHabitUnknown)
+		doubts = doubts.Without(stored.Curve.Period.Covered(stored.Intervals), metering.DoubtHabitUnknown)
 	}
 	for _, interval := range stored.Intervals {
 		inSummer, span := metering.EndsInSummer(interval.End), stored.Curve.Period.Span(interval.End)

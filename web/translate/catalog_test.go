@@ -29,7 +29,7 @@ func TestAMessageIsTranslatedByItsID(t *testing.T) {
 	passed := metering.Problemf("that time has passed")
 	reset := &net.OpError{Op: "read", Net: "tcp", Addr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 4001}, Err: errors.New("connection reset by peer")}
 	for want, err := range map[string]error{
-		"params.at: ese momento ya ha pasado": metering.Within("params", metering.Invalid("at", "%v", passed)),
+		"params.at: ese momento ya ha pasado": metering.UnderField("params", metering.Invalid("at", "%v", passed)),
 		"no existe el contador \"m1\"":        metering.Problemf("there is no %s %q", metering.Phrase("meter"), "m1"),
 
 		// A user's text is a value, even where it reads like a message.

@@ -29,10 +29,10 @@ func (r request) setAccess() (change, asdu.Cause) {
 		return nil, rejected
 	}
 	return func(d *draft) {
-		metering.Overlay(&d.Link, to.LinkAddress)
-		metering.Overlay(&d.Point, to.PointAddress)
-		metering.Overlay(&d.WriteKey, to.WriteKey)
-		metering.Overlay(&d.ReadKey, to.ReadKey)
+		metering.SetIfGiven(&d.Link, to.LinkAddress)
+		metering.SetIfGiven(&d.Point, to.PointAddress)
+		metering.SetIfGiven(&d.WriteKey, to.WriteKey)
+		metering.SetIfGiven(&d.ReadKey, to.ReadKey)
 		for _, object := range asdu.Present(&to) {
 			d.log(asdu.RecordParameterEvents, spaProgramming, spqFirstRM1+int(object-asdu.ObjectLinkAddress))
 		}

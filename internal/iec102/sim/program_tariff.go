@@ -140,7 +140,7 @@ func completeSeasons(table *metering.Seasons, written asdu.Seasons, held *meteri
 
 func completeSpecialDays(table *metering.SpecialDays, written asdu.SpecialDays, held *metering.SpecialDays) *metering.SpecialDays {
 	var complete metering.SpecialDays
-	metering.Overlay(&complete, table)
+	metering.SetIfGiven(&complete, table)
 	if held != nil && written.KeepDays {
 		complete.Days = held.Days
 	}

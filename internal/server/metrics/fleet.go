@@ -89,7 +89,7 @@ func (g gauges) addFleet(fleet metering.FleetMetrics) {
 
 func (g gauges) addIndicators(p metering.Performance) {
 	g.add("indicators_timestamp_seconds", "The moment that the indicators are as of.", float64(p.At.Unix()))
-	for name, delivery := range map[string]metering.Delivery{"p24": p.P24, "p96": p.P96, "p30": p.P30} {
+	for name, delivery := range map[string]metering.DeliveryRate{"p24": p.P24, "p96": p.P96, "p30": p.P30} {
 		if delivery.Percent != nil {
 			g.add("indicator_percent", "The fleet's P24, P96 and P30.", *delivery.Percent, label{"indicator", name})
 		}

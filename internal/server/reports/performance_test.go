@@ -19,7 +19,7 @@ func (f fleet) performance(query string) metering.Performance {
 	return servertest.Get[metering.Performance](f.Client, "/reports/performance?"+query)
 }
 
-func terms(d metering.Delivery) string {
+func terms(d metering.DeliveryRate) string {
 	percent := "absent"
 	if d.Percent != nil {
 		percent = fmt.Sprintf("%.1f", *d.Percent)

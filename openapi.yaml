@@ -2181,7 +2181,7 @@ components:
 
     ExactAmounts:
       type: object
-      description: The amounts beside it, under the same names and not rounded. It is absent if the meter counts in whole units.
+      description: The amounts beside it, under the same names and not rounded. Only results and snapshots that an earlier release stored lack it.
       additionalProperties: {type: number, format: double}
     Channels:
       type: object

@@ -111,11 +111,14 @@ func (e Exporter) File(ctx context.Context, request Request) (file File, err err
 	if err != nil {
 		return file, err
 	}
-	var found *exportSummary
+	found := &exportSummary{}
 	if request.holdsCurves() {
-		if found, err = e.summarize(ctx, request); err != nil {
-			return file, err
-		}
+		found, err = e.summarize(ctx, request)
+	} else if request.Data == Events {
+		found.protocols, err = e.Store.Fleet.ProtocolsInUse(ctx)
+	}
+	if err != nil {
+		return file, err
 	}
 	if layout, isMarket := simel.LayoutOf(request.Format); isMarket {
 		file, err = market{e, request, layout}.file(ctx, during, found)

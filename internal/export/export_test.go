@@ -136,6 +136,48 @@ func TestFilesHoldWhatIsStoredAndCountWhatTheyLeaveOut(t *testing.T) {
 	}
 }
 
+func TestEventsHaveACodeAndAPhaseOnceAnotherProtocolIsInUse(t *testing.T) {
+	exporter := stocked(t)
+	change := store.MeterChange{MeterInput: metering.MeterInput{ID: "home", Protocol: new("other")}}
+	must(exporter.Store.Fleet.SaveMeters(t.Context(), store.MeterSave{Changes: []store.MeterChange{change}}))
+	meter := must(exporter.Store.Fleet.Meter(t.Context(), "home"))
+	losses := metering.Readings{Contact: &metering.Contact{Serial: "home"}, Events: []metering.Event{
+		{Time: at(2), Name: "phase_lost", Code: 76, Phase: 1}, {Time: at(2), Name: "phase_lost", Code: 76, Phase: 2},
+	}}
+	var text strings.Builder
+	err := exporter.Store.Update(t.Context(), func(tx *store.Tx) error { return ingest.Save(tx, meter, losses) })
+	err = cmp.Or(err, must(exporter.File(t.Context(), requestFor("home", metering.ExportSpec{Format: "csv", Data: Events}))).Write(&text))
+	for _, want := range []string{",description,code,phase\r\n", ",phase_lost,,76,1\r\n", ",phase_lost,,76,2\r\n"} {
+		if err != nil || !strings.Contains(text.String(), want) {
+			t.Errorf("%q is missing from %s, %v", want, &text, err)
+		}
+	}
+}
+
+func TestNewEquipmentsCurveIsChosenAfterASwap(t *testing.T) {
+	exporter := stocked(t)
+	save := func(serial string, period metering.Period, interval metering.Interval) {
+		meter := must(exporter.Store.Fleet.Meter(t.Context(), "plant"))
+		r := metering.Readings{Contact: &metering.Contact{Serial: serial, WrongSerial: serial != meter.Serial}, Curves: []metering.CurveReading{
+			{Curve: metering.Curve{Period: period, Kind: metering.Increment}, Intervals: []metering.Interval{interval}},
+		}}
+		if err := exporter.Store.Update(t.Context(), func(tx *store.Tx) error { return ingest.Save(tx, meter, r) }); err != nil {
+			t.Fatal(err)
+		}
+	}
+	// The old equipment had quarter-hours too, and the new one has only hours.
+	save("plant", 15, inKWh(1, 5))
+	save("new", 60, inWh(49, 350))
+	must(ingest.AcceptSwap(t.Context(), exporter.Store, ingest.SwapRequest{Meter: "plant", At: at(30)}))
+	save("new", 60, inWh(49, 350))
+	exporter.Now = at(80)
+	var text strings.Builder
+	request := Request{ExportSpec: metering.ExportSpec{Format: "csv", Scope: metering.Scope{Meter: "plant"}}, Span: metering.Span{From: "2026-06-03", To: "2026-06-04"}}
+	if err := must(exporter.File(t.Context(), request)).Write(&text); err != nil || !strings.Contains(text.String(), ",60,2026-06-03T01:00:00+02:00,0.35,") {
+		t.Errorf("got %s, %v", &text, err)
+	}
+}
+
 func TestOmissionsGiveAReasonForEachRun(t *testing.T) {
 	rows := must(stocked(t).Omissions(t.Context(), requestFor("", metering.ExportSpec{Format: "f1"})))
 	var got []string

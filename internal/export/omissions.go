@@ -48,6 +48,8 @@ type exportSummary struct {
 	points map[string]metering.Ranges
 	// channels include all that the rows of a spreadsheet have beyond the market's.
 	channels metering.Channels
+	// protocols are those that the fleet speaks, for a spreadsheet of events.
+	protocols []string
 }
 
 func newExportSummary() *exportSummary {

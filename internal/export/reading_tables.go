@@ -70,6 +70,12 @@ var eventTable = sheet.Table[eventRow]{Name: Events, Columns: []sheet.Column[eve
 	sheet.Text("description", func(r *eventRow) string { return r.Description }),
 }}
 
+// codedEventTable is for a fleet with other protocols than IEC 102, whose events have a code and a phase.
+var codedEventTable = sheet.Table[eventRow]{Name: Events, Columns: append(slices.Clip(eventTable.Columns),
+	sheet.Optional("code", func(r *eventRow) (int, bool) { return r.Code, r.Code != 0 }),
+	sheet.Optional("phase", func(r *eventRow) (int, bool) { return r.Phase, r.Phase != 0 }),
+)}
+
 type billingRow struct {
 	meter     *report.Subject
 	billing   *metering.Billing

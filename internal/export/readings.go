@@ -39,7 +39,11 @@ func (e Exporter) spreadsheet(ctx context.Context, request Request, during meter
 	case Billing:
 		return tableFile(billingTable, request.sheet(), e.billingRows(ctx, request), words...)
 	case Events:
-		return tableFile(eventTable, request.sheet(), e.eventRows(ctx, request), words...)
+		table := eventTable
+		if slices.ContainsFunc(found.protocols, func(protocol string) bool { return protocol != metering.DefaultProtocol }) {
+			table = codedEventTable
+		}
+		return tableFile(table, request.sheet(), e.eventRows(ctx, request), words...)
 	}
 	if request.Period != 0 {
 		words = append(words, strconv.Itoa(int(request.Period))+"min")

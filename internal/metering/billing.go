@@ -16,8 +16,9 @@ type Billing struct {
 	Start  time.Time `json:"start,omitzero"`
 	End    time.Time `json:"end,omitzero"`
 	// TimeInvalid is set when the meter flagged Start or End, or sent an impossible one.
-	TimeInvalid bool            `json:"time_invalid"`
-	Periods     []BillingPeriod `json:"periods"`
+	TimeInvalid bool `json:"time_invalid"`
+	// Periods are in order of tariff period, so the total comes first.
+	Periods []BillingPeriod `json:"periods"`
 }
 
 // BillingPeriod is one tariff period's share. Amounts are always in kWh, kvarh

@@ -109,6 +109,7 @@ type CurveReader interface {
 // BillingReader reads a contract's billing. A contract that is not in use is
 // refused; one that has nothing to give yields nothing. A billing period that
 // lacks some of its records is left out, and the others come with ErrIncomplete.
+// A figure that the meter does not measure has QualityInvalid, since a plain zero would pass for a measurement.
 type BillingReader interface {
 	ReadRunningBilling(ctx context.Context, contract int) ([]Billing, error)
 	// ReadClosedBilling gives the periods whose end is in r, oldest first.
@@ -117,13 +118,16 @@ type BillingReader interface {
 
 // EventReader reads the meter's logs.
 type EventReader interface {
+	// EventRecords gives the numbers of the meter's logs.
 	EventRecords() []int
 	// ReadEvents gives one log's events in r, and those sent with no usable
-	// time, in the meter's order. On an error it gives none.
+	// time, in the meter's order. On an error it gives none. A user may name
+	// any number, so it must refuse a log that the meter does not have.
 	ReadEvents(ctx context.Context, record int, r Range) ([]Event, error)
 }
 
 // InstantReader reads instant values. It fails as a refusal only if every part is refused.
+// A phase or a register that the meter does not have is marked Invalid.
 type InstantReader interface {
 	ReadInstant(ctx context.Context) (Instant, error)
 }

@@ -17,7 +17,8 @@ type Event struct {
 	// Code is the meter's own number for the event, in a protocol that has no SPA. Phase is 1 to 3, if it concerns one.
 	Code  int `json:"code,omitempty"`
 	Phase int `json:"phase,omitempty"`
-	// Name is a stable word for programs, such as "supply_lost", or "unknown".
+	// Name is a stable word for programs, such as "supply_lost", or "unknown". Reports pair supply_lost with
+	// warm_restart or cold_restart, and phase_lost with phase_restored.
 	Name        string `json:"name"`
 	Description string `json:"description"`
 }

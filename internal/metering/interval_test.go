@@ -82,8 +82,7 @@ func TestChangingACopyLeavesTheIntervalAlone(t *testing.T) {
 
 func TestFiguresAreRoundedOnceWithTheirMeasuresBeside(t *testing.T) {
 	for want, energy := range map[string]BillingEnergy{
-		// This is the form that IEC 102 closures are stored and compared in.
-		`{"absolute":120,"increment":7,"quality":2}`:                                                   {Whole(120), Whole(7), 2},
+		`{"absolute":120,"increment":7,"quality":2,"measures":{"absolute":120,"increment":7}}`:         {Whole(120), Whole(7), 2},
 		`{"absolute":121,"increment":0,"quality":0,"measures":{"absolute":120.500,"increment":0.499}}`: {Decimal{120500, -3}, Decimal{499, -3}, 0},
 	} {
 		got, err := json.Marshal(energy)
@@ -91,6 +90,19 @@ func TestFiguresAreRoundedOnceWithTheirMeasuresBeside(t *testing.T) {
 		if err != nil || string(got) != want || json.Unmarshal(got, &read) != nil || read != energy {
 			t.Errorf("got %s, %v, and read it as %+v\nwant %s", got, err, read, want)
 		}
+	}
+}
+
+func TestStoredBillingKeepsOnlyTheMeasuresWithDecimals(t *testing.T) {
+	billing := Billing{Periods: []BillingPeriod{{
+		Active: BillingEnergy{Absolute: Whole(120), Increment: Whole(7)}, Inductive: BillingEnergy{Absolute: Decimal{2000, -3}},
+	}}}
+	const want = `"active":{"absolute":120,"increment":7,"quality":0},` +
+		`"reactive_inductive":{"absolute":2,"increment":0,"quality":0,"measures":{"absolute":2.000,"increment":0}},`
+	var read Billing
+	stored := billing.StoredForm()
+	if err := json.Unmarshal([]byte(stored), &read); err != nil || !read.SameFigures(billing) || !strings.Contains(stored, want) {
+		t.Errorf("stored as %s, and read as %+v, %v", stored, read, err)
 	}
 }
 

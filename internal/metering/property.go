@@ -20,7 +20,7 @@ type Property struct {
 	Label Phrase
 	// Secret makes it a key: it is stored sealed, and is never shown.
 	Secret bool
-	// Number makes it a whole number in JSON, and not text.
+	// Number makes it a whole number from 0, and not text.
 	Number bool
 	// Required refuses a meter without it. Otherwise it is Default, or absent if that is empty.
 	Required bool
@@ -42,7 +42,7 @@ func (in PropertyInput) KeepsValue() bool { return in.Value == MaskedKey }
 
 func (p Property) check(in PropertyInput) error {
 	text := string(in.Value)
-	_, notNumber := strconv.ParseInt(text, 10, 64)
+	_, notNumber := strconv.ParseUint(text, 10, 63)
 	switch {
 	case text == "" && p.Required:
 		return Invalid(p.Name, "this field is required")

@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"cmp"
 	"io/fs"
 	"maps"
 	"slices"
@@ -97,15 +96,32 @@ func (d Drivers) checkNewAccess(in MeterInput) (problems []error) {
 	return problems
 }
 
-// CheckProperty refuses a property that no protocol has, or a value that it does not take.
-func (d Drivers) CheckProperty(in PropertyInput) error {
-	protocol, _, _ := strings.Cut(in.Name, ".")
-	for _, property := range d.PropertiesOf(protocol) {
-		if property.Name == in.Name {
-			return property.check(in)
+// CheckInput gives what is wrong with an input's address and keys, as far as that shows without the meter on record.
+func (d Drivers) CheckInput(in MeterInput) (problems []error) {
+	for _, given := range in.Properties {
+		if property, known := d.Property(given.Name); !known {
+			problems = append(problems, Invalid(given.Name, "there is no such field; check its spelling against /openapi.yaml"))
+		} else if err := property.check(given); err != nil {
+			problems = append(problems, err)
 		}
 	}
-	return Invalid(in.Name, "there is no such field; check its spelling against /openapi.yaml")
+	if in.Protocol != nil {
+		if err := d.checkFieldsFit(*in.Protocol, in); err != nil {
+			problems = append(problems, err)
+		}
+	}
+	return problems
+}
+
+// Property finds a property by a name such as dlms.client.
+func (d Drivers) Property(name string) (_ Property, known bool) {
+	protocol, _, _ := strings.Cut(name, ".")
+	for _, property := range d.PropertiesOf(protocol) {
+		if property.Name == name {
+			return property, true
+		}
+	}
+	return Property{}, false
 }
 
 // apply gives the meter that an input makes of one on record, or of a NewMeter, apart from its line.
@@ -118,17 +134,12 @@ func (d Drivers) apply(meter Meter, in MeterInput) (Meter, error) {
 		meter.Address, meter.Keys = defaultAddress, Keys{}
 	}
 	meter = meter.Apply(in)
-	for _, given := range in.Properties {
-		if !strings.HasPrefix(given.Name, meter.Protocol+".") {
-			return meter, Invalid(given.Name, "this field is not for a meter that speaks %s; leave it out, or change the protocol", meter.Protocol)
-		}
-	}
 	driver := d[meter.Protocol]
-	if driver == nil {
-		return meter, nil
+	if err := d.checkFieldsFit(meter.Protocol, in); err != nil || driver == nil {
+		return meter, err
 	}
 	if properties := d.PropertiesOf(meter.Protocol); len(properties) > 0 {
-		if err := cmp.Or(checkNoLinkAccess(meter, in), setProperties(&meter, properties, in.Properties)); err != nil {
+		if err := setProperties(&meter, properties, in.Properties); err != nil {
 			return meter, err
 		}
 	}
@@ -136,13 +147,19 @@ func (d Drivers) apply(meter Meter, in MeterInput) (Meter, error) {
 	return meter, driver.CheckAccess(meter.Address, meter.Keys)
 }
 
-// checkNoLinkAccess lets the default addresses pass, since every reply and exported file has them.
-func checkNoLinkAccess(meter Meter, in MeterInput) error {
+// checkFieldsFit refuses the address or keys of another protocol. The default link and point addresses pass,
+// since every reply and every exported file has them.
+func (d Drivers) checkFieldsFit(protocol string, in MeterInput) error {
 	var field string
+	other := slices.IndexFunc(in.Properties, func(p PropertyInput) bool { return !strings.HasPrefix(p.Name, protocol+".") })
 	switch {
-	case meter.LinkAddress != defaultAddress.LinkAddress:
+	case other >= 0:
+		field = in.Properties[other].Name
+	case d[protocol] == nil || len(d[protocol].Properties()) == 0:
+		return nil
+	case in.LinkAddress != nil && *in.LinkAddress != defaultAddress.LinkAddress:
 		field = "link_address"
-	case meter.PointAddress != defaultAddress.PointAddress:
+	case in.PointAddress != nil && *in.PointAddress != defaultAddress.PointAddress:
 		field = "point_address"
 	case in.ReadKey != nil:
 		field = "read_key"
@@ -151,5 +168,5 @@ func checkNoLinkAccess(meter Meter, in MeterInput) error {
 	default:
 		return nil
 	}
-	return Invalid(field, "this field is not for a meter that speaks %s; leave it out, or change the protocol", meter.Protocol)
+	return Invalid(field, "this field is not for a meter that speaks %s; leave it out, or change the protocol", protocol)
 }

@@ -3,24 +3,23 @@ package metering
 import (
 	"encoding/json"
 	"reflect"
+	"regexp"
 )
 
-// Billing figures and instant values were released as whole numbers in JSON. So their amounts are written
-// rounded, and if the meter counts in less than whole units, again under "measures" with all its decimals.
-// An IEC 102 meter's figures have no "measures", and so are stored as they always were.
+// Billing figures and instant values were released as whole numbers in JSON. So their amounts are written rounded,
+// and again under "measures" with every decimal of the meter's scale. Validation needs that scale when it reads them back.
 
 // marshalRounded writes a struct whose amounts are Decimal fields.
 func marshalRounded[T any](figures T) ([]byte, error) {
 	var measures object
-	fractional := false
 	for field, value := range reflect.ValueOf(&figures).Elem().Fields() {
 		if amount, is := reflect.TypeAssert[*Decimal](value.Addr()); is {
-			measures, fractional = amount.AppendFixed(measures.member(field.Tag.Get("json"))), fractional || amount.Scale < 0
+			measures = amount.AppendFixed(measures.member(field.Tag.Get("json")))
 			*amount = Whole(amount.Round())
 		}
 	}
 	out, err := json.Marshal(figures)
-	if err != nil || !fractional {
+	if err != nil {
 		return out, err
 	}
 	return WithMember(out, "measures", []byte("{"+string(measures)+"}")), nil
@@ -32,6 +31,15 @@ func unmarshalRounded[T any](data []byte, figures *T) error {
 		return err
 	}
 	return json.Unmarshal(data, &struct{ Measures *T }{figures})
+}
+
+var wholeMeasures = regexp.MustCompile(`,"measures":\{[^.{}]*\}`)
+
+// StoredForm gives the billing period as JSON, without the measures that have no decimals and so say nothing new.
+// An IEC 102 meter's periods thus keep the text that format 5 stored, by which a reread is seen to be no change.
+func (b Billing) StoredForm() string {
+	text, _ := json.Marshal(b)
+	return string(wholeMeasures.ReplaceAll(text, nil))
 }
 
 // These have the same fields and no methods, so that encoding/json does not call back into the methods below.

@@ -65,7 +65,7 @@ func (c CurveChoice) among(stored []metering.Period) []metering.Period {
 func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveChoice) (all []Series, err error) {
 	var stored map[string][]metering.Period
 	if choice.Period == 0 {
-		if stored, err = r.Store.Reports.StoredPeriods(ctx, subjects.Meters(), choice.Kind); err != nil {
+		if stored, err = r.periodsOf(ctx, subjects, choice.Kind); err != nil {
 			return nil, err
 		}
 	}
@@ -98,6 +98,25 @@ func (r Reporter) Series(ctx context.Context, subjects Subjects, choice CurveCho
 		all[i].Firmness = validation.NewFirmness(all[i].Period, findings[all[i].ID])
 	}
 	return all, err
+}
+
+// periodsOf gives the periods of the curves that each meter has. If a swap came before the range, only the new
+// equipment's count, since it may not record those that the old one did.
+func (r Reporter) periodsOf(ctx context.Context, subjects Subjects, kind metering.Kind) (map[string][]metering.Period, error) {
+	periods, err := r.Store.Reports.StoredPeriods(ctx, subjects.Meters(), kind, 0)
+	for i := 0; i < len(subjects) && err == nil; i++ {
+		s := &subjects[i]
+		for _, swap := range slices.Backward(s.Swaps) {
+			if since := metering.DayOf(swap.InstalledBy().In(s.Zone())) + 1; since <= metering.DateOf(s.Due.From) {
+				var newer map[string][]metering.Period
+				if newer, err = r.Store.Reports.StoredPeriods(ctx, []metering.Meter{s.Meter}, kind, since); len(newer) > 0 {
+					periods[s.ID] = newer[s.ID]
+				}
+				break
+			}
+		}
+	}
+	return periods, err
 }
 
 // AllSeries yields the curves of a selection's meters, from first on.

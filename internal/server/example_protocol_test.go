@@ -119,7 +119,7 @@ func TestAnotherProtocolsAddressAndKeyAreCheckedAndKept(t *testing.T) {
 		"<property><name>example.passphrase</name><value>"+servertest.HouseholdPassphrase+"</value></property>")
 	wantTexts(t, "the meter at /soap/2", saved.Body, "<property><name>example.socket</name><value>1</value></property>")
 	edits, err := node.Admin.Edits(t.Context(), "", "home", metering.Paging{})
-	wantTexts(t, "the log of changes", fmt.Append(nil, edits.Items, err), "example.passphrase")
+	wantTexts(t, "the log of changes", fmt.Append(nil, edits.Items, err), `example.socket "2"`, `example.passphrase "********"`)
 	if identity := servertest.Result[metering.Identity](node.Restart().Client, "home", `{"type": "read_identity"}`); identity.Serial != "EX-0001" {
 		t.Errorf("with the passphrase that was kept: %+v", identity)
 	}
@@ -134,6 +134,8 @@ func TestAnotherProtocolsMetersGoThroughInventoryFiles(t *testing.T) {
 	}
 	wantTexts(t, "the refusal", node.Must(400, "POST /imports/meters", file("")).Body, `"row":3,"column":"Example passphrase"`)
 	node.Must(200, "POST /imports/meters", file(servertest.HouseholdPassphrase))
+	wantTexts(t, "the refusal", node.Must(400, "POST /imports/meters", "id;protocol;link_address\nplant;example;1\n").Body, `"row":2,"column":"link_address"`)
+	wantTexts(t, "a number as a spreadsheet shows it", node.Must(200, "POST /imports/meters", "id;example.socket\nhome;1,0\n").Body, `"unchanged":1`)
 
 	exported := node.Must(200, "GET /exports/meters?format=csv", "").Body
 	wantTexts(t, "the export", exported, ",example.station,example.socket\r\n", ",A7,1\r\n")

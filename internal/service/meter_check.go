@@ -25,11 +25,7 @@ func (c Caller) checkMeter(in metering.MeterInput) (change store.MeterChange, pr
 		known := metering.JoinValues(c.service.Drivers.Names(), "or")
 		problems = append(problems, metering.Invalid("protocol", "%q is not a protocol; use %s", *in.Protocol, known))
 	}
-	for _, property := range in.Properties {
-		if err := c.service.Drivers.CheckProperty(property); err != nil {
-			problems = append(problems, err)
-		}
-	}
+	problems = append(problems, c.service.Drivers.CheckInput(in)...)
 	if in.Line != nil {
 		line, err := c.checkLine(*in.Line)
 		if check("line", err); err == nil {

@@ -82,9 +82,22 @@ func (c Caller) saveMeter(ctx context.Context, in metering.MeterInput, terms sto
 	save.SaveTerms = terms
 	saved, err := c.store.Fleet.SaveMeters(ctx, save)
 	if !terms.DryRun {
-		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(fieldsSetIn(in), loggedWithdrawal(saved.Withdrawn)...)...)
+		c.logEdit(ctx, &err, "saved", "meter", in.ID, append(c.loggedFields(in), loggedWithdrawal(saved.Withdrawn)...)...)
 	}
 	return saved, err
+}
+
+// loggedFields lists what a save sets. Of a protocol's own properties, it masks only the keys.
+func (c Caller) loggedFields(in metering.MeterInput) (fields []string) {
+	for _, given := range in.Properties {
+		value := metering.MaskedKey
+		if property, known := c.service.Drivers.Property(given.Name); known && !property.Secret {
+			value = string(given.Value)
+		}
+		fields = append(fields, given.Name+" "+strconv.Quote(value))
+	}
+	in.Properties = nil
+	return append(fieldsSetIn(in), fields...)
 }
 
 func loggedWithdrawal(withdrawn metering.WithdrawnTotal) []string {

@@ -30,6 +30,9 @@ func scanDelivery(row scanner) (d metering.NotificationDelivery, at position, er
 	var log []storedAttempt
 	err = row.Scan(&at.Seq, &d.ID, &d.Destination, &d.Status, &d.Attempts, &d.Failures, instant{&d.QueuedAt},
 		instant{&d.NextAttempt}, asJSON(&log), asJSON(&d.Notification))
+	if command := d.Notification.Data.Command; command != nil {
+		command.Result = metering.WithMeasures(command.Result)
+	}
 	d.Log = make([]metering.DeliveryAttempt, len(log))
 	for i, stored := range log {
 		d.Log[i] = stored.DeliveryAttempt

@@ -38,7 +38,7 @@ type NewRecord struct {
 
 // BillingRecord returns a billing period in the form that is stored.
 func BillingRecord(identity, serial string, b metering.Billing) NewRecord {
-	return NewRecord{Table: BillingTable, Identity: identity, Serial: serial, Body: jsonText(b), number: b.Contract,
+	return NewRecord{Table: BillingTable, Identity: identity, Serial: serial, Body: b.StoredForm(), number: b.Contract,
 		at: b.End}
 }
 

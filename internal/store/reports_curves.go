@@ -45,13 +45,13 @@ func (s Reports) CompleteDays(
 	return found, err
 }
 
-// StoredPeriods returns the periods of the load curves of one kind that each meter has ever delivered, shortest first.
+// StoredPeriods returns the periods of the load curves of one kind that each meter has delivered since some day, shortest first.
 func (s Reports) StoredPeriods(
-	ctx context.Context, meters []metering.Meter, kind metering.Kind,
+	ctx context.Context, meters []metering.Meter, kind metering.Kind, since metering.Date,
 ) (map[string][]metering.Period, error) {
 	w := ofMeters("m.id", meters)
 	w.add(`(SELECT d.day FROM curve_days d WHERE d.meter_id = m.id AND d.period = p.period
-		AND d.kind = ? LIMIT 1) IS NOT NULL`, kind)
+		AND d.kind = ? AND d.day >= ? LIMIT 1) IS NOT NULL`, kind, int64(since))
 	return byMeter(s.read(ctx), func(row scanner) (id string, period metering.Period, err error) {
 		err = row.Scan(&id, &period)
 		return id, period, err

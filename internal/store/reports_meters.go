@@ -65,11 +65,11 @@ func (s Reports) WalkMeters(ctx context.Context, scope metering.Scope, first str
 }
 
 const selectReportMeters = `SELECT m.id, m.name, m.line_id, m.time_zone, m.cups, m.installed_on, m.created_at, m.removed_at,
-	m.boundary, m.side, m.reverse_wired, m.contracted_kw FROM meters m`
+	m.boundary, m.side, m.reverse_wired, m.contracted_kw, m.swaps FROM meters m`
 
 func scanReportMeter(row scanner, m *metering.Meter) error {
 	return row.Scan(&m.ID, &m.Name, &m.LineID, &m.TimeZone, &m.CUPS, &m.InstalledOn, instant{&m.CreatedAt},
-		instant{&m.RemovedAt}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW))
+		instant{&m.RemovedAt}, &m.Boundary, &m.Side, &m.ReverseWired, asJSON(&m.ContractedKW), asJSON(&m.Swaps))
 }
 
 // MeterIDs returns the ids of a scope's meters, deleted ones too.

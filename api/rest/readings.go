@@ -1,7 +1,9 @@
 package rest
 
 import (
+	"bufio"
 	"cmp"
+	"encoding/json"
 	"net/http"
 
 	"headend/internal/metering"
@@ -16,13 +18,38 @@ func (s *server) ListIntervals(w http.ResponseWriter, r *http.Request, id string
 		curve.Period = defaultPeriod
 	}
 	page, err := caller(r).Intervals(r.Context(), id, curve, span(p.From, p.To), paging(p.Limit, p.Cursor))
-	answer(s, w, r, http.StatusOK, page, err)
+	s.answerIntervals(w, r, page, err)
+}
+
+// answerIntervals writes the intervals one by one. Left to encoding/json, checking each one's text
+// again would take longer than all the rest of the request.
+func (s *server) answerIntervals(w http.ResponseWriter, r *http.Request, page metering.IntervalPage, err error) {
+	const opening = `{"items":[`
+	intervals := page.Items
+	page.Items = []metering.Interval{}
+	emptied, marshalErr := json.Marshal(page)
+	if err = cmp.Or(err, marshalErr); err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	writeHead(w, http.StatusOK, "application/json")
+	// Writing can fail only because the client has gone.
+	out := bufio.NewWriterSize(w, 64<<10)
+	_, _ = out.WriteString(opening)
+	for i := range intervals {
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		_, _ = out.Write(intervals[i].AppendJSON(out.AvailableBuffer()))
+	}
+	_, _ = out.Write(append(emptied[len(opening):], '\n'))
+	_ = out.Flush()
 }
 
 func (s *server) ListDailyValues(w http.ResponseWriter, r *http.Request, id string, p ListDailyValuesParams) {
 	curve := metering.Curve{Period: metering.Daily, Kind: cmp.Or(metering.Kind(p.Kind), metering.Absolute)}
 	page, err := caller(r).Intervals(r.Context(), id, curve, span(p.From, p.To), paging(p.Limit, p.Cursor))
-	answer(s, w, r, http.StatusOK, page, err)
+	s.answerIntervals(w, r, page, err)
 }
 
 func (s *server) ListRevisions(w http.ResponseWriter, r *http.Request, id string, p ListRevisionsParams) {

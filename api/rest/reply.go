@@ -8,11 +8,15 @@ import (
 	"headend/internal/metering"
 )
 
-func writeJSON[T any](w http.ResponseWriter, status int, contentType string, body T) {
+func writeHead(w http.ResponseWriter, status int, contentType string) {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
+}
+
+func writeJSON[T any](w http.ResponseWriter, status int, contentType string, body T) {
+	writeHead(w, status, contentType)
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	// It can fail only because the client has gone.

@@ -85,7 +85,7 @@ func (m *lockedMeter) curvesThroughout(r metering.Range) (curves []metering.Curv
 		}
 		reading := metering.CurveReading{Curve: curve, Intervals: make([]metering.Interval, 0, period.Count(r))}
 		for _, day := range days {
-			intervals, err := day.Intervals(m.Zone())
+			intervals, err := day.Intervals(nil, m.Zone())
 			if err != nil {
 				return nil, err
 			}

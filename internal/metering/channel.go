@@ -169,6 +169,9 @@ const currentValue = 255
 
 // String gives the name that replies and files use, such as active_import, voltage_l1 or 1-0:1.7.0.
 func (c Channel) String() string {
+	if c <= Frequency {
+		return quantities[c].name
+	}
 	if c.IsOBIS() {
 		code := c.obis()
 		name := fmt.Sprintf("%d-%d:%d.%d.%d", code[0], code[1], code[2], code[3], code[4])
@@ -178,10 +181,7 @@ func (c Channel) String() string {
 		return name
 	}
 	named, phase := c.Quantity()
-	if phase > 0 {
-		return quantities[named].name + "_l" + strconv.Itoa(phase)
-	}
-	return quantities[named].name
+	return quantities[named].name + "_l" + strconv.Itoa(phase)
 }
 
 // MarshalText lets a channel be the key of a JSON object.

@@ -31,12 +31,19 @@ func (d Decimal) IsZero() bool { return d.Digits == 0 }
 
 // Add gives the sum, at the finer of the two scales. A sum too long for Digits loses its last decimals and never wraps.
 func (d Decimal) Add(other Decimal) Decimal {
-	if a, b, scale, fit := align(d, other); fit {
-		if sum := a + b; (sum > a) == (b > 0) {
-			return Decimal{sum, scale}
-		}
+	if sum := d.Digits + other.Digits; d.Scale == other.Scale && (sum > d.Digits) == (other.Digits > 0) {
+		return Decimal{sum, d.Scale}
 	}
+	return d.addRescaled(other)
+}
+
+func (d Decimal) addRescaled(other Decimal) Decimal {
 	scale := min(d.Scale, other.Scale)
+	a, aFits := shift(d.Digits, int(d.Scale)-int(scale))
+	b, bFits := shift(other.Digits, int(other.Scale)-int(scale))
+	if sum := a + b; aFits && bFits && (sum > a) == (b > 0) {
+		return Decimal{sum, scale}
+	}
 	return fromBig(new(big.Int).Add(d.bigAt(scale), other.bigAt(scale)), scale)
 }
 
@@ -94,16 +101,6 @@ func (d Decimal) Float() float64 {
 		return float64(d.Digits) / math.Pow10(-int(d.Scale))
 	}
 	return float64(d.Digits) * math.Pow10(int(d.Scale))
-}
-
-func align(d, other Decimal) (a, b int64, scale int8, fit bool) {
-	if d.Scale == other.Scale {
-		return d.Digits, other.Digits, d.Scale, true
-	}
-	scale = min(d.Scale, other.Scale)
-	a, aFits := shift(d.Digits, int(d.Scale)-int(scale))
-	b, bFits := shift(other.Digits, int(other.Scale)-int(scale))
-	return a, b, scale, aFits && bFits
 }
 
 // shift appends zeros to digits.

@@ -8,14 +8,18 @@ import (
 	"time"
 )
 
-// MarshalJSON writes the contract's form by hand, as a year is 35,040 of them.
-func (i Interval) MarshalJSON() ([]byte, error) {
-	out := append(make([]byte, 0, 448), '{')
+// MarshalJSON writes the contract's form.
+func (i Interval) MarshalJSON() ([]byte, error) { return i.AppendJSON(make([]byte, 0, 448)), nil }
+
+// AppendJSON is written by hand, as a year has 35,040 intervals.
+func (i *Interval) AppendJSON(out []byte) []byte {
+	out = append(out, '{')
 	if !i.End.IsZero() {
 		out = append(out, `"end":"`...)
 		out = append(i.End.AppendFormat(out, time.RFC3339), `",`...)
 	}
-	var values, qualities object
+	// These stay on the stack for an interval of the market's channels.
+	values, qualities := make(object, 0, 256), make(object, 0, 256)
 	for channel, value := range i.Values() {
 		name := channel.String()
 		values = value.Amount.Append(values.member(name))
@@ -39,7 +43,7 @@ func (i Interval) MarshalJSON() ([]byte, error) {
 	if coded != nil {
 		out = coded.appendUnits(append(out, `,"units":`...))
 	}
-	return append(out, '}'), nil
+	return append(out, '}')
 }
 
 // UnmarshalJSON reads what MarshalJSON writes, and what it wrote before intervals had measures.
@@ -79,9 +83,7 @@ type object []byte
 
 // member starts a member whose name needs no escaping.
 func (o object) member(name string) []byte {
-	if len(o) == 0 {
-		o = make(object, 0, 160)
-	} else {
+	if len(o) > 0 {
 		o = append(o, ',')
 	}
 	return append(append(append(o, '"'), name...), `":`...)

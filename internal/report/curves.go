@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"sync"
 
 	"headend/internal/metering"
 	"headend/internal/store"
@@ -124,18 +125,25 @@ func (r Reporter) AllSeries(ctx context.Context, s Selection, first string, choi
 	return Flatten(r.Walk(ctx, s, first), func(subjects Subjects) ([]Series, error) { return r.Series(ctx, subjects, choice) })
 }
 
+// dayBuffers saves a report of the whole fleet from allocating every day's intervals.
+var dayBuffers = sync.Pool{New: func() any { return new([]metering.Interval) }}
+
 // Days calls visit with each stored day's due intervals, with reverse wiring undone. It returns the due intervals that
 // are not stored.
+// Visit must not keep the intervals.
 func (s Series) Days(visit func(metering.Date, []metering.Interval) error) (missing metering.Ranges, err error) {
 	zone := s.Zone()
 	var held metering.Ranges
+	buffer := dayBuffers.Get().(*[]metering.Interval)
+	defer dayBuffers.Put(buffer)
 	for _, day := range s.days {
 		parts := metering.Ranges{day.Day.Range(zone)}
 		if !day.Elided() {
-			intervals, err := day.Intervals(zone)
+			intervals, err := day.Intervals(*buffer, zone)
 			if err != nil {
 				return nil, err
 			}
+			*buffer = intervals
 			parts = parts.Without(s.Period.Missing(parts[0], intervals))
 			if intervals = s.shown(intervals); len(intervals) > 0 {
 				if err := visit(day.Day, intervals); err != nil {

@@ -69,9 +69,9 @@ type StoredDay struct {
 // Elided reports whether the day is complete, and was fetched without its intervals.
 func (d StoredDay) Elided() bool { return d.packed == nil }
 
-// Intervals unpacks the day.
-func (d StoredDay) Intervals(zone *time.Location) ([]metering.Interval, error) {
-	return packed.Decode(d.packed, zone)
+// Intervals unpacks the day. It reuses the memory of into, which may be nil.
+func (d StoredDay) Intervals(into []metering.Interval, zone *time.Location) ([]metering.Interval, error) {
+	return packed.DecodeInto(into, d.packed, zone)
 }
 
 // DayQuery picks days of one curve.

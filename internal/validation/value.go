@@ -53,7 +53,9 @@ func ClassifyQuality(quality metering.Quality) Validity {
 }
 
 func beyondCeiling(amount metering.Decimal, period metering.Period) bool {
-	return amount.Cmp(metering.Whole(ceilingKW*int64(period)/60)) > 0
+	// Nearly every amount is settled by its digits alone, with no rescaling.
+	const lowestCeiling = ceilingKW / 60
+	return (amount.Scale > 0 || amount.Digits > lowestCeiling) && amount.Cmp(metering.Whole(ceilingKW*int64(period)/60)) > 0
 }
 
 var qualityWords = []struct {

@@ -89,7 +89,7 @@ func headOf(interval *metering.Interval) uint64 {
 	return head
 }
 
-func (r *reader) decimalDay() []metering.Interval {
+func (r *reader) decimalDay(intervals []metering.Interval) []metering.Interval {
 	var columns []column
 	for left := r.uvarint(); left > 0 && !r.damaged; left-- {
 		c := column{metering.Channel(r.uvarint()), int8(r.octet())}
@@ -97,8 +97,8 @@ func (r *reader) decimalDay() []metering.Interval {
 			r.fail()
 		}
 	}
-	intervals, last := []metering.Interval{}, make([]int64, len(columns))
-	for len(r.rest) > 0 {
+	last := make([]int64, len(columns))
+	for r.left() > 0 {
 		intervals = append(intervals, r.decimalInterval(columns, last))
 	}
 	return intervals
@@ -106,12 +106,12 @@ func (r *reader) decimalDay() []metering.Interval {
 
 func (r *reader) decimalInterval(columns []column, last []int64) metering.Interval {
 	interval, head := metering.Interval{End: r.end()}, r.uvarint()
-	if len(r.rest) < maskSize(columns) || head>>statusShift > math.MaxUint32 {
+	if r.left() < maskSize(columns) || head>>statusShift > math.MaxUint32 {
 		r.fail()
 		return interval
 	}
-	mask := r.rest[:maskSize(columns)]
-	r.rest, interval.Status = r.rest[len(mask):], uint32(head>>statusShift)
+	mask := r.data[r.at:][:maskSize(columns)]
+	r.at, interval.Status = r.at+len(mask), uint32(head>>statusShift)
 	for at, c := range columns {
 		if mask[at/8]&(1<<(at%8)) == 0 {
 			continue

@@ -34,13 +34,19 @@ func Encode(intervals []metering.Interval) []byte {
 }
 
 // Decode gives the intervals, with their ends in a zone.
-func Decode(packed []byte, zone *time.Location) (intervals []metering.Interval, err error) {
-	in := reader{rest: packed, zone: zone}
+func Decode(packed []byte, zone *time.Location) ([]metering.Interval, error) {
+	const usualIntervalSize = 9
+	return DecodeInto(make([]metering.Interval, 0, len(packed)/usualIntervalSize), packed, zone)
+}
+
+// DecodeInto is Decode that reuses the memory of a slice, for a caller that goes through many days.
+func DecodeInto(intervals []metering.Interval, packed []byte, zone *time.Location) ([]metering.Interval, error) {
+	in := reader{data: packed, zone: zone}
 	switch in.octet() {
 	case WholeVersion:
-		intervals = in.wholeDay()
+		intervals = in.wholeDay(intervals[:0])
 	case decimalVersion:
-		intervals = in.decimalDay()
+		intervals = in.decimalDay(intervals[:0])
 	default:
 		in.fail()
 	}
@@ -59,42 +65,42 @@ func appendEnd(out []byte, end time.Time, previous *int64) []byte {
 
 // reader goes through a packed day. After a failure it gives zeros, and damaged stays set.
 type reader struct {
-	rest    []byte
+	data    []byte
+	at      int
 	zone    *time.Location
 	minute  int64
 	damaged bool
 }
 
-func (r *reader) fail() { r.rest, r.damaged = nil, true }
+func (r *reader) fail() { r.at, r.damaged = len(r.data), true }
+
+func (r *reader) left() int { return len(r.data) - r.at }
 
 func (r *reader) octet() byte {
-	if len(r.rest) == 0 {
-		r.fail()
+	if r.left() == 0 {
+		r.damaged = true
 		return 0
 	}
-	octet := r.rest[0]
-	r.rest = r.rest[1:]
-	return octet
+	r.at++
+	return r.data[r.at-1]
 }
 
 func (r *reader) varint() int64 {
-	value, size := binary.Varint(r.rest)
-	r.skip(size)
-	return value
+	zigzag := r.uvarint()
+	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }
 
 func (r *reader) uvarint() uint64 {
-	value, size := binary.Uvarint(r.rest)
-	r.skip(size)
-	return value
-}
-
-func (r *reader) skip(size int) {
-	if size <= 0 {
-		r.fail()
-		return
+	// Nearly every number takes one byte.
+	if r.left() > 0 && r.data[r.at] < 0x80 {
+		r.at++
+		return uint64(r.data[r.at-1])
 	}
-	r.rest = r.rest[size:]
+	value, size := binary.Uvarint(r.data[r.at:])
+	if r.at += size; size <= 0 {
+		r.fail()
+	}
+	return value
 }
 
 func (r *reader) end() time.Time {

@@ -37,10 +37,9 @@ func encodeWhole(intervals []metering.Interval) []byte {
 	return out
 }
 
-func (r *reader) wholeDay() []metering.Interval {
-	intervals := make([]metering.Interval, 0, len(r.rest)/9)
+func (r *reader) wholeDay(intervals []metering.Interval) []metering.Interval {
 	var last [metering.MarketChannels]int64
-	for len(r.rest) > 0 {
+	for r.left() > 0 {
 		intervals = append(intervals, metering.Interval{End: r.end()})
 		interval, sent, flagged := &intervals[len(intervals)-1], r.octet(), r.octet()
 		for channel := range metering.Channel(metering.MarketChannels) {

@@ -61,7 +61,7 @@ CREATE TABLE revalidations (
     ended_at      BIGINT NOT NULL DEFAULT 0
 );
 
--- The changes of accepted imports that are still to be applied; imports.go explains them.
+-- The changes of accepted imports that are still to be applied; fleet_imports.go explains them.
 CREATE TABLE import_parts (
     id           {serial},
     requested_by TEXT NOT NULL,

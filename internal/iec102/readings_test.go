@@ -1,6 +1,7 @@
 package iec102_test
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 	"testing"
@@ -83,7 +84,7 @@ func TestBillingIsGatheredFilteredAndInKilo(t *testing.T) {
 			t.Fatalf("got %+v, %v", billings, err)
 		}
 		billings[0].Periods = billings[0].Periods[1:]
-		wantJSON(t, billings[0], `{"contract":3,"closed":true,"start":"2026-05-01T00:00:00+02:00","end":"2026-06-01T00:00:00+02:00",
+		wantJSON(t, json.RawMessage(billings[0].StoredForm()), `{"contract":3,"closed":true,"start":"2026-05-01T00:00:00+02:00","end":"2026-06-01T00:00:00+02:00",
 			"time_invalid":false,"periods":[{"tariff_period":1,"active":{"absolute":4294967295000,"increment":2000,"quality":1},
 			"reactive_inductive":{"absolute":3,"increment":4,"quality":0},"reactive_capacitive":{"absolute":5,"increment":6,"quality":2},
 			"reserve_7":{"value":0,"quality":128},"reserve_8":{"value":0,"quality":128},
@@ -103,9 +104,12 @@ func TestInstantGivesTheRestWhenOnePartIsRefused(t *testing.T) {
 		wantError(t, err, "")
 		wantJSON(t, refusedParts(got.Refused), `"energy:unsupported"`)
 		wantJSON(t, []metering.Power{got.Power.Total, got.Power.Phases[0], got.Power.Phases[1]}, `[
-			{"active_kw":8,"reactive_kvar":3,"power_factor":0.922,"active_exported":true,"reactive_q3_q4":false,"invalid":false},
-			{"active_kw":2,"reactive_kvar":0,"power_factor":0.476,"active_exported":false,"reactive_q3_q4":true,"invalid":false},
-			{"active_kw":3,"reactive_kvar":1,"power_factor":1,"active_exported":false,"reactive_q3_q4":false,"invalid":true}]`)
+			{"active_kw":8,"reactive_kvar":3,"power_factor":0.922,"active_exported":true,"reactive_q3_q4":false,"invalid":false,
+			"measures":{"active_kw":8,"reactive_kvar":3}},
+			{"active_kw":2,"reactive_kvar":0,"power_factor":0.476,"active_exported":false,"reactive_q3_q4":true,"invalid":false,
+			"measures":{"active_kw":2,"reactive_kvar":0}},
+			{"active_kw":3,"reactive_kvar":1,"power_factor":1,"active_exported":false,"reactive_q3_q4":false,"invalid":true,
+			"measures":{"active_kw":3,"reactive_kvar":1}}]`)
 		wantJSON(t, got.VoltageCurrent, `{"time":"2026-06-01T18:55:00+02:00","time_invalid":true,"phases":[
 			{"volts":238.9,"amperes":1.2,"invalid":false},{"volts":239,"amperes":1.3,"invalid":true},{"volts":0,"amperes":0,"invalid":false}]}`)
 	})

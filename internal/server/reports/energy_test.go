@@ -61,10 +61,10 @@ func TestGroupEnergyCountsWhatIsMissingAndPeaksTogether(t *testing.T) {
 			t.Errorf("%d kW at %s, and the peak is given as %+v", kw, end, first.MaxDemand)
 		}
 	}
-	same(t, "a day that was not read", second, report.EnergyTotal{Range: june("09 00:00", "10 00:00"), Missing: 288})
+	same(t, "a day that was not read", second, report.EnergyTotal{Range: june("09 00:00", "10 00:00"), Measures: report.Sums{}, Missing: 288})
 	same(t, "mixed boundaries", energy.Directions, metering.Directions{})
 	hours := f.energy("meter=m1&by=hour&" + june8).Items
-	same(t, "the lost hour", hours[3], report.EnergyTotal{Range: june("08 03:00", "08 04:00"), Missing: 4})
+	same(t, "the lost hour", hours[3], report.EnergyTotal{Range: june("08 03:00", "08 04:00"), Measures: report.Sums{}, Missing: 4})
 	if row := lines(f.Must(200, "GET /reports/energy?format=csv&meter=m3&"+june8, "").Body)[1]; !strings.HasSuffix(row, ",the network delivered energy to the customer") {
 		t.Errorf("no words for export in %s", row)
 	}

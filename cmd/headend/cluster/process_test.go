@@ -91,6 +91,11 @@ func startNode(t testing.TB, name, database string, wrapper ...string) node {
 func (n node) signal(signal syscall.Signal) {
 	n.t.Helper()
 	check(n.t, n.process.Process.Signal(signal))
+	if signal == syscall.SIGSTOP {
+		// On a busy machine, the node's threads run on for a while after the signal is sent.
+		_, err := syscall.Wait4(n.process.Process.Pid, nil, syscall.WUNTRACED, nil)
+		check(n.t, err)
+	}
 }
 
 func (n node) kill() {

@@ -1,5 +1,12 @@
 package metering
 
+// RegisterRange returns the readings to ask for, so that Differences can give the energy of r. It adds the reading
+// that opens r, and the one before that. Without the second, an opening reading that fell would look sound, and the
+// register's return to its level would be taken for one period's energy.
+func RegisterRange(period Period, r Range) Range {
+	return Range{From: period.Add(r.From, -2), To: r.To}
+}
+
 // Differences gives each period's energy from sorted readings of cumulative registers. The first reading only
 // opens the second one's period. Channels that are not energy, such as voltage, are passed on as they are.
 //

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"headend/internal/metering"
 	"headend/internal/server"
@@ -185,4 +186,26 @@ func TestReadingsThatAreRefusedFailTheirCommand(t *testing.T) {
 		}
 	}
 	wantTexts(t, "the curve", node.Must(200, "GET /meters/home/intervals", "").Body, `"items":[]`)
+}
+
+func TestBadReadingThatOpensARangeLeavesAGap(t *testing.T) {
+	meter, midnight := servertest.Household(), servertest.Time("2026-06-08T00:00:00+02:00")
+	sound := meter.Reading
+	meter.Reading = func(end time.Time) []int64 {
+		reading := sound(end)
+		if end.Equal(midnight) {
+			clear(reading)
+		}
+		return reading
+	}
+	node := servertest.Start(t, server.Config{Drivers: servertest.WithExample})
+	node.AddHousehold("home")
+	node.Must(200, "PUT /meters/home", fmt.Sprintf(`{"line": %q}`, meter.Listen(t)))
+	read := node.Run("home", `{"type": "read_curve", "params": {"from": "2026-06-08", "to": "2026-06-09"}}`)
+
+	const gap = `"missing":[{"from":"2026-06-08T00:00:00+02:00","to":"2026-06-08T00:15:00+02:00"}]`
+	wantTexts(t, "the result", read.Result, gap, `"received":95`)
+	// 95 quarter-hours of 350 Wh, and 1 Wh more in each hour.
+	report := node.Must(200, "GET /reports/energy?meter=home&from=2026-06-08&to=2026-06-09", "")
+	wantTexts(t, "the report", report.Body, `"active_import":33.274`, `"missing_intervals":1`)
 }

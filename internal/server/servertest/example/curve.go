@@ -32,16 +32,17 @@ func (*session) CurvePeriods() []metering.Period { return []metering.Period{quar
 
 func (*session) IntervalsIn(time.Duration, metering.Curve) int { return 100 }
 
-// ReadCurve also asks for the reading that opens the range, since each period's energy is a rise of the registers.
+// ReadCurve also asks for the readings before the range, since each period's energy is a rise of the registers.
 func (s *session) ReadCurve(ctx context.Context, curve metering.Curve, r metering.Range) (metering.CurveData, error) {
 	if curve.Period != quarter {
 		return metering.CurveData{}, metering.Errorf(metering.CodeUnsupported, "%s records only quarter-hours", s.meter)
 	}
-	registers, err := s.readRegisters(ctx, metering.Range{From: quarter.Add(r.From, -1), To: r.To})
+	registers, err := s.readRegisters(ctx, metering.RegisterRange(quarter, r))
 	if curve.Kind == metering.Absolute {
 		return metering.CurveData{Intervals: metering.EndingIn(registers, r)}, err
 	}
-	return metering.CurveData{Intervals: metering.Differences(quarter, registers), Registers: metering.EndingIn(registers, r)}, err
+	increments := metering.Differences(quarter, registers)
+	return metering.CurveData{Intervals: metering.EndingIn(increments, r), Registers: metering.EndingIn(registers, r)}, err
 }
 
 func (s *session) readRegisters(ctx context.Context, r metering.Range) (registers []metering.Interval, err error) {

@@ -91,9 +91,6 @@ func (a *attempt) pause(stop store.Stop) store.Stop {
 	if a.Command.Urgent {
 		stop.RetryAt = a.Now()
 	}
-	if !stop.RetryAt.IsZero() {
-		stop.UrgentRetryAt = metering.Earlier(stop.RetryAt, a.Now().Add(longestSharedWait))
-	}
 	return stop
 }
 
@@ -110,6 +107,7 @@ func (a *attempt) retryLine(stop store.Stop) store.Stop {
 	if !a.Command.Urgent {
 		stop.RetryAt = a.Now()
 	}
+	stop.UrgentRetryAt = metering.Earlier(stop.RetryAt, a.Now().Add(longestSharedWait))
 	return stop
 }
 

@@ -108,6 +108,26 @@ func TestDeadLineBacksOffAsAWholeAndRecovers(t *testing.T) {
 	})
 }
 
+func TestOneFailedCallAnswersForEveryUrgentCommandOnItsLine(t *testing.T) {
+	storetest.OnBoth(t, func(t *testing.T, database string) {
+		const commands = 20
+		s := newSite(t, server.Config{Database: database}, sim.Options{}, sim.NewMeter(1))
+		s.gateway.Down.Store(true)
+		// They all become due at once, so the first call is the same for each of them.
+		start := s.clock.Now().Add(time.Hour)
+		for range commands {
+			s.Send("m1", fmt.Sprintf(`{"type": "read_clock", "not_before": %q}`, start.Format(time.RFC3339)))
+		}
+		s.clock.Set(start)
+		servertest.Eventually(t, "every command shows the line's fault", func() bool {
+			return len(servertest.All[metering.Command](s.Client, "/commands?error_code=no_connection")) == commands
+		})
+		if calls := servertest.Get[metering.Line](s.Client, "/lines/1").Failures; calls >= commands {
+			t.Errorf("%d commands took %d calls to learn that the line is down", commands, calls)
+		}
+	})
+}
+
 func TestRoutineCommandsOnADeadLineExpireWithItsFault(t *testing.T) {
 	s := plainSite(t, 30)
 	s.gateway.Down.Store(true)

@@ -31,10 +31,10 @@ func (l *locale) Tariff(id string) string {
 
 // Author names who did something. The names of users and tokens have no spaces, unlike those that the server gives itself.
 func (l *locale) Author(name string) string {
-	if id, bySchedule := strings.CutPrefix(name, "schedule "); bySchedule {
+	if id, bySchedule := strings.CutPrefix(name, metering.ScheduleActorPrefix); bySchedule {
 		return l.T("schedule %s", id)
 	}
-	if name == "first start" {
+	if name == metering.FirstStartActor {
 		return l.T("first start")
 	}
 	return name

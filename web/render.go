@@ -32,22 +32,10 @@ func (req *pageRequest) renderWith(name string, data any, values url.Values) err
 	return req.write(http.StatusOK, name, data, form{values: values})
 }
 
-var statuses = map[metering.Code]int{
-	metering.CodeInvalid:      http.StatusBadRequest,
-	metering.CodeUnauthorized: http.StatusUnauthorized,
-	metering.CodeForbidden:    http.StatusForbidden,
-	metering.CodeNotFound:     http.StatusNotFound,
-	metering.CodeConflict:     http.StatusConflict,
-	metering.CodeTooLarge:     http.StatusRequestEntityTooLarge,
-	metering.CodeUnsupported:  http.StatusUnprocessableEntity,
-	metering.CodeTooMany:      http.StatusTooManyRequests,
-	metering.CodeUnavailable:  http.StatusServiceUnavailable,
-}
-
 // renderFailure shows a form again as it was typed, with the error at its field.
 func (req *pageRequest) renderFailure(name string, data any, err error) error {
 	failure := metering.AsError(err)
-	status, expected := statuses[failure.Code]
+	status, expected := service.HTTPStatus(failure.Code)
 	if !expected {
 		return err
 	}

@@ -23,21 +23,9 @@ type problem struct {
 	Errors []metering.CellError `json:"errors,omitempty"`
 }
 
-var statuses = map[metering.Code]int{
-	metering.CodeInvalid:      http.StatusBadRequest,
-	metering.CodeUnauthorized: http.StatusUnauthorized,
-	metering.CodeForbidden:    http.StatusForbidden,
-	metering.CodeNotFound:     http.StatusNotFound,
-	metering.CodeConflict:     http.StatusConflict,
-	metering.CodeTooLarge:     http.StatusRequestEntityTooLarge,
-	metering.CodeUnsupported:  http.StatusUnprocessableEntity,
-	metering.CodeTooMany:      http.StatusTooManyRequests,
-	metering.CodeUnavailable:  http.StatusServiceUnavailable,
-}
-
 func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	failure := metering.AsError(service.NameOutage(err))
-	status, expected := statuses[failure.Code]
+	status, expected := service.HTTPStatus(failure.Code)
 	if !expected {
 		if r.Context().Err() == nil {
 			s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)

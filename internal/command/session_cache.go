@@ -40,7 +40,7 @@ func (s *SessionCache) open(ctx context.Context, driver metering.Driver, meter *
 		return nil, err
 	}
 	contact := &metering.Contact{Serial: s.identity.Serial, Notes: meter.Notes, Seen: meter.Timekeeping.Seen}
-	if contact.WrongSerial = contact.Serial != "" && meter.Serial != "" && contact.Serial != meter.Serial; contact.WrongSerial {
+	if contact.WrongSerial = metering.SerialsDiffer(contact.Serial, meter.Serial); contact.WrongSerial {
 		_ = s.Close(ctx)
 		return contact, metering.Errorf(metering.CodeWrongMeter,
 			"serial number %s answered at %s on %s, where %s is on record, so nothing was read; check the line and the address, or if the meter was replaced, have an admin accept the swap",

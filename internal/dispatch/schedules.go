@@ -34,7 +34,8 @@ func (d *Dispatcher) fireSchedule(ctx context.Context, s metering.Schedule) (err
 	if firing.Next, err = schedule.Next(s.ScheduleInput, now); err != nil {
 		return err
 	}
-	batch := command.NewBatch(s.CheckedRequest(), metering.RolloutOptions{}, s.Command.TimeoutSeconds, "schedule "+s.ID, now)
+	batch := command.NewBatch(s.CheckedRequest(), metering.RolloutOptions{}, s.Command.TimeoutSeconds,
+		metering.ScheduleActorPrefix+s.ID, now)
 	batch.Group, batch.Meter, batch.Schedule, batch.Window = s.Group, s.Meter, s.ID, s.Window
 	if s.FollowMeterZone {
 		batch.LocalTo = s.TimeZone

@@ -108,7 +108,7 @@ func (m *lockedMeter) saveDay(
 func revisionOf(before store.CurveDay, serial string, replaced []metering.Interval) (store.RevisionReason, []metering.Interval) {
 	misplaced := func(i metering.Interval) bool { return before.Doubts.Has(metering.DoubtMisplaced, i.End) }
 	switch {
-	case before.Serial != "" && serial != "" && before.Serial != serial:
+	case metering.SerialsDiffer(before.Serial, serial):
 		// A day has one serial number, so all that the old equipment gave is kept.
 		return store.MeterSwapped, before.Intervals
 	case slices.ContainsFunc(replaced, misplaced):

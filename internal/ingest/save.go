@@ -99,7 +99,7 @@ func (m *lockedMeter) needsOnlyContact(r metering.Readings) bool {
 }
 
 func (m *lockedMeter) isOtherEquipment(serial string) bool {
-	return serial != "" && m.Serial != "" && serial != m.Serial
+	return metering.SerialsDiffer(serial, m.Serial)
 }
 
 // isUnidentified reports whether readings lack a serial number although the meter has one. They may be another meter's.

@@ -18,7 +18,7 @@ func (m *lockedMeter) applySwap(swap metering.Swap) (withdrawn metering.StoredRe
 	}
 	var recheck, shortened []metering.Date
 	err = m.tx.EachCurveDay(&m.Meter, func(day store.CurveDay) error {
-		if !cameAfter(swap, day.Provenance) {
+		if !swap.IsSourceOf(day.Provenance) {
 			return nil
 		}
 		before := day
@@ -52,11 +52,6 @@ func (m *lockedMeter) applySwap(swap metering.Swap) (withdrawn metering.StoredRe
 
 // These bound the times of all the records that have one.
 var firstInstant, lastInstant = time.UnixMilli(1), time.UnixMilli(math.MaxInt64)
-
-// cameAfter reports whether something stored came from the equipment that a swap installed.
-func cameAfter(swap metering.Swap, from metering.Provenance) bool {
-	return from.Serial == swap.Serial && !from.ArrivedAt.Before(swap.NewFirstAnswer)
-}
 
 // applySwapToDay withdraws the new equipment's intervals from before the swap, and puts back those that they replaced.
 // It leaves alone the intervals that the old equipment gave.
@@ -116,7 +111,7 @@ func (m *lockedMeter) withdrawRecordsBefore(swap metering.Swap) (withdrawn meter
 		return withdrawn, err
 	}
 	for _, closure := range closures {
-		if !cameAfter(swap, closure.Provenance) {
+		if !swap.IsSourceOf(closure.Provenance) {
 			continue
 		}
 		withdrawn.BillingPeriods++
@@ -130,7 +125,7 @@ func (m *lockedMeter) withdrawRecordsBefore(swap metering.Swap) (withdrawn meter
 	}
 	events, err := store.CurrentRecords[metering.Event](m.tx, store.EventTable, m.ID, early)
 	for i := 0; i < len(events) && err == nil; i++ {
-		if cameAfter(swap, events[i].Provenance) {
+		if swap.IsSourceOf(events[i].Provenance) {
 			withdrawn.Events++
 			err = m.tx.SupersedeRecord(store.EventTable, events[i].Seq)
 		}

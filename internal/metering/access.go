@@ -23,6 +23,14 @@ func (r Role) Includes(needed Role) bool {
 	return rank >= 0 && rank >= slices.Index(roles, needed)
 }
 
+// The server acts under these names. They are stored, and the panel translates them.
+const (
+	// FirstStartActor sets up a new installation.
+	FirstStartActor = "first start"
+	// ScheduleActorPrefix is followed by the id of the schedule that sent a batch.
+	ScheduleActorPrefix = "schedule "
+)
+
 // Actor is the user or token that makes a request.
 type Actor struct {
 	Name string

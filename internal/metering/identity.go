@@ -21,3 +21,7 @@ type Clock struct {
 	// UncertaintySeconds is how far the line's delay may have moved the drift.
 	UncertaintySeconds float64 `json:"uncertainty_seconds"`
 }
+
+// SerialsDiffer reports whether two serial numbers are those of different equipment. An empty one is not known, and so
+// differs from none.
+func SerialsDiffer(a, b string) bool { return a != "" && b != "" && a != b }

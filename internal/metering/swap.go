@@ -44,17 +44,22 @@ func (s Swaps) Latest() Swap {
 	return s[len(s)-1]
 }
 
+// IsSourceOf reports whether something stored came from the equipment that the swap installed.
+func (s Swap) IsSourceOf(stored Provenance) bool {
+	return stored.Serial == s.Serial && !stored.ArrivedAt.Before(s.NewFirstAnswer)
+}
+
 // ForRecord gives the swap that installed the equipment which a stored record came from. It is zero if there was none.
 func (s Swaps) ForRecord(p Provenance) Swap {
 	for _, swap := range slices.Backward(s) {
-		if swap.Serial == p.Serial && !p.ArrivedAt.Before(swap.NewFirstAnswer) {
+		if swap.IsSourceOf(p) {
 			return swap
 		}
 	}
 	return Swap{}
 }
 
-// Filter filters readings of the new equipment. It drops what ends by the cutoff, and puts a doubt on each interval
+// Filter drops those of the new equipment's readings that end by the cutoff. It puts a doubt on each interval
 // that may hold another site's energy.
 func (s Swap) Filter(r Readings) Readings {
 	if s.Serial == "" {

@@ -49,7 +49,7 @@ func (s *Service) FirstToken(ctx context.Context) (string, error) {
 	if err != nil || s.AdminToken != "" || len(tokens.Items) > 0 {
 		return "", err
 	}
-	token, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).AddToken(ctx, firstTokenName, metering.Admin)
+	token, err := s.asFirstStart().AddToken(ctx, firstTokenName, metering.Admin)
 	if metering.CodeOf(err) == metering.CodeConflict {
 		// Another node got there first.
 		return "", nil

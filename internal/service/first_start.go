@@ -29,7 +29,7 @@ func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 		// With no error, another node got there first.
 		return "", err
 	}
-	s.As(metering.Actor{Name: "first start", Role: metering.Admin}).logEdit(ctx, &err, "saved", "user", FirstUser,
+	s.asFirstStart().logEdit(ctx, &err, "saved", "user", FirstUser,
 		string(metering.Admin))
 	return made, err
 }
@@ -38,4 +38,8 @@ func (s *Service) FirstPassword(ctx context.Context) (_ string, err error) {
 func (s *Service) HasUsers(ctx context.Context) (bool, error) {
 	users, err := s.Store.Accounts.Users(ctx, metering.Paging{Limit: 1})
 	return len(users.Items) > 0, err
+}
+
+func (s *Service) asFirstStart() Caller {
+	return s.As(metering.Actor{Name: metering.FirstStartActor, Role: metering.Admin})
 }

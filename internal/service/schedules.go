@@ -12,7 +12,7 @@ import (
 
 // SeedSchedules gives a new database its nightly collection.
 func (s *Service) SeedSchedules(ctx context.Context) error {
-	nightly, err := s.As(metering.Actor{Name: "first start", Role: metering.Admin}).checkSchedule(ctx, "nightly",
+	nightly, err := s.asFirstStart().checkSchedule(ctx, "nightly",
 		metering.ScheduleInput{
 			// Ten minutes let a meter whose clock is behind close its day.
 			Cron: "10 0 * * *", FollowMeterZone: true, Window: metering.Duration(30 * time.Minute),

@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"headend/internal/metering"
-	"headend/internal/store"
 )
 
 // Unavailability gives one unavailability.
@@ -36,11 +35,11 @@ func (c Caller) AddUnavailability(
 ) (u metering.Unavailability, err error) {
 	defer func() { c.logEdit(ctx, &err, "added", "unavailability", u.ID) }()
 	in, err = c.checkUnavailability(ctx, in, metering.UnavailabilityInput{})
-	if err = cmp.Or(err, invalidField("Idempotency-Key", metering.CheckName(idempotencyKey))); err != nil {
+	key, keyErr := c.idempotencyKey(idempotencyKey, fmt.Appendf(nil, "unavailability %q", in))
+	if err = cmp.Or(err, keyErr); err != nil {
 		return u, err
 	}
-	id, repeat, err := c.store.Queue.ClaimID(ctx,
-		store.IdempotencyKey{Actor: c.actor.Name, Key: idempotencyKey, Request: fmt.Appendf(nil, "unavailability %q", in)})
+	id, repeat, err := c.store.Queue.ClaimID(ctx, key)
 	if err != nil {
 		return u, err
 	}

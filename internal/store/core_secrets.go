@@ -25,7 +25,7 @@ var SealedColumns = []SealedColumn{
 	{"commands", "sealed_params", "id", always(paramsLabel)},
 	{"batches", "sealed_params", "id", always(paramsLabel)},
 	{"schedules", "sealed_params", "id", always(paramsLabel)},
-	{"modem_pools", "sealed", "id", func(id string) string { return "modem pool " + id }},
+	{"modem_pools", "sealed", "id", poolLabel},
 	{"destinations", "sealed_secret", "id", secretLabel},
 	{"destinations", "sealed_authorization", "id", authorizationLabel},
 }

@@ -12,7 +12,8 @@ import (
 	"headend/internal/store/sqldb"
 )
 
-const chunkSize = sqldb.ChunkSize
+// chunkSize is how many rows one statement names. It is well within both engines' limits on parameters.
+const chunkSize = 500
 
 type scanner = sqldb.Scanner
 

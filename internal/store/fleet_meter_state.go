@@ -10,14 +10,12 @@ import (
 // This file has the columns of a meter that come from the meter itself: its equipment, its clock and its health.
 
 // LockMeter locks a meter's row, and returns the meter without its groups, even if it was deleted.
-func (tx *Tx) LockMeter(id string) (metering.Meter, error) { return tx.lockMeter(id) }
-
-// lockMeter takes two statements, since a join that locks would lose a row whose line has just changed.
-func (c conn) lockMeter(id string) (metering.Meter, error) {
-	if err := c.exec(`SELECT 1 FROM meters m WHERE m.id = ?`+c.forUpdate("m"), id); err != nil {
+// It takes two statements, since a join that locks would lose a row whose line has just changed.
+func (tx *Tx) LockMeter(id string) (metering.Meter, error) {
+	if err := tx.exec(`SELECT 1 FROM meters m WHERE m.id = ?`+tx.forUpdate("m"), id); err != nil {
 		return metering.Meter{}, err
 	}
-	return c.meterWithoutGroups(id)
+	return tx.meterWithoutGroups(id)
 }
 
 // RefreshMeter locks a meter's row, and brings up to date the fields that bear on storing its readings.

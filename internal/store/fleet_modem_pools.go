@@ -9,6 +9,8 @@ import (
 
 const selectPools = `SELECT id, sealed FROM modem_pools`
 
+func poolLabel(id string) string { return "modem pool " + id }
+
 // addressStarts is the condition that a line's address has a prefix. It takes the prefix twice.
 const addressStarts = `substr(address, 1, length(CAST(? AS TEXT))) = ?`
 
@@ -21,7 +23,7 @@ func (s *core) scanPool(row scanner) (pool metering.ModemPool, at position, err 
 	if err := row.Scan(&at.ID, &sealed); err != nil {
 		return pool, at, err
 	}
-	plain, err := s.secrets.Unseal("modem pool "+at.ID, sealed)
+	plain, err := s.secrets.Unseal(poolLabel(at.ID), sealed)
 	if err == nil {
 		err = json.Unmarshal(plain, &pool)
 	}
@@ -41,7 +43,7 @@ func (s Fleet) ModemPools(ctx context.Context, paging metering.Paging) (metering
 
 // SaveModemPool adds or replaces a pool.
 func (s Fleet) SaveModemPool(ctx context.Context, pool metering.ModemPool) (created bool, err error) {
-	sealed := s.secrets.Seal("modem pool "+pool.ID, []byte(jsonText(pool)))
+	sealed := s.secrets.Seal(poolLabel(pool.ID), []byte(jsonText(pool)))
 	return writeValue(ctx, s.core, func(c conn) (bool, error) {
 		found, err := c.exists(`SELECT 1 FROM modem_pools WHERE id = ?`, pool.ID)
 		if err != nil {

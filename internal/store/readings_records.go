@@ -9,10 +9,11 @@ import (
 // listRecords pages by time, then in the meter's order. A record with no time
 // cannot be placed in a range, so it is listed first in every one.
 func listRecords[Body, T any](
-	c conn, table, meterID string, filter metering.RecordFilter, paging metering.Paging, join func(Body, metering.Provenance) T,
+	c conn, table RecordTable, meterID string, filter metering.RecordFilter, paging metering.Paging,
+	join func(Body, metering.Provenance) T,
 ) (metering.Page[T], error) {
 	list := listing[T]{
-		query: `SELECT at, seq, serial, arrived_at, replaced_at, body FROM ` + table,
+		query: `SELECT at, seq, serial, arrived_at, replaced_at, body FROM ` + string(table),
 		order: ordering{columns: []string{"at", "seq"}, values: func(p position) []any { return []any{p.Number, p.Seq} }},
 		scan: func(row scanner) (T, position, error) {
 			var at position
@@ -34,8 +35,8 @@ func listRecords[Body, T any](
 func (s Readings) Billing(
 	ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging,
 ) (metering.Page[metering.StoredBilling], error) {
-	return listRecords(s.read(ctx), "billing",
-		meterID, filter, paging, func(b metering.Billing, p metering.Provenance) metering.StoredBilling {
+	return listRecords(s.read(ctx), BillingTable, meterID, filter, paging,
+		func(b metering.Billing, p metering.Provenance) metering.StoredBilling {
 			return metering.StoredBilling{Billing: b, Provenance: p}
 		})
 }
@@ -44,7 +45,7 @@ func (s Readings) Billing(
 func (s Readings) Events(
 	ctx context.Context, meterID string, filter metering.RecordFilter, paging metering.Paging,
 ) (metering.Page[metering.StoredEvent], error) {
-	return listRecords(s.read(ctx), "events", meterID, filter, paging,
+	return listRecords(s.read(ctx), EventTable, meterID, filter, paging,
 		func(e metering.Event, p metering.Provenance) metering.StoredEvent {
 			return metering.StoredEvent{Event: e, Provenance: p}
 		})

@@ -11,10 +11,10 @@ import (
 )
 
 // recordsOf returns each meter's current records in r, after those with no time.
-func recordsOf[Body any](c conn, table string, w where, r metering.Range) (map[string][]Body, error) {
+func recordsOf[Body any](c conn, table RecordTable, w where, r metering.Range) (map[string][]Body, error) {
 	w.add("replaced_at = 0")
 	// A union reads two ranges of the index. An OR would read each meter's whole history.
-	part := `SELECT meter_id, at, seq, body FROM ` + table + ` WHERE ` + w.String()
+	part := `SELECT meter_id, at, seq, body FROM ` + string(table) + ` WHERE ` + w.String()
 	return byMeter(c, func(row scanner) (id string, body Body, err error) {
 		var at position
 		err = row.Scan(&id, &at.Number, &at.Seq, asJSON(&body))
@@ -35,12 +35,12 @@ func (s Reports) EventsOf(
 		}
 		w.add("body LIKE ?"+strings.Repeat(" OR body LIKE ?", len(names)-1), patterns...)
 	}
-	return recordsOf[metering.Event](s.read(ctx), "events", w, r)
+	return recordsOf[metering.Event](s.read(ctx), EventTable, w, r)
 }
 
 // BillingOf returns each meter's billing periods that end in r.
 func (s Reports) BillingOf(ctx context.Context, meters []metering.Meter, r metering.Range) (map[string][]metering.Billing, error) {
-	return recordsOf[metering.Billing](s.read(ctx), "billing", ofMeters("meter_id", meters), r)
+	return recordsOf[metering.Billing](s.read(ctx), BillingTable, ofMeters("meter_id", meters), r)
 }
 
 // TariffInForce returns an active contract as it was last read from a meter, or nil if it never was.

@@ -24,15 +24,11 @@ func reseal(ctx context.Context, db *sqldb.DB, old *seal.Sealer, newKey string) 
 	if err != nil {
 		return 0, err
 	}
-	tx, err := db.Writer().BeginTx(ctx, nil)
-	if err != nil {
-		return 0, err
-	}
-	if values, err = (resealer{db.In(ctx, tx), old, next}).run(); err != nil {
-		_ = tx.Rollback()
-		return values, err
-	}
-	return values, tx.Commit()
+	err = db.WriteOnce(ctx, func(c sqldb.Conn) (err error) {
+		values, err = resealer{c, old, next}.run()
+		return err
+	})
+	return values, err
 }
 
 func (r resealer) run() (values int, err error) {

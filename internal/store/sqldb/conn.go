@@ -6,9 +6,6 @@ import (
 	"errors"
 )
 
-// ChunkSize is how many rows one statement names. It is well within both engines' limits on parameters.
-const ChunkSize = 500
-
 // ErrStop ends Each without an error when its visitor returns it.
 var ErrStop = errors.New("enough rows")
 

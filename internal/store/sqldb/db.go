@@ -90,5 +90,10 @@ func (db *DB) Write(ctx context.Context, fn func(Conn) error) error {
 	return err
 }
 
-// In returns a Conn for a transaction that the caller has begun on Writer.
+// WriteOnce runs fn in a transaction that no other write shares, and does not run it again after a deadlock.
+func (db *DB) WriteOnce(ctx context.Context, fn func(Conn) error) error {
+	return inTransaction(ctx, db.writer, func(ctx context.Context, tx *sql.Tx) error { return fn(db.In(ctx, tx)) })
+}
+
+// In returns a Conn for a transaction that the caller has begun.
 func (db *DB) In(ctx context.Context, tx *sql.Tx) Conn { return Conn{db: db, ctx: ctx, querier: tx} }

@@ -121,7 +121,7 @@ func showMeterCurve(req *pageRequest, head meterHead) (err error) {
 	if err != nil {
 		return err
 	}
-	data.Charts = chartsOf(metering.ChannelsOf(stored.Items))
+	data.Charts = chartsOf(stored.Units)
 	data.Chart = data.Charts[max(0, slices.IndexFunc(data.Charts, func(c unitChart) bool { return c.Name == req.value("energy") }))]
 	days := storedCurve{period: curve.Period, intervals: stored.Items, now: now}
 	days.dueFrom = cmp.Or(head.Meter.InstalledOn, min(curve.First, metering.DateOf(head.Meter.CreatedAt.In(now.Location()))))

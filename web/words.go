@@ -87,7 +87,8 @@ func optionsOf[T ~string](l *locale, names ...T) (options []option) {
 
 // Word gives a status, an error code, a role, a type of command or a channel in the user's language.
 func (l *locale) Word(name any) string {
-	if label, known := l.labels[fmt.Sprint(name)]; known {
+	text := fmt.Sprint(name)
+	if label, known := l.labels[text]; known {
 		return l.messages.Message(string(label), label.Message())
 	}
 	if channel, is := name.(metering.Channel); is {
@@ -95,13 +96,13 @@ func (l *locale) Word(name any) string {
 			return l.Word(quantity) + " L" + strconv.Itoa(phase)
 		}
 	}
-	if english, known := words[fmt.Sprint(name)]; known {
+	if english, known := words[text]; known {
 		return l.T(english)
 	}
-	if kind := command.TypeOf(fmt.Sprint(name)); kind.Result != nil {
+	if kind := command.TypeOf(text); kind.Result != nil {
 		return l.Label(kind.Label)
 	}
-	return fmt.Sprint(name)
+	return text
 }
 
 // Label translates a text that a type of command declares. Its Spanish may be beside that of the type's errors.

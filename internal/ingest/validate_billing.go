@@ -74,6 +74,7 @@ func (m *lockedMeter) validateBillingPeriod(stored store.Record[metering.Billing
 // curvesThroughout returns the curves of energy that have something on every day of r.
 func (m *lockedMeter) curvesThroughout(r metering.Range) (curves []metering.CurveReading, err error) {
 	first, last := metering.DateOf(r.From), metering.DayOf(r.To)
+	var intervals []metering.Interval
 	for _, period := range loadCurvePeriods {
 		curve := metering.Curve{Period: period, Kind: metering.Increment}
 		days, err := m.tx.StoredDays(&m.Meter, store.DayQuery{Curve: curve, First: first, Last: last})
@@ -85,8 +86,7 @@ func (m *lockedMeter) curvesThroughout(r metering.Range) (curves []metering.Curv
 		}
 		reading := metering.CurveReading{Curve: curve, Intervals: make([]metering.Interval, 0, period.Count(r))}
 		for _, day := range days {
-			intervals, err := day.Intervals(nil, m.Zone())
-			if err != nil {
+			if intervals, err = day.Intervals(intervals, m.Zone()); err != nil {
 				return nil, err
 			}
 			reading.Intervals = append(reading.Intervals, intervals...)

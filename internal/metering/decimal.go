@@ -85,7 +85,16 @@ func (d Decimal) Steps(scale int8) (steps int64, exact bool) {
 		}
 		return int64(d.Sign()) * math.MaxInt64, false
 	}
-	rounded, exact := divide(big.NewInt(d.Digits), int(scale)-int(d.Scale))
+	places := int(scale) - int(d.Scale)
+	// A market file asks this of every value, so the usual case avoids big numbers.
+	if divisor, fits := shift(1, places); fits {
+		steps, rest := d.Digits/divisor, d.Digits%divisor
+		if 2*max(rest, -rest) >= divisor {
+			steps += int64(d.Sign())
+		}
+		return steps, rest == 0
+	}
+	rounded, exact := divide(big.NewInt(d.Digits), places)
 	return rounded.Int64(), exact
 }
 

@@ -72,3 +72,26 @@ func TestDecimalArithmeticIsExactAndNeverWraps(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsAgreeWithBigNumbers(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	all := []int64{0, 5, -5, 4, -4, 15, -25, 5e17, -5e17, math.MaxInt64, math.MinInt64}
+	for range 1000 {
+		all = append(all, int64(random.Uint64())>>random.IntN(64))
+	}
+	for _, digits := range all {
+		for places := 1; places <= 20; places++ {
+			want, wantExact := divide(big.NewInt(digits), places)
+			if got, exact := (Decimal{digits, int8(-places)}).Steps(0); got != want.Int64() || exact != wantExact {
+				t.Fatalf("%d less %d places is %d, exact %v; want %d, %v", digits, places, got, exact, want, wantExact)
+			}
+		}
+	}
+}
+
+func BenchmarkSteps(b *testing.B) {
+	b.ReportAllocs()
+	for b.Loop() {
+		Decimal{1350, -3}.Steps(0)
+	}
+}

@@ -143,7 +143,6 @@ func (d Drivers) apply(meter Meter, in MeterInput) (Meter, error) {
 			return meter, err
 		}
 	}
-	meter.Programmable = d.CanWrite(meter)
 	return meter, driver.CheckAccess(meter.Address, meter.Keys)
 }
 

@@ -82,9 +82,12 @@ func (s *Sender) post(ctx context.Context, to store.Endpoint, n metering.Notific
 
 func (s *Sender) request(ctx context.Context, to store.Endpoint, n metering.Notification) (*http.Request, error) {
 	header := http.Header{"User-Agent": {"headend"}, "Content-Type": {"application/json"}}
-	body, err := json.Marshal(n)
+	var body []byte
+	var err error
 	if to.Format == metering.NotifyAsSOAP || to.Format == metering.NotifyAsSOAP2 {
 		body, err = s.AsSOAP(to.Format, n, header)
+	} else {
+		body, err = json.Marshal(n)
 	}
 	if err != nil {
 		return nil, err

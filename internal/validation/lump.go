@@ -60,12 +60,16 @@ func (s Stretch) energyOf(interval *metering.Interval) (steps int64, _ metering.
 // Lumps finds the intervals that seem to include the energy of the gap before them. The hourly curve, if it is known,
 // shows whether a gap's energy is really missing. Otherwise the stamps and the interval's neighbours decide.
 func (s Stretch) Lumps() (lumps []Lump) {
+	// The scale is found at the first gap, since most stretches have none.
+	scaled := false
 	for i := range s.Intervals {
 		span := s.sinceLast(i)
 		if span.To.Sub(span.From) <= s.Period.Duration() {
 			continue
 		}
-		s.scale = s.coarsestScale()
+		if !scaled {
+			s.scale, scaled = s.coarsestScale(), true
+		}
 		amount, _ := s.Intervals[i].ActiveEnergy()
 		// A loss of supply explains a gap with no energy, and is a finding of its own.
 		energy, quality := s.energyOf(&s.Intervals[i])

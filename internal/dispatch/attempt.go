@@ -89,8 +89,8 @@ func (a *attempt) execute(ctx context.Context) (outcome command.Outcome, interru
 	defer cancel()
 	run := command.Run{
 		Type: kind, Command: a.Command, Meter: a.Meter, Alternate: a.Alternate, Driver: a.driver, Sessions: &a.sessions,
-		Store: storeReader{a.Store.Readings,
-			a.Store.Fleet}, Policy: a.Policy, Checkpoint: a.checkpoint, WriteContext: uncancelled,
+		Store: storeReader{a.Store.Readings, a.Store.Fleet}, Policy: a.Policy,
+		Checkpoint: a.checkpoint, WriteContext: uncancelled,
 	}
 	outcome = run.Execute(ctx)
 	if outcome.Err != nil {

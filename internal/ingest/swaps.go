@@ -122,7 +122,7 @@ func (m *lockedMeter) installEquipment(serial string, firstAnswer, at time.Time)
 	return m.tx.ClearSummerTime(m.ID)
 }
 
-// dateSwap returns or corrects the time of one of the meter's swaps.
+// dateSwap sets or corrects the time of one of the meter's swaps.
 func (m *lockedMeter) dateSwap(which int, at time.Time) (withdrawn metering.StoredReadings, err error) {
 	m.Swaps[which].At = at
 	if withdrawn, err = m.applySwap(m.Swaps[which]); err != nil {

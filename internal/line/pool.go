@@ -160,8 +160,11 @@ func checkWaits(pool metering.ModemPool) error {
 		field string
 		value metering.Duration
 		most  time.Duration
-	}{{"command_timeout", pool.CommandTimeout, 2 * time.Minute}, {"guard", pool.Guard, 5 * time.Second}, {"rest",
-		pool.Rest, 24 * time.Hour}} {
+	}{
+		{"command_timeout", pool.CommandTimeout, 2 * time.Minute},
+		{"guard", pool.Guard, 5 * time.Second},
+		{"rest", pool.Rest, 24 * time.Hour},
+	} {
 		if d := time.Duration(wait.value); d < time.Millisecond || d > wait.most {
 			return metering.Invalid(wait.field, "it is %s; it must be from 1ms to %s", d, wait.most)
 		}

@@ -8,7 +8,8 @@ import (
 )
 
 // auditDiffers must match the condition of the index commands_differing. An audit's result starts with its field
-// "matches". Appending ” to the status stops the planner from choosing the index of a batch's statuses instead.
+// "matches". Appending an empty string to the status stops the planner from choosing the index of a batch's statuses
+// instead.
 var auditDiffers = typeIs(command.Gives[command.AuditResult]) + ` AND status || '' = 'succeeded'
 	AND substr(result, 1, 16) = '{"matches":false'`
 

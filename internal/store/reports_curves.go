@@ -55,8 +55,8 @@ func (s Reports) StoredPeriods(
 	return byMeter(s.read(ctx), func(row scanner) (id string, period metering.Period, err error) {
 		err = row.Scan(&id, &period)
 		return id, period, err
-	}, `SELECT m.id, p.period FROM meters m CROSS
-		JOIN (SELECT 5 AS period UNION ALL SELECT 15 UNION ALL SELECT 30 UNION ALL SELECT 60) p
+	}, `SELECT m.id, p.period FROM meters m
+		CROSS JOIN (SELECT 5 AS period UNION ALL SELECT 15 UNION ALL SELECT 30 UNION ALL SELECT 60) p
 		WHERE `+w.String()+` ORDER BY m.id, p.period`, w.args...)
 }
 

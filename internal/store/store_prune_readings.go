@@ -44,8 +44,7 @@ func (s *core) pruneReadings(ctx context.Context, days int) error {
 	}
 	// These days must get no new version of their market file, which would lack the deleted readings.
 	if err := s.write(ctx, func(c conn) error {
-		return c.exec(`DELETE FROM export_days
-		WHERE day < ?`, int64(first))
+		return c.exec(`DELETE FROM export_days WHERE day < ?`, int64(first))
 	}); err != nil {
 		return err
 	}

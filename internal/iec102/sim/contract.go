@@ -18,8 +18,8 @@ func (m Meter) tariffs() []metering.Tariff {
 	if m.Tariffs != nil {
 		return m.Tariffs
 	}
-	since, activation := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone), time.Date(latentYear, time.January, 1, 0, 0,
-		0, 0, m.Zone)
+	since := time.Date(2021, time.June, 1, 0, 0, 0, 0, m.Zone)
+	activation := time.Date(latentYear, time.January, 1, 0, 0, 0, 0, m.Zone)
 	seasons := func(table metering.Seasons, from time.Time) *metering.Seasons {
 		table.Activation = from
 		return &table

@@ -64,8 +64,9 @@ func (d *draft) activateDue() {
 			t.Seasons = new(*latent.Seasons)
 			t.Seasons.Activation = latent.Activation
 		}
-		t.SpecialDays, t.Powers, t.ClosingDay = cmp.Or(latent.SpecialDays, t.SpecialDays), cmp.Or(latent.Powers,
-			t.Powers), cmp.Or(latent.ClosingDay, t.ClosingDay)
+		t.SpecialDays = cmp.Or(latent.SpecialDays, t.SpecialDays)
+		t.Powers = cmp.Or(latent.Powers, t.Powers)
+		t.ClosingDay = cmp.Or(latent.ClosingDay, t.ClosingDay)
 		if latent.Holidays != nil {
 			t.Holidays = latent.Holidays
 		}

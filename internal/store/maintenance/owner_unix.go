@@ -9,7 +9,7 @@ import (
 	"syscall"
 )
 
-// giveToFolderOwner returns files that root made to the owner of their folder, so that a server that runs as that user
+// giveToFolderOwner gives files that root made to the owner of their folder, so that a server that runs as that user
 // can still open them.
 func giveToFolderOwner(paths ...string) error {
 	if os.Geteuid() != 0 {

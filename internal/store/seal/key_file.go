@@ -1,4 +1,3 @@
-// Package seal encrypts the secrets that the store keeps, and looks after the secret key.
 package seal
 
 import (

@@ -51,16 +51,24 @@ func writeProblem(w http.ResponseWriter, status int, failure *metering.Error) {
 }
 
 func (s *server) wrongMethod(w http.ResponseWriter, r *http.Request) {
-	allowed := []string{http.MethodGet}
-	routes := chi.RouteContext(r.Context()).Routes
-	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
-		pattern := routes.Find(chi.NewRouteContext(), method, r.URL.Path)
-		if item := s.spec.Paths.Value(strings.TrimPrefix(pattern, Prefix)); item != nil {
-			allowed = slices.Sorted(maps.Keys(item.Operations()))
-		}
+	allowed := s.methodsOf(r, r.URL.Path)
+	if allowed == nil {
+		allowed = []string{http.MethodGet}
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
 	writeProblem(w, http.StatusMethodNotAllowed, &metering.Error{
 		Code: metering.CodeInvalid, Message: "this route takes " + strings.Join(allowed, " or "),
 	})
+}
+
+// methodsOf gives the methods that the API takes at a path, or nil if it has no such route.
+func (s *server) methodsOf(r *http.Request, path string) []string {
+	routes := chi.RouteContext(r.Context()).Routes
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
+		pattern := routes.Find(chi.NewRouteContext(), method, path)
+		if item := s.spec.Paths.Value(strings.TrimPrefix(pattern, Prefix)); item != nil {
+			return slices.Sorted(maps.Keys(item.Operations()))
+		}
+	}
+	return nil
 }

@@ -28,13 +28,14 @@ type server struct {
 	log     *slog.Logger
 }
 
-// Mount adds the API, its description, the health checks and the metrics to a router.
+// Mount adds the API, its description, the health checks and the metrics to a router that has no routes yet.
 func Mount(root chi.Router, svc *service.Service, metrics http.Handler, log *slog.Logger) error {
 	specText, spec, err := SpecFor(svc.Drivers)
 	if err != nil {
 		return fmt.Errorf("load openapi.yaml: %w", err)
 	}
 	s := &server{service: svc, spec: spec, log: log}
+	root.Use(s.requirePrefix)
 	root.NotFound(s.anonymous(func(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, metering.Errorf(metering.CodeNotFound, "there is no such route; /openapi.yaml lists them, under %s", Prefix))
 	}))
@@ -92,8 +93,8 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 // identify finds the caller from a token, or from the panel's login cookie if the request comes from the panel's own
 // pages.
 func (s *server) identify(r *http.Request) (service.Caller, error) {
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") && token != "" {
-		return s.service.Authenticate(r.Context(), strings.TrimSpace(token))
+	if token := bearerToken(r); token != "" {
+		return s.service.Authenticate(r.Context(), token)
 	}
 	login, err := r.Cookie(metering.LoginCookie)
 	if err != nil {
@@ -105,6 +106,13 @@ func (s *server) identify(r *http.Request) (service.Caller, error) {
 			"a login is not taken from another site's page; send a token")
 	}
 	return s.service.Resume(r.Context(), login.Value)
+}
+
+func bearerToken(r *http.Request) string {
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(token)
+	}
+	return ""
 }
 
 func caller(r *http.Request) service.Caller { return r.Context().Value(callerKey{}).(service.Caller) }

@@ -27,6 +27,10 @@ type demoCommand struct {
 
 const demoWelcome = `headend is listening on %[1]s with %[3]d simulated meters. Ctrl-C stops it and discards its data.
 
+The manual's examples use these variables. Paste this line into another terminal:
+
+  export TOKEN=%[7]s YESTERDAY=%[4]s TODAY=%[5]s
+
 Read yesterday's quarter-hours from a meter:
 
   curl -H %[2]s '%[1]s/api/v1/meters/shop-01/commands?wait=true' -d '{"type":"read_curve","params":{"period":15,"from":"%[4]s","to":"%[5]s"}}'
@@ -41,6 +45,8 @@ A month of history is being collected, and a few meters fail. See which, and why
   user: admin
   password: %[6]s
 
+Export schedules write their files in %[8]s
+
 SOAP is described at %[1]s/soap/2?wsdl and REST at %[1]s/openapi.yaml
 `
 
@@ -53,6 +59,12 @@ func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Contex
 	config, err := c.config(term, filepath.Join(folder, "demo.db"))
 	if err != nil {
 		return err
+	}
+	if config.ExportDirectory == "" {
+		config.ExportDirectory = filepath.Join(folder, "exports")
+		if err := os.Mkdir(config.ExportDirectory, 0o700); err != nil {
+			return err
+		}
 	}
 	listener, err := c.listen()
 	if err != nil {
@@ -93,7 +105,8 @@ func (c *demoCommand) Run(ctx context.Context, term console, parsed *kong.Contex
 	config.Log.Info("started")
 	today := metering.DateOf(config.Now().In(metering.MustZone(metering.DefaultZone)))
 	fmt.Fprintf(term.out, demoWelcome, "http://"+listener.Addr().String(),
-		authorization(config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password)
+		shellQuote("Authorization: Bearer "+config.AdminToken), len(fleet.meters), today.AddDays(-1), today, password,
+		shellQuote(config.AdminToken), config.ExportDirectory)
 	return running.Wait()
 }
 
@@ -105,7 +118,4 @@ func (c *demoCommand) listen() (net.Listener, error) {
 	return listener, err
 }
 
-// authorization gives the Authorization header, quoted for a shell.
-func authorization(token string) string {
-	return "'Authorization: Bearer " + strings.ReplaceAll(token, "'", `'\''`) + "'"
-}
+func shellQuote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }

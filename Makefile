@@ -1,7 +1,7 @@
 LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 OASDIFF = github.com/oasdiff/oasdiff@v1.39.0
 
-.PHONY: build dist demo test lint generate bench fuzz compatible baseline fixture
+.PHONY: build dist demo pictures test lint generate bench fuzz compatible baseline fixture
 
 build:
 	go build -buildvcs=true -trimpath -o bin/headend ./cmd/headend
@@ -11,6 +11,10 @@ dist: build
 
 demo:
 	go run ./cmd/headend demo
+
+# This makes the pictures of docs/operating again. It needs chromium on the PATH, and chromium-l10n for day-first dates.
+pictures: build
+	go run ./packaging/pictures
 
 test:
 	go test ./...

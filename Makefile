@@ -12,7 +12,7 @@ dist: build
 demo:
 	go run ./cmd/headend demo
 
-# This makes the pictures of docs/operating again. It needs chromium on the PATH, and chromium-l10n for day-first dates.
+# This is explained in docs/developing/manual.md.
 pictures: build
 	go run ./packaging/pictures
 
@@ -41,7 +41,7 @@ fuzz:
 	done; \
 	test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
-# These three are explained in docs/releasing.md.
+# These three are explained in docs/developing/releasing.md.
 SPEC = openapi.yaml
 
 compatible:

@@ -1,4 +1,4 @@
-# PostgreSQL, two nodes and a simulated line. docs/docker.md says how to make the secrets.
+# PostgreSQL, two nodes and a simulated line. docs/administering/docker.md says how to make the secrets.
 
 x-headend: &headend
   build: .

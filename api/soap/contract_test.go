@@ -44,7 +44,7 @@ func TestCommittedWSDLIsCurrent(t *testing.T) {
 
 func TestEveryFieldIsInSOAPOrLeftOutOnPurpose(t *testing.T) {
 	for _, field := range contract2().schema.Unmapped() {
-		t.Errorf("%s is in no table: add it to its record's after plus signs, as docs/soap.md says, or leave it out there with a minus sign", field)
+		t.Errorf("%s is in no table: add it to its record's after plus signs, as docs/developing/soap-interface.md says, or leave it out there with a minus sign", field)
 	}
 }
 

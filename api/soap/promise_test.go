@@ -105,7 +105,7 @@ func TestSOAP2KeepsWhatItPromised(t *testing.T) {
 			}
 		}
 		for _, name := range brokenPromises(t, readPromised(t, path), present) {
-			t.Errorf("the %s is not as in %s; change nothing that is there, and add what is new in edition %d, as docs/soap.md says",
+			t.Errorf("the %s is not as in %s; change nothing that is there, and add what is new in edition %d, as docs/developing/soap-interface.md says",
 				name, path, nextEdition(t))
 		}
 	}

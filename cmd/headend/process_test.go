@@ -45,7 +45,17 @@ type process struct {
 // startProcess runs headend, in a zone far from Spain's, until it prints a line that holds ready.
 func startProcess(t *testing.T, ready string, env []string, arguments ...string) process {
 	t.Helper()
-	p := process{Cmd: exec.Command(os.Args[0], arguments...), log: &servertest.LogBuffer{}}
+	return startProcessIn(t, "", ready, env, arguments...)
+}
+
+func startProcessIn(t *testing.T, folder, ready string, env []string, arguments ...string) process {
+	t.Helper()
+	product, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := process{Cmd: exec.Command(product, arguments...), log: &servertest.LogBuffer{}}
+	p.Dir = folder
 	p.Env, p.Stderr = append([]string{runAsProduct + "=1", "TZ=Pacific/Auckland", "TMPDIR=" + t.TempDir()}, env...), io.MultiWriter(p.log, t.Output())
 	out, err := p.StdoutPipe()
 	if err == nil {

@@ -57,7 +57,8 @@ type Type struct {
 	// MeterTab is the path, below a meter's page, of the tab that shows what the command read.
 	// If it is empty, only the command's own page shows that.
 	MeterTab string
-	// SOAPEdition is the edition of /soap/2 that added it; see docs/soap.md. It is zero for the types that /soap has too.
+	// SOAPEdition is the edition of /soap/2 that added it; see docs/developing/soap-interface.md.
+	// It is zero for the types that /soap has too.
 	SOAPEdition int
 
 	// Staged is true if a group gets it as a rollout. A selection of meters cannot get it at all.

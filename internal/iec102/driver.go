@@ -1,5 +1,5 @@
 // Package iec102 is the master of IEC 60870-5-102, REE profile, as a
-// metering.Driver. docs/protocol.md describes how it behaves.
+// metering.Driver. docs/reference/protocol.md describes how it behaves.
 package iec102
 
 import (

@@ -75,13 +75,13 @@ func TestMetricsCountRetriesAndFaultsAndAreAllDocumented(t *testing.T) {
 		return got[`headend_command_retries_total{code="no_answer"}`] >= 2 && got[`headend_frame_retries_total`] >= 1
 	})
 	got := awaitMetrics(t, s.Client, map[string]float64{`meters_failing{code="no_answer"}`: 1, `custom_indicator{indicator="mine"}`: 3})
-	manual, err := os.ReadFile("../../docs/monitoring.md")
+	manual, err := os.ReadFile("../../docs/administering/monitoring.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	for series := range got {
 		if name := regexp.MustCompile(`^headend_(\w+?)(_bucket|_sum|_count)?\b`).FindStringSubmatch(series); name != nil && !strings.Contains(string(manual), "`"+name[1]+"`") {
-			t.Errorf("%s is not in docs/monitoring.md", name[1])
+			t.Errorf("%s is not in docs/administering/monitoring.md", name[1])
 		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 	"headend/internal/server/servertest"
 )
 
-// readyWithin is promised in docs/cluster.md.
+// readyWithin is promised in docs/administering/postgresql.md.
 const readyWithin = 30 * time.Second
 
 // urlOf names servers by their sockets' folders, or as host:port.

@@ -75,7 +75,9 @@ func TestManualExamplesRunAgainstTheDemo(t *testing.T) {
 func awaitDemoCollection(t *testing.T, client servertest.Client) {
 	const working, failing = 31, 5
 	for deadline := time.Now().Add(examplePatience); ; time.Sleep(250 * time.Millisecond) {
-		batch := servertest.All[metering.Batch](client, "/batches?schedule=nightly")[0]
+		// If the schedule's own hour has come meanwhile, the demo's batch is the older of two.
+		batches := servertest.All[metering.Batch](client, "/batches?schedule=nightly")
+		batch := batches[len(batches)-1]
 		faulty := servertest.All[metering.Meter](client, "/meters?fault=any")
 		if batch.Counts[metering.Succeeded] == working && len(faulty) == failing {
 			return

@@ -26,6 +26,14 @@ func (h meterHead) UndatedSwaps() metering.Swaps {
 	return slices.DeleteFunc(slices.Clone(h.Meter.Swaps), func(swap metering.Swap) bool { return !swap.At.IsZero() })
 }
 
+// MisdatedSwaps gives the swaps whose date cannot be right, because the old equipment answered after it.
+func (h meterHead) MisdatedSwaps() metering.Swaps {
+	return slices.DeleteFunc(slices.Clone(h.Meter.Swaps), func(swap metering.Swap) bool {
+		// The form takes whole minutes, and a swap may be dated in the minute of that answer.
+		return swap.At.IsZero() || !swap.At.Before(swap.OldLastAnswer.Truncate(time.Minute))
+	})
+}
+
 func swapPageOf(req *pageRequest) (page swapPage, err error) {
 	if page.Meter, err = req.caller.Meter(req.ctx, req.pathID()); err != nil {
 		return page, err

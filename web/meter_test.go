@@ -128,6 +128,24 @@ func TestASwappedMeterIsAcceptedFromItsPage(t *testing.T) {
 	}
 }
 
+func TestSwapDatedBeforeTheOldEquipmentsLastAnswerIsPointedOut(t *testing.T) {
+	t.Parallel()
+	clock := servertest.NewClock("2026-06-10T09:00:00+02:00")
+	node := startNode(t, server.Config{Now: clock.Now})
+	gateway := servertest.StartGateway(t, sim.Options{Now: clock.Now}, sim.NewMeter(1))
+	node.AddMeter("m1", gateway.Address, 1)
+	node.Run("m1", `{"type": "read_clock"}`)
+	gateway.Change(t, 1, func(m *sim.Meter) { m.Serial = 77001122 })
+	node.Run("m1", `{"type": "read_clock"}`)
+	admin := signedIn(t, node, metering.Admin)
+	const warning = "is dated before the old equipment"
+
+	node.Must(200, "POST /meters/m1/accept-swap", `{"at": "2026-06-09T10:30:00+02:00"}`)
+	admin.get("/meters/m1").want(200, warning, "10 Jun 2026 09:00", "Correct the date")
+	node.Must(200, "POST /meters/m1/accept-swap", `{"at": "2026-06-10T09:00:00+02:00"}`)
+	admin.get("/meters/m1").want(200).omits(warning)
+}
+
 func TestOperatorValidatesAMeterAgainFromItsFindings(t *testing.T) {
 	t.Parallel()
 	node := startNode(t, server.Config{})

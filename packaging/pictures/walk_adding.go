@@ -28,13 +28,13 @@ func (w walk) addMeter() {
 
 // The guide shows these two files.
 const (
-	englishInventory = `id,name,line,link_address,read_key,groups
-workshop,Workshop,%[1]s,2,1,north
-school,School,%[1]s,3,1,north
+	englishInventory = `id,name,line,link_address,read_key,groups,time_zone,cups,installed_on
+workshop,Workshop,%[1]s,2,1,north,Europe/Madrid,ES9999000000000602NH0F,2026-02-03
+school,School,%[1]s,3,1,north,Europe/Madrid,ES9999000000000603NL0F,2026-02-03
 `
-	spanishInventory = `Contador;Nombre;Línea;Dirección de enlace;Clave de lectura;Grupos
-taller;Taller;%[1]s;2;1;norte
-colegio;Colegio;%[1]s;3;1;norte
+	spanishInventory = `Contador;Nombre;Línea;Dirección de enlace;Clave de lectura;Grupos;Zona horaria;CUPS;Fecha de instalación
+taller;Taller;%[1]s;2;1;norte;Europe/Madrid;ES9999000000000602NH0F;2026-02-03
+colegio;Colegio;%[1]s;3;1;norte;Europe/Madrid;ES9999000000000603NL0F;2026-02-03
 `
 )
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 // requirePrefix tells a client of the API that it has left out Prefix. The panel has many of the same paths, so such a
@@ -33,6 +34,6 @@ func isForAPI(r *http.Request) bool {
 	case strings.Contains(accept, "text/html"):
 		return false
 	default:
-		return bearerToken(r) != "" || strings.Contains(accept, "json")
+		return service.BearerToken(r) != "" || strings.Contains(accept, "json")
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"strings"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
@@ -93,7 +92,7 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 // identify finds the caller from a token, or from the panel's login cookie if the request comes from the panel's own
 // pages.
 func (s *server) identify(r *http.Request) (service.Caller, error) {
-	if token := bearerToken(r); token != "" {
+	if token := service.BearerToken(r); token != "" {
 		return s.service.Authenticate(r.Context(), token)
 	}
 	login, err := r.Cookie(metering.LoginCookie)
@@ -106,13 +105,6 @@ func (s *server) identify(r *http.Request) (service.Caller, error) {
 			"a login is not taken from another site's page; send a token")
 	}
 	return s.service.Resume(r.Context(), login.Value)
-}
-
-func bearerToken(r *http.Request) string {
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
-	}
-	return ""
 }
 
 func caller(r *http.Request) service.Caller { return r.Context().Value(callerKey{}).(service.Caller) }

@@ -9,6 +9,7 @@ import (
 	"headend/api/soap/schema"
 	"headend/internal/limit"
 	"headend/internal/metering"
+	"headend/internal/service"
 )
 
 const (
@@ -77,10 +78,7 @@ func tokenOf(r *http.Request) string {
 	if _, password, basic := r.BasicAuth(); basic {
 		return password
 	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
-	}
-	return ""
+	return service.BearerToken(r)
 }
 
 func readBody(r *http.Request) ([]byte, error) {

@@ -37,7 +37,7 @@ func run(binary, guide string) error {
 	languages, ctx := errgroup.WithContext(ctx)
 	for _, language := range []string{"en", "es"} {
 		languages.Go(func() error {
-			if err := illustrate(ctx, binary, language, filepath.Join(guide, language, "pictures")); err != nil {
+			if err := illustrate(ctx, binary, language, filepath.Join(guide, language)); err != nil {
 				return fmt.Errorf("%s: %w", language, err)
 			}
 			return nil
@@ -46,8 +46,9 @@ func run(binary, guide string) error {
 	return languages.Wait()
 }
 
-// illustrate saves one language's pictures in folder.
-func illustrate(ctx context.Context, binary, language, folder string) error {
+// illustrate makes the pictures of one language, whose pages are in the folder guide.
+func illustrate(ctx context.Context, binary, language, guide string) error {
+	folder := filepath.Join(guide, "pictures")
 	labels, err := loadLabels(language)
 	if err != nil {
 		return err
@@ -79,7 +80,7 @@ func illustrate(ctx context.Context, binary, language, folder string) error {
 	defer stopChromium()
 
 	w := walk{
-		browser: &browser{ctx: tab, labels: labels, pictures: folder}, language: language,
+		browser: &browser{ctx: tab, labels: labels, pictures: folder}, language: language, guide: guide,
 		panel: "http://" + demo.address, password: password, newLine: "tcp://" + gateway.address, scratch: scratch,
 	}
 	return w.followGuide()

@@ -14,6 +14,8 @@ type walk struct {
 	language, panel, password string
 	// newLine has five simulated meters that are not on record.
 	newLine string
+	// guide is the folder of this language's pages.
+	guide   string
 	scratch string
 }
 

@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 )
 
 // These are the steps of adding-meters.md.
@@ -26,23 +28,28 @@ func (w walk) addMeter() {
 	w.awaitEnd("Succeeded", "Completeness")
 }
 
-// The guide shows these two files.
-const (
-	englishInventory = `id,name,line,link_address,read_key,groups,time_zone,cups,installed_on
-workshop,Workshop,%[1]s,2,1,north,Europe/Madrid,ES9999000000000602NH0F,2026-02-03
-school,School,%[1]s,3,1,north,Europe/Madrid,ES9999000000000603NL0F,2026-02-03
-`
-	spanishInventory = `Contador;Nombre;Línea;Dirección de enlace;Clave de lectura;Grupos;Zona horaria;CUPS;Fecha de instalación
-taller;Taller;%[1]s;2;1;norte;Europe/Madrid;ES9999000000000602NH0F;2026-02-03
-colegio;Colegio;%[1]s;3;1;norte;Europe/Madrid;ES9999000000000603NL0F;2026-02-03
-`
-)
+var csvBlock = regexp.MustCompile("(?s)```csv\n(.*?) *```")
+
+// saveInventory saves the spreadsheet that the guide shows, with the simulator's real address.
+func (w walk) saveInventory(path string) error {
+	page, err := os.ReadFile(filepath.Join(w.guide, "adding-meters.md"))
+	if err != nil {
+		return err
+	}
+	block := csvBlock.FindSubmatch(page)
+	if block == nil {
+		return errors.New("adding-meters.md shows no CSV file")
+	}
+	var rows string
+	for row := range strings.Lines(string(block[1])) {
+		rows += strings.ReplaceAll(strings.TrimLeft(row, " "), "tcp://127.0.0.1:4001", w.newLine)
+	}
+	return os.WriteFile(path, []byte(rows), 0o600)
+}
 
 func (w walk) importMeters() {
 	path := filepath.Join(w.scratch, w.sample("meters.csv", "contadores.csv"))
-	w.step("write the spreadsheet", func(context.Context) error {
-		return os.WriteFile(path, fmt.Appendf(nil, w.sample(englishInventory, spanishInventory), w.newLine), 0o600)
-	})
+	w.step("write the spreadsheet", func(context.Context) error { return w.saveInventory(path) })
 	w.goTo("Meters", "Import")
 	w.upload(path)
 	w.press("Preview")
